@@ -1,0 +1,99 @@
+"""The one way of opening users' text files."""
+
+import codecs
+import gzip
+import os
+import re
+import zlib
+from pathlib import Path
+
+PathLike = str | os.PathLike[str]
+
+MAX_BYTES = 2**30
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
+
+
+def read_text(
+    path: PathLike, what: str, *, encoding: str | None = None, max_bytes: int = MAX_BYTES
+) -> str:
+    """Return a file's text, unzipped and decoded, with a line feed ending each line.
+
+    ``what`` names the expected content for messages, as in "an IERS table".
+    """
+    text = _decode(read_bytes(path, what, max_bytes=max_bytes), path, encoding)
+    if "\0" in text:
+        raise ValueError(f"{path} is a binary file, not {what}.")
+    if not text or text.isspace():
+        raise ValueError(f"{path} is empty; expected {what}.")
+    if _WEB_PAGE.match(text):
+        raise ValueError(
+            f"{path} is an HTML page, not {what}: its download probably failed. Fetch it again."
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def read_bytes(path: PathLike, what: str, *, max_bytes: int = MAX_BYTES) -> bytes:
+    """Return a file's content, unzipped if it is gzipped; refuse more than ``max_bytes``."""
+    file = existing_file(path, what)
+    too_large = f"{path} holds more than {max_bytes / 2**20:.0f} MiB, the limit for {what}."
+    if file.stat().st_size > max_bytes:
+        raise ValueError(too_large)
+    with file.open("rb") as stream:
+        zipped = stream.peek(2)[:2] == b"\x1f\x8b"
+        try:
+            content = (gzip.GzipFile(fileobj=stream) if zipped else stream).read(max_bytes + 1)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise ValueError(
+                f"{path} is a truncated or damaged gzip file ({error}). Fetch it again."
+            ) from None
+    if len(content) > max_bytes:
+        raise ValueError(too_large)
+    return content
+
+
+def existing_file(path: PathLike, what: str) -> Path:
+    """Return ``path`` if it names a local file."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"Expected the path of {what}, not a {type(path).__name__}.")
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise IsADirectoryError(f"{path} is a directory; give the path of {what}.")
+    if not file.exists():
+        raise FileNotFoundError(
+            f"{path} does not exist; give the local path of {what} (nothing is downloaded)."
+        )
+    return file
+
+
+def _decode(content: bytes, path: PathLike, encoding: str | None) -> str:
+    encoding = _marked_encoding(content) or encoding
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ValueError(f"{path} is not valid {encoding} at byte {error.start}.") from None
+    # Digits and separators are the same in every legacy code page.
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: in mostly Latin text every other byte is zero.
+    even, odd = content[:400:2], content[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and 0 not in letters:
+            return encoding
+    return None

@@ -1,0 +1,31 @@
+"""The package's warning, and the one way of issuing it."""
+
+import inspect
+import warnings
+
+from astropy.utils.exceptions import AstropyUserWarning
+
+
+class AccuracyWarning(AstropyUserWarning):
+    """A result is less accurate than the package promises; the message says by how much.
+
+    Examples
+    --------
+    To refuse such results altogether:
+
+    >>> import warnings
+    >>> import astropy_iau2000 as iau
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", iau.AccuracyWarning)
+    """
+
+
+def warn(message: str) -> None:
+    """Issue an `AccuracyWarning` that points at the user's line, however deep the call."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+_LIBRARIES = ("astropy", "astropy_iau2000")
