@@ -1,0 +1,1 @@
+"""Plain-array machinery that knows no physics."""

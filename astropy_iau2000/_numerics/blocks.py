@@ -1,0 +1,77 @@
+"""Evaluation of an element-wise kernel in blocks that fit the processor's cache."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .vectors import Array
+
+BLOCK_SIZE = 8192
+
+
+def blockwise(
+    kernel: Callable[..., Sequence[Array]], *groups: Sequence[ArrayLike], size: int = BLOCK_SIZE
+) -> list[Array]:
+    """Return the arrays that ``kernel(*groups)`` would, with temporaries of bounded size.
+
+    The groups' arrays are broadcast against each other, but never expanded: the kernel sees them
+    with the same number of axes (one at least), and with length 1 along an axis on which they do
+    not vary. So what depends on a single epoch is not computed for every star.
+    """
+    shape = common_shape(*groups)
+    padded = shape or (1,)
+    inputs = [[_compact(array, len(padded)) for array in group] for group in groups]
+    outputs: list[Array] = []
+    for block in _blocks(padded, size):
+        results = kernel(*([_part(array, block) for array in group] for group in inputs))
+        outputs = outputs or [np.empty(padded, result.dtype) for result in results]
+        for output, result in zip(outputs, results, strict=True):
+            output[block] = result
+    return [output.reshape(shape) for output in outputs]
+
+
+def common_shape(*groups: Sequence[ArrayLike]) -> tuple[int, ...]:
+    """Return the shape to which all the arrays broadcast."""
+    shapes = {np.shape(array) for group in groups for array in group}
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(
+            f"The shapes {sorted(shapes - {()})} do not broadcast. For every combination of two "
+            "inputs, give one of them a new axis: x[:, None]."
+        ) from None
+
+
+def unbroadcast(array: ArrayLike) -> Array:
+    """Return a view with length 1 along each axis that was made by broadcasting."""
+    array = np.asarray(array)
+    if array.size and 0 in array.strides:
+        return array[tuple(slice(None if stride else 1) for stride in array.strides)]
+    return array
+
+
+def _compact(array: ArrayLike, ndim: int) -> Array:
+    array = unbroadcast(array)
+    return array.reshape((1,) * (ndim - array.ndim) + array.shape)
+
+
+def _part(array: Array, block: tuple[slice, ...]) -> Array:
+    if array.size == 1:
+        return array
+    return array[
+        tuple(s if n > 1 else slice(None) for s, n in zip(block, array.shape, strict=True))
+    ]
+
+
+def _blocks(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
+    if math.prod(shape) <= size:
+        return iter([(slice(None),) * len(shape)])
+    slices = []
+    for length in reversed(shape):
+        step = max(1, min(length, size))
+        slices.append([slice(start, start + step) for start in range(0, length, step)])
+        size //= step
+    return itertools.product(*reversed(slices))

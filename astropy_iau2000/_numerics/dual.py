@@ -1,0 +1,69 @@
+"""A value and its rate of change, carried through a formula as one number.
+
+A dual number is stored as the complex ``value + 1j * EPSILON * rate``. EPSILON is so small that
+its square vanishes from every sum, so complex arithmetic applies the chain rule exactly: this is
+forward-mode differentiation, with no difference taken and no step to choose. Each kernel is thus
+written once, and yields velocities when it is given them. A real array is a constant, or a value
+whose rate nobody asked for.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+EPSILON = 2.0**-200
+
+
+def pair(value: ArrayLike, rate: ArrayLike) -> Array:
+    """Return the dual number of a value and its rate."""
+    return _compose(value, np.multiply(rate, EPSILON))
+
+
+def rate(z: Array) -> Array:
+    """Return the rate; the value is ``z.real``."""
+    return z.imag / EPSILON
+
+
+def is_dual(z: Array) -> bool:
+    """Tell whether ``z`` carries a rate."""
+    return z.dtype.kind == "c"
+
+
+def with_value(z: Array, value: ArrayLike) -> Array:
+    """Return another value with the rate of ``z``."""
+    return _compose(value, z.imag) if is_dual(z) else np.asarray(value)
+
+
+def sqrt(z: Array) -> Array:
+    """Return the square root; its rate at zero is zero."""
+    root = np.sqrt(z.real)
+    return _compose(root, z.imag / (2 * nonzero(root))) if is_dual(z) else root
+
+
+def cos_sin(z: Array) -> tuple[Array, Array]:
+    """Return the cosine and the sine."""
+    cos, sin = np.cos(z.real), np.sin(z.real)
+    if is_dual(z):
+        return _compose(cos, -sin * z.imag), _compose(sin, cos * z.imag)
+    return cos, sin
+
+
+def at_least(z: Array, floor: Array | float) -> Array:
+    """Return the larger of two values, with its rate."""
+    if is_dual(z) or np.iscomplexobj(floor):
+        return np.where(z.real < np.real(floor), floor, z)
+    return np.maximum(z, floor)
+
+
+def nonzero(z: Array) -> Array:
+    """Return ``z`` with 1 for 0, as the divisor of something that vanishes with it."""
+    return z if z.real.all() else np.where(z.real == 0, 1, z)
+
+
+def _compose(real: ArrayLike, imaginary: ArrayLike) -> Array:
+    result = np.empty(np.broadcast(real, imaginary).shape, complex)
+    result.real, result.imag = real, imaginary
+    return result

@@ -1,0 +1,110 @@
+"""Light on its way to the geocentre: gravitational deflection and aberration."""
+
+import numpy as np
+
+from .._constants import C2, C
+from .._numerics import dual
+from .._numerics.dates import Date
+from .._numerics.piecewise import Piecewise
+from .._numerics.points import all_far
+from .._numerics.vectors import Array, direction_and_length, dot, norm
+from .bodies import BODIES, EARTH, PLUTO
+from .kernel import PIECE_DAYS, Kernel
+from .potentials import SolarSystem
+
+# The Earth is where the rays end, and Pluto moves none by more than 7 microarcseconds.
+DEFLECTING = tuple(index for index in range(len(BODIES)) if index not in (EARTH, PLUTO))
+
+
+def aberrate(direction: Array, velocity: Array) -> Array:
+    """Return a direction as an observer with this velocity sees it: a Lorentz transformation.
+
+    The opposite velocity undoes it.
+    """
+    beta = velocity * (1 / C)
+    along = dot(direction, beta)
+    contraction = dual.sqrt(1 - dot(beta, beta))
+    return (contraction * direction + (1 + along / (1 + contraction)) * beta) * (1 / (1 + along))
+
+
+def limb_limit(radius: float, nearness: Array) -> Array:
+    """Return 1 + cos(source, body, observer) for a ray that grazes a body.
+
+    ``nearness`` is the sum of the inverse distances from the body to the ray's two ends.
+    """
+    return (radius * nearness) ** 2 / 2
+
+
+def is_the_source(index: int, source_distance: Array, observer_distance: Array) -> Array:
+    """Tell whether a source is the body itself: where it is now, or where it is seen."""
+    body = BODIES[index]
+    return source_distance.real < body.radius + observer_distance.real * (body.top_speed / C)
+
+
+def retarded(bodies: SolarSystem, index: int, observer: Array) -> Array:
+    """Return the observer's place relative to where a body was when its light left it."""
+    now = offset = observer - bodies.positions[index]
+    velocity, acceleration = bodies.velocities[index], bodies.mutual[1][index]
+    for _ in range(2):
+        delay = norm(offset) / C
+        offset = now + delay * (velocity - acceleration * (delay / 2))
+    return offset
+
+
+class Deflectors:
+    """The Sun, the planets and the Moon, as point masses at their retarded places."""
+
+    def __init__(self, kernel: Kernel, tdb: Date, rates: bool) -> None:
+        kernel.require(tdb)
+        offsets = Piecewise(_geocentre_from_bodies, (kernel,), PIECE_DAYS, 7)(tdb, rates=rates)
+        self._places = [
+            direction_and_length(offset) for offset in np.split(offsets, len(DEFLECTING))
+        ]
+        self._gm = kernel.masses.bodies
+
+    def deflect(self, direction: Array, distance: Array, hidden_by: set[str]) -> Array:
+        """Return the direction from which a source's light arrives.
+
+        The names of the bodies that stand in a ray's way are added to ``hidden_by``.
+        """
+        return direction_and_length(direction + self._bending(direction, distance, hidden_by))[0]
+
+    def undeflect(self, arriving: Array, distance: Array, hidden_by: set[str]) -> Array:
+        """Undo `deflect`."""
+        direction = arriving
+        for last in (False, False, False, True):  # at the Sun's limb, a pass gains 2.7 digits
+            bending = self._bending(direction, distance, hidden_by if last else set())
+            direction = direction_and_length(arriving * norm(direction + bending) - bending)[0]
+        return direction
+
+    def _bending(self, p: Array, distance: Array, hidden_by: set[str]) -> Array:
+        """Return the sum of the first-order deflections (Klioner 2003, eq. 70).
+
+        For a body, e points to the observer and q to the source, and the deflection is
+        ``2 GM / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
+        """
+        far = all_far(distance)
+        across = along = np.zeros(())
+        for index, (e, r) in zip(DEFLECTING, self._places, strict=True):
+            pe = dot(p, e)
+            strength, nearness = (2 * self._gm[index] / C2) / r, 1 / r
+            closeness = 1 + pe
+            if not far:
+                # With q = (r e + d p) / s, p x (e x q) is d / s times what it is for q = p.
+                s = dual.nonzero(norm(r * e + distance * p))
+                other = ~is_the_source(index, s, r)
+                share = distance / s
+                closeness = np.where(other, 1 + (r / s + share * pe), 2)
+                strength, nearness = strength * share * other, (nearness + 1 / s) * other
+            limit = limb_limit(BODIES[index].radius, nearness)
+            if np.any(closeness.real < limit.real):
+                hidden_by.add(BODIES[index].name)
+                closeness = dual.at_least(closeness, limit)
+            weight = strength / closeness
+            across, along = across + weight * e, along + weight * pe
+        return across - along * p
+
+
+def _geocentre_from_bodies(kernel: Kernel, tdb: Date) -> Array:
+    bodies = SolarSystem.exact(kernel, tdb)
+    return np.concatenate([retarded(bodies, i, bodies.positions[EARTH]) for i in DEFLECTING])

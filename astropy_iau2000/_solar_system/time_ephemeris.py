@@ -1,0 +1,169 @@
+"""The integral of resolution B1.5: TCB minus a body's coordinate time, at its centre.
+
+The mean rate is taken out before anything is summed, so what is tabulated stays within
+milliseconds and keeps femtoseconds.
+"""
+
+import functools
+import math
+import threading
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from .._constants import C2, C4, DAY, L_B, L_C, L_G, TDB0, TT_MINUS_TAI
+from .._numerics.dates import Date
+from .._numerics.piecewise import Piecewise
+from .._numerics.vectors import Array, dot
+from .bodies import EARTH, MOON
+from .kernel import PIECE_DAYS, Kernel, open_kernel
+from .potentials import SolarSystem
+
+# 1977-01-01 00:00:32.184, when TT, TCG, TCB and TCL agree at their body's centre.
+EPOCH = Date(np.array(-8400.5), np.array(TT_MINUS_TAI / DAY))
+
+_DEGREE = 12
+_STRIDE_DAYS = 32.0
+_STRIDES_AT_ONCE = 256
+
+
+class LocalSystem(NamedTuple):
+    """A body's own reference system: the GCRS, or the LCRS of IAU 2024 Resolution II."""
+
+    body: int
+    scaling: float  # of its usual units against its coordinate time: L_G for TT, none for TCL
+    mean_rate: float  # any value near the integrand's mean; the result does not depend on it
+    nodes: int  # of the quadrature over a stride, for an error of femtoseconds
+
+
+GEOCENTRIC = LocalSystem(EARTH, L_G, L_C, 20)
+SELENOCENTRIC = LocalSystem(MOON, 0.0, 1.48253624e-8, 28)
+
+
+def seconds_since_epoch(date: Date) -> Array:
+    """Return the seconds from 1977-01-01 00:00:32.184 of the date's own scale."""
+    return ((date.day - EPOCH.day) + (date.fraction - EPOCH.fraction)) * DAY
+
+
+def local_minus_tdb(
+    system: LocalSystem, kernel: Kernel, tdb: Date, position_term: Array | float = 0.0
+) -> Array:
+    """Return TT - TDB or TCL - TDB in seconds, at the body's centre or with a position term.
+
+    With s the TDB since the epoch and I the integral over TDB, B1.5 and IAU 2006 B3 give
+    ``local = (1 - scaling) / (1 - L_B) * (s - I - position term)``.
+    """
+    kernel.require(tdb)
+    periodic = Piecewise(_integral, (system, kernel), PIECE_DAYS, _DEGREE)(tdb)[0]
+    offset = -TDB0 - (periodic + position_term) * ((1 - system.scaling) / (1 - L_B))
+    if system.mean_rate == L_C:  # which is how L_B was chosen: TT and TDB do not drift apart
+        return offset
+    drift = (L_B - system.scaling - system.mean_rate * (1 - system.scaling)) / (1 - L_B)
+    return offset + drift * (seconds_since_epoch(tdb) - TDB0)
+
+
+def tdb_minus_local(system: LocalSystem, kernel: Kernel, local: Date) -> Array:
+    """Return TDB - TT or TDB - TCL at the body's centre, for dates in TT or TCL."""
+    first = -local_minus_tdb(system, kernel, local)
+    return -local_minus_tdb(system, kernel, local.plus(first))
+
+
+def _integrand(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
+    """Return 1 - dT/dt at the body's centre, less its mean.
+
+    Besides the terms of B1.5's recommendation 2 this has w_L and Delta, as JPL's DE440t has.
+    """
+    bodies = SolarSystem.exact(kernel, tdb)
+    external = bodies.potentials(bodies.positions[system.body], without=system.body)
+    v, w = bodies.velocities[system.body], external.scalar
+    v2 = dot(v, v)
+    second_order = -v2 * v2 / 8 - 1.5 * v2 * w + 4 * dot(v, external.vector) + w * w / 2
+    return ((v2 / 2 + w) / C2 - system.mean_rate) - (second_order + external.delta) / C4
+
+
+def _quadrature(system: LocalSystem, kernel: Kernel, start: Date, days: Array) -> Array:
+    """Return the integral over some days, no more than a stride, from each start."""
+    nodes, weights = _gauss(system.nodes)
+    dates = Date(start.day, start.fraction + days * ((nodes[:, None] + 1) / 2))
+    values = _integrand(system, kernel, dates)
+    return sum(map(np.multiply, weights, values)) * days * (DAY / 2)
+
+
+def _integral(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
+    """Return the integral from the epoch at the nodes of some pieces."""
+    values = _integrand(system, kernel, tdb)
+    within = sum(
+        column * value[:, None] for column, value in zip(_integration().T, values.T, strict=True)
+    )
+    at_starts = _milestones(system, kernel).integral_to(tdb.day[:, 0])
+    return (at_starts[:, None] + within * (PIECE_DAYS * DAY / 2))[None]
+
+
+@functools.cache
+def _gauss(count: int) -> tuple[Array, Array]:
+    return legendre.leggauss(count)
+
+
+@functools.cache
+def _integration() -> Array:
+    """Return the matrix that takes values at the nodes to integrals from -1 to the nodes."""
+    nodes = chebyshev.chebpts1(_DEGREE + 1)
+    series = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))
+    return chebyshev.chebvander(nodes, _DEGREE + 1) @ chebyshev.chebint(series, lbnd=-1)
+
+
+class _Milestones:
+    """The integral at every stride from the origin, summed outwards as far as it is asked for.
+
+    A far date then costs a pass over the years between, but no table of them: 8 bytes a stride.
+    """
+
+    def __init__(self, system: LocalSystem, kernel: Kernel) -> None:
+        self._system, self._kernel = system, kernel
+        self._origin, value = _origin(system, kernel)
+        self._values = {1: np.array([value]), -1: np.array([value])}
+        self._lock = threading.Lock()
+
+    def integral_to(self, day: Array) -> Array:
+        days = (day - self._origin.day) - self._origin.fraction
+        strides = np.trunc(days / _STRIDE_DAYS).astype(int)
+        with self._lock:
+            later = self._reach(1, strides.max(initial=0))
+            earlier = self._reach(-1, -strides.min(initial=0))
+        known = np.where(strides > 0, later[strides.clip(min=0)], earlier[-strides.clip(max=0)])
+        start = self._milestone(strides)
+        rest = (day - start.day) - start.fraction
+        return known + _quadrature(self._system, self._kernel, start, rest)
+
+    def _milestone(self, strides: Array) -> Date:
+        return Date(self._origin.day + strides * _STRIDE_DAYS, self._origin.fraction)
+
+    def _reach(self, sense: int, count: int) -> Array:
+        while (known := self._values[sense]).size <= count:
+            strides = np.arange(known.size - 1, min(count, known.size - 1 + _STRIDES_AT_ONCE))
+            start, days = self._milestone(sense * strides), np.array(sense * _STRIDE_DAYS)
+            steps = _quadrature(self._system, self._kernel, start, days)
+            self._values[sense] = np.append(known, np.cumsum(np.append(known[-1], steps))[1:])
+        return known
+
+
+_milestones = functools.lru_cache(maxsize=16)(_Milestones)
+
+
+def _origin(system: LocalSystem, kernel: Kernel) -> tuple[Date, float]:
+    """Return where the integration starts, and with what value.
+
+    A kernel that does not reach 1977 takes over DE440's value at its own nearest date.
+    """
+    if kernel.start <= EPOCH.total <= kernel.end:
+        return EPOCH.plus(TDB0), 0.0
+    day = np.array([math.ceil(kernel.start) if kernel.start > EPOCH.total else int(kernel.end) - 1])
+    de440 = open_kernel(None)
+    if not de440.start <= day[0] <= de440.end:
+        raise ValueError(
+            f"{kernel.path.name} covers neither 1977, where the time scales are defined, nor any "
+            "date of DE440, which could bridge the gap. Give a kernel that reaches 1550-2650."
+        )
+    value = _milestones(system, de440).integral_to(day.astype(float))
+    return Date(np.array(float(day[0])), np.array(0.0)), float(value[0])

@@ -1,0 +1,164 @@
+"""A `~astropy.time.Time` whose scales are related by resolution B1.5.
+
+This is the one place that relies on private parts of Time: the two methods through which it asks
+for TDB - TT and UT1 - UTC, and the attributes in which a user's own values of those are kept.
+"""
+
+from typing import Any
+
+from astropy.coordinates import EarthLocation
+from astropy.io.misc.yaml import AstropyDumper
+from astropy.time import Time
+from astropy.time.core import TimeInfo
+
+from .._constants import TT_MINUS_TAI
+from .._earth_orientation import context_of, default_earth_orientation
+from .._ephemeris import default_ephemeris
+from .._masks import unmask
+from .._numerics.blocks import blockwise
+from .._numerics.vectors import Array
+from .._scales import own_date, to_time
+from .._timing import Timing
+from .._utc import tai_minus_utc_at_tt
+from .differences import difference, time_difference
+
+
+class _RelativisticTimeInfo(TimeInfo):
+    """Records a column in full, and as a plain Time, so that its file opens in plain Astropy."""
+
+    def __init__(self, bound: bool = False) -> None:
+        super().__init__(bound)
+        if bound:
+            self.serialize_method["ecsv"] = "jd1_jd2"
+
+    def _represent_as_dict(self, attrs: Any = None) -> dict[str, Any]:
+        stored: dict[str, Any] = super()._represent_as_dict(attrs)
+        return stored | {"__class__": f"{Time.__module__}.{Time.__name__}"}
+
+    def _construct_from_dict(self, stored: dict[str, Any]) -> Time:
+        stored.pop("__class__", None)
+        return super()._construct_from_dict(stored)
+
+
+class RelativisticTime(Time):
+    """A `~astropy.time.Time` whose TCB, TCG, TDB and TT are related by resolution B1.5.
+
+    It takes the same arguments, or a Time, and serves wherever a Time does. Scales are related at
+    its ``location`` if it has one, and else at the geocentre, with the default ephemeris. UT1
+    comes from the default Earth orientation. A Time resolves 5 ps: for less, see
+    `time_difference`.
+
+    In a table's file it is a plain Time; pass that to this class after reading it.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> time = iau.RelativisticTime("2024-01-01T00:00:00", scale="tt", precision=9)
+    >>> time.tcb.isot
+    '2024-01-01T00:00:22.99...'
+    """
+
+    info = _RelativisticTimeInfo()
+
+    def __init__(self, val: Any, *args: Any, **kwargs: Any) -> None:
+        if isinstance(val, Time) and not isinstance(val, RelativisticTime):
+            # What a plain Time remembers of its conversions is ERFA's, and Astropy's.
+            for name in ("_delta_tdb_tt", "_delta_ut1_utc"):
+                self.__dict__.pop(name, None)
+        super().__init__(val, *args, **kwargs)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in Time.SCALES:
+            # Time keeps its conversions, which a change of the defaults outdates.
+            data = default_ephemeris.get(), default_earth_orientation.get()
+            if self.cache["iau2000"].setdefault("data", data) != data:
+                self.cache["scale"].clear()
+                self.cache["format"].clear()
+                self.cache["iau2000"]["data"] = data
+        return super().__getattr__(name)
+
+    @property
+    def tcl(self) -> Time:
+        """Lunar Coordinate Time at ``location``, as a Time of scale "local".
+
+        With no location that is the geocentre, and a warning says so: for an event at or near
+        the Moon use `tcl_at`.
+        """
+        return self.tcl_at(None)
+
+    def tcl_at(self, position: Any) -> Time:
+        """Return Lunar Coordinate Time at a position, as a Time of scale "local".
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> import astropy_iau2000 as iau
+        >>> moon = iau.LCRS(x=0 * u.m, y=0 * u.m, z=0 * u.m)
+        >>> iau.RelativisticTime("2024-01-01", scale="tdb", precision=6).tcl_at(moon).iso
+        '2024-01-01 00:00:01.008195'
+        """
+        timing = Timing(self, context_of())
+        ahead = time_difference("tcl", timing.base, self, position=position)
+        (seconds,), mask = unmask(ahead.value)
+        return to_time(timing.date.plus(seconds), "local", self, mask)
+
+    @classmethod
+    def from_tcl(
+        cls, val: Any, val2: Any = None, *, position: Any = None, **kwargs: Any
+    ) -> "RelativisticTime":
+        """Return the TDB of an event from its Lunar Coordinate Time.
+
+        Parameters
+        ----------
+        val, val2, **kwargs
+            TCL, as a Time of scale "local" or as the arguments that make one.
+        position : `~astropy.coordinates.EarthLocation` or coordinate, optional
+            The event's place; the default is as for `tcl`. The result keeps an EarthLocation, but
+            cannot keep a coordinate: its TT and UTC are then the geocentre's at the same TDB.
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> import astropy_iau2000 as iau
+        >>> moon = iau.LCRS(x=0 * u.m, y=0 * u.m, z=0 * u.m)
+        >>> iau.RelativisticTime.from_tcl("2024-01-01 00:00:01.008195", position=moon).iso
+        '2024-01-01 00:00:00.000'
+        """
+        if isinstance(val, Time) and val.scale != "local":
+            raise ValueError(f"TCL is a Time of scale 'local', not {val.scale!r}.")
+        tcl = Time(val, val2, **kwargs | {"scale": "local"})
+        ahead = time_difference("tdb", "tcl", tcl, position=position)
+        (seconds,), mask = unmask(ahead.value)
+        location = position if isinstance(position, EarthLocation) else None
+        location = tcl.location if position is None else location
+        return to_time(own_date(tcl)[0].plus(seconds), "tdb", tcl, mask, cls, location=location)
+
+    def _get_delta_tdb_tt(self, jd1: Any = None, jd2: Any = None) -> Any:
+        """Return TDB - TT in seconds. It is not stored, so it cannot go stale."""
+        if "_delta_tdb_tt" in self.__dict__:
+            return self._delta_tdb_tt
+        return difference("tdb", "tt", self, self.location, context_of())[0]
+
+    def _get_delta_ut1_utc(self, jd1: Any = None, jd2: Any = None) -> Any:
+        """Return UT1 - UTC in seconds, as ERFA counts it: with TAI - UTC at the day's start."""
+        if "_delta_ut1_utc" in self.__dict__:
+            return self._delta_ut1_utc
+        timing = Timing(self, context_of())
+        timing.check_orientation()
+        block = timing.epochs.blocks()
+
+        def ut1_utc(date: list[Array]) -> list[Array]:
+            epochs = block(date)
+            leaps = tai_minus_utc_at_tt(epochs.tt, at_midnight=True)
+            return [epochs.rotation.ut1_tt + (TT_MINUS_TAI + leaps)]
+
+        return blockwise(ut1_utc, timing.epochs.date)[0]
+
+    delta_tdb_tt = property(_get_delta_tdb_tt, Time.delta_tdb_tt.fset, doc="TDB - TT in seconds")
+    delta_ut1_utc = property(
+        _get_delta_ut1_utc, Time.delta_ut1_utc.fset, doc="UT1 - UTC in seconds"
+    )
+
+
+# A scalar time in a table's metadata, such as a frame's obstime, is written through YAML.
+AstropyDumper.add_representer(RelativisticTime, lambda dumper, t: dumper.represent_data(Time(t)))

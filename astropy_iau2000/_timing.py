@@ -1,0 +1,74 @@
+"""A user's times, made ready for the kernels."""
+
+from astropy.time import Time
+
+from ._constants import ARCSEC, EARTH_ROTATION_RATE, J2000
+from ._epochs import Context, Epochs
+from ._numerics.blocks import blockwise
+from ._numerics.dates import Date
+from ._orientation.series import Shortfall
+from ._scales import own_date, require_time, to_base
+from ._solar_system.time_ephemeris import SELENOCENTRIC, tdb_minus_local
+from ._warnings import warn
+
+_START_OF_UTC = 2436934.5 - J2000  # 1960
+
+
+class Timing:
+    """A user's times as `Epochs`, and how well the IERS data cover them.
+
+    Scales are related at the geocentre, whatever the time's location. The scale "local" is
+    accepted only where the Moon is concerned, and is then TCL at its centre.
+    """
+
+    def __init__(self, time: Time, context: Context, *, lunar: bool = False) -> None:
+        self.time = require_time(time)
+        if time.scale == "local" and not lunar:
+            raise ValueError(
+                "A time of scale 'local' has no known relation to the others. If it is TCL, "
+                "convert it with RelativisticTime.from_tcl."
+            )
+        date, self.mask = own_date(time)
+        # The dates in TT, TDB or TCL: whichever is reached without the ephemeris.
+        self.date, self.base = to_base(date, time.scale, context)
+        if self.base == "tcl":
+            (delay,) = blockwise(
+                lambda tcl: [tdb_minus_local(SELENOCENTRIC, context.kernel, Date(*tcl))], self.date
+            )
+            self.epochs = Epochs(self.date.plus(delay), "tdb", context)
+        else:
+            self.epochs = Epochs(self.date, self.base, context)
+
+    def check_orientation(self, *, terrestrial: bool = True, celestial: bool = True) -> None:
+        """Warn once, or refuse, if the IERS data fall short for the rotations that are used."""
+        context = self.epochs.context
+        terrestrial = terrestrial or self.time.scale == "ut1"
+        if not (terrestrial or (celestial and context.rotation_model().pole_offsets)):
+            return
+        earliest, latest = self.epochs.date.span()
+        shortfalls = context.rotation_model().series.shortfalls(earliest, latest)
+        for shortfall in shortfalls:
+            if shortfall.extrapolated and context.strict:
+                raise ValueError(
+                    f"{shortfall.cause}, and out_of_range is 'raise'. {shortfall.remedy}"
+                )
+        if shortfalls:
+            message = " ".join(_describe(shortfall, terrestrial) for shortfall in shortfalls)
+            if terrestrial and self.time.scale == "utc" and earliest < _START_OF_UTC:
+                message += (
+                    " There was no UTC before 1960, and Astropy takes it for TAI, which may be "
+                    "half a minute (8 arcmin) or more from the Universal Time of an old record: "
+                    "give such a time with scale='ut1'."
+                )
+            warn(message)
+
+
+def _describe(shortfall: Shortfall, terrestrial: bool) -> str:
+    cause, ut1, pole, offsets, _, remedy = shortfall
+    if not terrestrial:
+        return f"{cause}: the celestial pole may be {1e3 * offsets / ARCSEC:.1f} mas out. {remedy}"
+    angle = ut1 * EARTH_ROTATION_RATE + pole + offsets
+    return (
+        f"{cause}: UT1 may be {ut1:.2g} s out and the pole {pole / ARCSEC:.2g} arcsec, in all "
+        f"{angle / ARCSEC:.2g} arcsec, or {angle * 6.378e6:.2g} m on the ground. {remedy}"
+    )

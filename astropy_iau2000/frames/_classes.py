@@ -1,0 +1,141 @@
+"""The frames of resolutions B1.3 and B1.8, and the lunar one of IAU 2024 Resolution II."""
+
+from astropy.coordinates import (
+    BaseRADecFrame,
+    CartesianDifferential,
+    CartesianRepresentation,
+    SphericalCosLatDifferential,
+    SphericalRepresentation,
+)
+
+from ._base import ChoiceAttribute, Frame
+
+
+class _Celestial(Frame):
+    default_representation = SphericalRepresentation
+    default_differential = SphericalCosLatDifferential
+    frame_specific_representation_info = BaseRADecFrame().frame_specific_representation_info
+
+
+class BCRS(_Celestial):
+    """The Barycentric Celestial Reference System of resolution B1.3: where things are.
+
+    A coordinate is a geometric position. It goes to `GCRS2000` by the post-Newtonian
+    transformation, with no light time, deflection or aberration. For the direction from which
+    light arrives, start from `~astropy.coordinates.ICRS`, which has the same axes and numbers.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time; by default, that of the other end of a transformation.
+    barycentric_units : {"tdb", "tcb"}
+        The time scale with which lengths are compatible; JPL's ephemerides use TDB's.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> geocentre = iau.GCRS2000(x=0 * u.km, y=0 * u.km, z=0 * u.km, obstime="2020-01-01")
+    >>> geocentre.transform_to(iau.BCRS()).cartesian.xyz.to(u.au).round(4)
+    <Quantity [-0.1702,  0.896 ,  0.3884] AU>
+    """
+
+    default_representation = CartesianRepresentation
+    default_differential = CartesianDifferential
+
+    barycentric_units = ChoiceAttribute("tdb", "tcb", doc="The scale that lengths go with")
+
+
+class GCRS2000(_Celestial):
+    """The Geocentric Celestial Reference System of resolution B1.3.
+
+    A coordinate is a geocentric position or, coming from `~astropy.coordinates.ICRS`, an apparent
+    direction.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time; by default, that of the other end of a transformation.
+    geocentric_units : {"tt", "tcg"}
+        The time scale with which lengths are compatible; the ITRF uses TT's.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import SkyCoord
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
+    >>> vega.transform_to(iau.GCRS2000(obstime="2020-01-01")).to_string(precision=6)
+    '279.227321 38.783398'
+    """
+
+    geocentric_units = ChoiceAttribute("tt", "tcg", doc="The scale that lengths go with")
+
+
+class CIRS2000(_Celestial):
+    """The GCRS turned to the equator of the Celestial Intermediate Pole (B1.7, B1.8).
+
+    Right ascension counts from the Celestial Ephemeris Origin, today's CIO. Lengths are
+    compatible with TT.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time; by default, that of the other end of a transformation.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> pole = iau.CIRS2000(ra=0 * u.deg, dec=90 * u.deg, obstime="2020-01-01")
+    >>> print(f"{pole.transform_to(iau.GCRS2000()).dec.deg:.4f}")
+    89.8905
+    """
+
+
+class TIRS(Frame):
+    """The Terrestrial Intermediate Reference System: `CIRS2000` turning with the Earth (B1.8).
+
+    Longitude counts from the Terrestrial Ephemeris Origin, today's TIO. Polar motion alone
+    separates it from `~astropy.coordinates.ITRS`. Lengths are compatible with TT.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time; by default, that of the other end of a transformation.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import ITRS
+    >>> pole = iau.TIRS(x=0 * u.m, y=0 * u.m, z=6356752 * u.m, obstime="2020-01-01")
+    >>> pole.transform_to(ITRS()).cartesian.xyz[:2].round(1)
+    <Quantity [ 2.4, -8.7] m>
+    """
+
+    default_representation = CartesianRepresentation
+    default_differential = CartesianDifferential
+
+
+class LCRS(_Celestial):
+    """The Lunar Celestial Reference System of IAU 2024 Resolution II.
+
+    It is to the Moon what the GCRS is to the Earth. Lengths are compatible with TCL.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time; by default, that of the other end of a transformation. One of scale "local" is
+        TCL. Any other stands for the TCL that the Moon's centre has at the same TDB.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> moon = iau.LCRS(x=0 * u.km, y=0 * u.km, z=0 * u.km, obstime="2020-01-01")
+    >>> moon.transform_to(iau.GCRS2000()).distance.round()
+    <Distance 403861. km>
+    """
+
+    default_representation = CartesianRepresentation
+    default_differential = CartesianDifferential

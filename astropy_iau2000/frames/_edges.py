@@ -1,0 +1,95 @@
+"""The edges of Astropy's transformation graph that lead to and from our frames.
+
+Every pair of frames has an edge of its own, with the summed priority of the links that it takes.
+So a coordinate is unpacked once, and crosses all the links block by block.
+"""
+
+import itertools
+from typing import Any
+
+from astropy.coordinates import ITRS, FunctionTransform, frame_transform_graph
+from astropy.time import Time
+
+from .._earth_orientation import context_of
+from .._masks import combine
+from .._numerics.blocks import blockwise
+from .._numerics.vectors import Array
+from .._scales import to_time
+from .._timing import Timing
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, Frame, FrameError
+from ._classes import LCRS
+from ._conversion import ATTACHED, CHAIN, Conversion, Needs, path
+
+_UNSET = ITRS.get_frame_attr_defaults()["obstime"]
+
+
+def obstime_of(frame: Any) -> Time | None:
+    """Return a frame's time, or None if it has only the J2000 that Astropy gives by default."""
+    time = getattr(frame, "obstime", None)
+    return None if time is _UNSET else time
+
+
+def realize(target: Any, source: Any, data: Any, obstime: Time | None) -> Any:
+    """Return data in the target frame, with the representation type that the source was given."""
+    attributes: dict[str, Any] = {}
+    if obstime is not None and "obstime" in target.frame_attributes:
+        attributes["obstime"] = obstime
+    if isinstance(source, Frame) and isinstance(target, Frame):
+        for kind in ("representation", "differential"):
+            if (chosen := getattr(source, f"{kind}_type")) is not getattr(
+                source, f"default_{kind}"
+            ):
+                attributes[f"{kind}_type"] = chosen
+    return target.realize_frame(data, **attributes)
+
+
+def source_to_target(source: Any, target: Any) -> Any:
+    """Hold a coordinate in its own frame, and transform it at the target's time."""
+    conversion = Conversion(source, target)
+    time = obstime_of(target)
+    time = obstime_of(source) if time is None else time
+    if Needs.TIME not in conversion.needs:
+        arrays = blockwise(
+            lambda block: conversion.components(conversion.points(block, None), block),
+            conversion.arrays,
+        )
+        return realize(
+            target, source, conversion.layout.representation(arrays, conversion.mask), time
+        )
+    if time is None:
+        raise FrameError(
+            f"The transformation from {type(source).__name__} to {type(target).__name__} depends "
+            f"on time, and neither end has an obstime. Give one: {_timed_end(source, target)}."
+        )
+    timing = Timing(time, context_of(), lunar=conversion.lunar)
+    conversion.check(timing)
+    epochs = timing.epochs.blocks(rates=conversion.layout.moving)
+
+    def convert(block: list[Array], date: list[Array]) -> list[Array]:
+        return conversion.components(conversion.points(block, epochs(date)), block)
+
+    arrays = blockwise(convert, conversion.arrays, timing.epochs.date)
+    conversion.report()
+    if time.scale == "local" and not isinstance(target, LCRS):
+        time = to_time(timing.epochs.date, "tdb", time, timing.mask)
+    data = conversion.layout.representation(arrays, combine(conversion.mask, timing.mask))
+    return realize(target, source, data, time)
+
+
+def _timed_end(source: Any, target: Any) -> str:
+    end = target if "obstime" in target.frame_attributes else source
+    return f"{type(end).__name__}(..., obstime=Time(...))"
+
+
+def _register() -> None:
+    for source, target in itertools.product((*CHAIN, *ATTACHED), repeat=2):
+        foreign = (source in ATTACHED) + (target in ATTACHED)
+        if foreign < 2:
+            links = len(path(source, target)) - 1
+            priority = foreign * ASTROPY_PRIORITY + links * OWN_PRIORITY or OWN_PRIORITY
+            FunctionTransform(
+                source_to_target, source, target, priority, register_graph=frame_transform_graph
+            )
+
+
+_register()

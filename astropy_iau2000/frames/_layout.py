@@ -1,0 +1,241 @@
+"""Between Astropy's representations and the kernels' `Points`, keeping class, units and mask."""
+
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import (
+    CartesianDifferential,
+    CartesianRepresentation,
+    Distance,
+    RadialDifferential,
+    SphericalCosLatDifferential,
+    SphericalDifferential,
+    SphericalRepresentation,
+    UnitSphericalCosLatDifferential,
+    UnitSphericalDifferential,
+    UnitSphericalRepresentation,
+)
+
+from .._masks import Mask, quantity, unmask
+from .._numerics import dual
+from .._numerics.points import FAR, Points
+from .._numerics.vectors import Array, direction_and_length, dot, norm, vector
+
+_SPEED = u.m / u.s
+_FREQUENCY = u.s**-1
+_TURNING = u.rad / u.s
+
+_SPHERICAL_RATES = (
+    SphericalCosLatDifferential,
+    SphericalDifferential,
+    UnitSphericalCosLatDifferential,
+    UnitSphericalDifferential,
+    RadialDifferential,
+)
+_SPHERICAL_UNITS = {
+    "lon": u.rad,
+    "lat": u.rad,
+    "distance": u.m,
+    "d_lon": _TURNING,
+    "d_lon_coslat": _TURNING,
+    "d_lat": _TURNING,
+    "d_distance": _SPEED,
+}
+
+Components = dict[str, Array]
+
+
+def layout_of(data: Any) -> "Layout":
+    """Return the layout that serves a representation."""
+    differential = data.differentials.get("s")
+    spherical = isinstance(data, UnitSphericalRepresentation) or (
+        isinstance(data, SphericalRepresentation) and data.distance.unit.is_equivalent(u.m)
+    )
+    if spherical and (differential is None or isinstance(differential, _SPHERICAL_RATES)):
+        return _Spherical(data)
+    if isinstance(data, CartesianRepresentation) and (
+        differential is None or isinstance(differential, CartesianDifferential)
+    ):
+        return _Cartesian(data)
+    return _ByWayOfCartesian(data)
+
+
+class Layout:
+    """A representation's components as plain ``arrays``, and the ways there and back."""
+
+    has_distance: bool
+    has_proper_motion: bool
+    has_radial_velocity: bool
+
+    def __init__(self, data: Any, si_units: dict[str, u.UnitBase]) -> None:
+        self._data, self._differential = data, data.differentials.get("s")
+        self.moving = self._differential is not None
+        parts = (data, self._differential) if self.moving else (data,)
+        components = {name: getattr(part, name) for part in parts for name in part.components}
+        self._units = {name: value.unit for name, value in components.items()}
+        self._scales = {
+            name: _scale(name, self._units[name], si_units[name]) for name in components
+        }
+        self.arrays, self.mask = unmask(*(value.value for value in components.values()))
+
+    def points(self, block: list[Array]) -> Points:
+        """Return a block of ``arrays`` as points in SI units."""
+        return self._points(self._in_si(block))
+
+    def components(self, points: Points, block: list[Array]) -> list[Array]:
+        """Return points as a block of the same components, given the block they came from."""
+        values = self._components(points, lambda: self._in_si(block))
+        return [
+            values[name] if scale == 1 else values[name] / scale
+            for name, scale in self._scales.items()
+        ]
+
+    def representation(self, arrays: list[Array], mask: Mask) -> Any:
+        """Return a representation like the first, with other values."""
+        values = {
+            name: quantity(array, unit, mask)
+            for (name, unit), array in zip(self._units.items(), arrays, strict=True)
+        }
+        if "distance" in values:
+            values["distance"] = values["distance"].view(Distance)  # negative ones pass through
+
+        def build(like: Any, **more: Any) -> Any:
+            return type(like)(*(values[name] for name in like.components), copy=False, **more)
+
+        return build(self._data, differentials=build(self._differential) if self.moving else None)
+
+    def _in_si(self, block: list[Array]) -> Components:
+        return {
+            name: array if scale == 1 else array * scale
+            for (name, scale), array in zip(self._scales.items(), block, strict=True)
+        }
+
+    def _points(self, given: Components) -> Points:
+        raise NotImplementedError
+
+    def _components(self, points: Points, given: Any) -> Components:
+        raise NotImplementedError
+
+
+class _Cartesian(Layout):
+    """Positions or, if they have no dimension, directions that keep their length."""
+
+    def __init__(self, data: Any) -> None:
+        self.has_distance = not data.x.unit.is_equivalent(u.one)
+        length, speed = (u.m, _SPEED) if self.has_distance else (u.one, _FREQUENCY)
+        units = dict.fromkeys("xyz", length) | dict.fromkeys(("d_x", "d_y", "d_z"), speed)
+        super().__init__(data, units)
+        self.has_proper_motion = self.moving
+        self.has_radial_velocity = self.moving and self.has_distance
+
+    def _vector(self, given: Components) -> Array:
+        position = vector(given["x"], given["y"], given["z"])
+        if not self.moving:
+            return position
+        return dual.pair(position, vector(given["d_x"], given["d_y"], given["d_z"]))
+
+    def _points(self, given: Components) -> Points:
+        if self.has_distance:
+            return Points(self._vector(given))
+        direction, length = direction_and_length(self._vector(given))
+        return Points(direction, np.full((1,) * length.ndim, FAR))
+
+    def _components(self, points: Points, given: Any) -> Components:
+        if self.has_distance:
+            position = points.position
+        else:
+            position = points.vector * norm(self._vector(given()))
+        values = (*position.real, *dual.rate(position)) if self.moving else position
+        return dict(zip(self._units, values, strict=True))
+
+
+class _ByWayOfCartesian(_Cartesian):
+    """Any other representation, or mixture of them, converted by Astropy."""
+
+    def __init__(self, data: Any) -> None:
+        self._original = data
+        moving = "s" in data.differentials
+        super().__init__(
+            data.represent_as(CartesianRepresentation, CartesianDifferential if moving else None)
+        )
+
+    def representation(self, arrays: list[Array], mask: Mask) -> Any:
+        like, differential = self._original, self._original.differentials.get("s")
+        result = super().representation(arrays, mask)
+        if differential is None:
+            return _in_units_of(like, result.represent_as(type(like)))
+        position = _in_units_of(like, result.without_differentials().represent_as(type(like)))
+        velocity = result.differentials["s"].represent_as(type(differential), base=position)
+        return position.with_differentials(_in_units_of(differential, velocity))
+
+
+class _Spherical(Layout):
+    """Directions, with any of distance, proper motion and radial velocity.
+
+    A distance that is infinite, or comes from a negative parallax, is taken as infinite, and is
+    returned as it was given. A part of the motion that is not given is not returned either.
+    """
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data, _SPHERICAL_UNITS)
+        self.has_distance = "distance" in self._units
+        self.has_proper_motion = "d_lat" in self._units
+        self.has_radial_velocity = "d_distance" in self._units
+
+    def _points(self, given: Components) -> Points:
+        lon, lat = given["lon"], given["lat"]
+        distance = given.get("distance", np.full((1,) * lon.ndim, FAR))
+        distance = np.where((distance >= 0) & (distance < FAR), distance, FAR)
+        cos_lon, sin_lon, cos_lat, sin_lat = np.cos(lon), np.sin(lon), np.cos(lat), np.sin(lat)
+        direction = vector(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
+        if not self.moving:
+            return Points(direction, distance)
+        east, north = _triad(cos_lon, sin_lon, cos_lat, sin_lat)
+        eastward = given["d_lon"] * cos_lat if "d_lon" in given else given.get("d_lon_coslat", 0)
+        turning = eastward * east + given.get("d_lat", 0) * north
+        return Points(
+            dual.pair(direction, turning), dual.pair(distance, given.get("d_distance", 0))
+        )
+
+    def _components(self, points: Points, given: Any) -> Components:
+        direction, distance = points.polar()
+        x, y, z = direction.real
+        lon, axial = np.arctan2(y, x), np.sqrt(x * x + y * y)
+        values = {"lon": lon + (lon < 0) * (2 * np.pi), "lat": np.arctan2(z, axial)}
+        if self.has_distance:
+            far = distance.real > FAR / 2
+            values["distance"] = np.where(far, given()["distance"], np.maximum(distance.real, 0))
+        if self.has_proper_motion:
+            east, north = _triad(np.cos(lon), np.sin(lon), axial, z)
+            turning = dual.rate(direction)
+            values["d_lon_coslat"], values["d_lat"] = dot(turning, east), dot(turning, north)
+            values["d_lon"] = values["d_lon_coslat"] / dual.nonzero(axial)
+        if self.has_radial_velocity:
+            values["d_distance"] = dual.rate(distance)
+        return values
+
+
+def _triad(cos_lon: Array, sin_lon: Array, cos_lat: Array, sin_lat: Array) -> tuple[Array, Array]:
+    east = vector(-sin_lon, cos_lon, 0)
+    return east, vector(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+
+
+def _scale(name: str, unit: u.UnitBase, si_unit: u.UnitBase) -> float:
+    try:
+        return float(unit.to(si_unit, equivalencies=_ANGLES if si_unit is _FREQUENCY else []))
+    except u.UnitsError:
+        raise u.UnitConversionError(
+            f"The coordinate's {name} is in '{unit}', where a unit of {si_unit.physical_type} is "
+            "needed. Give positions in a unit of length, and velocities in one of speed."
+        ) from None
+
+
+_ANGLES = u.dimensionless_angles()
+
+
+def _in_units_of(like: Any, data: Any) -> Any:
+    components = (
+        getattr(data, name).to(getattr(like, name).unit, _ANGLES) for name in like.components
+    )
+    return type(like)(*components, copy=False)

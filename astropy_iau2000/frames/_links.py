@@ -1,0 +1,125 @@
+"""The physics between neighbouring frames of ours, and from the ICRS, on blocks of points."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._constants import AU, C2, L_B
+from .._epochs import Epochs
+from .._numerics import dual
+from .._numerics.points import Points
+from .._numerics.vectors import Array, dot
+from .._solar_system.light import aberrate
+from .._solar_system.transformation import Centre
+from ._base import FrameError
+
+FARTHEST_EVENT = 1000 * AU
+
+Link = Callable[[Points, Epochs], Points]
+
+
+def bcrs_to_gcrs(points: Points, epochs: Epochs) -> Points:
+    """Apply B1.3's transformation."""
+    return Points(_to_local(event_position(points), epochs.earth))
+
+
+def gcrs_to_bcrs(points: Points, epochs: Epochs) -> Points:
+    """Undo `bcrs_to_gcrs`."""
+    return Points(_from_local(event_position(points), epochs.earth))
+
+
+def bcrs_to_lcrs(points: Points, epochs: Epochs) -> Points:
+    """Apply B1.3's transformation about the Moon."""
+    return Points(_to_local(event_position(points), epochs.moon))
+
+
+def lcrs_to_bcrs(points: Points, epochs: Epochs) -> Points:
+    """Undo `bcrs_to_lcrs`."""
+    return Points(_from_local(event_position(points), epochs.moon))
+
+
+def gcrs_to_cirs(points: Points, epochs: Epochs) -> Points:
+    """Apply bias, precession and nutation."""
+    return Points(epochs.rotation.gcrs_to_cirs(points.vector), points.distance)
+
+
+def cirs_to_gcrs(points: Points, epochs: Epochs) -> Points:
+    """Undo `gcrs_to_cirs`."""
+    return Points(epochs.rotation.cirs_to_gcrs(points.vector), points.distance)
+
+
+def cirs_to_tirs(points: Points, epochs: Epochs) -> Points:
+    """Apply the Earth's rotation."""
+    return Points(epochs.rotation.cirs_to_tirs(points.vector), points.distance)
+
+
+def tirs_to_cirs(points: Points, epochs: Epochs) -> Points:
+    """Undo `cirs_to_tirs`."""
+    return Points(epochs.rotation.tirs_to_cirs(points.vector), points.distance)
+
+
+def tirs_to_itrs(points: Points, epochs: Epochs) -> Points:
+    """Apply polar motion."""
+    return Points(epochs.rotation.tirs_to_itrs(points.vector), points.distance)
+
+
+def itrs_to_tirs(points: Points, epochs: Epochs) -> Points:
+    """Undo `tirs_to_itrs`."""
+    return Points(epochs.rotation.itrs_to_tirs(points.vector), points.distance)
+
+
+def icrs_to_gcrs(points: Points, epochs: Epochs, hidden_by: set[str]) -> Points:
+    """Apply parallax, deflection and aberration. The distance stays the geometric one."""
+    direction, distance = points.seen_from(epochs.earth.position).polar()
+    direction = epochs.deflectors.deflect(direction, distance, hidden_by)
+    return Points(aberrate(direction, _local_velocity(epochs.earth)), distance)
+
+
+def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str]) -> Points:
+    """Undo `icrs_to_gcrs`."""
+    direction, distance = points.polar()
+    direction = aberrate(direction, -_local_velocity(epochs.earth))
+    geometric = Points(epochs.deflectors.undeflect(direction, distance, hidden_by), distance)
+    if points.distance is None:
+        geometric = Points(geometric.position)
+    return geometric.seen_from(-epochs.earth.position)
+
+
+def event_position(points: Points) -> Array:
+    """Return the points' positions, unless they are too far to be events in the solar system."""
+    position = points.position
+    if np.any(dot(position.real, position.real) > FARTHEST_EVENT**2):
+        raise FrameError(
+            "A bare direction, or a point beyond 1000 au, is not an event in the solar system, and "
+            "has no place between the BCRS and a local system. For the direction in which a "
+            "source is seen use ICRS; for a position give a distance."
+        )
+    return position
+
+
+def _to_local(position: Array, centre: Centre) -> Array:
+    """Return the local position at the centre's local time.
+
+    The event itself is earlier by its position term, so a moving point slides on by that much.
+    """
+    local = centre.to_local(position)
+    return local + _slide(local, position - centre.position, centre)
+
+
+def _from_local(local: Array, centre: Centre) -> Array:
+    offset = centre.to_offset(local)
+    if dual.is_dual(local):
+        for _ in range(2):
+            offset = centre.to_offset(local - _slide(local, offset, centre))
+    return centre.position + offset
+
+
+def _slide(local: Array, offset: Array, centre: Centre) -> Array | float:
+    if not dual.is_dual(local):
+        return 0.0
+    return dual.rate(local) * (centre.position_term(offset).real / (1 - L_B))
+
+
+def _local_velocity(centre: Centre) -> Array:
+    """Return the velocity as rulers and clocks at rest beside it measure it (Klioner 2003)."""
+    return centre.velocity * (1 + 2 * centre.potential / C2)
