@@ -26,7 +26,7 @@ from .space_motion import AU_PER_YEAR
 
 _OBSERVED = ASTROMETRY[2:]
 _ITERATIONS = 200
-_LARGEST_CHI2 = 15  # g_lim of Lindegren, Madsen & Dravins (2000)
+_LARGEST_CHI2 = 15  # which a true member exceeds once in 1,800 times
 _REMEDY = (
     "The stars must share one velocity, have measurable parallaxes, and spread over the sky "
     "enough for their proper motions to converge."
@@ -126,8 +126,8 @@ def moving_cluster(
     reject : float, None or "auto", optional
         Leave out stars whose normalised residual is larger, as in `fit_frame_rotation`; None
         keeps all. By default all are kept if the dispersion is given. If it is fitted, those
-        with a chi-squared above 15 are left out, as by Lindegren et al., because binaries and
-        interlopers would inflate it: threefold in the Hyades.
+        with a chi-squared above 15 are left out, because binaries and interlopers
+        would inflate it: threefold in the Hyades.
 
     Returns
     -------
@@ -167,7 +167,7 @@ def moving_cluster(
 
 def _dispersion(dispersion: Any) -> float:
     if unit_of(dispersion) is None and np.any(dispersion != 0):
-        raise u.UnitsError("The dispersion needs a unit, as in 0.3 * u.km / u.s.")
+        raise u.UnitConversionError("The dispersion needs a unit, as in 0.3 * u.km / u.s.")
     value = to_array(dispersion, KM_PER_SECOND, "the dispersion")
     if np.ndim(value) or not 0 <= value < np.inf:
         raise ValueError(f"The dispersion must be one velocity, zero or more, not {dispersion}.")

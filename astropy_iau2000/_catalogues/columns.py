@@ -13,7 +13,8 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from .._numerics.vectors import Array
+
 Flags = NDArray[np.bool_]
 
 MAS_PER_YEAR = u.mas / u.yr

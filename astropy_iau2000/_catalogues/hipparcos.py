@@ -70,7 +70,7 @@ def read_hipparcos(path: PathLike | Table) -> QTable:
         ``hip``, ``multiplicity_flag`` (a letter, or empty), ``in_hcrf``, ``ref_epoch``
         (1991.25), and whatever the file has of the astrometry, its errors and its correlations
         under the Gaia archive's names, and of ``hp_mag``, ``v_mag`` and ``b_v``. A star without
-        astrometry has masked values, is not in the HCRF, and counts in ``meta["n_masked"]``.
+        astrometry has masked values and is not in the HCRF.
 
     Notes
     -----
@@ -92,13 +92,15 @@ def read_hipparcos(path: PathLike | Table) -> QTable:
         source = _Source(path, "the table")
     else:
         source = _Source(read_file(path), str(path))
+    if not len(source.table):
+        raise ValueError(f"There are no stars in {source.label}. Check the query that made it.")
     hip = _numbers(source)
     flags = _flags(source)
     astrometry = _astrometry(source, hip)
     measured = finite_rows(*(astrometry[name] for name in ASTROMETRY if name in astrometry))
     correlations, approximate = _weight_matrix_correlations(source, astrometry)
 
-    table = QTable({"hip": hip}, meta={"n_masked": int((~measured).sum())})
+    table = QTable({"hip": hip})
     table.update(to_columns(astrometry | correlations | {"ref_epoch": np.full(len(hip), _EPOCH)}))
     if approximate is not None:
         table["corr_approximate"] = approximate

@@ -45,8 +45,8 @@ def read_file(path: PathLike) -> Table:
     start = text[:100_000]
     if start.lstrip().startswith("# %ECSV"):
         return _read_with_astropy(text.lstrip().split("\n"), path, "ascii.ecsv")
-    if headers := [m for m in _HEADER_LINE.finditer(start) if len(_cells(m[0])) > 3]:
-        return _read_delimited(text, headers[0], path)
+    if headers := list(_HEADER_LINE.finditer(start)):  # a title too may name the HIP
+        return _read_delimited(text, max(headers, key=lambda line: _width(line[0])), path)
     if _MAIN_LINE.search(start):
         return _read_hip_main(text, path)
     if _HIP2_LINE.search(start):
@@ -101,6 +101,10 @@ def _read_hip2(text: str, path: PathLike) -> Table:
 
 def _delimiter(header: str) -> str:
     return max(",;|\t", key=header.count) if re.search(r"[,;|\t]", header) else " "
+
+
+def _width(header: str) -> tuple[bool, int]:
+    return _delimiter(header) != " ", len(_cells(header))
 
 
 def _cells(line: str, delimiter: str | None = None) -> list[str]:

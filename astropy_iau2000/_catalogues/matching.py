@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._numerics import dual
 from . import space_motion
 from .columns import (
     POSITION,
@@ -29,8 +30,7 @@ class Pairs(NamedTuple):
     epochs: Array  # of the comparison; zero if there is no spin
     axes: Array  # east and north at a's position
     a_motion: Array  # along those axes, in mas/yr
-    b_direction: Array
-    b_motion: Array  # along x, y and z, in mas/yr
+    b_direction: Array  # shape (3, sources); with a spin, dual with its rate per year
     weights: Array  # of a minus b: 2x2, or 4x4 with the proper motions
 
 
@@ -55,13 +55,13 @@ def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None)
     first, second = first[:, rows], second[:, rows]
     a_axes, b_axes = space_motion.triad(*first[:2]), space_motion.triad(*second[:2])
     _require_same_sources(a_axes[2], b_axes[2])
+    b_motion = space_motion.combine(b_axes[:2], second[2:]) * space_motion.MAS
     return Pairs(
         rows=rows,
         epochs=epochs[rows],
         axes=a_axes[:2].transpose(2, 0, 1),
         a_motion=first[2:].T,
-        b_direction=b_axes[2].T,
-        b_motion=space_motion.combine(b_axes[:2], second[2:]).T,
+        b_direction=dual.pair(b_axes[2], b_motion) if spin else b_axes[2],
         weights=weight_matrices(covariance[rows], rows),
     )
 

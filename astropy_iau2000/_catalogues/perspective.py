@@ -83,7 +83,7 @@ def astrometric_radial_velocity(early: Any, late: Any) -> AstrometricRadialVeloc
     -----
     AccuracyWarning
         If one table has no errors and so counts as exact, if a star's chi-squared exceeds 100,
-        or if a star gives no velocity, as when its parallax is not positive.
+        or if a star gives no velocity, as when its parallax is below its error.
 
     Examples
     --------
@@ -181,12 +181,13 @@ def _fit(
             chi_squared(misfit, weights),
         ]
     )
-    solved = sound & (parallax > 0) & (step**2 < 1e-4 * variance) & finite_rows(result.T)
+    distant = (parallax <= 0) | (parallax**2 <= parallax_variance)
+    solved = sound & ~distant & (step**2 < 1e-4 * variance) & finite_rows(result.T)
     return np.where(solved, result, np.nan)
 
 
 def _report(failed: int, chi2: Array) -> None:
-    causes = "the parallax is not positive, the star barely moves, or the rows are not matched"
+    causes = "the parallax is below its error, the star barely moves, or the rows are not matched"
     if failed == len(chi2):
         raise undetermined(f"No star gives a velocity: {causes}.")
     if failed:

@@ -1,6 +1,7 @@
 """Carrying a catalogue to another epoch (resolution C2)."""
 
 from copy import deepcopy
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,11 @@ from .columns import (
     julian_years,
     to_columns,
 )
+from .least_squares import apply
 from .space_motion import AU_PER_YEAR, MAS
 
 _BLOCK = 4096
+_ROUNDING = 1e-14
 _UNKNOWN_VELOCITY = 30.0  # km/s: the scatter of the disc stars' radial velocities
 _NEGLIGIBLE_SHIFT = 0.1  # mas
 
@@ -68,7 +71,8 @@ def propagate(table: Any, epoch: Any) -> QTable:
     -----
     A missing parallax counts as zero, where the radial velocity has no effect and is kept as
     it is. An absent correlation column counts as zero, and so does the missing error of a
-    given radial velocity. Beyond the input and the result, the work needs about 10 MB.
+    given radial velocity. Rows are taken in blocks, so beyond the input in double precision and
+    the result, a million rows need about 10 MB.
 
     Examples
     --------
@@ -190,14 +194,24 @@ def move_rows(
     if covariance is None:
         return moved, None
     matrix = space_motion.jacobian(state, moved, years)
-    return moved, space_motion.transform_covariance(matrix, covariance)
+    result = space_motion.transform_covariance(matrix, covariance)
+    _clear_rounding(result, apply(np.abs(matrix), np.sqrt(np.einsum("nii->ni", covariance))))
+    return moved, result
+
+
+def _clear_rounding(covariance: Array, scale: Array) -> None:
+    """Make a parameter exact again if only the rounding of terms of size ``scale`` is left."""
+    exact = np.abs(np.einsum("nii->ni", covariance)) < _ROUNDING * scale**2
+    if exact.any():
+        covariance[exact[:, :, None] | exact[:, None, :]] = 0
 
 
 def _blank_impossible(covariance: Array) -> int:
     """Put NaN in matrices with a negative variance or a correlation beyond 1; count them."""
-    variance = np.einsum("nii->ni", covariance)
-    excess = covariance**2 > variance[:, :, None] * variance[:, None, :] * (1 + 1e-9)
-    impossible = excess.any(axis=(1, 2)) | (variance < 0).any(axis=1)
+    variance = np.einsum("nii->in", covariance)
+    impossible = (variance < 0).any(axis=0)
+    for i, j in combinations(range(6), 2):  # rounding may carry a perfect correlation past 1
+        impossible |= covariance[:, i, j] ** 2 > variance[i] * variance[j] * (1 + 1e-4)
     covariance[impossible] = np.nan
     return int(impossible.sum())
 

@@ -8,8 +8,9 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
+from .._numerics import dual
 from .._warnings import warn
-from ..frames._hcrf import HCRF, axes_rotation
+from ..frames._hcrf import HCRF, on_turned_axes
 from . import least_squares
 from .columns import (
     MAS_PER_YEAR,
@@ -287,15 +288,14 @@ def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _Solution:
 
 def _residuals(pairs: Pairs, years: Array, design: Array, parameters: Array) -> Array:
     has_spin = design.shape[1] == 4
-    orientation, spin = parameters[:3] * MAS, parameters[3:6] * MAS if has_spin else np.zeros(3)
+    rotation = parameters[:3, None] * MAS
     if has_spin:
-        orientation = orientation + spin * years[:, None]
-    matrix, rate = axes_rotation(orientation, spin)
-    direction, motion = pairs.b_direction[..., None], pairs.b_motion[..., None]
-    residuals = -(pairs.axes @ (matrix @ direction))[..., 0] / MAS
+        rotation = rotation + parameters[3:6, None] * MAS * dual.pair(years, 1)
+    predicted = on_turned_axes(pairs.b_direction, rotation) / MAS
+    predicted = least_squares.apply(pairs.axes, predicted.T)
+    residuals = -predicted.real
     if has_spin:
-        predicted = pairs.axes @ (matrix @ motion + rate @ direction / MAS)
-        residuals = np.hstack([residuals, pairs.a_motion - predicted[..., 0]])
+        residuals = np.hstack([residuals, pairs.a_motion - dual.rate(predicted)])
     first_glide = 6 if has_spin else 3
     return residuals - design[..., first_glide:] @ parameters[first_glide:]
 
@@ -312,9 +312,9 @@ def _moved(solution: _Solution, years: float) -> _Solution:
 def _warn_of_gross_residuals(chi2: Array) -> None:
     if gross := int((chi2 > _GROSS_RESIDUAL**2).sum()):
         warn(
-            f"{gross} of {len(chi2)} sources are off by more than {_GROSS_RESIDUAL:.0f} times their "
-            f"errors, and one by {np.sqrt(chi2.max()):.3g} times, so the fit may be far outside "
-            "its formal errors. Check the matching and the epochs, or pass reject=4."
+            f"{gross} of {len(chi2)} sources are off by more than {_GROSS_RESIDUAL:.0f} times "
+            f"their errors, and one by {np.sqrt(chi2.max()):.3g} times, so the fit may be far "
+            "outside its formal errors. Check the matching and the epochs, or pass reject=4."
         )
 
 

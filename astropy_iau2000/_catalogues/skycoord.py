@@ -33,8 +33,8 @@ def to_skycoord(
         with the column ``in_hcrf``, and the ICRS for any other.
     distance, radial_velocity : bool, optional
         Whether to include these. A missing value is masked, and so is the distance for a parallax
-        that is not positive. Astropy's transformations then mask that star's direction or proper
-        motion too; pass False to keep them for every star.
+        that is not positive. A transformation may then mask the whole star; pass False to keep
+        every direction and proper motion.
 
     Returns
     -------
@@ -62,6 +62,7 @@ def to_skycoord(
 
     if frame is None:
         frame = HCRF if "in_hcrf" in stars else ICRS
+    frame = frame() if isinstance(frame, type) else frame
     if "ref_epoch" in stars:
         years = stars.epochs()
         parts["obstime"] = tcb_time(years[0] if len(np.unique(years)) == 1 else years)
@@ -71,7 +72,7 @@ def to_skycoord(
 
 def _dated_frame(frame: Any, parts: dict[str, Any]) -> Any:
     """Move the epoch from ``parts`` into a frame instance, as SkyCoord refuses to have both."""
-    if isinstance(frame, type) or "obstime" not in getattr(frame, "frame_attributes", ()):
+    if "obstime" not in getattr(frame, "frame_attributes", ()):
         return frame
     obstime = parts.pop("obstime")
     stated = None if frame.is_frame_attr_default("obstime") else frame.obstime

@@ -88,7 +88,7 @@ def convert_radial_velocity(
 
 def _over_c(velocity: Any, name: str) -> Array:
     if unit_of(velocity) is None:
-        raise u.UnitsError(
+        raise u.UnitConversionError(
             f"{name} needs a unit of velocity, as in 0.6 * u.km / u.s; multiply a redshift by c."
         )
     beta = to_array(velocity, _METRE_PER_SECOND, name) / C

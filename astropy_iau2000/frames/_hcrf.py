@@ -2,24 +2,21 @@
 
 from typing import Any
 
-import erfa
 import numpy as np
 from astropy import coordinates as coords
 from astropy import units as u
 from astropy.coordinates import ICRS, FunctionTransform, frame_transform_graph
 from astropy.time import Time
-from astropy.utils.masked import Masked, get_data_and_mask
-from numpy.typing import NDArray
 
-Rotation = tuple[NDArray[np.float64], NDArray[np.float64]]  # a matrix, and its rate per year
-
-_DIRECTIONS = (coords.UnitSphericalRepresentation, coords.SphericalRepresentation)
-_ANGULAR_RATES = {
-    coords.UnitSphericalDifferential: coords.UnitSphericalDifferential,
-    coords.SphericalDifferential: coords.UnitSphericalDifferential,
-    coords.UnitSphericalCosLatDifferential: coords.UnitSphericalCosLatDifferential,
-    coords.SphericalCosLatDifferential: coords.UnitSphericalCosLatDifferential,
-}
+from .._constants import JULIAN_YEAR
+from .._masks import Mask, combine, unmask
+from .._numerics import dual
+from .._numerics.blocks import blockwise
+from .._numerics.vectors import Array, cross, dot, norm, vector
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError
+from ._classes import _Celestial
+from ._edges import realize
+from ._layout import layout_of
 
 
 class _VectorAttribute(coords.Attribute):
@@ -33,12 +30,14 @@ class _VectorAttribute(coords.Attribute):
         if value is None:
             return self.default, True
         held = isinstance(value, coords.CartesianRepresentation)
-        vector = u.Quantity(value.xyz if held else value)
-        if not vector.unit.is_equivalent(self.unit):
-            raise u.UnitsError(f"{self.name} needs a unit like {self.unit}, not '{vector.unit}'.")
-        if vector.shape != (3,) or not np.isfinite(vector).all():
-            raise ValueError(f"{self.name} must be three finite components, x, y, z, not {vector}.")
-        return (value, False) if held else (coords.CartesianRepresentation(vector), True)
+        xyz = u.Quantity(value.xyz if held else value)
+        if not xyz.unit.is_equivalent(self.unit):
+            raise u.UnitConversionError(
+                f"{self.name} needs a unit like {self.unit}, not '{xyz.unit}'."
+            )
+        if xyz.shape != (3,) or not np.isfinite(xyz).all():
+            raise ValueError(f"{self.name} must be three finite components, x, y, z, not {xyz}.")
+        return (value, False) if held else (coords.CartesianRepresentation(xyz), True)
 
 
 class _EpochAttribute(coords.TimeAttribute):
@@ -53,7 +52,7 @@ class _EpochAttribute(coords.TimeAttribute):
         return epoch, converted
 
 
-class HCRF(coords.BaseRADecFrame):
+class HCRF(_Celestial):
     """The Hipparcos Celestial Reference Frame: the ICRS at optical wavelengths (B1.2).
 
     By default it is aligned with the ICRS, as the resolution has it; the catalogue states that
@@ -89,111 +88,68 @@ class HCRF(coords.BaseRADecFrame):
     5.000 mas
     """
 
-    obstime = coords.TimeAttribute(default=None)
     hcrf_orientation = _VectorAttribute(u.mas)
     hcrf_spin = _VectorAttribute(u.mas / u.yr)
     hcrf_epoch = _EpochAttribute(default=Time(1991.25, format="jyear", scale="tcb"))
 
 
-def axes_rotation(orientation: NDArray[np.float64], spin: NDArray[np.float64]) -> Rotation:
-    """Return the matrix to axes turned by a rotation vector, and its rate; radians and years."""
-    angle = np.linalg.norm(orientation, axis=-1, keepdims=True)
-    # The angular velocity on the turned axes; it is the spin itself only for a small angle.
-    wide = np.maximum(angle, 1e-3)
-    first = np.sinc(angle / (2 * np.pi)) ** 2 / 2
-    second = np.where(angle < 1e-3, 1 / 6 - angle**2 / 120, (wide - np.sin(wide)) / wide**3)
-    lag = np.cross(orientation, spin)
-    velocity = spin - first * lag + second * np.cross(orientation, lag)
-    matrix = erfa.rv2m(orientation)
-    return matrix, np.cross(matrix, velocity[..., None], axis=-2)
+def on_turned_axes(a: Array, rotation: Array) -> Array:
+    """Return vectors on axes turned by a rotation vector, in radians; either may be dual."""
+    half_angle = norm(rotation.real) / 2
+    if dual.is_dual(rotation):  # by hand, since the vector may be zero while its rate is not
+        growth = dot(rotation.real, dual.rate(rotation)) / dual.nonzero(4 * half_angle)
+        half_angle = dual.pair(half_angle, growth)
+    cos, sin = dual.cos_sin(half_angle)
+    sinc = np.where(half_angle.real == 0, 1, sin / dual.nonzero(half_angle))
+    sideways = cross(a, rotation * sinc)  # Rodrigues's formula, in a form that never cancels
+    return a + (cos * sideways + cross(sideways, rotation * sinc) / 2)
 
 
-@frame_transform_graph.transform(FunctionTransform, ICRS, HCRF, priority=100)
+@frame_transform_graph.transform(FunctionTransform, ICRS, HCRF, priority=ASTROPY_PRIORITY)
 def icrs_to_hcrf(source: ICRS, target: HCRF) -> HCRF:
     """Turn from the ICRS's axes to the catalogue's."""
-    return target.realize_frame(_turned(source.data, target, target.obstime, inverse=False))
+    return realize(target, source, _turned(source.data, target, target.obstime, +1), None)
 
 
-@frame_transform_graph.transform(FunctionTransform, HCRF, ICRS, priority=100)
+@frame_transform_graph.transform(FunctionTransform, HCRF, ICRS, priority=ASTROPY_PRIORITY)
 def hcrf_to_icrs(source: HCRF, target: ICRS) -> ICRS:
     """Turn from the catalogue's axes to the ICRS's."""
-    return target.realize_frame(_turned(source.data, source, source.obstime, inverse=True))
+    return realize(target, source, _turned(source.data, source, source.obstime, -1), None)
 
 
-@frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=0.1)
+@frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=OWN_PRIORITY)
 def hcrf_to_hcrf(source: HCRF, target: HCRF) -> HCRF:
     """Turn from one orientation and spin to another, at the target's time."""
     obstime = source.obstime if target.obstime is None else target.obstime
-    aligned = _turned(source.data, source, obstime, inverse=True)
-    return target.realize_frame(_turned(aligned, target, obstime, inverse=False), obstime=obstime)
+    aligned = _turned(source.data, source, obstime, -1)
+    return realize(target, source, _turned(aligned, target, obstime, +1), obstime)
 
 
-def _turned(data: Any, frame: HCRF, obstime: Time | None, inverse: bool) -> Any:
-    orientation = frame.hcrf_orientation.xyz.to_value(u.rad).ravel()
-    spin = frame.hcrf_spin.xyz.to_value(u.rad / u.yr).ravel()
+def _turned(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
+    orientation = sign * frame.hcrf_orientation.xyz.to_value(u.rad).ravel()
+    spin = sign * frame.hcrf_spin.xyz.to_value(u.rad / u.s).ravel()
     if not (orientation.any() or spin.any()):
         return data
-    years, unknown = get_data_and_mask(_years(frame, obstime) if spin.any() else np.zeros(()))
-    matrix, rate = axes_rotation(orientation + spin * years[..., None], spin)
-    if inverse:
-        matrix, rate = matrix.mT, rate.mT
-    if unknown is not None:
-        matrix, rate = (Masked(part, unknown[..., None, None]) for part in (matrix, rate))
-    motion = data.differentials.get("s")
-    if isinstance(data, _DIRECTIONS) and not isinstance(motion, coords.CartesianDifferential):
-        return _turn_direction(data, (matrix, rate))
-    return _turn_vector(data, (matrix, rate))
+    layout = layout_of(data)
+    elapsed, mask = _seconds_since_epoch(frame, obstime) if spin.any() else ([np.zeros(())], None)
+
+    def convert(block: list[Array], seconds: list[Array]) -> list[Array]:
+        t = dual.pair(seconds[0], 1) if layout.moving else seconds[0]
+        rotation = vector(
+            *(angle + rate * t for angle, rate in zip(orientation, spin, strict=True))
+        )
+        points = layout.points(block)
+        turned = points._replace(vector=on_turned_axes(points.vector, rotation))
+        return layout.components(turned, block)
+
+    arrays = blockwise(convert, layout.arrays, elapsed)
+    return layout.representation(arrays, combine(layout.mask, mask))
 
 
-def _years(frame: HCRF, obstime: Time | None) -> Any:
+def _seconds_since_epoch(frame: HCRF, obstime: Time | None) -> tuple[list[Array], Mask]:
     if obstime is None:
-        raise coords.ConvertError(
+        raise FrameError(
             "An HCRF with a spin needs the epoch of the positions. Give it an obstime, which is "
             "J1991.25 for the Hipparcos catalogue."
         )
-    return np.asanyarray(obstime.tcb.jyear - np.ravel(frame.hcrf_epoch.tcb.jyear)[0])
-
-
-def _turn_direction(data: Any, rotation: Rotation) -> Any:
-    """Turn the angles alone, so that a distance or a radial velocity may be absent or masked."""
-    direction = coords.UnitSphericalRepresentation(data.lon, data.lat)
-    motion = data.differentials.get("s")
-    if angular := _ANGULAR_RATES.get(type(motion)):
-        rates = angular(*(getattr(motion, name) for name in angular.attr_classes))
-        direction = direction.with_differentials(rates)
-    turned = _turn_vector(direction, rotation)
-    result = _updated(data, turned)
-    if motion is None:
-        return result
-    motion = _updated(motion, turned.differentials["s"]) if angular else motion
-    return result.with_differentials(np.broadcast_to(motion, result.shape, subok=True))
-
-
-def _turn_vector(data: Any, rotation: Rotation) -> Any:
-    matrix, rate = rotation
-    position = data.without_differentials().to_cartesian()
-    turned = position.transform(matrix)
-    if (motion := data.differentials.get("s")) is None:
-        return _updated(data, turned.represent_as(type(data)))
-
-    cartesian = isinstance(motion, coords.CartesianDifferential)
-    velocity = (motion.to_cartesian() if cartesian else motion.to_cartesian(data)).transform(matrix)
-    if np.any(rate):
-        sweep = position.transform(rate) / u.yr
-        if position.x.unit == u.one and velocity.x.unit.is_equivalent(u.m / u.s):
-            raise coords.ConvertError(
-                "A spin cannot be applied to a velocity in space without a distance. Give the "
-                "distance, or proper motions."
-            )
-        velocity = velocity + sweep
-    base = turned.represent_as(type(data))
-    new_motion = type(motion).from_cartesian(velocity, base)
-    return _updated(data, base).with_differentials(_updated(motion, new_motion))
-
-
-def _updated(old: Any, new: Any) -> Any:
-    """Return ``old``'s class and units, with those components replaced that ``new`` has."""
-    parts = [getattr(new if name in new.components else old, name) for name in old.components]
-    units = [getattr(old, name).unit for name in old.components]
-    angles = u.dimensionless_angles()
-    return type(old)(*(part.to(unit, angles) for part, unit in zip(parts, units, strict=True)))
+    return unmask((obstime.tcb.jyear - np.ravel(frame.hcrf_epoch.tcb.jyear)[0]) * JULIAN_YEAR)
