@@ -18,6 +18,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x1f\x9d")
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 
 
@@ -28,7 +29,21 @@ def read_text(
 
     ``what`` names the expected content for messages, as in "an IERS table".
     """
-    text = _decode(read_bytes(path, what, max_bytes=max_bytes), path, encoding)
+    return decode_text(read_bytes(path, what, max_bytes=max_bytes), path, what, encoding)[0]
+
+
+def decode_text(
+    content: bytes, path: PathLike, what: str, encoding: str | None = None
+) -> tuple[str, bool]:
+    """Return the text that `read_text` would, and whether its code page had to be guessed."""
+    if content.startswith(_ARCHIVES):
+        raise ValueError(
+            f"{path} is an archive or a spreadsheet's workbook, not {what}. Unpack it, or save "
+            "it as text."
+        )
+    text, guessed = _decode(content, path, encoding)
+    # Joining files leaves byte-order marks inside, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise ValueError(f"{path} is a binary file, not {what}.")
     if not text or text.isspace():
@@ -37,7 +52,7 @@ def read_text(
         raise ValueError(
             f"{path} is an HTML page, not {what}: its download probably failed. Fetch it again."
         )
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
 def read_bytes(path: PathLike, what: str, *, max_bytes: int = MAX_BYTES) -> bytes:
@@ -73,18 +88,21 @@ def existing_file(path: PathLike, what: str) -> Path:
     return file
 
 
-def _decode(content: bytes, path: PathLike, encoding: str | None) -> str:
+def _decode(content: bytes, path: PathLike, encoding: str | None) -> tuple[str, bool]:
     encoding = _marked_encoding(content) or encoding
     try:
-        return content.decode(encoding or "utf-8")
+        return content.decode(encoding or "utf-8"), False
     except UnicodeDecodeError as error:
         if encoding:
-            raise ValueError(f"{path} is not valid {encoding} at byte {error.start}.") from None
+            raise ValueError(
+                f"{path} is not valid {encoding} at byte {error.start}: it is cut short, or in "
+                "another encoding."
+            ) from None
     # Digits and separators are the same in every legacy code page.
     try:
-        return content.decode("cp1252")
+        return content.decode("cp1252"), True
     except UnicodeDecodeError:
-        return content.decode("latin-1")
+        return content.decode("latin-1"), True
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -1,0 +1,1 @@
+"""The ``iau2000`` command: a thin layer over the library."""

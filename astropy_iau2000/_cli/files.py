@@ -1,0 +1,81 @@
+"""What the commands that read and write tables share: their options, and the last step."""
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+from .._tables.labels import SCALES
+from .._tables.reading import ReadOptions, read_sheet
+from .._tables.record import FORMAT_VERSION, VERSION_KEY
+from .._tables.sheet import MAX_BYTES, MAX_ROWS, Sheet
+from .._tables.times import FORMS, TimeOptions
+from .._tables.writing import FORMATS, Destination, destination, write_sheet
+from . import values
+from .data import provenance
+from .messages import Messages
+
+LIMITS = f"An input may have up to {MAX_ROWS:,} rows and {MAX_BYTES >> 30} GiB."
+
+
+def add_time_options(group: Any) -> None:
+    """Add the options that say how to read a time."""
+    group.add_argument(
+        "--scale", type=str.lower, choices=SCALES, help="the times' scale (default: utc)"
+    )
+    group.add_argument(
+        "--time-format", type=str.lower, choices=FORMS, help="what a time that is a number counts"
+    )
+    group.add_argument(
+        "--date-order", type=str.lower, choices=("dmy", "mdy"), help="how to read 03/04/2024"
+    )
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> Any:
+    """Add the options for output and input; return the group of the latter."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="file to write, ending in .ecsv, .csv or .fits (default: standard output)",
+    )
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=FORMATS,
+        help="the output's format, where no extension gives it (default: ecsv)",
+    )
+    group = parser.add_argument_group("what the input does not say for itself")
+    group.add_argument(
+        "--time-column", metavar="NAME", help="the column of times, or DATE,CLOCK for two"
+    )
+    add_time_options(group)
+    group.add_argument("--decimal", choices=("point", "comma"), help="how to read 1,234")
+    group.add_argument(
+        "--encoding", type=values.encoding, help="the code page of text that is not Unicode"
+    )
+    return group
+
+
+def time_options(arguments: argparse.Namespace) -> TimeOptions:
+    """Return what the options say about the times."""
+    column = getattr(arguments, "time_column", None)
+    return TimeOptions(column, arguments.scale, arguments.time_format, arguments.date_order)
+
+
+def read_input(path: str, arguments: argparse.Namespace) -> Sheet:
+    """Return the table in a file."""
+    mark = {"point": ".", "comma": ",", None: ""}[arguments.decimal]
+    return read_sheet(path, ReadOptions(arguments.encoding, mark, arguments.time_column))
+
+
+def output_of(arguments: argparse.Namespace, inputs: Iterable[str]) -> Destination:
+    """Return where the result goes, which is none of the files that are read."""
+    read = [*inputs, arguments.eop, arguments.ephemeris]
+    return destination(arguments.output, arguments.format, read)
+
+
+def write_output(sheet: Sheet, to: Destination, messages: Messages, **record: str) -> None:
+    """Write the result, with the record of how it was made."""
+    warned = {"warnings": " | ".join(messages.warnings)} if messages.warnings else {}
+    sheet.record = {VERSION_KEY: FORMAT_VERSION} | provenance() | record | sheet.record | warned
+    write_sheet(sheet, to)

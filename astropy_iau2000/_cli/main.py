@@ -1,0 +1,101 @@
+"""The entry point: parse the arguments, run a command, and report in single lines."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .._version import __version__
+from . import barycorr, instant, transform
+from .data import chosen_data
+from .messages import Messages, say
+
+_COMMANDS = {"time": instant, "transform": transform, "barycorr": barycorr}
+_NEGATIVE = re.compile(r"-\.?\d")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status: 1 for an error, 2 for bad usage."""
+    try:
+        arguments = build_parser().parse_args(
+            _with_negatives(sys.argv[1:] if argv is None else argv)
+        )
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        _run(arguments)
+    except BrokenPipeError:  # as in `iau2000 ... | head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        say("error", "interrupted; no file was written.")
+        return 130
+    except MemoryError:
+        say("error", "out of memory; no file was written. Split the input.")
+        return 1
+    except Exception as error:
+        expected = isinstance(error, ValueError | OSError)
+        say("error", str(error) if expected else f"{type(error).__name__}: {error}")
+        return 1
+    return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of all the commands."""
+    first_examples = "\n".join(command.EXAMPLES[0] for command in _COMMANDS.values())
+    parser = _Parser(
+        prog="iau2000",
+        description="Time scales, frames and barycentric corrections by the IAU 2000 resolutions.",
+        epilog=_examples(first_examples) + "\n\nEach command has its own --help.",
+    )
+    parser.add_argument("--version", action="version", version=f"iau2000 {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, command in _COMMANDS.items():
+        own = commands.add_parser(
+            name,
+            help=command.SUMMARY,
+            description=command.DESCRIPTION,
+            epilog=_examples("\n".join(command.EXAMPLES)),
+        )
+        command.add_arguments(own)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    messages = Messages()
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        warnings.showwarning = messages.collect
+        with chosen_data(arguments):
+            _COMMANDS[arguments.command].run(arguments, messages)
+    messages.show()
+
+
+def _examples(lines: str) -> str:
+    return "examples:\n" + re.sub(r"(?m)^", "  ", lines)
+
+
+def _with_negatives(argv: Sequence[str]) -> list[str]:
+    """Join values such as -15:56:22 to their options, or argparse takes them for options."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and _NEGATIVE.match(word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+class _Parser(argparse.ArgumentParser):
+    """A parser with one-line errors, and no abbreviations that a later option could break."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(**kwargs, allow_abbrev=False, formatter_class=formatter)
+
+    def error(self, message: str) -> NoReturn:
+        say("error", f"{message.rstrip('.')}. See '{self.prog} --help'.")
+        self.exit(2)

@@ -1,0 +1,63 @@
+"""What the command says on standard error: one line each."""
+
+import re
+import sys
+from typing import Any
+
+_FOR_PROGRAMMERS = DeprecationWarning, PendingDeprecationWarning, ResourceWarning
+
+# The library's remedies, in the command line's words.
+_REMEDIES = {
+    "give EarthOrientation a new finals2000A file": "give --eop a new finals2000A file",
+    "EarthOrientation as a table, or to EarthOrientation.fixed": "--eop as a table",
+    ", or pass pole_offsets=False": "",
+    " For a single set of values use EarthOrientation.fixed.": "",
+    "with scale='ut1'": "with --scale ut1",
+}
+
+
+def say(kind: str, message: str) -> None:
+    """Print an error, a warning or a note."""
+    print(f"iau2000: {kind}: {_one_line(message)}", file=sys.stderr)
+
+
+class Messages:
+    """The warnings and notes of a run, each kept once and shown when the run has succeeded."""
+
+    def __init__(self) -> None:
+        self._warnings: dict[str, str] = {}
+        self._notes: dict[str, None] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings so far."""
+        return list(self._warnings.values())
+
+    def collect(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        """Stand in for `warnings.showwarning`.
+
+        The library warns for each block of rows, with that block's figures. The first is kept,
+        since `by_blocks` begins with the extreme dates.
+        """
+        if not issubclass(category, _FOR_PROGRAMMERS):
+            text = _one_line(str(message))
+            repeats = category is not UserWarning  # which is what a file's cautions are
+            self._warnings.setdefault(re.sub(r"\d[\d.e+-]*", "", text) if repeats else text, text)
+
+    def note(self, message: str) -> None:
+        """Keep a statement of how the input was understood."""
+        self._notes[message] = None
+
+    def show(self) -> None:
+        """Print them all."""
+        for note in self._notes:
+            say("note", note)
+        for warning in self.warnings:
+            say("warning", warning)
+
+
+def _one_line(message: str) -> str:
+    text = " ".join(message.split())
+    for ours, theirs in _REMEDIES.items():
+        text = text.replace(ours, theirs)
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)

@@ -1,0 +1,69 @@
+"""The star that the options describe."""
+
+import argparse
+
+from astropy import units as u
+from astropy.coordinates import Distance, SkyCoord
+
+from .._constants import C
+from .._tables.sheet import caution
+from . import values
+
+_MOTION = {
+    "pmra": (u.mas / u.yr, "proper motion in right ascension, times cos dec"),
+    "pmdec": (u.mas / u.yr, "proper motion in declination"),
+    "parallax": (u.mas, "parallax"),
+    "rv": (u.km / u.s, "radial velocity"),
+}
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options for the star's position, motion and epoch."""
+    group = parser.add_argument_group("the source, in the ICRS")
+    group.add_argument(
+        "--ra",
+        type=values.right_ascension,
+        required=True,
+        help="degrees (26.0214), or hours if sexagesimal (01:44:05.1)",
+    )
+    group.add_argument(
+        "--dec", type=values.declination, required=True, help="degrees (-15.9396 or -15:56:22.4)"
+    )
+    for name, (unit, meaning) in _MOTION.items():
+        usual = str(unit).replace(" ", "")
+        group.add_argument(f"--{name}", type=values.quantity_in(unit), help=f"{meaning} ({usual})")
+    group.add_argument(
+        "--epoch",
+        type=values.epoch,
+        help="the position's epoch, which motion needs: 2016.0 for Gaia DR3, or a Julian date",
+    )
+
+
+def source_of(arguments: argparse.Namespace) -> SkyCoord:
+    """Return the star."""
+    pmra, pmdec, parallax, rv = (getattr(arguments, name) for name in _MOTION)
+    if (pmra is None) != (pmdec is None):
+        raise ValueError("A proper motion has two parts. Give both --pmra and --pmdec.")
+    if (pmra is not None or rv is not None) and arguments.epoch is None:
+        raise ValueError(
+            "A moving source needs the epoch of its position. Give --epoch: 2016.0 for Gaia DR3, "
+            "1991.25 for Hipparcos, 2000.0 for SIMBAD."
+        )
+    if rv is not None and abs(rv.to_value(u.m / u.s)) >= C:
+        raise ValueError(f"--rv {rv} is faster than light. Its unit is km/s unless you add one.")
+    if parallax is not None and parallax.value < 0:
+        caution(
+            f"The parallax of {parallax} is negative, so the source is taken as infinitely far."
+        )
+    distance = Distance(parallax=parallax) if parallax is not None and parallax.value > 0 else None
+    parts = {"pm_ra_cosdec": pmra, "pm_dec": pmdec, "distance": distance, "radial_velocity": rv}
+    given = {name: part for name, part in parts.items() if part is not None}
+    return SkyCoord(arguments.ra, arguments.dec, obstime=arguments.epoch, **given)
+
+
+def describe_source(arguments: argparse.Namespace) -> str:
+    """Return the star in words, for the record."""
+    parts = [f"ra {arguments.ra.deg:.11f} deg", f"dec {arguments.dec.deg:.11f} deg"]
+    parts += [f"{name} {own}" for name in _MOTION if (own := getattr(arguments, name)) is not None]
+    epoch = [] if arguments.epoch is None else [f"epoch J{arguments.epoch.jyear:.6f}"]
+    return ", ".join(parts + epoch)

@@ -1,0 +1,127 @@
+"""The rows of a table in text: CSV, TSV, space-separated, or the body of an ECSV file."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._numerics.vectors import Array
+from .layout import COMMENT, Layout, find_layout, is_value, quote_dates, split
+from .progress import progress
+from .sheet import Field, Sheet, caution, check_size, text_array
+
+_CELLS_AT_ONCE = 20_000
+_DECIMAL_COMMA = re.compile(r"[-+\u2212]?[\d.]*\d,\d+([eE][-+]?\d+)?")
+_QUOTED_OR_TAB = re.compile(r'("[^"]*")|\t')
+
+
+def read_delimited(lines: list[str], path: str, time_column: str | None) -> Sheet:
+    """Return a table whose layout has to be found."""
+    layout = find_layout(lines, path, time_column)
+    columns, numbers = read_rows(lines, layout, path)
+    fields: dict[str, Field] = {}
+    described = itertools.zip_longest(layout.names, layout.units, columns, fillvalue="")
+    for place, (name, unit, cells) in enumerate(described, 1):
+        cells = np.strings.strip(cells)
+        if name or (cells != "").any():
+            name = name or f"column_{place}"
+            name = f"{name} ({place})" if name in fields else name
+            fields[name] = Field(cells, unit.strip(" []()-"), untyped=True)
+    first_cells = (cell for column in columns for cell in column[:100].tolist())
+    commas = layout.separator == ";" and any(map(_DECIMAL_COMMA.fullmatch, first_cells))
+    above = lines[: max(layout.start - 1 - bool(layout.units), 0)]
+    comments = [text for line in above if (text := line.strip("#%` \t,;"))]
+    meta = {"comments": comments} if comments else {}
+    return Sheet(path, fields, meta, lines=numbers, decimal_commas=commas)
+
+
+def read_rows(lines: list[str], layout: Layout, path: str) -> tuple[list[Array], Array]:
+    """Return the cells of each column, and the line on which each row begins."""
+    width = len(layout.names)
+    check_size(path, len(lines) - layout.start - 1, width)
+    records = _Records(lines, layout, path)
+    rows, parts = iter(records), []
+    with progress(len(lines), "Reading", "lines") as bar:
+        while block := list(itertools.islice(rows, _CELLS_AT_ONCE // width + 1)):
+            parts.append(text_array(block))
+            bar.update(len(block))
+    if not parts:
+        raise ValueError(f"{path} has a header but no rows.")
+    if records.short:
+        caution(
+            f"{path}: {len(records.short):,} of its rows, first at line {records.short[0]}, have "
+            "too few cells. Their last cells are taken as empty; check that none has slipped."
+        )
+    columns = [np.concatenate([part[:, place] for part in parts]) for place in range(width)]
+    return columns, np.array(records.numbers)
+
+
+class _Records:
+    """A table's rows, all of the header's width, without comments and empty rows."""
+
+    def __init__(self, lines: list[str], layout: Layout, path: str) -> None:
+        self._lines, self._layout, self._path = lines, layout, path
+        self._first_line = 0  # of the row that is being read, or 0 between rows
+        self.numbers: list[int] = []
+        self.short: list[int] = []
+
+    def __iter__(self) -> Iterator[list[str]]:
+        names, loose = self._layout.names, self._layout.comments
+        reader = csv.reader(self._feed(), delimiter=self._layout.separator, skipinitialspace=True)
+        try:
+            for row in reader:
+                if not (loose and row == names):  # joined files repeat their header
+                    whole = len(row) == len(names) and row[-1]
+                    row = row if whole else self._mended(row)
+                    self.numbers.append(self._first_line)
+                    yield row
+                self._first_line = 0
+        except csv.Error as error:
+            raise self._error(f"{error}. Look for a quotation mark that is not closed.") from None
+
+    def _feed(self) -> Iterator[str]:
+        separator, loose = self._layout.separator, self._layout.comments
+        blank = f' \t\xa0"{separator}' if loose else " \t"
+        start = self._layout.start
+        for number, line in enumerate(itertools.islice(self._lines, start, None), start + 1):
+            if self._first_line:
+                self._check_continuation(line)
+            elif not line.strip(blank) or (COMMENT.match(line) if loose else line[0] == "#"):
+                continue
+            else:
+                self._first_line = number
+            if separator == " " and "\t" in line:
+                line = _QUOTED_OR_TAB.sub(lambda match: match[1] or " ", line)
+            yield line + "\n"
+        if self._first_line:
+            raise self._error("a quotation mark is never closed. Close it or remove it.")
+
+    def _check_continuation(self, line: str) -> None:
+        """Refuse to swallow whole rows into a cell, as two ditto marks would."""
+        cells = split(line, self._layout.separator)
+        if self._layout.comments and len(cells) == len(self._layout.names):
+            row_above = split(self._lines[self._first_line - 1], self._layout.separator)
+            if any(is_value(a) and is_value(b) for a, b in zip(cells, row_above, strict=False)):
+                raise self._error("a quotation mark is not closed in its row. Close or remove it.")
+
+    def _mended(self, row: list[str]) -> list[str]:
+        width, spaced = len(self._layout.names), self._layout.separator == " "
+        if spaced and any(row[width:]):
+            row = split(quote_dates(self._lines[self._first_line - 1]), " ")
+        if spaced and not self._lines[self._first_line - 1].rstrip().endswith('""') and not row[-1]:
+            row = row[:-1]  # spaces at the end of the line
+        if any(cell.strip() for cell in row[width:]):
+            remedy = "Put quotes round a cell that holds the separator."
+        elif len(row) < width and (spaced or not self._layout.comments):
+            remedy = 'Write "" for an empty cell; or the file is cut short.'
+        else:
+            if any(self._layout.names[len(row) :]):
+                self.short.append(self._first_line)
+            return (row + [""] * width)[:width]
+        raise self._error(f"it has {len(row)} cells, and the header has {width}. {remedy}")
+
+    def _error(self, fault: str) -> ValueError:
+        place = f"row {len(self.numbers) + 1} (line {self._first_line})"
+        return ValueError(f"{self._path}, {place}: {fault}")

@@ -1,0 +1,18 @@
+"""Keeping a spreadsheet from running text as a formula."""
+
+import re
+
+from .numbers import NUMBER
+
+# With any apostrophes before it, so that the guard can be taken off again without doubt.
+_FORMULA = re.compile(r"'*(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r\n])")
+
+
+def guarded(cell: str) -> str:
+    """Return a cell with an apostrophe before it, if it begins like a formula and is no number."""
+    return "'" + cell if _FORMULA.match(cell) and not NUMBER.fullmatch(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """Undo `guarded`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -1,0 +1,32 @@
+"""A progress bar on standard error, if that is a terminal."""
+
+import shutil
+from collections.abc import Iterator
+
+from tqdm import tqdm
+
+BLOCK = 50_000  # rows between two steps of a bar
+
+
+def progress(total: int, activity: str, unit: str = "rows") -> tqdm:
+    """Return a bar that shows at once for many rows, and else when a second has passed."""
+    width, height = shutil.get_terminal_size()
+    return tqdm(
+        total=total,
+        desc=activity,
+        unit=f" {unit}",
+        unit_scale=total > BLOCK,
+        delay=0 if total > BLOCK else 1,
+        disable=None,
+        leave=False,
+        ncols=width - 1,
+        nrows=height,
+    )
+
+
+def blocks(total: int, activity: str) -> Iterator[slice]:
+    """Yield the rows a block at a time, and show how many are done."""
+    with progress(total, activity) as bar:
+        for start in range(0, total, BLOCK):
+            yield slice(start, start + BLOCK)
+            bar.update(min(BLOCK, total - start))

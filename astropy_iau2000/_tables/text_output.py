@@ -1,0 +1,106 @@
+"""Writing CSV and ECSV. Astropy writes the ECSV header; its rows take it a minute a million."""
+
+import io
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.table import Column, Table
+from astropy.time import Time
+
+from .cells import as_text, number_cells
+from .formulas import guarded
+from .labels import split_brackets, time_label
+from .numbers import NUMBER, typed
+from .progress import blocks
+from .record import VERSION_KEY
+from .sheet import Field, Sheet, shapes, text_array
+
+_CSV_SPECIAL = re.compile(r'[,;"\t\n\r]|^[\s#%/`!]|\s$')
+_ECSV_SPECIAL = re.compile(r'[\s"\x00-\x1f]|^#|^$')
+
+
+def csv_text(sheet: Sheet) -> Iterator[str]:
+    """Yield CSV that any program reads: one header, with the units, and no comments."""
+    fields = {name: as_text(f) if f.is_time else f for name, f in sheet.fields.items()}
+    names = [_csv_cell(_csv_name(name, field)) for name, field in fields.items()]
+    yield ",".join([*names, VERSION_KEY]) + "\n"
+    ending = f",{sheet.record[VERSION_KEY]}\n"
+    for rows in blocks(len(sheet), "Writing"):
+        columns = [_cells(field, rows, _csv_cell, "") for field in fields.values()]
+        yield ending.join(map(",".join, zip(*columns, strict=True))) + ending
+
+
+def ecsv_text(sheet: Sheet) -> Iterator[str]:
+    """Yield ECSV, in which a Time is its two doubles."""
+    fields = {name: typed(field) for name, field in sheet.fields.items()}
+    stored: dict[str, Field] = {}
+    for name, field in fields.items():
+        stored |= _two_parts(name, field.values) if field.is_time else {name: field}
+    yield _ecsv_header(fields, sheet.meta | sheet.record)
+    yield " ".join(map(_ecsv_cell, stored)) + "\n"
+    for rows in blocks(len(sheet), "Writing"):
+        columns = [_cells(field, rows, _ecsv_cell, '""') for field in stored.values()]
+        yield "\n".join(map(" ".join, zip(*columns, strict=True))) + "\n"
+
+
+def _cells(field: Field, rows: slice, escape: Callable[[str], str], empty: str) -> list[str]:
+    values = field.values[rows]
+    if not field.is_text:
+        cells = number_cells(values)
+        if values.ndim == 1 and values.dtype.kind != "c" and not np.ma.is_masked(values):
+            return cells
+        if values.ndim == 1 and values.dtype.kind != "c":
+            return [cell or empty for cell in cells]
+        values = text_array(cells)
+    if all(NUMBER.fullmatch(shape) or escape(shape) == shape for shape in set(shapes(values))):
+        return list(values.tolist())
+    return list(map(escape, values.tolist()))
+
+
+def _csv_name(name: str, field: Field) -> str:
+    """Return a name that carries the unit, or a time scale that would not be taken for granted."""
+    implied = time_label(name).scale or "utc"
+    note = field.scale if field.scale not in ("", implied) else field.unit
+    return f"{name} [{note}]" if note and note != split_brackets(name)[1] else name
+
+
+def _csv_cell(cell: str) -> str:
+    cell = guarded(cell)
+    return _quoted(cell) if _CSV_SPECIAL.search(cell) else cell
+
+
+def _ecsv_cell(cell: str) -> str:
+    return _quoted(cell) if _ECSV_SPECIAL.search(cell) else cell
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"'
+
+
+def _two_parts(name: str, time: Time) -> dict[str, Field]:
+    parts = {"jd1": time.unmasked.jd1, "jd2": time.unmasked.jd2}
+    return {f"{name}.{key}": Field(np.ma.array(jd, mask=time.mask)) for key, jd in parts.items()}
+
+
+def _ecsv_header(fields: dict[str, Field], meta: dict[str, Any]) -> str:
+    table = Table({name: _example(field) for name, field in fields.items()}, meta=meta)
+    with io.StringIO() as stream:
+        table.write(stream, format="ascii.ecsv", serialize_method={Time: "jd1_jd2"})
+        lines = stream.getvalue().split("\n")
+    end = next(i for i, line in enumerate(lines) if line.startswith("# schema:"))
+    return "\n".join(lines[: end + 1]) + "\n"
+
+
+def _example(field: Field) -> Column | Time:
+    """Return one row of a column's type, from which Astropy can describe it."""
+    if field.is_time:
+        own = field.values
+        time = Time([2451545.0], format="jd", scale=own.scale, precision=own.precision)
+        time.format, time.info.description = own.format, field.description or None
+        return time
+    values = [""] if field.is_text else np.asarray(field.values[:1])
+    unit = u.Unit(field.unit, parse_strict="silent") if field.unit else None
+    return Column(values, unit=unit, description=field.description or None)
