@@ -108,13 +108,13 @@ def on_turned_axes(a: Array, rotation: Array) -> Array:
 @frame_transform_graph.transform(FunctionTransform, ICRS, HCRF, priority=ASTROPY_PRIORITY)
 def icrs_to_hcrf(source: ICRS, target: HCRF) -> HCRF:
     """Turn from the ICRS's axes to the catalogue's."""
-    return realize(target, source, _turned(source.data, target, target.obstime, +1), None)
+    return realize(target, _turned(source.data, target, target.obstime, +1), target.obstime)
 
 
 @frame_transform_graph.transform(FunctionTransform, HCRF, ICRS, priority=ASTROPY_PRIORITY)
 def hcrf_to_icrs(source: HCRF, target: ICRS) -> ICRS:
     """Turn from the catalogue's axes to the ICRS's."""
-    return realize(target, source, _turned(source.data, source, source.obstime, -1), None)
+    return realize(target, _turned(source.data, source, source.obstime, -1), None)
 
 
 @frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=OWN_PRIORITY)
@@ -122,7 +122,7 @@ def hcrf_to_hcrf(source: HCRF, target: HCRF) -> HCRF:
     """Turn from one orientation and spin to another, at the target's time."""
     obstime = source.obstime if target.obstime is None else target.obstime
     aligned = _turned(source.data, source, obstime, -1)
-    return realize(target, source, _turned(aligned, target, obstime, +1), obstime)
+    return realize(target, _turned(aligned, target, obstime, +1), obstime)
 
 
 def _turned(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
