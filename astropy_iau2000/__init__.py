@@ -8,6 +8,8 @@ from ._earth_orientation import (
 )
 from ._ephemeris import Ephemeris, default_ephemeris
 from ._events import transform_event
+from ._light.arrival import BarycentricDelays, barycentric_delays, barycentric_time, observer_time
+from ._light.radial_velocity import observed_shift, radial_velocity_measure
 from ._time.differences import time_difference
 from ._time.relativistic import RelativisticTime
 from ._time.rescaling import rescale
@@ -18,6 +20,7 @@ from .frames import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
 __all__ = [
     "AccuracyWarning",
     "BCRS",
+    "BarycentricDelays",
     "CIRS2000",
     "EarthOrientation",
     "EarthOrientationParameters",
@@ -27,8 +30,13 @@ __all__ = [
     "RelativisticTime",
     "TIRS",
     "__version__",
+    "barycentric_delays",
+    "barycentric_time",
     "default_earth_orientation",
     "default_ephemeris",
+    "observed_shift",
+    "observer_time",
+    "radial_velocity_measure",
     "rescale",
     "time_difference",
     "transform_event",

@@ -99,7 +99,7 @@ def transform_event(
     mask = combine(inwards.mask, timing.mask)
     kind = Time if last is LCRS else RelativisticTime
     obstime = to_time(Date(day, fraction), _COORDINATE_TIME[last], time, mask, kind)
-    result = realize(target, source, inwards.layout.representation(arrays, mask), obstime)
+    result = realize(target, inwards.layout.representation(arrays, mask), obstime)
     return SkyCoord(result, copy=False) if isinstance(coord, SkyCoord) else result
 
 

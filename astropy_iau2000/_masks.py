@@ -39,4 +39,4 @@ def remask(values: Array, mask: Mask) -> Any:
 
 def quantity(values: Array, unit: u.UnitBase, mask: Mask) -> u.Quantity:
     """Return the values as a Quantity with a mask, if there is one."""
-    return remask(u.Quantity(values, unit, copy=False), mask)
+    return remask(np.asarray(values) << unit, mask)

@@ -41,9 +41,24 @@ def tai_minus_utc(utc: Date, *, at_midnight: bool = False) -> Array:
 
 def tai_minus_utc_at_tt(tt: Date, *, at_midnight: bool = False) -> Array:
     """Return TAI - UTC at dates in TT; inside a leap second it still has the old value."""
+    return tai_minus_utc(_tt_to_utc(tt.plus(_ROUNDING)), at_midnight=at_midnight)
+
+
+def erfa_ut1_minus_utc(tt: Date, ut1_tt: Array, *, from_ut1: bool) -> Array:
+    """Return the UT1 - UTC with which ERFA takes UTC to this UT1, or this UT1 to UTC.
+
+    The two differ before 1972, when UTC drifted and made small steps.
+    """
+    seconds = ut1_tt + (TT_MINUS_TAI + tai_minus_utc_at_tt(tt, at_midnight=True))
+    if not from_ut1:
+        return seconds
+    _, reached, _ = erfa.ufunc.ut1utc(*tt.plus(ut1_tt).julian, seconds)
+    return seconds + (reached - _tt_to_utc(tt).fraction) * DAY
+
+
+def _tt_to_utc(tt: Date) -> Date:
     _adopt_installed_leap_seconds()
-    whole, fraction, _ = erfa.ufunc.taiutc(*tt.plus(_ROUNDING - TT_MINUS_TAI).julian)
-    return tai_minus_utc(Date(whole - J2000, fraction), at_midnight=at_midnight)
+    return Date(tt.day, erfa.ufunc.taiutc(*tt.plus(-TT_MINUS_TAI).julian)[1])
 
 
 def _whole_second_steps() -> tuple[Array, Array]:

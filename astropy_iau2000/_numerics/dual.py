@@ -51,6 +51,11 @@ def cos_sin(z: Array) -> tuple[Array, Array]:
     return cos, sin
 
 
+def log(z: Array) -> Array:
+    """Return the natural logarithm."""
+    return _compose(np.log(z.real), z.imag / z.real) if is_dual(z) else np.log(z)
+
+
 def at_least(z: Array, floor: Array | float) -> Array:
     """Return the larger of two values, with its rate."""
     if is_dual(z) or np.iscomplexobj(floor):

@@ -41,14 +41,16 @@ def is_the_source(index: int, source_distance: Array, observer_distance: Array) 
     return source_distance.real < body.radius + observer_distance.real * (body.top_speed / C)
 
 
-def retarded(bodies: SolarSystem, index: int, observer: Array) -> Array:
-    """Return the observer's place relative to where a body was when its light left it."""
-    now = offset = observer - bodies.positions[index]
-    velocity, acceleration = bodies.velocities[index], bodies.mutual[1][index]
-    for _ in range(2):
-        delay = norm(offset) / C
-        offset = now + delay * (velocity - acceleration * (delay / 2))
-    return offset
+def retarded(offset: Array, velocity: Array, acceleration: Array | None = None) -> Array:
+    """Return an observer's offset from where a body was when the light now seen left it.
+
+    ``offset`` is from where the body is now. Without the acceleration a planet is up to 20 km out.
+    """
+    delay = norm(offset) / C
+    if acceleration is None:
+        return offset + delay * velocity
+    delay = norm(offset + delay * velocity) / C
+    return offset + delay * (velocity - acceleration * (delay / 2))
 
 
 class Deflectors:
@@ -107,4 +109,7 @@ class Deflectors:
 
 def _geocentre_from_bodies(kernel: Kernel, tdb: Date) -> Array:
     bodies = SolarSystem.exact(kernel, tdb)
-    return np.concatenate([retarded(bodies, i, bodies.positions[EARTH]) for i in DEFLECTING])
+    offsets, accelerations = bodies.positions[EARTH] - bodies.positions, bodies.mutual[1]
+    return np.concatenate(
+        [retarded(offsets[i], bodies.velocities[i], accelerations[i]) for i in DEFLECTING]
+    )

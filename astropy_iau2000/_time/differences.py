@@ -8,26 +8,18 @@ from astropy.time import Time
 
 from .._earth_orientation import EarthOrientation, context_of
 from .._ephemeris import Ephemeris
-from .._epochs import Context, Epochs
+from .._epochs import Context
 from .._masks import Mask, combine, quantity
 from .._numerics.blocks import blockwise
 from .._numerics.dates import Date
 from .._numerics.vectors import Array
-from .._scales import BASES, minus_base, require_time
-from .._solar_system.time_ephemeris import (
-    GEOCENTRIC,
-    SELENOCENTRIC,
-    local_minus_tdb,
-    tdb_minus_local,
-)
+from .._scales import BASES, require_time
 from .._timing import Timing
 from .._warnings import warn
 from ..frames import BCRS
 from ..frames._conversion import Conversion
-from ..frames._links import event_position
 from ..frames._places import as_frame
-
-_SYSTEMS = {"tt": GEOCENTRIC, "tcl": SELENOCENTRIC}
+from .event import Event
 
 
 def time_difference(
@@ -102,54 +94,9 @@ def difference(
         timing.check_orientation(terrestrial=False, celestial=False)
 
     def subtract(date: list[Array], block: list[Array]) -> list[Array]:
-        event = _Event(Date(*date), timing.base, context, conversion, block)
+        event = Event(Date(*date), timing.base, context, conversion, block)
         (first, first_rest), (second, second_rest) = event.ahead(scale), event.ahead(other)
         return [np.asarray((first - second) + (first_rest - second_rest))]
 
     (seconds,) = blockwise(subtract, timing.date, conversion.arrays if conversion else [])
     return seconds, combine(timing.mask, conversion.mask if conversion else None)
-
-
-class _Event:
-    """A block of events, with their dates in TT, TDB or TCL."""
-
-    def __init__(
-        self, date: Date, base: str, context: Context, place: Conversion | None, block: list[Array]
-    ) -> None:
-        self._date, self._base, self._context = date, base, context
-        self._place, self._block = place, block
-
-    def ahead(self, scale: str) -> tuple[Array | float, Array | float]:
-        """Return by how much a scale's base is ahead of the given one, and the scale of that."""
-        base = BASES[scale]
-        seconds: Array | float = 0.0
-        if base != self._base:
-            seconds = self._tdb_ahead()
-            seconds = seconds + self._ahead_of_tdb(base, self._date.plus(seconds))
-        return seconds, minus_base(scale, self._date.plus(seconds))
-
-    def _tdb_ahead(self) -> Array | float:
-        if self._base == "tdb":
-            return 0.0
-        seconds: Array | float = tdb_minus_local(
-            _SYSTEMS[self._base], self._context.kernel, self._date
-        )
-        if self._place or self._base != "tt":
-            for _ in range(2):  # a pass gains eight digits near the Earth, and five at 1000 au
-                seconds = -self._ahead_of_tdb(self._base, self._date.plus(seconds))
-        return seconds
-
-    def _ahead_of_tdb(self, base: str, tdb: Date) -> Array | float:
-        if base == "tdb":
-            return 0.0
-        term: Array | float = 0.0
-        if self._place or base != "tt":
-            epochs = Epochs(tdb, "tdb", self._context)
-            centre = epochs.earth if base == "tt" else epochs.moon
-            term = centre.position_term(self._position(epochs) - centre.position)
-        return local_minus_tdb(_SYSTEMS[base], self._context.kernel, tdb, term)
-
-    def _position(self, epochs: Epochs) -> Array:
-        if self._place is None:
-            return epochs.earth.position
-        return event_position(self._place.points(self._block, epochs))

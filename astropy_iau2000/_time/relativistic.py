@@ -11,7 +11,6 @@ from astropy.io.misc.yaml import AstropyDumper
 from astropy.time import Time
 from astropy.time.core import TimeInfo
 
-from .._constants import TT_MINUS_TAI
 from .._earth_orientation import context_of, default_earth_orientation
 from .._ephemeris import default_ephemeris
 from .._masks import unmask
@@ -19,7 +18,7 @@ from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array
 from .._scales import own_date, to_time
 from .._timing import Timing
-from .._utc import tai_minus_utc_at_tt
+from .._utc import erfa_ut1_minus_utc
 from .differences import difference, time_difference
 
 
@@ -140,7 +139,7 @@ class RelativisticTime(Time):
         return difference("tdb", "tt", self, self.location, context_of())[0]
 
     def _get_delta_ut1_utc(self, jd1: Any = None, jd2: Any = None) -> Any:
-        """Return UT1 - UTC in seconds, as ERFA counts it: with TAI - UTC at the day's start."""
+        """Return UT1 - UTC in seconds, as ERFA's conversions need it."""
         if "_delta_ut1_utc" in self.__dict__:
             return self._delta_ut1_utc
         timing = Timing(self, context_of())
@@ -149,8 +148,8 @@ class RelativisticTime(Time):
 
         def ut1_utc(date: list[Array]) -> list[Array]:
             epochs = block(date)
-            leaps = tai_minus_utc_at_tt(epochs.tt, at_midnight=True)
-            return [epochs.rotation.ut1_tt + (TT_MINUS_TAI + leaps)]
+            from_ut1 = self.scale == "ut1"
+            return [erfa_ut1_minus_utc(epochs.tt, epochs.rotation.ut1_tt, from_ut1=from_ut1)]
 
         return blockwise(ut1_utc, timing.epochs.date)[0]
 

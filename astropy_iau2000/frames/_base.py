@@ -5,8 +5,12 @@ from typing import Any
 from astropy.coordinates import (
     Attribute,
     BaseCoordinateFrame,
+    CartesianDifferential,
+    CartesianRepresentation,
     ConvertError,
     SkyCoord,
+    SphericalCosLatDifferential,
+    SphericalRepresentation,
     TimeAttribute,
     frame_transform_graph,
 )
@@ -58,9 +62,8 @@ class Frame(BaseCoordinateFrame):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         if not args and kwargs.get("representation_type") is None:
-            for name in ("x", "ra", "lon"):
-                if name in kwargs:
-                    kwargs["representation_type"] = "cartesian" if name == "x" else "spherical"
+            for name in {"x", "ra", "lon"} & set(kwargs):
+                kwargs = _TYPES_OF[name] | {k: v for k, v in kwargs.items() if v is not None}
         if isinstance(kwargs.get("obstime"), Time):
             kwargs["obstime"] = stored_in_full(kwargs["obstime"])
         super().__init__(*args, **kwargs)
@@ -69,13 +72,10 @@ class Frame(BaseCoordinateFrame):
         try:
             return super().__getattr__(name)
         except AttributeError:
-            kind = _REPRESENTATION_OF.get(name)
-            if kind is None or kind == self.representation_type.name or not self.has_data:
+            types = _TYPES_OF.get(name)
+            if not (types and self.has_data) or types[_BASE] is self.representation_type:
                 raise
-        differential = "cartesian" if kind == "cartesian" else "sphericalcoslat"
-        return getattr(
-            self.replicate(representation_type=kind, differential_type=differential), name
-        )
+        return getattr(self.replicate(**types), name)
 
     def replicate(self, copy: bool = False, **kwargs: Any) -> Any:
         """Return a replica, with other attributes if they are given."""
@@ -96,10 +96,11 @@ class Frame(BaseCoordinateFrame):
         return super().transform_to(new_frame)
 
 
-_REPRESENTATION_OF = dict.fromkeys(("x", "y", "z", "v_x", "v_y", "v_z"), "cartesian")
-_REPRESENTATION_OF |= dict.fromkeys(
-    ("ra", "dec", "lon", "lat", "distance", "pm_ra_cosdec", "pm_dec", "radial_velocity"),
-    "spherical",
+_BASE = "representation_type"
+SPHERICAL = {_BASE: SphericalRepresentation, "differential_type": SphericalCosLatDifferential}
+_CARTESIAN = {_BASE: CartesianRepresentation, "differential_type": CartesianDifferential}
+_TYPES_OF = dict.fromkeys(("x", "y", "z", "v_x", "v_y", "v_z"), _CARTESIAN) | dict.fromkeys(
+    ("ra", "dec", "lon", "lat", "distance", "pm_ra_cosdec", "pm_dec", "radial_velocity"), SPHERICAL
 )
 
 

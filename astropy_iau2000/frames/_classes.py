@@ -113,8 +113,8 @@ class TIRS(Frame):
     <Quantity [ 2.4, -8.7] m>
     """
 
-    default_representation = CartesianRepresentation
-    default_differential = CartesianDifferential
+    default_representation = SphericalRepresentation
+    default_differential = SphericalCosLatDifferential
 
 
 class LCRS(_Celestial):

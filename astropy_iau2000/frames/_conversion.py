@@ -90,7 +90,7 @@ class Conversion:
         self._hidden_by: set[str] = set()
         ends = joined_class(source), joined_class(target)
         chain = path(*ends)  # type: ignore[arg-type]
-        self.lunar = LCRS in chain
+        self.chain, self.lunar = chain, LCRS in chain
         self._steps = [
             *self._port(source, chain[0], INWARDS),
             *(_LINKS[link] for link in itertools.pairwise(chain)),

@@ -1,13 +1,19 @@
 """The edges of Astropy's transformation graph that lead to and from our frames.
 
-Every pair of frames has an edge of its own, with the summed priority of the links that it takes.
-So a coordinate is unpacked once, and crosses all the links block by block.
+Every pair of frames has an edge of its own, a little cheaper than its links in turn. So a
+coordinate is unpacked once, crosses all the links block by block, and gets one warning at most.
 """
 
 import itertools
 from typing import Any
 
-from astropy.coordinates import ITRS, FunctionTransform, frame_transform_graph
+from astropy.coordinates import (
+    ITRS,
+    FunctionTransform,
+    SphericalRepresentation,
+    UnitSphericalRepresentation,
+    frame_transform_graph,
+)
 from astropy.time import Time
 
 from .._earth_orientation import context_of
@@ -16,7 +22,7 @@ from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array
 from .._scales import to_time
 from .._timing import Timing
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, Frame, FrameError
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError
 from ._classes import LCRS
 from ._conversion import ATTACHED, CHAIN, Conversion, Needs, path
 
@@ -29,18 +35,22 @@ def obstime_of(frame: Any) -> Time | None:
     return None if time is _UNSET else time
 
 
-def realize(target: Any, source: Any, data: Any, obstime: Time | None) -> Any:
-    """Return data in the target frame, with the representation type that the source was given."""
-    attributes: dict[str, Any] = {}
-    if obstime is not None and "obstime" in target.frame_attributes:
-        attributes["obstime"] = obstime
-    if isinstance(source, Frame) and isinstance(target, Frame):
-        for kind in ("representation", "differential"):
-            if (chosen := getattr(source, f"{kind}_type")) is not getattr(
-                source, f"default_{kind}"
-            ):
-                attributes[f"{kind}_type"] = chosen
-    return target.realize_frame(data, **attributes)
+def realize(target: Any, data: Any, obstime: Time | None) -> Any:
+    """Return data in the target frame, which, if it is ours, shows them as they are held.
+
+    Attributes that have their defaults stay defaults. SkyCoord would carry explicit ones along to
+    later frames, and then rebuild each result in that frame's default representation.
+    """
+    attributes = {
+        name: value
+        for name, default in target.get_frame_attr_defaults().items()
+        if (value := obstime if name == "obstime" else getattr(target, name)) is not default
+        and not (value is None or (isinstance(value, str) and value == default))
+    }
+    if isinstance(target, Frame):
+        spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
+        attributes |= SPHERICAL if spherical else {"representation_type": type(data)}
+    return type(target)(data, copy=False, **attributes)
 
 
 def source_to_target(source: Any, target: Any) -> Any:
@@ -53,9 +63,7 @@ def source_to_target(source: Any, target: Any) -> Any:
             lambda block: conversion.components(conversion.points(block, None), block),
             conversion.arrays,
         )
-        return realize(
-            target, source, conversion.layout.representation(arrays, conversion.mask), time
-        )
+        return realize(target, conversion.layout.representation(arrays, conversion.mask), time)
     if time is None:
         raise FrameError(
             f"The transformation from {type(source).__name__} to {type(target).__name__} depends "
@@ -73,7 +81,7 @@ def source_to_target(source: Any, target: Any) -> Any:
     if time.scale == "local" and not isinstance(target, LCRS):
         time = to_time(timing.epochs.date, "tdb", time, timing.mask)
     data = conversion.layout.representation(arrays, combine(conversion.mask, timing.mask))
-    return realize(target, source, data, time)
+    return realize(target, data, time)
 
 
 def _timed_end(source: Any, target: Any) -> str:
@@ -86,7 +94,8 @@ def _register() -> None:
         foreign = (source in ATTACHED) + (target in ATTACHED)
         if foreign < 2:
             links = len(path(source, target)) - 1
-            priority = foreign * ASTROPY_PRIORITY + links * OWN_PRIORITY or OWN_PRIORITY
+            first, further = (ASTROPY_PRIORITY, links) if foreign else (OWN_PRIORITY, links - 1)
+            priority = first + max(further, 0) * OWN_PRIORITY / 2
             FunctionTransform(
                 source_to_target, source, target, priority, register_graph=frame_transform_graph
             )

@@ -77,6 +77,7 @@ class Layout:
         self._scales = {
             name: _scale(name, self._units[name], si_units[name]) for name in components
         }
+        self.names = tuple(components)
         self.arrays, self.mask = unmask(*(value.value for value in components.values()))
 
     def points(self, block: list[Array]) -> Points:
@@ -103,7 +104,8 @@ class Layout:
         def build(like: Any, **more: Any) -> Any:
             return type(like)(*(values[name] for name in like.components), copy=False, **more)
 
-        return build(self._data, differentials=build(self._differential) if self.moving else None)
+        differentials = {"s": build(self._differential)} if self.moving else None
+        return build(self._data, differentials=differentials)
 
     def _in_si(self, block: list[Array]) -> Components:
         return {
@@ -167,20 +169,28 @@ class _ByWayOfCartesian(_Cartesian):
             return _in_units_of(like, result.represent_as(type(like)))
         position = _in_units_of(like, result.without_differentials().represent_as(type(like)))
         velocity = result.differentials["s"].represent_as(type(differential), base=position)
-        return position.with_differentials(_in_units_of(differential, velocity))
+        return position.with_differentials({"s": _in_units_of(differential, velocity)})
 
 
 class _Spherical(Layout):
     """Directions, with any of distance, proper motion and radial velocity.
 
     A distance that is infinite, or comes from a negative parallax, is taken as infinite, and is
-    returned as it was given. A part of the motion that is not given is not returned either.
+    returned as it was given. A radial velocity that is not given is not returned either. One that
+    is given alone belongs to a source with no proper motion, and is returned with the direction's
+    apparent motion, since SkyCoord cannot transform a radial velocity alone.
     """
 
     def __init__(self, data: Any) -> None:
+        differential = data.differentials.get("s")
+        radial = isinstance(differential, RadialDifferential)
+        if radial:
+            still = np.broadcast_to(0 * u.mas / u.yr, data.shape, subok=True)
+            whole = SphericalCosLatDifferential(still, still, differential.d_distance, copy=False)
+            data = data.without_differentials().with_differentials({"s": whole})
         super().__init__(data, _SPHERICAL_UNITS)
         self.has_distance = "distance" in self._units
-        self.has_proper_motion = "d_lat" in self._units
+        self.has_proper_motion = self.moving and not radial
         self.has_radial_velocity = "d_distance" in self._units
 
     def _points(self, given: Components) -> Points:
@@ -206,7 +216,7 @@ class _Spherical(Layout):
         if self.has_distance:
             far = distance.real > FAR / 2
             values["distance"] = np.where(far, given()["distance"], np.maximum(distance.real, 0))
-        if self.has_proper_motion:
+        if self.moving:
             east, north = _triad(np.cos(lon), np.sin(lon), axial, z)
             turning = dual.rate(direction)
             values["d_lon_coslat"], values["d_lat"] = dot(turning, east), dot(turning, north)

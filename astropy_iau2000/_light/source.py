@@ -1,0 +1,71 @@
+"""A catalogue's source, as plain arrays."""
+
+from typing import Any
+
+import numpy as np
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+
+from .._constants import DAY
+from .._epochs import Context
+from .._masks import combine
+from .._numerics.dates import Date
+from .._numerics.vectors import Array
+from .._solar_system.arrival import Star
+from .._timing import Timing
+from ..frames import BCRS
+from ..frames._conversion import CHAIN
+from ..frames._edges import obstime_of
+from ..frames._layout import layout_of
+
+
+class Source:
+    """A direction, with any of distance, proper motion and radial velocity, and their epoch."""
+
+    def __init__(self, source: Any, context: Context) -> None:
+        self._layout = layout_of(_in_icrs(source).data)
+        self.mask = self._layout.mask
+        values = dict(zip(self._layout.names, self._layout.arrays, strict=True))
+        for name, array in values.items():
+            if name != "distance" and not np.isfinite(array).all():
+                raise ValueError(
+                    "The source's position or motion holds NaN or infinity. Give zero for a "
+                    "proper motion or a radial velocity that is unknown, or mask the entry."
+                )
+        if np.any(values.get("distance", 1) == 0):
+            raise ValueError("The source's distance is zero. If it is unknown, give none.")
+        epoch = Date(np.zeros(()), np.zeros(()))
+        if any(array.any() for name, array in values.items() if name.startswith("d_")):
+            if obstime_of(source) is None:
+                raise ValueError(
+                    "The source has a motion but no epoch. Give the catalogue's epoch as its "
+                    "obstime: SkyCoord(..., obstime=Time(2016.0, format='jyear', scale='tcb'))."
+                )
+            timing = Timing(source.obstime, context)
+            epoch, self.mask = timing.date, combine(self.mask, timing.mask)
+        self.arrays = [*self._layout.arrays, *epoch]
+
+    def star(self, block: list[Array], tdb: Date) -> tuple[Star, Array]:
+        """Return a block of ``arrays`` as a star, and the seconds from its epoch to some dates."""
+        *components, day, fraction = block
+        seconds = ((tdb.day - day) + (tdb.fraction - fraction)) * DAY
+        return Star(self._layout.points(components)), seconds
+
+
+def _in_icrs(source: Any) -> Any:
+    frame = source.frame if isinstance(source, SkyCoord) else source
+    if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
+        raise TypeError(
+            f"source must be a SkyCoord with a catalogue position, not {source!r:.60}. The word "
+            "'sun' serves radial_velocity_measure and observed_shift alone."
+        )
+    local = isinstance(frame, CHAIN) and not isinstance(frame, BCRS)
+    if (
+        local
+        or {"location", "obsgeoloc"} & set(frame.frame_attributes)
+        or "geocentric" in frame.name
+    ):
+        raise ValueError(
+            f"The source is in {type(frame).__name__}, which holds an apparent place. Give its "
+            "catalogue position, in ICRS; for the Sun's radial velocity give source='sun'."
+        )
+    return frame if isinstance(frame, ICRS) else source.transform_to(ICRS())
