@@ -1,6 +1,7 @@
 """The IAU 2000 resolutions on reference systems and time, for Astropy."""
 
 from ._catalogues import *  # noqa: F403
+from ._dask import map_partitions
 from ._earth_orientation import (
     EarthOrientation,
     EarthOrientationParameters,
@@ -8,6 +9,7 @@ from ._earth_orientation import (
 )
 from ._ephemeris import Ephemeris, default_ephemeris
 from ._events import transform_event
+from ._gravity import *  # noqa: F403
 from ._light.arrival import BarycentricDelays, barycentric_delays, barycentric_time, observer_time
 from ._light.radial_velocity import observed_shift, radial_velocity_measure
 from ._time.differences import time_difference
@@ -34,6 +36,7 @@ __all__ = [
     "barycentric_time",
     "default_earth_orientation",
     "default_ephemeris",
+    "map_partitions",
     "observed_shift",
     "observer_time",
     "radial_velocity_measure",

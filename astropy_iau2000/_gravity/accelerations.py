@@ -1,0 +1,119 @@
+"""The relativistic terms in the motion of a satellite of the Earth."""
+
+from typing import Any, NamedTuple
+
+from astropy.coordinates import CartesianRepresentation
+from astropy.time import Time
+
+from .._constants import C2
+from .._earth_orientation import EarthOrientation, context_of
+from .._ephemeris import Ephemeris
+from .._epochs import Epochs
+from .._numerics import dual
+from .._numerics.vectors import Array, cross, dot, norm
+from .._solar_system.bodies import EARTH, SUN
+from .._solar_system.potentials import SolarSystem
+from ..frames import GCRS2000
+from .events import Events, vectors
+from .field import ACCELERATION
+from .interiors import require_outside
+from .model import EARTH_GM
+from .spacetime import EARTH_SPIN, earth_axis
+
+
+class RelativisticAcceleration(NamedTuple):
+    """The terms that `relativistic_acceleration` returns.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation
+    >>> from astropy.time import Time
+    >>> site = EarthLocation.from_geodetic(0, 0)
+    >>> print(f"{iau.relativistic_acceleration(site, time=Time('2020-01-01')).total.norm():.1e}")
+    2.7e-08 m / s2
+    """
+
+    schwarzschild: CartesianRepresentation
+    lense_thirring: CartesianRepresentation
+    de_sitter: CartesianRepresentation
+
+    @property
+    def total(self) -> CartesianRepresentation:
+        """The sum of the three."""
+        return self.schwarzschild + self.lense_thirring + self.de_sitter
+
+
+def relativistic_acceleration(
+    coord: Any,
+    *,
+    time: Time | None = None,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> RelativisticAcceleration:
+    """Return what relativity adds to a satellite's Newtonian acceleration in the GCRS.
+
+    This is eq. 10.12 of the IERS Conventions (2010), with GM = 3.986004415e14 m3/s2 and a spin of
+    9.8e8 m2/s per unit mass about the ITRS's z axis. As there, the relativistic effect of the
+    oblateness is left out; in low orbit it is a few thousandths of the Schwarzschild term.
+
+    Parameters
+    ----------
+    coord : frame or `~astropy.coordinates.SkyCoord`
+        Positions and velocities in GCRS2000, CIRS2000, TIRS or the ITRS.
+    time : `~astropy.time.Time`, optional
+        For a ``coord`` without an ``obstime``.
+    earth_orientation, ephemeris : optional
+        The data to use in place of the defaults.
+
+    Returns
+    -------
+    RelativisticAcceleration
+        The Schwarzschild, Lense-Thirring and de Sitter terms, on the axes of ``coord``.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> km, speed = u.km, u.km / u.s
+    >>> gps = iau.GCRS2000(x=26_560 * km, y=0 * km, z=0 * km, obstime="2020-01-01",
+    ...                    v_x=0 * speed, v_y=2.222 * speed, v_z=3.173 * speed)
+    >>> print(f"{iau.relativistic_acceleration(gps).schwarzschild.x:.2e}")
+    2.83e-10 m / s2
+    """
+    events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
+    events.require_geocentric("The relativistic acceleration")
+    events.require_velocity()
+    events.require_time()
+    onto_own_axes = events.onto_own_axes(GCRS2000)
+
+    def terms(state: Array, epochs: Epochs) -> list[Array]:
+        r, v = state.real, dual.rate(state)
+        require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
+        three = _schwarzschild(r, v), _lense_thirring(r, v, epochs), _de_sitter(v, epochs)
+        return [component for term in three for component in onto_own_axes(term, epochs)]
+
+    arrays, mask = events.evaluate(GCRS2000, terms, 9)
+    return RelativisticAcceleration(
+        *(vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))
+    )
+
+
+def _schwarzschild(r: Array, v: Array) -> Array:
+    distance = norm(r)
+    bracket = (4 * EARTH_GM / distance - dot(v, v)) * r + 4 * dot(r, v) * v
+    return bracket * (EARTH_GM / (C2 * distance**3))
+
+
+def _lense_thirring(r: Array, v: Array, epochs: Epochs) -> Array:
+    axis, square = earth_axis(epochs), dot(r, r)
+    bracket = cross(r, v) * (3 * dot(r, axis) / square) + cross(v, axis)
+    return bracket * (2 * EARTH_SPIN / (C2 * square**1.5))
+
+
+def _de_sitter(v: Array, epochs: Epochs) -> Array:
+    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
+    r = bodies.positions[EARTH] - bodies.positions[SUN]
+    momentum = cross(r, bodies.velocities[EARTH] - bodies.velocities[SUN])
+    return cross(momentum * (3 * bodies.gm[SUN] / (C2 * norm(r) ** 3)), v)

@@ -1,0 +1,154 @@
+"""The rate of an ideal clock against a coordinate time."""
+
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import ITRS
+from astropy.time import Time
+
+from .._constants import C2, L_B, L_G
+from .._earth_orientation import EarthOrientation, context_of
+from .._ephemeris import Ephemeris
+from .._epochs import Epochs
+from .._masks import Mask, quantity, unmask
+from .._numerics import dual
+from .._numerics.vectors import Array, norm
+from .._solar_system.bodies import EARTH
+from .._solar_system.time_ephemeris import GEOCENTRIC
+from ..frames import BCRS, GCRS2000, LCRS
+from .events import Events
+from .field import POTENTIAL, GravityField, model_of
+from .interiors import require_outside
+from .model import EARTH_RADIUS, LOVE_H, LOVE_K, Model, carried_velocity, permanent_tide
+from .spacetime import Gravity, surroundings
+
+# For each system the scales of its clocks: whose time each is, and by how much it is slowed.
+_SCALES: dict[type, dict[str, tuple[type, float]]] = {
+    BCRS: {"tcb": (BCRS, 0.0), "tdb": (BCRS, L_B)},
+    GCRS2000: {"tcg": (GCRS2000, 0.0), "tt": (GCRS2000, L_G)},
+    LCRS: {"tcl": (LCRS, 0.0), "tt": (GCRS2000, L_G)},
+}
+
+HIGHEST_SITE = 100e3
+_LARGEST_GEOPOTENTIAL_NUMBER = 2e5  # 20 km from the geoid
+
+
+def clock_rate(
+    coord: Any,
+    scale: str,
+    *,
+    time: Time | None = None,
+    geopotential_number: u.Quantity | None = None,
+    gravity_field: GravityField | None = None,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> u.Quantity:
+    """Return d(tau)/d(scale) - 1 for an ideal clock: positive if the clock gains.
+
+    The rate follows from the `metric` of the coordinate's own system, and holds to resolution
+    B1.5's 5e-18 as far as the potentials are known. On the ground the default field limits it to
+    about 1e-16, and more in mountains, unless a geopotential number is given. The Moon is a point
+    mass, which leaves up to 1e-14 on its surface.
+
+    Parameters
+    ----------
+    coord : frame, `~astropy.coordinates.SkyCoord` or `~astropy.coordinates.EarthLocation`
+        Positions and velocities in one of our frames or the ITRS, or a site on the ground.
+    scale : str
+        "tcb" or "tdb" in the BCRS; "tcg" or "tt" in the Earth's frames; "tcl" or "tt" in the LCRS.
+        Each is read at the clock's own place.
+    time : `~astropy.time.Time`, optional
+        For a ``coord`` without an ``obstime``. A site without a time gets its mean rate.
+    geopotential_number : `~astropy.units.Quantity`, optional
+        For a site, in place of the field: L_G c^2 less the mean potential of gravity there, in
+        m2/s2, with the permanent tide (the mean-tide convention). With a time, the periodic tides
+        of an elastic Earth are added.
+    gravity_field, earth_orientation, ephemeris : optional
+        The data to use in place of the defaults.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation
+    >>> site = EarthLocation.from_geodetic(-105.26, 39.995, 1634)
+    >>> print(f"{iau.clock_rate(site, 'tt'):.1e}")
+    1.8e-13
+    >>> print(f"{iau.clock_rate(site, 'tt', geopotential_number=16_160 * u.m**2 / u.s**2):.4e}")
+    1.7980e-13
+    """
+    events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
+    scale = checked_scale(scale, events)
+    events.require_velocity()
+    values, mask = rates(events, scale, model_of(gravity_field), geopotential_number)
+    return quantity(values, u.one, mask)
+
+
+def checked_scale(scale: str, events: Events) -> str:
+    """Return the name of a scale that goes with the events' system."""
+    scales = _SCALES[events.system]
+    if isinstance(scale, str) and scale.lower() in scales:
+        return scale.lower()
+    raise ValueError(
+        f"A clock in {type(events.frame).__name__} is compared with "
+        f"{' or '.join(map(repr, scales))}, not {scale!r}. TAI and UTC run at the rate of 'tt'; "
+        "for another system's scale, take the clock there with transform_event."
+    )
+
+
+def rates(
+    events: Events, scale: str, model: Model, geopotential_number: u.Quantity | None
+) -> tuple[Array, Mask]:
+    """Return `clock_rate` as plain numbers and a mask."""
+    system, slowing = _SCALES[events.system][scale]
+    if geopotential_number is not None:
+        (rate,), mask = _levelled(events, geopotential_number)
+    elif events.is_site and events.time is None:
+        (rate,), mask = events.evaluate(ITRS, lambda site, _: [_mean_rate(site.real, model)], 1)
+    else:
+        (rate,), mask = events.in_gravity(
+            system, model, lambda gravity, state: [gravity.clock_rate(dual.rate(state))], 1
+        )
+    return (rate + slowing) / (1 - slowing), mask
+
+
+def _mean_rate(site: Array, model: Model) -> Array:
+    """Return the mean rate against TCG of a clock that is at rest in the ITRS."""
+    require_outside(EARTH, site)
+    if np.any(norm(site) > EARTH_RADIUS + HIGHEST_SITE):
+        raise ValueError(
+            f"Only a site below {HIGHEST_SITE / 1e3:.0f} km has a rate without a time. Pass time=."
+        )
+    w = model.potential(site, None) + permanent_tide(site)
+    return Gravity(w, np.zeros(3), np.array(False)).clock_rate(carried_velocity(site))
+
+
+def _levelled(events: Events, geopotential_number: u.Quantity) -> tuple[list[Array], Mask]:
+    """Return the rate against TCG of a site whose potential is measured."""
+    if not events.is_site:
+        raise TypeError("A geopotential number belongs to a site: pass its EarthLocation.")
+    if not POTENTIAL.is_equivalent(getattr(geopotential_number, "unit", None) or u.one):
+        raise u.UnitsError(
+            "geopotential_number needs a unit such as m2/s2. It is about 9.8 m/s2 times the height "
+            "above the geoid, and one geopotential unit is 10 m2/s2."
+        )
+    (number,), mask = unmask(u.Quantity(geopotential_number, subok=True).to_value(POTENTIAL))
+    if not np.all(np.abs(number) < _LARGEST_GEOPOTENTIAL_NUMBER):
+        raise ValueError(
+            f"geopotential_number must be finite and within {_LARGEST_GEOPOTENTIAL_NUMBER:.0e} "
+            "m2/s2 of zero. Give the geoid's potential less the site's, not the site's own."
+        )
+
+    def rate(site: Array, epochs: Epochs | None, number: Array) -> list[Array]:
+        require_outside(EARTH, site.real)
+        tide = _periodic_tide(site.real, epochs) if epochs else 0.0
+        return [(number - tide) / C2 - L_G]
+
+    return events.evaluate(ITRS, rate, 1, number, mask=mask)
+
+
+def _periodic_tide(site: Array, epochs: Epochs) -> Array:
+    """Return the tide's change of the potential at a site, which the ground lifts with it."""
+    _, tide = surroundings(GEOCENTRIC, epochs.rotation.itrs_to_gcrs(site), epochs)
+    return (1 + LOVE_K - LOVE_H) * (tide - permanent_tide(site))

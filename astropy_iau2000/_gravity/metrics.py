@@ -1,0 +1,111 @@
+"""The metric tensors of resolutions B1.3 and B1.5."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import GCRS, ICRS, CartesianRepresentation
+from astropy.time import Time
+
+from .._constants import C2, C
+from .._earth_orientation import EarthOrientation, context_of
+from .._ephemeris import Ephemeris
+from .._masks import quantity, remask
+from .._numerics.vectors import Array
+from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._base import FrameError
+from .events import Events, vectors
+from .field import POTENTIAL, GravityField, model_of
+
+
+class Metric(NamedTuple):
+    """What `metric` returns. The coordinates are (ct, x, y, z), and the signature is -+++.
+
+    Attributes
+    ----------
+    w : `~astropy.units.Quantity`
+        The scalar potential.
+    wi : `~astropy.coordinates.CartesianRepresentation`
+        The vector potential.
+    h : `~numpy.ndarray`
+        The tensor less Minkowski's, of shape ``(..., 4, 4)``.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> point = iau.BCRS(x=2 * u.au, y=0 * u.au, z=0 * u.au, obstime="2020-01-01")
+    >>> iau.metric(point).g.diagonal().round(8)
+    array([-0.99999999,  1.00000001,  1.00000001,  1.00000001])
+    """
+
+    w: u.Quantity
+    wi: CartesianRepresentation
+    h: Array
+
+    @property
+    def g(self) -> Array:
+        """The tensor itself, in whose diagonal a double loses the terms in c^-4."""
+        return self.h + np.diag([-1.0, 1.0, 1.0, 1.0])
+
+
+def metric(
+    coord: Any,
+    *,
+    time: Time | None = None,
+    gravity_field: GravityField | None = None,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> Metric:
+    """Return the metric of the BCRS, the GCRS or the LCRS at some events (resolution B1.3).
+
+    In the BCRS, w is B1.5's w0 + w_L - Delta / c^2. It has the Sun, the Moon, the planets, Pluto
+    and rings for the small bodies; w_L has the Earth's field and the J2 of the Sun, Jupiter and
+    Saturn, and w^i the motion of the bodies and the spin of those four.
+
+    In the GCRS, W is the Earth's field, the Newtonian tides and the inertial term, and W^a is the
+    Earth's spin and the geodetic precession. The LCRS has the same form, with the Moon as a point
+    mass. The Earth is taken as rigid: its tidal deformation would add up to 2 m2/s2.
+
+    Parameters
+    ----------
+    coord : frame or `~astropy.coordinates.SkyCoord`
+        Positions in `BCRS`, `GCRS2000` or `LCRS`, outside every body.
+    time : `~astropy.time.Time`, optional
+        For a ``coord`` without an ``obstime``.
+    gravity_field, earth_orientation, ephemeris : optional
+        The data to use in place of the defaults.
+
+    Returns
+    -------
+    Metric
+        The same whichever of a frame's two units ``coord`` has.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> point = iau.GCRS2000(x=26_560 * u.km, y=0 * u.km, z=0 * u.km, obstime="2020-01-01")
+    >>> print(f"{iau.metric(point).h[0, 0]:.4e}")
+    3.3397e-10
+    """
+    events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
+    if not isinstance(events.frame, BCRS | GCRS2000 | LCRS | ICRS | GCRS):
+        raise FrameError(
+            "The resolutions give the metric on the axes of BCRS, GCRS2000 and LCRS, not on the "
+            f"turning ones of {type(events.frame).__name__}. Transform the coordinate to GCRS2000."
+        )
+    (w, *wi), mask = events.in_gravity(
+        events.system, model_of(gravity_field), lambda gravity, _: [gravity.w, *gravity.wi], 4
+    )
+    h = remask(_perturbation(w, wi), None if mask is None else mask[..., None, None])
+    return Metric(quantity(w, POTENTIAL, mask), vectors(wi, u.m**3 / u.s**3, mask), h)
+
+
+def _perturbation(w: Array, wi: list[Array]) -> Array:
+    h = np.zeros((*w.shape, 4, 4))
+    h[..., 0, 0] = 2 * w / C2 * (1 - w / C2)
+    for i, component in enumerate(wi, 1):
+        h[..., 0, i] = h[..., i, 0] = component * (-4 / C**3)
+        h[..., i, i] = 2 * w / C2
+    return h
