@@ -9,7 +9,6 @@ import astropy_iers_data
 import numpy as np
 from astropy import units as u
 from astropy.time import Time
-from astropy.utils.state import ScienceState
 
 from ._constants import ARCSEC, DAY, TT_MINUS_TAI
 from ._ephemeris import Ephemeris, kernel_of
@@ -22,6 +21,7 @@ from ._orientation import readers, subdaily
 from ._orientation.daily import LARGEST_POLE_ANGLE, STATUSES, DailyValues
 from ._orientation.rotation import MODELS, RotationModel
 from ._orientation.series import DailySeries, FixedSeries
+from ._state import CarriedState
 from ._text import PathLike, existing_file
 from ._timing import Timing
 from ._utc import tai_minus_utc_at_tt
@@ -243,10 +243,11 @@ class EarthOrientation:
         return remask(matrix, None if mask is None else mask[..., None, None])
 
 
-class default_earth_orientation(ScienceState):
+class default_earth_orientation(CarriedState):
     """The `EarthOrientation` that frames use, and functions that are given none.
 
-    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads.
+    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
+    parallel tasks see `map_partitions`.
 
     Examples
     --------
@@ -255,8 +256,6 @@ class default_earth_orientation(ScienceState):
     ...     iau.default_earth_orientation.get().model
     '2000B'
     """
-
-    _value = None
 
     @classmethod
     def validate(cls, value: Any) -> EarthOrientation:

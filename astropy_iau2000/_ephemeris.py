@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from astropy.time import Time
-from astropy.utils.state import ScienceState
 
 from ._constants import J2000
 from ._solar_system.kernel import Kernel, open_kernel
+from ._state import CarriedState
 from ._text import PathLike
 
 
@@ -66,10 +66,11 @@ class Ephemeris:
         return "Ephemeris()" if self._installed else f"Ephemeris({str(self.path)!r})"
 
 
-class default_ephemeris(ScienceState):
+class default_ephemeris(CarriedState):
     """The `Ephemeris` that frames use, and functions that are given none.
 
-    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads.
+    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
+    parallel tasks see `map_partitions`.
 
     Examples
     --------
@@ -78,8 +79,6 @@ class default_ephemeris(ScienceState):
     ...     iau.default_ephemeris.get().name
     'de440.bsp'
     """
-
-    _value = None
 
     @classmethod
     def validate(cls, value: Ephemeris | PathLike | None) -> Ephemeris:

@@ -2,8 +2,15 @@
 
 import inspect
 import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
 
 from astropy.utils.exceptions import AstropyUserWarning
+
+# A task on another machine replaces this with something that reaches its user.
+ISSUER: ContextVar[Callable[..., None]] = ContextVar("issuer", default=warnings.warn)
+
+_LIBRARIES = ("astropy", "astropy_iau2000")
 
 
 class AccuracyWarning(AstropyUserWarning):
@@ -25,7 +32,4 @@ def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
-
-
-_LIBRARIES = ("astropy", "astropy_iau2000")
+    ISSUER.get()(message, AccuracyWarning, stacklevel=level)

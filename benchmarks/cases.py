@@ -17,7 +17,7 @@ from astropy.coordinates import (
     EarthLocation,
     SkyCoord,
 )
-from astropy.coordinates.erfa_astrom import ErfaAstromInterpolator, erfa_astrom
+from astropy.coordinates.erfa_astrom import ErfaAstrom, ErfaAstromInterpolator, erfa_astrom
 from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils import iers
@@ -102,7 +102,7 @@ def apparent(
     time = utc(mjd)
 
     def run() -> Any:
-        with erfa_astrom.set(ErfaAstromInterpolator(300 * u.s) if interpolated else None):
+        with erfa_astrom.set(ErfaAstromInterpolator(300 * u.s) if interpolated else ErfaAstrom()):
             return stars.transform_to(frame(obstime=time)).data
 
     return run

@@ -1,4 +1,4 @@
-"""Print the seconds that a case takes in a new process: ``fresh.py first|scattered ours|astropy``."""
+"""Print a case's seconds in a new process: ``fresh.py first|scattered ours|astropy``."""
 
 import sys
 import time

@@ -159,7 +159,10 @@ def test_a_radial_velocity_alone_gains_the_sites_motion():
     assert abs(tirs.transform_to(altaz).radial_velocity - expected) < 0.05 * u.m / u.s
     seen = tirs.transform_to(altaz)
     measured = SkyCoord(az=seen.az, alt=seen.alt, radial_velocity=seen.radial_velocity, frame=altaz)
-    back = measured.transform_to("cirs2000").icrs
+    back = measured.transform_to("cirs2000")
+    assert abs(back.radial_velocity - tirs.radial_velocity) < 1 * u.mm / u.s
+    back = iau.CIRS2000(back.ra, back.dec, radial_velocity=back.radial_velocity, obstime=TIME)
+    back = back.transform_to(ICRS())
     assert abs(back.radial_velocity - 10 * u.km / u.s) < 1 * u.mm / u.s
 
 

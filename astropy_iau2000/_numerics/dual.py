@@ -39,8 +39,10 @@ def with_value(z: Array, value: ArrayLike) -> Array:
 
 def sqrt(z: Array) -> Array:
     """Return the square root; its rate at zero is zero."""
-    root = np.sqrt(z.real)
-    return _compose(root, z.imag / (2 * nonzero(root))) if is_dual(z) else root
+    if not is_dual(z):
+        return np.sqrt(z)
+    root = np.sqrt(np.maximum(z.real, 0))  # the square of a moving zero is just below zero
+    return _compose(root, z.imag / (2 * nonzero(root)))
 
 
 def cos_sin(z: Array) -> tuple[Array, Array]:

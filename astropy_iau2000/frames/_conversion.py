@@ -137,12 +137,13 @@ class Conversion:
 
     def _port(self, frame: Any, hub: type, sense: int) -> list[Step]:
         """Return the steps from the chain out to a frame, or from it inwards."""
+        unknown_turning = self.layout.moving and not self.layout.has_proper_motion
         if isinstance(frame, ICRS):
-            link = _links.gcrs_to_icrs if sense == OUTWARDS else _links.icrs_to_gcrs
+            outwards = functools.partial(_links.gcrs_to_icrs, still=unknown_turning)
+            link: Callable[..., Points] = outwards if sense == OUTWARDS else _links.icrs_to_gcrs
             light = Step(functools.partial(link, hidden_by=self._hidden_by), Needs.TIME)
             return [] if hub is BCRS else [light]
         steps = _steps_to(frame, sense)
-        unknown_turning = self.layout.moving and not self.layout.has_proper_motion
         if sense == INWARDS and hub is TIRS and unknown_turning:
             # The diurnal part of a radial velocity comes from the direction's turning.
             fixed = Step(lambda points, _: _observer.fixed_on_the_sky(points))

@@ -75,11 +75,12 @@ def icrs_to_gcrs(points: Points, epochs: Epochs, hidden_by: set[str]) -> Points:
     return Points(aberrate(direction, _local_velocity(epochs.earth)), distance)
 
 
-def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str]) -> Points:
-    """Undo `icrs_to_gcrs`."""
+def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str], still: bool) -> Points:
+    """Undo `icrs_to_gcrs`; a source that is ``still`` has no proper motion, whatever it shows."""
     direction, distance = points.polar()
     direction = aberrate(direction, -_local_velocity(epochs.earth))
-    geometric = Points(epochs.deflectors.undeflect(direction, distance, hidden_by), distance)
+    direction = epochs.deflectors.undeflect(direction, distance, hidden_by)
+    geometric = Points(dual.pair(direction.real, 0) if still else direction, distance)
     if points.distance is None:
         geometric = Points(geometric.position)
     return geometric.seen_from(-epochs.earth.position)

@@ -1,0 +1,147 @@
+"""Our functions over Dask's collections, with the caller's data on every worker."""
+
+import contextvars
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.table import Table
+
+from ._earth_orientation import EarthOrientation, default_earth_orientation
+from ._ephemeris import Ephemeris, default_ephemeris
+from ._state import carry
+from ._warnings import ISSUER
+
+__doctest_requires__ = {"map_partitions": ["dask"]}
+
+
+def map_partitions(
+    function: Callable[..., Any],
+    collection: Any,
+    *args: Any,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+    **kwargs: Any,
+) -> Any:
+    """Apply ``function(part, *args, **kwargs)`` to each part of a Dask DataFrame or array.
+
+    Defaults do not travel to Dask's workers. This takes the Earth orientation and the ephemeris
+    that are in force now, and makes them the defaults of each task, whenever and wherever it runs.
+    A distributed worker's `AccuracyWarning` reaches the client.
+
+    Parameters
+    ----------
+    function : callable
+        It gets a pandas DataFrame, or some rows of a NumPy array, and returns as many rows: a
+        table, a dict of columns or a DataFrame for the first, an array of plain numbers for the
+        second. It is called once with no rows, to learn the result's layout.
+    collection : `dask.dataframe.DataFrame` or `dask.array.Array`
+        The input. An array is split along its first axis only.
+    earth_orientation, ephemeris : optional
+        The data to use in place of the defaults. Their files must be at the same paths on every
+        worker.
+
+    Returns
+    -------
+    `dask.dataframe.DataFrame` or `dask.array.Array`
+        Lazy, like the input. A table's units are dropped.
+
+    Examples
+    --------
+    >>> import dask.array
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.time import Time
+    >>> def tdb_minus_tt(mjd):
+    ...     time = Time(mjd, format="mjd", scale="tt")
+    ...     return iau.time_difference("tdb", "tt", time).to_value("us")
+    >>> iau.map_partitions(tdb_minus_tt, dask.array.arange(60000, 60003)).compute().round()
+    array([1284., 1302., 1320.])
+    """
+    orientation = default_earth_orientation.validate(
+        earth_orientation or default_earth_orientation.get()
+    )
+    kernel = default_ephemeris.validate(ephemeris or default_ephemeris.get())
+    task = _Task(function, args, kwargs, orientation, orientation.source, kernel)
+    if hasattr(collection, "map_partitions"):
+        from dask.dataframe.utils import make_meta
+
+        return collection.map_partitions(task.on_frame, meta=task.on_frame(make_meta(collection)))
+    if not hasattr(collection, "map_blocks"):
+        raise TypeError(
+            f"collection must be a Dask DataFrame or array, not a {type(collection).__name__}. "
+            "Call the function directly on data that are in memory."
+        )
+    return _map_rows(task, collection)
+
+
+def _map_rows(task: "_Task", array: Any) -> Any:
+    import dask.array
+
+    empty = task.on_array(np.empty((0, *array.shape[1:]), array.dtype))
+    given = list(range(array.ndim))
+    new = {array.ndim + axis: length for axis, length in enumerate(empty.shape[1:])}
+    return dask.array.blockwise(
+        task.on_array, [0, *new], array, given, new_axes=new, concatenate=True, meta=empty
+    )
+
+
+@dataclass(frozen=True)
+class _Task:
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+    kwargs: dict[str, Any]
+    earth_orientation: EarthOrientation
+    source: str  # of the Earth orientation, as the caller has it
+    ephemeris: Ephemeris
+
+    def on_frame(self, part: Any) -> Any:
+        import pandas as pd
+
+        result = self._run(part)
+        if isinstance(result, Table):
+            return result.to_pandas(index=False).set_axis(part.index)
+        if isinstance(result, dict):
+            columns = {name: _plain(column) for name, column in result.items()}
+            return pd.DataFrame(columns, index=part.index)
+        if isinstance(result, pd.DataFrame | pd.Series):
+            return result
+        return pd.Series(_plain(result), index=part.index)
+
+    def on_array(self, part: Any) -> Any:
+        result = _plain(self._run(part))
+        if result.shape[:1] != part.shape[:1]:
+            raise ValueError(
+                f"The function turned {len(part)} rows into an array of shape {result.shape}. "
+                "It must keep the rows along the first axis: stack results with axis=-1."
+            )
+        return result
+
+    def _run(self, part: Any) -> Any:
+        if self.earth_orientation.source != self.source:
+            raise RuntimeError(
+                f"This worker has {self.earth_orientation.source} and the caller {self.source}, "
+                "so their answers would differ. Install the same version everywhere."
+            )
+        return contextvars.copy_context().run(self._run_with_data, part)
+
+    def _run_with_data(self, part: Any) -> Any:
+        if "distributed" in sys.modules:
+            ISSUER.set(sys.modules["distributed"].warn)
+        with (
+            carry(default_earth_orientation, self.earth_orientation),
+            carry(default_ephemeris, self.ephemeris),
+        ):
+            return self.function(part, *self.args, **self.kwargs)
+
+
+def _plain(values: Any) -> Any:
+    if isinstance(values, u.Quantity) or not hasattr(values, "dtype"):
+        raise TypeError(
+            f"The function returned a {type(values).__name__}, which Dask cannot hold. Return "
+            "plain arrays: quantity.to_value(unit), or a time's jd1 and jd2."
+        )
+    # Astropy's masked arrays would lose their masks in Dask's and pandas's hands.
+    return np.ma.array(values.unmasked, mask=values.mask) if hasattr(values, "unmasked") else values

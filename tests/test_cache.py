@@ -1,0 +1,91 @@
+"""The piecewise-polynomial cache: exact, lazy, bounded, and the same for everyone."""
+
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from astropy.coordinates import ITRS, SkyCoord
+from astropy.time import Time
+from hypothesis import given
+from hypothesis import strategies as st
+
+import astropy_iau2000 as iau
+from astropy_iau2000._numerics import dual, piecewise
+from astropy_iau2000._numerics.dates import Date
+from astropy_iau2000._solar_system import time_ephemeris
+
+from .cases import GPS, SITE
+
+MJD = np.random.default_rng(8).uniform(56000, 59000, 240)
+POLE_STAR = SkyCoord(270, 66, unit="deg")
+
+
+def answers(mjd):
+    time = Time(mjd, format="mjd")
+    return np.array(
+        [
+            *iau.LCRS(GPS.without_differentials())
+            .transform_to(ITRS(obstime=time))
+            .cartesian.xyz.value,
+            POLE_STAR.transform_to(iau.TIRS(obstime=time)).data.lon.value,
+            iau.barycentric_time(POLE_STAR, time, SITE).jd2,
+            iau.time_difference("tcl", "tt", time, position=SITE).value,
+        ]
+    )
+
+
+def forget():
+    piecewise.clear_cache()
+    time_ephemeris._milestones.cache_clear()
+
+
+def wave(date):
+    return np.sin(date.day + date.fraction)[None]
+
+
+@given(st.integers(-1000, 1000), st.floats(-0.5, 0.5))
+def test_a_function_and_its_derivative(day, fraction):
+    date = Date(np.array([float(day)]), np.array([fraction]))
+    value = piecewise.Piecewise(wave, (), 2.0, 14)(date, rates=True)[0, 0]
+    assert value.real == pytest.approx(np.sin(day + fraction), abs=5e-13)
+    assert dual.rate(value) * 86400 == pytest.approx(np.cos(day + fraction), abs=5e-11)
+
+
+def test_a_result_depends_neither_on_its_neighbours_nor_on_what_came_before():
+    whole = answers(MJD)
+    forget()
+    assert (answers(MJD[17]) == whole[:, 17]).all()
+    assert (answers(MJD[::-3]) == whole[:, ::-3]).all()
+
+
+def test_a_few_epochs_tabulate_only_their_own_pieces():
+    forget()
+    iau.EarthOrientation(pole_offsets=False).cip(
+        Time([1600, 2000, 2400], format="jyear", scale="tt")
+    )
+    assert piecewise.cached_bytes() < 400_000  # all 800 years would be 13 MB
+
+
+@pytest.mark.parametrize("bound", [piecewise.CACHE_BYTES, 100_000])
+def test_eight_threads_get_the_answers_of_one_within_the_bound(bound, monkeypatch):
+    expected = answers(MJD)
+    forget()
+    monkeypatch.setattr(piecewise, "CACHE_BYTES", bound)
+    with ThreadPoolExecutor(8) as pool:
+        results = list(pool.map(answers, np.split(MJD, 8)))
+    assert (np.concatenate(results, axis=1) == expected).all()
+    assert 0 <= piecewise.cached_bytes() <= bound
+
+
+def test_peak_memory_is_under_three_times_the_input_and_output():
+    count = 400_000
+    time = Time(59000 + np.linspace(0, 1, count), format="mjd")
+    coord = SkyCoord(iau.GCRS2000(GPS * np.ones(count), obstime=time))
+    coord[:5].transform_to("itrs")
+    tracemalloc.start()
+    coord.transform_to("itrs")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    inputs, outputs = 8 * count * 8, 6 * count * 8
+    assert inputs + peak < 3 * (inputs + outputs)
