@@ -53,7 +53,7 @@ class Timing:
                     f"{shortfall.cause}, and out_of_range is 'raise'. {shortfall.remedy}"
                 )
         if shortfalls:
-            message = " ".join(_describe(shortfall, terrestrial) for shortfall in shortfalls)
+            message = " ".join(self._describe(shortfall, terrestrial) for shortfall in shortfalls)
             if terrestrial and self.time.scale == "utc" and earliest < _START_OF_UTC:
                 message += (
                     " There was no UTC before 1960, and Astropy takes it for TAI, which may be "
@@ -62,13 +62,20 @@ class Timing:
                 )
             warn(message)
 
+    def _describe(self, shortfall: Shortfall, terrestrial: bool) -> str:
+        cause, ut1, pole, offsets, _, remedy = shortfall
+        if not terrestrial:
+            mas = 1e3 * offsets / ARCSEC
+            return f"{cause}: the celestial pole may be {mas:.1f} mas out. {remedy}"
+        # Given UT1, the rotation angle is known, and it is TT that is not.
+        scale, turn = ("TT", 0) if self.time.scale == "ut1" else ("UT1", ut1 * EARTH_ROTATION_RATE)
+        angle = turn + pole + offsets
+        return (
+            f"{cause}: {scale} may be {_rough(ut1)} s out and the pole {_rough(pole / ARCSEC)} "
+            f"arcsec, in all {_rough(angle / ARCSEC)} arcsec, or {_rough(angle * 6.378e6)} m on "
+            f"the ground. {remedy}"
+        )
 
-def _describe(shortfall: Shortfall, terrestrial: bool) -> str:
-    cause, ut1, pole, offsets, _, remedy = shortfall
-    if not terrestrial:
-        return f"{cause}: the celestial pole may be {1e3 * offsets / ARCSEC:.1f} mas out. {remedy}"
-    angle = ut1 * EARTH_ROTATION_RATE + pole + offsets
-    return (
-        f"{cause}: UT1 may be {ut1:.2g} s out and the pole {pole / ARCSEC:.2g} arcsec, in all "
-        f"{angle / ARCSEC:.2g} arcsec, or {angle * 6.378e6:.2g} m on the ground. {remedy}"
-    )
+
+def _rough(size: float) -> str:
+    return f"{float(f'{size:.2g}'):g}"

@@ -119,7 +119,9 @@ def one_warning(function, words):
     ],
 )
 def test_outside_the_data_is_finite_with_one_warning(finals, days, status, words):
-    time = Time(finals["MJD"][-1].value + days + np.linspace(0, 1, 20000), format="mjd", scale="tt")
+    time = Time(
+        finals["MJD"][-1].value + days + np.linspace(0, 1, 40_000), format="mjd", scale="tt"
+    )
     itrs = one_warning(lambda: iau.GCRS2000(GPS).transform_to(ITRS(obstime=time)), words)
     assert np.isfinite(itrs.cartesian.xyz).all()
     assert np.isfinite(itrs.velocity.d_xyz).all()

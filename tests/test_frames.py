@@ -191,12 +191,12 @@ def test_both_kinds_of_component_can_be_read():
 
 def test_shapes_broadcast_across_blocks():
     times = TIME + np.linspace(0, 30, 300) * u.day
-    points = GPS.without_differentials() * np.linspace(1, 2, 70)[:, None]
+    points = GPS.without_differentials() * np.linspace(1, 2, 170)[:, None]
     grid = iau.GCRS2000(points).transform_to(ITRS(obstime=times))
-    assert grid.shape == (70, 300)
-    single = iau.GCRS2000(points[66, 0]).transform_to(ITRS(obstime=times[123]))
+    assert grid.shape == (170, 300)
+    single = iau.GCRS2000(points[166, 0]).transform_to(ITRS(obstime=times[123]))
     assert single.shape == ()
-    assert distance_between(grid[66, 123], single) == 0
+    assert distance_between(grid[166, 123], single) == 0
 
 
 @pytest.mark.parametrize("target", [iau.LCRS, ICRS, ITRS, GCRS])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .vectors import Array
 
-BLOCK_SIZE = 8192
+BLOCK_SIZE = 30_000
 
 
 def blockwise(

@@ -86,25 +86,28 @@ class Deflectors:
         ``2 GM / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
         """
         far = all_far(distance)
-        across = along = np.zeros(())
+        shape = np.broadcast(p[0], distance, self._places[0][1]).shape
+        across = np.zeros((3, *shape), np.result_type(p, distance, self._places[0][1]))
         for index, (e, r) in zip(DEFLECTING, self._places, strict=True):
-            pe = dot(p, e)
+            closeness = dot(p, e)
             strength, nearness = (2 * self._gm[index] / C2) / r, 1 / r
-            closeness = 1 + pe
-            if not far:
+            if far:
+                closeness += 1
+            else:
                 # With q = (r e + d p) / s, p x (e x q) is d / s times what it is for q = p.
                 s = dual.nonzero(norm(r * e + distance * p))
-                other = ~is_the_source(index, s, r)
-                share = distance / s
-                closeness = np.where(other, 1 + (r / s + share * pe), 2)
+                other, share = ~is_the_source(index, s, r), distance / s
+                closeness = np.where(other, 1 + (r / s + share * closeness), 2)
                 strength, nearness = strength * share * other, (nearness + 1 / s) * other
             limit = limb_limit(BODIES[index].radius, nearness)
-            if np.any(closeness.real < limit.real):
+            if (closeness.real < limit.real).any():
                 hidden_by.add(BODIES[index].name)
                 closeness = dual.at_least(closeness, limit)
-            weight = strength / closeness
-            across, along = across + weight * e, along + weight * pe
-        return across - along * p
+            weight = np.divide(strength, closeness, out=closeness)
+            for total, component in zip(across, e, strict=True):
+                total += weight * component
+        across -= dot(across, p) * p
+        return across
 
 
 def _geocentre_from_bodies(kernel: Kernel, tdb: Date) -> Array:

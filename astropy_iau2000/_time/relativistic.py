@@ -9,7 +9,6 @@ from typing import Any
 from astropy.coordinates import EarthLocation
 from astropy.io.misc.yaml import AstropyDumper
 from astropy.time import Time
-from astropy.time.core import TimeInfo
 
 from .._earth_orientation import context_of, default_earth_orientation
 from .._ephemeris import default_ephemeris
@@ -19,24 +18,8 @@ from .._numerics.vectors import Array
 from .._scales import own_date, to_time
 from .._timing import Timing
 from .._utc import erfa_ut1_minus_utc
+from ..frames._base import FullTimeInfo
 from .differences import difference, time_difference
-
-
-class _RelativisticTimeInfo(TimeInfo):
-    """Records a column in full, and as a plain Time, so that its file opens in plain Astropy."""
-
-    def __init__(self, bound: bool = False) -> None:
-        super().__init__(bound)
-        if bound:
-            self.serialize_method["ecsv"] = "jd1_jd2"
-
-    def _represent_as_dict(self, attrs: Any = None) -> dict[str, Any]:
-        stored: dict[str, Any] = super()._represent_as_dict(attrs)
-        return stored | {"__class__": f"{Time.__module__}.{Time.__name__}"}
-
-    def _construct_from_dict(self, stored: dict[str, Any]) -> Time:
-        stored.pop("__class__", None)
-        return super()._construct_from_dict(stored)
 
 
 class RelativisticTime(Time):
@@ -57,7 +40,7 @@ class RelativisticTime(Time):
     '2024-01-01T00:00:22.99...'
     """
 
-    info = _RelativisticTimeInfo()
+    info = FullTimeInfo()
 
     def __init__(self, val: Any, *args: Any, **kwargs: Any) -> None:
         if isinstance(val, Time) and not isinstance(val, RelativisticTime):

@@ -36,6 +36,8 @@ ATTACHED = {ICRS: GCRS2000, GCRS: GCRS2000, CIRS: CIRS2000, ITRS: TIRS, AltAz: T
 
 OUTWARDS, INWARDS = 1, -1
 
+_GEOCENTRE = ITRS.get_frame_attr_defaults()["location"]
+
 
 class Needs(enum.Flag):
     """What a step needs to be known."""
@@ -189,6 +191,8 @@ def _steps_to(frame: Any, sense: int) -> list[Step]:
     if not isinstance(frame, ITRS | AltAz | HADec):
         return []
     polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, _TERRESTRIAL)
+    if isinstance(frame, ITRS) and frame.location is _GEOCENTRE:
+        return [polar]
     if isinstance(frame, ITRS):
         return [polar, *_off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location), sense)]
     return [polar, *_observed(frame, sense)]

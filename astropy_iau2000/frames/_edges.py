@@ -8,7 +8,6 @@ import itertools
 from typing import Any
 
 from astropy.coordinates import (
-    ITRS,
     FunctionTransform,
     SphericalRepresentation,
     UnitSphericalRepresentation,
@@ -22,17 +21,17 @@ from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array
 from .._scales import to_time
 from .._timing import Timing
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, UNSET, Frame, FrameError
 from ._classes import LCRS
 from ._conversion import ATTACHED, CHAIN, Conversion, Needs, path
-
-_UNSET = ITRS.get_frame_attr_defaults()["obstime"]
 
 
 def obstime_of(frame: Any) -> Time | None:
     """Return a frame's time, or None if it has only the J2000 that Astropy gives by default."""
     time = getattr(frame, "obstime", None)
-    return None if time is _UNSET else time
+    # A default that was pickled or copied is no longer UNSET itself.
+    unset = time is None or time is UNSET or frame.is_frame_attr_default("obstime")
+    return None if unset else time
 
 
 def realize(target: Any, data: Any, obstime: Time | None) -> Any:

@@ -22,6 +22,8 @@ from .._numerics import dual
 from .._numerics.points import FAR, Points
 from .._numerics.vectors import Array, direction_and_length, dot, norm, vector
 
+_TINY = 1e-300
+
 _SPEED = u.m / u.s
 _FREQUENCY = u.s**-1
 _TURNING = u.rad / u.s
@@ -197,7 +199,7 @@ class _Spherical(Layout):
         lon, lat = given["lon"], given["lat"]
         distance = given.get("distance", np.full((1,) * lon.ndim, FAR))
         distance = np.where((distance >= 0) & (distance < FAR), distance, FAR)
-        cos_lon, sin_lon, cos_lat, sin_lat = np.cos(lon), np.sin(lon), np.cos(lat), np.sin(lat)
+        (cos_lon, sin_lon), (cos_lat, sin_lat) = dual.cos_sin(lon), dual.cos_sin(lat)
         direction = vector(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
         if not self.moving:
             return Points(direction, distance)
@@ -211,13 +213,14 @@ class _Spherical(Layout):
     def _components(self, points: Points, given: Any) -> Components:
         direction, distance = points.polar()
         x, y, z = direction.real
-        lon, axial = np.arctan2(y, x), np.sqrt(x * x + y * y)
-        values = {"lon": lon + (lon < 0) * (2 * np.pi), "lat": np.arctan2(z, axial)}
+        # Twice as quick as arctan2, which takes a fifth of a large catalogue's transformation.
+        lon, axial = np.arctan(y / (x + _TINY)) + np.pi * (x < 0), np.sqrt(x * x + y * y)
+        values = {"lon": lon + (lon < 0) * (2 * np.pi), "lat": np.arctan(z / (axial + _TINY))}
         if self.has_distance:
             far = distance.real > FAR / 2
             values["distance"] = np.where(far, given()["distance"], np.maximum(distance.real, 0))
         if self.moving:
-            east, north = _triad(np.cos(lon), np.sin(lon), axial, z)
+            east, north = _triad(*dual.cos_sin(lon), axial, z)
             turning = dual.rate(direction)
             values["d_lon_coslat"], values["d_lat"] = dot(turning, east), dot(turning, north)
             values["d_lon"] = values["d_lon_coslat"] / dual.nonzero(axial)
