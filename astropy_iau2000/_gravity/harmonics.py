@@ -13,15 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._numerics.dual import nonzero
 from .._numerics.vectors import Array, dot
 
 # Sectoral terms start this much too large. Without that they underflow from degree 1900 on,
 # although the recursion would raise them to significance; with it, from degree 3500 on.
-_HEADROOM = 2.0**930
+_HEADROOM = 2.0**900
 MAX_DEGREE = 3000
 
 _NEGLIGIBLE = 1e-17  # of GM / r, or of its gradient: a tenth of a double's rounding
-_DIAGONALS_AT_ONCE = 12
+_STEPS_AT_ONCE = 12
 _VALUES_AT_ONCE = 2**15
 
 
@@ -65,16 +66,16 @@ class Harmonics:
 
     def _sum(self, bands: list["_Band"], position: Array, extra: int) -> Array:
         inverse = 1 / np.sqrt(dot(position, position))
-        sums = np.empty((bands[0].weights.shape[1] // 2, inverse.size))
+        sums = np.empty((bands[0].weights.shape[1] // 6, inverse.size))
         top = self._degree_needed(inverse.max(initial=0)) + extra
         size = max(1, min(inverse.size, max(64, _VALUES_AT_ONCE // (top + 1))))
-        work = np.empty((_DIAGONALS_AT_ONCE + 3, top + 1, size))
+        # Allocated once: fresh arrays of this size cost more in page faults than in arithmetic.
+        work = np.empty((_STEPS_AT_ONCE + 3 + 12 * len(sums)) * (top + 1) * size)
         for start in range(0, inverse.size, size):
             part = slice(start, start + size)
             closeness = inverse[part]
             degree = self._degree_needed(closeness.max()) + extra
-            room = work[:, : degree + 1, : closeness.size]
-            sums[:, part] = _synthesis(bands, position[:, part], closeness, room)
+            sums[:, part] = _synthesis(bands, degree, position[:, part], closeness, work)
         return sums
 
     def _at(self, n: Array, m: Array) -> Array:
@@ -104,65 +105,85 @@ def normalisation(degree: int) -> Array:
 
 
 class _Band(NamedTuple):
-    """Some consecutive diagonals, on each of which n - m is constant."""
+    """Some consecutive steps of the recursion, for every order that reaches them."""
 
     first: int
-    factors: Array  # of the recursion: (diagonals, orders, 1)
-    weights: Array  # (orders, C and S of each series, diagonals)
+    factors: Array  # of h^2 and s: (steps, orders, 2)
+    weights: Array  # (orders, [C, S] x [1, s, h] x series, steps)
 
 
 def _bands(coefficients_at: Callable[[Array, Array], Array], degree: int) -> list[_Band]:
-    """Return the recursion ``P_n = a z P_(n-1) - b P_(n-2)``, rescaled so that b is 1."""
+    """Return Ishioka's (2018) recursion, which advances two degrees at a step.
+
+    Let h = z / r^2, s = 1 / r^2, and Q_n be a term without its longitude. Then
+    ``h Q_n = e_(n+1) Q_(n+1) + e_n s Q_(n-1)``. With n = m + 2j and ``p_j = Q_(n+1) / h``, this
+    gives ``Q_n = e_(n+1) p_j + e_n s p_(j-1)``, and a recursion among the p_j alone. They are
+    rescaled so that it reads ``p_(j+1) = (a h^2 + b s) p_j - s^2 p_(j-1)``.
+    """
     orders = np.arange(degree + 1)
     sectoral = np.sqrt(np.cumprod(np.append(1, 1 + 0.5 / orders[1:])) * (2 - (orders == 0)))
-    scales = [sectoral, sectoral]
+    scales = [sectoral * np.sqrt(2 * orders + 3)] * 2
     bands = []
-    for first in range(0, degree + 1, _DIAGONALS_AT_ONCE):
-        k, m = np.mgrid[first : first + _DIAGONALS_AT_ONCE, : degree + 1 - first]
-        n = k + m
-        squares = np.maximum(k * (n + m), 1)
-        a = np.sqrt(np.abs(4.0 * n * n - 1) / squares)
-        b = np.sqrt((2 * n + 1) / np.abs(2 * n - 3) * np.abs((k - 1) * (n + m - 1)) / squares)
+    for first in range(0, degree // 2 + 1, _STEPS_AT_ONCE):
+        j, m = np.mgrid[first : first + _STEPS_AT_ONCE, : degree + 1 - 2 * first]
+        n = m + 2 * j
+        e0, e1, e2, e3 = (
+            np.sqrt((k * k - m * m) / (4 * k * k - 1)) for k in np.add.outer(range(4), n)
+        )
         scales = [scale[: m.shape[1]] for scale in scales[-2:]]
-        for row in np.where(k < 2, 1, b):
-            scales.append(scales[-2] * row)
-        own = np.array(scales[2:])
-        weights = coefficients_at(n, m) * own
-        weights = np.concatenate([weights.real, -weights.imag]).transpose(2, 0, 1)
-        bands.append(_Band(first, (a * scales[1:-1] / own)[..., None], weights.copy()))
+        for ratio in np.where(j == 0, 1, e0 * e1 / (e2 * e3)):
+            scales.append(scales[-2] * ratio)
+        own = np.array(scales[1:-1])
+        a = own / (e2 * e3 * scales[2:])
+        parts = [coefficients_at(n + k, m) * (e * own) for k, e in ((0, e1), (2, e2), (1, 1))]
+        weights = np.concatenate([part.real for part in parts] + [-part.imag for part in parts])
+        factors = np.stack([a, -a * (e1 * e1 + e2 * e2)], axis=-1)
+        bands.append(_Band(first, factors, weights.transpose(2, 0, 1).copy()))
     return bands
 
 
-def _synthesis(bands: list[_Band], position: Array, inverse: Array, work: Array) -> Array:
-    """Return the series at some points, to the degree for which ``work`` has room."""
-    count = work.shape[1]
-    rows, spare = work[:-1], work[-1]
+def _synthesis(
+    bands: list[_Band], degree: int, position: Array, inverse: Array, work: Array
+) -> Array:
+    """Return the series at some points, up to a degree; ``work`` is scratch memory."""
+    orders, count, kinds = degree + 1, inverse.size, bands[0].weights.shape[1]
+    rows = work[: (_STEPS_AT_ONCE + 3) * orders * count].reshape(-1, orders, count)
+    sums, spare = work[rows.size :][: 2 * kinds * orders * count].reshape(2, orders, kinds, count)
     x, y, z = position
-    axial, square = np.hypot(x, y), inverse * inverse
-    height = z * square
-    rows[1] = 0
-    _powers(inverse * _HEADROOM, axial * square, rows[2])
-    sums = np.zeros((count, bands[0].weights.shape[1], inverse.size))
-    for first, factors, weights in bands[: -(-count // _DIAGONALS_AT_ONCE)]:
-        width = count - first
-        diagonals = min(width, _DIAGONALS_AT_ONCE)
-        for j in range(first == 0, diagonals):
-            reach = width - j
-            new, older = rows[j + 2, :reach], spare[:reach]
-            np.multiply(rows[j + 1, :reach], height, out=new)
-            new *= factors[j, :reach]
-            new -= np.multiply(rows[j, :reach], square, out=older)
+    axial, s = np.sqrt(x * x + y * y), inverse * inverse
+    h = z * s
+    rows[0] = 0
+    _powers(inverse * _HEADROOM, axial * s, rows[1])
+    _over_degrees(bands, np.array([h * h, s]), rows, sums, spare)
+    waves = np.empty((orders, count), complex)
+    _powers(1.0, (x + 1j * y) * (1 / nonzero(axial)), waves)
+    rows[0], rows[1] = waves.real, waves.imag
+    total = np.einsum("mksp,kmp->sp", sums.reshape(orders, 2, -1, count), rows[:2])
+    plain, with_s, with_h = total.reshape(3, -1, s.size)
+    return (plain + s * with_s + h * with_h) / _HEADROOM
+
+
+def _over_degrees(
+    bands: list[_Band], arguments: Array, rows: Array, sums: Array, spare: Array
+) -> None:
+    """Fill ``sums`` with each order's weighted sums of the p_j; ``rows`` start with p_-1, p_0."""
+    orders, fourth = len(sums), arguments[1] ** 2
+    for first, factors, weights in bands[: (orders - 1) // (2 * _STEPS_AT_ONCE) + 1]:
+        width = orders - 2 * first
+        steps = min((width + 1) // 2, _STEPS_AT_ONCE)
+        for j in range(min((width - 1) // 2, steps)):
+            reach = width - 2 * (j + 1)
+            new = np.matmul(factors[j, :reach], arguments, out=rows[j + 2, :reach])
+            new *= rows[j + 1, :reach]
+            new -= np.multiply(rows[j, :reach], fourth, out=rows[-1, :reach])
             rows[j + 2, reach:width] = 0
-        terms = rows[2 : diagonals + 2, :width].swapaxes(0, 1)
-        sums[:width] += weights[:width, :, :diagonals] @ terms
-        rows[:2, :width] = rows[diagonals : diagonals + 2, :width]
-    waves = np.empty((count, inverse.size), complex)
-    _powers(1.0, (x + 1j * y) / np.where(axial == 0, 1, axial), waves)
-    cosines, sines = np.split(sums, 2, axis=1)
-    total = np.einsum("msp,mp->sp", cosines, waves.real) + np.einsum(
-        "msp,mp->sp", sines, waves.imag
-    )
-    return total / _HEADROOM
+        terms = rows[1 : steps + 1, :width].swapaxes(0, 1)
+        if first:
+            sums[:width] += np.matmul(weights[:width, :, :steps], terms, out=spare[:width])
+        else:
+            np.matmul(weights[:width, :, :steps], terms, out=sums)
+        onward = max(0, width - 2 * steps)
+        rows[:2, :onward] = rows[steps : steps + 2, :onward]
 
 
 def _powers(start: Array | float, base: Array, out: Array) -> None:

@@ -29,6 +29,8 @@ from .sampling import derivatives, integrals
 # B1.5's accuracy, in phase and in rate.
 _PHASE, _RATE = 0.2e-12, 5e-18
 
+_GROUND_TIDE = 3e-17  # the amplitude of the semidiurnal tides in a clock's rate
+
 _CENTRAL_BODY = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 
 
@@ -90,6 +92,8 @@ def proper_time(
         moving, doubt = events, _doubt_in_velocities(samples)
     else:
         moving, doubt = _with_velocities(events, samples)
+    if samples.frame_class is ITRS:
+        doubt = doubt + _along_tracks(_skipped_tides, 1, samples.mask, samples.elapsed, doubt)[0]
     rate, mask = rates(moving, own_scale, model, geopotential_number)
     gain, error, span = _along_tracks(_accumulate, 3, mask, samples.elapsed, rate, doubt)
     if scale != own_scale and span.any():
@@ -193,6 +197,11 @@ def _skipped_orbits(elapsed: Array, x: Array, gm: float, radius: float) -> Array
     airborne = (r > radius + HIGHEST_SITE) & np.diff(x).any(axis=0)
     skipping = airborne & (np.diff(elapsed) ** 2 * gm > 4 * r * r * r)
     return _from_zero(skipping * gm / (2 * r))
+
+
+def _skipped_tides(elapsed: Array, _: Array) -> Array:
+    """Return the tide's share of a ground clock's rate where the steps cannot follow it."""
+    return _from_zero((np.diff(elapsed) > DAY / 4) * _GROUND_TIDE)
 
 
 def _doubt_in_velocities(samples: _Samples) -> Array:
