@@ -17,7 +17,7 @@ from .._numerics.vectors import Array
 from .._tables.assembly import extended, stacked
 from .._tables.headers import HeaderRow, read_header, sheets_of
 from .._tables.progress import progress
-from .._tables.sheet import Field, Sheet, caution, check_size, text_array
+from .._tables.sheet import Field, Sheet, caution, check_size, listed, text_array
 from .._tables.times import read_times
 from . import files, values
 from .data import add_data_options
@@ -94,8 +94,10 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
         readings.append(reading)
     exposure = f"{'; '.join(dict.fromkeys(readings))}; results are for the middle"
     messages.note(f"{exposure}.")
+    log = stacked(results)
+    _warn_of_several_objects(log)
     files.write_output(
-        stacked(results),
+        log,
         destination,
         messages,
         command="barycorr",
@@ -177,6 +179,17 @@ def _shift(
     return radial_velocity_measure(
         source, time, site, weights=weights, remove_secular=arguments.remove_secular
     )
+
+
+def _warn_of_several_objects(log: Sheet) -> None:
+    for name, field in log.fields.items():
+        if name.lower() in ("object", "target", "star") and field.is_text:
+            objects = sorted(set(field.values.tolist()) - {""})
+            if len({"".join(own.lower().split()) for own in objects}) > 1:
+                caution(
+                    f"Column {name} has several objects ({listed(objects)}), and all are corrected "
+                    "for the one at --ra and --dec. Another star's rows are minutes and km/s out."
+                )
 
 
 def _check_averaging(sheet: Sheet, exposures: Exposures, average: bool) -> None:

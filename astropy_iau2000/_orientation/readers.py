@@ -1,7 +1,9 @@
 """Readers of the IERS's files, and of Astropy's tables of them."""
 
+import csv
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,11 @@ _MAS = ARCSEC / 1e3
 _FINALS_ROW = re.compile(r"[ \d]{4,6} (\d{5}\.\d\d)(?: [IP]| *$)")
 _C04_20_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){3}\s+\d{5}\.\d+\s")
 _C04_14_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){2}\s+\d{5}\s")
-_CSV_HEADER = re.compile(r"""\W*mjd["' ]*([;,\t]).*x_pole""", re.IGNORECASE)
+_CSV_HEADER = re.compile(r"(?=.*[;,\t])(?=.*\bmjd\b).*\bx[_ ]pole\b", re.IGNORECASE)
+_IAU1980_HEADER = re.compile(r"^[^;\n]*\bMJD\b(?!.*\bdX\b).*\bdPsi\b", re.IGNORECASE | re.MULTILINE)
+
+_CSV_BULLETIN_B = ("bulb/x_pole", "bulb/y_pole", "bulb/ut-utc", "bulb/dx", "bulb/dy")
+_CSV_COLUMNS = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy", *_CSV_BULLETIN_B)
 
 # Where x, y, UT1-UTC, dX and dY lie in a row of finals2000A, counted from its MJD.
 _BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
@@ -33,7 +39,7 @@ Line = tuple[int, str]
 def read_installed() -> DailyValues:
     """Return astropy-iers-data's C04, continued by its finals2000A."""
     c04 = read_file(IERS_B_FILE)
-    lines = _lines(IERS_A_FILE)
+    lines = _lines(read_text(IERS_A_FILE, _WHAT))
     later = _finals([line for line in lines if float(line[1][7:15]) > c04.mjd[-1]], IERS_A_FILE)
     joined = DailyValues(*map(np.concatenate, zip(c04, later, strict=True)))
     return checked(joined, "astropy-iers-data")
@@ -41,7 +47,8 @@ def read_installed() -> DailyValues:
 
 def read_file(path: PathLike) -> DailyValues:
     """Return the values in a file, whose format is told from its content."""
-    lines = _lines(path)
+    text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
+    lines = _lines(text)
     formats: tuple[tuple[re.Pattern[str], Callable[[list[Line], PathLike], DailyValues]], ...] = (
         (_CSV_HEADER, _csv),
         (_FINALS_ROW, _finals),
@@ -51,7 +58,10 @@ def read_file(path: PathLike) -> DailyValues:
     for first, (_, line) in enumerate(lines[:200]):
         for pattern, parse in formats:
             if pattern.match(line):
-                return checked(parse(lines[first:], path), str(path))
+                values = parse(lines[first:], path)
+                if _is_marked_iau1980(text, path, values):
+                    values = values._replace(dx=values.dx * np.nan, dy=values.dy * np.nan)
+                return checked(values, str(path))
     raise ValueError(f"{path} is not {_WHAT}: no line of it has the layout of one.")
 
 
@@ -86,10 +96,10 @@ def _column(table: Any, name: str, unit: u.Unit) -> Array:
     return values if mask is None else np.where(mask, np.nan, values)
 
 
-def _lines(path: PathLike) -> list[Line]:
-    text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
+def _lines(text: str) -> list[Line]:
+    """Return the lines with their numbers, but for those that are empty, comments or fences."""
     numbered = enumerate(text.split("\n"), 1)
-    return [line for line in numbered if line[1].strip(" \t;,\x1a") and line[1][0] != "#"]
+    return [line for line in numbered if line[1].lstrip(' \t\xa0;,"')[:1] not in "#`"]
 
 
 def _malformed(path: PathLike, line: Line) -> ValueError:
@@ -123,13 +133,21 @@ def _c04(lines: list[Line], path: PathLike, wanted: tuple[int, ...]) -> DailyVal
             except ValueError:
                 raise _malformed(path, line) from None
         raise
+    return _final(mjd, xp, yp, ut1_utc, dx, dy)
+
+
+def _final(mjd: Array, xp: Array, yp: Array, ut1_utc: Array, dx: Array, dy: Array) -> DailyValues:
+    """Return the columns of C04, whose angles are all in arcsec."""
     offsets = _unless_iau1980(dx * ARCSEC, dy * ARCSEC)
     return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *offsets, np.full(mjd.size, FINAL))
 
 
 def _finals(lines: list[Line], path: PathLike) -> DailyValues:
+    return _bulletins(np.array([_finals_row(line, path) for line in lines]).reshape(-1, 12).T)
+
+
+def _bulletins(rows: Array) -> DailyValues:
     """Return Bulletin B's values where there are any, as Astropy does, and else Bulletin A's."""
-    rows = np.array([_finals_row(line, path) for line in lines]).reshape(-1, 12).T
     mjd, predicted, a, b = rows[0], rows[1] > 0, rows[2:7], rows[7:]
     final = np.isfinite(b[:3]).all(0)
     xp, yp, ut1_utc = np.where(final, b[:3], a[:3])
@@ -155,33 +173,59 @@ def _finals_row(line: Line, path: PathLike) -> list[float]:
 
 
 def _csv(lines: list[Line], path: PathLike) -> DailyValues:
+    """Return C04, whose offsets are in arcsec, or finals2000A, whose offsets are in mas."""
     separator = max(";\t,", key=lines[0][1].count)
+    header, *rows = (_csv_cells(line, separator, path) for line in lines)
+    names = [name.replace(" ", "_") for name in header]
+    if missing := [name for name in _CSV_COLUMNS[:4] if name not in names]:
+        raise ValueError(
+            f"{path} lacks the columns {', '.join(missing)} of the IERS's CSV files. Give the file "
+            "as the IERS publishes it."
+        )
+    values = [_csv_row(row, names, line, path) for row, line in zip(rows, lines[1:], strict=True)]
+    columns = np.array(values).reshape(-1, 13).T
+    # The file names no units. Only the finals files say of what type a value is.
+    if columns[-1].any() or "bulb/x_pole" in names:
+        return _bulletins(columns[:-1])
+    mjd, _, xp, yp, ut1_utc, dx, dy = columns[:7]
+    if _typical(dx, dy) > 0.02:
+        raise ValueError(
+            f"{path} has the columns of C04, but its dX and dY are too large to be in arcsec. "
+            "Give the file as the IERS publishes it, with its Type columns."
+        )
+    return _final(mjd, xp, yp, ut1_utc, dx, dy)
 
-    def cells(text: str) -> list[str]:
-        return [cell.strip(" \"'\xa0") for cell in text.lower().split(separator)]
 
-    names = cells(lines[0][1])
-    wanted = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy")
-    if missing := [name for name in wanted[:4] if name not in names]:
-        raise ValueError(f"{path} lacks the columns {', '.join(missing)} of the IERS's CSV files.")
-    last = max(names.index(name) for name in wanted if name in names)
-    rows = []
-    for line in lines[1:]:
-        row = dict(zip(names, values := cells(line[1]), strict=False))
-        try:
-            numbers = [float(row.get(name, "").replace(",", ".") or "nan") for name in wanted]
-        except ValueError:
-            raise _malformed(path, line) from None
-        if len(values) < min(last + 2, len(names)) or any(values[len(names) :]):
-            raise _malformed(path, line)
-        rapid = "final" in values and not row.get("bulb/x_pole")
-        rows.append([*numbers, PREDICTED if "prediction" in values[:15] else rapid * RAPID])
-    mjd, xp, yp, ut1_utc, dx, dy, status = np.array(rows).reshape(-1, 7).T
-    # The file names no units: C04's offsets are in arcsec, finals2000A's in mas.
-    unit = _MAS if _typical(dx, dy) > 0.005 else ARCSEC
-    return DailyValues(
-        mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, dx * unit, dy * unit, status.astype(int)
-    )
+def _csv_cells(line: Line, separator: str, path: PathLike) -> list[str]:
+    text = line[1].lower().replace("\N{MINUS SIGN}", "-")
+    try:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise _malformed(path, line) from None
+    return [cell.strip() for cell in cells]
+
+
+def _csv_row(cells: list[str], names: list[str], line: Line, path: PathLike) -> list[float]:
+    """Return a row as `_finals_row` does, and then whether it states types."""
+    last = max(names.index(name) for name in _CSV_COLUMNS[:6] if name in names)
+    if len(cells) < min(last + 2, len(names)) or any(cells[len(names) :]):
+        raise _malformed(path, line)
+    row = dict(zip(names, cells, strict=False))
+    try:
+        mjd, *numbers = (
+            float(row.get(name, "").replace(",", ".") or "nan") for name in _CSV_COLUMNS
+        )
+    except ValueError:
+        raise _malformed(path, line) from None
+    types = [cell for name, cell in zip(names, cells, strict=False) if name == "type"]
+    return [mjd, "prediction" in types[:2], *numbers, any(types)]
+
+
+def _is_marked_iau1980(text: str, path: PathLike, values: DailyValues) -> bool:
+    """Return whether a file's header or name says so: in the 1980s the offsets' size does not."""
+    named = re.match(r"finals\.(all|data|daily)(\.gz|\.txt)?$", Path(path).name, re.IGNORECASE)
+    doubtful = _typical(values.dx, values.dy) > _MAS  # else it is finals2000A under another name
+    return bool((named and doubtful) or _IAU1980_HEADER.search(text, 0, 4000))
 
 
 def _unless_iau1980(dx: Array, dy: Array) -> tuple[Array, Array]:

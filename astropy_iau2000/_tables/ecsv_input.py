@@ -16,7 +16,7 @@ from .._numerics.vectors import Array
 from .delimited import read_rows
 from .from_astropy import sheet_of
 from .labels import time_label
-from .layout import Layout
+from .layout import Layout, split
 from .numbers import numbers_of
 from .sheet import CellError, Field, Sheet, refuse_cells, text_array
 
@@ -33,8 +33,11 @@ def read_ecsv(lines: list[str], path: str) -> Sheet:
         return sheet_of(Table.read(lines, format="ascii.ecsv"), path)
     names = [str(column["name"]) for column in columns]
     layout = Layout(header.get("delimiter", " "), names, [], end + 1, comments=False)
-    if end < len(lines) and not all(part in lines[end] for part in names[0].split('"')[:1]):
-        raise ValueError(f"{path}, line {end + 1}: expected the names of the columns. Add them.")
+    given = split(lines[end], layout.separator) if end < len(lines) else []
+    if [name.split() for name in given] != [name.split() for name in names]:
+        raise ValueError(
+            f"{path}, line {end + 1}: the names differ from those in the ECSV header. Correct them."
+        )
     cells, numbers = read_rows(lines, layout, path)
     sheet = Sheet(path, {}, meta, lines=numbers)
     for name, column, values in zip(names, columns, cells, strict=True):
@@ -48,8 +51,8 @@ def read_ecsv(lines: list[str], path: str) -> Sheet:
 
 
 def _header(lines: list[str], path: str) -> dict[str, Any]:
-    comments = (line.strip() for line in lines)
-    text = "\n".join(line[2:] for line in comments if line.startswith("# ") and "%ECSV" not in line)
+    _, *comments = (line.strip() for line in lines if line.strip())
+    text = "\n".join(line[2:] for line in comments if not line.startswith("##"))
     try:
         header: dict[str, Any] = yaml.load(text)
         if all(column["name"] is not None and column["datatype"] for column in header["datatype"]):

@@ -79,7 +79,9 @@ def _is_time_coordinate(sheet: Sheet, column: fits.Column) -> bool:
     kind = (column.coord_type or column.name).upper().partition("(")[0]
     scales = ("TAI", "TT", "UTC", "UT1", "GPS", "TCG", "TCB", "TDB", "LOCAL")
     declared = kind == "TIME" or (kind in scales and bool(column.coord_type))
-    return declared and not sheet.fields[column.name].is_text and _reference(sheet) is not None
+    reference = _reference(sheet)
+    counted = reference is not None and (any(reference) or bool(column.coord_type))
+    return declared and counted and not sheet.fields[column.name].is_text
 
 
 def _reference(sheet: Sheet) -> tuple[float, float] | None:

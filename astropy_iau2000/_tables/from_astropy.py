@@ -16,7 +16,14 @@ def sheet_of(table: Table, path: str) -> Sheet:
     flat = represent_mixins_as_columns(Table(table, copy=False), exclude_classes=(Time,))
     if not len(flat):
         raise ValueError(f"{path} has a header but no rows.")
-    return Sheet(path, {name: _field(flat[name]) for name in flat.colnames}, dict(table.meta))
+    fields = {name: _field(flat[name]) for name in flat.colnames}
+    for name, column in table.columns.items():
+        time = getattr(column, "obstime", None)
+        if isinstance(time, Time) and time.shape == (len(table),):  # of a coordinate
+            parts = f"{name}.obstime."
+            fields = {own: field for own, field in fields.items() if not own.startswith(parts)}
+            fields[f"{name}.obstime"] = Field(time)
+    return Sheet(path, fields, dict(table.meta))
 
 
 def _field(column: Any) -> Field:

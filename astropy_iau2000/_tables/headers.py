@@ -66,7 +66,7 @@ def _sheet(rows: list[HeaderRow]) -> Sheet:
     files, objects, _, times, exposures, sites, _ = zip(*rows, strict=True)
     fields = {"file": Field(text_array(files)), "object": Field(text_array(objects))}
     fields[rows[0].column] = Field(text_array(times), untyped=True)
-    fields["exptime"] = Field(text_array(exposures), "s", untyped=True)
+    fields["exptime"] = Field(text_array(exposures), untyped=True)
     for name, values in zip(SITE_COLUMNS, zip(*sites, strict=True), strict=True):
         fields[name] = Field(text_array(values), "m", untyped=True)
     given = {name: field for name, field in fields.items() if (field.values != "").any()}

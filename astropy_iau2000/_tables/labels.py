@@ -1,5 +1,6 @@
 """What a column's name says: its quantity, its unit, its time scale."""
 
+import functools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -39,6 +40,7 @@ class TimeLabel(NamedTuple):
     stamp: str  # "start", "middle" or "end" of an exposure
 
 
+@functools.lru_cache(maxsize=1024)
 def time_label(name: str) -> TimeLabel:
     """Return what a name such as ``utc``, ``MJD (TT)`` or ``exp_start`` says."""
     text = unicodedata.normalize("NFKC", name).lower()
@@ -65,10 +67,11 @@ def split_brackets(name: str) -> tuple[str, str]:
     return (match[1], match[2]) if match else (name.strip(), "")
 
 
+@functools.lru_cache(maxsize=1024)
 def parse_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
     """Return a unit as people write it (``KM``, ``km_s``), if it can be converted to ``like``."""
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip(" [](){}")
-    if not text[:1].isalpha():
+    if not text[:1].isalpha() or len(text) > 40:
         return None
     lower = _SPELLINGS.get(text.lower(), text.lower())
     speed = _SPEED.fullmatch(lower)

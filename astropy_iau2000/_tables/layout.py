@@ -10,11 +10,11 @@ from .dates import is_date
 from .labels import parse_unit, time_label
 
 _SEPARATORS = ";\t,| "
-_LINES_SEARCHED = 1000
+_LINES_SEARCHED = 200
 _ROWS_COMPARED = 20
 
 # Not a spreadsheet's error value, such as #N/A, in the first column.
-COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?](?:[,;\t]|$))|%|//|```|!\s)|"#\s""")
+COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?](?:[,;\t]|$))|%|//|```|!\s)|"#[^"]*"[,;\t"]*$""")
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:]*(?:[eE][-+]?\d+)?")
 _DAY_AND_CLOCK = re.compile(r"(?<!\S)(\d+[-/.]\d+[-/.]\d+) +(\d\d?:\d\d\S*)")
 
@@ -119,8 +119,9 @@ def _readings(
         fits = 2 * sum(_fits(r, names, separator) for r in below) >= len(below)
         adjoins = bool(below) and below[0].values > 0
         if (named or (fits and adjoins)) and (fits or not row.commented):
-            merits = named, fits, adjoins, not row.commented, separator != " ", not _is_units(row)
-            yield (*merits, row.filled, -index), Layout(separator, names, units, start)
+            plain = not row.values, not row.commented, separator != " ", not _is_units(row)
+            merits = named, fits, adjoins, *plain, row.filled, -index
+            yield merits, Layout(separator, names, units, start)
 
 
 def _fits(row: _Row, names: list[str], separator: str) -> bool:
@@ -131,9 +132,12 @@ def _fits(row: _Row, names: list[str], separator: str) -> bool:
 
 
 def _is_units(row: _Row) -> bool:
+    if row.values:
+        return False
     units = sum(parse_unit(cell) is not None for cell in row.cells)
     scales = sum(bool(time_label(cell).scale) for cell in row.cells)
-    return not row.values and units > 0 and 2 * (units + scales) > row.filled
+    dashes = sum(not cell.strip("-=") for cell in row.cells if cell)  # for "none", or as a rule
+    return units + dashes > 0 and 2 * (units + scales + dashes) > row.filled
 
 
 def _joined_to_units(words: list[str]) -> list[str]:

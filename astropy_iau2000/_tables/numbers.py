@@ -1,18 +1,20 @@
 """Numbers from cells of text, with either decimal mark."""
 
+import contextlib
 import re
 from decimal import Decimal
 
 import numpy as np
 
 from .._numerics.vectors import Array
-from .sheet import CellError, Field, Sheet, refuse_cells, shapes, text_array
+from .dates import is_date
+from .sheet import CellError, Field, Sheet, distinct_shapes, refuse_cells, shapes, text_array
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 MISSING = frozenset(("", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-", "--"))
 
 _INTEGER = re.compile(r"[+-]?\d+")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -28,7 +30,7 @@ def numbers_of(sheet: Sheet, name: str) -> np.ma.MaskedArray:
     if field.values.ndim != 1:
         raise ValueError(f"{sheet.path}: column {name} must hold one number in each row.")
     try:
-        values = _floats(plain_digits(field.values, sheet)) if field.is_text else field.values
+        values = _parsed(field.values, sheet) if field.is_text else field.values
         values = np.ma.filled(np.ma.asarray(values, float), np.nan)
         refuse_cells(np.isinf(values), field.values, "is not finite. Correct the cell or empty it.")
     except CellError as error:
@@ -38,11 +40,12 @@ def numbers_of(sheet: Sheet, name: str) -> np.ma.MaskedArray:
 
 def plain_digits(cells: Array, sheet: Sheet) -> Array:
     """Return numbers as Python spells them, with every digit, and empty where missing."""
-    forms = set(shapes(cells))
+    forms = distinct_shapes(cells)
     if any("\N{MINUS SIGN}" in form for form in forms):
         cells = np.strings.replace(cells, "\N{MINUS SIGN}", "-")
     if sheet.decimal or sheet.decimal_commas or any("," in form for form in forms):
         cells = _with_decimal_point(cells, sheet)
+        forms = distinct_shapes(cells)
     if all(NUMBER.fullmatch(form) for form in forms if form):
         return cells
     cells, own = without_missing(cells), shapes(cells)
@@ -67,6 +70,13 @@ def with_plain_digits(field: Field, sheet: Sheet) -> Field:
     """Return an untyped column of numbers with decimal points, and any other as it is."""
     if not field.untyped:
         return field
+    if (
+        not (sheet.decimal or sheet.decimal_commas)
+        and (np.strings.find(field.values, ",") >= 0).any()
+    ):
+        return field._replace(untyped=False)  # 1,2 may as well be a list
+    if any(map(is_date, field.values[:3].tolist())):
+        return field._replace(untyped=False)
     try:
         cells = plain_digits(field.values, sheet)
     except CellError:
@@ -80,8 +90,8 @@ def typed(field: Field) -> Field:
         return field
     cells, text = field.values, field._replace(untyped=False)
     empty = cells == ""
-    if all(_INTEGER.fullmatch(form) for form in set(shapes(cells[~empty]))):
-        padded = np.strings.startswith(cells, "0") & (cells != "0")
+    if all(_INTEGER.fullmatch(form) for form in distinct_shapes(cells) - {""}):
+        padded = np.strings.startswith(np.strings.lstrip(cells, "+-"), "0") & (cells != "0")
         try:
             values = np.where(empty, text_array("0"), cells).astype(np.int64)
         except OverflowError:
@@ -96,8 +106,8 @@ def typed(field: Field) -> Field:
 
 def two_doubles(cells: Array) -> tuple[Array, Array]:
     """Return plain digits as their whole part and their fraction, which together keep them all."""
-    parts = [_whole_and_fraction(cell or "0") for cell in cells.tolist()]
-    whole, fraction = np.array(parts, float).reshape(-1, 2).T
+    parts = (part for cell in cells.tolist() for part in _whole_and_fraction(cell or "0"))
+    whole, fraction = np.fromiter(parts, float).reshape(-1, 2).T
     return whole, fraction
 
 
@@ -109,9 +119,18 @@ def _whole_and_fraction(cell: str) -> tuple[float, float]:
     return float(exact.to_integral_value()), float(exact - exact.to_integral_value())
 
 
+def _parsed(cells: Array, sheet: Sheet) -> Array:
+    """Return doubles, examining the cells only if they are not plain to begin with."""
+    if not (sheet.decimal or sheet.decimal_commas or (np.strings.find(cells, "_") >= 0).any()):
+        with contextlib.suppress(ValueError):
+            return _floats(cells)
+    return _floats(plain_digits(cells, sheet))
+
+
 def _floats(cells: Array) -> Array:
+    empty = cells == ""
     with np.errstate(over="ignore"):
-        return np.where(cells == "", text_array("nan"), cells).astype(float)
+        return (np.where(empty, text_array("nan"), cells) if empty.any() else cells).astype(float)
 
 
 def _holds(value: float, cell: str) -> bool:
@@ -143,6 +162,6 @@ def _decimal_mark(cells: Array, has: dict[str, Array], commas_elsewhere: bool) -
     if both.any():
         return max(".,", key=cells[both.argmax()].rfind)
     mark = max(",.", key=lambda mark: has[mark].sum())
-    if (mark == ",") != commas_elsewhere and all(map(_EITHER_WAY.fullmatch, cells[has[mark]])):
+    if (mark == ",") != commas_elsewhere and all(map(EITHER_WAY.fullmatch, cells[has[mark]])):
         refuse_cells(has[mark], cells, f"can be read in two ways. {_NAME_THE_MARK}")
     return mark

@@ -52,7 +52,7 @@ class Sheet:
     lines: Array | None = None  # each row's line in a text file
     files: Sequence[str] = ()  # each row's file, where a row stands for a FITS header
     decimal: str = ""  # the decimal mark that the user named
-    decimal_commas: bool = False  # whether the file has semicolons, and commas in its numbers
+    decimal_commas: bool = False  # whether the file as a whole shows that its mark is a comma
 
     def __len__(self) -> int:
         return len(next(iter(self.fields.values())).values)
@@ -127,6 +127,12 @@ def shapes(cells: Array) -> list[str]:
     if not cells.size:
         return []
     return "\0".join(cells.tolist()).encode().translate(_NINES).decode().split("\0")
+
+
+def distinct_shapes(cells: Array) -> set[str]:
+    """Return the shapes that occur."""
+    starts = range(0, cells.size, 10_000)  # in pieces that stay in the processor's cache
+    return {shape for start in starts for shape in set(shapes(cells[start : start + 10_000]))}
 
 
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)

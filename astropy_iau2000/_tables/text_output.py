@@ -16,7 +16,7 @@ from .labels import split_brackets, time_label
 from .numbers import NUMBER, typed
 from .progress import blocks
 from .record import VERSION_KEY
-from .sheet import Field, Sheet, shapes, text_array
+from .sheet import Field, Sheet, distinct_shapes, text_array
 
 _CSV_SPECIAL = re.compile(r'[,;"\t\n\r]|^[\s#%/`!]|\s$')
 _ECSV_SPECIAL = re.compile(r'[\s"\x00-\x1f]|^#|^$')
@@ -55,7 +55,7 @@ def _cells(field: Field, rows: slice, escape: Callable[[str], str], empty: str) 
         if values.ndim == 1 and values.dtype.kind != "c":
             return [cell or empty for cell in cells]
         values = text_array(cells)
-    if all(NUMBER.fullmatch(shape) or escape(shape) == shape for shape in set(shapes(values))):
+    if all(NUMBER.fullmatch(shape) or escape(shape) == shape for shape in distinct_shapes(values)):
         return list(values.tolist())
     return list(map(escape, values.tolist()))
 

@@ -9,7 +9,7 @@ from .._constants import DAY, J2000
 from .._numerics.vectors import Array
 from .dates import is_clock, is_date, is_day, julian_dates, read_calendar
 from .labels import SCALE_WORDS, TimeLabel, time_label
-from .numbers import numbers_of, plain_digits, two_doubles, without_missing
+from .numbers import NUMBER, numbers_of, plain_digits, two_doubles, without_missing
 from .sheet import CellError, Sheet, caution, listed, refuse_cells
 
 FORMS = ("jd", "mjd", "gps", "unix")
@@ -59,7 +59,7 @@ def read_times(sheet: Sheet, options: TimeOptions) -> Times:
     scale = stated or _header_scale(sheet) or "utc"
     try:
         cells = _cells(sheet, names)
-        if cells is not None and not _are_numbers(cells):
+        if cells is not None and not _are_numbers(cells, options.form or label.form):
             jd1, jd2, zoned = _from_calendar(sheet, cells, scale, options.order)
             empty = cells == ""
         else:
@@ -165,11 +165,10 @@ def _cells(sheet: Sheet, names: list[str]) -> Array | None:
     return cells
 
 
-def _are_numbers(cells: Array) -> bool:
-    sample = cells[cells != ""][:20].tolist()
-    return not any(is_date(cell) or ":" in cell or "/" in cell for cell in sample) and any(
-        not cell.strip("0123456789+-.,eE") for cell in sample
-    )
+def _are_numbers(cells: Array, form: str) -> bool:
+    sample = cells[np.flatnonzero(cells != "")[:20]].tolist()
+    numeric = any(NUMBER.fullmatch(cell.replace(",", ".")) for cell in sample)
+    return (bool(form) or numeric) and not any(map(is_date, sample))
 
 
 def _from_calendar(
@@ -179,10 +178,10 @@ def _from_calendar(
     if scale != "utc":
         fault = f"is marked as UTC or as an offset from it, but the scale is {scale}. Drop one."
         refuse_cells(calendar.zoned, cells, fault)
-    if sheet.path and given.any() and not calendar.clocked.any():
+    if sheet.path and (bare := given & ~calendar.clocked).any():
         caution(
-            f"{sheet.path} has dates with no time of day, so 00:00 is taken. If another column "
-            "has it, give --time-column DATE,CLOCK."
+            f"{sheet.where(bare.argmax())}: 00:00 is taken for dates with no time of day "
+            f"({bare.sum():,} in all). If another column has it, give --time-column DATE,CLOCK."
         )
     return *julian_dates(calendar, cells, scale), bool(calendar.zoned[given].all())
 
@@ -199,12 +198,16 @@ def _from_numbers(
         (fraction, whole), empty = np.modf(values.filled(0)), np.ma.getmaskarray(values)
         if field.values.dtype.kind == "f" and field.values.dtype.itemsize < 8:
             caution(f"{sheet.path}: column {name} has single precision, minutes in a date at best.")
-    form = options.form or label.form.replace("bjd", "jd") or time_label(field.unit).form
+    form = options.form or label.form or time_label(field.unit).form
+    form = "jd" if form == "bjd" else form
     whole = whole + label.offset
-    unlikely = ~empty & ((whole < _LIKELY_JD[0]) | (whole > _LIKELY_JD[1]))
-    if not form or (form == "jd" and not options.form):
-        fault = f"is not a full Julian date. Say what it is with --time-format {'|'.join(FORMS)}."
-        refuse_cells(unlikely, field.values, fault)
+    if form != "unix" and not options.form:
+        jd, meant = (
+            whole + _ORIGINS[form or "jd"],
+            "an MJD" if form == "mjd" else "a full Julian date",
+        )
+        fault = f"is not {meant}. Say what it is with --time-format {'|'.join(FORMS)}."
+        refuse_cells(~empty & ((jd < _LIKELY_JD[0]) | (jd > _LIKELY_JD[1])), field.values, fault)
     if form in _SCALE_OF_FORM:
         whole, seconds = np.divmod(whole, DAY)
         fraction = (seconds + fraction) / DAY

@@ -1,0 +1,38 @@
+from typing import NamedTuple
+
+import pytest
+from astropy.table import Table
+
+from astropy_iau2000._cli.main import main
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        assert self.status == 0, self.err
+        return Table.read(self.out.split("\n"), format="ascii.ecsv")
+
+    @property
+    def error(self):
+        """The message of a failure, which is one line and comes with no output."""
+        assert self.status in (1, 2)
+        assert self.out == ""
+        assert self.err.startswith("iau2000: error: ")
+        assert self.err.count("\n") == 1
+        return self.err
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command, split at spaces, in an empty folder; further arguments go in whole."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, *arguments):
+        status = main([*command.split(), *map(str, arguments)])
+        return Run(status, *capsys.readouterr())
+
+    return run
