@@ -3,6 +3,8 @@
 from astropy.utils import iers
 from hypothesis import HealthCheck, settings
 
+collect_ignore_glob = ["docs/*.py", "docs/_build", "docs/api"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

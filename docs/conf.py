@@ -1,5 +1,9 @@
 """Sphinx's settings. The build needs no network."""
 
+from typing import Any
+
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx_astropy.conf.v2 import *  # noqa: F403
 from sphinx_astropy.conf.v2 import extensions
 
@@ -13,19 +17,22 @@ version = release = __version__
 # Intersphinx would fetch other projects' inventories, and MathJax would come from a CDN.
 _ONLINE = ("intersphinx", "mathjax", "graphviz", "inheritance_diagram")
 extensions = [name for name in extensions if not any(word in name for word in _ONLINE)]
-extensions += ["matplotlib.sphinxext.plot_directive"]
 
-default_role = "obj"
-exclude_patterns = ["_build"]
 automodapi_inheritance_diagram = False
-automodapi_toctreedirnm = "api"
-numpydoc_show_class_members = False
 plot_formats = [("png", 110)]
 plot_html_show_formats = False
 plot_html_show_source_link = False
 
 html_title = project
-html_theme = "pydata_sphinx_theme"
-html_theme_options = {"navigation_with_keys": False, "header_links_before_dropdown": 4}
-html_logo = html_favicon = None
+html_math_renderer = "mathml"
 html_show_sourcelink = False
+
+
+def _write_mathml(translator: Any, node: nodes.Element) -> None:
+    translator.body.append(tex2mathml(node.astext(), isinstance(node, nodes.math_block)))
+    raise nodes.SkipNode
+
+
+def setup(app: Any) -> None:
+    """Write formulas as MathML, which browsers show without a script."""
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))

@@ -11,28 +11,20 @@ from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
 
-from .cases import SITE, TAU_CETI, catalogue_source, ephemeris_state
-from .helpers import columns, outside, read_csv, reference
+from . import residuals
+from .cases import SITE, TAU_CETI, ephemeris_state
 
 MM_S = u.mm / u.s
 TIME = Time("2020-09-01T03:00:00")
 
 
-@pytest.mark.parametrize(("column", "remove"), [("cz_c1", False), ("cz_wright_eastman", True)])
-def test_agrees_with_barycorrpy(column, remove):
-    table = reference("barycorrpy.csv")
-    site = EarthLocation.from_geodetic(*columns(table, "lon", "lat", "height"))
-    ours = iau.radial_velocity_measure(
-        catalogue_source(table), Time(list(table["utc"])), site, remove_secular=remove
-    )
-    assert abs(ours - table[column].data * u.m / u.s).max() < 1 * MM_S
+@pytest.mark.parametrize("remove_secular", [False, True])
+def test_agrees_with_barycorrpy(remove_secular):
+    assert abs(residuals.barycorrpy(remove_secular)).max() < 1 * MM_S
 
 
 def test_agrees_with_tempo2():
-    table = read_csv(outside("wright_eastman_tau_ceti.csv"))
-    time = Time(2400000.0, table["JD-2400000"], format="jd")
-    ours = iau.radial_velocity_measure(TAU_CETI, time, SITE, remove_secular=True)
-    assert abs(ours - table["TEMPO2"].data * c).max() < 3 * MM_S
+    assert abs(residuals.tempo2()).max() < 3 * MM_S
 
 
 @given(st.floats(-0.5, 5))

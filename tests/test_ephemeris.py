@@ -15,6 +15,7 @@ from jplephem.spk import SPK
 
 import astropy_iau2000 as iau
 
+from . import residuals
 from .cases import DE421
 
 
@@ -38,8 +39,7 @@ def against_de440(ephemeris, time):
 
 
 def test_de421_lists_no_masses_and_takes_de440s():
-    time = Time(np.linspace(1900, 2050, 60), format="jyear", scale="tt")
-    assert 0 * u.ns < against_de440(iau.Ephemeris(DE421), time) < 3 * u.ns
+    assert 0 * u.ns < abs(residuals.de421()).max() < 3 * u.ns
 
 
 def test_the_default_reaches_times_and_frames():

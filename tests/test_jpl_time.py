@@ -10,24 +10,18 @@ from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
 
-from .cases import MOON_CENTRE, SITE, two_part
-from .helpers import outside, read_csv, reference
+from . import residuals
+from .cases import MOON_CENTRE, SITE
 
 SCALES = ["tai", "tt", "tcg", "tdb", "tcb"]
 
 
 def test_de440t():
-    table = reference("de440t_tdb_minus_tt.csv")
-    ours = iau.time_difference("tdb", "tt", two_part(table))
-    assert abs(ours - table["tdb_minus_tt_s"].data * u.s).max() < 0.15 * u.ns
+    assert abs(residuals.de440t()).max() < 0.15 * u.ns
 
 
 def test_te405_after_an_offset_and_a_rate():
-    table = read_csv(outside("te405_teph_minus_tt.csv"))
-    ours = iau.time_difference("tdb", "tt", two_part(table)).to_value(u.s)
-    residual = ours - table["teph_minus_tt_s"]
-    line = np.polynomial.Polynomial.fit(table["jd1"], residual, 1)
-    assert abs(residual - line(table["jd1"])).max() < 0.15e-9
+    assert abs(residuals.te405()).max() < 0.15 * u.ns
 
 
 def test_erfas_series_agrees_on_the_ground():
@@ -37,9 +31,7 @@ def test_erfas_series_agrees_on_the_ground():
 
 
 def test_erfas_series_agrees_at_the_geocentre():
-    time = Time(np.linspace(1950, 2050, 400), format="jyear", scale="tt")
-    series = erfa.dtdb(time.jd1, time.jd2, 0, 0, 0, 0) * u.s
-    assert abs(iau.time_difference("tdb", "tt", time) - series).max() < 50 * u.ns
+    assert abs(residuals.erfa_series()).max() < 50 * u.ns
 
 
 @pytest.mark.parametrize(("scale", "base"), [("tcg", "tt"), ("tcb", "tdb"), ("tai", "tt")])
@@ -68,20 +60,12 @@ def test_differences_belong_to_the_event_not_to_its_scale(year, scale, order):
 
 
 def test_lte440():
-    table = reference("lte440_tcl_minus_tdb.csv")
-    time = two_part(table)
-    ours = iau.time_difference("tcl", "tdb", time, position=MOON_CENTRE)
-    residual = abs(ours - table["tcl_minus_tdb_s"].data * u.s)
-    assert residual[abs(time.jyear - 2000) <= 50].max() < 0.15 * u.ns
-    assert residual.max() < 10 * u.ns  # the Kuiper objects' real orbits are not rings
+    assert abs(residuals.lte440(years=50)).max() < 0.15 * u.ns
+    assert abs(residuals.lte440()).max() < 10 * u.ns  # the Kuiper objects' orbits are not rings
 
 
 def test_lte440_less_de440t():
-    table = reference("lte440_de440t_tcl_minus_tt.csv")
-    time = two_part(table)
-    lunar = iau.time_difference("tcl", "tdb", time, position=MOON_CENTRE)
-    ours = lunar + iau.time_difference("tdb", "tt", time)
-    assert abs(ours - table["tcl_minus_tt_s"].data * u.s).max() < 1 * u.ps
+    assert abs(residuals.lte440_less_de440t()).max() < 1 * u.ps
 
 
 def test_tcl_without_a_place_is_pointed_out():

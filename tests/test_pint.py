@@ -12,28 +12,19 @@ from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
 
-from .cases import SITE, TAU_CETI, catalogue_source, ephemeris_state
-from .helpers import columns, reference
+from . import residuals
+from .cases import SITE, TAU_CETI, ephemeris_state
 
 TIMES = Time("2020-03-01") + np.linspace(0, 300, 7) * u.day
 AT_REST = {f"v_{axis}": 0 * u.m / u.s for axis in "xyz"}
 
 
-@pytest.fixture(scope="module")
-def pint():
-    table = reference("pint_arrival_times.csv")
-    site = EarthLocation(*columns(table, "site_x", "site_y", "site_z"), unit=u.m)
-    return table, (catalogue_source(table), Time(list(table["utc"])), site)
-
-
-def test_arrival_agrees_with_pint(pint):
-    table, (source, time, site) = pint
-    arrival = iau.barycentric_time(source, time, site)
+def test_arrival_agrees_with_pint():
+    # PINT takes the direction at the site's time, which is up to 2.1 ns.
+    assert abs(residuals.pint()).max() < 3 * u.ns
+    arrival = iau.barycentric_time(TAU_CETI, TIMES, SITE)
     assert isinstance(arrival, iau.RelativisticTime)
     assert arrival.scale == "tcb"
-    delay = arrival.tdb - iau.RelativisticTime(time, location=site).tdb
-    # PINT takes the direction at the site's time, which is up to 2.1 ns.
-    assert abs(delay.sec - table["delay_s"]).max() < 3e-9
 
 
 @pytest.mark.parametrize(
@@ -41,8 +32,8 @@ def test_arrival_agrees_with_pint(pint):
     # PINT leaves out Mercury, Mars and the Moon, and retards no body: the Sun moves 7 km.
     [("roemer", 3e-9), ("parallax", 1e-11), ("shapiro_sun", 2e-10), ("shapiro_planets", 2e-10)],
 )
-def test_terms_agree_with_pint(pint, term, limit):
-    table, arguments = pint
+def test_terms_agree_with_pint(term, limit):
+    table, arguments = residuals.pint_arguments()
     ours = getattr(iau.barycentric_delays(*arguments), term)
     assert abs(ours.to_value(u.s) + table[term]).max() < limit
 

@@ -10,40 +10,29 @@ from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
 
-from .cases import GPS, ephemeris_state, two_part
-from .helpers import columns, distance_between, outside, read_csv, reference, speed_between
+from . import residuals
+from .cases import GPS, ephemeris_state
+from .helpers import columns, distance_between, outside, read_csv, speed_between
 
 TIME = Time("2021-08-06T07:08:09", scale="tt")
-SYSTEMS = {"earth": (iau.GCRS2000, "tt"), "moon": (iau.LCRS, "tcl")}
 ORIGIN = CartesianRepresentation([0, 0, 0] * u.m)
 
 
-@pytest.fixture(params=SYSTEMS)
-def events(request):
-    table = reference("r2s2_events.csv")
-    table = table[table["body"] == request.param]
-    frame, scale = SYSTEMS[request.param]
-    barycentric = iau.BCRS(*columns(table, *"xyz") * u.km, obstime=two_part(table))
-    local = frame(CartesianRepresentation(columns(table, *"XYZ") * u.km))
-    return barycentric, local, scale, table["position_term_s"].data * u.s
-
-
-def test_positions(events):
-    barycentric, local, _, _ = events
-    assert distance_between(barycentric.transform_to(type(local)()), local) < 0.1 * u.mm
+@pytest.mark.parametrize("body", residuals.LOCAL_SYSTEMS)
+def test_positions(body):
+    assert residuals.r2s2_position(body).max() < 0.1 * u.mm
+    barycentric, local, _, _ = residuals.r2s2_events(body)
     assert distance_between(local.transform_to(barycentric), barycentric) < 0.1 * u.mm
 
 
-def test_position_term(events):
-    barycentric, local, scale, expected = events
-    centre = iau.time_difference(scale, "tdb", barycentric.obstime, position=type(local)(ORIGIN))
-    for place in (barycentric, local):
-        there = iau.time_difference(scale, "tdb", barycentric.obstime, position=place)
-        assert abs(there - centre - expected).max() < 0.2 * u.ps
+@pytest.mark.parametrize("body", residuals.LOCAL_SYSTEMS)
+def test_position_term(body):
+    assert abs(residuals.r2s2_position_term(body)).max() < 0.2 * u.ps
 
 
-def test_events(events):
-    barycentric, local, scale, term = events
+@pytest.mark.parametrize("body", residuals.LOCAL_SYSTEMS)
+def test_events(body):
+    barycentric, local, scale, term = residuals.r2s2_events(body)
     event = iau.transform_event(barycentric, type(local))
     assert event.obstime.scale == {"tt": "tcg", "tcl": "local"}[scale]
     assert distance_between(event, local) < 0.1 * u.mm

@@ -22,6 +22,7 @@ from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
 
+from . import residuals
 from .cases import SITE, TAU_CETI, ephemeris_state
 from .helpers import angle_between, distance_between, reference, speed_between
 
@@ -42,14 +43,13 @@ def aberrated(offset):
 
 
 def test_skyfield_and_back():
+    assert residuals.skyfield(beside_planets=False).max() < 2 * u.uas
+    # Skyfield bends a ray by one body after another.
+    assert residuals.skyfield(beside_planets=True).max() < 15 * u.uas
     table = reference("skyfield_apparent.csv")
     stars = SkyCoord(table["ra"], table["dec"], unit="deg")
-    ours = stars.transform_to(iau.GCRS2000(obstime=Time(table["jd_tt"], format="jd", scale="tt")))
-    angles = angle_between(ours, SkyCoord(table["skyfield_ra"], table["skyfield_dec"], unit="deg"))
-    planet = np.isin(table["group"], ["jupiter", "saturn"])
-    assert angles[~planet].max() < 2 * u.uas
-    assert angles[planet].max() < 15 * u.uas  # Skyfield bends a ray by one body after another
-    assert angle_between(ours.icrs, stars).max() < 0.1 * u.uas
+    seen = stars.transform_to(iau.GCRS2000(obstime=Time(table["jd_tt"], format="jd", scale="tt")))
+    assert angle_between(seen.icrs, stars).max() < 0.1 * u.uas
 
 
 @given(st.floats(0.28, 179), st.floats(0, 360), st.floats(-2, 14))

@@ -68,4 +68,4 @@ def _in_icrs(source: Any) -> Any:
             f"The source is in {type(frame).__name__}, which holds an apparent place. Give its "
             "catalogue position, in ICRS; for the Sun's radial velocity give source='sun'."
         )
-    return frame if isinstance(frame, ICRS) else source.transform_to(ICRS())
+    return frame if isinstance(frame, ICRS) else frame.transform_to(ICRS())

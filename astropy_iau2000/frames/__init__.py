@@ -2,5 +2,6 @@
 
 from . import _edges  # noqa: F401
 from ._classes import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
+from ._hcrf import HCRF
 
-__all__ = ["BCRS", "CIRS2000", "GCRS2000", "LCRS", "TIRS"]
+__all__ = ["BCRS", "CIRS2000", "GCRS2000", "HCRF", "LCRS", "TIRS"]

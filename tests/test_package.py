@@ -1,0 +1,65 @@
+"""The package's shape: what is public, which way imports point, and what the manual names."""
+
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+import pytest
+
+import astropy_iau2000 as iau
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = Path(iau.__file__).parent
+
+# A module may import from its own layer and from earlier ones; see docs/design.rst.
+LAYERS = [
+    {"_version", "_constants", "_numerics"},
+    {"_text", "_masks", "_warnings", "_utc", "_state", "_package_data"},
+    {"_solar_system", "_orientation"},
+    {"_epochs", "_scales", "_timing"},
+    {"_ephemeris", "_earth_orientation"},
+    {"frames"},
+    {"_time", "_events", "_light", "_gravity", "_catalogues", "_dask"},
+    {"_tables", "_cli", "_asdf", "__init__", "__main__"},
+]
+
+
+def imports():
+    """For each module of the package, the others that it imports."""
+    found = {}
+    for path in PACKAGE.rglob("*.py"):
+        module = path.relative_to(PACKAGE).with_suffix("").parts
+        found[module] = {
+            (*module[: -node.level], *name.split("."))
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom) and node.level
+            for name in ([node.module] if node.module else [alias.name for alias in node.names])
+        }
+    return found
+
+
+def test_imports_point_one_way():
+    graph = imports()
+    graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
+    layer = {name: index for index, names in enumerate(LAYERS) for name in names}
+    upwards = [(a, b) for a, others in graph.items() for b in others if layer[b[0]] > layer[a[0]]]
+    assert not upwards
+
+
+def test_nothing_is_public_by_accident():
+    assert {name for name in vars(iau) if name[0] != "_"} == {*iau.__all__, "frames"}
+    assert {name for name in vars(iau.frames) if name[0] != "_"} == set(iau.frames.__all__)
+
+
+@pytest.mark.parametrize("name", iau.__all__)
+def test_every_public_name_has_an_example(name):
+    assert ">>> " in getattr(iau, name).__doc__
+
+
+def test_the_conformance_table_names_what_exists():
+    page = (ROOT / "docs" / "conformance.rst").read_text("utf-8")
+    assert set(re.findall(r"`~astropy_iau2000\.(\w+)`", page)) <= set(iau.__all__)
+    files = re.findall(r"``([\w/]+\.py)``", page)
+    assert files
+    assert [name for name in files if not (ROOT / "tests" / name).exists()] == []
