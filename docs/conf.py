@@ -5,7 +5,7 @@ from typing import Any
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx_astropy.conf.v2 import *  # noqa: F403
-from sphinx_astropy.conf.v2 import extensions
+from sphinx_astropy.conf.v2 import extensions, html_theme_options
 
 from astropy_iau2000 import __version__
 
@@ -26,10 +26,13 @@ plot_html_show_source_link = False
 html_title = project
 html_math_renderer = "mathml"
 html_show_sourcelink = False
+html_theme_options = html_theme_options | {"secondary_sidebar_items": []}  # room for the tables
 
 
 def _write_mathml(translator: Any, node: nodes.Element) -> None:
-    translator.body.append(tex2mathml(node.astext(), isinstance(node, nodes.math_block)))
+    block = isinstance(node, nodes.math_block)
+    mathml = tex2mathml(node.astext(), block)
+    translator.body.append(f"<p>{mathml}</p>" if block else mathml)
     raise nodes.SkipNode
 
 
