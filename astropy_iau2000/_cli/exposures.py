@@ -10,6 +10,7 @@ from astropy.time import Time
 
 from .._constants import DAY
 from .._numerics.vectors import Array
+from .._tables.fits_input import SITE_KEYWORDS
 from .._tables.headers import SITE_COLUMNS
 from .._tables.labels import parse_unit, split_brackets, words_of
 from .._tables.numbers import numbers_of
@@ -84,9 +85,12 @@ def read_sites(sheet: Sheet, given: EarthLocation | None) -> tuple[EarthLocation
 
 
 def _own_sites(sheet: Sheet, names: list[str]) -> tuple[Array, Array]:
-    if len(names) != 3:
+    if len(names) == 3:
+        axes = np.ma.array([_in_unit(sheet, name, u.m) for name in sorted(names, key=words_of)])
+    elif all(isinstance(sheet.meta.get(key), int | float) for key in SITE_KEYWORDS):
+        axes = np.ma.array([np.full(len(sheet), float(sheet.meta[key])) for key in SITE_KEYWORDS])
+    else:
         raise ValueError(f"{sheet.path} has no OBSGEO-X, -Y and -Z. Give --site LON,LAT,HEIGHT.")
-    axes = np.ma.array([_in_unit(sheet, name, u.m) for name in sorted(names, key=words_of)])
     xyz, empty = axes.filled(0), np.asarray(np.ma.getmaskarray(axes).any(0))
     if (astray := ~on_earth(xyz) & ~empty).any():
         raise ValueError(

@@ -14,6 +14,11 @@ _REMEDIES = {
     " For a single set of values use EarthOrientation.fixed.": "",
     "with scale='ut1'": "with --scale ut1",
 }
+_DUBIOUS_YEAR = re.compile(r'ERFA function .*"dubious year.*')
+_UNKNOWN_UTC = (
+    "UTC is not known before 1960, nor for leap seconds that are not yet announced. Each leap "
+    "second that is missed puts the other scales 1 s out against UTC."
+)
 
 
 def say(kind: str, message: str) -> None:
@@ -40,7 +45,7 @@ class Messages:
         since `by_blocks` begins with the extreme dates.
         """
         if not issubclass(category, _FOR_PROGRAMMERS):
-            text = _one_line(str(message))
+            text = _DUBIOUS_YEAR.sub(_UNKNOWN_UTC, _one_line(str(message)))
             repeats = category is not UserWarning  # which is what a file's cautions are
             self._warnings.setdefault(re.sub(r"\d[\d.e+-]*", "", text) if repeats else text, text)
 

@@ -22,6 +22,7 @@ from .sheet import MAX_BYTES, Field, Sheet, check_size
 from .times import TAI_MINUS_GPS, scale_of_timesys
 
 MAGIC = b"SIMPLE  ="
+SITE_KEYWORDS = ("OBSGEO-X", "OBSGEO-Y", "OBSGEO-Z")
 
 
 def is_fits(file: Path) -> bool:
@@ -65,7 +66,7 @@ def read_fits(hdus: fits.HDUList, path: str) -> Sheet:
     if hdu.size > MAX_BYTES:
         raise ValueError(f"{path} has a table of over {MAX_BYTES >> 20} MiB, the limit. Split it.")
     sheet = sheet_of(Table.read(hdu, unit_parse_strict="silent"), path)
-    for key in ("TIMESYS", "TREFPOS", "TIMEREF"):
+    for key in ("TIMESYS", "TREFPOS", "TIMEREF", *SITE_KEYWORDS):
         if key in hdus[0].header:
             sheet.meta.setdefault(key, hdus[0].header[key])
     for column in hdu.columns:

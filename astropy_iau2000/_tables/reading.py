@@ -12,7 +12,7 @@ from .delimited import read_delimited
 from .ecsv_input import read_ecsv
 from .from_astropy import sheet_of
 from .record import take_record
-from .sheet import MAX_BYTES, Sheet, caution, check_size
+from .sheet import MAX_BYTES, MAX_ROWS, Sheet, caution, check_size
 
 WHAT = "a table"
 
@@ -52,7 +52,8 @@ def _read_text(path: str, options: ReadOptions) -> Sheet:
     text = _text(path, options.encoding)
     if _VOTABLE.match(text, 0, 10_000):
         return _read_votable(text, path)
-    check_size(path, text.count("\n") - 1000)  # the margin is for the header
+    if (count := text.count("\n")) > MAX_ROWS + 1000:  # the margin is for the header
+        check_size(path, count - 1)
     is_ecsv, lines = _ECSV.match(text), text.split("\n")
     del text
     return read_ecsv(lines, path) if is_ecsv else read_delimited(lines, path, options.time_column)

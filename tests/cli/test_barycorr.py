@@ -151,6 +151,13 @@ def test_a_header_keeps_digits_that_a_double_cannot(cli):
     assert table["start_mjd_utc"][0] == "60390.25000000000300"
 
 
+def test_a_fits_log_with_its_site_and_scale_in_the_header(cli):
+    site = {f"OBSGEO-{a}": v.value for a, v in zip("XYZ", SITE.geocentric, strict=True)}
+    Table({"mjd": [60390.25, 60390.5]}, meta=site | {"TIMESYS": "TT"}).write("a.fits")
+    table = cli(f"{FROM_HEADERS} a.fits").table
+    assert_corrected(table, Time([60390.25, 60390.5], format="mjd", scale="tt"))
+
+
 def test_a_spectrum_in_a_table_with_a_geodetic_site(cli):
     spectrum = fits.table_to_hdu(Table({"wave": [1.0, 2.0]}))
     spectrum.header.update({"DATE-OBS": DATES[0], "EXPTIME": 600, "OBSGEO-H": 2242})

@@ -115,6 +115,7 @@ def test_a_date_past_the_iers_data_warns_once_of_how_much(cli):
     assert re.search(r"IERS status +extrapolated", run.out)
     assert run.err.count("UT1 may be") == 1
     assert "give --eop" in run.err
+    assert run.err.count("leap seconds that are not yet announced") == 1
 
 
 def test_the_users_own_iers_table(cli):
