@@ -2,7 +2,10 @@
 
 import re
 
+import numpy as np
+
 from .numbers import NUMBER
+from .sheet import Sheet, text_array
 
 # With any apostrophes before it, so that the guard can be taken off again without doubt.
 _FORMULA = re.compile(r"'*(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r\n])")
@@ -16,3 +19,14 @@ def guarded(cell: str) -> str:
 def unguarded(cell: str) -> str:
     """Undo `guarded`."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def without_guards(sheet: Sheet) -> Sheet:
+    """Take the guards off the names and the cells of delimited text, as a spreadsheet does."""
+    fields = {}
+    for name, field in sheet.fields.items():
+        if field.is_text and np.strings.startswith(field.values, "'").any():
+            field = field._replace(values=text_array(list(map(unguarded, field.values.tolist()))))
+        fields[unguarded(name)] = field
+    sheet.fields = fields
+    return sheet

@@ -2,10 +2,7 @@
 
 from typing import Any
 
-import numpy as np
-
-from .formulas import unguarded
-from .sheet import Sheet, text_array
+from .sheet import Sheet
 
 FORMAT_VERSION = 1
 VERSION_KEY = "iau2000_format"
@@ -31,25 +28,12 @@ KEYWORDS = {
 
 
 def take_record(sheet: Sheet) -> None:
-    """Move the record of one of our own files from its metadata, or its column, to ``record``."""
+    """Move the record of one of our own files from its metadata to ``record``."""
     if VERSION_KEY in sheet.meta:
         sheet.record = {key: sheet.meta.pop(key) for key in KEYWORDS if key in sheet.meta}
     elif KEYWORDS[VERSION_KEY] in sheet.meta:
         sheet.record = {k: sheet.meta.pop(key) for k, key in KEYWORDS.items() if key in sheet.meta}
-    elif VERSION_KEY in sheet.fields and len(sheet.fields) > 1:
-        versions = set(sheet.fields.pop(VERSION_KEY).values.tolist()) - {"", None}
-        sheet.record = {VERSION_KEY: max(versions, default=FORMAT_VERSION)}
-        _remove_guards(sheet)
     _check_version(sheet.record.get(VERSION_KEY, FORMAT_VERSION), sheet.path)
-
-
-def _remove_guards(sheet: Sheet) -> None:
-    fields = {}
-    for name, field in sheet.fields.items():
-        if field.is_text and np.strings.startswith(field.values, "'").any():
-            field = field._replace(values=text_array(list(map(unguarded, field.values.tolist()))))
-        fields[unguarded(name)] = field
-    sheet.fields = fields
 
 
 def _check_version(version: Any, path: str) -> None:
