@@ -7,7 +7,6 @@ for TDB - TT and UT1 - UTC, and the attributes in which a user's own values of t
 from typing import Any
 
 from astropy.coordinates import EarthLocation
-from astropy.io.misc.yaml import AstropyDumper
 from astropy.time import Time
 
 from .._earth_orientation import context_of, default_earth_orientation
@@ -18,11 +17,11 @@ from .._numerics.vectors import Array
 from .._scales import own_date, to_time
 from .._timing import Timing
 from .._utc import erfa_ut1_minus_utc
-from ..frames._base import FullTimeInfo
+from ..frames._base import FullTime
 from .differences import difference, time_difference
 
 
-class RelativisticTime(Time):
+class RelativisticTime(FullTime):
     """A `~astropy.time.Time` whose TCB, TCG, TDB and TT are related by resolution B1.5.
 
     It takes the same arguments, or a Time, and serves wherever a Time does. Scales are related at
@@ -30,7 +29,7 @@ class RelativisticTime(Time):
     comes from the default Earth orientation. A Time resolves 5 ps: for less, see
     `time_difference`.
 
-    In a table's file it is a plain Time; pass that to this class after reading it.
+    In an ECSV, FITS or ASDF file it is a plain Time; pass that to this class after reading it.
 
     Examples
     --------
@@ -39,8 +38,6 @@ class RelativisticTime(Time):
     >>> time.tcb.isot
     '2024-01-01T00:00:22.99...'
     """
-
-    info = FullTimeInfo()
 
     def __init__(self, val: Any, *args: Any, **kwargs: Any) -> None:
         if isinstance(val, Time) and not isinstance(val, RelativisticTime):
@@ -140,7 +137,3 @@ class RelativisticTime(Time):
     delta_ut1_utc = property(
         _get_delta_ut1_utc, Time.delta_ut1_utc.fset, doc="UT1 - UTC in seconds"
     )
-
-
-# A scalar time in a table's metadata, such as a frame's obstime, is written through YAML.
-AstropyDumper.add_representer(RelativisticTime, lambda dumper, t: dumper.represent_data(Time(t)))

@@ -13,7 +13,7 @@ from .._masks import Mask, combine, unmask
 from .._numerics import dual
 from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array, cross, dot, norm, vector
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError, stored_in_full
 from ._classes import _Celestial
 from ._edges import realize
 from ._layout import layout_of
@@ -49,7 +49,8 @@ class _EpochAttribute(coords.TimeAttribute):
         epoch, converted = super().convert_input(value)
         if epoch.size != 1:
             raise ValueError(f"{self.name} must be one instant, not {epoch.size}.")
-        return epoch, converted
+        in_full = stored_in_full(epoch.reshape(()) if epoch.shape else epoch)
+        return in_full, converted or in_full is not epoch
 
 
 class HCRF(_Celestial):
@@ -90,7 +91,7 @@ class HCRF(_Celestial):
 
     hcrf_orientation = _VectorAttribute(u.mas)
     hcrf_spin = _VectorAttribute(u.mas / u.yr)
-    hcrf_epoch = _EpochAttribute(default=Time(1991.25, format="jyear", scale="tcb"))
+    hcrf_epoch = _EpochAttribute(default=stored_in_full(Time(1991.25, format="jyear", scale="tcb")))
 
 
 def on_turned_axes(a: Array, rotation: Array) -> Array:
@@ -152,4 +153,4 @@ def _seconds_since_epoch(frame: HCRF, obstime: Time | None) -> tuple[list[Array]
             "An HCRF with a spin needs the epoch of the positions. Give it an obstime, which is "
             "J1991.25 for the Hipparcos catalogue."
         )
-    return unmask((obstime.tcb.jyear - np.ravel(frame.hcrf_epoch.tcb.jyear)[0]) * JULIAN_YEAR)
+    return unmask((obstime.tcb.jyear - frame.hcrf_epoch.tcb.jyear) * JULIAN_YEAR)

@@ -1,0 +1,64 @@
+"""Times with all their digits; asdf-astropy writes a plain Time only as it is printed.
+
+ASDF's tables and Astropy's frames admit no tag for a time but the standard one, so that is used
+wherever it can hold everything: with Julian dates as text, which asdf-astropy reads exactly.
+"""
+
+import decimal
+from typing import Any
+
+import numpy as np
+from asdf.extension import Converter
+from asdf.tagged import TaggedDict
+from astropy.time import Time
+
+from .._time.relativistic import RelativisticTime
+from ..frames._base import OFFSETS, FullTime, time_from_record, time_record
+
+_EXACT = decimal.Context(prec=decimal.MAX_PREC)
+
+
+class TimeConverter(Converter):
+    """A time that one of our frames holds, or a RelativisticTime. Either is read as a Time."""
+
+    tags = ("asdf://astropy_iau2000/tags/time-*",)
+    types = (FullTime, RelativisticTime)
+
+    def select_tag(self, obj: Time, tags: list[str], ctx: Any) -> str | None:
+        """Return our tag for what the standard one has no room for, and else None."""
+        beyond = obj.scale == "local" or time_record(obj).keys() & {"mask", *OFFSETS}
+        return tags[0] if beyond else None
+
+    def to_yaml_tree(self, obj: Time, tag: str | None, ctx: Any) -> Any:
+        """Return the node of our schema ``time``, or with no tag a standard one."""
+        record = time_record(obj)
+        if tag is None:
+            standard = ctx.extension_manager.get_converter_for_type(Time).select_tag(obj, ctx)
+            return TaggedDict(_standard_node(record), standard)
+        return {
+            name: value.item() if type(value) is np.ndarray and not value.ndim else value
+            for name, value in record.items()
+        }
+
+    def from_yaml_tree(self, node: dict[str, Any], tag: str, ctx: Any) -> Time:
+        """Return the time."""
+        return time_from_record(FullTime, node)
+
+
+def _standard_node(record: dict[str, Any]) -> dict[str, Any]:
+    days, fractions = (record[name].ravel().tolist() for name in ("jd1", "jd2"))
+    texts = np.array(list(map(_sum_as_text, days, fractions)), "S").reshape(record["jd1"].shape)
+    node = {
+        "value": texts if texts.size else record["jd1"],  # Time cannot parse an empty text array
+        "format": "jd",
+        "base_format": record["format"],
+        "scale": record["scale"],
+    }
+    if "location" in record:
+        node["location"] = dict(zip("xyz", record["location"].geocentric, strict=True))
+    return node
+
+
+def _sum_as_text(day: float, fraction: float) -> str:
+    """Return a whole day plus the shortest decimal that is read back as the same fraction."""
+    return f"{_EXACT.add(decimal.Decimal(day), decimal.Decimal(repr(fraction))):f}"

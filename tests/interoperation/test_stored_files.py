@@ -1,0 +1,29 @@
+"""Files that version 0.1.0 wrote still open. Never write them anew: add newer ones beside them.
+
+Each is ``formats.write(path, contents())``; the pickle was made with Astropy 7.0.
+"""
+
+from pathlib import Path
+
+from astropy.coordinates import SkyCoord
+from astropy.time import Time
+
+import astropy_iau2000 as iau
+
+from .formats import read
+from .samples import FRAMES, SITE, TEXTS, assert_same_coordinate, assert_same_time, track
+
+
+def contents():
+    lunar = track(iau.LCRS).replicate(obstime=Time([*TEXTS[1:], TEXTS[1]], scale="local"))
+    return {frame.name: track(frame) for frame in FRAMES} | {
+        "skycoord": SkyCoord(lunar),
+        "clock": iau.RelativisticTime(TEXTS, location=SITE),
+    }
+
+
+def test_a_file_of_version_0_1_opens(suffix):
+    found, expected = read(Path(__file__).parent / "stored" / f"0.1.0.{suffix}"), contents()
+    assert_same_time(found["clock"], expected.pop("clock"))
+    for name, coord in expected.items():
+        assert_same_coordinate(found[name], coord)
