@@ -13,9 +13,6 @@ from xml.etree import ElementTree
 
 MODULES = ["astropy.coordinates", "astropy.time"]
 
-# Tests that cannot end alike, each with the reason.
-EXPLAINED: dict[str, str] = {}
-
 # The package is imported before Astropy's tests are collected, as in a user's program.
 RUN = """
 import sys
@@ -36,21 +33,20 @@ xfail_strict = true
 
 
 def main() -> None:
-    """Print the tests that differ, and exit with an error if one has no explanation."""
+    """Print the tests that differ or fail, and exit with an error if any differs."""
     modules = sys.argv[1:] or MODULES
     without, imported = outcomes(modules, imported=False), outcomes(modules, imported=True)
     for title, results in (("Without the package", without), ("With it", imported)):
         print(f"{title}: {dict(Counter(outcome for outcome, _ in results.values()))}")
     absent = ("absent", "")
-    unexplained = 0
+    different = 0
     for test in sorted(without.keys() | imported.keys()):
         (before, _), (after, message) = without.get(test, absent), imported.get(test, absent)
-        if before != after:
-            reason = EXPLAINED.get(test.partition("[")[0])
-            unexplained += reason is None
-            print(f"{test}: {before}, then {after}. {reason or message}")
-    if unexplained:
-        sys.exit(f"{unexplained} of Astropy's tests differ with no explanation.")
+        different += before != after
+        if before != after or after in ("failure", "error"):
+            print(f"{test}: {before} without, {after} with. {message:.200}")
+    if different:
+        sys.exit(f"{different} of Astropy's tests end differently with the package.")
 
 
 def outcomes(modules: list[str], *, imported: bool) -> dict[str, tuple[str, str]]:
