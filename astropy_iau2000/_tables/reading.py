@@ -10,6 +10,7 @@ from .._text import decode_text, existing_file, read_bytes
 from . import fits_input
 from .delimited import read_delimited
 from .ecsv_input import read_ecsv
+from .formulas import without_guards
 from .from_astropy import sheet_of
 from .record import take_record
 from .sheet import MAX_BYTES, MAX_ROWS, Sheet, caution, check_size
@@ -56,7 +57,9 @@ def _read_text(path: str, options: ReadOptions) -> Sheet:
         check_size(path, count - 1)
     is_ecsv, lines = _ECSV.match(text), text.split("\n")
     del text
-    return read_ecsv(lines, path) if is_ecsv else read_delimited(lines, path, options.time_column)
+    if is_ecsv:
+        return read_ecsv(lines, path)
+    return without_guards(read_delimited(lines, path, options.time_column))
 
 
 def _text(path: str, encoding: str | None) -> str:

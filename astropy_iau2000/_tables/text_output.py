@@ -15,7 +15,6 @@ from .formulas import guarded
 from .labels import split_brackets, time_label
 from .numbers import NUMBER, typed
 from .progress import blocks
-from .record import VERSION_KEY
 from .sheet import Field, Sheet, distinct_shapes, text_array
 
 _CSV_SPECIAL = re.compile(r'[,;"\t\n\r]|^[\s#%/`!]|\s$')
@@ -26,11 +25,10 @@ def csv_text(sheet: Sheet) -> Iterator[str]:
     """Yield CSV that any program reads: one header, with the units, and no comments."""
     fields = {name: as_text(f) if f.is_time else f for name, f in sheet.fields.items()}
     names = [_csv_cell(_csv_name(name, field)) for name, field in fields.items()]
-    yield ",".join([*names, VERSION_KEY]) + "\n"
-    ending = f",{sheet.record[VERSION_KEY]}\n"
+    yield ",".join(names) + "\n"
     for rows in blocks(len(sheet), "Writing"):
         columns = [_cells(field, rows, _csv_cell, "") for field in fields.values()]
-        yield ending.join(map(",".join, zip(*columns, strict=True))) + ending
+        yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
 def ecsv_text(sheet: Sheet) -> Iterator[str]:
