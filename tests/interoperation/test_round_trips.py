@@ -35,11 +35,10 @@ SAMPLES = {
     if variant in ("track", "scalar", "masked") or frame in (iau.TIRS, iau.HCRF)
     for kind in ("frame", "skycoord")
 }
-MASKS_NEED_NEWER = "Astropy's masked quantities need 7.1 for ASDF, and 7.2.1 for pickle"
 
 
-def can_store(name, suffix):
-    return "masked" not in name or suffix in TABLES or minversion(astropy, "7.2.1")
+def can_pickle(name):
+    return "masked" not in name or minversion(astropy, "7.2.1")
 
 
 def as_stored(value, suffix):
@@ -51,7 +50,7 @@ def as_stored(value, suffix):
 def read_back(suffix, tmp_path_factory):
     folder = tmp_path_factory.mktemp(suffix)
     for name, coord in SAMPLES.items():
-        if can_store(name, suffix):
+        if can_pickle(name):
             write(folder / f"{name}.{suffix}", as_stored(coord, suffix))
     return read_in_a_new_process(folder, *["astropy_iau2000"] * (suffix in TABLES))[0]
 
@@ -68,8 +67,8 @@ def again(suffix, tmp_path):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_new_process_reads_what_was_written(read_back, suffix, name):
-    if not can_store(name, suffix):
-        pytest.skip(MASKS_NEED_NEWER)
+    if not can_pickle(name):
+        pytest.skip("masked quantities come back by pickle, which needs Astropy 7.2.1")
     found, written = read_back[name], as_stored(SAMPLES[name], suffix)
     assert type(found) is (SkyCoord if suffix in TABLES else type(written))
     assert_same_coordinate(found, written)

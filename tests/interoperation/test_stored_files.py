@@ -1,6 +1,7 @@
 """Files that version 0.1.0 wrote still open. Never write them anew: add newer ones beside them.
 
-Each is ``formats.write(path, contents())``; the pickle was made with Astropy 7.0.
+Each is ``formats.write(path, contents())``; the pickle and the ASDF file with the oldest
+dependencies declared, which may not open what newer ones write.
 """
 
 from pathlib import Path
