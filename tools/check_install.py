@@ -35,7 +35,7 @@ COMMANDS = [
     "iau2000 time 2024-03-01T06:00:00",
     "iau2000 transform orbit.csv --from itrs --to gcrs2000",
     "iau2000 barycorr log.csv --ra 01:44:05.13 --dec -15:56:22.4 --site -70.8068,-30.1693,2242"
-    " --stamp mid",
+    " --stamp middle",
 ]
 
 
