@@ -8,7 +8,7 @@ from astropy import units as u
 from astropy.coordinates import ITRS, AltAz, CartesianDifferential, HADec
 from astropy.time import Time
 
-from .._constants import C2, DAY
+from .._constants import C2, DAY, L_B, L_G
 from .._earth_orientation import EarthOrientation, context_of
 from .._ephemeris import Ephemeris
 from .._masks import Mask, quantity
@@ -32,6 +32,8 @@ _PHASE, _RATE = 0.2e-12, 5e-18
 _GROUND_TIDE = 3e-17  # the amplitude of the semidiurnal tides in a clock's rate
 
 _CENTRAL_BODY = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
+
+_SLOWER = {"tcb": L_B, "tcg": L_G}
 
 
 def proper_time(
@@ -96,6 +98,7 @@ def proper_time(
         doubt = doubt + _along_tracks(_skipped_tides, 1, samples.mask, samples.elapsed, doubt)[0]
     rate, mask = rates(moving, own_scale, model, geopotential_number)
     gain, error, span = _along_tracks(_accumulate, 3, mask, samples.elapsed, rate, doubt)
+    gain /= 1 - _SLOWER.get(own_scale, 0.0)  # the samples' seconds are those of TDB or TT
     if scale != own_scale and span.any():
         ahead, _ = difference(own_scale, scale, events.timing.time, events.frame, context)
         gain += _along_tracks(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]

@@ -72,6 +72,17 @@ def test_the_two_metrics_give_one_proper_time(name):
     assert worst(in_the_bcrs(track, "tt") - iau.proper_time(track, "tt"), u.ps) < 0.03
 
 
+@pytest.mark.parametrize(
+    ("frame", "scale", "usual"), [(iau.BCRS, "tcb", "tdb"), (iau.GCRS2000, "tcg", "tt")]
+)
+def test_a_systems_two_scales_give_one_proper_time(frame, scale, usual):
+    track = iau.transform_event(ground_track(SITE, EPOCH + day(600) * u.s), frame)
+    ahead = iau.time_difference(scale, usual, track.obstime)
+    again = iau.proper_time(track, scale) + (ahead - ahead[0])
+    # The rounding of TCB - TDB, which is 20 s. Seconds of the wrong scale would be 20 and 0.04 ps.
+    assert worst(again - iau.proper_time(track, usual), u.ps) < 0.02
+
+
 def test_they_agree_without_velocities_and_in_tcb_units():
     track = orbit(day(120), *GPS)
     events = iau.transform_event(track, iau.BCRS(barycentric_units="tcb"))
