@@ -133,11 +133,42 @@ def test_an_off_centre_frame_has_its_origin_at_the_observer(name):
 
 
 @pytest.mark.parametrize("name", ["gcrs", "cirs", "itrs"])
-def test_an_off_centre_frame_has_a_stars_diurnal_aberration(name):
-    frame, star = observer_frames()[name], SkyCoord(200, 60, unit="deg")
-    ours = star.transform_to(iau.GCRS2000(obstime=TIMES)).transform_to(frame)
+@pytest.mark.parametrize("distance", [None, 9 * u.au])
+def test_an_off_centre_frame_has_a_far_sources_diurnal_aberration(name, distance):
+    frame, star = observer_frames()[name], SkyCoord(200 * u.deg, 60 * u.deg, distance=distance)
+    ours = star.transform_to(GCRS(obstime=TIMES)).gcrs2000.frame.transform_to(frame)
     # The aberration is 280 mas; Astropy's rotation is good to 2 mas.
     assert angle_between(ours, star.transform_to(frame)).max() < 2 * u.mas
+
+
+def test_an_off_centre_frame_does_not_aberrate_an_event():
+    far = iau.BCRS(x=5 * u.au, y=0 * u.au, z=0 * u.au, obstime=TIME)
+    offset = far.transform_to(ITRS()).cartesian - far.transform_to(ITRS(location=SITE)).cartesian
+    assert (offset - SITE.get_itrs().cartesian).norm() < 1 * u.mm
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        TEME,
+        coord.TETE,
+        coord.PrecessedGeocentric,
+        coord.GeocentricMeanEcliptic,
+        coord.GeocentricTrueEcliptic,
+    ],
+)
+def test_the_time_reaches_astropys_other_geocentric_frames(frame):
+    ours = iau.TIRS(GPS.without_differentials(), obstime=TIME)
+    there = ours.transform_to(frame())
+    assert there.obstime == TIME
+    # Astropy's own rotation is some centimetres from ours.
+    assert (
+        distance_between(there, ours.transform_to(ITRS()).transform_to(frame(obstime=TIME)))
+        < 0.3 * u.m
+    )
+    assert distance_between(there.transform_to(iau.TIRS()), ours) < 0.1 * u.mm
+    with pytest.raises(ConvertError, match="neither end has an obstime"):
+        SkyCoord(frame(ours.data)).transform_to("gcrs2000")
 
 
 def test_teme_plugs_in():

@@ -83,15 +83,16 @@ def test_a_site_may_be_given_as_a_spacecraft(frame):
 
 @pytest.mark.filterwarnings("ignore:negative parallaxes", "ignore:divide by zero")
 @pytest.mark.parametrize("parallax", [0, -0.5])
-def test_a_parallax_that_is_not_positive_means_infinity(parallax):
-    place = {"ra": 20 * u.deg, "dec": 40 * u.deg, "obstime": "J2000"}
+@pytest.mark.parametrize("frame", ["icrs", "fk5"])
+def test_a_parallax_that_is_not_positive_means_infinity(parallax, frame):
+    place = {"ra": 20 * u.deg, "dec": 40 * u.deg, "obstime": "J2000", "frame": frame}
     motion = {"pm_ra_cosdec": 900 * u.mas / u.yr, "pm_dec": 0 * u.mas / u.yr}
     distance = Distance(parallax=parallax * u.mas, allow_negative=True)
     given_, far, still = (
         iau.barycentric_time(SkyCoord(**place, **more), TIMES, SITE)
         for more in (motion | {"distance": distance}, motion, {})
     )
-    assert (given_ == far).all()
+    assert abs(given_ - far).max() < 0.02 * u.ns
     assert abs(given_ - still).max() > 10 * u.ms
 
 

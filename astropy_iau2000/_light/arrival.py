@@ -217,7 +217,9 @@ class _Path:
         self.observer.check(self.timing)
         results = blockwise(kernel, self.source.arrays, self.timing.date, self.observer.arrays)
         self.observer.report()
-        warn_if_hidden(self._hidden_by, "its delay is taken as at the limb: 0.12 ms for the Sun")
+        warn_if_hidden(
+            self._hidden_by, "observer", "its delay is taken as at the limb: 0.12 ms for the Sun"
+        )
         return results
 
     def terms(

@@ -151,7 +151,9 @@ def _correction(
 
     (shift,) = blockwise(correction, star.arrays if star else [], timing.date, place.arrays)
     place.report()
-    warn_if_hidden(hidden_by, "the rate of its delay is left out: 0.3 m/s at the Sun's limb")
+    warn_if_hidden(
+        hidden_by, "observer", "the rate of its delay is left out: 0.3 m/s at the Sun's limb"
+    )
     for index in inside:
         body = BODIES[index]
         size = context.kernel.masses.bodies[index] / (body.radius * C)

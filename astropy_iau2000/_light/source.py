@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+from astropy import units as u
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord, SphericalRepresentation
 
 from .._constants import DAY
 from .._epochs import Context
@@ -68,4 +69,21 @@ def _in_icrs(source: Any) -> Any:
             f"The source is in {type(frame).__name__}, which holds an apparent place. Give its "
             "catalogue position, in ICRS; for the Sun's radial velocity give source='sun'."
         )
-    return frame if isinstance(frame, ICRS) else frame.transform_to(ICRS())
+    if isinstance(frame, ICRS):
+        return frame
+    if (
+        not isinstance(frame.data, SphericalRepresentation)
+        or np.isfinite(frame.data.distance).all()
+    ):
+        return frame.transform_to(ICRS())
+    # Astropy's rotation would turn an infinite distance into NaN: lend it a finite one.
+    far = ~np.isfinite(frame.data.distance)
+    turned = frame.realize_frame(_with_distance(frame.data, far, 1 * u.kpc)).transform_to(ICRS())
+    moving = "s" in turned.data.differentials
+    data = turned.represent_as("spherical", "sphericalcoslat" if moving else None)
+    return ICRS(_with_distance(data, far, np.inf * u.kpc))
+
+
+def _with_distance(data: Any, where: Array, distance: u.Quantity) -> SphericalRepresentation:
+    distances = np.where(where, distance, data.distance)
+    return SphericalRepresentation(data.lon, data.lat, distances, differentials=data.differentials)

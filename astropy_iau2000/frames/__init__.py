@@ -1,6 +1,6 @@
 """The coordinate frames. Importing them joins them to Astropy's transformation graph."""
 
-from . import _edges  # noqa: F401
+from . import _edges, _neighbours  # noqa: F401
 from ._classes import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
 from ._hcrf import HCRF
 

@@ -134,7 +134,9 @@ class Conversion:
     def report(self) -> None:
         """Warn of what the steps have met."""
         warn_if_hidden(
-            self._hidden_by, "its deflection is a stand-in, up to 1.75 arcsec for the Sun"
+            self._hidden_by,
+            "geocentre",
+            "its deflection is a stand-in, up to 1.75 arcsec for the Sun",
         )
 
     def _port(self, frame: Any, hub: type, sense: int) -> list[Step]:
@@ -145,7 +147,7 @@ class Conversion:
             link: Callable[..., Points] = outwards if sense == OUTWARDS else _links.icrs_to_gcrs
             light = Step(functools.partial(link, hidden_by=self._hidden_by), Needs.TIME)
             return [] if hub is BCRS else [light]
-        steps = _steps_to(frame, sense)
+        steps = _steps_to(frame, sense, light=BCRS not in self.chain)
         if sense == INWARDS and hub is TIRS and unknown_turning:
             # The diurnal part of a radial velocity comes from the direction's turning.
             fixed = Step(lambda points, _: _observer.fixed_on_the_sky(points))
@@ -162,12 +164,12 @@ def require_whole_velocity(layout: Any) -> None:
         )
 
 
-def warn_if_hidden(bodies: set[str], consequence: str) -> None:
-    """Warn that some rays pass through these bodies, if there are any."""
+def warn_if_hidden(bodies: set[str], end: str, consequence: str) -> None:
+    """Warn that some rays to an end pass through these bodies, if there are any."""
     if bodies:
         warn(
-            f"A ray passes through the disc of {' or '.join(sorted(bodies))}. The source is hidden "
-            f"there, and {consequence}."
+            f"A ray to the {end} passes through the disc of {' or '.join(sorted(bodies))}. "
+            f"The source is hidden there, and {consequence}."
         )
 
 
@@ -177,24 +179,28 @@ def _hub(cls: type, other: type) -> type:
     return ATTACHED.get(cls, cls)
 
 
-def _steps_to(frame: Any, sense: int) -> list[Step]:
-    """Return the steps between the chain and a frame, in their outward order."""
+def _steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
+    """Return the steps between the chain and a frame, in their outward order.
+
+    Without ``light`` the points are known to be events, and an observer's motion does not aberrate.
+    """
+    off_centre = functools.partial(_to_observer, sense=sense, light=light)
     if isinstance(frame, BCRS) and frame.barycentric_units == "tcb":
         return [_rescaling(L_B, sense)]
     if isinstance(frame, GCRS2000) and frame.geocentric_units == "tcg":
         return [_rescaling(L_G, sense)]
     if isinstance(frame, GCRS):
         state = (*frame.obsgeoloc.xyz.to_value(u.m), *frame.obsgeovel.xyz.to_value(u.m / u.s))
-        return _off_centre(_gcrs_observer, Needs.NOTHING, state, sense)
+        return off_centre(_gcrs_observer, Needs.NOTHING, state)
     if isinstance(frame, CIRS):
-        return _off_centre(_cirs_observer, _TERRESTRIAL, _site(frame.location), sense)
+        return off_centre(_cirs_observer, _TERRESTRIAL, _site(frame.location))
     if not isinstance(frame, ITRS | AltAz | HADec):
         return []
     polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, _TERRESTRIAL)
     if isinstance(frame, ITRS) and frame.location is _GEOCENTRE:
         return [polar]
     if isinstance(frame, ITRS):
-        return [polar, *_off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location), sense)]
+        return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
     return [polar, *_observed(frame, sense)]
 
 
@@ -207,14 +213,18 @@ def _site(location: EarthLocation) -> tuple[Array, ...]:
     return tuple(component.to_value(u.m) for component in location.geocentric)
 
 
-def _off_centre(
-    observer: Callable[..., tuple[Array, Array]], needs: Needs, state: tuple[Array, ...], sense: int
+def _to_observer(
+    observer: Callable[..., tuple[Array, Array]],
+    needs: Needs,
+    state: tuple[Array, ...],
+    sense: int,
+    light: bool,
 ) -> list[Step]:
     def move(points: Points, epochs: Epochs, *state: Array) -> Points:
         position, velocity = observer(epochs, *state)
         if not dual.is_dual(points.vector):
             position, velocity = position.real, velocity.real
-        return _observer.off_centre(points, position, velocity, sense)
+        return _observer.off_centre(points, position, velocity if light else None, sense)
 
     return [Step(move, needs, state)] if any(np.any(component) for component in state) else []
 

@@ -55,8 +55,7 @@ def realize(target: Any, data: Any, obstime: Time | None) -> Any:
 def source_to_target(source: Any, target: Any) -> Any:
     """Hold a coordinate in its own frame, and transform it at the target's time."""
     conversion = Conversion(source, target)
-    time = obstime_of(target)
-    time = obstime_of(source) if time is None else time
+    time = time_between(source, target)
     if Needs.TIME not in conversion.needs:
         arrays = blockwise(
             lambda block: conversion.components(conversion.points(block, None), block),
@@ -64,10 +63,7 @@ def source_to_target(source: Any, target: Any) -> Any:
         )
         return realize(target, conversion.layout.representation(arrays, conversion.mask), time)
     if time is None:
-        raise FrameError(
-            f"The transformation from {type(source).__name__} to {type(target).__name__} depends "
-            f"on time, and neither end has an obstime. Give one: {_timed_end(source, target)}."
-        )
+        raise untimed(source, target)
     timing = Timing(time, context_of(), lunar=conversion.lunar)
     conversion.check(timing)
     epochs = timing.epochs.blocks(rates=conversion.layout.moving)
@@ -83,21 +79,34 @@ def source_to_target(source: Any, target: Any) -> Any:
     return realize(target, data, time)
 
 
-def _timed_end(source: Any, target: Any) -> str:
+def time_between(source: Any, target: Any) -> Time | None:
+    """Return the time of a transformation: the target's, or else the source's."""
+    time = obstime_of(target)
+    return obstime_of(source) if time is None else time
+
+
+def untimed(source: Any, target: Any) -> FrameError:
+    """Return the error for a transformation that lacks its time."""
     end = target if "obstime" in target.frame_attributes else source
-    return f"{type(end).__name__}(..., obstime=Time(...))"
+    return FrameError(
+        f"The step from {type(source).__name__} to {type(target).__name__} depends on time, and "
+        f"neither end has an obstime. Give one: {type(end).__name__}(..., obstime=Time(...))."
+    )
+
+
+def priority(source: type, target: type) -> float:
+    """Return the cost of the edge between two frames, of which one at least is ours."""
+    links = len(path(source, target)) - 1
+    if source in ATTACHED or target in ATTACHED:
+        return ASTROPY_PRIORITY + links * OWN_PRIORITY / 2
+    return OWN_PRIORITY + max(links - 1, 0) * OWN_PRIORITY / 2
 
 
 def _register() -> None:
     for source, target in itertools.product((*CHAIN, *ATTACHED), repeat=2):
-        foreign = (source in ATTACHED) + (target in ATTACHED)
-        if foreign < 2:
-            links = len(path(source, target)) - 1
-            first, further = (ASTROPY_PRIORITY, links) if foreign else (OWN_PRIORITY, links - 1)
-            priority = first + max(further, 0) * OWN_PRIORITY / 2
-            FunctionTransform(
-                source_to_target, source, target, priority, register_graph=frame_transform_graph
-            )
+        if source in CHAIN or target in CHAIN:
+            cost = priority(source, target)
+            FunctionTransform(source_to_target, source, target, cost, frame_transform_graph)
 
 
 _register()

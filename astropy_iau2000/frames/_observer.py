@@ -3,14 +3,14 @@
 import erfa
 import numpy as np
 
-from .._constants import EARTH_ROTATION_RATE
+from .._constants import AU, EARTH_ROTATION_RATE
 from .._numerics import dual
 from .._numerics.points import Points
 from .._numerics.vectors import Array, direction_and_length, turn, vector
 from .._solar_system.light import aberrate
-from ._links import FARTHEST_EVENT
 
 _WGS84 = 1
+_NEAR_THE_EARTH = 0.01 * AU  # the reach of its gravity, within which satellites stay
 
 
 def carried_round(position: Array) -> Array:
@@ -24,12 +24,15 @@ def fixed_on_the_sky(points: Points) -> Points:
     return Points(dual.pair(direction, -carried_round(direction)), points.distance)
 
 
-def off_centre(points: Points, position: Array, velocity: Array, sense: int) -> Points:
+def off_centre(points: Points, position: Array, velocity: Array | None, sense: int) -> Points:
     """Move the origin to an observer or, with ``sense`` -1, back.
 
-    A position is only translated. A bare direction, or a point beyond 1000 au, is known by its
-    light, and so also has the observer's aberration, as in Astropy's frames.
+    A point near the Earth is a position, and is only translated. A bare direction, or a point
+    beyond 0.01 au, is known by its light, and so also has the aberration of the observer's
+    velocity, as in Astropy's frames. With no velocity every point is a position.
     """
+    if velocity is None:
+        return points.seen_from(sense * position)
     if sense > 0:
         return _aberrated_if_far(points.seen_from(position), velocity)
     return _aberrated_if_far(points, -velocity).seen_from(-position)
@@ -102,7 +105,7 @@ def _refract(direction: Array, a: Array, b: Array) -> Array:
 
 def _aberrated_if_far(points: Points, velocity: Array) -> Points:
     direction, distance = points.polar()
-    far = distance.real > FARTHEST_EVENT
+    far = distance.real > _NEAR_THE_EARTH
     if not far.any():
         return points
     seen = aberrate(direction, velocity)
