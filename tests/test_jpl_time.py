@@ -96,6 +96,7 @@ def test_tcl_round_trip(place):
         (1 * u.day, "tdb", "tcb", 1 + 1.550519768e-8),
         (5 * u.mas / u.yr, "tcb", "tdb", 5 * (1 + 1.550519768e-8)),
         (30 * u.km / u.s, "tcb", "tdb", 30),
+        (np.inf * u.s, "tcb", "tdb", np.inf),
     ],
 )
 def test_rescale(quantity, source, target, expected):
@@ -110,6 +111,7 @@ def test_rescale(quantity, source, target, expected):
     [
         (lambda: iau.rescale(1 * u.s, "tcb", "tt"), ValueError, "different reference systems"),
         (lambda: iau.rescale(1 * u.kg, "tcb", "tdb"), u.UnitsError, "give GM"),
+        (lambda: iau.rescale(SITE, "tt", "tcg"), TypeError, "each of its x, y and z"),
         (lambda: iau.rescale(1.0, "tcb", "tdb"), TypeError, "needs a Quantity"),
         (lambda: iau.time_difference("utc", "tt", Time("J2000")), ValueError, "Unknown time scale"),
         (lambda: iau.time_difference("tdb", "tt", Time("J1500")), ValueError, "1549-12-31 to 2650"),

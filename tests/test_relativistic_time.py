@@ -90,6 +90,46 @@ def test_ut1_is_that_of_the_rotation_angle(text):
     assert abs(time.ut1.copy().tai - time.tai) < 0.1 * u.ns
 
 
+def test_a_plain_time_beside_it_is_converted_in_our_way(time):
+    plain, tdb = Time(time), time.tdb.copy()
+    assert abs(tdb - plain).max() < RESOLUTION
+    assert abs(plain - tdb).max() < RESOLUTION
+    assert (plain - 1 * u.ns < tdb).all()
+    assert (tdb < plain + 1 * u.ns).all()
+    assert abs(iau.RelativisticTime(list(plain), scale="tdb") - tdb).max() < RESOLUTION
+    tdb[0] = plain[1]
+    assert tdb[0] == tdb[1]
+    assert len({time[0], time[0].copy()}) == 1
+
+
+@pytest.mark.parametrize("form", ["gps", "unix", "cxcsec"])
+def test_formats_that_count_from_an_epoch(form):
+    usual = iau.RelativisticTime(6e8, format=form, location=SITE)
+    tdb = iau.RelativisticTime(6e8, format=form, scale="tdb", location=SITE)
+    assert (tdb.scale, tdb.location) == ("tdb", SITE)
+    assert abs(tdb - usual) < RESOLUTION
+    assert abs(tdb.to_value(form, "decimal") - 600_000_000) < 1e-10
+
+
+def test_a_users_own_ut1_is_kept():
+    plain = Time("2019-07-14")
+    plain.delta_ut1_utc = 0.3
+    assert iau.RelativisticTime(plain).ut1.iso == "2019-07-14 00:00:00.300"
+
+
+def test_an_old_plates_ut1_needs_no_utc():
+    with pytest.warns(iau.AccuracyWarning, match="before the IERS data") as caught:
+        tdb = iau.RelativisticTime("1900-01-01T12:00:00", scale="ut1", precision=1).tdb
+    assert len(caught) == 1
+    assert tdb.isot == "1900-01-01T11:59:58.0"  # Morrison et al. (2021): Delta T was -2.0 s
+    with pytest.warns(iau.AccuracyWarning):
+        assert tdb.ut1.isot == "1900-01-01T12:00:00.0"
+
+
+def test_tcl_keeps_the_site(time):
+    assert abs(iau.RelativisticTime.from_tcl(time.tcl) - time).max() < RESOLUTION
+
+
 def test_masked_and_empty(time):
     masked = iau.RelativisticTime(Masked([0.0, 59000.0], [True, False]), format="mjd", scale="tt")
     assert masked.tcb.mask.tolist() == [True, False]

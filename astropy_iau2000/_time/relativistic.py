@@ -4,6 +4,8 @@ This is the one place that relies on private parts of Time: the two methods thro
 for TDB - TT and UT1 - UTC, and the attributes in which a user's own values of those are kept.
 """
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 from astropy.coordinates import EarthLocation
@@ -14,11 +16,31 @@ from .._ephemeris import default_ephemeris
 from .._masks import unmask
 from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array
-from .._scales import own_date, to_time
+from .._scales import BASES, own_date, to_time
 from .._timing import Timing
 from .._utc import erfa_ut1_minus_utc
 from ..frames._base import FullTime
 from .differences import difference, time_difference
+
+
+def _is_plain(value: Any) -> bool:
+    return isinstance(value, Time) and not isinstance(value, RelativisticTime)
+
+
+def _epoch_scale(format: str | None) -> str | None:
+    """Return the scale in which a format such as "unix" or "gps" counts, if it has one."""
+    return getattr(Time.FORMATS.get(format), "epoch_scale", None)
+
+
+def _relativistically(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a method of Time that converts a plain Time, its last argument, as we do."""
+
+    @functools.wraps(method)
+    def wrapper(self: Time, *arguments: Any) -> Any:
+        *first, other = arguments
+        return method(self, *first, RelativisticTime(other) if _is_plain(other) else other)
+
+    return wrapper
 
 
 class RelativisticTime(FullTime):
@@ -26,8 +48,8 @@ class RelativisticTime(FullTime):
 
     It takes the same arguments, or a Time, and serves wherever a Time does. Scales are related at
     its ``location`` if it has one, and else at the geocentre, with the default ephemeris. UT1
-    comes from the default Earth orientation. A Time resolves 5 ps: for less, see
-    `time_difference`.
+    comes from the default Earth orientation, unless ``delta_ut1_utc`` is set. A Time resolves
+    5 ps: for less, see `time_difference`.
 
     In an ECSV, FITS or ASDF file it is a plain Time; pass that to this class after reading it.
 
@@ -39,22 +61,64 @@ class RelativisticTime(FullTime):
     '2024-01-01T00:00:22.99...'
     """
 
-    def __init__(self, val: Any, *args: Any, **kwargs: Any) -> None:
-        if isinstance(val, Time) and not isinstance(val, RelativisticTime):
-            # What a plain Time remembers of its conversions is ERFA's, and Astropy's.
-            for name in ("_delta_tdb_tt", "_delta_ut1_utc"):
-                self.__dict__.pop(name, None)
-        super().__init__(val, *args, **kwargs)
+    __sub__, __setitem__ = map(_relativistically, (Time.__sub__, Time.__setitem__))
+    __eq__, __ne__ = map(_relativistically, (Time.__eq__, Time.__ne__))
+    __lt__, __le__ = map(_relativistically, (Time.__lt__, Time.__le__))
+    __gt__, __ge__ = map(_relativistically, (Time.__gt__, Time.__ge__))
+    __hash__ = Time.__hash__
+
+    def __init__(
+        self,
+        val: Any,
+        val2: Any = None,
+        format: str | None = None,
+        scale: str | None = None,
+        *args: Any,
+        **kwargs: Any,
+    ) -> None:
+        if _is_plain(val):  # what it remembers of TDB - TT is ERFA's
+            self.__dict__.pop("_delta_tdb_tt", None)
+        elif isinstance(val, list | tuple) and val and _is_plain(val[0]):
+            val = [RelativisticTime(time) for time in val]
+        if _epoch_scale(format) and scale and not isinstance(val, Time):
+            # Such a format would convert from its epoch's scale through a plain Time.
+            super().__init__(val, val2, format, None, *args, **kwargs)
+            super().__init__(self, scale=scale.lower())
+        else:
+            super().__init__(val, val2, format, scale, *args, **kwargs)
 
     def __getattr__(self, name: str) -> Any:
-        if name in Time.SCALES:
-            # Time keeps its conversions, which a change of the defaults outdates.
-            data = default_ephemeris.get(), default_earth_orientation.get()
-            if self.cache["iau2000"].setdefault("data", data) != data:
-                self.cache["scale"].clear()
-                self.cache["format"].clear()
-                self.cache["iau2000"]["data"] = data
+        if name not in Time.SCALES:
+            return super().__getattr__(name)
+        # Time keeps its conversions, which a change of the defaults outdates.
+        data = default_ephemeris.get(), default_earth_orientation.get()
+        if self.cache["iau2000"].setdefault("data", data) != data:
+            self.cache["scale"].clear()
+            self.cache["format"].clear()
+            self.cache["iau2000"]["data"] = data
+        ends = {self.scale, name}
+        if "ut1" in ends and ends & set(BASES) and "_delta_ut1_utc" not in self.__dict__:
+            return self._without_utc(name)
         return super().__getattr__(name)
+
+    def to_value(self, format: str, subfmt: str | None = "*") -> Any:
+        """Return the time in a format, as `astropy.time.Time.to_value` does."""
+        scale = _epoch_scale(format)
+        converted = getattr(self, scale) if scale and self.scale in ("tdb", "tcb", "ut1") else self
+        return Time.to_value(converted, format, subfmt)
+
+    def _without_utc(self, scale: str) -> "RelativisticTime":
+        """Convert to or from UT1 by way of TT. Time would go by UTC, which old dates lack."""
+        timing = Timing(self if self.scale == "ut1" else self.tt, context_of())
+        timing.check_orientation()
+        date, reached = timing.date, "tt"
+        if scale == "ut1":
+            block = timing.epochs.blocks()
+            (ut1_tt,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
+            date, reached = date.plus(ut1_tt), "ut1"
+        time = to_time(date, reached, self, timing.mask, type(self), location=self.location)
+        time.format, time.out_subfmt = self.format, self.out_subfmt
+        return getattr(time, scale)
 
     @property
     def tcl(self) -> Time:
@@ -79,7 +143,8 @@ class RelativisticTime(FullTime):
         timing = Timing(self, context_of())
         ahead = time_difference("tcl", timing.base, self, position=position)
         (seconds,), mask = unmask(ahead.value)
-        return to_time(timing.date.plus(seconds), "local", self, mask)
+        location = self.location if position is None else None
+        return to_time(timing.date.plus(seconds), "local", self, mask, location=location)
 
     @classmethod
     def from_tcl(

@@ -46,8 +46,10 @@ def rescale(quantity: u.Quantity, source: str, target: str) -> u.Quantity:
             "their units. Rescale between tcb and tdb, or tcg and tt; transform a position with "
             "transform_to."
         )
-    if not isinstance(quantity, u.Quantity) or not isinstance(quantity.unit, u.UnitBase):
+    if not isinstance(quantity, u.Quantity) or isinstance(quantity.unit, u.FunctionUnitBase):
         raise TypeError("rescale needs a Quantity with a linear unit, which tells how it scales.")
+    if quantity.dtype.names:
+        raise TypeError("rescale needs plain numbers. For a site, rescale each of its x, y and z.")
     unit = quantity.unit.decompose()
     powers = dict(zip(unit.bases, unit.powers, strict=True))
     if not set(powers) <= {u.m, u.s, u.rad}:
@@ -56,4 +58,4 @@ def rescale(quantity: u.Quantity, source: str, target: str) -> u.Quantity:
             "is a matter of convention. For a mass give GM."
         )
     power = float(powers.get(u.m, 0) + powers.get(u.s, 0))
-    return quantity + quantity * np.expm1(power * (np.log1p(-after) - np.log1p(-before)))
+    return quantity * np.exp(power * (np.log1p(-after) - np.log1p(-before)))
