@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 MODULES = ["astropy.coordinates", "astropy.time"]
 
 # The package is imported before Astropy's tests are collected, as in a user's program.
+# Offline, tables must be allowed to age; so the test of their expiry warning fails both ways.
 RUN = """
 import sys
 import pytest
