@@ -13,7 +13,7 @@ from asdf.tagged import TaggedDict
 from astropy.time import Time
 
 from .._time.relativistic import RelativisticTime
-from ..frames._base import OFFSETS, FullTime, time_from_record, time_record
+from ..frames._storage import OFFSETS, FullTime, time_from_record, time_record
 
 _EXACT = decimal.Context(prec=decimal.MAX_PREC)
 

@@ -8,7 +8,8 @@ and the proper motions in right ascension, declination and distance in mas/yr. T
 import numpy as np
 
 from .._constants import ARCSEC, AU, JULIAN_YEAR
-from .columns import Array
+from .._numerics.dual import cos_sin
+from .._numerics.vectors import Array, east_and_north, vector
 
 MAS = ARCSEC / 1000
 AU_PER_YEAR = AU / 1000 / JULIAN_YEAR  # in km/s
@@ -16,15 +17,9 @@ AU_PER_YEAR = AU / 1000 / JULIAN_YEAR  # in km/s
 
 def triad(ra: Array, dec: Array) -> Array:
     """Return the unit vectors east, north and outwards, with the shape (3, xyz, stars)."""
-    ra, dec = np.radians(ra), np.radians(dec)
-    sin_ra, cos_ra, sin_dec, cos_dec = np.sin(ra), np.cos(ra), np.sin(dec), np.cos(dec)
-    return np.array(
-        [
-            [-sin_ra, cos_ra, np.zeros_like(ra)],
-            [-sin_dec * cos_ra, -sin_dec * sin_ra, cos_dec],
-            [cos_dec * cos_ra, cos_dec * sin_ra, sin_dec],
-        ]
-    )
+    (cos_ra, sin_ra), (cos_dec, sin_dec) = cos_sin(np.radians(ra)), cos_sin(np.radians(dec))
+    outwards = vector(cos_dec * cos_ra, cos_dec * sin_ra, sin_dec)
+    return np.array([*east_and_north(cos_ra, sin_ra, cos_dec, sin_dec), outwards])
 
 
 def project(axes: Array, vector: Array) -> Array:

@@ -20,11 +20,12 @@ from .._timing import Timing
 from .._warnings import warn
 from ..frames import BCRS, GCRS2000, LCRS, TIRS
 from ..frames._base import FrameError
-from ..frames._conversion import Conversion, Needs, joined_class
+from ..frames._conversion import Conversion, joined_class
 from ..frames._edges import obstime_of
 from ..frames._layout import layout_of
 from ..frames._links import event_position
 from ..frames._places import as_frame, system_of
+from ..frames._steps import Needs
 from . import spacetime
 from .model import Model
 

@@ -42,6 +42,13 @@ def direction_and_length(a: Array) -> tuple[Array, Array]:
     return a * (1 / dual.nonzero(length)), length
 
 
+def east_and_north(
+    cos_lon: Array, sin_lon: Array, cos_lat: Array, sin_lat: Array
+) -> tuple[Array, Array]:
+    """Return the unit vectors of increasing longitude and latitude."""
+    return vector(-sin_lon, cos_lon, 0), vector(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+
+
 def turn(a: Array, axis: int, cos: ArrayLike, sin: ArrayLike) -> Array:
     """Turn the axes anticlockwise about one of them: the IERS Conventions' R1, R2 and R3."""
     i, j = (axis + 1) % 3, (axis + 2) % 3

@@ -19,7 +19,7 @@ from .._numerics.vectors import Array
 from .._scales import BASES, own_date, to_time
 from .._timing import Timing
 from .._utc import erfa_ut1_minus_utc
-from ..frames._base import FullTime
+from ..frames._storage import FullTime
 from .differences import difference, time_difference
 
 

@@ -21,9 +21,11 @@ from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array
 from .._scales import to_time
 from .._timing import Timing
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, UNSET, Frame, FrameError
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError
 from ._classes import LCRS
-from ._conversion import ATTACHED, CHAIN, Conversion, Needs, path
+from ._conversion import ATTACHED, CHAIN, Conversion, path
+from ._steps import Needs
+from ._storage import UNSET
 
 
 def obstime_of(frame: Any) -> Time | None:

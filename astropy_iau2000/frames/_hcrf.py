@@ -13,10 +13,11 @@ from .._masks import Mask, combine, unmask
 from .._numerics import dual
 from .._numerics.blocks import blockwise
 from .._numerics.vectors import Array, cross, dot, norm, vector
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError, stored_in_full
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError
 from ._classes import _Celestial
 from ._edges import realize
 from ._layout import layout_of
+from ._storage import stored_in_full
 
 
 class _VectorAttribute(coords.Attribute):

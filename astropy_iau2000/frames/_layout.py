@@ -20,7 +20,7 @@ from astropy.coordinates import (
 from .._masks import Mask, quantity, unmask
 from .._numerics import dual
 from .._numerics.points import FAR, Points
-from .._numerics.vectors import Array, direction_and_length, dot, norm, vector
+from .._numerics.vectors import Array, direction_and_length, dot, east_and_north, norm, vector
 
 _TINY = 1e-300
 
@@ -203,7 +203,7 @@ class _Spherical(Layout):
         direction = vector(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
         if not self.moving:
             return Points(direction, distance)
-        east, north = _triad(cos_lon, sin_lon, cos_lat, sin_lat)
+        east, north = east_and_north(cos_lon, sin_lon, cos_lat, sin_lat)
         eastward = given["d_lon"] * cos_lat if "d_lon" in given else given.get("d_lon_coslat", 0)
         turning = eastward * east + given.get("d_lat", 0) * north
         return Points(
@@ -220,18 +220,13 @@ class _Spherical(Layout):
             far = distance.real > FAR / 2
             values["distance"] = np.where(far, given()["distance"], np.maximum(distance.real, 0))
         if self.moving:
-            east, north = _triad(*dual.cos_sin(lon), axial, z)
+            east, north = east_and_north(*dual.cos_sin(lon), axial, z)
             turning = dual.rate(direction)
             values["d_lon_coslat"], values["d_lat"] = dot(turning, east), dot(turning, north)
             values["d_lon"] = values["d_lon_coslat"] / dual.nonzero(axial)
         if self.has_radial_velocity:
             values["d_distance"] = dual.rate(distance)
         return values
-
-
-def _triad(cos_lon: Array, sin_lon: Array, cos_lat: Array, sin_lat: Array) -> tuple[Array, Array]:
-    east = vector(-sin_lon, cos_lon, 0)
-    return east, vector(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
 
 
 def _scale(name: str, unit: u.UnitBase, si_unit: u.UnitBase) -> float:

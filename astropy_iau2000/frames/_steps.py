@@ -1,0 +1,132 @@
+"""The steps between our chain of frames and a frame's own units, origin and axes."""
+
+import enum
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import CIRS, GCRS, ITRS, AltAz, EarthLocation, HADec
+
+from .._constants import L_B, L_G
+from .._epochs import Epochs
+from .._numerics import dual
+from .._numerics.points import Points
+from .._numerics.vectors import Array, vector
+from . import _links, _observer
+from ._base import FrameError
+from ._classes import BCRS, GCRS2000
+
+OUTWARDS, INWARDS = 1, -1
+
+_GEOCENTRE = ITRS.get_frame_attr_defaults()["location"]
+
+
+class Needs(enum.Flag):
+    """What a step needs to be known."""
+
+    NOTHING = 0
+    TIME = enum.auto()
+    WHOLE_VELOCITY = enum.auto()
+    CELESTIAL_POLE = enum.auto()
+    ROTATION = enum.auto()
+
+
+class Step(NamedTuple):
+    """``function(points, epochs, *parameters)``, with parameters that broadcast like the points."""
+
+    function: Callable[..., Points]
+    needs: Needs = Needs.NOTHING
+    parameters: tuple[Any, ...] = ()
+
+
+TERRESTRIAL = Needs.TIME | Needs.ROTATION
+
+
+def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
+    """Return the steps between the chain and a frame, in their outward order.
+
+    Without ``light`` the points are known to be events, and an observer's motion does not aberrate.
+    """
+    off_centre = functools.partial(_to_observer, sense=sense, light=light)
+    if isinstance(frame, BCRS) and frame.barycentric_units == "tcb":
+        return [_rescaling(L_B, sense)]
+    if isinstance(frame, GCRS2000) and frame.geocentric_units == "tcg":
+        return [_rescaling(L_G, sense)]
+    if isinstance(frame, GCRS):
+        state = (*frame.obsgeoloc.xyz.to_value(u.m), *frame.obsgeovel.xyz.to_value(u.m / u.s))
+        return off_centre(_gcrs_observer, Needs.NOTHING, state)
+    if isinstance(frame, CIRS):
+        return off_centre(_cirs_observer, TERRESTRIAL, _site(frame.location))
+    if not isinstance(frame, ITRS | AltAz | HADec):
+        return []
+    polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, TERRESTRIAL)
+    if isinstance(frame, ITRS) and frame.location is _GEOCENTRE:
+        return [polar]
+    if isinstance(frame, ITRS):
+        return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
+    return [polar, *_observed(frame, sense)]
+
+
+def _rescaling(rate: float, sense: int) -> Step:
+    excess = rate / (1 - rate) if sense == OUTWARDS else -rate
+    return Step(lambda points, _: points.stretched(excess))
+
+
+def _site(location: EarthLocation) -> tuple[Array, ...]:
+    return tuple(component.to_value(u.m) for component in location.geocentric)
+
+
+def _to_observer(
+    observer: Callable[..., tuple[Array, Array]],
+    needs: Needs,
+    state: tuple[Array, ...],
+    sense: int,
+    light: bool,
+) -> list[Step]:
+    def move(points: Points, epochs: Epochs, *state: Array) -> Points:
+        position, velocity = observer(epochs, *state)
+        if not dual.is_dual(points.vector):
+            position, velocity = position.real, velocity.real
+        return _observer.off_centre(points, position, velocity if light else None, sense)
+
+    return [Step(move, needs, state)] if any(np.any(component) for component in state) else []
+
+
+def _gcrs_observer(_: Epochs, *state: Array) -> tuple[Array, Array]:
+    position, velocity = vector(*state[:3]), vector(*state[3:])
+    return dual.pair(position, velocity), velocity
+
+
+def _cirs_observer(epochs: Epochs, *site: Array) -> tuple[Array, Array]:
+    position = epochs.rotation.tirs_to_cirs(epochs.rotation.itrs_to_tirs(vector(*site)))
+    return position, _observer.carried_round(position)
+
+
+def _itrs_observer(_: Epochs, *site: Array) -> tuple[Array, Array]:
+    return vector(*site), _observer.carried_round(vector(*site))
+
+
+def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
+    """Return the step to the site, and the step to its axes and through its air."""
+    if frame.location is None:
+        raise FrameError(f"{type(frame).__name__} needs a location: give it an EarthLocation.")
+    site = _site(frame.location)
+    air = erfa.refco(
+        frame.pressure.to_value(u.hPa),
+        frame.temperature.to_value(u.deg_C),
+        frame.relative_humidity.to_value(u.one),
+        frame.obswl.to_value(u.micron),
+    )
+    move = _observer.to_topocentric if sense == OUTWARDS else _observer.from_topocentric
+    look = _observer.to_observed if sense == OUTWARDS else _observer.from_observed
+    altaz = isinstance(frame, AltAz)
+    return [
+        Step(lambda points, _, *xyz: move(points, vector(*xyz)), parameters=site),
+        Step(
+            lambda points, _, a, b, *xyz: look(points, vector(*xyz), a, b, altaz),
+            parameters=(*air, *site),
+        ),
+    ]

@@ -1,0 +1,115 @@
+"""How frames and their times are written to files.
+
+This is the one place that relies on the private methods through which Astropy asks a column's
+``info`` what to write.
+"""
+
+from typing import Any, SupportsIndex
+
+import numpy as np
+from astropy.coordinates import (
+    ITRS,
+    SkyCoord,
+)
+from astropy.coordinates.baseframe import CoordinateFrameInfo
+from astropy.io.misc.yaml import AstropyDumper
+from astropy.time import Time, TimeInfo
+from astropy.utils.masked import get_data_and_mask
+
+from .._masks import remask
+
+
+class FrameInfo(CoordinateFrameInfo):
+    """Records a frame in a table as a SkyCoord: Astropy refuses to read other packages' classes."""
+
+    def _represent_as_dict(self) -> dict[str, Any]:
+        coord = SkyCoord(self._parent, copy=False)  # named, since its info refers to it weakly
+        return _recorded_as(SkyCoord, coord.info._represent_as_dict())
+
+
+class _FullTimeInfo(TimeInfo):
+    """Records a column in full, and as a plain Time, so that its file opens in plain Astropy."""
+
+    def __init__(self, bound: bool = False) -> None:
+        super().__init__(bound)
+        if bound:
+            self.serialize_method["ecsv"] = "jd1_jd2"
+
+    def __set__(self, time: Time, info: Any) -> None:
+        super().__set__(time, info)
+        if not isinstance(info, _FullTimeInfo):  # a plain Time's brings its rounding along
+            time.info.serialize_method["ecsv"] = "jd1_jd2"
+
+    def _represent_as_dict(self, attrs: Any = None) -> dict[str, Any]:
+        return _recorded_as(Time, super()._represent_as_dict(attrs))
+
+    def _construct_from_dict(self, stored: dict[str, Any]) -> Time:
+        stored.pop("__class__", None)
+        return super()._construct_from_dict(stored)
+
+
+def _recorded_as(cls: type, stored: dict[str, Any]) -> dict[str, Any]:
+    return stored | {"__class__": f"{cls.__module__}.{cls.__name__}"}
+
+
+class FullTime(Time):
+    """A Time in every respect, except that files keep all its digits, and pickles its mask.
+
+    ECSV and ASDF store a plain Time as it is printed, by default to the millisecond. ASDF chooses
+    by class, so only a subclass can keep a SkyCoord's ``obstime`` whole.
+    """
+
+    info = _FullTimeInfo()
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace("<FullTime", "<Time", 1)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if not self.masked:
+            return super().__reduce_ex__(protocol)
+        # Astropy's pickle drops the mask, which turns the stand-ins beneath it into dates.
+        return time_from_record, (type(self), time_record(self)), {"info": self.info}
+
+
+_PRINTING = ("format", "precision", "in_subfmt", "out_subfmt")
+OFFSETS = ("delta_ut1_utc", "delta_tdb_tt")
+
+
+def time_record(time: Time) -> dict[str, Any]:
+    """Return all that a time holds, with its mask apart from its arrays."""
+    arrays = {"jd1": time.jd1, "jd2": time.jd2, "mask": time.mask if np.any(time.mask) else None}
+    stored = time.info._represent_as_dict()  # the offsets, if it holds them rather than a model
+    arrays |= {name: stored.get(f"_{name}") for name in OFFSETS}
+    record = {
+        name: np.asarray(get_data_and_mask(values)[0])
+        for name, values in arrays.items()
+        if values is not None
+    }
+    return record | {
+        name: stored[name] for name in ("scale", "location", *_PRINTING) if name in stored
+    }
+
+
+def time_from_record(cls: type[Time], record: dict[str, Any]) -> Time:
+    """Return the time that `time_record` describes."""
+    jd1, jd2 = np.array(record["jd1"]), np.array(record["jd2"])
+    jd2 = remask(jd2, np.array(record["mask"]) if "mask" in record else None)
+    time = cls(jd1, jd2, format="jd", scale=record["scale"], location=record.get("location"))
+    for name in (*_PRINTING, *OFFSETS):
+        if name in record:
+            setattr(time, name, np.array(record[name]) if name in OFFSETS else record[name])
+    return time
+
+
+# A scalar time in a table's metadata, such as a frame's obstime, is written through YAML.
+AstropyDumper.add_multi_representer(
+    FullTime, lambda dumper, time: dumper.represent_data(Time(time))
+)
+
+# The J2000 that Astropy's frames have by default. Only its identity tells it from a given time.
+UNSET = ITRS.get_frame_attr_defaults()["obstime"]
+
+
+def stored_in_full(value: Any) -> Any:
+    """Return a frame attribute's time as one that files do not round."""
+    return FullTime(value) if type(value) is Time and value is not UNSET else value
