@@ -1,12 +1,14 @@
 """From a `~astropy.time.Time` to plain dates, and the scales that differ by a formula alone."""
 
+from typing import Any
+
 import numpy as np
 from astropy.time import Time
 
 from ._constants import J2000, L_B, L_G, TDB0, TT_MINUS_TAI
 from ._epochs import Context
 from ._masks import Mask, remask, unmask
-from ._numerics.blocks import blockwise, unbroadcast
+from ._numerics.blocks import BLOCK_SIZE, blocks, blockwise, unbroadcast
 from ._numerics.dates import Date
 from ._numerics.vectors import Array
 from ._solar_system.time_ephemeris import seconds_since_epoch
@@ -65,8 +67,21 @@ def to_time(
     date: Date, scale: str, like: Time, mask: Mask, cls: type[Time] = Time, **attributes: object
 ) -> Time:
     """Return plain dates as a Time that prints like another."""
-    jd1, jd2 = (remask(np.asarray(part), mask) for part in np.broadcast_arrays(*date.julian))
-    time = cls(jd1, jd2, format="jd", scale=scale, precision=like.precision, **attributes)
+    day, fraction = np.broadcast_arrays(*date)
+
+    def part(index: Any) -> Time:
+        return cls(day[index] + J2000, fraction[index], format="jd", scale=scale)
+
+    # Time's constructor holds many temporaries of its input's size, so it gets a block at a time.
+    if day.size <= BLOCK_SIZE:
+        time = part(...)
+    else:
+        time = np.broadcast_to(part((0,) * day.ndim), day.shape, subok=True).copy()
+        for index in blocks(day.shape):
+            time[index] = part(index)
+    if mask is not None:
+        time = cls(time.jd1, remask(np.asarray(time.jd2), mask), format="jd", scale=scale)
+    time = cls(time, precision=like.precision, **attributes)
     if like.format in _ANY_SCALE_FORMATS:
         time.format = like.format
     return time

@@ -1,8 +1,9 @@
 """The package's warning, and the one way of issuing it."""
 
+import contextlib
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
 from astropy.utils.exceptions import AstropyUserWarning
@@ -33,3 +34,16 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, level = frame.f_back, level + 1
     ISSUER.get()(message, AccuracyWarning, stacklevel=level)
+
+
+@contextlib.contextmanager
+def merged_warnings() -> Iterator[None]:
+    """Issue one warning for the parts of a call: the first part's message, and the last's."""
+    messages: list[str] = []
+    token = ISSUER.set(lambda message, *_, **__: messages.append(message))
+    try:
+        yield
+    finally:
+        ISSUER.reset(token)
+    if messages:
+        warn(" ".join(dict.fromkeys((messages[0], messages[-1]))))

@@ -133,7 +133,7 @@ def _angle_apart(a: Any, b: Any) -> u.Quantity:
 
 
 def _time_apart(a: Time, b: Time) -> u.Quantity:
-    return abs(getattr(a, b.scale) - b).max().to(u.ns)
+    return abs(Time(getattr(a, b.scale)) - b).max().to(u.us)
 
 
 def _to_itrs(title: str, mjd: Any, target: int, moving: bool = False, **peers: Work) -> Case:
@@ -231,9 +231,11 @@ def alone() -> Iterator[tuple[str, int, Work]]:
 
     yield "BCRS to GCRS2000", N, partial(to_gcrs, False)
     yield "BCRS to GCRS2000, with velocities", N, partial(to_gcrs, True)
-    yield "proper_time in the GCRS", N, lambda: partial(iau.proper_time, track(), "tt")
-    yield "GravityField.potential, degree 70", N, lambda: partial(field.potential, track())
-    yield "GravityField.acceleration, degree 70", N, lambda: partial(field.acceleration, track())
+    yield "proper_time of a GPS orbit", N, lambda: partial(iau.proper_time, track(), "tt")
+    low = iau.GCRS2000(orbit(day) / 4, obstime=utc(day))  # where every degree counts
+    for method in (field.potential, field.acceleration):
+        title = f"GravityField.{method.__name__}, degree 70, in low orbit"
+        yield title, N, partial(partial, method, low)
     yield "propagate, with covariances", 10 * N, lambda: partial(iau.propagate, stars, 2030.0)
 
 

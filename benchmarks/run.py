@@ -52,7 +52,7 @@ def speed() -> Iterator[str]:
             theirs, other = measure(work)
             target = case.targets.get(peer, "")
             yield row(
-                case.title, ours, peer, theirs, target, f"{case.difference(answer, other):.2g}"
+                case.title, ours, peer, theirs, target, f"{case.difference(answer, other):.3g}"
             )
     for name, title, target, runs in (
         ("scattered", "1e5 epochs over 30 years, in a new process", 5, 1),
@@ -60,16 +60,20 @@ def speed() -> Iterator[str]:
     ):
         ours = in_new_process(name, "ours", max(runs, 3))
         yield row(title, ours, "Astropy", in_new_process(name, "astropy", runs), target, "")
-    ours, series = (min(measure(work, 0.5)[0] for _ in range(3)) for work in cases.sparse())
-    yield row("10 epochs over 400 years, cold cache", ours, "ERFA's series alone", series, "", "")
+    ours, series = (measure(work)[0] for work in cases.sparse())
+    title = "the pole at 10 epochs over 400 years, empty cache"
+    yield row(title, ours, "ERFA's series alone", series, "", "")
 
 
 def row(title: str, ours: float, peer: str, theirs: float, target: Any, difference: str) -> str:
     """Format one comparison."""
-    times = f"{ours * 1e3:.3g} ms | {peer} | {theirs * 1e3:.0f} ms"
-    if theirs < 0.1:
-        times = f"{ours * 1e3:.3g} ms | {peer} | {theirs * 1e3:.3g} ms"
+    times = f"{duration(ours)} | {peer} | {duration(theirs)}"
     return f"| {title} | {times} | {theirs / ours:.3g} | {target} | {difference} |"
+
+
+def duration(seconds: float) -> str:
+    """Format a time."""
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1e3:.3g} ms"
 
 
 def others() -> Iterator[str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from astropy.coordinates import ITRS, SkyCoord
 from astropy.time import Time
+from astropy.utils.masked import Masked
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -78,14 +79,32 @@ def test_eight_threads_get_the_answers_of_one_within_the_bound(bound, monkeypatc
     assert 0 <= piecewise.cached_bytes() <= bound
 
 
-def test_peak_memory_is_under_three_times_the_input_and_output():
-    count = 400_000
-    time = Time(59000 + np.linspace(0, 1, count), format="mjd")
+@pytest.mark.parametrize(
+    ("work", "doubles_in", "doubles_out"),
+    [
+        (lambda coord: coord.transform_to("itrs"), 8, 6),
+        (lambda coord: coord.obstime.tcb, 2, 2),
+    ],
+)
+def test_peak_memory_is_under_three_times_the_input_and_output(work, doubles_in, doubles_out):
+    count = 600_000
+    time = iau.RelativisticTime(59000 + np.linspace(0, 1, count), format="mjd")
     coord = SkyCoord(iau.GCRS2000(GPS * np.ones(count), obstime=time))
-    coord[:5].transform_to("itrs")
+    work(coord[:5])
     tracemalloc.start()
-    coord.transform_to("itrs")
+    work(coord)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    inputs, outputs = 8 * count * 8, 6 * count * 8
-    assert inputs + peak < 3 * (inputs + outputs)
+    assert doubles_in + peak / (8 * count) < 3 * (doubles_in + doubles_out)
+
+
+def test_a_long_time_array_converts_like_its_elements():
+    mjd = Masked(np.linspace(59000, 70000, 70_000).reshape(2, -1))
+    mjd.mask[1, 7] = True
+    time = iau.RelativisticTime(mjd, format="mjd", scale="tt", location=SITE)
+    with pytest.warns(iau.AccuracyWarning, match="past the end") as caught:
+        tcb = time.tcb
+    assert len(caught) == 1
+    assert (tcb.format, tcb.location, type(tcb)) == ("mjd", SITE, iau.RelativisticTime)
+    assert (tcb.mask == mjd.mask).all()
+    assert (tcb[0, :9000:1000] == time[0, :9000:1000].tcb).all()

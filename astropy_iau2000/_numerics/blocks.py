@@ -25,7 +25,7 @@ def blockwise(
     padded = shape or (1,)
     inputs = [[_compact(array, len(padded)) for array in group] for group in groups]
     outputs: list[Array] = []
-    for block in _blocks(padded, size):
+    for block in blocks(padded, size):
         results = kernel(*([_part(array, block) for array in group] for group in inputs))
         outputs = outputs or [np.empty(padded, result.dtype) for result in results]
         for output, result in zip(outputs, results, strict=True):
@@ -66,7 +66,8 @@ def _part(array: Array, block: tuple[slice, ...]) -> Array:
     ]
 
 
-def _blocks(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
+def blocks(shape: tuple[int, ...], size: int = BLOCK_SIZE) -> Iterator[tuple[slice, ...]]:
+    """Return the indices of parts that cover a shape, each of at most ``size`` elements."""
     if math.prod(shape) <= size:
         return iter([(slice(None),) * len(shape)])
     slices = []

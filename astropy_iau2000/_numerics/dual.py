@@ -46,10 +46,10 @@ def sqrt(z: Array) -> Array:
 
 
 def cos_sin(z: Array) -> tuple[Array, Array]:
-    """Return the cosine and the sine, to 3e-16, from one tangent: that is a third quicker."""
-    tangent = np.tan(z.real / 2)
-    scale = 1 / (1 + tangent * tangent)
-    cos, sin = (1 - tangent) * (1 + tangent) * scale, 2 * tangent * scale
+    """Return the cosine and the sine, to 6e-16, from one tangent: that is a third quicker."""
+    tangent = np.tan(z.real * 0.5)
+    sin = (tangent + tangent) / (1 + tangent * tangent)
+    cos = 1 - tangent * sin
     if is_dual(z):
         return _compose(cos, -sin * z.imag), _compose(sin, cos * z.imag)
     return cos, sin

@@ -36,8 +36,11 @@ class Points(NamedTuple):
         """Return the points relative to another origin, in the same form."""
         if self.distance is None:
             return Points(self.vector - origin)
+        far = all_far(self.distance)
+        if far and not dual.is_dual(self.distance):
+            return self
         along = dot(self.vector, origin)
-        if all_far(self.distance):
+        if far:  # only the radial velocity changes
             return Points(self.vector, self.distance - along)
         direction, length = direction_and_length(self.position - origin)
         # The change of distance, in a form that does not cancel for a distant source.

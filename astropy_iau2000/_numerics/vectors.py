@@ -23,7 +23,10 @@ def vector(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
 
 def dot(a: Array, b: Array) -> Array:
     """Return the scalar product."""
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    product = a[0] * b[0]
+    product += a[1] * b[1]
+    product += a[2] * b[2]
+    return product
 
 
 def cross(a: Array, b: Array) -> Array:

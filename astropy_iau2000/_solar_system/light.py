@@ -59,10 +59,12 @@ class Deflectors:
     def __init__(self, kernel: Kernel, tdb: Date, rates: bool) -> None:
         kernel.require(tdb)
         offsets = Piecewise(_geocentre_from_bodies, (kernel,), PIECE_DAYS, 7)(tdb, rates=rates)
-        self._places = [
-            direction_and_length(offset) for offset in np.split(offsets, len(DEFLECTING))
-        ]
-        self._gm = kernel.masses.bodies
+        self._bodies = []
+        for index, offset in zip(DEFLECTING, np.split(offsets, len(DEFLECTING)), strict=True):
+            e, r = direction_and_length(offset)
+            strength = (2 * kernel.masses.bodies[index] / C2) / r
+            self._bodies.append((index, e, r, strength, limb_limit(BODIES[index].radius, 1 / r)))
+        self._like = offsets[0]  # has the epochs' shape, and says whether they have rates
 
     def deflect(self, direction: Array, distance: Array, hidden_by: set[str]) -> Array:
         """Return the direction from which a source's light arrives.
@@ -86,11 +88,10 @@ class Deflectors:
         ``2 GM / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
         """
         far = all_far(distance)
-        shape = np.broadcast(p[0], distance, self._places[0][1]).shape
-        across = np.zeros((3, *shape), np.result_type(p, distance, self._places[0][1]))
-        for index, (e, r) in zip(DEFLECTING, self._places, strict=True):
+        shape = np.broadcast(p[0], distance, self._like).shape
+        across = np.zeros((3, *shape), np.result_type(p, distance, self._like))
+        for index, e, r, strength, limit in self._bodies:
             closeness = dot(p, e)
-            strength, nearness = (2 * self._gm[index] / C2) / r, 1 / r
             if far:
                 closeness += 1
             else:
@@ -98,14 +99,14 @@ class Deflectors:
                 s = dual.nonzero(norm(r * e + distance * p))
                 other, share = ~is_the_source(index, s, r), distance / s
                 closeness = np.where(other, 1 + (r / s + share * closeness), 2)
-                strength, nearness = strength * share * other, (nearness + 1 / s) * other
-            limit = limb_limit(BODIES[index].radius, nearness)
+                strength = strength * share * other
+                limit = limb_limit(BODIES[index].radius, (1 / r + 1 / s) * other)
             if (closeness.real < limit.real).any():
                 hidden_by.add(BODIES[index].name)
                 closeness = dual.at_least(closeness, limit)
             weight = np.divide(strength, closeness, out=closeness)
-            for total, component in zip(across, e, strict=True):
-                total += weight * component
+            for axis in range(3):
+                across[axis] += weight * e[axis]
         across -= dot(across, p) * p
         return across
 

@@ -8,17 +8,20 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
 from .._earth_orientation import context_of, default_earth_orientation
 from .._ephemeris import default_ephemeris
 from .._masks import unmask
-from .._numerics.blocks import blockwise
+from .._numerics.blocks import BLOCK_SIZE, blocks, blockwise
+from .._numerics.dates import Date
 from .._numerics.vectors import Array
 from .._scales import BASES, own_date, to_time
 from .._timing import Timing
 from .._utc import erfa_ut1_minus_utc
+from .._warnings import merged_warnings
 from ..frames._storage import FullTime
 from .differences import difference, time_difference
 
@@ -99,6 +102,10 @@ class RelativisticTime(FullTime):
         ends = {self.scale, name}
         if "ut1" in ends and ends & set(BASES) and "_delta_ut1_utc" not in self.__dict__:
             return self._without_utc(name)
+        if self.size > BLOCK_SIZE and len(ends) == 2 and ends <= {"utc", *BASES}:
+            if name not in self.cache["scale"]:
+                self.cache["scale"][name] = self._in_blocks(name)
+            return self.cache["scale"][name]
         return super().__getattr__(name)
 
     def to_value(self, format: str, subfmt: str | None = "*") -> Any:
@@ -116,9 +123,25 @@ class RelativisticTime(FullTime):
             block = timing.epochs.blocks()
             (ut1_tt,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
             date, reached = date.plus(ut1_tt), "ut1"
-        time = to_time(date, reached, self, timing.mask, type(self), location=self.location)
-        time.format, time.out_subfmt = self.format, self.out_subfmt
-        return getattr(time, scale)
+        return getattr(self._with_dates(date, reached), scale)
+
+    def _in_blocks(self, scale: str) -> "RelativisticTime":
+        """Convert as Time does, but without its many temporaries of the whole array's size."""
+        date = Date(np.empty(self.shape), np.empty(self.shape))
+        with merged_warnings():
+            for index in blocks(self.shape):
+                date.day[index], date.fraction[index] = own_date(getattr(self[index], scale))[0]
+        time = self._with_dates(date, scale)
+        time.writeable = False  # it is kept for the next call
+        return time
+
+    def _with_dates(self, date: Date, scale: str) -> "RelativisticTime":
+        mask = self.mask if self.masked else None
+        time: RelativisticTime = to_time(
+            date, scale, self, mask, type(self), location=self.location
+        )
+        time.format, time.in_subfmt, time.out_subfmt = self.format, self.in_subfmt, self.out_subfmt
+        return time
 
     @property
     def tcl(self) -> Time:

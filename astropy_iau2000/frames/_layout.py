@@ -214,8 +214,9 @@ class _Spherical(Layout):
         direction, distance = points.polar()
         x, y, z = direction.real
         # Twice as quick as arctan2, which takes a fifth of a large catalogue's transformation.
-        lon, axial = np.arctan(y / (x + _TINY)) + np.pi * (x < 0), np.sqrt(x * x + y * y)
-        values = {"lon": lon + (lon < 0) * (2 * np.pi), "lat": np.arctan(z / (axial + _TINY))}
+        y, axial = y + _TINY, np.sqrt(x * x + y * y)
+        lon = (np.pi - np.copysign(np.pi / 2, y)) - np.arctan(x / y)
+        values = {"lon": lon, "lat": np.arctan(z / (axial + _TINY))}
         if self.has_distance:
             far = distance.real > FAR / 2
             values["distance"] = np.where(far, given()["distance"], np.maximum(distance.real, 0))
