@@ -247,8 +247,9 @@ def growing() -> Iterator[tuple[str, Callable[[int], Work], tuple[int, int]]]:
         (5, 3),
     )
     yield "TT to TCB", lambda count: partial(to_tcb, iau.RelativisticTime, one_day(count)), (2, 2)
-    yield (
-        "barycentric_time",
-        lambda count: lambda: partial(iau.barycentric_time, STAR, utc(one_day(count)), SITE),
-        (2, 2),
-    )
+    for function, doubles in ((iau.barycentric_time, 2), (iau.radial_velocity_measure, 1)):
+        yield function.__name__, partial(partial, _observed, function), (2, doubles)
+
+
+def _observed(function: Callable[..., Any], count: int) -> Callable[[], Any]:
+    return partial(function, STAR, utc(one_day(count)), SITE)

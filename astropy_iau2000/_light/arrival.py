@@ -24,7 +24,7 @@ from .._timing import Timing
 from ..frames import GCRS2000, LCRS
 from ..frames._conversion import warn_if_hidden
 from ..frames._edges import obstime_of
-from .observer import Observer
+from .observer import EPOCHS_AT_ONCE, Observer
 from .source import Source
 
 
@@ -215,7 +215,9 @@ class _Path:
 
     def evaluate(self, kernel: Callable[..., Sequence[Array]]) -> list[Array]:
         self.observer.check(self.timing)
-        results = blockwise(kernel, self.source.arrays, self.timing.date, self.observer.arrays)
+        results = blockwise(
+            kernel, self.source.arrays, self.timing.date, self.observer.arrays, size=EPOCHS_AT_ONCE
+        )
         self.observer.report()
         warn_if_hidden(
             self._hidden_by, "observer", "its delay is taken as at the limb: 0.12 ms for the Sun"

@@ -19,6 +19,9 @@ from ..frames._edges import obstime_of
 from ..frames._links import event_position
 from ..frames._places import as_frame, system_of
 
+# Every body's state is held for each epoch of a block, so these blocks are short.
+EPOCHS_AT_ONCE = 8000
+
 # How far, in seconds, an observer's own obstime may be from the time of the observation.
 _SAME_TIME = 1.0
 

@@ -22,7 +22,7 @@ from .._timing import Timing
 from .._warnings import warn
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
-from .observer import Observer
+from .observer import EPOCHS_AT_ONCE, Observer
 from .source import Source
 
 _SPEED = u.m / u.s
@@ -149,7 +149,9 @@ def _correction(
             shift = (shift - secular) / (1 + secular) - light_travel
         return [shift]
 
-    (shift,) = blockwise(correction, star.arrays if star else [], timing.date, place.arrays)
+    (shift,) = blockwise(
+        correction, star.arrays if star else [], timing.date, place.arrays, size=EPOCHS_AT_ONCE
+    )
     place.report()
     warn_if_hidden(
         hidden_by, "observer", "the rate of its delay is left out: 0.3 m/s at the Sun's limb"
