@@ -28,7 +28,10 @@ sys.exit(0 if status == pytest.ExitCode.TESTS_FAILED else status)
 SETTINGS = """
 [pytest]
 addopts = -q --tb=no -rN -p no:cacheprovider --remote-data=none --hypothesis-seed=0
-filterwarnings = error
+filterwarnings =
+    error
+    # Hypothesis says so where its own settings for CI have fixed the seed already.
+    ignore:The --hypothesis-seed=0 option has no effect
 xfail_strict = true
 """
 
