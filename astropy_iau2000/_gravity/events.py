@@ -20,12 +20,12 @@ from .._timing import Timing
 from .._warnings import warn
 from ..frames import BCRS, GCRS2000, LCRS, TIRS
 from ..frames._base import FrameError
-from ..frames._conversion import Conversion, joined_class
+from ..frames._conversion import Conversion, joined_class, require_whole_velocity
 from ..frames._edges import obstime_of
 from ..frames._layout import layout_of
 from ..frames._links import event_position
 from ..frames._places import as_frame, system_of
-from ..frames._steps import Needs
+from ..frames._steps import Needs, at_geocentre
 from . import spacetime
 from .model import Model
 
@@ -69,10 +69,7 @@ class Events:
     def moving(self) -> bool:
         """Whether there is a velocity; a part of one is refused."""
         layout = layout_of(self.frame.data)
-        if layout.has_proper_motion != layout.has_radial_velocity:
-            raise FrameError(
-                "The whole velocity is needed: give both proper motion and radial velocity."
-            )
+        require_whole_velocity(layout)
         return bool(layout.moving)
 
     def require_time(self) -> Time:
@@ -169,7 +166,7 @@ class Events:
 
     def _conversion(self, target: Any) -> Conversion:
         frame = self.frame
-        if target is ITRS and isinstance(frame, ITRS) and _at_geocentre(frame.location):
+        if target is ITRS and isinstance(frame, ITRS) and at_geocentre(frame.location):
             # Already there. Like every frame of the chain, TIRS reaches itself in no step.
             return Conversion(TIRS(frame.data, copy=False), TIRS())
         return Conversion(frame, target())
@@ -207,7 +204,3 @@ def _warn_if_far(distance: float) -> None:
             f"may be {1e-18 * (distance / _LOCAL_REACH) ** 2:.0e} out there, and more beside a "
             "planet. Transform the coordinate to the BCRS."
         )
-
-
-def _at_geocentre(location: EarthLocation) -> bool:
-    return not any(np.any(component.value) for component in location.geocentric)

@@ -137,7 +137,7 @@ def _elapsed(events: Events) -> Array:
     if base != timing.base:
         date = Date(*blockwise(lambda part: getattr(block(part), base), date))
     day, fraction = np.broadcast_arrays(*date)
-    return ((day - day[..., :1]) + (fraction - fraction[..., :1])) * DAY
+    return Date(day, fraction).seconds_since(Date(day[..., :1], fraction[..., :1]))
 
 
 def _along_tracks(

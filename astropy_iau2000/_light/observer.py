@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._constants import AU, DAY, C
+from .._constants import AU, C
 from .._epochs import Context, Epochs
 from .._numerics import dual
 from .._numerics.blocks import blockwise
@@ -81,7 +81,7 @@ class Observer:
             return position
         layout = self._moving.layout
         velocity = dual.rate(layout.points(state[: len(layout.arrays)]).position)
-        late = ((tdb.day - day) + (tdb.fraction - fraction)) * DAY
+        late = tdb.seconds_since(Date(day, fraction))
         apart = abs(late) > _SAME_TIME
         if not trial:
             self._missed = max(self._missed, np.max(apart * abs(late) * norm(velocity), initial=0))

@@ -6,7 +6,6 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord, SphericalRepresentation
 
-from .._constants import DAY
 from .._epochs import Context
 from .._masks import combine
 from .._numerics.dates import Date
@@ -48,7 +47,7 @@ class Source:
     def star(self, block: list[Array], tdb: Date) -> tuple[Star, Array]:
         """Return a block of ``arrays`` as a star, and the seconds from its epoch to some dates."""
         *components, day, fraction = block
-        seconds = ((tdb.day - day) + (tdb.fraction - fraction)) * DAY
+        seconds = tdb.seconds_since(Date(day, fraction))
         return Star(self._layout.points(components)), seconds
 
 

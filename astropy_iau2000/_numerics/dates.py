@@ -30,6 +30,10 @@ class Date(NamedTuple):
         """Return the date some seconds later."""
         return Date(self.day, self.fraction + np.divide(seconds, DAY))
 
+    def seconds_since(self, other: "Date") -> Array:
+        """Return the seconds from other dates, with the large parts subtracted first."""
+        return ((self.day - other.day) + (self.fraction - other.fraction)) * DAY
+
     def where(self, chosen: Array) -> "Date":
         """Return the dates at which ``chosen``, of their common shape, is true."""
         return Date(*(np.broadcast_to(part, chosen.shape)[chosen] for part in self))

@@ -43,7 +43,7 @@ SELENOCENTRIC = LocalSystem(MOON, 0.0, 1.48253624e-8, 28)
 
 def seconds_since_epoch(date: Date) -> Array:
     """Return the seconds from 1977-01-01 00:00:32.184 of the date's own scale."""
-    return ((date.day - EPOCH.day) + (date.fraction - EPOCH.fraction)) * DAY
+    return date.seconds_since(EPOCH)
 
 
 def local_minus_tdb(

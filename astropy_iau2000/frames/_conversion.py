@@ -130,8 +130,8 @@ def require_whole_velocity(layout: Any) -> None:
     """Refuse a proper motion without a radial velocity, or the reverse."""
     if layout.has_proper_motion != layout.has_radial_velocity:
         raise FrameError(
-            "A change of origin mixes proper motion and radial velocity, so it needs both or "
-            "neither. Give the whole velocity, or remove it."
+            "This needs the whole velocity or none of it, since proper motion and radial velocity "
+            "mix. Give both proper motion and radial velocity, or neither."
         )
 
 

@@ -8,7 +8,6 @@ point there through the barycentre.
 import itertools
 from typing import Any
 
-import numpy as np
 from astropy.coordinates import (
     GCRS,
     ITRS,
@@ -24,6 +23,7 @@ from astropy.time import Time
 
 from ._conversion import CHAIN
 from ._edges import priority, source_to_target, time_between, untimed
+from ._steps import at_geocentre
 
 _GATEWAYS = {
     TEME: ITRS,
@@ -60,9 +60,7 @@ def _gateway(neighbour: Any, time: Time) -> Any:
     observer = {}
     if isinstance(neighbour, PrecessedGeocentric):
         observer = {"obsgeoloc": neighbour.obsgeoloc, "obsgeovel": neighbour.obsgeovel}
-    elif isinstance(neighbour, TETE) and any(
-        np.any(x.value) for x in neighbour.location.geocentric
-    ):
+    elif isinstance(neighbour, TETE) and not at_geocentre(neighbour.location):
         position, velocity = neighbour.location.get_gcrs_posvel(time)
         observer = {"obsgeoloc": position, "obsgeovel": velocity}
     return gateway(obstime=time, **observer)

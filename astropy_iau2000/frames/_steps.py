@@ -63,7 +63,7 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
     if not isinstance(frame, ITRS | AltAz | HADec):
         return []
     polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, TERRESTRIAL)
-    if isinstance(frame, ITRS) and frame.location is _GEOCENTRE:
+    if isinstance(frame, ITRS) and at_geocentre(frame.location):
         return [polar]
     if isinstance(frame, ITRS):
         return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
@@ -73,6 +73,11 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
 def _rescaling(rate: float, sense: int) -> Step:
     excess = rate / (1 - rate) if sense == OUTWARDS else -rate
     return Step(lambda points, _: points.stretched(excess))
+
+
+def at_geocentre(location: EarthLocation) -> bool:
+    """Tell whether a frame's location is nowhere but the geocentre."""
+    return location is _GEOCENTRE or not any(np.any(x.value) for x in location.geocentric)
 
 
 def _site(location: EarthLocation) -> tuple[Array, ...]:
