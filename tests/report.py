@@ -105,7 +105,7 @@ CLAIMS = {
         Claim("TDB - TT", "JPL's DE440t, 2024-2025", "0.15 ns", r.de440t, True),
         Claim("TDB - TT, less a line", "TE405, 1965-2049", "0.15 ns", r.te405, True),
         Claim("TDB - TT", "ERFA's series, 1950-2050", "50 ns", r.erfa_series),
-        Claim("TDB - TT from DE421", "ours from DE440, 1900-2050", "3 ns", r.de421),
+        Claim("TDB - TT from DE421", "ours from DE440, 1900-2050", "1 ns", r.de421),
         Claim("TCL - TDB", "LTE440, 1950-2050", "0.15 ns", partial(r.lte440, 50)),
         Claim("TCL - TDB", "LTE440, 1550-2650", "10 ns", r.lte440),
         Claim("TCL - TT", "LTE440 and DE440t, 2024-2025", "1 ps", r.lte440_less_de440t),

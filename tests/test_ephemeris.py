@@ -39,7 +39,7 @@ def against_de440(ephemeris, time):
 
 
 def test_de421_lists_no_masses_and_takes_de440s():
-    assert 0 * u.ns < abs(residuals.de421()).max() < 3 * u.ns
+    assert 0 * u.ns < abs(residuals.de421()).max() < 1 * u.ns
 
 
 def test_the_default_reaches_times_and_frames():
