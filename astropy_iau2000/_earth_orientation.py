@@ -19,7 +19,8 @@ from ._numerics.blocks import blockwise
 from ._numerics.vectors import Array
 from ._orientation import readers, subdaily
 from ._orientation.daily import LARGEST_POLE_ANGLE, STATUSES, DailyValues
-from ._orientation.rotation import MODELS, RotationModel
+from ._orientation.nutation import MODELS
+from ._orientation.rotation import RotationModel
 from ._orientation.series import DailySeries, FixedSeries
 from ._state import CarriedState
 from ._text import PathLike, existing_file

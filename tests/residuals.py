@@ -37,6 +37,15 @@ def erfa_rotation(model):
     return matrix_angle(eo.matrix(tt), expected)
 
 
+def erfa_pole(model, centuries=5):
+    """X, Y and s at dates so far apart that each has a piece of its own."""
+    rng = np.random.default_rng(1980)
+    days = rng.integers(-36525 * centuries, 36525 * centuries, 1500)
+    tt = Time(2451545 + days, rng.random(days.size), format="jd", scale="tt")
+    ours = iau.EarthOrientation(model=model, pole_offsets=False).cip(tt)
+    return (u.Quantity(ours) - _XYS[model](tt.jd1, tt.jd2) * u.rad).to(u.uas)
+
+
 def orekit_orientation():
     """The table that Orekit was given, without the libration that it lacks."""
     return iau.EarthOrientation(outside("eopc04.1962-now.gz"), libration=False)

@@ -60,6 +60,16 @@ def test_a_result_depends_neither_on_its_neighbours_nor_on_what_came_before():
     assert (answers(MJD[::-3]) == whole[:, ::-3]).all()
 
 
+@pytest.mark.parametrize("together", [1, 2, 7, 64])
+def test_a_piece_is_the_same_whichever_are_fitted_with_it(together):
+    eo, time = iau.EarthOrientation(), Time(40000 + 97.3 * np.arange(128), format="mjd", scale="tt")
+    forget()
+    whole = eo.matrix_rate(time)
+    forget()
+    parts = [eo.matrix_rate(time[start : start + together]) for start in range(0, 128, together)]
+    assert (np.concatenate(parts) == whole).all()
+
+
 def test_a_few_epochs_tabulate_only_their_own_pieces():
     forget()
     iau.EarthOrientation(pole_offsets=False).cip(

@@ -13,7 +13,7 @@ import astropy_iau2000 as iau
 
 from .cases import GPS
 from .helpers import distance_between, reference
-from .residuals import erfa_rotation, matrix_angle
+from .residuals import erfa_pole, erfa_rotation, matrix_angle
 
 PUBLISHED = reference("published_examples.json")
 
@@ -21,6 +21,13 @@ PUBLISHED = reference("published_examples.json")
 @pytest.mark.parametrize("model", ["2000A", "2000B", "2006A"])
 def test_each_model_agrees_with_erfa_over_two_centuries(model):
     assert erfa_rotation(model).max() < 0.1 * u.uas
+
+
+@pytest.mark.parametrize("model", ["2000A", "2000B", "2006A"])
+@pytest.mark.parametrize(("centuries", "limit"), [(5, 0.003), (99, 0.02)])
+def test_the_pole_is_erfas_at_every_date_that_is_accepted(model, centuries, limit):
+    # A last digit in the series' tables is 0.04 uas or more in X or Y.
+    assert abs(erfa_pole(model, centuries)).max() < limit * u.uas
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
 from .._earth_orientation import EarthOrientation, default_earth_orientation
 from .._ephemeris import default_ephemeris
-from .._orientation.rotation import MODELS
+from .._orientation.nutation import MODELS
 from .._version import __version__
 
 

@@ -9,12 +9,10 @@ import numpy as np
 from .._constants import ARCSEC, DAY, EARTH_ROTATION_RATE
 from .._numerics import dual
 from .._numerics.dates import Date, calendar
-from .._numerics.piecewise import Piecewise
 from .._numerics.vectors import Array, turn, vector
+from . import nutation
 from .series import DX, DY, UT1_TT, XP, YP, Series
 from .subdaily import variations
-
-MODELS = {"2000A": erfa.ufunc.xys00a, "2000B": erfa.ufunc.xys00b, "2006A": erfa.ufunc.xys06a}
 
 _TIO_LOCATOR_RATE = -47e-6 * ARCSEC / (36525 * DAY)  # IERS Conventions 2010, eq. 5.13
 _LONGEST_REACH = 10_000 * 365.25
@@ -24,7 +22,7 @@ class RotationModel(NamedTuple):
     """All that determines the Earth's orientation."""
 
     series: Series
-    precession_nutation: str  # a key of MODELS
+    precession_nutation: str  # a key of nutation.MODELS
     pole_offsets: bool
     subdaily_tables: tuple[str, ...]
 
@@ -62,8 +60,7 @@ class Rotation:
     @functools.cached_property
     def cip(self) -> Array:
         """X and Y with the observed offsets, and the model's s, as in the SOFA cookbook."""
-        table = Piecewise(_cip, (self._model.precession_nutation,), days=8.0, degree=14)
-        cip = table(self._tt, rates=self._rates)
+        cip = nutation.pole(self._model.precession_nutation, self._tt, self._rates)
         if self._model.pole_offsets:
             cip[:2] += self.offsets
         return cip
@@ -147,10 +144,6 @@ class Rotation:
             (1, -xp),
             (0, -yp),
         ]
-
-
-def _cip(model: str, tt: Date) -> Array:
-    return np.array(MODELS[model](*tt.julian))
 
 
 def _tilt(a: Array, x: Array, y: Array) -> Array:

@@ -1,5 +1,6 @@
 """The slow part of the Earth orientation parameters, at any date in TT."""
 
+import functools
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -155,23 +156,22 @@ class DailySeries:
 
     def _before(self, total: Array, rates: bool) -> Array:
         days = dual.pair(total, 1 / DAY) if rates else total
-        excess = self._excess(self._ends[0], self.start)
-        result = excess * dual.at_least(1 + (days - self.start) / _YEAR, 0.0)
+        result = self._excess[0] * dual.at_least(1 + (days - self.start) / _YEAR, 0.0)
         result[UT1_TT] -= delta_t(2000 + total / _YEAR, rates)
         return result
 
     def _after(self, total: Array, rates: bool) -> Array:
         universal = -delta_t(2000 + total / _YEAR, rates)
-        result = self._excess(self._ends[1], self.end) + np.zeros_like(universal)
+        result = self._excess[1] + np.zeros_like(universal)
         result[UT1_TT] += universal
         return result
 
-    @staticmethod
-    def _excess(row: Array, date: float) -> Array:
-        """Return what a row has over the model that stands in for missing data."""
-        excess = row[:, None].copy()
-        excess[UT1_TT] += delta_t(np.array([2000 + date / _YEAR]))
-        return excess
+    @functools.cached_property
+    def _excess(self) -> Array:
+        """What the first and the last row have over the model that stands in for missing data."""
+        excess = np.array(self._ends)
+        excess[:, UT1_TT] += delta_t(2000 + self._dates[[0, -1]] / _YEAR)
+        return excess[..., None]
 
 
 def _offsets_error(days: float) -> float:
