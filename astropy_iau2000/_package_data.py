@@ -1,4 +1,4 @@
-"""The published tables that come with the package."""
+"""The tables that come with the package."""
 
 import functools
 from importlib import resources
@@ -9,7 +9,7 @@ from ._numerics.vectors import Array
 
 
 @functools.cache
-def published_table(name: str) -> dict[str, Array]:
+def package_table(name: str) -> dict[str, Array]:
     """Return the columns of ``data/<name>.csv``, whose comments give its source and units."""
     text = (resources.files(__package__) / "data" / f"{name}.csv").read_text("utf-8")
     header, *rows = (line for line in text.splitlines() if not line.startswith("#"))

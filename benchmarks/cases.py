@@ -114,9 +114,9 @@ def to_tcb(cls: type[Time], mjd: Any) -> Callable[[], Any]:
     return lambda: time.tcb
 
 
-def astropy_arrival() -> Callable[[], Any]:
+def astropy_arrival(mjd: Any) -> Callable[[], Any]:
     """Return Astropy's recipe for BJD_TDB."""
-    time = Time(one_day(), format="mjd", location=SITE)
+    time = Time(mjd, format="mjd", location=SITE)
     return lambda: time.tdb + time.light_travel_time(STAR)
 
 
@@ -190,21 +190,36 @@ def compared() -> Iterator[Case]:
     yield Case(
         "barycentric_time, 1e5 epochs in a day",
         lambda: partial(iau.barycentric_time, STAR, utc(day), SITE),
-        {"Astropy": astropy_arrival},
+        {"Astropy": partial(astropy_arrival, day)},
         {"Astropy": 15},
         _time_apart,
     )
 
 
-def sparse() -> tuple[Work, Work]:
-    """Return the pole at a few epochs centuries apart: from an empty cache, and by the series."""
-    time = Time(np.linspace(1700, 2100, 10), format="jyear", scale="tt")
+def sparse(count: int) -> Iterator[tuple[str, Work, str, Work]]:
+    """Yield work at epochs spread over 1700-2300, from an empty cache, and a peer with its work."""
+    mjd = np.linspace(-58000.3, 161000.3, count)
+    tt = Time(mjd, format="mjd", scale="tt")
+    pole = iau.EarthOrientation(pole_offsets=False).cip
+    series = partial(partial, erfa.xys06a, tt.jd1, tt.jd2)
+    yield "the pole", _cold(partial(partial, pole, tt)), "ERFA's series alone", series
+    for title, work, ours, astropy in (
+        ("GCRS2000 to ITRS", lambda f: transform(f, ITRS, mjd), iau.GCRS2000, GCRS),
+        ("the same with velocities", lambda f: transform(f, ITRS, mjd, True), iau.GCRS2000, GCRS),
+        ("TT to TCB", lambda cls: to_tcb(cls, mjd), iau.RelativisticTime, Time),
+        ("one star, ICRS to CIRS2000", lambda f: apparent(STAR, f, mjd), iau.CIRS2000, CIRS),
+    ):
+        yield title, _cold(partial(work, ours)), "Astropy", partial(work, astropy)
+    arrival = _cold(lambda: partial(iau.barycentric_time, STAR, utc(mjd), SITE))
+    yield "barycentric_time", arrival, "Astropy", partial(astropy_arrival, mjd)
 
-    def cold() -> Callable[[], Any]:
+
+def _cold(work: Work) -> Work:
+    def prepare() -> Callable[[], Any]:
         clear_cache()
-        return partial(iau.EarthOrientation(pole_offsets=False).cip, time)
+        return work()
 
-    return cold, lambda: partial(erfa.xys06a, time.jd1, time.jd2)
+    return prepare
 
 
 def catalogue(count: int) -> QTable:

@@ -1,6 +1,6 @@
 """Time astropy_iau2000 beside Astropy, pyerfa and Skyfield, and print how far each is from it.
 
-    python benchmarks/run.py [speed] [others] [growth]
+    python benchmarks/run.py [speed] [sparse] [others] [growth]
 
 Every time is the least of some runs, each with a fresh UTC Time, through SkyCoord where there is
 one, and with all corrections on. Making the inputs is not timed.
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
@@ -21,7 +22,7 @@ from typing import Any
 import cases
 from astropy.utils import iers
 
-SECTIONS = ("speed", "others", "growth")
+SECTIONS = ("speed", "sparse", "others", "growth")
 
 
 def measure(work: cases.Work, budget: float = 1.5) -> tuple[float, Any]:
@@ -60,9 +61,23 @@ def speed() -> Iterator[str]:
     ):
         ours = in_new_process(name, "ours", max(runs, 3))
         yield row(title, ours, "Astropy", in_new_process(name, "astropy", runs), target, "")
-    ours, series = (measure(work)[0] for work in cases.sparse())
-    title = "the pole at 10 epochs over 400 years, empty cache"
-    yield row(title, ours, "ERFA's series alone", series, "", "")
+
+
+def sparse() -> Iterator[str]:
+    """Compare epochs that lie so far apart that they share nothing in the cache."""
+    yield "| Work | Epochs | Ours | Peer | Its time | Times ours |"
+    yield "|---|---|---|---|---|---|"
+    # Most of these dates have no IERS data and no UTC, and every program says so.
+    with (
+        warnings.catch_warnings(action="ignore"),
+        iers.conf.set_temp("iers_degraded_accuracy", "warn"),
+    ):
+        for count in (10, 1000):
+            for title, work, peer, other in cases.sparse(count):
+                work()(), other()()
+                ours, theirs = measure(work)[0], measure(other)[0]
+                times = f"{duration(ours)} | {peer} | {duration(theirs)}"
+                yield f"| {title} | {count} | {times} | {theirs / ours:.2g} |"
 
 
 def row(title: str, ours: float, peer: str, theirs: float, target: Any, difference: str) -> str:

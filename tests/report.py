@@ -92,6 +92,9 @@ CLAIMS = {
             for model in ("2006A", "2000A", "2000B")
         ),
         Claim(
+            "X, Y and s, model 2006A", "ERFA, 1500-2500", "0.003 uas", partial(r.erfa_pole, "2006A")
+        ),
+        Claim(
             "GCRS to ITRS, rms",
             "Orekit, C04, since 1995",
             "20 uas",

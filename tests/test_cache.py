@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 import astropy_iau2000 as iau
 from astropy_iau2000._numerics import dual, piecewise
 from astropy_iau2000._numerics.dates import Date
+from astropy_iau2000._package_data import package_table
 from astropy_iau2000._solar_system import time_ephemeris
+from astropy_iau2000._solar_system.kernel import Kernel, open_kernel
 
-from .cases import GPS, SITE
+from .cases import DE421, GPS, MOON_CENTRE, SITE
 
 MJD = np.random.default_rng(8).uniform(56000, 59000, 240)
 POLE_STAR = SkyCoord(270, 66, unit="deg")
@@ -32,6 +34,7 @@ def answers(mjd):
             POLE_STAR.transform_to(iau.TIRS(obstime=time)).data.lon.value,
             iau.barycentric_time(POLE_STAR, time, SITE).jd2,
             iau.time_difference("tcl", "tt", time, position=SITE).value,
+            iau.time_difference("tdb", "tt", time, ephemeris=DE421).value,  # summed as it is asked
         ]
     )
 
@@ -76,6 +79,26 @@ def test_a_few_epochs_tabulate_only_their_own_pieces():
         Time([1600, 2000, 2400], format="jyear", scale="tt")
     )
     assert piecewise.cached_bytes() < 400_000  # all 800 years would be 13 MB
+
+
+def test_far_dates_do_not_read_the_ephemeris_of_the_years_between(monkeypatch):
+    asked, states = [], Kernel.states
+    monkeypatch.setattr(Kernel, "states", lambda k, tdb: asked.append(tdb.total) or states(k, tdb))
+    forget()
+    time = Time([1600, 2600], format="jyear", scale="tt")
+    iau.time_difference("tcl", "tt", time, position=MOON_CENTRE)
+    days = np.concatenate(asked, axis=None)
+    assert abs(days[:, None] - (time.jd - 2451545)).min(axis=1).max() < 40
+
+
+@pytest.mark.parametrize("system", [time_ephemeris.GEOCENTRIC, time_ephemeris.SELENOCENTRIC])
+def test_the_packaged_integral_is_what_the_code_computes(system):
+    """If this fails after a change to the integrand, run ``python tools/tabulate_de440.py``."""
+    strides, computed = time_ephemeris.Milestones(system, open_kernel(None)).table()
+    table = package_table("de440_time_integral")
+    assert (table["stride"] == strides).all()
+    # Rounding in the integrand, 1e-24, may add up over the 2e10 s to the kernel's end.
+    assert abs(table[system.name] * 1e-18 - computed).max() < 0.02e-12
 
 
 @pytest.mark.parametrize("bound", [piecewise.CACHE_BYTES, 100_000])

@@ -17,7 +17,7 @@ from .._epochs import Epochs
 from .._masks import quantity, remask
 from .._numerics.dates import Date
 from .._numerics.vectors import Array, dot, vector
-from .._package_data import published_table
+from .._package_data import package_table
 from .._solar_system.bodies import EARTH
 from .._text import PathLike
 from .._timing import Timing
@@ -372,7 +372,7 @@ def model_of(field: GravityField | None) -> Model:
 
 @functools.cache
 def _egm2008(degree: int) -> Model:
-    table = published_table("egm2008_degree70")
+    table = package_table("egm2008_degree70")
     coefficients = np.zeros((1, 71, 71), complex)
     coefficients[0, table["n"].astype(int), table["m"].astype(int)] = table["C"] - 1j * table["S"]
     kept = Harmonics(coefficients[:, : degree + 1, : degree + 1])

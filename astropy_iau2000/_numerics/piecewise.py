@@ -1,6 +1,6 @@
 """Smooth functions of time, tabulated lazily as piecewise polynomials in one shared cache.
 
-Pieces lie on a fixed grid, and each is fitted and evaluated by element-wise operations alone. So
+Pieces lie on a fixed grid, and each is fitted and evaluated by sums in a fixed order. So
 a result has the same bits whatever else is in the array, was asked before, or has been evicted.
 """
 

@@ -6,7 +6,7 @@ from .._constants import JULIAN_YEAR
 from .._numerics import dual
 from .._numerics.piecewise import evaluate
 from .._numerics.vectors import Array
-from .._package_data import published_table
+from .._package_data import package_table
 
 
 def delta_t(year: Array, rates: bool = False) -> Array:
@@ -15,7 +15,7 @@ def delta_t(year: Array, rates: bool = False) -> Array:
     The spline covers -720 to 2019. Later its last value holds; earlier it is continued by the
     long-term parabola of Stephenson, Morrison and Hohenkerk (2016).
     """
-    table = published_table("delta_t_spline")
+    table = package_table("delta_t_spline")
     starts, lengths = table["year0"], table["year1"] - table["year0"]
     inside = np.clip(year, starts[0], table["year1"][-1])
     row = np.searchsorted(starts, inside, side="right") - 1

@@ -2,7 +2,7 @@
 
 ERFA gives the precession, the locator and IAU 2000B. The 1365 waves of IAU 2000A are summed here,
 because ERFA would sum them anew at each of a piece's 15 nodes, and an isolated epoch would cost 15
-times the series. The result is ERFA's to 0.002 microarcsecond over 1500-2500.
+times the series. The result is ERFA's to 0.003 microarcsecond over 1500-2500.
 """
 
 import functools
@@ -17,7 +17,7 @@ from .._numerics.dates import Date
 from .._numerics.piecewise import Piecewise
 from .._numerics.vectors import Array
 from .._numerics.waves import Argument, Waves
-from .._package_data import published_table
+from .._package_data import package_table
 
 DELAUNAY: dict[str, Argument] = {
     "n_l": erfa.ufunc.fal03,
@@ -82,13 +82,13 @@ def _nutation_2006a(tt: Date) -> Array:
 @functools.cache
 def _series() -> tuple[Waves, Waves, Waves]:
     """Return the luni-solar waves that are large or changing, the others, and the planetary."""
-    table = published_table("nutation_lunisolar")
+    table = package_table("nutation_lunisolar")
     sizes = np.hypot(table["psi_sin"] * 0.4, table["eps_cos"]) * _UNIT  # 0.4: sin(obliquity)
     large = (sizes > _LARGE) | (table["psi_sin_t"] != 0) | (table["eps_cos_t"] != 0)
     return (
         _waves({name: column[large] for name, column in table.items()}, DELAUNAY, ("", "_t")),
         _waves({name: column[~large] for name, column in table.items()}, DELAUNAY),
-        _waves(published_table("nutation_planetary"), _PLANETARY),
+        _waves(package_table("nutation_planetary"), _PLANETARY),
     )
 
 

@@ -15,7 +15,7 @@ from .._numerics.dates import Date
 from .._numerics.piecewise import Piecewise
 from .._numerics.vectors import Array
 from .._numerics.waves import Waves
-from .._package_data import published_table
+from .._package_data import package_table
 from .nutation import DELAUNAY
 
 OCEAN_TIDES = ("ocean_tide_polar_motion", "ocean_tide_ut1")
@@ -61,7 +61,7 @@ def _slow_gamma(centuries: Array) -> Array:
 def _waves(tables: tuple[str, ...]) -> dict[tuple[int, ...], Array]:
     """Return each wave's coefficients of sine and cosine for xp, yp and UT1, over all tables."""
     waves: dict[tuple[int, ...], Array] = {}
-    for table in map(published_table, tables):
+    for table in map(package_table, tables):
         multipliers = np.array([table[name] for name in ("n_gamma", *DELAUNAY)], int).T
         absent = np.zeros(len(multipliers))
         terms = np.array(

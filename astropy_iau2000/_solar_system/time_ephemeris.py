@@ -16,12 +16,15 @@ from .._constants import C2, C4, DAY, L_B, L_C, L_G, TDB0, TT_MINUS_TAI
 from .._numerics.dates import Date
 from .._numerics.piecewise import Piecewise
 from .._numerics.vectors import Array, dot
+from .._package_data import package_table
 from .bodies import EARTH, MOON
 from .kernel import PIECE_DAYS, Kernel, open_kernel
 from .potentials import SolarSystem
 
 # 1977-01-01 00:00:32.184, when TT, TCG, TCB and TCL agree at their body's centre.
 EPOCH = Date(np.array(-8400.5), np.array(TT_MINUS_TAI / DAY))
+
+ATTOSECOND = 1e-18  # the packaged table's unit
 
 _DEGREE = 12
 _STRIDE_DAYS = 32.0
@@ -31,14 +34,15 @@ _STRIDES_AT_ONCE = 256
 class LocalSystem(NamedTuple):
     """A body's own reference system: the GCRS, or the LCRS of IAU 2024 Resolution II."""
 
+    name: str
     body: int
     scaling: float  # of its usual units against its coordinate time: L_G for TT, none for TCL
     mean_rate: float  # any value near the integrand's mean; the result does not depend on it
     nodes: int  # of the quadrature over a stride, for an error of femtoseconds
 
 
-GEOCENTRIC = LocalSystem(EARTH, L_G, L_C, 20)
-SELENOCENTRIC = LocalSystem(MOON, 0.0, 1.48253624e-8, 28)
+GEOCENTRIC = LocalSystem("geocentric", EARTH, L_G, L_C, 20)
+SELENOCENTRIC = LocalSystem("selenocentric", MOON, 0.0, 1.48253624e-8, 28)
 
 
 def seconds_since_epoch(date: Date) -> Array:
@@ -82,22 +86,35 @@ def _integrand(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
     return ((v2 / 2 + w) / C2 - system.mean_rate) - (second_order + external.delta) / C4
 
 
-def _quadrature(system: LocalSystem, kernel: Kernel, start: Date, days: Array) -> Array:
-    """Return the integral over some days, no more than a stride, from each start."""
-    nodes, weights = _gauss(system.nodes)
-    dates = Date(start.day, start.fraction + days * ((nodes[:, None] + 1) / 2))
-    values = _integrand(system, kernel, dates)
-    return sum(map(np.multiply, weights, values)) * days * (DAY / 2)
+class _Spans(NamedTuple):
+    """Some days, no more than a stride, from each of some dates, for Gauss's quadrature."""
+
+    start: Date
+    days: Array
+    order: int
+
+    def nodes(self) -> Date:
+        """Return the dates at which the integrand is needed, of shape ``(order, spans)``."""
+        nodes, _ = _gauss(self.order)
+        return Date(self.start.day, self.start.fraction + self.days * ((nodes[:, None] + 1) / 2))
+
+    def integral(self, values: Array) -> Array:
+        """Return the integral over each span, given the integrand at the nodes."""
+        _, weights = _gauss(self.order)
+        return sum(map(np.multiply, weights, values)) * self.days * (DAY / 2)
 
 
 def _integral(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
     """Return the integral from the epoch at the nodes of some pieces."""
-    values = _integrand(system, kernel, tdb)
+    known, rest = _milestones(system, kernel).towards(tdb.day[:, 0])
+    # One call for both kinds of node: with few pieces, its overhead is most of the cost.
+    both = np.broadcast_arrays(*rest.nodes()), [part.T for part in np.broadcast_arrays(*tdb)]
+    dates = Date(*map(np.concatenate, zip(*both, strict=True)))
+    before, inside = np.split(_integrand(system, kernel, dates), [rest.order])
     within = sum(
-        column * value[:, None] for column, value in zip(_integration().T, values.T, strict=True)
+        column * value[:, None] for column, value in zip(_integration().T, inside, strict=True)
     )
-    at_starts = _milestones(system, kernel).integral_to(tdb.day[:, 0])
-    return (at_starts[:, None] + within * (PIECE_DAYS * DAY / 2))[None]
+    return ((known + rest.integral(before))[:, None] + within * (PIECE_DAYS * DAY / 2))[None]
 
 
 @functools.cache
@@ -113,7 +130,7 @@ def _integration() -> Array:
     return chebyshev.chebvander(nodes, _DEGREE + 1) @ chebyshev.chebint(series, lbnd=-1)
 
 
-class _Milestones:
+class Milestones:
     """The integral at every stride from the origin, summed outwards as far as it is asked for.
 
     A far date then costs a pass over the years between, but no table of them: 8 bytes a stride.
@@ -125,16 +142,32 @@ class _Milestones:
         self._values = {1: np.array([value]), -1: np.array([value])}
         self._lock = threading.Lock()
 
-    def integral_to(self, day: Array) -> Array:
+    def table(self) -> tuple[Array, Array]:
+        """Return the number of every stride within the kernel, and the integral there."""
+        first, last = self._strides(np.array([self._kernel.start, self._kernel.end]))
+        strides = np.arange(first, last + 1)
+        return strides, self._at(strides)
+
+    def restore(self, strides: Array, values: Array) -> None:
+        """Take over what `table` returned."""
+        self._values = {1: values[strides >= 0], -1: values[strides <= 0][::-1]}
+
+    def towards(self, day: Array) -> tuple[Array, _Spans]:
+        """Return the integral at the last milestone on the way to each day, and the way left."""
+        strides = self._strides(day)
+        start = self._milestone(strides)
+        rest = (day - start.day) - start.fraction
+        return self._at(strides), _Spans(start, rest, self._system.nodes)
+
+    def _strides(self, day: Array) -> Array:
         days = (day - self._origin.day) - self._origin.fraction
-        strides = np.trunc(days / _STRIDE_DAYS).astype(int)
+        return np.trunc(days / _STRIDE_DAYS).astype(int)
+
+    def _at(self, strides: Array) -> Array:
         with self._lock:
             later = self._reach(1, strides.max(initial=0))
             earlier = self._reach(-1, -strides.min(initial=0))
-        known = np.where(strides > 0, later[strides.clip(min=0)], earlier[-strides.clip(max=0)])
-        start = self._milestone(strides)
-        rest = (day - start.day) - start.fraction
-        return known + _quadrature(self._system, self._kernel, start, rest)
+        return np.where(strides > 0, later[strides.clip(min=0)], earlier[-strides.clip(max=0)])
 
     def _milestone(self, strides: Array) -> Date:
         return Date(self._origin.day + strides * _STRIDE_DAYS, self._origin.fraction)
@@ -143,12 +176,20 @@ class _Milestones:
         while (known := self._values[sense]).size <= count:
             strides = np.arange(known.size - 1, min(count, known.size - 1 + _STRIDES_AT_ONCE))
             start, days = self._milestone(sense * strides), np.array(sense * _STRIDE_DAYS)
-            steps = _quadrature(self._system, self._kernel, start, days)
+            spans = _Spans(start, days, self._system.nodes)
+            steps = spans.integral(_integrand(self._system, self._kernel, spans.nodes()))
             self._values[sense] = np.append(known, np.cumsum(np.append(known[-1], steps))[1:])
         return known
 
 
-_milestones = functools.lru_cache(maxsize=16)(_Milestones)
+@functools.lru_cache(maxsize=16)
+def _milestones(system: LocalSystem, kernel: Kernel) -> Milestones:
+    """Return a kernel's milestones. The installed DE440's come with the package, ready summed."""
+    milestones = Milestones(system, kernel)
+    if kernel.path == open_kernel(None).path:
+        table = package_table("de440_time_integral")
+        milestones.restore(table["stride"], table[system.name] * ATTOSECOND)
+    return milestones
 
 
 def _origin(system: LocalSystem, kernel: Kernel) -> tuple[Date, float]:
@@ -165,5 +206,6 @@ def _origin(system: LocalSystem, kernel: Kernel) -> tuple[Date, float]:
             f"{kernel.path.name} covers neither 1977, where the time scales are defined, nor any "
             "date of DE440, which could bridge the gap. Give a kernel that reaches 1550-2650."
         )
-    value = _milestones(system, de440).integral_to(day.astype(float))
+    known, rest = _milestones(system, de440).towards(day.astype(float))
+    value = known + rest.integral(_integrand(system, de440, rest.nodes()))
     return Date(np.array(float(day[0])), np.array(0.0)), float(value[0])
