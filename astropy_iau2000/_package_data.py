@@ -1,6 +1,7 @@
 """The tables that come with the package."""
 
 import functools
+from collections.abc import Iterable
 from importlib import resources
 
 import numpy as np
@@ -16,3 +17,9 @@ def package_table(name: str) -> dict[str, Array]:
     values = np.loadtxt(rows, delimiter=",")
     values.flags.writeable = False
     return dict(zip(header.split(","), values.T, strict=True))
+
+
+def columns_or_zero(table: dict[str, Array], names: Iterable[str]) -> Array:
+    """Return some columns as rows. A series' table leaves out the columns that are all zero."""
+    absent = np.zeros_like(next(iter(table.values())))
+    return np.array([table.get(name, absent) for name in names])

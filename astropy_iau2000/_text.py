@@ -1,6 +1,7 @@
 """The one way of opening users' text files."""
 
 import codecs
+import csv
 import gzip
 import os
 import re
@@ -53,6 +54,12 @@ def decode_text(
             f"{path} is an HTML page, not {what}: its download probably failed. Fetch it again."
         )
     return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """Return the cells of one line, unquoted and stripped. It may raise `csv.Error`."""
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
 
 
 def read_bytes(path: PathLike, what: str, *, max_bytes: int = MAX_BYTES) -> bytes:

@@ -1,6 +1,5 @@
 """The files in which the Hipparcos catalogues come, read into tables under their own names."""
 
-import csv
 import io
 import re
 from operator import itemgetter
@@ -9,7 +8,7 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Column, Table
 
-from .._text import PathLike, read_bytes, read_text
+from .._text import PathLike, read_bytes, read_text, split_cells
 
 _WHAT = "a Hipparcos catalogue"
 
@@ -109,11 +108,7 @@ def _width(header: str) -> tuple[bool, int]:
 
 def _cells(line: str, delimiter: str | None = None) -> list[str]:
     delimiter = delimiter or _delimiter(line)
-    line = line.strip() if delimiter == " " else line
-    return [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    ]
+    return split_cells(line.strip() if delimiter == " " else line, delimiter)
 
 
 def _read_delimited(text: str, header: re.Match[str], path: PathLike) -> Table:

@@ -8,14 +8,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .blocks import blocks
+from .blocks import BLOCK_SIZE, blocks
 from .dates import Date
 from .vectors import Array
 
 Argument = Callable[[Array], Array]  # an angle, for Julian centuries from J2000
 
 _TURN = 2 * np.pi
-_PHASES_AT_ONCE = 30_000
 
 
 class Waves:
@@ -42,9 +41,9 @@ class Waves:
         """Return the sums at the nodes of some pieces, for the price of one date in each.
 
         From a piece's middle a wave is taken to advance as it does at J2000, so the angle-sum
-        formulas can be applied to the amplitudes once for all pieces. Over four days that holds
-        to 1e-7 of an amplitude for each century from J2000. So does single precision, which is
-        used: this is for small waves.
+        formulas can be applied to the amplitudes once for all pieces. Over four days that costs
+        up to 2e-7 of an amplitude for each century from J2000, and single precision, which is used,
+        another 2e-7: this is for small waves.
         """
         middle = (date.fraction[0] + date.fraction[-1]) / 2
         sums = self._sum(self._amplitudes_at(date.fraction - middle), date.day[:, 0] + middle)
@@ -64,7 +63,7 @@ class Waves:
         """Return the sums in the amplitudes' precision, as doubles of shape ``(rows, days)``."""
         turns = self._angles(days) / _TURN
         sums = np.empty((days.size, len(amplitudes)))
-        for block in blocks(days.shape, _PHASES_AT_ONCE // self._multipliers.shape[1]):
+        for block in blocks(days.shape, BLOCK_SIZE // self._multipliers.shape[1]):
             phases = self._phases(turns[block])
             phases -= np.rint(phases)
             phases = (phases * _TURN).astype(amplitudes.dtype, copy=False)

@@ -17,7 +17,7 @@ from .._numerics.dates import Date
 from .._numerics.piecewise import Piecewise
 from .._numerics.vectors import Array
 from .._numerics.waves import Argument, Waves
-from .._package_data import package_table
+from .._package_data import columns_or_zero, package_table
 
 DELAUNAY: dict[str, Argument] = {
     "n_l": erfa.ufunc.fal03,
@@ -95,9 +95,8 @@ def _series() -> tuple[Waves, Waves, Waves]:
 def _waves(
     table: dict[str, Array], arguments: dict[str, Argument], endings: tuple[str, ...] = ("",)
 ) -> Waves:
-    absent = np.zeros_like(table["psi_sin"])
     sines, cosines = (
-        np.array([table.get(f"{a}_{part}{end}", absent) for end in endings for a in ("psi", "eps")])
+        columns_or_zero(table, (f"{a}_{part}{end}" for end in endings for a in ("psi", "eps")))
         for part in ("sin", "cos")
     )
     multipliers = np.array([table[name] for name in arguments])

@@ -13,7 +13,7 @@ from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
 
 from .._constants import ARCSEC
 from .._numerics.vectors import Array
-from .._text import PathLike, read_text
+from .._text import PathLike, read_text, split_cells
 from .daily import FINAL, PREDICTED, RAPID, DailyValues, checked
 
 _WHAT = "an IERS table (C04 20, C04 14, finals2000A, or the IERS's CSV)"
@@ -199,10 +199,9 @@ def _csv(lines: list[Line], path: PathLike) -> DailyValues:
 def _csv_cells(line: Line, separator: str, path: PathLike) -> list[str]:
     text = line[1].lower().replace("\N{MINUS SIGN}", "-")
     try:
-        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        return split_cells(text, separator)
     except csv.Error:
         raise _malformed(path, line) from None
-    return [cell.strip() for cell in cells]
 
 
 def _csv_row(cells: list[str], names: list[str], line: Line, path: PathLike) -> list[float]:

@@ -15,7 +15,7 @@ from .._numerics.dates import Date
 from .._numerics.piecewise import Piecewise
 from .._numerics.vectors import Array
 from .._numerics.waves import Waves
-from .._package_data import package_table
+from .._package_data import columns_or_zero, package_table
 from .nutation import DELAUNAY
 
 OCEAN_TIDES = ("ocean_tide_polar_motion", "ocean_tide_ut1")
@@ -61,15 +61,11 @@ def _slow_gamma(centuries: Array) -> Array:
 def _waves(tables: tuple[str, ...]) -> dict[tuple[int, ...], Array]:
     """Return each wave's coefficients of sine and cosine for xp, yp and UT1, over all tables."""
     waves: dict[tuple[int, ...], Array] = {}
+    units = np.array(list(_UNITS.values()))[:, None]
     for table in map(package_table, tables):
         multipliers = np.array([table[name] for name in ("n_gamma", *DELAUNAY)], int).T
-        absent = np.zeros(len(multipliers))
-        terms = np.array(
-            [
-                [table.get(f"{name}_{part}", absent) * unit for name, unit in _UNITS.items()]
-                for part in ("sin", "cos")
-            ]
-        )
+        names = (f"{name}_{part}" for part in ("sin", "cos") for name in _UNITS)
+        terms = columns_or_zero(table, names).reshape(2, 3, -1) * units
         for row, key in enumerate(map(tuple, multipliers.tolist())):
             waves[key] = waves.get(key, 0) + terms[..., row]
     return waves

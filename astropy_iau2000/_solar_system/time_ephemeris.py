@@ -104,6 +104,10 @@ class _Spans(NamedTuple):
         return sum(map(np.multiply, weights, values)) * self.days * (DAY / 2)
 
 
+def _quadrature(system: LocalSystem, kernel: Kernel, spans: _Spans) -> Array:
+    return spans.integral(_integrand(system, kernel, spans.nodes()))
+
+
 def _integral(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
     """Return the integral from the epoch at the nodes of some pieces."""
     known, rest = _milestones(system, kernel).towards(tdb.day[:, 0])
@@ -176,8 +180,7 @@ class Milestones:
         while (known := self._values[sense]).size <= count:
             strides = np.arange(known.size - 1, min(count, known.size - 1 + _STRIDES_AT_ONCE))
             start, days = self._milestone(sense * strides), np.array(sense * _STRIDE_DAYS)
-            spans = _Spans(start, days, self._system.nodes)
-            steps = spans.integral(_integrand(self._system, self._kernel, spans.nodes()))
+            steps = _quadrature(self._system, self._kernel, _Spans(start, days, self._system.nodes))
             self._values[sense] = np.append(known, np.cumsum(np.append(known[-1], steps))[1:])
         return known
 
@@ -186,7 +189,7 @@ class Milestones:
 def _milestones(system: LocalSystem, kernel: Kernel) -> Milestones:
     """Return a kernel's milestones. The installed DE440's come with the package, ready summed."""
     milestones = Milestones(system, kernel)
-    if kernel.path == open_kernel(None).path:
+    if kernel.installed:
         table = package_table("de440_time_integral")
         milestones.restore(table["stride"], table[system.name] * ATTOSECOND)
     return milestones
@@ -207,5 +210,5 @@ def _origin(system: LocalSystem, kernel: Kernel) -> tuple[Date, float]:
             "date of DE440, which could bridge the gap. Give a kernel that reaches 1550-2650."
         )
     known, rest = _milestones(system, de440).towards(day.astype(float))
-    value = known + rest.integral(_integrand(system, de440, rest.nodes()))
+    value = known + _quadrature(system, de440, rest)
     return Date(np.array(float(day[0])), np.array(0.0)), float(value[0])

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .._text import split_cells
 from .dates import is_date
 from .labels import parse_unit, time_label
 
@@ -76,10 +77,9 @@ def split(line: str, separator: str) -> list[str]:
     """Return the cells of one line."""
     line = line.replace("\t", " ").strip() if separator == " " else line
     try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        return split_cells(line, separator)
     except csv.Error:
         return []
-    return [cell.strip() for cell in cells]
 
 
 def _sample(lines: list[str]) -> list[tuple[int, str]]:

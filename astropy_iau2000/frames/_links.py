@@ -1,7 +1,5 @@
 """The physics between neighbouring frames of ours, and from the ICRS, on blocks of points."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from .._constants import AU, C2, L_B
@@ -14,8 +12,6 @@ from .._solar_system.transformation import Centre
 from ._base import FrameError
 
 FARTHEST_EVENT = 1000 * AU
-
-Link = Callable[[Points, Epochs], Points]
 
 
 def bcrs_to_gcrs(points: Points, epochs: Epochs) -> Points:
