@@ -38,7 +38,7 @@ def erfa_rotation(model):
 
 
 def erfa_pole(model, centuries=5):
-    """X, Y and s at dates so far apart that each has a piece of its own."""
+    """X, Y and s at random dates within some centuries of J2000."""
     rng = np.random.default_rng(1980)
     days = rng.integers(-36525 * centuries, 36525 * centuries, 1500)
     tt = Time(2451545 + days, rng.random(days.size), format="jd", scale="tt")

@@ -97,8 +97,8 @@ def test_the_packaged_integral_is_what_the_code_computes(system):
     strides, computed = time_ephemeris.Milestones(system, open_kernel(None)).table()
     table = package_table("de440_time_integral")
     assert (table["stride"] == strides).all()
-    # Rounding in the integrand, 1e-24, may add up over the 2e10 s to the kernel's end.
-    assert abs(table[system.name] * 1e-18 - computed).max() < 0.02e-12
+    # The table has attoseconds; another machine's rounding may add up to some tens of them.
+    assert abs(table[system.name] * 1e-18 - computed).max() < 0.001e-12
 
 
 @pytest.mark.parametrize("bound", [piecewise.CACHE_BYTES, 100_000])
