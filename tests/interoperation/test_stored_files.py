@@ -1,6 +1,6 @@
 """Files that version 0.1.0 wrote still open. Never write them anew: add newer ones beside them.
 
-Each is ``formats.write(path, contents())``; the pickle and the ASDF file with the oldest
+Each is ``formats.write(path, contents())``, or of ``objects()``; pickles and ASDF with the oldest
 dependencies declared, which may not open what newer ones write.
 """
 
@@ -12,6 +12,7 @@ from astropy.time import Time
 import astropy_iau2000 as iau
 
 from .formats import read
+from .objects import assert_same_object, objects
 from .samples import FRAMES, SITE, TEXTS, assert_same_coordinate, assert_same_time, track
 
 
@@ -28,3 +29,10 @@ def test_a_file_of_version_0_1_opens(suffix):
     assert_same_time(found["clock"], expected.pop("clock"))
     for name, coord in expected.items():
         assert_same_coordinate(found[name], coord)
+
+
+def test_a_pickle_of_every_public_class_of_version_0_1_opens():
+    found, expected = read(Path(__file__).parent / "stored" / "0.1.0-objects.pickle"), objects()
+    assert found.keys() == expected.keys()
+    for name, value in expected.items():
+        assert_same_object(found[name], value)

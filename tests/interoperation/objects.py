@@ -1,0 +1,124 @@
+"""One object or more of every public class of version 0.1.0, and how to compare two of them."""
+
+import dataclasses
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoord
+from astropy.table import QTable
+from astropy.time import Time
+
+import astropy_iau2000 as iau
+
+from .samples import FRAMES, SITE, TEXTS, assert_same_coordinate, assert_same_time, track
+
+_TIME = Time("2020-01-03T06:00:00")
+_VARYING_FIELD = """modelname Drifting
+earth_gravity_constant 3.986004415e14
+radius 6378136.3
+max_degree 2
+tide_system zero_tide
+end_of_head
+gfct 2 0 -4.84e-04 0 20050101
+trnd 2 0 1e-08 0
+acos 2 0 1e-07 0 1.0
+"""
+
+
+def _varying_field():
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "field.gfc").write_text(_VARYING_FIELD)
+        return iau.GravityField.read(Path(folder, "field.gfc"), sparse=True)
+
+
+def _daily_table():
+    day = np.arange(6.0)
+    angles = {"PM_x": 0.07, "PM_y": 0.28, "dX_2000A": 3e-4, "dY_2000A": 1e-4}
+    columns = {name: size * (1 + day / 64) * u.arcsec for name, size in angles.items()}
+    return QTable({"MJD": (58849 + day) * u.day, "UT1_UTC": (-0.17 - day / 2048) * u.s} | columns)
+
+
+def _fits():
+    errors = dict.fromkeys(("parallax_error", "pmra_error", "pmdec_error"), 0.1)
+    errors |= {"ra_error": 0.1, "dec_error": 0.1}
+    sky = {"ra": [0.0, 90.0, 0.0], "dec": [0.0, 0.0, 60.0], "parallax": 47.4047, "pmra": 0.0}
+    stars = sky | errors | {"pmdec": [100.0, 101.0, 50.0], "ref_epoch": 2000.0}
+    later = iau.propagate(stars | {"radial_velocity": 50.0}, 2020.0)
+    return {
+        "rotation": iau.fit_frame_rotation(stars, stars | {"dec": [1e-7, 0.0, 60.0]}),
+        "cluster": iau.moving_cluster(stars, 0.3 * u.km / u.s),
+        "perspective": iau.astrometric_radial_velocity(stars, later),
+    }
+
+
+def objects():
+    fixed = iau.EarthOrientation.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s, model="2000A")
+    masked = iau.RelativisticTime(TEXTS, location=SITE)
+    masked[1] = np.ma.masked
+    orbit, star = track(iau.GCRS2000), SkyCoord(26 * u.deg, -16 * u.deg)
+    with iau.default_earth_orientation.set(fixed):
+        results = {
+            "parameters": fixed.parameters(_TIME),
+            "delays": iau.barycentric_delays(star, _TIME, SITE),
+            "metric": iau.metric(orbit),
+            "acceleration": iau.relativistic_acceleration(orbit),
+        }
+    return {
+        **{frame.name: track(frame) for frame in FRAMES},
+        **results,
+        **_fits(),
+        "clock": iau.RelativisticTime(TEXTS, location=SITE),
+        "masked clock": masked,
+        "masked obstime": iau.BCRS(orbit.data, obstime=Time(masked)),
+        "installed orientation": iau.EarthOrientation(libration=False, out_of_range="raise"),
+        "fixed orientation": fixed,
+        "tabulated orientation": iau.EarthOrientation(_daily_table(), ocean_tides=False),
+        "ephemeris": iau.Ephemeris(),
+        "field": iau.GravityField.default(4),
+        "varying field": _varying_field(),
+        "warning": iau.AccuracyWarning("a metre out"),
+        "names": [getattr(iau, name) for name in NAMES],
+    }
+
+
+NAMES = """AccuracyWarning AstrometricRadialVelocity BCRS BarycentricDelays CIRS2000
+EarthOrientation EarthOrientationParameters Ephemeris FrameRotation GCRS2000 GravityField HCRF LCRS
+Metric MovingCluster RelativisticAcceleration RelativisticTime TIRS astrometric_radial_velocity
+barycentric_delays barycentric_time clock_rate convert_radial_velocity default_earth_orientation
+default_ephemeris fit_frame_rotation map_partitions metric moving_cluster observed_shift
+observer_time propagate proper_time radial_velocity_measure read_hipparcos read_icrf
+relativistic_acceleration rescale time_difference to_skycoord transform_event""".split()  # noqa: SIM905
+
+
+def assert_same_object(found, expected):
+    assert type(found) is type(expected)
+    if isinstance(expected, BaseCoordinateFrame | SkyCoord):
+        assert_same_coordinate(found, expected)
+    elif isinstance(expected, Time):
+        assert_same_time(found, expected)
+    elif isinstance(expected, np.ndarray | float):
+        # Computed values: other versions of NumPy may round them otherwise.
+        assert getattr(found, "unit", None) == getattr(expected, "unit", None)
+        a, b = np.asarray(found, float), np.asarray(expected, float)
+        np.testing.assert_allclose(a, b, rtol=1e-6, atol=1e-6 * np.abs(b).max())
+    elif (parts := _parts(expected)) is not None:
+        for part, wanted in zip(_parts(found), parts, strict=True):
+            assert_same_object(part, wanted)
+    else:
+        assert found == expected
+
+
+def _parts(value):
+    if isinstance(value, tuple | list):
+        return value
+    if dataclasses.is_dataclass(type(value)):
+        return [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, QTable):
+        return [np.asarray(column) for column in value.itercols()]
+    if isinstance(value, BaseRepresentation):
+        return [value.xyz]
+    if isinstance(value, iau.GravityField):
+        return [repr(value), value.gm, value.radius, np.array(value.coefficients(_TIME))[:, 2:]]
+    return value.args if isinstance(value, Warning) else None
