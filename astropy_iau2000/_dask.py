@@ -10,12 +10,10 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Table
 
-from ._earth_orientation import EarthOrientation, default_earth_orientation
-from ._ephemeris import Ephemeris, default_ephemeris
-from ._state import carry
-from ._warnings import ISSUER
-
-__doctest_requires__ = {"map_partitions": ["dask"]}
+from ._bridge.defaults import carry
+from ._bridge.earth_orientation import EarthOrientation, default_earth_orientation
+from ._bridge.ephemeris import Ephemeris, default_ephemeris
+from ._bridge.warnings import ISSUER
 
 
 def map_partitions(

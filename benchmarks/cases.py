@@ -26,7 +26,7 @@ from skyfield.data.iers import install_polar_motion_table, parse_x_y_dut1_from_f
 from skyfield.framelib import itrs
 
 import astropy_iau2000 as iau
-from astropy_iau2000._numerics.piecewise import clear_cache
+from astropy_iau2000._kernels.numerics.piecewise import clear_cache
 
 Work = Callable[[], Callable[[], Any]]
 

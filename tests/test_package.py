@@ -14,14 +14,12 @@ PACKAGE = Path(iau.__file__).parent
 
 # A module may import from its own layer and from earlier ones; see docs/design.rst.
 LAYERS = [
-    {"_version", "_constants", "_numerics"},
-    {"_text", "_masks", "_warnings", "_utc", "_state", "_package_data"},
-    {"_solar_system", "_orientation"},
-    {"_epochs", "_scales", "_timing"},
-    {"_ephemeris", "_earth_orientation"},
+    {"_version", "_kernels"},
+    {"_formats"},
+    {"_bridge"},
     {"frames"},
-    {"_time", "_events", "_light", "_gravity", "_catalogues", "_dask"},
-    {"_tables", "_cli", "_asdf", "__init__", "__main__"},
+    {"_places", "_time", "_light", "_gravity", "_catalogues"},
+    {"_cli", "_asdf", "_dask", "_pickles", "__init__", "__main__"},
 ]
 
 
@@ -45,6 +43,11 @@ def test_imports_point_one_way():
     layer = {name: index for index, names in enumerate(LAYERS) for name in names}
     upwards = [(a, b) for a, others in graph.items() for b in others if layer[b[0]] > layer[a[0]]]
     assert not upwards
+
+
+def test_the_kernels_know_nothing_of_astropy():
+    sources = (path.read_text("utf-8") for path in (PACKAGE / "_kernels").rglob("*.py"))
+    assert not re.findall(r"(?m)^\s*(?:from|import) astropy.*", "\n".join(sources))
 
 
 def test_nothing_is_public_by_accident():

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from astropy_iau2000._solar_system.kernel import open_kernel
-from astropy_iau2000._solar_system.time_ephemeris import (
+from astropy_iau2000._formats.spk import open_kernel
+from astropy_iau2000._kernels.solar_system.time_ephemeris import (
     ATTOSECOND,
     GEOCENTRIC,
     SELENOCENTRIC,

@@ -6,7 +6,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from . import least_squares, space_motion
+from .._kernels.astrometry import space_motion
+from .._kernels.astrometry.space_motion import AU_PER_YEAR
+from .._kernels.numerics import least_squares
+from .._kernels.numerics.least_squares import apply, chi_squared, weight_matrices
 from .columns import (
     ASTROMETRY,
     KM_PER_SECOND,
@@ -21,8 +24,6 @@ from .columns import (
     to_quantity,
     unit_of,
 )
-from .least_squares import apply, chi_squared, weight_matrices
-from .space_motion import AU_PER_YEAR
 
 _OBSERVED = ASTROMETRY[2:]
 _ITERATIONS = 200

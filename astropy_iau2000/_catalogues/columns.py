@@ -13,9 +13,7 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 from numpy.typing import NDArray
 
-from .._numerics.vectors import Array
-
-Flags = NDArray[np.bool_]
+from .._kernels.numerics.vectors import Array, Flags
 
 MAS_PER_YEAR = u.mas / u.yr
 KM_PER_SECOND = u.km / u.s

@@ -7,8 +7,9 @@ import numpy as np
 from astropy import units as u
 from astropy.table import QTable, Table
 
-from .._text import PathLike
-from . import hip2_weights
+from .._formats.hipparcos import read_file
+from .._formats.text import PathLike
+from .._kernels.astrometry import hip2_weights
 from .columns import (
     ASTROMETRY,
     Array,
@@ -22,7 +23,6 @@ from .columns import (
     to_quantity,
     unit_of,
 )
-from .hipparcos_files import read_file
 
 _EPOCH = 1991.25
 _FLAG_OF_SO = ("", "G", "X", "C", "O", "V")

@@ -1,24 +1,12 @@
 """Reading the International Celestial Reference Frame (resolution B1.1)."""
 
-import re
-
 import numpy as np
 from astropy.table import QTable
 
-from .._text import PathLike, read_text
-from .._warnings import warn
+from .._bridge.warnings import warn
+from .._formats.icrf import read_fields
+from .._formats.text import PathLike
 from .columns import read_column, to_columns
-
-_WHAT = "an ICRF2 or ICRF3 catalogue"
-_DECIMAL = r"\s+(\d*\.\d+)"
-_SEXAGESIMAL = r"(\d\d?)\s+([0-5]?\d)\s+((?:[0-5]?\d\.\d+|60\.0+))"
-_SOURCE = re.compile(
-    r"ICRF\s+(J\d{6}\.\d[+-]\d{6})\s+(\d{4}[+-]\w{3})\s+(?:(D)\s+)?"
-    rf"{_SEXAGESIMAL}\s+([+-]?)\s*{_SEXAGESIMAL}{_DECIMAL * 2}\s+([+-]?\d*\.\d+){_DECIMAL * 3}"
-    r"\s+(\d+)\s+(\d+)(?:\s+\d+)?"
-)
-_SOURCE_START = re.compile(r"ICRF\s+J\d")
-_STATED_COUNT = re.compile(r"coordinates (?:of|for) (\d+) sources", re.IGNORECASE)
 
 
 def read_icrf(path: PathLike) -> QTable:
@@ -55,12 +43,10 @@ def read_icrf(path: PathLike) -> QTable:
     >>> print(source["iers_name"], source["defining"], source["dec"], f"{source['ra_error']:.2f}")
     1157-002 True -0.5 deg 0.15 mas
     """
-    text = read_text(path, _WHAT)
-    fields = np.array(_parse(text, path)).T
-    stated = _STATED_COUNT.search(text)
-    if stated and int(stated[1]) != fields.shape[1]:
+    fields, stated = read_fields(path)
+    if stated is not None and stated != fields.shape[1]:
         warn(
-            f"{path} holds {fields.shape[1]} sources, but its header states {stated[1]}. Unless "
+            f"{path} holds {fields.shape[1]} sources, but its header states {stated}. Unless "
             "you edited it, fetch it again."
         )
 
@@ -88,24 +74,6 @@ def read_icrf(path: PathLike) -> QTable:
             "n_delays": fields[17].astype(int),
         }
     )
-
-
-def _parse(text: str, path: PathLike) -> list[tuple[str, ...]]:
-    sources = []
-    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
-        if match := _SOURCE.fullmatch(line):
-            sources.append(match.groups(""))
-        elif _SOURCE_START.search(line) and not line.startswith("#"):
-            raise ValueError(
-                f"Line {number} of {path} is cut short or is not in the layout of {_WHAT}: "
-                f"{line[:200]!r}. Use the IERS's file unchanged."
-            )
-    if not sources:
-        raise ValueError(
-            f"{path} is not {_WHAT}: no line starts with a name like 'ICRF J000020.3-322101'. "
-            "Use the IERS's text file, such as icrf3sx.txt."
-        )
-    return sources
 
 
 def _from_sexagesimal(fields: np.ndarray) -> np.ndarray:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import dual
-from . import space_motion
+from .._kernels.astrometry import space_motion
+from .._kernels.numerics import dual
+from .._kernels.numerics.least_squares import weight_matrices
 from .columns import (
     POSITION,
     PROPER_MOTION,
@@ -16,7 +17,6 @@ from .columns import (
     finite_rows,
     require_equal_length,
 )
-from .least_squares import weight_matrices
 from .propagation import move_rows
 
 COMPARED = (*POSITION, *PROPER_MOTION)

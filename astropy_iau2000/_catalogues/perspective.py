@@ -6,8 +6,16 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._warnings import warn
-from . import space_motion
+from .._bridge.warnings import warn
+from .._kernels.astrometry import space_motion
+from .._kernels.astrometry.space_motion import AU_PER_YEAR, MAS
+from .._kernels.numerics.least_squares import (
+    apply,
+    chi_squared,
+    require_sources,
+    undetermined,
+    weight_matrices,
+)
 from .columns import (
     ASTROMETRY,
     KM_PER_SECOND,
@@ -19,8 +27,6 @@ from .columns import (
     spread,
     to_quantity,
 )
-from .least_squares import apply, chi_squared, require_sources, undetermined, weight_matrices
-from .space_motion import AU_PER_YEAR, MAS
 
 _ITERATIONS = 8
 _POOR_FIT = 100.0  # a chi-squared that chance never gives with four degrees of freedom

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from astropy.table import QTable
 
-from .._warnings import warn
-from . import space_motion
+from .._bridge.warnings import warn
+from .._kernels.astrometry import space_motion
+from .._kernels.astrometry.space_motion import AU_PER_YEAR, MAS
+from .._kernels.numerics.least_squares import apply
 from .columns import (
     ASTROMETRY,
     PARAMETERS,
@@ -24,8 +26,6 @@ from .columns import (
     julian_years,
     to_columns,
 )
-from .least_squares import apply
-from .space_motion import AU_PER_YEAR, MAS
 
 _BLOCK = 4096
 _ROUNDING = 1e-14

@@ -8,10 +8,10 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
-from .._numerics import dual
-from .._warnings import warn
+from .._bridge.warnings import warn
+from .._kernels.astrometry.space_motion import MAS
+from .._kernels.numerics import dual, least_squares
 from ..frames._hcrf import HCRF, on_turned_axes
-from . import least_squares
 from .columns import (
     MAS_PER_YEAR,
     Array,
@@ -24,7 +24,6 @@ from .columns import (
     to_quantity,
 )
 from .matching import COMPARED, Pairs, bring_together, has_motion
-from .space_motion import MAS
 
 _ITERATIONS = 20
 _GROSS_RESIDUAL = 1000.0  # in errors; no radio-optical offset or orbit comes near it

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from astropy import units as u
 
-from .._constants import C
+from .._kernels.constants import C
 from .columns import Array, to_array, to_quantity, unit_of
 
 Kind = Literal["measure", "astrometric", "kinematic"]

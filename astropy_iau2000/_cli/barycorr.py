@@ -10,15 +10,15 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
-from .._constants import EARTH_ROTATION_RATE, J2000
-from .._light.arrival import barycentric_time
+from .._formats.tables.assembly import extended, stacked
+from .._formats.tables.headers import HeaderRow, read_header, sheets_of
+from .._formats.tables.progress import progress
+from .._formats.tables.sheet import Field, Sheet, caution, check_size, listed, text_array
+from .._formats.tables.times import read_times
+from .._kernels.constants import EARTH_ROTATION_RATE, J2000
+from .._kernels.numerics.vectors import Array
+from .._light.arrival_times import barycentric_time
 from .._light.radial_velocity import radial_velocity_measure
-from .._numerics.vectors import Array
-from .._tables.assembly import extended, stacked
-from .._tables.headers import HeaderRow, read_header, sheets_of
-from .._tables.progress import progress
-from .._tables.sheet import Field, Sheet, caution, check_size, listed, text_array
-from .._tables.times import read_times
 from . import files, values
 from .data import add_data_options
 from .exposures import STAMPS, Exposures, later, read_exposures, read_sites

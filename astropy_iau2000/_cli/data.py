@@ -9,9 +9,9 @@ from astropy.time import update_leap_seconds
 from astropy.utils import data, iers
 from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
-from .._earth_orientation import EarthOrientation, default_earth_orientation
-from .._ephemeris import default_ephemeris
-from .._orientation.nutation import MODELS
+from .._bridge.earth_orientation import EarthOrientation, default_earth_orientation
+from .._bridge.ephemeris import default_ephemeris
+from .._kernels.orientation.nutation import MODELS
 from .._version import __version__
 
 

@@ -8,15 +8,15 @@ from astropy import units as u
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
-from .._constants import DAY
-from .._numerics.vectors import Array
-from .._tables.fits_input import SITE_KEYWORDS
-from .._tables.headers import SITE_COLUMNS
-from .._tables.labels import parse_unit, split_brackets, words_of
-from .._tables.numbers import numbers_of
-from .._tables.sheet import CellError, Sheet, caution, listed, refuse_cells
-from .._tables.times import Times
-from .._tables.vectors import unit_of
+from .._formats.tables.fits_input import SITE_KEYWORDS
+from .._formats.tables.headers import SITE_COLUMNS
+from .._formats.tables.labels import parse_unit, split_brackets, words_of
+from .._formats.tables.numbers import numbers_of
+from .._formats.tables.sheet import CellError, Sheet, caution, listed, refuse_cells
+from .._formats.tables.times import Times
+from .._formats.tables.vectors import unit_of
+from .._kernels.constants import DAY
+from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
 from .values import on_earth
 

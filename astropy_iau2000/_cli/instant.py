@@ -6,11 +6,11 @@ from astropy import units as u
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
-from .._constants import DAY
-from .._earth_orientation import default_earth_orientation
-from .._tables.cells import iso_cells, julian_cells
-from .._tables.sheet import Field, Sheet, text_array
-from .._tables.times import TAI_MINUS_GPS, read_times
+from .._bridge.earth_orientation import default_earth_orientation
+from .._formats.tables.cells import iso_cells, julian_cells
+from .._formats.tables.sheet import Field, Sheet, text_array
+from .._formats.tables.times import TAI_MINUS_GPS, read_times
+from .._kernels.constants import DAY
 from .._time.relativistic import RelativisticTime
 from . import values
 from .data import add_data_options, provenance

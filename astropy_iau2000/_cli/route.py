@@ -22,8 +22,8 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
-from .._ephemeris import default_ephemeris
-from .._tables.sheet import caution
+from .._bridge.ephemeris import default_ephemeris
+from .._formats.tables.sheet import caution
 from .._time.relativistic import RelativisticTime
 from ..frames import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
 from .values import BadValue

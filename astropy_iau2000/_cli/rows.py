@@ -6,9 +6,9 @@ import numpy as np
 from astropy.coordinates import ConvertError
 from astropy.time import Time
 
-from .._numerics.vectors import Array
-from .._tables.progress import blocks
-from .._tables.sheet import Sheet, caution
+from .._formats.tables.progress import blocks
+from .._formats.tables.sheet import Sheet, caution
+from .._kernels.numerics.vectors import Array
 
 _FAILURES = ValueError, ConvertError
 

@@ -5,8 +5,8 @@ import argparse
 from astropy import units as u
 from astropy.coordinates import Distance, SkyCoord
 
-from .._constants import C
-from .._tables.sheet import caution
+from .._formats.tables.sheet import caution
+from .._kernels.constants import C
 from . import values
 
 _MOTION = {

@@ -6,11 +6,11 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
-from .._numerics.vectors import Array
-from .._tables.assembly import extended
-from .._tables.sheet import Field, Sheet, listed
-from .._tables.times import Times, read_times
-from .._tables.vectors import POSITION, VELOCITY, Vectors, read_vectors
+from .._formats.tables.assembly import extended
+from .._formats.tables.sheet import Field, Sheet, listed
+from .._formats.tables.times import Times, read_times
+from .._formats.tables.vectors import POSITION, VELOCITY, Vectors, read_vectors
+from .._kernels.numerics.vectors import Array
 from . import files, values
 from .data import add_data_options
 from .messages import Messages

@@ -12,9 +12,9 @@ from astropy import units as u
 from astropy.coordinates import Angle, EarthLocation
 from astropy.time import Time
 
-from .._numerics.vectors import Array
-from .._tables.labels import parse_unit
-from .._tables.numbers import NUMBER
+from .._formats.tables.labels import parse_unit
+from .._formats.tables.numbers import NUMBER
+from .._kernels.numerics.vectors import Array
 
 GEOCENTRE = EarthLocation.from_geocentric(0, 0, 0, u.m)
 

@@ -5,20 +5,18 @@ from typing import Any, NamedTuple
 from astropy.coordinates import CartesianRepresentation
 from astropy.time import Time
 
-from .._constants import C2
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._epochs import Epochs
-from .._numerics import dual
-from .._numerics.vectors import Array, cross, dot, norm
-from .._solar_system.bodies import EARTH, SUN
-from .._solar_system.potentials import SolarSystem
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._kernels.epochs import Epochs
+from .._kernels.gravity.accelerations import de_sitter, lense_thirring, schwarzschild
+from .._kernels.gravity.interiors import require_outside
+from .._kernels.numerics import dual
+from .._kernels.numerics.vectors import Array
+from .._kernels.solar_system.bodies import EARTH
+from .._places.events import Events
 from ..frames import GCRS2000
-from .events import Events, vectors
+from .evaluation import onto_own_axes, vectors
 from .field import ACCELERATION
-from .interiors import require_outside
-from .model import EARTH_GM
-from .spacetime import EARTH_SPIN, earth_axis
 
 
 class RelativisticAcceleration(NamedTuple):
@@ -86,34 +84,15 @@ def relativistic_acceleration(
     events.require_geocentric("The relativistic acceleration")
     events.require_velocity()
     events.require_time()
-    onto_own_axes = events.onto_own_axes(GCRS2000)
+    turned_back = onto_own_axes(events, GCRS2000)
 
     def terms(state: Array, epochs: Epochs) -> list[Array]:
         r, v = state.real, dual.rate(state)
         require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
-        three = _schwarzschild(r, v), _lense_thirring(r, v, epochs), _de_sitter(v, epochs)
-        return [component for term in three for component in onto_own_axes(term, epochs)]
+        three = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
+        return [component for term in three for component in turned_back(term, epochs)]
 
     arrays, mask = events.evaluate(GCRS2000, terms, 9)
     return RelativisticAcceleration(
         *(vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))
     )
-
-
-def _schwarzschild(r: Array, v: Array) -> Array:
-    distance = norm(r)
-    bracket = (4 * EARTH_GM / distance - dot(v, v)) * r + 4 * dot(r, v) * v
-    return bracket * (EARTH_GM / (C2 * distance**3))
-
-
-def _lense_thirring(r: Array, v: Array, epochs: Epochs) -> Array:
-    axis, square = earth_axis(epochs), dot(r, r)
-    bracket = cross(r, v) * (3 * dot(r, axis) / square) + cross(v, axis)
-    return bracket * (2 * EARTH_SPIN / (C2 * square**1.5))
-
-
-def _de_sitter(v: Array, epochs: Epochs) -> Array:
-    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
-    r = bodies.positions[EARTH] - bodies.positions[SUN]
-    momentum = cross(r, bodies.velocities[EARTH] - bodies.velocities[SUN])
-    return cross(momentum * (3 * bodies.gm[SUN] / (C2 * norm(r) ** 3)), v)

@@ -7,21 +7,26 @@ from astropy import units as u
 from astropy.coordinates import ITRS
 from astropy.time import Time
 
-from .._constants import C2, L_B, L_G
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._epochs import Epochs
-from .._masks import Mask, quantity, unmask
-from .._numerics import dual
-from .._numerics.vectors import Array, norm
-from .._solar_system.bodies import EARTH
-from .._solar_system.time_ephemeris import GEOCENTRIC
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import Mask, quantity, unmask
+from .._kernels.constants import C2, L_B, L_G
+from .._kernels.epochs import Epochs
+from .._kernels.gravity.interiors import require_outside
+from .._kernels.gravity.model import (
+    EARTH_RADIUS,
+    Model,
+    carried_velocity,
+    permanent_tide,
+)
+from .._kernels.gravity.spacetime import Gravity, periodic_tide
+from .._kernels.numerics import dual
+from .._kernels.numerics.vectors import Array, norm
+from .._kernels.solar_system.bodies import EARTH
+from .._places.events import Events
 from ..frames import BCRS, GCRS2000, LCRS
-from .events import Events
+from .evaluation import in_gravity
 from .field import POTENTIAL, GravityField, model_of
-from .interiors import require_outside
-from .model import EARTH_RADIUS, LOVE_H, LOVE_K, Model, carried_velocity, permanent_tide
-from .spacetime import Gravity, surroundings
 
 # For each system the scales of its clocks: whose time each is, and by how much it is slowed.
 _SCALES: dict[type, dict[str, tuple[type, float]]] = {
@@ -107,8 +112,8 @@ def rates(
     elif events.is_site and events.time is None:
         (rate,), mask = events.evaluate(ITRS, lambda site, _: [_mean_rate(site.real, model)], 1)
     else:
-        (rate,), mask = events.in_gravity(
-            system, model, lambda gravity, state: [gravity.clock_rate(dual.rate(state))], 1
+        (rate,), mask = in_gravity(
+            events, system, model, lambda gravity, state: [gravity.clock_rate(dual.rate(state))], 1
         )
     return (rate + slowing) / (1 - slowing), mask
 
@@ -142,13 +147,7 @@ def _levelled(events: Events, geopotential_number: u.Quantity) -> tuple[list[Arr
 
     def rate(site: Array, epochs: Epochs | None, number: Array) -> list[Array]:
         require_outside(EARTH, site.real)
-        tide = _periodic_tide(site.real, epochs) if epochs else 0.0
+        tide = periodic_tide(site.real, epochs) if epochs else 0.0
         return [(number - tide) / C2 - L_G]
 
     return events.evaluate(ITRS, rate, 1, number, mask=mask)
-
-
-def _periodic_tide(site: Array, epochs: Epochs) -> Array:
-    """Return the tide's change of the potential at a site, which the ground lifts with it."""
-    _, tide = surroundings(GEOCENTRIC, epochs.rotation.itrs_to_gcrs(site), epochs)
-    return (1 + LOVE_K - LOVE_H) * (tide - permanent_tide(site))

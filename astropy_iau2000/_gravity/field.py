@@ -11,31 +11,33 @@ from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 from numpy.typing import ArrayLike
 
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._epochs import Epochs
-from .._masks import quantity, remask
-from .._numerics.dates import Date
-from .._numerics.vectors import Array, dot, vector
-from .._package_data import package_table
-from .._solar_system.bodies import EARTH
-from .._text import PathLike
-from .._timing import Timing
-from .events import Events, vectors
-from .harmonics import Harmonics, normalisation
-from .icgem import read_icgem
-from .interiors import require_outside
-from .model import (
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import quantity, remask
+from .._bridge.times import Timing
+from .._formats.icgem import read_icgem
+from .._formats.text import PathLike
+from .._kernels.epochs import Epochs
+from .._kernels.gravity.harmonics import Harmonics, normalisation
+from .._kernels.gravity.interiors import require_outside
+from .._kernels.gravity.model import (
     EARTH_GM,
     EARTH_RADIUS,
     MEAN_ROTATION_RATE,
     TIDE_SYSTEMS,
     Model,
+    Variation,
     carried_velocity,
     checked_degree,
     require_terrestrial,
 )
-from .turning import turned
+from .._kernels.gravity.turning import turned
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array, dot, vector
+from .._kernels.package_data import package_table
+from .._kernels.solar_system.bodies import EARTH
+from .._places.events import Events
+from .evaluation import onto_own_axes, vectors
 
 POTENTIAL = u.m**2 / u.s**2
 ACCELERATION = u.m / u.s**2
@@ -253,14 +255,14 @@ class GravityField:
         -9.832 m / s2
         """
         events = self._events(coord, time, earth_orientation, ephemeris)
-        onto_own_axes = events.onto_own_axes(ITRS)
+        turned_back = onto_own_axes(events, ITRS)
 
         def acceleration(position: Array, epochs: Epochs | None) -> list[Array]:
             require_outside(EARTH, position)
             value = self._model.acceleration(position, self._days(epochs))
             if centrifugal:
                 value = value + MEAN_ROTATION_RATE**2 * vector(position[0], position[1], 0)
-            return list(onto_own_axes(value, epochs))
+            return list(turned_back(value, epochs))
 
         components, mask = events.evaluate(ITRS, acceleration, 3)
         return vectors(components, ACCELERATION, mask)
@@ -314,8 +316,20 @@ class GravityField:
             mask = None if timing.mask is None else timing.mask[..., None, None]
         return remask(values.real * factors, mask), remask((0 - values.imag) * factors, mask)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._of, (self._model,)
+    def __getstate__(self) -> dict[str, Any]:
+        model = self._model
+        variations = [
+            v._asdict() | {"harmonics": v.harmonics.coefficients} for v in model.variations
+        ]
+        return model._asdict() | {"static": model.static.coefficients, "variations": variations}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        variations = tuple(
+            Variation(**v | {"harmonics": Harmonics(v["harmonics"])}) for v in state["variations"]
+        )
+        self._model = Model(
+            **state | {"static": Harmonics(state["static"]), "variations": variations}
+        )
 
     def __repr__(self) -> str:
         kind = ", time-variable" * self.time_variable
@@ -323,6 +337,7 @@ class GravityField:
 
     @classmethod
     def _of(cls, model: Model) -> "GravityField":
+        """Wrap a model. Pickles of version 0.1.0 call this by name."""
         field = object.__new__(cls)
         field._model = model
         return field

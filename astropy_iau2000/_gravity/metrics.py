@@ -7,14 +7,15 @@ from astropy import units as u
 from astropy.coordinates import GCRS, ICRS, CartesianRepresentation
 from astropy.time import Time
 
-from .._constants import C2, C
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._masks import quantity, remask
-from .._numerics.vectors import Array
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import quantity, remask
+from .._kernels.gravity.spacetime import perturbation
+from .._kernels.numerics.vectors import Array
+from .._places.events import Events
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
-from .events import Events, vectors
+from .evaluation import in_gravity, vectors
 from .field import POTENTIAL, GravityField, model_of
 
 
@@ -95,17 +96,12 @@ def metric(
             "The resolutions give the metric on the axes of BCRS, GCRS2000 and LCRS, not on the "
             f"turning ones of {type(events.frame).__name__}. Transform the coordinate to GCRS2000."
         )
-    (w, *wi), mask = events.in_gravity(
-        events.system, model_of(gravity_field), lambda gravity, _: [gravity.w, *gravity.wi], 4
+    (w, *wi), mask = in_gravity(
+        events,
+        events.system,
+        model_of(gravity_field),
+        lambda gravity, _: [gravity.w, *gravity.wi],
+        4,
     )
-    h = remask(_perturbation(w, wi), None if mask is None else mask[..., None, None])
+    h = remask(perturbation(w, wi), None if mask is None else mask[..., None, None])
     return Metric(quantity(w, POTENTIAL, mask), vectors(wi, u.m**3 / u.s**3, mask), h)
-
-
-def _perturbation(w: Array, wi: list[Array]) -> Array:
-    h = np.zeros((*w.shape, 4, 4))
-    h[..., 0, 0] = 2 * w / C2 * (1 - w / C2)
-    for i, component in enumerate(wi, 1):
-        h[..., 0, i] = h[..., i, 0] = component * (-4 / C**3)
-        h[..., i, i] = 2 * w / C2
-    return h

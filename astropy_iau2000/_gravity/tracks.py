@@ -8,23 +8,24 @@ from astropy import units as u
 from astropy.coordinates import ITRS, AltAz, CartesianDifferential, HADec
 from astropy.time import Time
 
-from .._constants import C2, DAY, L_B, L_G
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._masks import Mask, quantity
-from .._numerics import dual
-from .._numerics.blocks import blockwise
-from .._numerics.dates import Date
-from .._numerics.vectors import Array, dot, norm
-from .._solar_system.bodies import BODIES, EARTH, MOON, SUN
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import Mask, quantity
+from .._bridge.warnings import warn
+from .._kernels.constants import C2, DAY, L_B, L_G
+from .._kernels.gravity.model import carried_velocity
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.sampling import derivatives, integrals
+from .._kernels.numerics.vectors import Array, dot, norm
+from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
+from .._places.events import Events
 from .._time.differences import difference
-from .._warnings import warn
 from ..frames import BCRS, GCRS2000, LCRS, TIRS
 from .clocks import HIGHEST_SITE, checked_scale, rates
-from .events import Events, vectors
+from .evaluation import vectors
 from .field import GravityField, model_of
-from .model import carried_velocity
-from .sampling import derivatives, integrals
 
 # B1.5's accuracy, in phase and in rate.
 _PHASE, _RATE = 0.2e-12, 5e-18
@@ -100,7 +101,7 @@ def proper_time(
     gain, error, span = _along_tracks(_accumulate, 3, mask, samples.elapsed, rate, doubt)
     gain /= 1 - _SLOWER.get(own_scale, 0.0)  # the samples' seconds are those of TDB or TT
     if scale != own_scale and span.any():
-        ahead, _ = difference(own_scale, scale, events.timing.time, events.frame, context)
+        ahead, _ = difference(own_scale, scale, events.timing.time, events.given, context)
         gain += _along_tracks(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
     _warn_if_coarse(error, _PHASE + _RATE * span if allowed is None else allowed)
     return quantity(gain, u.s, mask)

@@ -6,23 +6,23 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
-from .._constants import C2, C
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._epochs import Context
-from .._masks import Mask, combine, quantity, unmask
-from .._numerics import dual
-from .._numerics.blocks import blockwise, common_shape
-from .._numerics.dates import Date
-from .._numerics.vectors import Array
-from .._solar_system.arrival import clock_slowing, delays, emission_delay
-from .._solar_system.bodies import BODIES, SUN
-from .._solar_system.potentials import SolarSystem
-from .._timing import Timing
-from .._warnings import warn
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.times import Timing
+from .._bridge.warnings import warn
+from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE, clock_slowing, delays, emission_delay
+from .._kernels.constants import C2, C
+from .._kernels.epochs import Context
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise, common_shape
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.solar_system.bodies import BODIES, SUN
+from .._kernels.solar_system.potentials import SolarSystem
+from .._places.resolver import Place
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
-from .observer import EPOCHS_AT_ONCE, Observer
 from .source import Source
 
 _SPEED = u.m / u.s
@@ -124,8 +124,12 @@ def _correction(
 ) -> tuple[Array, Mask]:
     """Return z_B for a measured shift of zero."""
     solar = isinstance(source, str) and source.lower() == "sun"
-    star, place = None if solar else Source(source, context), Observer(observer, context)
-    place.require_velocity()
+    star, place = None if solar else Source(source, context), Place(observer, "observer", context)
+    if not place.moving:
+        raise ValueError(
+            "A radial velocity needs the observer's velocity. Give the coordinate v_x, v_y and "
+            "v_z, or give a site as an EarthLocation."
+        )
     timing = Timing(time, context, lunar=place.system is LCRS)
     flux = None if weights is None else _weights(weights, time)
     place.check(timing)
@@ -133,7 +137,7 @@ def _correction(
     inside: set[int] = set()
 
     def correction(catalogue: list[Array], date: list[Array], state: list[Array]) -> list[Array]:
-        tdb = Date(*date).plus(place.event(state, Date(*date), timing.base).tdb_ahead)
+        tdb = Date(*date).plus(place.readings(state, Date(*date), timing.base).tdb_ahead)
         position = place.position(state, tdb, rates=True)
         bodies = SolarSystem.tabulated(context.kernel, tdb)
         slowing = clock_slowing(position.real, dual.rate(position), bodies, inside)

@@ -6,12 +6,12 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord, SphericalRepresentation
 
-from .._epochs import Context
-from .._masks import combine
-from .._numerics.dates import Date
-from .._numerics.vectors import Array
-from .._solar_system.arrival import Star
-from .._timing import Timing
+from .._bridge.masks import combine
+from .._bridge.times import Timing
+from .._kernels.astrometry.wavefront import Star
+from .._kernels.epochs import Context
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
 from ..frames import BCRS
 from ..frames._conversion import CHAIN
 from ..frames._edges import obstime_of

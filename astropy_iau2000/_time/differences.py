@@ -6,20 +6,18 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
-from .._earth_orientation import EarthOrientation, context_of
-from .._ephemeris import Ephemeris
-from .._epochs import Context
-from .._masks import Mask, combine, quantity
-from .._numerics.blocks import blockwise
-from .._numerics.dates import Date
-from .._numerics.vectors import Array
-from .._scales import BASES, require_time
-from .._timing import Timing
-from .._warnings import warn
-from ..frames import BCRS
-from ..frames._conversion import Conversion
-from ..frames._places import as_frame
-from .event import Event
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import Mask, combine, quantity
+from .._bridge.times import Timing, require_time
+from .._bridge.warnings import warn
+from .._kernels.epochs import Context
+from .._kernels.linear_scales import BASES
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.readings import Readings
+from .._places.resolver import Place
 
 
 def time_difference(
@@ -85,18 +83,19 @@ def difference(
     """Return `time_difference` as plain seconds and a mask."""
     timing = Timing(time, context, lunar=True)
     bases = {timing.base, BASES[scale], BASES[other]}
-    conversion = None
-    if place is not None:
-        conversion = Conversion(as_frame(place, "position", velocity=False), BCRS())
-    if conversion and len(bases) > 1:
-        conversion.check(timing)
+    where = None if place is None else Place(place, "position", context, velocity=False)
+    if where and len(bases) > 1:
+        where.check(timing)
     else:
         timing.check_orientation(terrestrial=False, celestial=False)
 
-    def subtract(date: list[Array], block: list[Array]) -> list[Array]:
-        event = Event(Date(*date), timing.base, context, conversion, block)
-        (first, first_rest), (second, second_rest) = event.ahead(scale), event.ahead(other)
+    def subtract(parts: list[Array], block: list[Array]) -> list[Array]:
+        date, base = Date(*parts), timing.base
+        readings = where.readings(block, date, base) if where else Readings(date, base, context)
+        if where and where.motion and len(bases) > 1:  # it refuses dates that it does not cover
+            where.position(block, date.plus(readings.tdb_ahead))
+        (first, first_rest), (second, second_rest) = readings.ahead(scale), readings.ahead(other)
         return [np.asarray((first - second) + (first_rest - second_rest))]
 
-    (seconds,) = blockwise(subtract, timing.date, conversion.arrays if conversion else [])
-    return seconds, combine(timing.mask, conversion.mask if conversion else None)
+    (seconds,) = blockwise(subtract, timing.date, where.arrays if where else [])
+    return seconds, combine(timing.mask, where.mask if where else None)

@@ -12,16 +12,16 @@ import numpy as np
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
-from .._earth_orientation import context_of, default_earth_orientation
-from .._ephemeris import default_ephemeris
-from .._masks import unmask
-from .._numerics.blocks import BLOCK_SIZE, blocks, blockwise
-from .._numerics.dates import Date
-from .._numerics.vectors import Array
-from .._scales import BASES, own_date, to_time
-from .._timing import Timing
-from .._utc import erfa_ut1_minus_utc
-from .._warnings import merged_warnings
+from .._bridge.earth_orientation import context_of, default_earth_orientation
+from .._bridge.ephemeris import default_ephemeris
+from .._bridge.masks import unmask
+from .._bridge.times import Timing, own_date, to_time
+from .._bridge.warnings import merged_warnings
+from .._kernels.linear_scales import BASES
+from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.utc import erfa_ut1_minus_utc
 from ..frames._storage import FullTime
 from .differences import difference, time_difference
 

@@ -3,7 +3,7 @@
 import numpy as np
 from astropy import units as u
 
-from .._constants import L_B, L_G
+from .._kernels.constants import L_B, L_G
 from .differences import scale_name
 
 # Each scale's coordinate time, and the fraction by which it runs slower than that.

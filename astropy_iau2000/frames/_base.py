@@ -16,7 +16,7 @@ from astropy.coordinates import (
     frame_transform_graph,
 )
 
-from ._storage import FrameInfo, stored_in_full
+from ._storage import FrameInfo, FullTime, column_record, stored_in_full, with_column_record
 
 # Routes between our frames must never pass through Astropy's, nor the reverse.
 OWN_PRIORITY = 0.1
@@ -75,6 +75,19 @@ class Frame(BaseCoordinateFrame):
             if not (types and self.has_data) or types[_BASE] is self.representation_type:
                 raise
         return getattr(self.replicate(**types), name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: value for name, value in vars(self).items() if name not in ("cache", "info")}
+        return state | {"column": column_record(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        with_column_record(self, self.__dict__.pop("column", {}))
+
+    @classmethod
+    def _restore_time(cls, *records: dict[str, Any]) -> Any:
+        """Open the pickle of a frame's time, which calls this by name: its own class is private."""
+        return FullTime._restore(*records)
 
     def replicate(self, copy: bool = False, **kwargs: Any) -> Any:
         """Return a replica, with other attributes if they are given."""

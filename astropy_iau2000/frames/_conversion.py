@@ -14,13 +14,14 @@ from typing import Any
 
 from astropy.coordinates import CIRS, GCRS, ICRS, ITRS, AltAz, HADec
 
-from .._epochs import Epochs
-from .._masks import combine, unmask
-from .._numerics.points import Points
-from .._numerics.vectors import Array
-from .._timing import Timing
-from .._warnings import warn
-from . import _links, _observer
+from .._bridge.masks import combine, unmask
+from .._bridge.times import Timing
+from .._bridge.warnings import warn
+from .._kernels.epochs import Epochs
+from .._kernels.ground import topocentric
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array
+from . import _links
 from ._base import FrameError
 from ._classes import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
 from ._layout import layout_of
@@ -121,7 +122,7 @@ class Conversion:
         steps = steps_to(frame, sense, light=BCRS not in self.chain)
         if sense == INWARDS and hub is TIRS and unknown_turning:
             # The diurnal part of a radial velocity comes from the direction's turning.
-            fixed = Step(lambda points, _: _observer.fixed_on_the_sky(points))
+            fixed = Step(lambda points, _: topocentric.fixed_on_the_sky(points))
             steps.insert(len(steps) - isinstance(frame, AltAz | HADec), fixed)
         return steps[::sense]
 

@@ -15,12 +15,11 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
-from .._earth_orientation import context_of
-from .._masks import combine
-from .._numerics.blocks import blockwise
-from .._numerics.vectors import Array
-from .._scales import to_time
-from .._timing import Timing
+from .._bridge.earth_orientation import context_of
+from .._bridge.masks import combine
+from .._bridge.times import Timing, to_time
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.vectors import Array
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError
 from ._classes import LCRS
 from ._conversion import ATTACHED, CHAIN, Conversion, path

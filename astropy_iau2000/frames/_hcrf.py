@@ -8,11 +8,11 @@ from astropy import units as u
 from astropy.coordinates import ICRS, FunctionTransform, frame_transform_graph
 from astropy.time import Time
 
-from .._constants import JULIAN_YEAR
-from .._masks import Mask, combine, unmask
-from .._numerics import dual
-from .._numerics.blocks import blockwise
-from .._numerics.vectors import Array, cross, dot, norm, vector
+from .._bridge.masks import Mask, combine, unmask
+from .._kernels.constants import JULIAN_YEAR
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.vectors import Array, cross, dot, norm, vector
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError
 from ._classes import _Celestial
 from ._edges import realize

@@ -17,10 +17,17 @@ from astropy.coordinates import (
     UnitSphericalRepresentation,
 )
 
-from .._masks import Mask, quantity, unmask
-from .._numerics import dual
-from .._numerics.points import FAR, Points
-from .._numerics.vectors import Array, direction_and_length, dot, east_and_north, norm, vector
+from .._bridge.masks import Mask, quantity, unmask
+from .._kernels.numerics import dual
+from .._kernels.numerics.points import FAR, Points
+from .._kernels.numerics.vectors import (
+    Array,
+    direction_and_length,
+    dot,
+    east_and_north,
+    norm,
+    vector,
+)
 
 _TINY = 1e-300
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._constants import AU, C2, L_B
-from .._epochs import Epochs
-from .._numerics import dual
-from .._numerics.points import Points
-from .._numerics.vectors import Array, dot
-from .._solar_system.light import aberrate
-from .._solar_system.transformation import Centre
+from .._kernels.astrometry.rays import aberrate
+from .._kernels.constants import AU, C2, L_B
+from .._kernels.epochs import Epochs
+from .._kernels.numerics import dual
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array, dot
+from .._kernels.solar_system.transformation import Centre
 from ._base import FrameError
 
 FARTHEST_EVENT = 1000 * AU

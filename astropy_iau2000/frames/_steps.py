@@ -10,12 +10,13 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import CIRS, GCRS, ITRS, AltAz, EarthLocation, HADec
 
-from .._constants import L_B, L_G
-from .._epochs import Epochs
-from .._numerics import dual
-from .._numerics.points import Points
-from .._numerics.vectors import Array, vector
-from . import _links, _observer
+from .._kernels.constants import L_B, L_G
+from .._kernels.epochs import Epochs
+from .._kernels.ground import topocentric
+from .._kernels.numerics import dual
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array, vector
+from . import _links
 from ._base import FrameError
 from ._classes import BCRS, GCRS2000
 
@@ -95,7 +96,7 @@ def _to_observer(
         position, velocity = observer(epochs, *state)
         if not dual.is_dual(points.vector):
             position, velocity = position.real, velocity.real
-        return _observer.off_centre(points, position, velocity if light else None, sense)
+        return topocentric.off_centre(points, position, velocity if light else None, sense)
 
     return [Step(move, needs, state)] if any(np.any(component) for component in state) else []
 
@@ -107,11 +108,11 @@ def _gcrs_observer(_: Epochs, *state: Array) -> tuple[Array, Array]:
 
 def _cirs_observer(epochs: Epochs, *site: Array) -> tuple[Array, Array]:
     position = epochs.rotation.tirs_to_cirs(epochs.rotation.itrs_to_tirs(vector(*site)))
-    return position, _observer.carried_round(position)
+    return position, topocentric.carried_round(position)
 
 
 def _itrs_observer(_: Epochs, *site: Array) -> tuple[Array, Array]:
-    return vector(*site), _observer.carried_round(vector(*site))
+    return vector(*site), topocentric.carried_round(vector(*site))
 
 
 def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
@@ -125,8 +126,8 @@ def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
         frame.relative_humidity.to_value(u.one),
         frame.obswl.to_value(u.micron),
     )
-    move = _observer.to_topocentric if sense == OUTWARDS else _observer.from_topocentric
-    look = _observer.to_observed if sense == OUTWARDS else _observer.from_observed
+    move = topocentric.to_topocentric if sense == OUTWARDS else topocentric.from_topocentric
+    look = topocentric.to_observed if sense == OUTWARDS else topocentric.from_observed
     altaz = isinstance(frame, AltAz)
     return [
         Step(lambda points, _, *xyz: move(points, vector(*xyz)), parameters=site),

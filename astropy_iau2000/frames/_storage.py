@@ -10,13 +10,14 @@ import numpy as np
 from astropy.coordinates import (
     ITRS,
     SkyCoord,
+    frame_transform_graph,
 )
 from astropy.coordinates.baseframe import CoordinateFrameInfo
 from astropy.io.misc.yaml import AstropyDumper
 from astropy.time import Time, TimeInfo
 from astropy.utils.masked import get_data_and_mask
 
-from .._masks import remask
+from .._bridge.masks import remask
 
 
 class FrameInfo(CoordinateFrameInfo):
@@ -65,10 +66,33 @@ class FullTime(Time):
         return super().__repr__().replace("<FullTime", "<Time", 1)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        if not self.masked:
-            return super().__reduce_ex__(protocol)
-        # Astropy's pickle drops the mask, which turns the stand-ins beneath it into dates.
-        return time_from_record, (type(self), time_record(self)), {"info": self.info}
+        """Pickle a record, by way of a public class. Astropy's own state would drop the mask."""
+        if type(self) is FullTime:
+            restore = frame_transform_graph.lookup_name("bcrs")._restore_time
+        else:
+            restore = self._restore
+        return restore, (time_record(self), column_record(self))
+
+    @classmethod
+    def _restore(cls, record: dict[str, Any], column: dict[str, Any]) -> Time:
+        """Open a pickle, which calls this by name."""
+        return with_column_record(time_from_record(cls, record), column)
+
+
+def column_record(value: Any) -> dict[str, Any]:
+    """Return what an object has been given as a table's column: its name, description and so on."""
+    info = vars(value).get("info")
+    if info is None:
+        return {}
+    names = sorted(info.attr_names - info.attrs_from_parent - {"parent_table", "indices"})
+    return {name: given for name in names if (given := getattr(info, name)) is not None}
+
+
+def with_column_record(value: Any, column: dict[str, Any]) -> Any:
+    """Return an object with what `column_record` found."""
+    for name, given in column.items():
+        setattr(value.info, name, given)
+    return value
 
 
 _PRINTING = ("format", "precision", "in_subfmt", "out_subfmt")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from astropy_iau2000._tables.record import KEYWORDS
+from astropy_iau2000._formats.tables.record import KEYWORDS
 
 from .samples import DATES, ORBIT, write, write_image
 

@@ -16,7 +16,7 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import astropy_iau2000 as iau
-from astropy_iau2000._tables import progress
+from astropy_iau2000._formats.tables import progress
 
 from .samples import AT_SITE, DATES, OF_STAR, ORBIT, TO_GCRS, XYZ, positions, write
 
@@ -153,7 +153,7 @@ def test_importing_the_library_leaves_the_command_line_out():
     code = "import sys, astropy_iau2000; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "astropy_iau2000.frames" in modules
-    assert not {"astropy_iau2000._cli", "astropy_iau2000._tables"} & set(modules)
+    assert not {"astropy_iau2000._cli", "tqdm"} & set(modules)
 
 
 # The files in stored/ were written by release 0.1.0, and are never to be written again.

@@ -8,10 +8,10 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 import astropy_iau2000 as iau
-from astropy_iau2000._ephemeris import kernel_of
-from astropy_iau2000._numerics.dates import Date
-from astropy_iau2000._solar_system.bodies import EARTH
-from astropy_iau2000._solar_system.potentials import SolarSystem
+from astropy_iau2000._bridge.ephemeris import kernel_of
+from astropy_iau2000._kernels.numerics.dates import Date
+from astropy_iau2000._kernels.solar_system.bodies import EARTH
+from astropy_iau2000._kernels.solar_system.potentials import SolarSystem
 
 from ..cases import ephemeris_state
 from ..helpers import columns, reference

@@ -1,0 +1,1 @@
+"""The report behind the accuracy page. The tests bound the same residuals."""

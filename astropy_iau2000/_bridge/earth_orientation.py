@@ -1,0 +1,353 @@
+"""The Earth's orientation as users see it, and the choice of the default one."""
+
+import functools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import astropy_iers_data
+import numpy as np
+from astropy import units as u
+from astropy.time import Time
+
+from .._formats import iers
+from .._formats.text import PathLike, existing_file
+from .._kernels.constants import ARCSEC, DAY, TT_MINUS_TAI
+from .._kernels.epochs import Context, Epochs
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.vectors import Array
+from .._kernels.orientation import subdaily
+from .._kernels.orientation.daily import LARGEST_POLE_ANGLE, STATUSES, DailyValues
+from .._kernels.orientation.nutation import MODELS
+from .._kernels.orientation.rotation import RotationModel
+from .._kernels.orientation.series import DailySeries, FixedSeries
+from .._kernels.utc import tai_minus_utc_at_tt
+from .defaults import CarriedState
+from .ephemeris import Ephemeris, kernel_of
+from .leap_seconds import adopt_installed_leap_seconds
+from .masks import Mask, quantity, remask
+from .times import Timing
+from .warnings import warn
+
+
+class EarthOrientationParameters(NamedTuple):
+    """The values that `EarthOrientation.parameters` returns, sub-daily terms included.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.time import Time
+    >>> parameters = iau.EarthOrientation().parameters(Time("2020-01-01"))
+    >>> print(f"{parameters.xp:.3f}, {parameters.ut1_utc:.3f}, {parameters.status}")
+    0.077 arcsec, -0.177 s, final
+    """
+
+    xp: u.Quantity
+    yp: u.Quantity
+    ut1_utc: u.Quantity
+    dX: u.Quantity
+    dY: u.Quantity
+    lod: u.Quantity
+    status: Any
+
+
+class EarthOrientation:
+    """The rotation from the GCRS to the ITRS, by resolutions B1.6 to B1.8.
+
+    With the same parameters it agrees with ERFA to 0.1 microarcsecond over 1900-2100. Immutable.
+
+    Parameters
+    ----------
+    table : path-like or `astropy.utils.iers.IERS`, optional
+        Daily values: C04 20, C04 14, finals2000A or the IERS's CSV, plain or gzipped. The default
+        is the C04 of astropy-iers-data, continued by its finals2000A. Nothing is downloaded.
+    model : {"2006A", "2000A", "2000B"}
+        Precession and nutation. "2006A" is IAU 2000A with the precession of IAU 2006.
+    pole_offsets : bool
+        Whether to add the observed offsets dX, dY of the celestial pole.
+    ocean_tides, libration : bool
+        Whether to add these diurnal and semidiurnal variations of the pole and UT1.
+    out_of_range : {"warn", "raise"}
+        What dates outside the table get: an estimate with an `AccuracyWarning`, or a
+        `ValueError`. Predicted values always get the warning.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.time import Time
+    >>> iau.EarthOrientation(model="2000A").matrix(Time("2020-01-01")).round(3)
+    array([[-0.171,  0.985,  0.   ],
+           [-0.985, -0.171,  0.002],
+           [ 0.002, -0.   ,  1.   ]])
+    """
+
+    __slots__ = ("_options", "_origin", "_series")
+
+    def __init__(
+        self,
+        table: Any = None,
+        *,
+        model: str = "2006A",
+        pole_offsets: bool = True,
+        ocean_tides: bool = True,
+        libration: bool = True,
+        out_of_range: str = "warn",
+    ) -> None:
+        if model not in tuple(MODELS):
+            raise ValueError(f"Unknown model {model!r}; choose one of {', '.join(MODELS)}.")
+        if out_of_range not in ("warn", "raise"):
+            raise ValueError(f"out_of_range must be 'warn' or 'raise', not {out_of_range!r}.")
+        self._options = _Options(
+            model, bool(pole_offsets), bool(ocean_tides), bool(libration), out_of_range
+        )
+        self._origin, self._series = _open(table)
+        if pole_offsets and isinstance(self._series, DailySeries) and not self._series.has_offsets:
+            warn(
+                f"{self.source} has no celestial pole offsets dX, dY (those in finals.all, "
+                "finals.data and finals.daily belong to IAU 1980, and are not used), so the pole "
+                "may be 1 mas out. Use finals2000A or C04, or pass pole_offsets=False."
+            )
+
+    @classmethod
+    def fixed(
+        cls,
+        *,
+        xp: u.Quantity = 0 * u.arcsec,
+        yp: u.Quantity = 0 * u.arcsec,
+        ut1_utc: u.Quantity = 0 * u.s,
+        dX: u.Quantity = 0 * u.arcsec,
+        dY: u.Quantity = 0 * u.arcsec,
+        lod: u.Quantity = 0 * u.s,
+        model: str = "2006A",
+    ) -> "EarthOrientation":
+        """Return an orientation with constant parameters and no sub-daily terms.
+
+        This is for textbook cases. ``lod``, the day's excess length, acts on velocities alone.
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> import astropy_iau2000 as iau
+        >>> from astropy.time import Time
+        >>> eo = iau.EarthOrientation.fixed(ut1_utc=-0.072073685 * u.s)
+        >>> print(f"{eo.rotation_angle(Time('2007-04-05T12:00:00')).to(u.deg):.9f}")
+        13.318492966 deg
+        """
+        angles = {"xp": xp, "yp": yp, "dX": dX, "dY": dY}
+        x, y, dx, dy = (_scalar(*item, u.rad, LARGEST_POLE_ANGLE) for item in angles.items())
+        universal, excess = _scalar("ut1_utc", ut1_utc, u.s, 1e7), _scalar("lod", lod, u.s, 1.0)
+        series = FixedSeries(x, y, universal, dx, dy, excess)
+        return cls(series, model=model, ocean_tides=False, libration=False)
+
+    @property
+    def model(self) -> str:
+        """The name of the precession-nutation model."""
+        return self._options.model
+
+    @property
+    def source(self) -> str:
+        """Where the parameters come from, for the record."""
+        if self._series is None:
+            return f"astropy-iers-data {astropy_iers_data.__version__}"
+        if isinstance(self._series, FixedSeries):
+            return "fixed values"
+        return self._origin.name if self._origin else "a table in memory"
+
+    def parameters(self, time: Time) -> EarthOrientationParameters:
+        """Return xp, yp, UT1 - UTC, dX, dY, the day's excess length, and the data's status.
+
+        The status is "final", "rapid", "predicted" or "extrapolated". Inside a leap second
+        UT1 - UTC still has its old value; before 1960 UTC is TAI, as in Astropy.
+        """
+        series = self._rotation_model().series
+
+        def parameters(epochs: Epochs) -> list[Array]:
+            rotation, constant = epochs.rotation, isinstance(series, FixedSeries)
+            leaps = tai_minus_utc_at_tt(epochs.tt, at_midnight=constant)
+            angles = [angle.real / ARCSEC for angle in (*rotation.pole, *rotation.offsets)]
+            ut1_utc = rotation.ut1_tt.real + (TT_MINUS_TAI + leaps)
+            return [*angles, ut1_utc, -DAY * dual.rate(rotation.ut1_tt), series.status(epochs.tt)]
+
+        (*angles, ut1_utc, lod, status), mask = self._evaluate(parameters, time, rates=True)
+        xp, yp, dx, dy = (quantity(angle, u.arcsec, mask) for angle in angles)
+        ut1_utc, lod = quantity(ut1_utc, u.s, mask), quantity(lod, u.s, mask)
+        names = np.array(STATUSES)[status]
+        return EarthOrientationParameters(
+            xp, yp, ut1_utc, dx, dy, lod, remask(names, mask) if names.shape else str(names)
+        )
+
+    def cip(self, time: Time) -> tuple[u.Quantity, u.Quantity, u.Quantity]:
+        """Return the pole's GCRS coordinates X and Y, with dX and dY, and the CIO locator s."""
+        values, mask = self._evaluate(lambda e: list(e.rotation.cip), time, terrestrial=False)
+        x, y, s = (quantity(value, u.rad, mask) for value in values)
+        return x, y, s
+
+    def rotation_angle(self, time: Time) -> u.Quantity:
+        """Return the Earth rotation angle of resolution B1.8, from 0 to 2 pi."""
+        (angle,), mask = self._evaluate(lambda e: [e.rotation.angle % (2 * np.pi)], time)
+        return quantity(angle, u.rad, mask)
+
+    def matrix(self, time: Time) -> Array:
+        """Return the matrix that takes GCRS vectors to the ITRS, of shape ``(..., 3, 3)``."""
+        return self._matrix(time, rates=False)
+
+    def matrix_rate(self, time: Time) -> u.Quantity:
+        """Return the derivative of `matrix` with respect to TT."""
+        return self._matrix(time, rates=True) << u.s**-1
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, EarthOrientation) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._options)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state: dict[str, Any] = {"options": self._options._asdict()}
+        if isinstance(self._series, FixedSeries):
+            return state | {"fixed": self._series._asdict()}
+        if self._series is None:
+            return state
+        if self._origin:
+            return state | {"path": str(self._origin), "digest": self._series.values.digest()}
+        return state | {"daily": self._series.values._asdict()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._options = _Options(**state["options"])
+        if "path" in state:
+            self._origin, self._series = _reopen(Path(state["path"]), state["digest"])
+        elif "daily" in state:
+            self._origin, self._series = _open(DailyValues(**state["daily"]))
+        else:
+            self._origin = None
+            self._series = FixedSeries(**state["fixed"]) if "fixed" in state else None
+
+    def __repr__(self) -> str:
+        options = ", ".join(f"{key}={value!r}" for key, value in self._options._asdict().items())
+        return f"<EarthOrientation from {self.source}: {options}>"
+
+    def _identity(self) -> tuple[Any, ...]:
+        series = self._series
+        return self._options, series.values.digest() if isinstance(series, DailySeries) else series
+
+    def _rotation_model(self) -> RotationModel:
+        model, pole_offsets, ocean_tides, libration, _ = self._options
+        tables = subdaily.OCEAN_TIDES * ocean_tides + subdaily.LIBRATION * libration
+        return RotationModel(self._series or _installed(), model, pole_offsets, tables)
+
+    def _evaluate(
+        self,
+        function: Callable[[Epochs], Sequence[Array]],
+        time: Time,
+        *,
+        rates: bool = False,
+        terrestrial: bool = True,
+    ) -> tuple[list[Array], Mask]:
+        timing = Timing(time, context_of(self))
+        timing.check_orientation(terrestrial=terrestrial)
+        block = timing.epochs.blocks(rates)
+        return blockwise(lambda date: function(block(date)), timing.epochs.date), timing.mask
+
+    def _matrix(self, time: Time, rates: bool) -> Array:
+        def elements(epochs: Epochs) -> list[Array]:
+            axes = np.eye(3).reshape(3, 3, *(1,) * epochs.date.day.ndim)
+            matrix = epochs.rotation.gcrs_to_itrs(axes)
+            return [element for row in (dual.rate(matrix) if rates else matrix) for element in row]
+
+        values, mask = self._evaluate(elements, time, rates=rates)
+        matrix = np.stack(values, axis=-1).reshape(*time.shape, 3, 3)
+        return remask(matrix, None if mask is None else mask[..., None, None])
+
+
+class default_earth_orientation(CarriedState):
+    """The `EarthOrientation` that frames use, and functions that are given none.
+
+    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
+    parallel tasks see `map_partitions`.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> with iau.default_earth_orientation.set(iau.EarthOrientation(model="2000B")):
+    ...     iau.default_earth_orientation.get().model
+    '2000B'
+    """
+
+    @classmethod
+    def validate(cls, value: Any) -> EarthOrientation:
+        """Return the orientation for a table or a path, or the usual one for None."""
+        return value if isinstance(value, EarthOrientation) else EarthOrientation(value)
+
+
+def context_of(
+    earth_orientation: EarthOrientation | None = None, ephemeris: Ephemeris | PathLike | None = None
+) -> Context:
+    """Return the data for a function's two optional arguments."""
+    adopt_installed_leap_seconds()
+    state = default_earth_orientation
+    chosen = state.get() if earth_orientation is None else state.validate(earth_orientation)
+    strict = chosen._options.out_of_range == "raise"
+    return Context(kernel_of(ephemeris), chosen._rotation_model, strict)
+
+
+class _Options(NamedTuple):
+    model: str
+    pole_offsets: bool
+    ocean_tides: bool
+    libration: bool
+    out_of_range: str
+
+
+def _open(table: Any) -> tuple[Path | None, DailySeries | FixedSeries | None]:
+    """Return a table's file, if it has one, and its series; None stands for the installed one."""
+    if table is None or isinstance(table, FixedSeries):
+        return None, table
+    adopt_installed_leap_seconds()
+    if isinstance(table, DailyValues):
+        return None, DailySeries(table)
+    if hasattr(table, "colnames"):
+        return None, DailySeries(iers.from_astropy(table))
+    file = existing_file(table, "an IERS table").resolve()
+    return file, DailySeries(iers.read_file(table))
+
+
+@functools.cache
+def _installed() -> DailySeries:
+    adopt_installed_leap_seconds()
+    return DailySeries(iers.read_installed())
+
+
+def _unpickle(table: Any, digest: str | None, options: tuple[Any, ...]) -> EarthOrientation:
+    """Open a pickle of version 0.1.0."""
+    orientation = object.__new__(EarthOrientation)
+    orientation._options = _Options(*options)
+    orientation._origin, orientation._series = (
+        _reopen(table, digest) if isinstance(table, Path) else _open(table)
+    )
+    return orientation
+
+
+@functools.lru_cache(maxsize=4)
+def _reopen(file: Path, digest: str) -> tuple[Path, DailySeries]:
+    adopt_installed_leap_seconds()
+    values = iers.read_file(file)
+    if values.digest() != digest:
+        raise ValueError(
+            f"{file} has changed since this EarthOrientation was pickled. Restore the file, or "
+            "make a new EarthOrientation from it."
+        )
+    return file, DailySeries(values)
+
+
+def _scalar(name: str, value: Any, unit: u.UnitBase, limit: float) -> float:
+    given = u.Quantity(value)
+    if given.isscalar and given.value == 0:
+        return 0.0
+    if not given.unit.is_equivalent(unit):
+        raise u.UnitsError(f"{name} needs a unit of {unit.physical_type}, not {value!r}.")
+    if not given.isscalar or not abs(given.to_value(unit)) <= limit:
+        raise ValueError(
+            f"{name} must be one value of at most {(limit * unit).to(given.unit):.3g}, not "
+            f"{value}. Check its unit; for values that vary, give EarthOrientation a table."
+        )
+    return float(given.to_value(unit))

@@ -1,0 +1,241 @@
+"""Readers of the IERS's files, and of Astropy's tables of them."""
+
+import csv
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.utils.masked import get_data_and_mask
+from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
+
+from .._kernels.constants import ARCSEC
+from .._kernels.numerics.vectors import Array
+from .._kernels.orientation.daily import FINAL, PREDICTED, RAPID, DailyValues, checked
+from .text import PathLike, read_text, split_cells
+
+_WHAT = "an IERS table (C04 20, C04 14, finals2000A, or the IERS's CSV)"
+_MAX_BYTES = 64 * 2**20
+_MAS = ARCSEC / 1e3
+
+_FINALS_ROW = re.compile(r"[ \d]{4,6} (\d{5}\.\d\d)(?: [IP]| *$)")
+_C04_20_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){3}\s+\d{5}\.\d+\s")
+_C04_14_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){2}\s+\d{5}\s")
+_CSV_HEADER = re.compile(r"(?=.*[;,\t])(?=.*\bmjd\b).*\bx[_ ]pole\b", re.IGNORECASE)
+_IAU1980_HEADER = re.compile(r"^[^;\n]*\bMJD\b(?!.*\bdX\b).*\bdPsi\b", re.IGNORECASE | re.MULTILINE)
+
+_CSV_BULLETIN_B = ("bulb/x_pole", "bulb/y_pole", "bulb/ut-utc", "bulb/dx", "bulb/dy")
+_CSV_COLUMNS = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy", *_CSV_BULLETIN_B)
+
+# Where x, y, UT1-UTC, dX and dY lie in a row of finals2000A, counted from its MJD.
+_BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
+_BULLETIN_B = ((127, 137), (137, 147), (147, 158), (158, 168), (168, 178))
+
+Line = tuple[int, str]
+
+
+def read_installed() -> DailyValues:
+    """Return astropy-iers-data's C04, continued by its finals2000A."""
+    c04 = read_file(IERS_B_FILE)
+    lines = _lines(read_text(IERS_A_FILE, _WHAT))
+    later = _finals([line for line in lines if float(line[1][7:15]) > c04.mjd[-1]], IERS_A_FILE)
+    joined = DailyValues(*map(np.concatenate, zip(c04, later, strict=True)))
+    return checked(joined, "astropy-iers-data")
+
+
+def read_file(path: PathLike) -> DailyValues:
+    """Return the values in a file, whose format is told from its content."""
+    text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
+    lines = _lines(text)
+    formats: tuple[tuple[re.Pattern[str], Callable[[list[Line], PathLike], DailyValues]], ...] = (
+        (_CSV_HEADER, _csv),
+        (_FINALS_ROW, _finals),
+        (_C04_20_ROW, _c04_20),
+        (_C04_14_ROW, _c04_14),
+    )
+    for first, (_, line) in enumerate(lines[:200]):
+        for pattern, parse in formats:
+            if pattern.match(line):
+                values = parse(lines[first:], path)
+                if _is_marked_iau1980(text, path, values):
+                    values = values._replace(dx=values.dx * np.nan, dy=values.dy * np.nan)
+                return checked(values, str(path))
+    raise ValueError(f"{path} is not {_WHAT}: no line of it has the layout of one.")
+
+
+def from_astropy(table: Any) -> DailyValues:
+    """Return the values in an `astropy.utils.iers.IERS` table, or one with its column names."""
+    missing = [name for name in ("MJD", "PM_x", "PM_y", "UT1_UTC") if name not in table.colnames]
+    if missing:
+        raise ValueError(
+            f"The table lacks the columns {', '.join(missing)}. Give one of Astropy's IERS tables, "
+            "such as astropy.utils.iers.IERS_B.open(), or the path of an IERS file."
+        )
+    units = {"MJD": u.day, "PM_x": u.rad, "PM_y": u.rad, "UT1_UTC": u.s}
+    units |= {"dX_2000A": u.rad, "dY_2000A": u.rad}
+    mjd, xp, yp, ut1_utc, dx, dy = (_column(table, *item) for item in units.items())
+    status = np.full(len(table), FINAL)
+    for name in {"PolPMFlag", "UT1Flag"} & set(table.colnames):
+        flags = np.ma.filled(table[name], "").astype(str)
+        status = np.maximum(status, np.select([flags == "P", flags == "I"], [PREDICTED, RAPID]))
+    values = DailyValues(mjd, xp, yp, ut1_utc, *_unless_iau1980(dx, dy), status)
+    return checked(values, "The IERS table")
+
+
+def _column(table: Any, name: str, unit: u.Unit) -> Array:
+    if name not in table.colnames:
+        return np.full(len(table), np.nan)
+    column = table[name]
+    given = column.unit or (unit if name == "MJD" else u.one)
+    if not given.is_equivalent(unit):
+        raise u.UnitsError(f"The IERS table's column {name} needs a unit of {unit.physical_type}.")
+    values, mask = get_data_and_mask(column)
+    values = np.asarray(values, float) * (ARCSEC if given == u.arcsec else given.to(unit))
+    return values if mask is None else np.where(mask, np.nan, values)
+
+
+def _lines(text: str) -> list[Line]:
+    """Return the lines with their numbers, but for those that are empty, comments or fences."""
+    numbered = enumerate(text.split("\n"), 1)
+    return [line for line in numbered if line[1].lstrip(' \t\xa0;,"')[:1] not in "#`"]
+
+
+def _malformed(path: PathLike, line: Line) -> ValueError:
+    return ValueError(
+        f"{path}, line {line[0]}: the row is truncated or malformed ({line[1].strip()[:40]!r}...). "
+        "Fetch the file again."
+    )
+
+
+def _c04_20(lines: list[Line], path: PathLike) -> DailyValues:
+    return _c04(lines, path, (4, 5, 6, 7, 8, 9))
+
+
+def _c04_14(lines: list[Line], path: PathLike) -> DailyValues:
+    return _c04(lines, path, (3, 4, 5, 6, 8, 9))
+
+
+def _c04(lines: list[Line], path: PathLike, wanted: tuple[int, ...]) -> DailyValues:
+    count = max(len(lines[0][1].split()), wanted[-1] + 1)
+    wanted = (*wanted, count - 1)  # the last field shows that the row is whole
+
+    def parse(rows: list[Line]) -> Array:
+        return np.loadtxt([text for _, text in rows], usecols=wanted, ndmin=2)
+
+    try:
+        mjd, xp, yp, ut1_utc, dx, dy, _ = parse(lines).T
+    except ValueError:
+        for line in lines:
+            try:
+                parse([line])
+            except ValueError:
+                raise _malformed(path, line) from None
+        raise
+    return _final(mjd, xp, yp, ut1_utc, dx, dy)
+
+
+def _final(mjd: Array, xp: Array, yp: Array, ut1_utc: Array, dx: Array, dy: Array) -> DailyValues:
+    """Return the columns of C04, whose angles are all in arcsec."""
+    offsets = _unless_iau1980(dx * ARCSEC, dy * ARCSEC)
+    return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *offsets, np.full(mjd.size, FINAL))
+
+
+def _finals(lines: list[Line], path: PathLike) -> DailyValues:
+    return _bulletins(np.array([_finals_row(line, path) for line in lines]).reshape(-1, 12).T)
+
+
+def _bulletins(rows: Array) -> DailyValues:
+    """Return Bulletin B's values where there are any, as Astropy does, and else Bulletin A's."""
+    mjd, predicted, a, b = rows[0], rows[1] > 0, rows[2:7], rows[7:]
+    final = np.isfinite(b[:3]).all(0)
+    xp, yp, ut1_utc = np.where(final, b[:3], a[:3])
+    # Bulletin B's offsets are up to 20 mas out before 1990; Bulletin A's are not.
+    dx, dy = np.where((abs(b[3:] - a[3:]) < 1).all(0), b[3:], a[3:]) * _MAS
+    status = np.select([final, predicted], [FINAL, PREDICTED], RAPID)
+    return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *_unless_iau1980(dx, dy), status)
+
+
+def _finals_row(line: Line, path: PathLike) -> list[float]:
+    match = _FINALS_ROW.match(line[1])
+    if not match:
+        raise _malformed(path, line)
+    row = line[1][match.start(1) :].rstrip()
+    fields = _BULLETIN_A + _BULLETIN_B
+    if 8 < len(row) < _BULLETIN_A[2][1] or any(start < len(row) < end for start, end in fields):
+        raise _malformed(path, line)
+    try:
+        numbers = [float(row[start:end].strip() or "nan") for start, end in fields]
+    except ValueError:
+        raise _malformed(path, line) from None
+    return [float(match[1]), "P" in row[9:10] + row[50:51], *numbers]
+
+
+def _csv(lines: list[Line], path: PathLike) -> DailyValues:
+    """Return C04, whose offsets are in arcsec, or finals2000A, whose offsets are in mas."""
+    separator = max(";\t,", key=lines[0][1].count)
+    header, *rows = (_csv_cells(line, separator, path) for line in lines)
+    names = [name.replace(" ", "_") for name in header]
+    if missing := [name for name in _CSV_COLUMNS[:4] if name not in names]:
+        raise ValueError(
+            f"{path} lacks the columns {', '.join(missing)} of the IERS's CSV files. Give the file "
+            "as the IERS publishes it."
+        )
+    values = [_csv_row(row, names, line, path) for row, line in zip(rows, lines[1:], strict=True)]
+    columns = np.array(values).reshape(-1, 13).T
+    # The file names no units. Only the finals files say of what type a value is.
+    if columns[-1].any() or "bulb/x_pole" in names:
+        return _bulletins(columns[:-1])
+    mjd, _, xp, yp, ut1_utc, dx, dy = columns[:7]
+    if _typical(dx, dy) > 0.02:
+        raise ValueError(
+            f"{path} has the columns of C04, but its dX and dY are too large to be in arcsec. "
+            "Give the file as the IERS publishes it, with its Type columns."
+        )
+    return _final(mjd, xp, yp, ut1_utc, dx, dy)
+
+
+def _csv_cells(line: Line, separator: str, path: PathLike) -> list[str]:
+    text = line[1].lower().replace("\N{MINUS SIGN}", "-")
+    try:
+        return split_cells(text, separator)
+    except csv.Error:
+        raise _malformed(path, line) from None
+
+
+def _csv_row(cells: list[str], names: list[str], line: Line, path: PathLike) -> list[float]:
+    """Return a row as `_finals_row` does, and then whether it states types."""
+    last = max(names.index(name) for name in _CSV_COLUMNS[:6] if name in names)
+    if len(cells) < min(last + 2, len(names)) or any(cells[len(names) :]):
+        raise _malformed(path, line)
+    row = dict(zip(names, cells, strict=False))
+    try:
+        mjd, *numbers = (
+            float(row.get(name, "").replace(",", ".") or "nan") for name in _CSV_COLUMNS
+        )
+    except ValueError:
+        raise _malformed(path, line) from None
+    types = [cell for name, cell in zip(names, cells, strict=False) if name == "type"]
+    return [mjd, "prediction" in types[:2], *numbers, any(types)]
+
+
+def _is_marked_iau1980(text: str, path: PathLike, values: DailyValues) -> bool:
+    """Return whether a file's header or name says so: in the 1980s the offsets' size does not."""
+    named = re.match(r"finals\.(all|data|daily)(\.gz|\.txt)?$", Path(path).name, re.IGNORECASE)
+    doubtful = _typical(values.dx, values.dy) > _MAS  # else it is finals2000A under another name
+    return bool((named and doubtful) or _IAU1980_HEADER.search(text, 0, 4000))
+
+
+def _unless_iau1980(dx: Array, dy: Array) -> tuple[Array, Array]:
+    """Return NaN for what are really the offsets of IAU 1980, which files lay out like dX, dY.
+
+    Those are tens of milliarcseconds, where dX and dY are tenths.
+    """
+    return (dx * np.nan, dy * np.nan) if _typical(dx, dy) > 3 * _MAS else (dx, dy)
+
+
+def _typical(dx: Array, dy: Array) -> float:
+    sizes = np.hypot(dx, dy)
+    sizes = sizes[sizes > 0]
+    return float(np.median(sizes)) if sizes.size else 0.0

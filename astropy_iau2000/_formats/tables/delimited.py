@@ -1,0 +1,163 @@
+"""The rows of a table in text: CSV, TSV, space-separated, or the body of an ECSV file."""
+
+import array
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..._kernels.numerics.vectors import Array
+from .layout import COMMENT, Layout, find_layout, is_value, quote_dates, split
+from .numbers import EITHER_WAY, NUMBER
+from .progress import progress
+from .sheet import Field, Sheet, caution, check_size, text_array
+
+_CELLS_AT_ONCE = 4000  # more are slower, as they wake the garbage collector
+_UNUSUAL_START = re.compile(r'\n(?! *"?[\w+.-])')
+_DECIMAL_COMMA = re.compile(r"[-+\u2212]?[\d.]*\d,\d+([eE][-+]?\d+)?")
+_QUOTED_OR_TAB = re.compile(r'("[^"]*")|\t')
+
+
+def read_delimited(lines: list[str], path: str, time_column: str | None) -> Sheet:
+    """Return a table whose layout has to be found."""
+    layout = find_layout(lines, path, time_column)
+    columns, numbers = read_rows(lines, layout, path)
+    fields: dict[str, Field] = {}
+    described = itertools.zip_longest(layout.names, layout.units, columns, fillvalue="")
+    for place, (name, unit, cells) in enumerate(described, 1):
+        cells = np.strings.strip(cells)
+        if name or (cells != "").any():
+            name = name or f"column_{place}"
+            name = f"{name} ({place})" if name in fields else name
+            fields[name] = Field(cells, unit.strip(" []()-="), untyped=True)
+    commas = _has_decimal_commas(columns, layout.separator)
+    above = lines[: max(layout.start - 1 - bool(layout.units), 0)]
+    comments = [text for line in above if (text := line.strip("#%` \t,;"))]
+    meta = {"comments": comments} if comments else {}
+    return Sheet(path, fields, meta, lines=numbers, decimal_commas=commas)
+
+
+def _has_decimal_commas(columns: list[Array], separator: str) -> bool:
+    cells = [cell for column in columns for cell in column[:1000].tolist()]
+    commas = list(filter(_DECIMAL_COMMA.fullmatch, cells))
+    if separator == ";":
+        return bool(commas)
+    points = sum("." in cell and NUMBER.fullmatch(cell) is not None for cell in cells)
+    return sum(not EITHER_WAY.fullmatch(cell) for cell in commas) > points
+
+
+def read_rows(lines: list[str], layout: Layout, path: str) -> tuple[list[Array], Array]:
+    """Return the cells of each column, and the line on which each row begins."""
+    width = len(layout.names)
+    check_size(path, len(lines) - layout.start - 1, width)
+    records, parts = _Records(lines, layout, path), []
+    with progress(len(lines), "Reading", "lines") as bar:
+        while (start := records.position) < len(lines):
+            if rows := records.take(_CELLS_AT_ONCE // width + 1):
+                parts.append([text_array(cells) for cells in zip(*rows, strict=True)])
+            bar.update(records.position - start)
+    if not parts:
+        raise ValueError(f"{path} has a header but no rows.")
+    if records.short:
+        caution(
+            f"{path}: {len(records.short):,} of its rows, first at line {records.short[0]}, have "
+            "too few cells. Their last cells are taken as empty; check that none has slipped."
+        )
+    return list(map(np.concatenate, zip(*parts, strict=True))), np.array(records.numbers)
+
+
+class _Records:
+    """A table's rows, all of the header's width, without comments and empty rows."""
+
+    def __init__(self, lines: list[str], layout: Layout, path: str) -> None:
+        self._lines, self._layout, self._path = lines, layout, path
+        self._first_line = 0  # of the row that is being read, or 0 between rows
+        self.position = layout.start  # how many lines have been read
+        self.numbers = array.array("l")
+        self.short: list[int] = []
+
+    def take(self, count: int) -> list[list[str]]:
+        """Return the rows that begin in the next lines."""
+        end = min(self.position + count, len(self._lines))
+        if (rows := self._regular(self._lines[self.position : end])) is None:
+            return list(self._one_by_one(end))
+        self.numbers.extend(range(self.position + 1, end + 1))
+        self.position = end
+        return rows
+
+    def _reader(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
+        separator = self._layout.separator
+        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+    def _regular(self, lines: list[str]) -> list[list[str]] | None:
+        """Return the rows if each line is simply one, as nearly all are; that is far quicker."""
+        text, names = "\n".join(["", *lines, ""]), self._layout.names
+        loosely_spaced = self._layout.separator == " " and ("\t" in text or " \n" in text)
+        if loosely_spaced or _UNUSUAL_START.search(text, 0, len(text) - 1):
+            return None
+        try:
+            rows = list(self._reader(lines, strict=True))
+        except csv.Error:
+            return None
+        whole = len(rows) == len(lines) and set(map(len, rows)) == {len(names)}
+        return rows if whole and names not in rows else None
+
+    def _one_by_one(self, end: int) -> Iterator[list[str]]:
+        names, loose = self._layout.names, self._layout.comments
+        try:
+            for row in self._reader(self._feed(end)):
+                if not (loose and row == names):  # joined files repeat their header
+                    yield row if len(row) == len(names) and row[-1] else self._mended(row)
+                    self.numbers.append(self._first_line)
+                self._first_line = 0
+        except csv.Error as error:
+            raise self._error(f"{error}. Look for a quotation mark that is not closed.") from None
+
+    def _feed(self, end: int) -> Iterator[str]:
+        """Yield the lines up to ``end``, and on to the end of a quoted cell."""
+        separator, loose = self._layout.separator, self._layout.comments
+        blank = f' \t\xa0"{separator}' if loose else " \t"
+        while self.position < end or self._first_line:
+            if self.position == len(self._lines):
+                raise self._error("a quotation mark is never closed. Close it or remove it.")
+            line = self._lines[self.position]
+            self.position += 1
+            if self._first_line:
+                self._check_continuation(line)
+            elif not line.strip(blank) or (COMMENT.match(line) if loose else line[0] == "#"):
+                continue
+            else:
+                self._first_line = self.position
+            if loose and separator == " " and "\t" in line:
+                line = _QUOTED_OR_TAB.sub(lambda match: match[1] or " ", line)
+            yield line + "\n"
+
+    def _check_continuation(self, line: str) -> None:
+        """Refuse to swallow whole rows into a cell, as two ditto marks would."""
+        cells = split(line, self._layout.separator)
+        if self._layout.comments and len(cells) == len(self._layout.names):
+            row_above = split(self._lines[self._first_line - 1], self._layout.separator)
+            if any(is_value(a) and is_value(b) for a, b in zip(cells, row_above, strict=False)):
+                raise self._error("a quotation mark is not closed in its row. Close or remove it.")
+
+    def _mended(self, row: list[str]) -> list[str]:
+        width, spaced = len(self._layout.names), self._layout.separator == " "
+        if spaced and any(row[width:]):
+            row = split(quote_dates(self._lines[self._first_line - 1]), " ")
+        if spaced and not self._lines[self._first_line - 1].rstrip().endswith('""') and not row[-1]:
+            row = row[:-1]  # spaces at the end of the line
+        if any(cell.strip() for cell in row[width:]):
+            remedy = "Put quotes round a cell that holds the separator."
+        elif len(row) < width and (spaced or not self._layout.comments):
+            remedy = 'Write "" for an empty cell; or the file is cut short.'
+        else:
+            if any(self._layout.names[len(row) :]):
+                self.short.append(self._first_line)
+            return (row + [""] * width)[:width]
+        raise self._error(f"it has {len(row)} cells, and the header has {width}. {remedy}")
+
+    def _error(self, fault: str) -> ValueError:
+        place = f"row {len(self.numbers) + 1} (line {self._first_line})"
+        return ValueError(f"{self._path}, {place}: {fault}")

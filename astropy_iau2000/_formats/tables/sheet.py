@@ -1,0 +1,138 @@
+"""A table in memory, which remembers where each row came from.
+
+Astropy's tables hold text at a fixed width, so that one long remark would multiply the memory of
+every row. Here text has NumPy's variable width, and stays as it was typed until a number is needed.
+"""
+
+import dataclasses
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy.time import Time
+
+from ..._kernels.numerics.vectors import Array
+
+MAX_BYTES = 2**30
+MAX_ROWS = 10_000_000
+MAX_CELLS = 100_000_000
+
+TEXT = np.dtypes.StringDType()
+
+
+class Field(NamedTuple):
+    """A column: text (empty where missing), numbers (masked where missing), or a Time."""
+
+    values: Any
+    unit: str = ""
+    description: str = ""
+    untyped: bool = False  # text from a file that does not say whether it stands for numbers
+    scale: str = ""  # the time scale, where the values and the name do not give it
+
+    @property
+    def is_time(self) -> bool:
+        """Whether the values are a Time."""
+        return isinstance(self.values, Time)
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the values are text."""
+        return not self.is_time and self.values.dtype.kind == "T"
+
+
+@dataclasses.dataclass
+class Sheet:
+    """The columns of a file, and what else the file says."""
+
+    path: str  # empty for a value that was typed as an argument
+    fields: dict[str, Field]
+    meta: dict[str, Any] = dataclasses.field(default_factory=dict)
+    record: dict[str, Any] = dataclasses.field(default_factory=dict)  # of the run that wrote it
+    lines: Array | None = None  # each row's line in a text file
+    files: Sequence[str] = ()  # each row's file, where a row stands for a FITS header
+    decimal: str = ""  # the decimal mark that the user named
+    decimal_commas: bool = False  # whether the file as a whole shows that its mark is a comma
+
+    def __len__(self) -> int:
+        return len(next(iter(self.fields.values())).values)
+
+    def where(self, row: int) -> str:
+        """Return a row's place, for messages. Rows count from 1, below the header."""
+        if self.files:
+            return self.files[row]
+        line = "" if self.lines is None else f" (line {self.lines[row]})"
+        return f"{self.path}, row {row + 1}{line}"
+
+    def cell_error(self, name: str, error: "CellError") -> ValueError:
+        """Return a cell's error with its file, row and column."""
+        place = f"{self.where(error.row)}, column {name}: " if self.path else ""
+        return ValueError(f"{place}{error}")
+
+    def named(self, name: str, option: str) -> str:
+        """Return the column that the user means by a name, in any letter case."""
+        if name in self.fields:
+            return name
+        found = [own for own in self.fields if own.casefold() == name.strip().casefold()]
+        if len(found) != 1:
+            raise ValueError(
+                f"{self.path} has no column {name!r}, which {option} names; it has "
+                f"{listed(self.fields)}."
+            )
+        return found[0]
+
+
+class CellError(ValueError):
+    """A fault in one cell, raised where only the row's index is known."""
+
+    def __init__(self, row: Any, cell: Any, fault: str) -> None:
+        text = str(cell)
+        super().__init__(f"{text[:40] + '...' * (len(text) > 40)!r} {fault}")
+        self.row = int(row)
+
+
+def refuse_cells(bad: Array, cells: Any, fault: str) -> None:
+    """Raise a `CellError` for the first bad cell, if there is one."""
+    if bad.any():
+        raise CellError(bad.argmax(), cells[bad.argmax()], fault)
+
+
+def check_size(path: str, rows: int, columns: int = 1) -> None:
+    """Refuse a table past the limits of size."""
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+        raise ValueError(
+            f"{path} has {rows:,} rows, and the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} "
+            "cells. Split the work into several runs."
+        )
+
+
+def caution(message: str) -> None:
+    """Warn of something in a file that the user should know."""
+    warnings.warn(message, UserWarning, stacklevel=2)
+
+
+def listed(names: Iterable[str]) -> str:
+    """Return the first few of some names, for messages."""
+    names = [name[:40] for name in names]
+    return ", ".join(names[:12]) + ", ..." * (len(names) > 12)
+
+
+def text_array(cells: Any) -> Array:
+    """Return strings as an array of variable width."""
+    return np.array(cells, dtype=TEXT)
+
+
+def shapes(cells: Array) -> list[str]:
+    """Return the cells with 9 for every digit. A million cells have few shapes to examine."""
+    if not cells.size:
+        return []
+    return "\0".join(cells.tolist()).encode().translate(_NINES).decode().split("\0")
+
+
+def distinct_shapes(cells: Array) -> set[str]:
+    """Return the shapes that occur."""
+    starts = range(0, cells.size, 10_000)  # in pieces that stay in the processor's cache
+    return {shape for start in starts for shape in set(shapes(cells[start : start + 10_000]))}
+
+
+_NINES = bytes.maketrans(b"012345678", b"9" * 9)

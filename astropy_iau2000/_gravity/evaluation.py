@@ -1,0 +1,86 @@
+"""What the functions of gravity share: the potentials at events, and vectors as results."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import CartesianRepresentation
+
+from .._bridge.masks import Mask, quantity
+from .._bridge.times import Timing
+from .._bridge.warnings import warn
+from .._kernels.constants import AU, L_G
+from .._kernels.epochs import Epochs
+from .._kernels.gravity import spacetime
+from .._kernels.gravity.model import Model
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array, dot
+from .._places.events import Events
+from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._conversion import Conversion, joined_class
+from ..frames._steps import Needs
+
+_GRAVITY = {
+    BCRS: spacetime.barycentric,
+    GCRS2000: spacetime.geocentric,
+    LCRS: spacetime.selenocentric,
+}
+
+# Beyond this the post-Newtonian tides, which the local metrics lack, pass 1e-18.
+_LOCAL_REACH = 0.05 * AU
+
+
+def in_gravity(
+    events: Events,
+    system: Any,
+    model: Model,
+    kernel: Callable[[spacetime.Gravity, Array], Sequence[Array]],
+    count: int,
+) -> tuple[list[Array], Mask]:
+    """Return the arrays of ``kernel(potentials, positions)`` in a system, and a mask."""
+    timing, farthest = events.timing, [0.0]
+
+    def with_gravity(position: Array, epochs: Epochs) -> list[Array]:
+        gravity = _GRAVITY[system](position.real, epochs, model)
+        farthest.append(dot(position.real, position.real).max())
+        return [*kernel(gravity, position), gravity.oriented]
+
+    (*arrays, oriented), mask = events.evaluate(system, with_gravity, count + 1, check=False)
+    if oriented.all() and oriented.size:
+        timing.check_orientation()
+    elif oriented.any() and Needs.ROTATION not in events.route(system).needs:
+        near = np.broadcast_to(timing.time, oriented.shape)[oriented]
+        Timing(near, events.context, lunar=True).check_orientation()
+    else:
+        events.route(system).check(timing)
+    if system is not BCRS:
+        _warn_if_far(np.sqrt(max(farthest)))
+    return arrays, mask
+
+
+def onto_own_axes(events: Events, source: Any) -> Callable[[Array, Epochs | None], Array]:
+    """Return a function that takes accelerations in a geocentric frame to the user's."""
+    own = joined_class(events.frame)
+    scale = 1 - L_G if getattr(events.frame, "geocentric_units", "tt") == "tcg" else 1.0
+    if own is source:
+        return lambda vectors, _: vectors * scale
+    origin = source(CartesianRepresentation(0, 0, 0, unit=u.m))
+    turning = Conversion(origin, own())  # type: ignore[misc]
+    return lambda vectors, at: turning.onwards(Points(vectors), [], at).vector.real * scale
+
+
+def vectors(
+    components: Sequence[Array] | Array, unit: u.UnitBase, mask: Mask
+) -> CartesianRepresentation:
+    """Return three components as a representation."""
+    return CartesianRepresentation(*(quantity(part, unit, mask) for part in components), copy=False)
+
+
+def _warn_if_far(distance: float) -> None:
+    if distance > _LOCAL_REACH:
+        warn(
+            f"A point is {distance / AU:.2g} au from the origin of a local system, whose metric "
+            f"may be {1e-18 * (distance / _LOCAL_REACH) ** 2:.0e} out there, and more beside a "
+            "planet. Transform the coordinate to the BCRS."
+        )

@@ -1,0 +1,1 @@
+"""Physics and numerics on plain arrays, in SI units. Nothing here knows Astropy or users' files."""

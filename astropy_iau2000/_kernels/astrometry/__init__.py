@@ -1,0 +1,1 @@
+"""Light on its way from a source, and the motion of stars."""

@@ -1,0 +1,119 @@
+"""Light on its way to the geocentre: gravitational deflection and aberration."""
+
+import numpy as np
+
+from ..constants import C2, C
+from ..numerics import dual
+from ..numerics.dates import Date
+from ..numerics.piecewise import Piecewise
+from ..numerics.points import all_far
+from ..numerics.vectors import Array, direction_and_length, dot, norm
+from ..solar_system.bodies import BODIES, EARTH, PLUTO
+from ..solar_system.kernel import PIECE_DAYS, Kernel
+from ..solar_system.potentials import SolarSystem
+
+# The Earth is where the rays end, and Pluto moves none by more than 7 microarcseconds.
+DEFLECTING = tuple(index for index in range(len(BODIES)) if index not in (EARTH, PLUTO))
+
+
+def aberrate(direction: Array, velocity: Array) -> Array:
+    """Return a direction as an observer with this velocity sees it: a Lorentz transformation.
+
+    The opposite velocity undoes it.
+    """
+    beta = velocity * (1 / C)
+    along = dot(direction, beta)
+    contraction = dual.sqrt(1 - dot(beta, beta))
+    return (contraction * direction + (1 + along / (1 + contraction)) * beta) * (1 / (1 + along))
+
+
+def limb_limit(radius: float, nearness: Array) -> Array:
+    """Return 1 + cos(source, body, observer) for a ray that grazes a body.
+
+    ``nearness`` is the sum of the inverse distances from the body to the ray's two ends.
+    """
+    return (radius * nearness) ** 2 / 2
+
+
+def is_the_source(index: int, source_distance: Array, observer_distance: Array) -> Array:
+    """Tell whether a source is the body itself: where it is now, or where it is seen."""
+    body = BODIES[index]
+    return source_distance.real < body.radius + observer_distance.real * (body.top_speed / C)
+
+
+def retarded(offset: Array, velocity: Array, acceleration: Array | None = None) -> Array:
+    """Return an observer's offset from where a body was when the light now seen left it.
+
+    ``offset`` is from where the body is now. Without the acceleration a planet is up to 20 km out.
+    """
+    delay = norm(offset) / C
+    if acceleration is None:
+        return offset + delay * velocity
+    delay = norm(offset + delay * velocity) / C
+    return offset + delay * (velocity - acceleration * (delay / 2))
+
+
+class Deflectors:
+    """The Sun, the planets and the Moon, as point masses at their retarded places."""
+
+    def __init__(self, kernel: Kernel, tdb: Date, rates: bool) -> None:
+        kernel.require(tdb)
+        offsets = Piecewise(_geocentre_from_bodies, (kernel,), PIECE_DAYS, 7)(tdb, rates=rates)
+        self._bodies = []
+        for index, offset in zip(DEFLECTING, np.split(offsets, len(DEFLECTING)), strict=True):
+            e, r = direction_and_length(offset)
+            strength = (2 * kernel.masses.bodies[index] / C2) / r
+            self._bodies.append((index, e, r, strength, limb_limit(BODIES[index].radius, 1 / r)))
+        self._like = offsets[0]  # has the epochs' shape, and says whether they have rates
+
+    def deflect(self, direction: Array, distance: Array, hidden_by: set[str]) -> Array:
+        """Return the direction from which a source's light arrives.
+
+        The names of the bodies that stand in a ray's way are added to ``hidden_by``.
+        """
+        return direction_and_length(direction + self._bending(direction, distance, hidden_by))[0]
+
+    def undeflect(self, arriving: Array, distance: Array, hidden_by: set[str]) -> Array:
+        """Undo `deflect`."""
+        direction = arriving
+        for last in (False, False, False, True):  # at the Sun's limb, a pass gains 2.7 digits
+            bending = self._bending(direction, distance, hidden_by if last else set())
+            direction = direction_and_length(arriving * norm(direction + bending) - bending)[0]
+        return direction
+
+    def _bending(self, p: Array, distance: Array, hidden_by: set[str]) -> Array:
+        """Return the sum of the first-order deflections (Klioner 2003, eq. 70).
+
+        For a body, e points to the observer and q to the source, and the deflection is
+        ``2 GM / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
+        """
+        far = all_far(distance)
+        shape = np.broadcast(p[0], distance, self._like).shape
+        across = np.zeros((3, *shape), np.result_type(p, distance, self._like))
+        for index, e, r, strength, limit in self._bodies:
+            closeness = dot(p, e)
+            if far:
+                closeness += 1
+            else:
+                # With q = (r e + d p) / s, p x (e x q) is d / s times what it is for q = p.
+                s = dual.nonzero(norm(r * e + distance * p))
+                other, share = ~is_the_source(index, s, r), distance / s
+                closeness = np.where(other, 1 + (r / s + share * closeness), 2)
+                strength = strength * share * other
+                limit = limb_limit(BODIES[index].radius, (1 / r + 1 / s) * other)
+            if (closeness.real < limit.real).any():
+                hidden_by.add(BODIES[index].name)
+                closeness = dual.at_least(closeness, limit)
+            weight = np.divide(strength, closeness, out=closeness)
+            for axis in range(3):
+                across[axis] += weight * e[axis]
+        across -= dot(across, p) * p
+        return across
+
+
+def _geocentre_from_bodies(kernel: Kernel, tdb: Date) -> Array:
+    bodies = SolarSystem.exact(kernel, tdb)
+    offsets, accelerations = bodies.positions[EARTH] - bodies.positions, bodies.mutual[1]
+    return np.concatenate(
+        [retarded(offsets[i], bodies.velocities[i], accelerations[i]) for i in DEFLECTING]
+    )

@@ -1,0 +1,1 @@
+"""The Earth's field, and the potentials of the three reference systems."""

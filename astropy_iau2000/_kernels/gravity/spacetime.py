@@ -1,0 +1,106 @@
+"""The potentials w and w^i of the three reference systems, and the rate of a clock in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import C2, C
+from ..epochs import Epochs
+from ..numerics.vectors import Array, cross, dot, norm
+from ..solar_system.bodies import BODIES, EARTH, MOON
+from ..solar_system.potentials import SolarSystem
+from ..solar_system.time_ephemeris import GEOCENTRIC, SELENOCENTRIC, LocalSystem
+from .interiors import require_outside
+from .model import LOVE_H, LOVE_K, Model, permanent_tide
+from .surroundings import Surroundings
+
+# Farther from the Earth than this, in metres, its rotation moves a clock's rate by under 4e-20.
+_REACH_OF_ORIENTATION = 3e8
+
+EARTH_SPIN = BODIES[EARTH].figure.spin  # type: ignore[union-attr]
+
+
+class Gravity(NamedTuple):
+    """B1.3's scalar and vector potentials, and where they depend on the Earth's orientation."""
+
+    w: Array
+    wi: Array
+    oriented: Array
+
+    def clock_rate(self, velocity: Array) -> Array:
+        """Return d(tau)/dt - 1, where t is the system's coordinate time."""
+        w, speed = self.w / C2, dot(velocity, velocity) / C2
+        deficit = 2 * w * (1 - w) + (1 + 2 * w) * speed - 8 * dot(self.wi, velocity) / C2**2
+        if np.any(deficit >= 1):
+            raise ValueError("A clock moves at the speed of light or more. Check the units.")
+        return -deficit / (1 + np.sqrt(1 - deficit))
+
+
+def perturbation(w: Array, wi: list[Array]) -> Array:
+    """Return B1.3's metric tensor less Minkowski's, of shape ``(..., 4, 4)``."""
+    h = np.zeros((*w.shape, 4, 4))
+    h[..., 0, 0] = 2 * w / C2 * (1 - w / C2)
+    for i, component in enumerate(wi, 1):
+        h[..., 0, i] = h[..., i, 0] = component * (-4 / C**3)
+        h[..., i, i] = 2 * w / C2
+    return h
+
+
+def barycentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
+    """Return B1.5's potentials as B1.3's, which have w = w0 + w_L - Delta / c^2."""
+    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
+    for index in bodies.others(EARTH):
+        require_outside(index, position - bodies.positions[index])
+    multipoles, oriented = _earth(epochs.earth.to_local(position).real, epochs, model)
+    others, earth = bodies.potentials(position, EARTH), bodies.potentials_of(EARTH, position)
+    w = others.scalar + (earth.monopole + multipoles - (others.delta + earth.delta) / C2)
+    return Gravity(w, others.vector + earth.vector, oriented)
+
+
+def geocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
+    """Return W_E + W_ext and W_E^a + W_iner^a (B1.3, B1.4)."""
+    multipoles, oriented = _earth(position, epochs, model)
+    around, external = surroundings(GEOCENTRIC, position, epochs)
+    inverse = 1 / norm(position)
+    spin = cross(earth_axis(epochs), position) * (EARTH_SPIN / 2 * inverse * inverse * inverse)
+    w = model.central_gm * inverse + (multipoles + external)
+    return Gravity(w, spin + around.vector(position), oriented)
+
+
+def selenocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
+    """Return the same about the Moon, which is taken as a point mass."""
+    require_outside(MOON, position)
+    around, external = surroundings(SELENOCENTRIC, position, epochs)
+    multipoles, oriented = _earth(position - around.positions[EARTH], epochs, model)
+    w = around.gm[MOON] / norm(position) + (multipoles + external)
+    return Gravity(w, around.vector(position), oriented)
+
+
+def surroundings(
+    system: LocalSystem, position: Array, epochs: Epochs
+) -> tuple[Surroundings, Array]:
+    """Return a local system's surroundings, and their scalar potential at points outside them."""
+    around = Surroundings(system, epochs.kernel, epochs.tdb)
+    external, close = around.scalar(position)
+    for index in set(close) - {EARTH}:
+        require_outside(index, position - around.positions[index])
+    return around, external
+
+
+def periodic_tide(site: Array, epochs: Epochs) -> Array:
+    """Return the tide's change of the potential at a site, which the ground lifts with it."""
+    _, tide = surroundings(GEOCENTRIC, epochs.rotation.itrs_to_gcrs(site).real, epochs)
+    return (1 + LOVE_K - LOVE_H) * (tide - permanent_tide(site))
+
+
+def earth_axis(epochs: Epochs) -> Array:
+    """Return the ITRS's z axis in the GCRS."""
+    return epochs.rotation.itrs_to_gcrs(np.array([0.0, 0.0, 1.0])).real
+
+
+def _earth(position: Array, epochs: Epochs, model: Model) -> tuple[Array, Array]:
+    """Return the Earth's multipoles at GCRS positions, and where its orientation matters."""
+    terrestrial = epochs.rotation.gcrs_to_itrs(position).real
+    require_outside(EARTH, terrestrial)
+    oriented = dot(position, position) < _REACH_OF_ORIENTATION**2
+    return model.multipoles(terrestrial, epochs.tt.total), oriented

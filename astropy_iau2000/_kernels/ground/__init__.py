@@ -1,0 +1,1 @@
+"""Observers and stations on the ground."""

@@ -1,0 +1,195 @@
+"""Smooth functions of time, tabulated lazily as piecewise polynomials in one shared cache.
+
+Pieces lie on a fixed grid, and each is fitted and evaluated by sums in a fixed order. So
+a result has the same bits whatever else is in the array, was asked before, or has been evicted.
+"""
+
+import functools
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..constants import DAY
+from . import dual
+from .dates import Date
+from .vectors import Array
+
+CACHE_BYTES = 256 * 2**20
+
+# JD 2451536.5, in days from J2000: the records of JPL's ephemerides begin on this grid.
+GRID_ORIGIN = -8.5
+
+_PIECES_AT_ONCE = 512
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """``function(*arguments, date)``, as polynomials of ``degree`` over pieces of ``days``.
+
+    The function gets the Chebyshev nodes of some pieces, with the pieces' starts as ``date.day``
+    (shape ``(pieces, 1)``) and the nodes as ``date.fraction``, and returns an array of shape
+    ``(rows, pieces, nodes)``. Equal instances share their pieces.
+    """
+
+    function: Callable[..., Array]
+    arguments: tuple[Hashable, ...]
+    days: float
+    degree: int
+
+    def __call__(self, date: Date, *, rates: bool = False, rows: slice = slice(None)) -> Array:
+        """Return the rows at the dates; with ``rates``, as dual numbers with rates per second."""
+        day = date.day - GRID_ORIGIN
+        piece = np.floor((day + date.fraction) * (1 / self.days))
+        argument = ((day - piece * self.days) + date.fraction) * (2 / self.days) - 1
+        coefficients, slots = _CACHE.look_up(self, piece.astype(np.intp))
+        return evaluate(coefficients[:, rows], slots, argument, self.days * DAY / 2, rates)
+
+    def fit(self, pieces: Array) -> Array:
+        """Return the pieces' coefficients, of shape ``(powers, rows, pieces)``."""
+        nodes, to_chebyshev, to_powers = _fitting_matrices(self.degree)
+        starts = GRID_ORIGIN + self.days * pieces[:, None]
+        values = self.function(*self.arguments, Date(starts, (nodes + 1) * (self.days / 2)))
+        # The two matrices' product is ill-conditioned, and so is a fit of the large constant part.
+        middle = values[..., len(nodes) // 2]
+        series = _multiply(to_chebyshev, np.moveaxis(values, -1, 0) - middle)
+        coefficients = _multiply(to_powers, series)
+        coefficients[0] += middle
+        return coefficients
+
+
+def evaluate(coefficients: Array, slots: Array, argument: Array, unit: float, rates: bool) -> Array:
+    """Evaluate ``coefficients[power, row, slot]`` by Horner's rule.
+
+    ``unit`` is the argument's unit in seconds. The result has shape ``(rows, *argument.shape)``.
+    """
+    shape = (coefficients.shape[1], *argument.shape)
+    slots, argument = slots.ravel(), argument.ravel()
+    if slots.size and slots.min() == slots.max():
+        slots = slots[:1]
+    value = np.zeros((shape[0], argument.size))
+    slope = np.zeros_like(value) if rates else value
+    # Rows go through in groups that stay in the first-level cache.
+    step = max(1, 4096 // max(1, argument.size))
+    for start in range(0, shape[0], step):
+        rows = slice(start, start + step)
+        _horner(coefficients[:, rows], slots, argument, value[rows], slope[rows] if rates else None)
+    return (dual.pair(value, slope / unit) if rates else value).reshape(shape)
+
+
+def cached_bytes() -> int:
+    """Return the memory that the cache holds."""
+    return _CACHE.nbytes
+
+
+def clear_cache() -> None:
+    """Forget every piece."""
+    _CACHE.clear()
+
+
+def _horner(
+    coefficients: Array, slots: Array, argument: Array, value: Array, slope: Array | None
+) -> None:
+    single = slots.size == 1
+    for power in coefficients[::-1, :, slots[0], None] if single else coefficients[::-1]:
+        if slope is not None:
+            slope *= argument
+            slope += value
+        value *= argument
+        value += power if single else power.take(slots, axis=1, mode="wrap")
+
+
+@functools.cache
+def _fitting_matrices(degree: int) -> tuple[Array, Array, Array]:
+    nodes = chebyshev.chebpts1(degree + 1)
+    to_powers = np.zeros((degree + 1, degree + 1))
+    for order in range(degree + 1):
+        to_powers[: order + 1, order] = chebyshev.cheb2poly([0] * order + [1])
+    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, degree)), to_powers
+
+
+def _multiply(matrix: Array, values: Array) -> Array:
+    product = np.zeros(values.shape)
+    for column, value in zip(matrix.T, values, strict=True):
+        product += column[:, None, None] * value
+    return product
+
+
+class _Store:
+    """The pieces of one function. Coefficients are only ever appended, so readers need no lock."""
+
+    def __init__(self) -> None:
+        self.coefficients = np.empty((0, 0, 0))
+        self.count = 0
+        self.first = 0
+        self.slots = np.empty(0, np.intp)  # for each piece from the first on: its slot, or -1
+
+    @property
+    def nbytes(self) -> int:
+        return self.coefficients.nbytes + self.slots.nbytes
+
+    def look_up(self, table: Piecewise, pieces: Array) -> Array:
+        self._span(int(pieces.min()), int(pieces.max()))
+        slots = self.slots[pieces - self.first]
+        if slots.min() >= 0:
+            return slots
+        missing = np.unique(pieces[slots < 0])
+        for start in range(0, missing.size, _PIECES_AT_ONCE):
+            self._append(table, missing[start : start + _PIECES_AT_ONCE])
+        return self.slots[pieces - self.first]
+
+    def _span(self, low: int, high: int) -> None:
+        if not self.slots.size:
+            self.first = low
+        before, after = self.first - low, high + 1 - self.first - self.slots.size
+        if before > 0 or after > 0:
+            self.slots = np.pad(self.slots, (max(before, 0), max(after, 0)), constant_values=-1)
+            self.first = min(self.first, low)
+
+    def _append(self, table: Piecewise, pieces: Array) -> None:
+        new = table.fit(pieces)
+        end = self.count + pieces.size
+        if end > self.coefficients.shape[2]:
+            grown = np.empty((*new.shape[:2], end + end // 4))
+            if self.count:
+                grown[..., : self.count] = self.coefficients[..., : self.count]
+            self.coefficients = grown
+        self.coefficients[..., self.count : end] = new
+        self.slots[pieces - self.first] = np.arange(self.count, end)
+        self.count = end
+
+
+class _Cache:
+    """Every function's store. Past CACHE_BYTES, the least recently used ones are dropped."""
+
+    def __init__(self) -> None:
+        self._stores: OrderedDict[Piecewise, _Store] = OrderedDict()
+        self._lock = threading.RLock()
+
+    @property
+    def nbytes(self) -> int:
+        with self._lock:
+            return sum(store.nbytes for store in self._stores.values())
+
+    def clear(self) -> None:
+        with self._lock:
+            self._stores.clear()
+
+    def look_up(self, table: Piecewise, pieces: Array) -> tuple[Array, Array]:
+        """Return coefficients and, for each piece, its slot in them."""
+        with self._lock:
+            store = self._stores.get(table) or self._stores.setdefault(table, _Store())
+            self._stores.move_to_end(table)
+            before = store.nbytes
+            slots = store.look_up(table, pieces) if pieces.size else pieces
+            while store.nbytes > before and self.nbytes > CACHE_BYTES:
+                self._stores.popitem(last=False)
+            if not store.count:
+                return table.fit(np.empty(0)), slots
+            return store.coefficients, slots
+
+
+_CACHE = _Cache()

@@ -1,0 +1,154 @@
+"""The rotations from the GCRS to the ITRS (resolution B1.8; IERS Conventions 2010, eq. 5.1)."""
+
+import functools
+from typing import NamedTuple
+
+import erfa
+import numpy as np
+
+from ..constants import ARCSEC, DAY, EARTH_ROTATION_RATE
+from ..numerics import dual
+from ..numerics.dates import Date, calendar
+from ..numerics.vectors import Array, turn, vector
+from . import nutation
+from .series import DX, DY, UT1_TT, XP, YP, Series
+from .subdaily import variations
+
+_TIO_LOCATOR_RATE = -47e-6 * ARCSEC / (36525 * DAY)  # IERS Conventions 2010, eq. 5.13
+_LONGEST_REACH = 10_000 * 365.25
+
+
+class RotationModel(NamedTuple):
+    """All that determines the Earth's orientation."""
+
+    series: Series
+    precession_nutation: str  # a key of nutation.MODELS
+    pole_offsets: bool
+    subdaily_tables: tuple[str, ...]
+
+    def ut1_to_tt(self, ut1: Date) -> Date:
+        """Return the TT at which UT1 has these values."""
+        tt = ut1
+        for _ in range(3):  # a pass gains six digits or more
+            tt = ut1.plus(-Rotation(self, tt).ut1_tt)
+        return tt
+
+
+class Rotation:
+    """The Earth's orientation at some dates in TT; with ``rates``, in dual numbers."""
+
+    def __init__(self, model: RotationModel, tt: Date, rates: bool = False) -> None:
+        earliest, latest = tt.span()
+        if earliest < -_LONGEST_REACH or latest > _LONGEST_REACH:
+            raise ValueError(
+                f"{calendar(earliest if earliest < -_LONGEST_REACH else latest)} is more than "
+                "10,000 years from J2000, where the precession model means nothing. Check the "
+                "time's format: an MJD read as a JD is the usual cause."
+            )
+        self._model, self._tt, self._rates = model, tt, rates
+
+    @functools.cached_property
+    def _slow(self) -> Array:
+        return self._model.series(self._tt, self._rates)
+
+    @property
+    def offsets(self) -> Array:
+        """The celestial pole offsets dX and dY."""
+        offsets = self._slow[DX : DY + 1]
+        return offsets if self._model.pole_offsets else np.zeros_like(offsets)
+
+    @functools.cached_property
+    def cip(self) -> Array:
+        """X and Y with the observed offsets, and the model's s, as in the SOFA cookbook."""
+        cip = nutation.pole(self._model.precession_nutation, self._tt, self._rates)
+        if self._model.pole_offsets:
+            cip[:2] += self.offsets
+        return cip
+
+    @functools.cached_property
+    def _slow_angle(self) -> tuple[Array, Array, Array]:
+        """The rotation angle without the sub-daily terms, its cosine and its sine."""
+        ut1_tt = self._slow[UT1_TT]
+        angle = erfa.ufunc.era00(*self._tt.plus(ut1_tt.real).julian)
+        if self._rates:
+            angle = dual.pair(angle, EARTH_ROTATION_RATE * (1 + dual.rate(ut1_tt)))
+        return angle, *dual.cos_sin(angle)
+
+    @functools.cached_property
+    def _subdaily(self) -> Array:
+        if not self._model.subdaily_tables:
+            return np.zeros(3)
+        return variations(self._model.subdaily_tables, self._tt, *self._slow_angle[1:], self._rates)
+
+    @property
+    def pole(self) -> tuple[Array, Array]:
+        """The polar motion xp and yp."""
+        return self._slow[XP] + self._subdaily[0], self._slow[YP] + self._subdaily[1]
+
+    @property
+    def ut1_tt(self) -> Array:
+        """UT1 - TT in seconds."""
+        return self._slow[UT1_TT] + self._subdaily[2]
+
+    @property
+    def angle(self) -> Array:
+        """The Earth rotation angle."""
+        return self._slow_angle[0] + EARTH_ROTATION_RATE * self._subdaily[2]
+
+    def gcrs_to_cirs(self, a: Array) -> Array:
+        """Turn a vector to the CIP's equator and its origin (eq. 5.10)."""
+        x, y, s = self.cip
+        cos, sin = dual.cos_sin(s)
+        return turn(_tilt(a, x, y), 2, cos, -sin)
+
+    def cirs_to_gcrs(self, a: Array) -> Array:
+        """Undo `gcrs_to_cirs`."""
+        x, y, s = self.cip
+        return _tilt(turn(a, 2, *dual.cos_sin(s)), -x, -y)
+
+    def cirs_to_tirs(self, a: Array, sense: int = 1) -> Array:
+        """Turn a vector by the Earth rotation angle (eq. 5.5)."""
+        _, cos, sin = self._slow_angle
+        extra = EARTH_ROTATION_RATE * self._subdaily[2]  # 1e-8 at most
+        return turn(a, 2, cos - extra * sin, sense * (sin + extra * cos))
+
+    def tirs_to_cirs(self, a: Array) -> Array:
+        """Undo `cirs_to_tirs`."""
+        return self.cirs_to_tirs(a, -1)
+
+    def tirs_to_itrs(self, a: Array) -> Array:
+        """Apply the TIO locator and polar motion (eq. 5.3)."""
+        for axis, angle in self._polar_turns():
+            a = turn(a, axis, 1 - angle * angle / 2, angle)
+        return a
+
+    def itrs_to_tirs(self, a: Array) -> Array:
+        """Undo `tirs_to_itrs`."""
+        for axis, angle in reversed(self._polar_turns()):
+            a = turn(a, axis, 1 - angle * angle / 2, -angle)
+        return a
+
+    def gcrs_to_itrs(self, a: Array) -> Array:
+        """Apply the whole rotation."""
+        return self.tirs_to_itrs(self.cirs_to_tirs(self.gcrs_to_cirs(a)))
+
+    def itrs_to_gcrs(self, a: Array) -> Array:
+        """Undo `gcrs_to_itrs`."""
+        return self.cirs_to_gcrs(self.tirs_to_cirs(self.itrs_to_tirs(a)))
+
+    def _polar_turns(self) -> list[tuple[int, Array]]:
+        locator = self._tt.total * (_TIO_LOCATOR_RATE * DAY)
+        xp, yp = self.pole
+        return [
+            (2, dual.pair(locator, _TIO_LOCATOR_RATE) if self._rates else locator),
+            (1, -xp),
+            (0, -yp),
+        ]
+
+
+def _tilt(a: Array, x: Array, y: Array) -> Array:
+    """Turn the axes by the shortest way that takes their pole to the direction (x, y)."""
+    z = dual.sqrt(1 - (x * x + y * y))
+    along = x * a[0] + y * a[1]
+    shift = along / (1 + z) + a[2]
+    return vector(a[0] - x * shift, a[1] - y * shift, along + z * a[2])

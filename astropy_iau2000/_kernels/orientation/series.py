@@ -1,0 +1,201 @@
+"""The slow part of the Earth orientation parameters, at any date in TT."""
+
+import functools
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..constants import ARCSEC, DAY, TT_MINUS_TAI
+from ..numerics import dual
+from ..numerics.dates import Date, calendar
+from ..numerics.piecewise import evaluate
+from ..numerics.vectors import Array
+from ..utc import tai_minus_utc, tai_minus_utc_at_tt
+from .daily import EXTRAPOLATED, FINAL, PREDICTED, DailyValues
+from .delta_t import delta_t, delta_t_error
+
+XP, YP, UT1_TT, DX, DY = range(5)
+
+_ROUNDING = 1e-9  # days by which a date may miss a row and still be that row's
+_YEAR = 365.25
+
+
+class Shortfall(NamedTuple):
+    """Why some dates are less accurate, and by how much at worst."""
+
+    cause: str
+    ut1: float  # s
+    pole: float  # rad
+    offsets: float  # rad
+    extrapolated: bool
+    remedy: str
+
+
+class Series(Protocol):
+    """A source of the parameters."""
+
+    def __call__(self, tt: Date, rates: bool) -> Array:
+        """Return the rows XP, YP, UT1_TT, DX and DY, in radians and seconds."""
+
+    def status(self, tt: Date) -> Array:
+        """Return indices into STATUSES."""
+
+    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+        """Return what is wanting between two dates."""
+
+
+class FixedSeries(NamedTuple):
+    """The same values at every date."""
+
+    xp: float
+    yp: float
+    ut1_utc: float
+    dx: float
+    dy: float
+    lod: float
+
+    def __call__(self, tt: Date, rates: bool) -> Array:
+        """Return the values; like ERFA, take TAI - UTC at the day's start."""
+        ut1_tt = self.ut1_utc - tai_minus_utc_at_tt(tt, at_midnight=True) - TT_MINUS_TAI
+        ut1_tt = dual.pair(ut1_tt, -self.lod / DAY) if rates else ut1_tt
+        return np.array(np.broadcast_arrays(self.xp, self.yp, ut1_tt, self.dx, self.dy))
+
+    def status(self, tt: Date) -> Array:
+        """Return "final" everywhere."""
+        return np.full(tt.total.shape, FINAL)
+
+    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+        """Return nothing: the values are the user's own."""
+        return []
+
+
+class DailySeries:
+    """Daily values, interpolated by 4-point Lagrange polynomials, and UT1 as UT1 - TAI.
+
+    dX and dY keep their first and last values where the table has none. Past the table's end the
+    pole stays put and UT1 follows `delta_t`; before its start they join the origin and `delta_t`
+    within a year.
+    """
+
+    def __init__(self, values: DailyValues) -> None:
+        self.values = values
+        self.has_offsets = bool(np.isfinite(values.dx + values.dy).any())
+        self._nodes = values.utc.plus(tai_minus_utc(values.utc) + TT_MINUS_TAI)
+        self._dates = self._nodes.total
+        self.start, self.end = self._dates[[0, -1]]
+        ut1_tt = values.ut1_tai - TT_MINUS_TAI
+        rows = np.array([values.xp, values.yp, ut1_tt, _held(values.dx), _held(values.dy)])
+        self._ends = rows[:, 0], rows[:, -1]
+        self._coefficients = _lagrange(self._nodes, rows)
+        predicted = np.flatnonzero(values.status == PREDICTED)
+        self._last_observed = self._dates[max(predicted[0] - 1, 0) if predicted.size else -1]
+
+    def __call__(self, tt: Date, rates: bool) -> Array:
+        """Return the rows XP, YP, UT1_TT, DX and DY."""
+        total = tt.total
+        row = self._row(total)
+        days = (tt.day - self._nodes.day[row]) + (tt.fraction - self._nodes.fraction[row])
+        result = evaluate(self._coefficients, row, days, DAY, rates)
+        early, late = self._outside(total)
+        if early.any():
+            result[:, early] = self._before(total[early], rates)
+        if late.any():
+            result[:, late] = self._after(total[late], rates)
+        return result
+
+    def status(self, tt: Date) -> Array:
+        """Return the worse status of the two rows around each date."""
+        total = tt.total
+        rows = (
+            self._row(total + _ROUNDING, last=0),
+            np.searchsorted(self._dates, total - _ROUNDING),
+        )
+        status = np.maximum(*(self.values.status.take(row, mode="clip") for row in rows))
+        return np.where(np.logical_or(*self._outside(total)), EXTRAPOLATED, status)
+
+    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+        """Return what is wanting between two dates.
+
+        Predictions have the errors that IERS Bulletin A states. Past them, the length of day is
+        taken to be up to 2 ms out, and the pole to move up to 4 mas a day within 0.6 arcsec.
+        """
+        found = []
+        mas = ARCSEC / 1e3
+        if earliest < self.start - _ROUNDING:
+            cause = f"{calendar(earliest)} is before the IERS data begin ({calendar(self.start)})"
+            remedy = "The IERS's daily values begin in 1962; if you know better ones, give them to "
+            remedy += "EarthOrientation as a table, or to EarthOrientation.fixed."
+            ut1 = delta_t_error(2000 + earliest / _YEAR)
+            found.append(
+                Shortfall(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True, remedy)
+            )
+        if latest > self._last_observed + _ROUNDING:
+            ahead, beyond = min(latest, self.end) - self._last_observed, max(latest - self.end, 0)
+            ut1 = 0.00025 * ahead**0.75 + 0.002 * beyond + 32.5 * (beyond / (100 * _YEAR)) ** 2
+            pole = min(0.68 * ahead**0.8 + 4 * beyond, 600) * mas
+            past = bool(beyond > _ROUNDING)
+            cause = (
+                f"{calendar(latest)} is past the end of the IERS data ({calendar(self.end)})"
+                if past
+                else f"The IERS data are predicted after {calendar(self._last_observed)}"
+            )
+            remedy = "For fresher data run 'pip install --upgrade astropy-iers-data', or give "
+            remedy += "EarthOrientation a new finals2000A file."
+            found.append(Shortfall(cause, ut1, pole, _offsets_error(latest), past, remedy))
+        return found
+
+    def _row(self, total: Array, last: int = 1) -> Array:
+        """Return the row at or before each date, but not one of the ``last``."""
+        top = self._dates.size - 1 - last
+        # Rows are a day apart, but for leap seconds: the guess is the row or the next.
+        row = np.clip(total - self.start + 0.01, 0, top).astype(np.intp)
+        return np.maximum(row - (total < self._dates[row]), 0)
+
+    def _outside(self, total: Array) -> tuple[Array, Array]:
+        return total < self.start - _ROUNDING, total > self.end + _ROUNDING
+
+    def _before(self, total: Array, rates: bool) -> Array:
+        days = dual.pair(total, 1 / DAY) if rates else total
+        result = self._excess[0] * dual.at_least(1 + (days - self.start) / _YEAR, 0.0)
+        result[UT1_TT] -= delta_t(2000 + total / _YEAR, rates)
+        return result
+
+    def _after(self, total: Array, rates: bool) -> Array:
+        universal = -delta_t(2000 + total / _YEAR, rates)
+        result = self._excess[1] + np.zeros_like(universal)
+        result[UT1_TT] += universal
+        return result
+
+    @functools.cached_property
+    def _excess(self) -> Array:
+        """What the first and the last row have over the model that stands in for missing data."""
+        excess = np.array(self._ends)
+        excess[:, UT1_TT] += delta_t(2000 + self._dates[[0, -1]] / _YEAR)
+        return excess[..., None]
+
+
+def _offsets_error(days: float) -> float:
+    """Return the model pole's error: the free core nutation, and 1 mas a century in precession."""
+    return (0.5 + abs(days) / (100 * _YEAR)) * ARCSEC / 1e3
+
+
+def _held(column: Array) -> Array:
+    given = np.flatnonzero(np.isfinite(column))
+    if not given.size:
+        return np.zeros_like(column)
+    return column[np.clip(np.arange(column.size), given[0], given[-1])]
+
+
+def _lagrange(nodes: Date, rows: Array) -> Array:
+    """Return, for each interval, the cubic through its ends and their neighbours, in days."""
+    interval = np.arange(rows.shape[1] - 1)
+    used = np.clip(interval - 1, 0, rows.shape[1] - 4) + np.arange(4)[:, None]
+    x = (nodes.day[used] - nodes.day[interval]) + (nodes.fraction[used] - nodes.fraction[interval])
+    differences = [rows[:, row] for row in used]
+    for order in range(1, 4):  # Newton's divided differences
+        for i in range(3, order - 1, -1):
+            differences[i] = (differences[i] - differences[i - 1]) / (x[i] - x[i - order])
+    for order in range(2, -1, -1):  # and from those, the powers
+        for i in range(order, 3):
+            differences[i] = differences[i] - x[order] * differences[i + 1]
+    return np.ascontiguousarray(differences)

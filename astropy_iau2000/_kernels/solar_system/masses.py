@@ -1,0 +1,35 @@
+"""The masses that a JPL kernel lists in its comments.
+
+They must be the ephemeris's own: the IAU's nominal solar GM, for one, is 3e-18 off in clock rate.
+"""
+
+from typing import NamedTuple
+
+from ..constants import AU
+
+# Kernels list the small bodies' masses but not their orbits. Each group is spread over a ring in
+# the ecliptic at its typical distance: JPL's numbers for its members, and the radius in au.
+RINGS = (
+    (range(1, 8000), 2.8),  # asteroids
+    (range(8001, 8002), 96.0),  # Eris
+    (range(8002, 8200), 50.0),  # the other large Kuiper-belt objects
+    (range(8200, 8300), 44.0),  # DE440's own ring of 36 points
+)
+RING_RADII = tuple(radius * AU for _, radius in RINGS)
+
+
+class Masses(NamedTuple):
+    """GM in m3/s2, TDB-compatible. What the kernel does not list is empty, or zero."""
+
+    bodies: tuple[float, ...]  # in the order of BODIES
+    rings: tuple[float, ...]  # in the order of RING_RADII
+
+    @property
+    def complete(self) -> bool:
+        """Whether every mass is known."""
+        return bool(self.bodies) and all(self.rings)
+
+    def completed_by(self, other: "Masses") -> "Masses":
+        """Return these masses, with the other's in place of those that are missing."""
+        rings = tuple(own or theirs for own, theirs in zip(self.rings, other.rings, strict=True))
+        return Masses(self.bodies or other.bodies, rings)

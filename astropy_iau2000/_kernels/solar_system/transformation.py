@@ -1,0 +1,108 @@
+"""The post-Newtonian transformation of resolution B1.3, about the Earth or the Moon.
+
+Barycentric quantities are compatible with TDB; local ones with TT for the Earth and with TCL
+for the Moon. Positions may be dual numbers, whose rates are velocities in the system's own time.
+"""
+
+import functools
+
+import numpy as np
+
+from ..constants import C2, C4, L_B
+from ..numerics import dual
+from ..numerics.dates import Date
+from ..numerics.piecewise import Piecewise
+from ..numerics.vectors import Array, dot, norm
+from .kernel import PIECE_DAYS, Kernel
+from .potentials import SolarSystem
+from .time_ephemeris import LocalSystem
+
+_PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
+
+
+class Centre:
+    """The motion of a local system's origin at some dates, and the potentials there."""
+
+    def __init__(self, system: LocalSystem, kernel: Kernel, tdb: Date, rates: bool = False) -> None:
+        kernel.require(tdb)
+        self._rows = functools.partial(
+            Piecewise(_tabulate, (system.body, kernel), PIECE_DAYS, 12), tdb, rates=rates
+        )
+        self._stretch = (L_B - system.scaling) / (1 - L_B)  # of TDB's units to the local ones
+        rows = self._rows(rows=slice(7))
+        self.position, self.velocity, self.potential = rows[:3], rows[3:6], rows[6]
+
+    @functools.cached_property
+    def acceleration(self) -> Array:
+        """The barycentric acceleration."""
+        return self._rows(rows=slice(7, 10))
+
+    @functools.cached_property
+    def _fourth_order(self) -> Array:
+        return self._rows(rows=slice(10, None))
+
+    def position_term(self, r: Array) -> Array:
+        """Return by how much local time at an offset ``r`` is behind the centre's, in TDB."""
+        rows = self._fourth_order
+        linear, jerk = rows[:3], rows[3:6]
+        quadratic = sum(b * r[i] * r[j] for b, (i, j) in zip(rows[6:], _PAIRS, strict=True))
+        cubic = -dot(r, r) * dot(jerk, r) / 10
+        return dot(self.velocity, r) / C2 - (dot(linear, r) + quadratic + cubic) / C4
+
+    def slowing(self) -> Array:
+        """Return 1 - dT/dt at the centre, to order c^-2."""
+        return (dot(self.velocity, self.velocity).real / 2 + self.potential.real) / C2
+
+    def to_local(self, position: Array) -> Array:
+        """Return the local position and velocity of an event at these barycentric dates."""
+        r = position - self.position
+        local = r + self._distortion(r)
+        if not dual.is_dual(local):
+            return local + local * self._stretch
+        velocity = dual.rate(local) / self._local_rate(r)
+        return dual.pair(local.real + local.real * self._stretch, velocity)
+
+    def to_offset(self, local: Array) -> Array:
+        """Return the barycentric offset from the centre of such an event: `to_local`'s inverse."""
+        position = local.real - local.real * (self._stretch / (1 + self._stretch))
+        r = target = dual.with_value(local, position)
+        # A pass gains eight digits at the Moon's distance, and five at 1000 au.
+        for _ in range(3):
+            if dual.is_dual(local):
+                target = dual.pair(position, dual.rate(local) * self._local_rate(r))
+            r = target - self._distortion(r)
+        return r
+
+    def _distortion(self, r: Array) -> Array:
+        v, a = self.velocity, self.acceleration
+        return (v * (dot(v, r) / 2) + r * (self.potential + dot(a, r)) - a * (dot(r, r) / 2)) / C2
+
+    def _local_rate(self, r: Array) -> Array:
+        """Return dT/dt along a moving point."""
+        return 1 - self.slowing() - dual.rate(self.position_term(r))
+
+
+def _tabulate(body: int, kernel: Kernel, tdb: Date) -> Array:
+    """Return x, v, w_ext, a, B^i, da/dt and the symmetric part of B^ij.
+
+    The acceleration is the external potential's gradient, so Q^a, which is 4e-11 m/s2 for the
+    Earth and would add 1e-23 s at the Moon's distance, is left out of B^ij.
+    """
+    bodies = SolarSystem.exact(kernel, tdb)
+    x, v = bodies.positions[body], bodies.velocities[body]
+    external = bodies.potentials(x, without=body)
+    w = external.scalar
+    a, jerk, w_rate = np.zeros_like(x), np.zeros_like(x), np.zeros_like(w)
+    gradient = np.zeros((3, *x.shape))  # of w^i along x^j
+    for other in bodies.others(body):
+        r = dual.pair(x - bodies.positions[other], v - bodies.velocities[other])
+        inverse = 1 / norm(r)
+        pull = r * (-bodies.gm[other] * inverse * inverse * inverse)
+        a += pull.real
+        jerk += dual.rate(pull)
+        w_rate += bodies.gm[other] * dual.rate(inverse)
+        gradient += bodies.velocities[other][:, None] * pull.real
+    linear = 4 * external.vector - v * (dot(v, v) / 2 + 3 * w)
+    b = 2 * gradient - v[:, None] * a
+    quadratic = [b[i, i] + w_rate / 2 if i == j else b[i, j] + b[j, i] for i, j in _PAIRS]
+    return np.concatenate([x, v, [w], a, linear, jerk, quadratic])

@@ -1,0 +1,53 @@
+"""The places that are held in a frame: a site, or a coordinate in ours or their neighbours."""
+
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import (
+    ICRS,
+    ITRS,
+    CartesianDifferential,
+    CartesianRepresentation,
+    EarthLocation,
+    SkyCoord,
+)
+
+from ..frames._base import FrameError
+from ..frames._classes import BCRS, GCRS2000, LCRS
+from ..frames._conversion import joined_class
+from ..frames._layout import layout_of
+
+
+def as_frame(place: Any, name: str, *, velocity: bool = True) -> Any:
+    """Return a place as a frame that `Conversion` takes; a site is at rest in the ITRS.
+
+    Without ``velocity`` it has none. ``name`` is the argument's, for messages.
+    """
+    if isinstance(place, EarthLocation):
+        data = CartesianRepresentation(*place.geocentric, copy=False)
+        if velocity:
+            rest = np.broadcast_to(0 * u.m / u.s, (3, *data.shape), subok=True)
+            data = data.with_differentials(CartesianDifferential(rest, copy=False))
+        return ITRS(data, copy=False)
+    frame = place.frame if isinstance(place, SkyCoord) else place
+    if joined_class(frame) is None:
+        raise TypeError(
+            f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, CIRS2000, TIRS, "
+            f"LCRS or ITRS, not {type(frame).__name__}. Transform it to one of those first."
+        )
+    if not frame.has_data or not layout_of(frame.data).has_distance:
+        raise FrameError(
+            f"{name} must be a position: a bare direction or an empty frame is not an event. "
+            "Give x, y, z or a distance; for the direction in which a source is seen use ICRS."
+        )
+    if not velocity and frame.data.differentials:
+        return frame.realize_frame(frame.data.without_differentials())
+    return frame
+
+
+def system_of(frame: Any) -> Any:
+    """Return the class of the reference system to which a frame belongs: BCRS, GCRS2000 or LCRS."""
+    if isinstance(frame, BCRS | ICRS):
+        return BCRS
+    return LCRS if isinstance(frame, LCRS) else GCRS2000

@@ -1,0 +1,121 @@
+"""A place at its own times, taken block by block to the frame in which a kernel works."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from astropy.coordinates import AltAz, HADec
+from astropy.time import Time
+
+from .._bridge.masks import Mask, combine
+from .._bridge.times import Timing, require_time
+from .._kernels.epochs import Context
+from .._kernels.numerics.blocks import blockwise, common_shape
+from .._kernels.numerics.vectors import Array
+from ..frames import GCRS2000, LCRS
+from ..frames._base import FrameError
+from ..frames._steps import Needs
+from .resolver import Place
+from .worldline import Worldline
+
+
+class Events(Place):
+    """A place and its times: its ``obstime``, or else ``time``."""
+
+    def __init__(
+        self,
+        coord: Any,
+        time: Time | None,
+        context: Context,
+        *,
+        velocity: bool,
+        name: str = "coord",
+    ) -> None:
+        if time is None and isinstance(coord, Worldline):
+            coord = coord._without_time()
+        super().__init__(coord, name, context, velocity=velocity)
+        if time is not None and self.obstime is not None:
+            raise ValueError(f"{name} has an obstime already: give that or time=, not both.")
+        self.time = self.obstime if time is None else require_time(time)
+
+    @functools.cached_property
+    def timing(self) -> Timing:
+        """The times, which must have been given."""
+        return Timing(self.require_time(), self.context, lunar=self.system is LCRS)
+
+    def require_time(self) -> Time:
+        """Return the time, if there is one."""
+        if self.time is None:
+            raise FrameError("A time is needed: give the coordinate an obstime, or pass time=.")
+        return self.time
+
+    def require_velocity(self) -> None:
+        """Refuse a coordinate without its velocity."""
+        if not self.moving:
+            raise FrameError(
+                "The coordinate has no velocity. Give v_x, v_y and v_z, which may be zero; for a "
+                "point at rest on the ground pass its EarthLocation, with time=."
+            )
+
+    def require_geocentric(self, subject: str) -> None:
+        """Refuse a frame that is not the Earth's, or whose axes are a site's."""
+        if self.system is not GCRS2000 or isinstance(self.frame, AltAz | HADec):
+            raise FrameError(
+                f"{subject} is given in GCRS2000, CIRS2000, TIRS or ITRS, not in "
+                f"{type(self.frame).__name__}. Transform the coordinate to one of those."
+            )
+
+    def evaluate(
+        self,
+        target: Any,
+        kernel: Callable[..., Sequence[Array]],
+        count: int,
+        *more: Array,
+        mask: Mask = None,
+        check: bool = True,
+    ) -> tuple[list[Array], Mask]:
+        """Return the ``count`` arrays of ``kernel(positions in target, epochs, *more)`` and a mask.
+
+        The epochs are None if there is no time and the way to the target needs none. With
+        ``check``, IERS data that fall short for that way bring their warning.
+        """
+        route = self.route(target)
+        timed = self.time is not None or Needs.TIME in route.needs
+        date = self.timing.epochs.date if timed else ()
+        mask = combine(mask, route.mask, self.timing.mask if timed else None)
+        if timed and check:
+            route.check(self.timing)
+        rates = self.moving and Needs.TIME in route.needs
+        block_epochs = self.timing.epochs.blocks(rates) if timed else lambda _: None
+
+        def run(block: list[Array], date: list[Array], more: list[Array]) -> Sequence[Array]:
+            if not all(np.isfinite(array).all() for array in block):
+                raise ValueError(
+                    "The coordinate holds NaN or infinity. Mask or remove such entries."
+                )
+            epochs = block_epochs(date)
+            return kernel(route.position(block, epochs), epochs, *more)
+
+        arrays = _where_unmasked(run, count, mask, route.arrays, date, more)
+        if self.motion:
+            self.motion.report()
+        return arrays, mask
+
+
+def _where_unmasked(
+    kernel: Callable[..., Sequence[Array]], count: int, mask: Mask, *groups: Sequence[Array]
+) -> list[Array]:
+    """Run a kernel on the unmasked entries alone: a stand-in might lie inside a moving body."""
+    shape = common_shape(*groups)
+    if 0 not in shape and (mask is None or not mask.any()):
+        return blockwise(kernel, *groups)
+    valid = ~np.broadcast_to(False if mask is None else mask, shape)
+    if not valid.any():
+        return [np.zeros(shape) for _ in range(count)]
+    chosen = ([np.broadcast_to(array, shape)[valid] for array in group] for group in groups)
+    parts = blockwise(kernel, *chosen)
+    results = [np.zeros(shape, part.dtype) for part in parts]
+    for result, part in zip(results, parts, strict=True):
+        result[valid] = part
+    return results

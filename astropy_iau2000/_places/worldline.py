@@ -1,0 +1,46 @@
+"""What a place whose state is a function of time tells the resolver."""
+
+import abc
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from .._bridge.masks import Mask
+from .._kernels.epochs import Context, Epochs
+from .._kernels.numerics.vectors import Array
+from ..frames._steps import Needs
+
+TRIAL = float("inf")
+
+
+class Motion(NamedTuple):
+    """A place's state as a function of time, made afresh for each call that takes the place.
+
+    ``state(block, epochs, slack)`` gets a block of ``arrays``, and returns the position in metres
+    in ``frame``, at ``epochs.tt`` in a frame of the Earth's and else at ``epochs.tdb``; if
+    ``epochs.rates``, as dual numbers. It refuses dates that are more than ``slack`` seconds outside
+    what it covers. With a slack of TRIAL the dates are an iteration's guess: it returns the nearest
+    state that it has, and neither refuses nor remembers them.
+    """
+
+    frame: Any  # without data: the states' origin, axes and units
+    state: Callable[[list[Array], Epochs, float], Array]
+    arrays: Sequence[Array] = ()  # broadcast against the times, as for an array of stations
+    mask: Mask = None
+    needs: Needs = Needs.TIME
+    report: Callable[[], None] = lambda: None  # warns, once, of what `state` has met
+    on_ground: bool = False  # whether it is a site on the Earth
+    body: int | None = None  # the index of the body whose centre it is
+
+
+class Worldline(abc.ABC):
+    """A public class whose objects are places."""
+
+    __slots__ = ()
+
+    @abc.abstractmethod
+    def _motion(self, context: Context) -> Motion:
+        """Return the state as a function of time."""
+
+    @abc.abstractmethod
+    def _without_time(self) -> Any:
+        """Return the site or the coordinate that stands for this where a call is given no time."""

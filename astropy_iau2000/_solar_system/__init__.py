@@ -1,1 +1,0 @@
-"""The ephemeris and what follows from it: potentials, time scales, events and light paths."""

@@ -1,0 +1,165 @@
+"""The four-dimensional transformation of resolution B1.3."""
+
+from typing import Any
+
+from astropy.coordinates import BaseCoordinateFrame, SkyCoord, frame_transform_graph
+from astropy.time import Time
+
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import combine
+from .._bridge.times import Timing, to_time
+from .._kernels.epochs import Epochs
+from .._kernels.linear_scales import minus_base
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array
+from .._kernels.solar_system.time_ephemeris import (
+    GEOCENTRIC,
+    SELENOCENTRIC,
+    LocalSystem,
+    local_minus_tdb,
+)
+from .._kernels.solar_system.transformation import Centre
+from .._places.coordinates import as_frame, system_of
+from .._places.worldline import Worldline
+from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._base import FrameError
+from ..frames._conversion import Conversion, joined_class, require_whole_velocity
+from ..frames._edges import obstime_of, realize
+from ..frames._links import event_position
+from .relativistic import RelativisticTime
+
+_LOCAL: dict[type, LocalSystem] = {GCRS2000: GEOCENTRIC, LCRS: SELENOCENTRIC}
+_COORDINATE_TIME = {BCRS: "tcb", GCRS2000: "tcg", LCRS: "local"}
+
+
+def transform_event(
+    coord: Any,
+    frame_class: Any,
+    *,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> Any:
+    """Return the same event in another reference system, with that system's coordinate time.
+
+    This is B1.3's transformation of time and space together, with A, B, B^i, B^ij and C. Where
+    ``transform_to`` gives a position at a time that you choose, here the time is part of the
+    answer. It holds to 0.1 mm and 0.2 ps out to the Moon's distance.
+
+    Parameters
+    ----------
+    coord : frame or `~astropy.coordinates.SkyCoord`
+        A position, and perhaps a velocity, in one of our frames or the ITRS. Its ``obstime`` is
+        the event's own coordinate time, or a scale that is tied to that (UTC, TAI or TT for the
+        Earth; TDB for the BCRS; "local" is TCL). Any other is converted at the geocentre.
+    frame_class : frame class, name or instance
+        The target. An instance may choose the units, but cannot have an ``obstime``.
+    earth_orientation, ephemeris : optional
+        The data to use in place of the defaults.
+
+    Returns
+    -------
+    frame or `~astropy.coordinates.SkyCoord`
+        As ``coord`` was, with ``obstime`` in TCB, TCG or TCL.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.time import Time
+    >>> time = Time("2024-01-01", scale="tt", precision=6)
+    >>> event = iau.GCRS2000(x=7000 * u.km, y=0 * u.km, z=0 * u.km, obstime=time)
+    >>> iau.transform_event(event, iau.BCRS).obstime
+    <RelativisticTime object: scale='tcb' format='iso' value=2024-01-01 00:00:22.99...>
+    """
+    coord = coord._without_time() if isinstance(coord, Worldline) else coord
+    source, target = as_frame(coord, "coord"), _target(frame_class)
+    time = obstime_of(source)
+    if time is None:
+        raise FrameError("An event needs a time: give the coordinate an obstime.")
+    first, last = system_of(source), system_of(target)
+    inwards = Conversion(source, first())
+    outwards = Conversion(last(source.data, copy=False), target)
+    require_whole_velocity(inwards.layout)
+    timing = Timing(time, context_of(earth_orientation, ephemeris), lunar=first is LCRS)
+    inwards.needs |= outwards.needs
+    inwards.check(timing)
+    block_epochs = timing.epochs.blocks(rates=inwards.layout.moving)
+
+    def transform(block: list[Array], date: list[Array], more: list[Array]) -> list[Array]:
+        epochs = block_epochs(date)
+        position = event_position(inwards.points(block, epochs))
+        if first is not last:
+            position, epochs = _to_barycentric(position, epochs, first)
+        position, when = _from_barycentric(position, epochs, last, first is not last)
+        if last is GCRS2000:
+            epochs = epochs.at(when, "tt")
+        points = outwards.onwards(Points(position), more, epochs)
+        scale = _COORDINATE_TIME[last]
+        return [*when.plus(minus_base(scale, when)), *inwards.components(points, block)]
+
+    day, fraction, *arrays = blockwise(
+        transform, inwards.arrays, timing.epochs.date, outwards.parameters
+    )
+    mask = combine(inwards.mask, timing.mask)
+    kind = Time if last is LCRS else RelativisticTime
+    obstime = to_time(Date(day, fraction), _COORDINATE_TIME[last], time, mask, kind)
+    result = realize(target, inwards.layout.representation(arrays, mask), obstime)
+    return SkyCoord(result, copy=False) if isinstance(coord, SkyCoord) else result
+
+
+def _target(frame_class: Any) -> Any:
+    if isinstance(frame_class, str):
+        frame_class = frame_transform_graph.lookup_name(frame_class.lower())
+    is_class = isinstance(frame_class, type) and issubclass(frame_class, BaseCoordinateFrame)
+    target = frame_class() if is_class else frame_class
+    if joined_class(target) is None or "obstime" not in target.frame_attributes:
+        raise TypeError(
+            "An event can be transformed to BCRS, GCRS2000, CIRS2000, TIRS, ITRS or LCRS."
+        )
+    if obstime_of(target) is not None:
+        raise FrameError(
+            "The event's time in the target frame is part of the answer, so the target cannot "
+            "have an obstime. For the position at a time of your choice use transform_to."
+        )
+    return target
+
+
+def _centre(epochs: Epochs, system: type) -> Centre:
+    return epochs.earth if system is GCRS2000 else epochs.moon
+
+
+def _to_barycentric(position: Array, epochs: Epochs, system: type) -> tuple[Array, Epochs]:
+    """Return the event's barycentric position and date, from the date at the system's centre."""
+    if system is BCRS:
+        return position, epochs
+    tdb = epochs.tdb
+    for _ in range(3):  # a pass gains eight digits near the body, and five at 1000 au
+        centre = _centre(epochs, system)
+        delay = centre.position_term(centre.to_offset(position)).real / (1 - centre.slowing())
+        epochs = epochs.at(tdb.plus(delay), "tdb")
+    centre = _centre(epochs, system)
+    return centre.position + centre.to_offset(position), epochs
+
+
+def _from_barycentric(
+    position: Array, epochs: Epochs, system: type, barycentric: bool
+) -> tuple[Array, Date]:
+    """Return the event's position in a system, and its TDB, TT or TCL.
+
+    Unless the position is ``barycentric``, it is in that system already.
+    """
+    if system is BCRS:
+        return position, epochs.tdb
+    if system is GCRS2000 and not barycentric:
+        return position, epochs.tt
+    term: Array | float = 0.0
+    if barycentric:
+        centre = _centre(epochs, system)
+        term = centre.position_term(position - centre.position).real
+        position = centre.to_local(position)
+    return position, epochs.tdb.plus(
+        local_minus_tdb(_LOCAL[system], epochs.kernel, epochs.tdb, term)
+    )
