@@ -13,7 +13,7 @@ from . import barycorr, instant, transform
 from .data import chosen_data
 from .messages import Messages, say
 
-_COMMANDS = {"time": instant, "transform": transform, "barycorr": barycorr}
+COMMANDS = {"time": instant, "transform": transform, "barycorr": barycorr}
 _NEGATIVE = re.compile(r"-\.?\d")
 
 
@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of all the commands."""
-    first_examples = "\n".join(command.EXAMPLES[0] for command in _COMMANDS.values())
+    first_examples = "\n".join(command.EXAMPLES[0] for command in COMMANDS.values())
     parser = _Parser(
         prog="iau2000",
         description="Time scales, frames and barycentric corrections by the IAU 2000 resolutions.",
@@ -53,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"iau2000 {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, command in _COMMANDS.items():
+    for name, command in COMMANDS.items():
         own = commands.add_parser(
             name,
             help=command.SUMMARY,
@@ -70,7 +70,7 @@ def _run(arguments: argparse.Namespace) -> None:
         warnings.simplefilter("always")
         warnings.showwarning = messages.collect
         with chosen_data(arguments):
-            _COMMANDS[arguments.command].run(arguments, messages)
+            COMMANDS[arguments.command].run(arguments, messages)
     messages.show()
 
 

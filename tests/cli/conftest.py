@@ -1,9 +1,14 @@
+import re
+import shlex
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from astropy.table import Table
 
 from astropy_iau2000._cli.main import main
+
+from .samples import page
 
 
 class Run(NamedTuple):
@@ -34,5 +39,27 @@ def cli(capsys, tmp_path, monkeypatch):
     def run(command, *arguments):
         status = main([*command.split(), *map(str, arguments)])
         return Run(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def run_examples(cli):
+    """Run a command's examples, in its --help and on its page; return the latter's runs."""
+
+    def run_all(text, prompt):
+        runs = []
+        for line in re.findall(rf"^ +{prompt}iau2000 (.*)", text.replace("\\\n", ""), re.MULTILINE):
+            words = [
+                sorted(map(str, Path().glob(w))) if "*" in w else [w] for w in shlex.split(line)
+            ]
+            runs.append(cli("", *(word for group in words for word in group)))
+        assert runs
+        assert [own.err for own in runs if own.status or "warning" in own.err] == []
+        return runs
+
+    def run(command):
+        run_all(cli(f"{command} --help").out.partition("examples:")[2], "")
+        return run_all(page(command), r"\$ ")
 
     return run

@@ -10,6 +10,7 @@ from astropy.time import Time
 
 import astropy_iau2000 as iau
 
+DOCS = Path(__file__).parents[2] / "docs"
 DATES = ["2024-03-21T06:00:00", "2024-03-21T06:05:00.25", "2024-03-22T18:10:00"]
 XYZ = np.array([[-22937.316715, 7000.5, 1.25], [-3392.649016, -20.75, 9e3], [11763.26, 3.5, -4.5]])
 VELOCITY = np.array([[0.5, -1.25, 2.0], [3.0, 7.5, -0.125], [-1.5, 0.25, 6.0]])
@@ -20,6 +21,10 @@ TO_GCRS = "--from itrs --to gcrs2000"
 SITE = EarthLocation.from_geodetic(-70.8068, -30.1693, 2242)
 STAR = SkyCoord(26.02, -15.94, unit="deg")
 AT_SITE, OF_STAR = "--site -70.8068,-30.1693,2242", "--ra 26.02 --dec -15.94"
+
+
+def page(command):
+    return (DOCS / "commands" / f"{command}.rst").read_text(encoding="utf-8")
 
 
 def write(name, content):

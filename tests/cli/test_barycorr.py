@@ -219,3 +219,11 @@ def test_logs_with_unlike_units_are_not_joined(cli):
     for name, unit in (("a.ecsv", u.Jy), ("b.ecsv", u.mJy)):
         Table({"utc": DATES, "flux": [1, 2, 3] * unit}).write(name)
     assert "column flux different units" in cli(f"{BARYCORR} a.ecsv b.ecsv").error
+
+
+def test_the_examples(run_examples):
+    write("log.csv", f"utc,exptime\n{DATES[0]},600\n")
+    Path("night").mkdir()
+    for name in "ab":
+        write_image(f"night/{name}.fits")
+    assert run_examples("barycorr")

@@ -9,7 +9,7 @@ from astropy.time import Time
 import astropy_iau2000 as iau
 from tests.helpers import outside
 
-from .samples import AT_SITE, SITE
+from .samples import AT_SITE, SITE, page
 
 SCALES = ["UTC", "TAI", "GPS", "UT1", "TT", "TCG", "TDB", "TCB", "TCL"]
 
@@ -123,3 +123,10 @@ def test_the_users_own_iers_table(cli):
     assert re.search(r"IERS status +predicted\nIERS table +finals.daily", run.out)
     assert "dX = 0.000" in run.out
     assert "IAU 1980" in run.err
+
+
+def test_the_examples(run_examples):
+    printed = run_examples("time")[0].out.splitlines()
+    steady = [line for line in printed if line.startswith(("UTC", "GPS", "TDB", "TCL", "Place"))]
+    assert len(steady) == 5
+    assert all(line[:34] in page("time") for line in steady)

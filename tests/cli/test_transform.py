@@ -155,3 +155,9 @@ def test_a_recorded_frame_must_match(cli):
     cli(f"transform {write('a.csv', ORBIT)} {TO_GCRS} -o b.fits")
     assert "--from gcrs2000" in cli(f"transform b.fits {TO_GCRS}").error
     assert Table.read("b.fits").meta["IAUFRAME"] == "gcrs2000"
+
+
+def test_the_examples(run_examples):
+    write("orbit.csv", ORBIT)
+    write("track.txt", ORBIT.replace(",", " ").replace("_km", "").replace("utc", "time"))
+    assert run_examples("transform")
