@@ -28,57 +28,27 @@ from ._light.arrival_times import (
     barycentric_time,
     observer_time,
 )
+from ._light.baselines import *
+from ._light.exposures import *
+from ._light.heliocentric import *
+from ._light.observation import *
+from ._light.photons import *
 from ._light.radial_velocity import observed_shift, radial_velocity_measure
+from ._light.round_trip import *
+from ._places.bodies import *
+from ._places.sites import *
+from ._places.station import *
+from ._places.trajectory import *
 from ._time.differences import time_difference
+from ._time.gnss import *
+from ._time.realised import *
 from ._time.relativistic import RelativisticTime
 from ._time.rescaling import rescale
 from ._time.transformation import transform_event
 from ._version import __version__ as __version__
-from .frames import BCRS, CIRS2000, GCRS2000, HCRF, LCRS, TIRS
+from .frames import *
 
-__all__ = [
-    "AccuracyWarning",
-    "AstrometricRadialVelocity",
-    "BCRS",
-    "BarycentricDelays",
-    "CIRS2000",
-    "EarthOrientation",
-    "EarthOrientationParameters",
-    "Ephemeris",
-    "FrameRotation",
-    "GCRS2000",
-    "GravityField",
-    "HCRF",
-    "LCRS",
-    "Metric",
-    "MovingCluster",
-    "RelativisticAcceleration",
-    "RelativisticTime",
-    "TIRS",
-    "astrometric_radial_velocity",
-    "barycentric_delays",
-    "barycentric_time",
-    "clock_rate",
-    "convert_radial_velocity",
-    "default_earth_orientation",
-    "default_ephemeris",
-    "fit_frame_rotation",
-    "map_partitions",
-    "metric",
-    "moving_cluster",
-    "observed_shift",
-    "observer_time",
-    "propagate",
-    "proper_time",
-    "radial_velocity_measure",
-    "read_hipparcos",
-    "read_icrf",
-    "relativistic_acceleration",
-    "rescale",
-    "time_difference",
-    "to_skycoord",
-    "transform_event",
-]
+__all__ = sorted(name for name in dir() if name[0] != "_" and name != "frames")
 
 __doctest_requires__ = {"map_partitions": ["dask"]}
 

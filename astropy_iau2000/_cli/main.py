@@ -9,11 +9,18 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
-from . import barycorr, instant, transform
+from . import barycorr, instant, observe, photons, transform
 from .data import chosen_data
 from .messages import Messages, say
 
-COMMANDS = {"time": instant, "transform": transform, "barycorr": barycorr}
+_MODULES: dict[str, Any] = {
+    "time": instant,
+    "transform": transform,
+    "barycorr": barycorr,
+    "photons": photons,
+    "observe": observe,
+}
+COMMANDS = {name: module for name, module in _MODULES.items() if hasattr(module, "run")}
 _NEGATIVE = re.compile(r"-\.?\d")
 
 

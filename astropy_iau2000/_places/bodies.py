@@ -8,6 +8,8 @@ from .._kernels.solar_system.potentials import SolarSystem
 from ..frames import BCRS
 from .worldline import Motion
 
+__all__: list[str] = []
+
 NAMES = tuple(body.name.lower().removeprefix("the ") for body in BODIES)
 
 

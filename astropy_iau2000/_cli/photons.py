@@ -1,0 +1,1 @@
+"""``iau2000 photons``: barycentre an event file."""

@@ -1,0 +1,3 @@
+"""The delay between two stations."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Exposures from the headers of FITS files."""
+
+__all__: list[str] = []

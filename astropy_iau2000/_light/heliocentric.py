@@ -1,0 +1,3 @@
+"""Heliocentric dates."""
+
+__all__: list[str] = []

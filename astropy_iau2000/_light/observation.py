@@ -1,0 +1,3 @@
+"""Light from a target to an observer."""
+
+__all__: list[str] = []

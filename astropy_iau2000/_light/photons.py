@@ -1,0 +1,3 @@
+"""Barycentring an event file."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Light to a target and back."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Observatories by name."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""A site that moves with its plate and the tides."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""A place that is interpolated between samples."""
+
+__all__: list[str] = []

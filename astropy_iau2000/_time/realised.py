@@ -1,0 +1,3 @@
+"""Terrestrial Time as the BIPM realises it."""
+
+__all__: list[str] = []
