@@ -15,6 +15,7 @@ from astropy.time import Time
 from .._formats.tables.labels import parse_unit
 from .._formats.tables.numbers import NUMBER
 from .._kernels.numerics.vectors import Array
+from .._places import sites
 
 GEOCENTRE = EarthLocation.from_geocentric(0, 0, 0, u.m)
 
@@ -40,12 +41,17 @@ def declination(text: str) -> Angle:
 
 
 def site(text: str) -> EarthLocation:
-    """Return a place from LON,LAT,HEIGHT on WGS84, from X,Y,Z in metres, or "geocentre"."""
+    """Return a place from its name, LON,LAT,HEIGHT on WGS84, X,Y,Z in metres, or "geocentre"."""
     if text.lower() in ("geocentre", "geocenter"):
         return GEOCENTRE
+    if text.strip()[:1].isalpha() and text.count(",") < 2:
+        try:
+            return sites.site(text)
+        except ValueError as error:
+            raise BadValue(f"{error} Or give {_SITE_FORM}") from None
     parts = [_plain(part) for part in text.split(",")]
     if len(parts) != 3:
-        raise BadValue(f"{text!r} is not {_SITE_FORM} (names of sites would need a download)")
+        raise BadValue(f"{text!r} is not an observatory's name, nor {_SITE_FORM}")
     if all(map(NUMBER.fullmatch, parts)) and on_earth(xyz := np.array(parts, float)):
         return EarthLocation.from_geocentric(*xyz, u.m)
     if parts[0].endswith(("N", "S")) and parts[1].endswith(("E", "W")):
@@ -68,7 +74,8 @@ def describe_site(place: EarthLocation) -> str:
     if not any(axis.value for axis in place.geocentric):
         return "the geocentre"
     lon, lat, height = place.geodetic
-    return f"lon {lon.deg:.8f} deg, lat {lat.deg:.8f} deg, height {height.to_value(u.m):.3f} m"
+    words = f"lon {lon.deg:.8f} deg, lat {lat.deg:.8f} deg, height {height.to_value(u.m):.3f} m"
+    return f"{place.info.name}, {words} ({sites.COARSENESS})" if place.info.name else words
 
 
 def quantity_in(unit: u.UnitBase) -> Callable[[str], u.Quantity]:

@@ -1,11 +1,13 @@
 """The one way of opening users' text files."""
 
+import bz2
 import codecs
 import csv
 import gzip
 import os
 import re
 import zlib
+from io import BufferedIOBase, BufferedReader
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
@@ -20,6 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x1f\x9d")
+_BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")  # a block, or the end of an empty stream
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 
 
@@ -63,22 +66,33 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 
 def read_bytes(path: PathLike, what: str, *, max_bytes: int = MAX_BYTES) -> bytes:
-    """Return a file's content, unzipped if it is gzipped; refuse more than ``max_bytes``."""
+    """Return a file's content, unzipped from gzip or bzip2; refuse more than ``max_bytes``."""
     file = existing_file(path, what)
     too_large = f"{path} holds more than {max_bytes / 2**20:.0f} MiB, the limit for {what}."
     if file.stat().st_size > max_bytes:
         raise ValueError(too_large)
     with file.open("rb") as stream:
-        zipped = stream.peek(2)[:2] == b"\x1f\x8b"
+        source = unzipped(stream)
         try:
-            content = (gzip.GzipFile(fileobj=stream) if zipped else stream).read(max_bytes + 1)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            content = source.read(max_bytes + 1)
+        except (EOFError, zlib.error, OSError) as error:
+            if source is stream:
+                raise
+            kind = "gzip" if isinstance(source, gzip.GzipFile) else "bzip2"
             raise ValueError(
-                f"{path} is a truncated or damaged gzip file ({error}). Fetch it again."
+                f"{path} is a truncated or damaged {kind} file ({error}). Fetch it again."
             ) from None
     if len(content) > max_bytes:
         raise ValueError(too_large)
     return content
+
+
+def unzipped(stream: BufferedReader) -> BufferedIOBase:
+    """Return a stream of a file's content, which its first bytes may show to be compressed."""
+    start = stream.peek(10)
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=stream)
+    return bz2.BZ2File(stream) if _BZIP2.match(start) else stream
 
 
 def existing_file(path: PathLike, what: str) -> Path:

@@ -1,3 +1,96 @@
 """Observatories by name."""
 
-__all__: list[str] = []
+import csv
+import difflib
+import functools
+import re
+import unicodedata
+from importlib import resources
+from typing import NamedTuple
+
+from astropy.coordinates import EarthLocation
+
+__all__ = ["site"]
+
+COARSENESS = "a named site may be a kilometre out: 3 microseconds and 0.07 m/s"
+
+_GENERIC = re.compile(r"\b(the|observatory|telescope)\b")
+
+
+class Observatory(NamedTuple):
+    """A row of ``data/observatories.csv``, in degrees east, degrees north and metres."""
+
+    key: str
+    name: str
+    longitude: float
+    latitude: float
+    height: float
+
+
+def site(name: str) -> EarthLocation:
+    """Return an observatory's place, with no download.
+
+    The list is that of `astropy.coordinates.EarthLocation.of_site`. Many of its places are good to
+    a few hundred metres only, and one name may stand for all the telescopes of a mountain. Each
+    300 m is up to 1 microsecond in an arrival time and 0.02 m/s in a radial velocity: for finer
+    work give the telescope's own coordinates.
+
+    Parameters
+    ----------
+    name : str
+        The observatory's name or an alias. Letter case, accents and punctuation do not matter.
+
+    Returns
+    -------
+    `~astropy.coordinates.EarthLocation`
+        The place on WGS84, with the observatory's full name as ``info.name``.
+
+    Raises
+    ------
+    ValueError
+        If the name is unknown. The message gives the nearest names, or else all.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> keck = iau.site("Keck")
+    >>> print(f"{keck.info.name}: {keck.lon.deg:.3f}, {keck.lat.deg:.3f}")
+    W. M. Keck Observatory: -155.478, 19.828
+    """
+    if not isinstance(name, str):
+        raise TypeError(f"Expected an observatory's name, such as 'keck', not {name!r:.60}.")
+    if (found := observatory(name)) is None:
+        raise ValueError(f"{name!r:.60} is not a known observatory. {_suggestion(name)}")
+    place = EarthLocation.from_geodetic(found.longitude, found.latitude, found.height)
+    place.info.name = found.name
+    return place
+
+
+def observatory(name: str) -> Observatory | None:
+    """Return the observatory that has a name, if there is one."""
+    return _by_name().get(_plain(name))
+
+
+def _suggestion(name: str) -> str:
+    known, plain = _by_name(), _plain(name)[:60]
+    near = [own for own in known if len(plain) > 3 and plain in own]
+    near += difflib.get_close_matches(plain, known, cutoff=0.7)
+    if keys := list(dict.fromkeys(known[own].key for own in near)):
+        return f"The nearest names are {', '.join(keys[:8])}."
+    return f"The names are {', '.join(dict.fromkeys(own.key for own in known.values()))}."
+
+
+def _plain(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name).casefold().replace("_", " ")
+    return re.sub(r"[\W_]", "", _GENERIC.sub("", letters))
+
+
+@functools.cache
+def _by_name() -> dict[str, Observatory]:
+    text = (resources.files("astropy_iau2000") / "data" / "observatories.csv").read_text("utf-8")
+    _, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
+    return {
+        _plain(spelling): Observatory(key, name, *map(float, place))
+        for key, name, aliases, *place in rows
+        for spelling in filter(None, (key, name, *aliases.split("|")))
+    }

@@ -1,3 +1,4 @@
+import bz2
 import gzip
 
 import pytest
@@ -29,6 +30,8 @@ def test_a_code_page_is_reported_as_a_guess():
         (b"PK\x03\x04", "archive"),
         ("abc".encode("utf-16")[:-1], "cut short"),
         (gzip.compress(b"abc", mtime=0)[:-4], "truncated"),
+        (bz2.compress(b"abc")[:-4], "truncated or damaged bzip2"),
+        (bz2.compress(b"abc")[:10] + b"x" * 40, "truncated or damaged bzip2"),
     ],
 )
 def test_what_is_not_text(tmp_path, content, message):
@@ -37,8 +40,9 @@ def test_what_is_not_text(tmp_path, content, message):
         read_text(tmp_path / "a", "a table")
 
 
-def test_the_limit_counts_what_is_unzipped(tmp_path):
-    (tmp_path / "a").write_bytes(gzip.compress(b"a" * 10_000))
+@pytest.mark.parametrize("zipper", [gzip, bz2])
+def test_the_limit_counts_what_is_unzipped(tmp_path, zipper):
+    (tmp_path / "a").write_bytes(zipper.compress(b"a" * 10_000))
     assert len(read_bytes(tmp_path / "a", "a table", max_bytes=10_000)) == 10_000
     with pytest.raises(ValueError, match="the limit for a table"):
         read_bytes(tmp_path / "a", "a table", max_bytes=9_999)

@@ -1,7 +1,6 @@
 """Reading FITS files: a table, or the headers alone."""
 
 import contextlib
-import gzip
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +14,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from astropy.utils.masked import Masked
 
 from ..._kernels.constants import DAY, J2000
+from ..text import unzipped
 from .from_astropy import sheet_of
 from .labels import parse_unit
 from .numbers import numbers_of
@@ -26,12 +26,11 @@ SITE_KEYWORDS = ("OBSGEO-X", "OBSGEO-Y", "OBSGEO-Z")
 
 
 def is_fits(file: Path) -> bool:
-    """Return whether a regular file is FITS, plain or gzipped."""
+    """Return whether a regular file is FITS, plain or compressed."""
     if not file.is_file():
         return False
     with file.open("rb") as stream, contextlib.suppress(Exception):  # `read_bytes` says what
-        zipped = stream.peek(2)[:2] == b"\x1f\x8b"
-        return (gzip.GzipFile(fileobj=stream) if zipped else stream).read(len(MAGIC)) == MAGIC
+        return unzipped(stream).read(len(MAGIC)) == MAGIC
     return False
 
 
