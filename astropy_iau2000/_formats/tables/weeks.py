@@ -5,7 +5,7 @@ import numpy as np
 from ..._kernels import gnss
 from ..._kernels.numerics.vectors import Array
 from .numbers import numbers_of, plain_digits
-from .sheet import Sheet, caution, listed, refuse_cells
+from .sheet import Sheet, caution, listed, refuse_cells, text_array
 
 
 def read_weeks(sheet: Sheet, names: list[str], scale: str) -> tuple[Array, Array, Array]:
@@ -45,11 +45,13 @@ def _pairs(sheet: Sheet, name: str) -> list[Array]:
             f"{listed(sheet.fields)}."
         )
     cells = np.strings.strip(field.values)
-    week, _, seconds = np.char.partition(np.strings.replace(cells, ":", " ").astype(str), " ").T
-    week, seconds = (plain_digits(np.strings.strip(part), sheet) for part in (week, seconds))
+    parts = [cell.replace(":", " ").partition(" ") for cell in cells.tolist()]
+    week, seconds = (
+        plain_digits(text_array([part[index].strip() for part in parts]), sheet) for index in (0, 2)
+    )
     fault = "is not a week and its seconds. Write it like 2303:453618.5."
     refuse_cells((week == "") != (seconds == ""), cells, fault)
     return [
-        np.ma.array(np.where(part == "", "0", part).astype(float), mask=part == "")
+        np.ma.array(np.where(part == "", text_array("0"), part).astype(float), mask=part == "")
         for part in (week, seconds)
     ]
