@@ -1,0 +1,63 @@
+"""The plain data that every reader of an orbit file returns."""
+
+from typing import Literal, NamedTuple
+
+from .._kernels.numerics.vectors import Array
+
+# NAIF's codes, by which a centre is known.
+BARYCENTRE, SUN, EARTH, MOON = 0, 10, 399, 301
+
+# "icrf" about the Earth is the GCRS. The five after "eme2000" are the Earth's, the last the Moon's.
+Axes = Literal["icrf", "eme2000", "teme", "tod", "cirs", "tirs", "itrf", "moon_pa", "moon_me"]
+JulianDate = tuple[float, float]
+
+
+class Segment(NamedTuple):
+    """Samples between which one may interpolate, in order of time. Gaps are found later."""
+
+    jd1: Array
+    jd2: Array
+    scale: str  # one of Astropy's; GPS time is given as TAI
+    position: Array  # m, of shape (3, samples)
+    velocity: Array | None  # m/s
+    axes: Axes = "icrf"
+    centre: int = EARTH
+    # Whether these are differences of barycentric vectors, even about the Earth or the Moon.
+    barycentric: bool = False
+    method: Literal["", "hermite", "lagrange"] = ""  # what the file prescribes
+    points: int = 0  # through how many samples, if it says
+    usable: tuple[JulianDate, JulianDate] | None = None  # the samples outside are only padding
+
+
+class ElementSet(NamedTuple):
+    """Mean elements for SGP4, with the names and units of an OMM."""
+
+    jd1: float  # UTC
+    jd2: float
+    mean_motion: float  # revolutions a day
+    eccentricity: float
+    inclination: float  # degrees
+    ra_of_asc_node: float
+    arg_of_pericenter: float
+    mean_anomaly: float
+    bstar: float  # per Earth radius
+
+
+class KernelTarget(NamedTuple):
+    """An object of an SPK kernel, whose states are read when they are needed."""
+
+    path: str
+    size: int  # in bytes, by which a file that was replaced is noticed
+    code: int
+
+
+class Orbit(NamedTuple):
+    """One object of a file. Where its segments overlap, the later one holds."""
+
+    name: str
+    segments: tuple[Segment, ...] = ()
+    element_sets: tuple[ElementSet, ...] = ()  # in place of segments
+    target: KernelTarget | None = None  # likewise
+    aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
+    tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
+    doubts: tuple[str, ...] = ()  # what the file leaves open, and by how much; each is a warning
