@@ -1,12 +1,14 @@
 """The planetary ephemeris, and the choice of the default one."""
 
 import functools
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+from astropy.coordinates import solar_system_ephemeris
 from astropy.time import Time
 
-from .._formats.spk import open_kernel
+from .._formats.spk import digest, kernel_with, stamp_of
 from .._formats.text import PathLike
 from .._kernels.constants import J2000
 from .._kernels.solar_system.kernel import Kernel
@@ -16,7 +18,7 @@ from .defaults import CarriedState
 class Ephemeris:
     """A JPL planetary ephemeris, from which potentials and time scales are computed.
 
-    Immutable; it pickles as its path.
+    Immutable; it pickles as its path, and refuses to be unpickled if that file has changed.
 
     Parameters
     ----------
@@ -33,11 +35,12 @@ class Ephemeris:
     ('de440.bsp', array([2287184.5, 2688976.5]))
     """
 
-    __slots__ = ("_installed", "_kernel")
+    __slots__ = ("_digest", "_kernel", "_stamp")
 
     def __init__(self, path: PathLike | None = None) -> None:
-        self._kernel = open_kernel(path)
-        self._installed = path is None
+        self._stamp = stamp_of(path)
+        self._kernel = kernel_with(self._stamp)
+        self._digest = None if path is None else digest(self.path)
 
     @property
     def path(self) -> Path:
@@ -52,19 +55,58 @@ class Ephemeris:
     @property
     def span(self) -> Time:
         """The first and the last date that are covered."""
-        return Time(J2000, [self._kernel.start, self._kernel.end], format="jd", scale="tdb")
+        return Time(J2000, self._kernel.span, format="jd", scale="tdb")
+
+    def in_astropy(self) -> AbstractContextManager[Any]:
+        """Make this Astropy's ephemeris too: for good or, in a ``with`` statement, until that ends.
+
+        Astropy's own steps, `~astropy.coordinates.SpectralCoord` and sunpy then have our
+        barycentre and our Sun. Those of Astropy's default ephemeris are some 100 km away.
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> from astropy.coordinates import get_body_barycentric
+        >>> from astropy.time import Time
+        >>> with iau.Ephemeris().in_astropy():
+        ...     print(get_body_barycentric("earth", Time("2020-01-01", scale="tdb")).x.round())
+        -25453343.0 km
+        """
+        return solar_system_ephemeris.set(str(self.path))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ephemeris) and self.path == other.path
+        return isinstance(other, Ephemeris) and self._stamp == other._stamp
 
     def __hash__(self) -> int:
         return hash(self.path)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Ephemeris, (None if self._installed else str(self.path),)
+        if self._digest is None:
+            return Ephemeris, (None,)
+        return Ephemeris, (str(self.path),), {"digest": self._digest}
+
+    def __setstate__(self, state: dict[str, str]) -> None:
+        if state["digest"] != self._digest:
+            raise ValueError(
+                f"{self.path} has changed since this Ephemeris was pickled. Restore the file, or "
+                "make a new Ephemeris from it."
+            )
 
     def __repr__(self) -> str:
-        return "Ephemeris()" if self._installed else f"Ephemeris({str(self.path)!r})"
+        return f"Ephemeris({str(self.path)!r})" if self._digest else "Ephemeris()"
+
+    def _require_intact(self) -> None:
+        """Refuse a file that was overwritten: it is mapped, and would be read as the old one."""
+        try:
+            now = self.path.stat()
+        except OSError:  # the map outlives the file
+            return
+        touched = now.st_ino == self._stamp.inode and now.st_mtime_ns != self._stamp.modified
+        if touched and digest(self.path) != self._digest:
+            raise ValueError(
+                f"{self.path} was overwritten after this Ephemeris opened it. Make a new "
+                "Ephemeris from it."
+            )
 
 
 class default_ephemeris(CarriedState):
@@ -95,4 +137,14 @@ _de440 = functools.cache(Ephemeris)
 def kernel_of(ephemeris: Ephemeris | PathLike | None) -> Kernel:
     """Return the kernel for a function's ``ephemeris`` argument."""
     chosen = default_ephemeris.get() if ephemeris is None else default_ephemeris.validate(ephemeris)
+    if chosen._digest:
+        chosen._require_intact()
     return chosen._kernel
+
+
+def astropy_shares(kernel: Kernel) -> bool:
+    """Tell whether Astropy's own transformations use this ephemeris."""
+    theirs = str(solar_system_ephemeris.get())
+    if theirs.lower() in ("de440", "de440s"):
+        return kernel.installed
+    return theirs != "builtin" and Path(theirs).resolve() == kernel.path

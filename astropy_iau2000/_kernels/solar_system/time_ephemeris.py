@@ -148,7 +148,7 @@ class Milestones:
 
     def table(self) -> tuple[Array, Array]:
         """Return the number of every stride within the kernel, and the integral there."""
-        first, last = self._strides(np.array([self._kernel.start, self._kernel.end]))
+        first, last = self._strides(np.array(self._kernel.span))
         strides = np.arange(first, last + 1)
         return strides, self._at(strides)
 
@@ -200,11 +200,12 @@ def _origin(system: LocalSystem, kernel: Kernel) -> tuple[Date, float]:
 
     A kernel that does not reach 1977 takes over DE440's value at its own nearest date.
     """
-    if kernel.start <= EPOCH.total <= kernel.end:
+    start, end = kernel.span
+    if start <= EPOCH.total <= end:
         return EPOCH.plus(TDB0), 0.0
-    day = np.array([math.ceil(kernel.start) if kernel.start > EPOCH.total else int(kernel.end) - 1])
+    day = np.array([math.ceil(start) if start > EPOCH.total else int(end) - 1])
     de440 = kernel.de440
-    if not de440.start <= day[0] <= de440.end:
+    if not de440.span[0] <= day[0] <= de440.span[1]:
         raise ValueError(
             f"{kernel.path.name} covers neither 1977, where the time scales are defined, nor any "
             "date of DE440, which could bridge the gap. Give a kernel that reaches 1550-2650."

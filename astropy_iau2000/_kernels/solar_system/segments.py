@@ -1,0 +1,83 @@
+"""An ephemeris's own Chebyshev series, summed for all its bodies at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import DAY
+from ..numerics.blocks import blocks
+from ..numerics.dates import Date
+from ..numerics.vectors import Array
+
+_DATES_AT_ONCE = 400
+
+
+class Segment(NamedTuple):
+    """A position in km, as records of equal length. Dates are days of TDB from J2000."""
+
+    start: float
+    end: float
+    origin: float  # where the first record begins
+    days: float
+    records: Array  # of shape (records, 3, coefficients)
+
+
+def link_states(links: Sequence[Sequence[Segment]], tdb: Date) -> Array:
+    """Return positions (m) and velocities (m/s) of shape ``(links, 6, dates)``, at flat dates.
+
+    Where a link's segments overlap the last one holds, as in SPICE.
+    """
+    sizes = np.array([max(segment.records.shape[2] for segment in link) for link in links])
+    order = np.argsort(-sizes, kind="stable")
+    longest_first = [links[index] for index in order]
+    reaching = (sizes > np.arange(sizes.max())[:, None]).sum(axis=1).tolist()
+    states = np.empty((len(links), 6, tdb.day.size))
+    for (block,) in blocks(tdb.day.shape, _DATES_AT_ONCE):
+        dates = Date(tdb.day[block], tdb.fraction[block])
+        coefficients, argument, days = _look_up(longest_first, dates, len(reaching))
+        position, slope = _clenshaw(coefficients, argument, reaching)
+        states[order, :3, block] = position * 1e3
+        states[order, 3:, block] = slope * (2e3 / DAY / days)
+    return states
+
+
+def _look_up(
+    links: Sequence[Sequence[Segment]], tdb: Date, size: int
+) -> tuple[Array, Array, Array]:
+    """Return each date's coefficients, its place from -1 to 1 in their record, and its length."""
+    coefficients = np.zeros((size, len(links), 3, tdb.day.size))
+    argument, days = np.empty((2, len(links), 1, tdb.day.size))
+    for index, link in enumerate(links):
+        for segment, held in _in_force(link, tdb):
+            since, fraction = tdb.day[held] - segment.origin, tdb.fraction[held]
+            record = np.floor((since + fraction) / segment.days)
+            record = np.minimum(np.maximum(record, 0), len(segment.records) - 1)
+            found = segment.records[record.astype(np.intp)].T
+            coefficients[: len(found), index][..., held] = found
+            offset = (since - record * segment.days) + fraction
+            argument[index, 0, held] = offset * (2 / segment.days) - 1
+            days[index, 0, held] = segment.days
+    return coefficients, argument, days
+
+
+def _in_force(link: Sequence[Segment], tdb: Date) -> list[tuple[Segment, Array | slice]]:
+    if len(link) == 1:
+        return [(link[0], slice(None))]
+    total = np.clip(tdb.total, min(s.start for s in link), max(s.end for s in link))
+    chosen = np.zeros(total.shape, int)
+    for index, segment in enumerate(link):
+        chosen[(segment.start <= total) & (total <= segment.end)] = index
+    return [(segment, chosen == index) for index, segment in enumerate(link)]
+
+
+def _clenshaw(coefficients: Array, x: Array, reaching: list[int]) -> tuple[Array, Array]:
+    """Return the series and their derivatives; ``reaching`` counts the links of each order."""
+    b, b_before, d, d_before = np.zeros((4, *coefficients.shape[1:]))
+    twice = x + x
+    for order in range(len(reaching) - 1, 0, -1):
+        n = reaching[order]
+        np.subtract(twice[:n] * d[:n] + 2 * b[:n], d_before[:n], out=d_before[:n])
+        np.subtract(twice[:n] * b[:n] + coefficients[order, :n], b_before[:n], out=b_before[:n])
+        b, b_before, d, d_before = b_before, b, d_before, d
+    return coefficients[0] + (x * b - b_before), b + (x * d - d_before)
