@@ -13,7 +13,10 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 from numpy.typing import NDArray
 
+from .._bridge.warnings import warn
+from .._formats.catalogue_names import J2000_POSITIONS, gaia_names, lookalikes
 from .._kernels.numerics.vectors import Array, Flags
+from .vizier import described_epoch, epoch_from_motion
 
 MAS_PER_YEAR = u.mas / u.yr
 KM_PER_SECOND = u.km / u.s
@@ -35,6 +38,11 @@ _UNITS = {
     "ref_epoch": u.yr,
     "ra_error": u.mas,
     "dec_error": u.mas,
+}
+_MOTION = {
+    "pmra": "a proper motion ('pmra', with cos dec, and 'pmdec')",
+    "parallax": "a parallax ('parallax')",
+    "radial_velocity": "a radial velocity ('radial_velocity')",
 }
 # Every Modified Julian Date since 1900, and every Julian Date, is larger.
 _LARGEST_BARE_YEAR = 15_000
@@ -59,24 +67,29 @@ def correlation_names(parameters: Sequence[str]) -> dict[str, tuple[int, int]]:
 class Catalogue:
     """A user's table, whose columns are checked and converted as they are asked for.
 
+    They are asked for by the Gaia archive's names, and ``names`` gives the table's own for those.
     ``label`` names the table in messages.
     """
 
     def __init__(self, table: Any, label: str = "the table") -> None:
         self.table = _as_table(table, label)
         self.label = label
+        self.names = gaia_names(self.table.colnames)
         self._arrays: dict[str, Array] = {}
+        if self.names.get("ra", "ra").lower() != "ra":
+            self._find_epoch()
 
     def __len__(self) -> int:
         return len(self.table)
 
     def __contains__(self, name: str) -> bool:
-        return name in self.table.columns
+        return name in self.names or name in self._arrays or name in self.table.columns
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._arrays:
             self.require([name])
-            self._arrays[name] = read_column(self.table[name], name, self.label)
+            own = self.names.get(name, name)
+            self._arrays[name] = read_column(self.table[own], name, self.label, own)
         return self._arrays[name]
 
     def get(self, name: str, rows: slice = slice(None), default: float = np.nan) -> Array:
@@ -86,7 +99,9 @@ class Catalogue:
     def require(self, names: Iterable[str], remedy: str = "") -> None:
         """Raise an error that lists those of the columns that are absent."""
         if absent := [name for name in names if name not in self]:
-            remedy = remedy or "Add or rename columns: the names are those of the Gaia archive."
+            remedy = remedy or (
+                "Add or rename columns: the names are those of the Gaia archive or of VizieR."
+            )
             raise ValueError(
                 f"Missing column {', '.join(map(repr, absent))} in {self.label}. {remedy}"
             )
@@ -96,6 +111,20 @@ class Catalogue:
         if present := any(name in self for name in names):
             self.require(names)
         return present
+
+    def warn_of_unread(self, names: Iterable[str]) -> None:
+        """Warn if a part of the motion is absent, while an unknown column seems to hold it."""
+        others = [name for name in self.table.colnames if name not in self.names.values()]
+        found = {name: lookalikes(others, name) for name in names if name not in self}
+        if "pmra" in found:
+            units = {name: unit_of(self.table[name]) for name in others}
+            rates = [n for n, unit in units.items() if unit and unit.is_equivalent(MAS_PER_YEAR)]
+            found["pmra"] = found["pmra"] or rates
+        if unread := [f"{listed} may be {_MOTION[n]}" for n, listed in found.items() if listed]:
+            warn(
+                f"Some columns of {self.label} are not read, so all of their motion is left out: "
+                f"{'; '.join(unread)}. Rename them so, or remove them."
+            )
 
     def epochs(self) -> Array:
         """Return the epoch of each row, in Julian years of TCB."""
@@ -118,6 +147,31 @@ class Catalogue:
             matrix[i, j] = matrix[j, i] = self.get(name, rows, 0.0) * errors[i] * errors[j]
         return np.ascontiguousarray(matrix.transpose(2, 0, 1))
 
+    def _find_epoch(self) -> None:
+        """Take the epoch of VizieR's positions from their description, or from those at 2000."""
+        year = described_epoch(self.table[self.names["ra"]])
+        if "ref_epoch" not in self:
+            if year := year or self._epoch_from_motion():
+                self._arrays["ref_epoch"] = np.full(len(self), year)
+        elif year and (abs(self["ref_epoch"] - year) > 0.01).any():
+            raise ValueError(
+                f"Column {self.names['ra']!r} of {self.label} is described as at the epoch {year}, "
+                f"and {self.names['ref_epoch']!r} gives another. Remove that column, or correct "
+                "the description."
+            )
+
+    def _epoch_from_motion(self) -> float | None:
+        own = {name.lower(): name for name in self.table.colnames}
+        pairs = ([own.get(name.lower()) for name in pair] for pair in J2000_POSITIONS)
+        pair = next(filter(all, pairs), None)
+        if pair is None or not all(name in self for name in (*POSITION, *PROPER_MOTION)):
+            return None
+        try:
+            at_2000 = np.array([to_array(self.table[name], u.deg, "") for name in pair])
+        except ValueError:  # sexagesimal, and so too coarse
+            return None
+        return epoch_from_motion(self.values(POSITION), at_2000, self.values(PROPER_MOTION))
+
 
 def require_equal_length(first: Catalogue, second: Catalogue) -> None:
     """Refuse two tables whose rows cannot be matched one to one."""
@@ -129,9 +183,9 @@ def require_equal_length(first: Catalogue, second: Catalogue) -> None:
         )
 
 
-def read_column(column: Any, name: str, label: str) -> Array:
+def read_column(column: Any, name: str, label: str, own: str = "") -> Array:
     """Return a column in the archive's unit for ``name``, refusing impossible values."""
-    what = f"column {name!r} of {label}"
+    what = f"column {own or name!r} of {label}"
     if name == "ref_epoch":
         values = julian_years(column, what)
     else:

@@ -46,6 +46,8 @@ def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None)
         names = COMPARED if spin or has_motion(table) else POSITION
         table.require((*names, *error_names(names)))
     mover, years, epochs = _plan(a, b, spin, stated)
+    for table in (a, b):
+        table.warn_of_unread(("parallax", "radial_velocity") if table is mover else ("pmra",))
     size = 4 if spin else 2
     (first, first_cov), (second, second_cov) = (
         _astrometry(table, years if table is mover else None, size) for table in (a, b)

@@ -46,7 +46,8 @@ def propagate(table: Any, epoch: Any) -> QTable:
     ----------
     table : table-like
         An Astropy table or row, a pandas DataFrame, or a dict of columns, with the Gaia
-        archive's names. It needs ``ra``, ``dec``, ``pmra``, ``pmdec`` and ``ref_epoch``;
+        archive's or VizieR's names, in any letter case (see :doc:`/catalogues`).
+        It needs ``ra``, ``dec``, ``pmra``, ``pmdec`` and ``ref_epoch``;
         ``parallax``, ``radial_velocity``, ``*_error`` and ``*_corr`` are used if present.
     epoch : float, `~astropy.units.Quantity` or `~astropy.time.Time`
         The new epoch, for all rows or for each. A number is a Julian year of TCB.
@@ -54,7 +55,8 @@ def propagate(table: Any, epoch: Any) -> QTable:
     Returns
     -------
     `~astropy.table.QTable`
-        A new table, in the archive's units. It gains ``radial_proper_motion`` (radial velocity
+        A new table, with the archive's names and units.
+        It gains ``radial_proper_motion`` (radial velocity
         times parallax over the au) and, if there are errors, that parameter's error and
         correlations: they complete the 6x6 covariance, and a later call reads them unless
         the radial velocity has been edited. Other columns, such as ``l`` and ``b``, are copied
@@ -88,10 +90,12 @@ def propagate(table: Any, epoch: Any) -> QTable:
     target = _target_epochs(epoch, len(stars))
     years = target - stars.epochs()
     arrays = _propagate_blocks(stars, years)
+    stars.warn_of_unread(("parallax", "radial_velocity"))
     _warn_of_unknown_velocities(stars, years)
 
-    columns = {name: stars.table[name] for name in stars.table.colnames}
     computed = to_columns({**arrays, "ref_epoch": target})
+    renamed = {own: name for name, own in stars.names.items() if name in computed}
+    columns = {renamed.get(own, own): stars.table[own] for own in stars.table.colnames}
     columns = {name: None if name in computed else old.copy() for name, old in columns.items()}
     result = QTable(columns | computed, meta=deepcopy(stars.table.meta), copy=False)
     result.meta["n_masked"] = int(np.isnan(arrays["ra"]).sum())

@@ -21,7 +21,7 @@ from .columns import (
 def to_skycoord(
     table: Any, frame: Any = None, *, distance: bool = True, radial_velocity: bool = True
 ) -> SkyCoord:
-    """Make a SkyCoord of a table that has the Gaia archive's column names.
+    """Make a SkyCoord of a table that has the Gaia archive's or VizieR's column names.
 
     Parameters
     ----------
@@ -50,6 +50,7 @@ def to_skycoord(
     hcrf 1991.25 10.0 pc [False  True]
     """
     stars = Catalogue(table)
+    wanted = {"pmra": True, "parallax": distance, "radial_velocity": radial_velocity}
     parts = {name: to_quantity(stars[name], u.deg) for name in POSITION}
     if distance and "parallax" in stars:
         parallax = np.where(stars["parallax"] > 0, stars["parallax"], np.nan)
@@ -59,6 +60,7 @@ def to_skycoord(
         parts["pm_dec"] = to_quantity(stars["pmdec"], MAS_PER_YEAR)
     if radial_velocity and "radial_velocity" in stars:
         parts["radial_velocity"] = to_quantity(stars["radial_velocity"], KM_PER_SECOND)
+    stars.warn_of_unread(name for name in wanted if wanted[name])
 
     if frame is None:
         frame = HCRF if "in_hcrf" in stars else ICRS

@@ -1,0 +1,40 @@
+"""The epoch of the positions in a table from VizieR, which seldom has a column for it."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .._kernels.numerics.vectors import Array
+
+_STATED = re.compile(r"\bep(?:och)?\s*[=:]?\s*J?((?:19|20)\d\d(?:\.\d+)?)\b", re.IGNORECASE)
+_MAS_PER_DEGREE = 3.6e6
+_LEAST_MOTION = 1.0  # mas/yr
+_LEAST_INTERVAL = 1.0  # years
+_MISFIT = 0.02  # years: what rounding and a near star's perspective acceleration may explain
+
+
+def described_epoch(column: Any) -> float | None:
+    """Return the year in a column's description, such as "Right ascension at Ep=2016.0"."""
+    stated = _STATED.search(getattr(column.info, "description", None) or "")
+    return float(stated[1]) if stated else None
+
+
+def epoch_from_motion(position: Array, at_2000: Array, motion: Array) -> float | None:
+    """Return the epoch from which VizieR moved the positions to 2000, if the rows agree on one.
+
+    The arrays have the shape (2, stars), in degrees and mas/yr. Catalogues have their epochs at
+    quarters of a year, and no other answer is given.
+    """
+    shift = ((position - at_2000 + 180) % 360 - 180) * _MAS_PER_DEGREE
+    shift[0] *= np.cos(np.radians((position[1] + at_2000[1]) / 2))
+    usable = (np.hypot(*motion) > _LEAST_MOTION) & np.isfinite(shift).all(axis=0)
+    if not usable.any():
+        return None
+    shift, motion = (x[usable] + 1j * y[usable] for x, y in (shift, motion))
+    years = shift / motion  # with an imaginary part, if the shift is not along the motion
+    interval = round(4 * float(np.median(years.real))) / 4
+    misfits = abs(years - interval)
+    # Rows from two releases are half a year apart, or more.
+    agree = np.median(misfits) < _MISFIT and misfits.max() < 0.25
+    return 2000 + interval if agree and abs(interval) >= _LEAST_INTERVAL else None
