@@ -1,0 +1,238 @@
+"""A FITS file as a stream of headers and raw rows, so that memory does not grow with it.
+
+Astropy parses the cards. It cannot write a table in parts, nor keep a table's bytes as they are.
+"""
+
+import contextlib
+import math
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy.io import fits
+
+from ..._kernels.numerics.vectors import Array
+from ..text import PathLike, existing_file, unzipped
+
+RECORD = 2880
+CARD = 80
+END = b"END".ljust(CARD)
+
+_BYTES_AT_ONCE = 2**23
+_ROWS_AT_ONCE = 2**17
+_MAX_CARDS = 100_000
+_MAX_HDUS = 2000
+_MAX_ROW = 2**28
+_FORM = re.compile(r"(\d*)([LXBIJKAEDCMPQ])")
+_BITS = dict(zip("LXBIJKAEDCMPQ", (8, 1, 8, 16, 32, 64, 8, 32, 64, 64, 128, 64, 128), strict=True))
+_NUMBERS = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}
+
+
+class Column(NamedTuple):
+    """A field of a binary table; ``number`` counts from 1, as its keywords do."""
+
+    number: int
+    name: str
+    code: str
+    repeat: int
+    start: int  # its bytes in a row
+    stop: int
+    unit: str
+    scale: float
+    zero: float
+    null: Any
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it holds real numbers, the same count in every row."""
+        return self.code in _NUMBERS and self.repeat > 0
+
+    def stored(self, rows: Array) -> Array:
+        """Return a view of its numbers in some rows of bytes, a row of the result for each."""
+        return rows[:, self.start : self.stop].view(_NUMBERS[self.code])
+
+    def values(self, rows: Array) -> Array:
+        """Return its scaled numbers as doubles, with NaN for a null."""
+        stored = self.stored(rows)
+        values = stored.astype(float)
+        if self.null is not None and self.code not in "ED":
+            values[stored == self.null] = np.nan
+        return values if (self.scale, self.zero) == (1, 0) else values * self.scale + self.zero
+
+
+class Hdu:
+    """A header, as cards and as values, and the layout of the data that follow it."""
+
+    def __init__(self, raw: bytes, path: PathLike, index: int) -> None:
+        self.raw, self.path, self.index = raw, path, index
+        cards = [raw[start : start + CARD] for start in range(0, len(raw), CARD)]
+        self.cards = cards[: [card[:8] for card in cards].index(END[:8])]
+        self._images = {keyword_of(card): card for card in reversed(self.cards)}
+        self.name = self.text("EXTNAME").upper()
+        self.is_table = self.text("XTENSION") == "BINTABLE"
+        axes = [self._count(f"NAXIS{axis + 1}") for axis in range(min(self._count("NAXIS"), 999))]
+        self.width, self.length = axes if self.is_table and len(axes) == 2 else (0, 0)
+        elements = math.prod(axes[1:] if self.get("GROUPS") is True else axes) if axes else 0
+        elements = (elements + self._count("PCOUNT", 0)) * self._count("GCOUNT", 1)
+        self.size = elements * abs(int(self.number("BITPIX") or 0)) // 8  # without the padding
+        self.columns = self._columns() if self.is_table else {}
+
+    def __str__(self) -> str:
+        named = f" ({self.name})" if self.name else ""
+        return f"{self.path}, HDU {self.index}{named}"
+
+    def __contains__(self, keyword: str) -> bool:
+        return self.get(keyword) not in (None, "")
+
+    def get(self, keyword: str) -> Any:
+        """Return a keyword's value, or None."""
+        if keyword not in self._images:
+            return None
+        image = self._images[keyword].decode("ascii", "replace").replace("\ufffd", "?")
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                value = fits.Card.fromstring(image).value
+            except (fits.VerifyError, ValueError):
+                raise ValueError(
+                    f"{self}: the card {image.strip()!r} cannot be read. Correct it."
+                ) from None
+        return None if isinstance(value, fits.Undefined) else value
+
+    def text(self, keyword: str) -> str:
+        """Return a keyword's value as text, which is empty if there is none."""
+        return str(self.get(keyword)).strip() if keyword in self else ""
+
+    def number(self, keyword: str) -> float | None:
+        """Return a keyword's number, which some programs write as text, or None."""
+        if keyword not in self:
+            return None
+        with contextlib.suppress(ValueError):
+            if math.isfinite(value := float(self.text(keyword))):
+                return value
+        raise ValueError(f"{self}: {keyword} = {self.get(keyword)!r} is not a number. Correct it.")
+
+    def _count(self, keyword: str, default: int | None = None) -> int:
+        count = self.get(keyword) if keyword in self else default
+        if not isinstance(count, int) or count < 0:
+            raise ValueError(f"{self} is damaged: its {keyword} is {count!r}. Copy the file again.")
+        return count
+
+    def _columns(self) -> dict[str, Column]:
+        columns: dict[str, Column] = {}
+        start = 0
+        for number in range(1, min(self._count("TFIELDS"), 999) + 1):
+            if not (form := _FORM.match(self.text(f"TFORM{number}").upper())):
+                raise ValueError(f"{self} is damaged: TFORM{number} is no format. Correct it.")
+            repeat, name = int(form[1] or 1), self.text(f"TTYPE{number}").upper()
+            place = start, (start := start + (repeat * _BITS[form[2]] + 7) // 8)
+            scaling = self.number(f"TSCAL{number}") or 1.0, self.number(f"TZERO{number}") or 0.0
+            unit, null = self.text(f"TUNIT{number}"), self.get(f"TNULL{number}")
+            columns.setdefault(
+                name, Column(number, name, form[2], repeat, *place, unit, *scaling, null)
+            )
+        if start != self.width:
+            raise ValueError(
+                f"{self} is damaged: its columns take {start} bytes, and NAXIS1 says "
+                f"{self.width}. Copy the file again."
+            )
+        return columns
+
+
+class Reader:
+    """The HDUs of an open file. Each one's data may be read, in order, before the next is taken."""
+
+    def __init__(self, stream: Any, path: PathLike, what: str) -> None:
+        self._stream, self._path, self._what = stream, path, what
+        self._position = self._end = 0
+        self.tail = b""  # what followed the last HDU, as far as it has been read
+
+    def __iter__(self) -> Iterator[Hdu]:
+        for index in range(_MAX_HDUS + 1):
+            if self._position < self._end:  # the last byte is read, to be sure that it is there
+                self._position = self._guarded(self._stream.seek, self._end - 1)
+                self._take(1)
+            self._read(-self._end % RECORD)  # which some writers leave off the last HDU
+            first = self._read(RECORD)
+            if not index and not first.startswith(b"SIMPLE  ="):
+                raise ValueError(f"{self._path} is not a FITS file; expected {self._what}.")
+            if index and not (first and b"XTENSION".startswith(first[:8])):
+                self.tail = first
+                return
+            hdu = Hdu(self._header(first), self._path, index)
+            self._end = self._position + hdu.size
+            yield hdu
+        raise ValueError(f"{self._path} has more than {_MAX_HDUS} HDUs, the limit. Split it.")
+
+    def rows(self, hdu: Hdu) -> Iterator[Array]:
+        """Yield a table's rows as bytes, some at a time."""
+        if hdu.width > _MAX_ROW:
+            raise ValueError(f"{hdu} has rows of over {_MAX_ROW >> 20} MiB, the limit.")
+        step = min(_ROWS_AT_ONCE, _BYTES_AT_ONCE // hdu.width + 1)
+        for start in range(0, hdu.length, step):
+            content = self._take(min(step, hdu.length - start) * hdu.width)
+            yield np.frombuffer(content, np.uint8).reshape(-1, hdu.width)
+
+    def rest(self) -> Iterator[bytes]:
+        """Yield what is left of an HDU's data, such as a table's heap."""
+        while self._position < self._end:
+            yield self._take(min(_BYTES_AT_ONCE, self._end - self._position))
+
+    def padding(self) -> bytes:
+        """Return the bytes that fill an HDU's last record; call it after `rest`."""
+        count = -self._end % RECORD
+        self._end += count
+        content, self._position = self._read(count), self._end
+        return content.ljust(count, b"\0")
+
+    def remainder(self) -> Iterator[bytes]:
+        """Yield whatever follows the last HDU."""
+        yield self.tail
+        while content := self._read(_BYTES_AT_ONCE):
+            yield content
+
+    def _header(self, first: bytes) -> bytes:
+        records = [first + self._take(RECORD - len(first))]
+        while not any(records[-1].startswith(END[:8], at) for at in range(0, RECORD, CARD)):
+            if len(records) * RECORD > _MAX_CARDS * CARD:
+                raise self._damaged(f"a header has no END in {_MAX_CARDS:,} cards")
+            records.append(self._take(RECORD))
+        return b"".join(records)
+
+    def _read(self, count: int) -> bytes:
+        content: bytes = self._guarded(self._stream.read, count)
+        self._position += len(content)
+        return content
+
+    def _take(self, count: int) -> bytes:
+        if len(content := self._read(count)) < count:
+            raise self._damaged("it ends before its headers say")
+        return content
+
+    def _guarded(self, method: Any, argument: int) -> Any:
+        try:
+            return method(argument)
+        except (OSError, EOFError, OverflowError, ValueError, zlib.error) as error:
+            raise self._damaged(error) from None
+
+    def _damaged(self, cause: object) -> ValueError:
+        return ValueError(
+            f"{self._path} is a truncated or damaged FITS file ({cause}). Copy it again."
+        )
+
+
+@contextlib.contextmanager
+def reading(path: PathLike, what: str) -> Iterator[Reader]:
+    """Open a FITS file, plain or compressed; ``what`` names the expected content."""
+    file = existing_file(path, what)
+    if not file.is_file():
+        raise ValueError(f"{path} is a pipe or a device; save {what} to a file first.")
+    with file.open("rb") as stream:
+        yield Reader(unzipped(stream), path, what)
+
+
+def keyword_of(card: bytes) -> str:
+    """Return a card's keyword."""
+    return card[:8].decode("latin-1").rstrip().upper()

@@ -1,0 +1,225 @@
+"""A first pass through an event file: where its times are, what they count, and their range."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._kernels.constants import DAY, JULIAN_YEAR
+from ..._kernels.numerics.vectors import Array
+from ..text import PathLike
+from .counts import REFERENCES, ZEROS, Count, count_of, in_parts
+from .stream import Column, Hdu, Reader, reading
+
+WHAT = "an event file"
+
+_TIME_COLUMNS = ("TIME", "START", "STOP", "TSTART", "TSTOP", "TIME_STOP")
+_TIME_KEYWORDS = ("TIMESYS", "TSTART", "TSTARTI", *REFERENCES)
+_PLACES = {"LOC": "", "TOP": "", "SAT": "", "GEO": "geocentre"}
+_OPEN_END = 1e4 * JULIAN_YEAR  # s; a count such as 1e30 stands for "never"
+_COARSE = 1e-6  # s
+
+
+@dataclass
+class Extent:
+    """What a column of times holds."""
+
+    least: float = np.inf
+    most: float = -np.inf
+    nulls: int = 0
+
+
+@dataclass
+class Timed:
+    """An HDU with times, in its header or in ``columns``."""
+
+    hdu: Hdu
+    count: Count
+    columns: dict[Column, Extent]
+    events: Column | None = None  # the column of the events' times
+    units: dict[Column, float] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.units = {column: self.count.unit_of(column, self.hdu) for column in self.columns}
+
+    def seconds(self, column: Column, values: ArrayLike) -> Array:
+        """Return a column's values as seconds of TT; NaN for a null or an open end."""
+        with np.errstate(over="ignore"):
+            seconds = np.multiply(values, self.units[column]) + self.count.zero
+        if column is self.events:
+            return seconds
+        return np.where(abs(seconds) < _OPEN_END, seconds, np.nan)
+
+    def keyword(self, keyword: str) -> float | None:
+        """Return TSTART or TSTOP as seconds of TT."""
+        if (value := in_parts(self.hdu, keyword)) is None:
+            return None
+        seconds, timezero = value * self.count.unit, self.count.timezero
+        # A light curve counts its rows from a large TIMEZERO, and TSTART still from the origin.
+        absolute = abs(timezero) > DAY and abs(seconds - timezero) < abs(seconds)
+        seconds += self.count.tt_ahead if absolute else self.count.zero
+        return seconds if abs(seconds) < _OPEN_END else None
+
+    def span(self) -> list[float]:
+        """Return the columns' extreme times, as seconds of TT."""
+        ends = [self.seconds(c, [own.least, own.most]) for c, own in self.columns.items()]
+        return [float(end) for end in np.ravel(ends) if np.isfinite(end)]
+
+
+@dataclass
+class Survey:
+    """An event file's HDUs, and those with times by their index."""
+
+    path: PathLike
+    hdus: list[Hdu]
+    timed: dict[int, Timed]
+    main: Timed  # the events, or else the first table with times
+    at_geocentre: bool
+    cautions: list[str]
+
+    def days(self) -> tuple[float, float]:
+        """Return the first and the last of all the times, in days of TT from J2000."""
+        days = [
+            float(own.count.date(seconds).total)
+            for own in self.timed.values()
+            for seconds in (*own.span(), own.keyword("TSTART"), own.keyword("TSTOP"))
+            if seconds is not None
+        ]
+        return min(days, default=-np.inf), max(days, default=np.inf)
+
+
+def survey(path: PathLike, advance: Callable[[int], object]) -> Survey:
+    """Read a file through, calling ``advance`` with each block's rows; refuse what is unfit."""
+    extents: dict[Hdu, dict[Column, Extent]] = {}
+    with reading(path, WHAT) as reader:
+        for hdu in reader:
+            _require_uncorrected(hdu)
+            extents[hdu] = _extents(reader, hdu, advance)
+    hdus = list(extents)
+    tables = [hdu for hdu in hdus if extents[hdu]]
+    listed = [hdu for hdu in tables if "TIME" in hdu.columns and not _is_auxiliary(hdu)]
+    events = [hdu for hdu in listed if _is(hdu, "EVENT")] or listed[:1]
+    if not tables:
+        raise ValueError(f"{path} has no table with a column TIME; expected {WHAT}.")
+    main = (events or tables)[0]
+    timed, cautions = {}, []
+    for hdu in hdus:
+        dated = any(key in hdu for key in _TIME_KEYWORDS)
+        stamped = any(key in hdu for key in ("TSTART", "TSTARTI", "TIMESYS"))
+        if stamped or (extents[hdu] and (dated or hdu in events or _is_auxiliary(hdu))):
+            column = hdu.columns["TIME"] if hdu in events else None
+            timed[hdu.index] = Timed(hdu, count_of(hdu, main, hdus[0]), extents[hdu], column)
+        elif "TIME" in hdu.columns:
+            cautions.append(f"{hdu} has a column TIME but no time keywords, and is not corrected.")
+    for own in timed.values():
+        cautions += _cautions(own, timed[main.index], timed.get(0))
+    places = {_place(own.hdu, main, hdus[0]) for own in timed.values() if own.columns}
+    if len(places) > 1:
+        raise ValueError(
+            f"{path} has some times at the geocentre and some at the telescope, by TIMEREF. "
+            "Give the original file."
+        )
+    return Survey(path, hdus, timed, timed[main.index], "geocentre" in places, cautions)
+
+
+def _is(hdu: Hdu, pattern: str) -> bool:
+    return any(re.search(pattern, name.upper()) for name in (hdu.name, hdu.text("HDUCLAS1")))
+
+
+def _is_auxiliary(hdu: Hdu) -> bool:
+    return _is(hdu, "GTI|BADPIX")
+
+
+def _require_uncorrected(hdu: Hdu) -> None:
+    corrected = {"TIMEREF": "SOL|BAR|HEL", "TREFPOS": "SOL|BAR|HEL", "TIMESYS": "TDB|TCB"}
+    for keyword, pattern in corrected.items():
+        if re.match(pattern, value := hdu.text(keyword).upper()):
+            done = "reduced to the Sun" if value.startswith("HEL") else "barycentred"
+            raise ValueError(
+                f"{hdu} is already {done}: it has {keyword} = {value!r}. Give the original file."
+            )
+
+
+def _place(*hdus: Hdu) -> str:
+    for hdu in hdus:
+        for keyword in ("TIMEREF", "TREFPOS"):
+            if keyword not in hdu:
+                continue
+            if (word := hdu.text(keyword).upper()[:3]) not in _PLACES:
+                raise ValueError(
+                    f"{hdu} has {keyword} = {hdu.text(keyword)!r}; its times must be those at the "
+                    "telescope (LOCAL) or at the geocentre. Give the original file."
+                )
+            return _PLACES[word]
+    return ""
+
+
+def _time_columns(hdu: Hdu) -> list[Column]:
+    if not hdu.is_table or hdu.get("ZTABLE") is True:
+        names = {hdu.text(f"TTYPE{n + 1}").upper() for n in range(int(hdu.number("TFIELDS") or 0))}
+        if "TIME" in names or (names & {*_TIME_COLUMNS} and _is_auxiliary(hdu)):
+            raise ValueError(
+                f"{hdu} has its times in an ASCII or a tile-compressed table. Convert it to a "
+                "binary table, or unpack it with funpack."
+            )
+        return []
+    columns = [hdu.columns[name] for name in _TIME_COLUMNS if name in hdu.columns]
+    if not _is_auxiliary(hdu):  # elsewhere START may be a channel, or a pixel
+        columns = [c for c in columns if c.name.startswith("T") or c.unit.lower() in ("s", "d")]
+    for column in columns:
+        origin = (hdu.number(f"{key}{column.number}") for key in ("TCRVL", "TCRPX"))
+        kind = hdu.text(f"TCTYP{column.number}").upper()
+        plain = hdu.number(f"TCDLT{column.number}") in (None, 1) and not any(origin)
+        if not (column.is_numeric and plain and kind in ("", "TIME", hdu.text("TIMESYS").upper())):
+            raise ValueError(
+                f"{hdu}: column {column.name} is not a plain count of time, by its TFORM, TCTYP, "
+                "TCRVL or TCDLT. Rewrite it as doubles that count from MJDREF."
+            )
+    return columns
+
+
+def _extents(reader: Reader, hdu: Hdu, advance: Callable[[int], object]) -> dict[Column, Extent]:
+    extents = {column: Extent() for column in _time_columns(hdu)}
+    for rows in reader.rows(hdu) if extents else ():
+        for column, extent in extents.items():
+            values = column.values(rows)
+            real = np.isfinite(values)
+            extent.nulls += values.size - int(np.count_nonzero(real))
+            extent.least = min(extent.least, values.min(initial=np.inf, where=real))
+            extent.most = max(extent.most, values.max(initial=-np.inf, where=real))
+        advance(len(rows))
+    return extents
+
+
+def _cautions(own: Timed, main: Timed, primary: Timed | None) -> list[str]:
+    hdu, cautions = own.hdu, []
+    other = main.count.timezero or (primary and primary.count.timezero)
+    if own.columns and other and not any(key in hdu for key in ZEROS):
+        cautions.append(
+            f"{hdu} has no TIMEZERO, and {own.count.timezero:g} s is taken; elsewhere the file has "
+            f"{other:g} s. Add the keyword if that is wrong."
+        )
+    if own.events and (nulls := own.columns[own.events].nulls):
+        cautions.append(f"{hdu} has {nulls:,} events with no time, which stay so.")
+    for column, extent in own.columns.items():
+        if column.code == "E" and extent.least <= extent.most:
+            largest = max(abs(end - column.zero) for end in (extent.least, extent.most))
+            step = np.spacing(np.float32(largest)) * own.units[column]
+            if step > _COARSE:
+                cautions.append(
+                    f"{hdu}: column {column.name} has single precision, so its times are good to "
+                    f"{step:.2g} s at best."
+                )
+    if own is main and (leaps := own.count.leap_seconds(max(own.span(), default=0.0))):
+        cautions.append(leap_caution(hdu, leaps))
+    return cautions
+
+
+def leap_caution(hdu: Hdu, leaps: float) -> str:
+    """Return the doubt about a count in UTC."""
+    return (
+        f"{hdu} counts from a date in UTC, and is taken to count leap seconds too, as the FITS "
+        f"Standard says. If the mission leaves them out, its times are {leaps:g} s out."
+    )

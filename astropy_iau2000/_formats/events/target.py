@@ -1,0 +1,62 @@
+"""The source's position, as an event file's header gives it."""
+
+import re
+from typing import NamedTuple
+
+from .stream import Hdu
+
+_OF_THE_SOURCE = ("_OBJ", "_TARG")
+_OF_THE_POINTING = ("_NOM", "_PNT", "")
+_CIRCLE = re.compile(r"CIRCLE\(\s*([\d.]+)\s*,\s*([\d.+-]+)", re.IGNORECASE)
+_REMEDY = "Give the source (--ra and --dec)"
+
+
+class Target(NamedTuple):
+    """A position in degrees, the keywords that hold it, and any doubt about it."""
+
+    ra: float
+    dec: float
+    keywords: str
+    caution: str
+
+
+def target_of(*hdus: Hdu) -> Target:
+    """Return the source's position, or else the pointing; J2000 is taken as the ICRS."""
+    for suffix in (*_OF_THE_SOURCE, *_OF_THE_POINTING):
+        for hdu in hdus:
+            ra, dec = hdu.number(f"RA{suffix}"), hdu.number(f"DEC{suffix}")
+            if ra is None or dec is None or ra == dec == 0:  # which stands for "unknown"
+                continue
+            keywords = f"RA{suffix} and DEC{suffix}"
+            if not (0 <= ra <= 360 and abs(dec) <= 90):
+                raise ValueError(f"{hdu}: {keywords} are {ra} and {dec}, no position. {_REMEDY}.")
+            if system := other_system(hdu, *hdus):
+                raise ValueError(f"{hdu} has {system}, which is not J2000. {_REMEDY} in the ICRS.")
+            doubt = (
+                f"The header has no RA_OBJ, so the source is taken to be where the telescope "
+                f"pointed ({keywords}); each arcsecond between them costs up to 2.4 ms. {_REMEDY}."
+            )
+            return Target(ra, dec, keywords, doubt if suffix in _OF_THE_POINTING else "")
+    raise ValueError(
+        f"{hdus[0].path} names no source, by RA_OBJ, RA_TARG, RA_NOM or RA_PNT. {_REMEDY}"
+        f"{_selection(hdus[0])}."
+    )
+
+
+def other_system(*hdus: Hdu) -> str:
+    """Return the card by which headers put their positions on other axes than J2000's, if any."""
+    usual = {"RADESYS": "ICRS|FK5", "RADECSYS": "ICRS|FK5", "EQUINOX": r"J?2000(\.0*)?"}
+    for keyword, pattern in usual.items():
+        value = next((hdu.text(keyword) for hdu in hdus if keyword in hdu), "")
+        if value and not re.fullmatch(pattern, value.upper()):
+            return f"{keyword} = {value}"
+    return ""
+
+
+def _selection(hdu: Hdu) -> str:
+    """Describe the region that Fermi's events were cut to, whose centre need not be the source."""
+    for number in range(1, 100):
+        circle = _CIRCLE.match(hdu.text(f"DSVAL{number}"))
+        if circle and hdu.text(f"DSTYP{number}").upper() == "POS(RA,DEC)":
+            return f"; the events were selected around {circle[1]}, {circle[2]}"
+    return ""

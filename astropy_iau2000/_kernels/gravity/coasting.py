@@ -1,0 +1,34 @@
+"""Free fall about the Earth, for the few seconds by which a file's last row outlasts its sample."""
+
+import numpy as np
+
+from ..numerics.vectors import Array, dot
+
+# IERS Conventions (2010), table 1.1.
+_GM, _RADIUS, _J2 = 3.986004418e14, 6_378_136.6, 1.0826359e-3
+_NORTH = np.array([[0.0], [0.0], [1.0]])
+
+
+def coast(earlier: Array, last: Array, before: Array, after: Array) -> Array:
+    """Return where a craft is ``after`` seconds on from ``last``, in metres, of shape (3, n).
+
+    It was at ``earlier`` ``before`` seconds back. The forces are the Earth's mass and its
+    flattening; in a low orbit the rest make 0.2 m in half a minute.
+    """
+    velocity = (last - earlier) / before
+    for _ in range(3):  # a pass gains three digits
+        velocity = velocity + (_fall(last, velocity, -before) - earlier) / before
+    return _fall(last, velocity, after)
+
+
+def _fall(position: Array, velocity: Array, seconds: Array) -> Array:
+    """Take one step of Nystrom's fourth-order method (Abramowitz and Stegun, 25.5.22)."""
+    first = _gravity(position)
+    second = _gravity(position + seconds * (velocity / 2 + seconds * first / 8))
+    return position + seconds * (velocity + seconds * (first + 2 * second) / 6)
+
+
+def _gravity(position: Array) -> Array:
+    square, z = dot(position, position), position[2]
+    flattening = position * (1 - 5 * z * z / square) + 2 * z * _NORTH
+    return -_GM * (position + 1.5 * _J2 * _RADIUS**2 / square * flattening) / square**1.5
