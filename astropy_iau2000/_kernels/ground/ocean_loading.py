@@ -1,0 +1,75 @@
+"""The ground's yielding to the ocean tides (IERS Conventions 2010, 7.1.2).
+
+As in the IERS's HARDISP, the admittances of a BLQ file's 11 tides are interpolated in frequency to
+342 constituents. That is linear in the admittances, so each of the 11 is a mode, whose amplitude is
+its share of all the constituents. HARDISP turns the Earth by UTC; UT1 is used here, which differs
+by up to 1.3e-4 of the displacement.
+"""
+
+import functools
+
+import numpy as np
+
+from ..numerics.dates import Date
+from ..numerics.piecewise import Piecewise
+from ..numerics.vectors import Array
+from ..numerics.waves import Waves
+from ..package_data import package_table
+from .tides import DAYS, DEGREE, Horizon, slow_frequencies, slow_waves, sum_of_modes
+
+TIDES = ("M2", "S2", "N2", "K2", "K1", "O1", "P1", "Q1", "MF", "MM", "SSA")
+_ORDERS = (2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0)
+
+
+def ocean_loading(
+    site: Horizon, phasors: Array, tt: Date, cos: Array, sin: Array, rates: bool
+) -> Array:
+    """Return the displacement, given the rotation angle's cosine and sine.
+
+    ``phasors`` holds ``amplitude * exp(-i * lag)`` for each of TIDES: up, west and south.
+    """
+    responses = [site.vector(up, -south, -west) for up, west, south in phasors]
+    amplitudes = Piecewise(_amplitudes, (), DAYS, DEGREE)(tt, rates=rates)
+    return sum_of_modes(responses, amplitudes, _ORDERS, cos, sin)
+
+
+def _amplitudes(tt: Date) -> Array:
+    return _waves().steady(tt)
+
+
+@functools.cache
+def _waves() -> Waves:
+    table = package_table("ocean_loading_constituents")
+    frequency, height = slow_frequencies(table), table["amplitude"]
+    coefficients = np.zeros((len(TIDES), height.size), complex)
+    for order, offset in enumerate((-1, 1j, 1)):
+        band = table["tau"] == order
+        given = np.flatnonzero(band & (table["blq"] > 0))
+        given = given[frequency[given].argsort()]
+        shares = _shares(frequency[given], frequency) / abs(height[given, None])
+        coefficients[table["blq"][given].astype(int) - 1] = shares * (band * height * offset)
+    return slow_waves(table, coefficients)
+
+
+def _shares(knots: Array, x: Array) -> Array:
+    """Return each knot's weight at some points: constant beyond the ends, linear among three."""
+    values, x = np.eye(knots.size), np.clip(x, knots[0], knots[-1])
+    left = np.searchsorted(knots[1:-1], x)
+    step = np.diff(knots)[left]
+    after = (x - knots[left]) / step
+    shares = values[:, left] * (1 - after) + values[:, left + 1] * after
+    if knots.size > 3:
+        bends = _spline_curvatures(knots, values)
+        for bend, part in ((bends[:, left], 1 - after), (bends[:, left + 1], after)):
+            shares += bend * (part**3 - part) * step**2 / 6
+    return shares
+
+
+def _spline_curvatures(knots: Array, values: Array) -> Array:
+    """Return a cubic spline's second derivatives, if its end slopes are those of parabolas."""
+    steps = np.diff(knots)
+    ends = np.gradient(values, knots, axis=1, edge_order=2)
+    slopes = np.hstack([ends[:, :1], np.diff(values) / steps, ends[:, -1:]])
+    around = np.append(steps, 0) + np.append(0, steps)
+    matrix = 2 * np.diag(around) + np.diag(steps, 1) + np.diag(steps, -1)
+    return np.linalg.solve(matrix, 6 * np.diff(slopes).T).T

@@ -1,0 +1,117 @@
+"""What the tidal displacements of a site share.
+
+Each is a sum over a few modes of ``Re(response * amplitude * exp(i * order * angle))``. The angle
+is the Earth's rotation angle. A mode's response is a complex vector that depends on the site alone,
+and its amplitude changes slowly and is the same for all sites, so that it can be tabulated.
+
+Complex arrays stand for dual numbers elsewhere, so amplitudes travel as real rows: the modes' real
+parts, and then their imaginary parts.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import erfa
+import numpy as np
+
+from ..constants import J2000
+from ..numerics import dual
+from ..numerics.vectors import Array, direction_and_length, east_and_north, vector
+from ..numerics.waves import Argument, Waves
+from ..orientation.nutation import DELAUNAY
+
+# Pieces that follow the amplitudes to a micrometre.
+DAYS, DEGREE = 4.0, 6
+
+_POLAR_TO_EQUATORIAL = 1 - 1 / 298.257222101  # GRS80
+
+# Doodson's arguments in terms of mean solar time and Delaunay's l, l', F, D and Omega.
+_DOODSON = {
+    "tau": (1, 0, 0, 0, -1, 0),
+    "s": (0, 0, 0, 1, 0, 1),
+    "h": (0, 0, 0, 1, -1, 1),
+    "p": (0, -1, 0, 1, 0, 1),
+    "N1": (0, 0, 0, 0, 0, -1),
+    "ps": (0, 0, -1, 1, -1, 1),
+}
+
+
+class Horizon(NamedTuple):
+    """A latitude and a longitude, and the axes that go with them."""
+
+    sin: Array
+    cos: Array
+    phase: Array  # exp(i * longitude)
+    up: Array
+    north: Array
+    east: Array
+
+    @classmethod
+    def geocentric(cls, site: Array) -> "Horizon":
+        """Return the axes whose vertical is a site's radius. At a pole the longitude is zero."""
+        up, _ = direction_and_length(site)
+        cos = np.hypot(up[0], up[1])
+        cos_lon, sin_lon = (
+            np.where(cos > 0, up[0], 1) / dual.nonzero(cos),
+            up[1] / dual.nonzero(cos),
+        )
+        east, north = east_and_north(cos_lon, sin_lon, cos, up[2])
+        return cls(up[2], cos, cos_lon + 1j * sin_lon, up, north, east)
+
+    @classmethod
+    def geodetic(cls, site: Array) -> "Horizon":
+        """Return the axes whose vertical is the ellipsoid's, to 1e-6 for each 2 km of height."""
+        return cls.geocentric(vector(site[0], site[1], site[2] / _POLAR_TO_EQUATORIAL**2))
+
+    def vector(self, up: Array | float, north: Array | float, east: Array | float) -> Array:
+        """Return local components on the ITRS's axes."""
+        return self.up * up + self.north * north + self.east * east
+
+
+def sum_of_modes(
+    responses: Sequence[Array], amplitudes: Array, orders: Sequence[int], cos: Array, sin: Array
+) -> Array:
+    """Return the displacement, given the rotation angle's cosine and sine."""
+    turns = [(1.0, 0.0), (cos, sin)]
+    while len(turns) <= max(orders):
+        turns.append(_times(*turns[-1], cos, sin))
+    total = np.zeros(np.broadcast(responses[0], amplitudes[0], cos).shape, amplitudes.dtype)
+    for response, order, *parts in zip(responses, orders, *np.split(amplitudes, 2), strict=True):
+        real, imaginary = _times(*parts, *turns[order]) if order else parts
+        total += response.real * real
+        total -= response.imag * imaginary
+    return total
+
+
+def slow_waves(table: dict[str, Array], coefficients: Array) -> Waves:
+    """Return the amplitudes ``sum(coefficients * exp(i * (argument - tau's order * angle)))``.
+
+    ``table`` has the constituents' Doodson multipliers, and ``coefficients`` a row for each mode.
+    """
+    sines = np.concatenate([-coefficients.imag, coefficients.real])
+    cosines = np.concatenate([coefficients.real, coefficients.imag])
+    return Waves(_ARGUMENTS, _multipliers(table), sines, cosines)
+
+
+def slow_frequencies(table: dict[str, Array]) -> Array:
+    """Return the constituents' frequencies less their band's, in radians a day."""
+    before, after = np.array([argument(np.array([0, 1 / 36525])) for argument in _ARGUMENTS]).T
+    return ((after - before + np.pi) % (2 * np.pi) - np.pi) @ _multipliers(table)
+
+
+def _multipliers(table: dict[str, Array]) -> Array:
+    return sum(np.outer(row, table[name]) for name, row in _DOODSON.items())  # type: ignore[return-value]
+
+
+def _slow_solar_time(centuries: Array) -> Array:
+    """Return Greenwich mean solar time less the rotation angle."""
+    days = centuries * 36525
+    return 2 * np.pi * ((days + 0.5) % 1) - erfa.ufunc.era00(J2000, days)
+
+
+def _times(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array]:
+    """Return the two parts of (a + ib)(c + id)."""
+    return a * c - b * d, a * d + b * c
+
+
+_ARGUMENTS: list[Argument] = [_slow_solar_time, *DELAUNAY.values()]
