@@ -1,6 +1,6 @@
 """The plain data that every reader of an orbit file returns."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .._kernels.numerics.vectors import Array
 
@@ -61,3 +61,21 @@ class Orbit(NamedTuple):
     aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
     tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
     doubts: tuple[str, ...] = ()  # what the file leaves open, and by how much; each is a warning
+
+
+def to_plain(orbit: Orbit) -> dict[str, Any]:
+    """Return an orbit without this module's classes, as a pickle needs it."""
+    return orbit._asdict() | {
+        "segments": [segment._asdict() for segment in orbit.segments],
+        "element_sets": [elements._asdict() for elements in orbit.element_sets],
+        "target": orbit.target and orbit.target._asdict(),
+    }
+
+
+def from_plain(plain: dict[str, Any]) -> Orbit:
+    """Undo `to_plain`."""
+    return Orbit(**plain)._replace(
+        segments=tuple(Segment(**segment) for segment in plain["segments"]),
+        element_sets=tuple(ElementSet(**elements) for elements in plain["element_sets"]),
+        target=plain["target"] and KernelTarget(**plain["target"]),
+    )

@@ -1,3 +1,297 @@
 """A place that is interpolated between samples."""
 
-__all__: list[str] = []
+import functools
+import numbers
+import os
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import CartesianDifferential, CartesianRepresentation, SkyCoord
+from astropy.time import Time
+
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import Mask, quantity
+from .._bridge.times import Timing
+from .._bridge.warnings import warn
+from .._formats.orbit import Orbit, from_plain, to_plain
+from .._formats.text import PathLike
+from .._kernels.constants import DAY, J2000
+from .._kernels.epochs import Context
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.trajectories.coverage import INSTANT
+from .._kernels.trajectories.interpolation import MOST_POINTS, Rule
+from .._time.relativistic import RelativisticTime
+from ..frames import LCRS
+from ..frames._edges import realize
+from ..frames._steps import Needs
+from .coordinates import system_of
+from .course import Course
+from .legs import Leg, leg_of_coordinate, legs_of_orbit
+from .worldline import TRIAL, Motion, Worldline
+
+__all__ = ["Trajectory"]
+
+
+class Trajectory(Worldline):
+    """The path of a satellite, a spacecraft or a small body, with a state at each time.
+
+    It is a place: every ``observer``, ``position`` and clock argument takes it. Between samples
+    the state comes from Hermite's or Lagrange's polynomials, whichever suits them better, of
+    degree 11 at most. Nothing is extrapolated, and a time in a gap is refused. Where the samples
+    are too sparse, an `AccuracyWarning` gives the estimated error. It is immutable.
+
+    Parameters
+    ----------
+    coord : frame or `~astropy.coordinates.SkyCoord`
+        From 2 to 20 million positions along their ``obstime``, with or without velocities, in one
+        of our frames, the ITRS or TEME. Masked ones are left out. Two velocities at one time are
+        a manoeuvre, across which no polynomial reaches.
+    name : str, optional
+        For messages.
+    method : {"hermite", "lagrange"}, optional
+        With ``points``, the polynomial to use whatever the samples or their file suggest.
+        Lagrange's interpolates any velocities apart from the positions.
+    points : int, optional
+        Through how many samples it goes, from 2 to 16.
+    max_gap : `~astropy.units.Quantity`, optional
+        The longest step to bridge. By default, a gap is a step over 8 times those around it.
+    tolerance : `~astropy.units.Quantity`, optional
+        The estimated error that needs no warning. The default is 0.1 m and ten times the samples'
+        rounding, or 1e-11 of the distance from the centre if that is more.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> import numpy as np
+    >>> from astropy.time import Time
+    >>> times = Time("2024-03-01T00:00:00") + np.arange(30) * u.min
+    >>> angle = np.arange(30) * 3.7 * u.deg
+    >>> x, y, z = [np.cos(angle), np.sin(angle), np.zeros(30)] * u.km * 7000
+    >>> track = iau.Trajectory(iau.GCRS2000(x=x, y=y, z=z, obstime=times))
+    >>> state = track.at(Time("2024-03-01T00:10:30"))
+    >>> print(f"{state.cartesian.norm():.6f}, {state.velocity.norm():.4f}")
+    7000.000000 km, 7.5340 km / s
+    """
+
+    def __init__(
+        self,
+        coord: Any,
+        name: str | None = None,
+        *,
+        method: str | None = None,
+        points: int | None = None,
+        max_gap: u.Quantity | None = None,
+        tolerance: u.Quantity | None = None,
+    ) -> None:
+        if isinstance(coord, str | os.PathLike):
+            raise TypeError("Trajectory takes a coordinate. For a file use Trajectory.read(path).")
+        self._name, self._rule = name, _rule(method, points, max_gap, tolerance)
+        self._orbit: Orbit | None = None
+        self._course = Course([leg_of_coordinate(coord, self._rule)], self._title)
+        unit = (coord.data.x if hasattr(coord.data, "x") else coord.cartesian.x).unit
+        speed = getattr(coord.data.differentials.get("s"), "d_x", None)
+        self._units = unit, unit / u.s if speed is None else speed.unit
+
+    @classmethod
+    def _of(cls, orbit: Orbit, rule: Rule | None = None) -> Self:
+        """Return the trajectory of a file's object, with a warning of what the file leaves open."""
+        track = cls.__new__(cls)
+        track._adopt(orbit, rule or Rule())
+        if orbit.doubts:
+            warn(" ".join(dict.fromkeys(orbit.doubts)))
+        return track
+
+    def _adopt(self, orbit: Orbit, rule: Rule) -> None:
+        self._name, self._rule, self._orbit = orbit.name or None, rule, orbit
+        self._course = Course(legs_of_orbit(orbit, rule), self._title)
+        self._units = u.km, u.km / u.s
+
+    @property
+    def name(self) -> str | None:
+        """The object's name."""
+        return self._name
+
+    @property
+    def samples(self) -> SkyCoord:
+        """The states that were given, in the trajectory's frame; with velocities if all had them.
+
+        For element sets they are the states at their epochs, and for a kernel those at the ends
+        of its records.
+        """
+        context, legs = context_of(), self._course.legs
+        parts = [self._course.samples(leg, context) for leg in legs]
+        times = [self._sample_times(leg, part.date) for leg, part in zip(legs, parts, strict=True)]
+        moving = all(part.velocity is not None for part in parts)
+        rows = np.hstack([np.vstack(part[1:] if moving else [part.position]) for part in parts])
+        return self._coordinate(rows, _joined(times), None)
+
+    @functools.cached_property
+    def intervals(self) -> Time:
+        """The start and the end of each stretch between gaps, with shape ``(stretches, 2)``."""
+        covered = self._course.coverage.owners.size
+        return self._times(self._course.coverage.runs() if covered else np.empty((0, 2)))
+
+    @property
+    def span(self) -> Time:
+        """The first and the last time that are covered; there may be gaps between them."""
+        if self.intervals.size:
+            return self.intervals[[0, -1], [0, 1]]
+        return self.samples.obstime[[0, -1]]
+
+    def at(
+        self,
+        time: Time,
+        *,
+        earth_orientation: EarthOrientation | None = None,
+        ephemeris: Ephemeris | None = None,
+    ) -> SkyCoord:
+        """Return the positions and velocities at some times, in the trajectory's own frame.
+
+        Parameters
+        ----------
+        time : `~astropy.time.Time`
+            Of any shape. As for an ``obstime``, scales are related at the geocentre.
+        earth_orientation, ephemeris : optional
+            The data to use in place of the defaults.
+        """
+        course, motion = self._course, self._course.motion()
+        context = context_of(earth_orientation, ephemeris)
+        timing = Timing(time, context, lunar=system_of(course.frame) is LCRS)
+        timing.check_orientation(
+            terrestrial=Needs.ROTATION in course.needs,
+            celestial=Needs.CELESTIAL_POLE in course.needs,
+        )
+        epochs = timing.epochs.blocks(rates=True)
+        slack = TRIAL if timing.mask is not None and timing.mask.all() else 0.0
+
+        def states(date: list[Array]) -> list[Array]:
+            state = motion.state([], epochs(date), slack)
+            return [*state.real, *dual.rate(state)]
+
+        rows = blockwise(states, timing.epochs.date)
+        motion.report()
+        return self._coordinate(rows, time, timing.mask)
+
+    def _motion(self, context: Context) -> Motion:
+        return self._course.motion()
+
+    def _without_time(self) -> SkyCoord:
+        """Return the states at those of the samples' times that are covered, each time once."""
+        times, coverage = self.samples.obstime, self._course.coverage
+        seconds = np.concatenate([leg.source.samples().date.total for leg in self._course.legs])
+        seconds, index = np.unique(seconds * DAY, return_index=True)
+        if coverage.owners.size:
+            index = index[np.abs(coverage.nearest(seconds)[1]) < INSTANT]
+        return self.at(times[index])
+
+    @property
+    def _title(self) -> str:
+        return f"The trajectory of {self._name}" if self._name else "The trajectory"
+
+    def _coordinate(self, rows: Sequence[Array] | Array, time: Time, mask: Mask) -> SkyCoord:
+        """Return three or six rows in SI units, which may be overwritten, as a coordinate."""
+        parts = []
+        for index, row in enumerate(rows):
+            unit = self._units[index // 3]
+            row /= unit.to(u.m / u.s if index > 2 else u.m)
+            parts.append(quantity(row, unit, mask))
+        moving = CartesianDifferential(*parts[3:], copy=False) if parts[3:] else None
+        data = CartesianRepresentation(*parts[:3], differentials=moving, copy=False)
+        frame = realize(self._course.frame, data, time)
+        frame.set_representation_cls(CartesianRepresentation, CartesianDifferential)
+        return SkyCoord(frame, copy=False)
+
+    def _sample_times(self, leg: Leg, date: Date) -> Time:
+        return self._in_own_scale(self._as_time(date) if leg.time is None else leg.time)
+
+    def _times(self, seconds: Array) -> Time:
+        """Return seconds from J2000 as times; those of a sample get its time to the last digit."""
+        days, rest = np.divmod(seconds, DAY)
+        times = self._in_own_scale(self._as_time(Date(days, rest / DAY)))
+        for leg in self._course.legs:
+            if leg.time is not None and leg.time.scale == times.scale:
+                own = leg.source.samples().date.total * DAY
+                index = np.searchsorted(own, seconds - 2 * INSTANT).clip(max=own.size - 1)
+                same = np.abs(own[index] - seconds) < 2 * INSTANT
+                jd1 = np.where(same, leg.time.jd1[index], times.jd1)
+                times = _like(times, jd1, np.where(same, leg.time.jd2[index], times.jd2))
+        return times
+
+    def _as_time(self, date: Date) -> Time:
+        time = Time(date.day + J2000, date.fraction, format="jd", scale=self._course.base)
+        return Time(time, format="isot", precision=6)
+
+    def _in_own_scale(self, time: Time) -> Time:
+        first = self._course.legs[0].time
+        scale = {"tt": "utc", "tdb": "tdb"}[self._course.base] if first is None else first.scale
+        if scale in (time.scale, "local"):
+            return time
+        other = getattr(RelativisticTime(time), scale)
+        return _like(other if first is None else first, other.jd1, other.jd2)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = {"orbit": to_plain(self._orbit)} if self._orbit else {"coord": self.samples}
+        return self._restore, (given | {"name": self._name, "rule": self._rule._asdict()},)
+
+    @classmethod
+    def _restore(cls, state: dict[str, Any]) -> Self:
+        rule = Rule(**state["rule"])
+        if "coord" in state:
+            gap, tolerance = (None if v is None else v * unit for v, unit in _limits(rule))
+            options = {"method": rule.method or None, "points": rule.points or None}
+            return cls(state["coord"], state["name"], max_gap=gap, tolerance=tolerance, **options)
+        track = cls.__new__(cls)
+        track._adopt(from_plain(state["orbit"]), rule)
+        return track
+
+    def __repr__(self) -> str:
+        name = f" {self._name!r}" if self._name else ""
+        first, last = Time(self.span, precision=0).isot
+        frame = type(self._course.frame).__name__
+        return f"<Trajectory{name} in {frame}, {first} to {last} {self.span.scale.upper()}>"
+
+
+def _limits(rule: Rule) -> list[tuple[float | None, u.UnitBase]]:
+    return [(rule.max_gap, u.s), (rule.tolerance, u.m)]
+
+
+def _rule(method: Any, points: Any, max_gap: Any, tolerance: Any) -> Rule:
+    if method is not None and str(method).lower() not in ("hermite", "lagrange"):
+        raise ValueError(f"method must be 'hermite' or 'lagrange', not {method!r}.")
+    if points is not None and not (
+        method and isinstance(points, numbers.Integral) and 2 <= int(points) <= MOST_POINTS
+    ):
+        raise ValueError(f"points must be a whole number from 2 to {MOST_POINTS}, with a method.")
+    limits = _limit("max_gap", max_gap, u.s), _limit("tolerance", tolerance, u.m)
+    return Rule((method or "").lower(), int(points or 0), *limits)
+
+
+def _limit(name: str, value: Any, unit: u.UnitBase) -> float | None:
+    if value is None:
+        return None
+    given = value.to(u.s) if hasattr(value, "jd1") else u.Quantity(value)
+    if not (given.unit.is_equivalent(unit) and given.isscalar and given.value >= 0):
+        raise ValueError(f"{name} must be one quantity, such as 10 * u.{unit}, not {value!r}.")
+    return float(given.to_value(unit))
+
+
+def _like(time: Time, jd1: Array, jd2: Array) -> Time:
+    result = Time(jd1, jd2, format="jd", scale=time.scale, precision=time.precision)
+    result.format = time.format
+    return result
+
+
+def _joined(times: list[Time]) -> Time:
+    if len(times) == 1:
+        return times[0].copy()
+    return _like(
+        times[0],
+        *(np.concatenate(part) for part in zip(*((t.jd1, t.jd2) for t in times), strict=True)),
+    )

@@ -1,0 +1,1 @@
+"""States between the samples of an orbit, and the times that those cover."""

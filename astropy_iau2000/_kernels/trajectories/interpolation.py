@@ -1,0 +1,216 @@
+"""States between samples, by Hermite's or Lagrange's polynomials, with an estimate of the error.
+
+Each step between two samples has a polynomial of its own, which takes in neighbours from either
+side in turn. The first two terms that it leaves out are the estimate. Unless a file prescribes
+the degree, a polynomial stops where that estimate is least, so that it does not magnify rounding
+at the end of an arc. It is made afresh for each block of dates, which costs less than using it.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import DAY
+from ..numerics import dual
+from ..numerics.dates import Date
+from ..numerics.piecewise import evaluate
+from ..numerics.vectors import Array, norm
+from .coverage import Estimate, States
+from .polynomials import divided_differences, power_series, term_sizes
+
+MOST_POINTS = 16  # that may be prescribed
+_TERMS = 12
+_GAP = 8.0  # times the steps around it
+_NEIGHBOURS = 8  # steps on either side
+_CROWDED = 0.3  # of a step: a sample as near as this to another adds only its rounding
+_PROBES = 64
+
+
+class Rule(NamedTuple):
+    """How samples are to be interpolated; what is empty is chosen from the samples."""
+
+    method: str = ""
+    points: int = 0
+    max_gap: float | None = None  # the longest step that is bridged, s
+    tolerance: float | None = None  # m
+    second: float = 1.0  # the dates' second, in those of the velocities
+    gravity: tuple[float, float] = (0.0, 0.0)  # the centre's GM, and the radius of a low orbit
+
+
+class _Fit(NamedTuple):
+    series: Array  # (power, row, step); three rows, or six where velocities are fitted apart
+    seconds: Array
+    error: Array  # in the middle of the step
+
+
+class Interpolant:
+    """A `Source` of samples in order of time. A repeated date, like a gap, begins a new arc."""
+
+    def __init__(self, states: States, rule: Rule, usable: tuple[float, float] | None) -> None:
+        self._states, self._rule = states, rule
+        self._seconds = states.date.total * DAY
+        steps = np.diff(self._seconds)
+        gaps = _gaps(steps) if rule.max_gap is None else steps > rule.max_gap * (1 + 1e-6)
+        self._firsts = np.flatnonzero(np.r_[True, gaps | (steps == 0)])
+        self._lasts = np.r_[self._firsts[1:] - 1, steps.size]
+        earliest, latest = usable or (-np.inf, np.inf)
+        starts = np.maximum(self._seconds[self._firsts], earliest)
+        ends = np.minimum(self._seconds[self._lasts], latest)
+        # A lone position has no velocity, and so is no state.
+        kept = (starts <= ends) & ((self._lasts > self._firsts) | (states.velocity is not None))
+        self.starts, self.ends = starts[kept], ends[kept]
+
+    def samples(self) -> States:
+        """Return the states that were given."""
+        return self._states
+
+    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
+        """Return the states; see `Source`."""
+        index = np.searchsorted(self._seconds, inside, side="right") - 1
+        steps, slots = _distinct(index)
+        first, last = self._arc(steps)
+        steps = np.clip(steps, first, np.maximum(first, last - 1))
+        fit = self._fit(steps, self._hermite)
+        since = date.seconds_since(Date(*(part[steps][slots] for part in self._states.date)))
+        seconds = fit.seconds[slots]
+        argument = since / seconds
+        if not rates:
+            state = evaluate(fit.series[:, :3], slots, argument, 1.0, False)
+        elif fit.series.shape[1] == 6:
+            rows = evaluate(fit.series, slots, argument, 1.0, False)
+            state = dual.pair(rows[:3], rows[3:])
+        else:
+            state = evaluate(fit.series, slots, argument, 1.0, True)
+            state.imag /= seconds * self._rule.second
+        if not (excess := fit.error > self._tolerance(steps)).any():
+            return state, Estimate()
+        # A sample is exact, but a velocity that comes from the polynomial is not.
+        derived = rates and self._states.velocity is None
+        asked = excess[slots] & (derived | (np.minimum(abs(since), abs(seconds - since)) > 1e-4))
+        worst = slots[np.argmax(fit.error[slots] * asked)]
+        found = fit.error[worst], fit.seconds[worst], self._seconds[steps[worst]] / DAY
+        return state, Estimate(*map(float, found)) if asked.any() else Estimate()
+
+    def _arc(self, index: Array) -> tuple[Array, Array]:
+        arc = np.searchsorted(self._firsts, index, side="right") - 1
+        return self._firsts[arc], self._lasts[arc]
+
+    @functools.cached_property
+    def _probes(self) -> Array:
+        """Some steps, from end to end."""
+        index = np.unique(np.linspace(0, self._seconds.size - 1, _PROBES).astype(np.intp))
+        first, last = self._arc(index)
+        return np.clip(index, first, np.maximum(first, last - 1))
+
+    @functools.cached_property
+    def _hermite(self) -> bool:
+        """Whether velocities shape the polynomials: they do harm if they are the less exact."""
+        if self._states.velocity is None or self._rule.method:
+            return self._states.velocity is not None and self._rule.method == "hermite"
+        hermite, lagrange = (np.median(self._fit(self._probes, way).error) for way in (True, False))
+        return bool(hermite <= lagrange)
+
+    @functools.cached_property
+    def _rounding(self) -> float:
+        """The last digit of positions that were written in single precision or few decimals, m."""
+        values = self._states.position[:, self._probes]
+        if values.size < 24:  # too few to tell rounding from round numbers
+            return 0.0
+        for unit in (1.0, 1e3):
+            if np.allclose((values / unit).astype(np.float32), values / unit, rtol=1e-14, atol=0):
+                return float(np.spacing(np.float32(np.abs(values).max() / unit))) * unit
+        whole = (
+            d for d in (1.0, 0.1, 0.01) if np.abs(values - d * (values / d).round()).max() < 1e-6
+        )
+        return next(whole, 0.0)
+
+    def _tolerance(self, steps: Array) -> Array | float:
+        if self._rule.tolerance is not None:
+            return self._rule.tolerance
+        return np.maximum(0.1 + 10 * self._rounding, 1e-11 * norm(self._states.position[:, steps]))
+
+    def _fit(self, steps: Array, hermite: bool) -> _Fit:
+        date, position, velocity = self._states
+        copies = 2 if hermite else 1
+        terms = self._rule.points * copies or _TERMS
+        index, count = self._stencil(steps, (terms + 2) // copies)
+        index, count = index.repeat(copies, axis=0), count * copies
+        nodes = Date(*(part[index] for part in date)).seconds_since(Date(*(p[steps] for p in date)))
+        lone = count == copies
+        seconds = np.where(lone, 1.0, nodes[copies])
+        nodes /= seconds
+        values, slopes = np.moveaxis(position[:, index], 0, 1), None
+        if velocity is not None:
+            slopes = np.moveaxis(velocity[:, index], 0, 1)
+            if hermite:
+                slopes = slopes * (seconds * self._rule.second)
+            else:
+                values, slopes = np.concatenate([values, slopes], axis=1), None
+        differences = divided_differences(nodes, values, slopes)
+        used, error = self._truncation(term_sizes(nodes, differences, count), count, 2 * copies)
+        differences *= (np.arange(len(nodes))[:, None] < used)[:, None]
+        series = power_series(nodes[: used.max()], differences[: used.max()])
+        error = np.maximum(error, self._hidden_error(series, seconds, error))
+        return _Fit(series, seconds, np.where(lone, 0.0, error))
+
+    def _stencil(self, steps: Array, size: int) -> tuple[Array, Array]:
+        """Return the samples about each step, from the middle outwards, and how many there are."""
+        first, last = self._arc(steps)
+        times = self._seconds
+        left, right = steps, np.minimum(steps + 1, last)
+        spacing = 0.0 if self._rule.points else _CROWDED * (times[right] - times[left])
+        index, count = [left, right], 1 + (right > left)
+        for turn in range(size - 2):
+            before = np.searchsorted(times, times[left] - spacing, side="left") - 1
+            after = np.searchsorted(times, times[right] + spacing, side="right")
+            leftwards = (before >= first) & ((turn % 2 == 0) | (after > last))
+            rightwards = (after <= last) & ~leftwards
+            left, right = np.where(leftwards, before, left), np.where(rightwards, after, right)
+            index.append(np.where(leftwards, left, right))
+            count += leftwards | rightwards
+        return np.array(index), count
+
+    def _truncation(self, sizes: Array, count: Array, fewest: int) -> tuple[Array, Array]:
+        """Return how many terms to use, and the error that the next two stand for."""
+        errors = sizes[:-1] + sizes[1:]
+        used = np.minimum(count, len(errors) - 1)
+        if not self._rule.points:
+            allowed = np.arange(fewest, len(errors))[:, None] <= used
+            best = fewest + np.where(allowed, errors[fewest:], np.inf).argmin(axis=0)
+            used = np.minimum(used, best)
+        return used, errors[used, np.arange(used.size)]
+
+    def _hidden_error(self, series: Array, seconds: Array, error: Array) -> Array | float:
+        """Return the error of samples that look smooth, but are not the motion."""
+        if len(series) == 1:
+            return 0.0
+        if series.shape[1] == 6:  # velocities that do not lead where the positions go
+            stride = series[0, 3:] * seconds
+            miss = norm(series[1, :3] - stride)
+            return np.where(miss > 0.01 * norm(stride) + 100 * error + 1, miss / 4, 0.0)
+        if self._states.velocity is not None:
+            return 0.0
+        gm, lowest = self._rule.gravity  # a third of an orbit, or more, may pass between samples
+        distance = norm(series[0])
+        skipping = (distance > lowest) & (seconds**2 * gm > 4 * distance**3)
+        return np.where(skipping & series[1].any(axis=0), distance, 0.0)
+
+
+def _distinct(index: Array) -> tuple[Array, Array]:
+    """Return the values that occur, and the place of each entry among them."""
+    lowest, highest = index.min(), index.max()
+    if highest - lowest < index.size // 4:
+        return np.arange(lowest, highest + 1), index - lowest
+    return np.unique(index, return_inverse=True)
+
+
+def _gaps(steps: Array) -> Array:
+    """Tell which steps are far longer than those around them, of which three may be gaps too."""
+    alike, around = np.zeros((2, steps.size), np.int8)
+    for shift in range(1, _NEIGHBOURS + 1):
+        early, late = slice(None, -shift), slice(shift, None)
+        for own, other in ((early, late), (late, early)):
+            alike[own] += _GAP * steps[other] >= steps[own]
+            around[own] += steps[other] > 0
+    return alike < np.minimum(4, (around + 1) // 2)

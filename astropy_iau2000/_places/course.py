@@ -1,0 +1,169 @@
+"""A trajectory's legs as one function of time, which refuses the times that none of them covers."""
+
+import functools
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import CartesianDifferential, CartesianRepresentation
+
+from .._bridge.warnings import warn
+from .._kernels.constants import DAY, J2000
+from .._kernels.epochs import Context, Epochs
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date, calendar
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array
+from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
+from .._kernels.trajectories.coverage import INSTANT, Coverage, Estimate, States
+from .._kernels.trajectories.element_sets import REACH_DAYS, Propagator
+from ..frames._conversion import Conversion
+from ..frames._steps import Needs
+from .bodies import NAMES, body_motion
+from .legs import Leg, base_of, common_frame
+from .worldline import Motion
+
+_ROUNDING = 1e-4  # s: that of a Julian date in one double, or of a file's last digit
+_FARTHEST_TRIAL = 0.01  # s beyond a stretch, at which an iteration's guess is still evaluated
+
+_AT_REST = CartesianRepresentation(
+    [0, 0, 0] * u.m, differentials=CartesianDifferential([0, 0, 0] * u.m / u.s)
+)
+
+
+class Course:
+    """The legs of the trajectory that messages call ``title``."""
+
+    def __init__(self, legs: Sequence[Leg], title: str) -> None:
+        self.legs, self._title = legs, title
+        self.frame = common_frame([leg.frame for leg in legs])
+        self.base = base_of(self.frame)
+        self.coverage = Coverage([leg.source for leg in legs])
+        self._conversions = {
+            cls: Conversion(cls(_AT_REST), self.frame)
+            for cls in {type(leg.frame) for leg in legs} - {type(self.frame)}
+        }
+        needs = (conversion.needs for conversion in self._conversions.values())
+        self.needs = functools.reduce(operator.or_, needs, Needs.TIME)
+
+    def motion(self) -> Motion:
+        """Return the state as a function of time, for one call."""
+        worst = [Estimate()]
+
+        def state(_: list[Array], epochs: Epochs, slack: float) -> Array:
+            found, estimate = self._state(epochs, slack)
+            if np.isfinite(slack):
+                worst[0] = max(worst[0], estimate)
+            return found
+
+        def report() -> None:
+            estimate, worst[0] = worst[0], Estimate()
+            if estimate.metres:
+                warn(self._describe(estimate))
+
+        return Motion(self.frame, state, needs=self.needs, report=report)
+
+    def samples(self, leg: Leg, context: Context) -> States:
+        """Return a leg's samples in the common frame."""
+        date, position, velocity = states = leg.source.samples()
+        if leg.body is None and type(leg.frame) not in self._conversions:
+            return states
+        epochs = Epochs(date, self.base, context).blocks(rates=velocity is not None)
+        own = position if velocity is None else dual.pair(position, velocity)
+        state = np.array(
+            blockwise(lambda xyz, d: list(self._moved(leg, np.array(xyz), epochs(d))), own, date)
+        )
+        return States(date, state.real, None if velocity is None else dual.rate(state))
+
+    def _state(self, epochs: Epochs, slack: float) -> tuple[Array, Estimate]:
+        day, fraction = np.broadcast_arrays(*getattr(epochs, self.base))
+        found = np.empty((3, day.size), complex if epochs.rates else float)
+        if not day.size:
+            return found.reshape(3, *day.shape), Estimate()
+        if not self.coverage.owners.size:
+            raise ValueError(
+                f"{self._title} covers no time: it has no two samples without a gap between them "
+                "in its usable span. Use its samples as they are, or bridge gaps with max_gap=."
+            )
+        date = Date(day.ravel(), fraction.ravel())
+        seconds = date.total * DAY
+        stretch, beyond = self.coverage.nearest(seconds)
+        if (outside := ~(np.abs(beyond) <= max(slack, _ROUNDING))).any():
+            raise ValueError(self._refusal(seconds[outside], beyond[outside]))
+        date = date.plus(np.clip(beyond, -_FARTHEST_TRIAL, _FARTHEST_TRIAL) - beyond)
+        inside, owners = self.coverage.inside(stretch, seconds + INSTANT), self.coverage.owners
+        estimates, owners = [], owners[stretch]
+        for owner in np.unique(owners) if len(self.legs) > 1 else [0]:
+            own: Any = owners == owner if len(self.legs) > 1 else slice(None)
+            leg, part = self.legs[owner], Date(date.day[own], date.fraction[own])
+            # A point in a local frame slides along its way to the event's time.
+            rates = epochs.rates or type(leg.frame) in self._conversions
+            state, estimate = leg.source.state(part, inside[own], rates)
+            state = self._moved(leg, state, Epochs(part, self.base, epochs.context, rates))
+            found[:, own] = state if epochs.rates else state.real
+            estimates.append(estimate)
+        return found.reshape(3, *day.shape), max(estimates)
+
+    def _moved(self, leg: Leg, state: Array, epochs: Epochs) -> Array:
+        """Return a leg's states in the common frame."""
+        if conversion := self._conversions.get(type(leg.frame)):
+            return conversion.onwards(Points(state), [], epochs).position
+        return state if leg.body is None else state + _centre(leg.body, epochs)
+
+    def _refusal(self, seconds: Array, beyond: Array) -> str:
+        runs, time = self.coverage.runs(), seconds[0]
+        later = np.searchsorted(runs[:, 0], time)
+        opening = f"{self._title} has no state at {self._stamp(time)}, which is "
+        if isinstance(self.legs[0].source, Propagator):
+            return (
+                f"{opening}more than {REACH_DAYS:.0f} days from the epoch of its elements. Give an "
+                "element set of that date."
+            )
+        if 0 < later < len(runs):
+            start, end = runs[later - 1, 1], runs[later, 0]
+            return (
+                f"{opening}in a gap of {end - start:.6g} s, from {self._stamp(start)} to "
+                f"{self._stamp(end)}. Leave out or mask such times. A gap within one segment can "
+                "be bridged with max_gap=."
+            )
+        return (
+            f"{opening}{abs(beyond[0]):.6g} s outside its span, {self._stamp(runs[0, 0])} to "
+            f"{self._stamp(runs[-1, 1])}. Nothing is extrapolated: give an orbit that covers that "
+            "time, or leave it out."
+        )
+
+    def _stamp(self, seconds: float) -> str:
+        year, month, day, clock, status = erfa.ufunc.d2dtf(b"TT", 3, J2000, seconds / DAY)
+        if status < 0:
+            return calendar(seconds / DAY)
+        hour, minute, second, rest = clock.item()
+        text = f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}.{rest:03d}"
+        return f"{text} {self.base.upper()}"
+
+    def _describe(self, estimate: Estimate) -> str:
+        metres, seconds, day = estimate
+        size = f"{metres:.2g} m" if metres < 100 else f"{float(f'{metres / 1e3:.2g}'):g} km"
+        if isinstance(self.legs[0].source, Propagator):
+            return (
+                f"{self._title} is used {seconds / DAY:.1f} days from the epoch of its elements, "
+                f"and may be {size} out, or far more in a low orbit or after a manoeuvre. Give an "
+                f"element set of about {calendar(day)}."
+            )
+        return (
+            f"{self._title} has samples that are too sparse, or noisy or at odds with their "
+            f"velocities: in a step of {seconds:.6g} s on {calendar(day)} the position may be "
+            f"{size} out, and the velocity {4 * metres / seconds:.2g} m/s. Give denser samples, or "
+            "accept the error with tolerance=."
+        )
+
+
+def _centre(body: int, epochs: Epochs) -> Array:
+    """Return the state of a body or, for the index after the last, of the Earth and the Moon."""
+    if body < len(BODIES):
+        return body_motion(NAMES[body]).state([], epochs, 0.0)
+    gm, earth = epochs.kernel.masses.bodies, _centre(EARTH, epochs)
+    return earth + (_centre(MOON, epochs) - earth) * (gm[MOON] / (gm[EARTH] + gm[MOON]))
