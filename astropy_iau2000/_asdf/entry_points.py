@@ -14,7 +14,8 @@ from .frames import FrameConverter
 from .times import TimeConverter
 
 _RESOURCES = Path(__file__).parent / "resources"
-_MANIFESTS = ["astropy_iau2000-1.0.0"]  # the newest first: ASDF writes with the first that fits
+# The newest first: ASDF writes with the first that fits.
+_MANIFESTS = ["astropy_iau2000-1.1.0", "astropy_iau2000-1.0.0"]
 
 
 def resource_mappings() -> list[DirectoryResourceMapping]:

@@ -6,14 +6,15 @@ from asdf.extension import Converter
 from astropy import units as u
 from astropy.coordinates import Distance, SphericalRepresentation
 
-from ..frames import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
+from ..frames import BCRS
 from ..frames._base import Frame
+from ..frames._graph import CHAIN
 from ..frames._hcrf import HCRF
 
 Node = dict[str, Any]
 
 _TAGS = "asdf://astropy_iau2000/tags/"
-_FRAMES = {cls.name: cls for cls in (BCRS, GCRS2000, CIRS2000, TIRS, LCRS, HCRF)}
+_FRAMES = {cls.name: cls for cls in (*CHAIN, HCRF)}
 
 
 class FrameConverter(Converter):

@@ -14,27 +14,26 @@ from astropy.coordinates import (
 )
 
 from ..frames._base import FrameError
-from ..frames._classes import BCRS, GCRS2000, LCRS
-from ..frames._conversion import joined_class
+from ..frames._classes import BCRS, GCRS2000, LCRS, MoonFixed
+from ..frames._graph import LUNAR, joined_class
 from ..frames._layout import layout_of
 
 
-def as_frame(place: Any, name: str, *, velocity: bool = True) -> Any:
+def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = True) -> Any:
     """Return a place as a frame that `Conversion` takes; a site is at rest in the ITRS.
 
-    Without ``velocity`` it has none. ``name`` is the argument's, for messages.
+    With ``at_rest``, so is a point that has no velocity in a frame that turns with the Moon.
+    Without ``velocity`` no place has one. ``name`` is the argument's, for messages.
     """
     if isinstance(place, EarthLocation):
         data = CartesianRepresentation(*place.geocentric, copy=False)
-        if velocity:
-            rest = np.broadcast_to(0 * u.m / u.s, (3, *data.shape), subok=True)
-            data = data.with_differentials(CartesianDifferential(rest, copy=False))
-        return ITRS(data, copy=False)
+        return ITRS(_at_rest(data) if velocity else data, copy=False)
     frame = place.frame if isinstance(place, SkyCoord) else place
     if joined_class(frame) is None:
         raise TypeError(
-            f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, CIRS2000, TIRS, "
-            f"LCRS or ITRS, not {type(frame).__name__}. Transform it to one of those first."
+            f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, ITRS, LCRS or "
+            "another frame of the Earth or the Moon, such as TEME or MoonME, not "
+            f"{type(frame).__name__}. Transform it to one of those first."
         )
     if not frame.has_data or not layout_of(frame.data).has_distance:
         raise FrameError(
@@ -43,6 +42,8 @@ def as_frame(place: Any, name: str, *, velocity: bool = True) -> Any:
         )
     if not velocity and frame.data.differentials:
         return frame.realize_frame(frame.data.without_differentials())
+    if velocity and at_rest and isinstance(frame, MoonFixed) and not frame.data.differentials:
+        return frame.realize_frame(_at_rest(frame.data.to_cartesian()))
     return frame
 
 
@@ -50,4 +51,9 @@ def system_of(frame: Any) -> Any:
     """Return the class of the reference system to which a frame belongs: BCRS, GCRS2000 or LCRS."""
     if isinstance(frame, BCRS | ICRS):
         return BCRS
-    return LCRS if isinstance(frame, LCRS) else GCRS2000
+    return LCRS if isinstance(frame, LUNAR) else GCRS2000
+
+
+def _at_rest(data: CartesianRepresentation) -> CartesianRepresentation:
+    rest = np.broadcast_to(0 * u.m / u.s, (3, *data.shape), subok=True)
+    return data.with_differentials(CartesianDifferential(rest, copy=False))

@@ -26,8 +26,9 @@ from .._places.coordinates import as_frame, system_of
 from .._places.worldline import Worldline
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
-from ..frames._conversion import Conversion, joined_class, require_whole_velocity
+from ..frames._conversion import Conversion, require_whole_velocity
 from ..frames._edges import obstime_of, realize
+from ..frames._graph import joined_class
 from ..frames._links import event_position
 from .relativistic import RelativisticTime
 
@@ -75,13 +76,13 @@ def transform_event(
     <RelativisticTime object: scale='tcb' format='iso' value=2024-01-01 00:00:22.99...>
     """
     coord = coord._without_time() if isinstance(coord, Worldline) else coord
-    source, target = as_frame(coord, "coord"), _target(frame_class)
+    source, target = as_frame(coord, "coord", at_rest=False), _target(frame_class)
     time = obstime_of(source)
     if time is None:
         raise FrameError("An event needs a time: give the coordinate an obstime.")
     first, last = system_of(source), system_of(target)
-    inwards = Conversion(source, first())
-    outwards = Conversion(last(source.data, copy=False), target)
+    inwards = Conversion(source, first(), events=True)
+    outwards = Conversion(last(source.data, copy=False), target, events=True)
     require_whole_velocity(inwards.layout)
     timing = Timing(time, context_of(earth_orientation, ephemeris), lunar=first is LCRS)
     inwards.needs |= outwards.needs
@@ -103,7 +104,7 @@ def transform_event(
     day, fraction, *arrays = blockwise(
         transform, inwards.arrays, timing.epochs.date, outwards.parameters
     )
-    mask = combine(inwards.mask, timing.mask)
+    mask = combine(inwards.mask, outwards.mask, timing.mask)
     kind = Time if last is LCRS else RelativisticTime
     obstime = to_time(Date(day, fraction), _COORDINATE_TIME[last], time, mask, kind)
     result = realize(target, inwards.layout.representation(arrays, mask), obstime)
@@ -117,7 +118,8 @@ def _target(frame_class: Any) -> Any:
     target = frame_class() if is_class else frame_class
     if joined_class(target) is None or "obstime" not in target.frame_attributes:
         raise TypeError(
-            "An event can be transformed to BCRS, GCRS2000, CIRS2000, TIRS, ITRS or LCRS."
+            "An event can be transformed to BCRS, GCRS2000, CIRS2000, TIRS, ITRS, LCRS or another "
+            "frame of the Earth or the Moon, such as TEME or MoonME."
         )
     if obstime_of(target) is not None:
         raise FrameError(

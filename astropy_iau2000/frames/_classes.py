@@ -1,4 +1,4 @@
-"""The frames of resolutions B1.3 and B1.8, and the lunar one of IAU 2024 Resolution II."""
+"""The frames of resolutions B1.3 and B1.8, the lunar one of IAU 2024, and their kin."""
 
 from astropy.coordinates import (
     BaseRADecFrame,
@@ -71,6 +71,27 @@ class GCRS2000(_Celestial):
     geocentric_units = ChoiceAttribute("tt", "tcg", doc="The scale that lengths go with")
 
 
+class EME2000(_Celestial):
+    """The mean equator and equinox of J2000, at the geocentre, as the CCSDS's orbit files mean it.
+
+    It is `GCRS2000` turned by the constant frame bias, which is 23 mas, or 0.8 m in a low orbit.
+    Lengths are compatible with TT. What SPICE calls J2000 has the ICRS's axes, and is not this.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time; by default, that of the other end of a transformation.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> satellite = iau.EME2000(x=7000 * u.km, y=0 * u.km, z=0 * u.km)
+    >>> satellite.transform_to(iau.GCRS2000()).cartesian.xyz[1:].to(u.m).round(3)
+    <Quantity [-0.495,  0.564] m>
+    """
+
+
 class CIRS2000(_Celestial):
     """The GCRS turned to the equator of the Celestial Intermediate Pole (B1.7, B1.8).
 
@@ -139,3 +160,56 @@ class LCRS(_Celestial):
 
     default_representation = CartesianRepresentation
     default_differential = CartesianDifferential
+
+
+class MoonFixed(Frame):
+    """A frame that turns with the Moon."""
+
+    default_representation = CartesianRepresentation
+    default_differential = CartesianDifferential
+
+
+class MoonPA(MoonFixed):
+    """The `LCRS` turned to the Moon's principal axes, those of its gravity field and reflectors.
+
+    The librations are DE440's from 1990 to 2049, or those of `default_lunar_orientation`. Lengths
+    are compatible with TCL; JPL's go with TDB, and are 1.55e-8 smaller, or 2.7 cm on the surface.
+    A coordinate takes and gives ``x``, ``y``, ``z`` or ``lon``, ``lat``, ``distance``. As a place,
+    one without a velocity is at rest on the turning Moon.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time, as for the `LCRS`.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> apollo_15 = iau.MoonPA(x=1554678.104 * u.m, y=98094.498 * u.m, z=765005.863 * u.m)
+    >>> apollo_15.transform_to(iau.GCRS2000(obstime="2020-01-01")).distance.to(u.km).round()
+    <Distance 402230. km>
+    """
+
+
+class MoonME(MoonFixed):
+    """The `LCRS` turned to the Moon's mean-Earth axes, those of its maps and landing sites.
+
+    The x axis is the Earth's mean direction, and z the mean pole. They are a constant 104 arcsec
+    from `MoonPA`, up to 875 m on the surface, and in all else the two frames are alike.
+    Longitude counts eastwards, latitude is from the centre, and the maps' sphere has a radius of
+    1737.4 km.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time, as for the `LCRS`.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import astropy_iau2000 as iau
+    >>> site = iau.MoonME(lon=23.4731 * u.deg, lat=0.6734 * u.deg, distance=1735.47 * u.km)
+    >>> print(f"{site.transform_to(iau.MoonPA()).lon:.4f}")
+    23.4544 deg
+    """

@@ -1,18 +1,11 @@
-"""A coordinate's way from one frame to another, as steps that act on blocks of points.
-
-Our frames form a chain, and each of Astropy's that we join hangs on one of them:
-
-    LCRS - BCRS - GCRS2000 - CIRS2000 - TIRS
-             |     |    |       |        |
-           ICRS  ICRS  GCRS    CIRS    ITRS, AltAz, HADec
-"""
+"""A coordinate's way from one frame to another, as steps that act on blocks of points."""
 
 import functools
 import itertools
 from collections.abc import Callable
 from typing import Any
 
-from astropy.coordinates import CIRS, GCRS, ICRS, ITRS, AltAz, HADec
+from astropy.coordinates import ICRS, AltAz, HADec
 
 from .._bridge.masks import combine, unmask
 from .._bridge.times import Timing
@@ -23,51 +16,28 @@ from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array
 from . import _links
 from ._base import FrameError
-from ._classes import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
+from ._classes import BCRS, TIRS
+from ._graph import CHAIN as CHAIN
+from ._graph import LINKS, LUNAR, joined_class, path
 from ._layout import layout_of
-from ._steps import INWARDS, OUTWARDS, TERRESTRIAL, Needs, Step, steps_to
-
-CHAIN = (LCRS, BCRS, GCRS2000, CIRS2000, TIRS)
-ATTACHED = {ICRS: GCRS2000, GCRS: GCRS2000, CIRS: CIRS2000, ITRS: TIRS, AltAz: TIRS, HADec: TIRS}
-
-_EVENT = Needs.TIME | Needs.WHOLE_VELOCITY
-_CELESTIAL = Needs.TIME | Needs.CELESTIAL_POLE
-
-_LINKS: dict[tuple[type, type], Step] = {
-    (LCRS, BCRS): Step(_links.lcrs_to_bcrs, _EVENT),
-    (BCRS, LCRS): Step(_links.bcrs_to_lcrs, _EVENT),
-    (BCRS, GCRS2000): Step(_links.bcrs_to_gcrs, _EVENT),
-    (GCRS2000, BCRS): Step(_links.gcrs_to_bcrs, _EVENT),
-    (GCRS2000, CIRS2000): Step(_links.gcrs_to_cirs, _CELESTIAL),
-    (CIRS2000, GCRS2000): Step(_links.cirs_to_gcrs, _CELESTIAL),
-    (CIRS2000, TIRS): Step(_links.cirs_to_tirs, TERRESTRIAL),
-    (TIRS, CIRS2000): Step(_links.tirs_to_cirs, TERRESTRIAL),
-}
-
-
-def joined_class(frame: Any) -> type | None:
-    """Return the class of the chain or its attachments that a frame belongs to, if any."""
-    return next((cls for cls in type(frame).__mro__ if cls in CHAIN or cls in ATTACHED), None)
-
-
-def path(source: type, target: type) -> tuple[type, ...]:
-    """Return the frames of the chain that lie between two classes."""
-    first, last = CHAIN.index(_hub(source, target)), CHAIN.index(_hub(target, source))
-    return CHAIN[first : last + 1] if first <= last else CHAIN[last : first + 1][::-1]
+from ._steps import INWARDS, OUTWARDS, Needs, Step, steps_to
 
 
 class Conversion:
-    """The steps from a frame with data to another, and the ``arrays`` that they work on."""
+    """The steps from a frame with data to another, and the ``arrays`` that they work on.
 
-    def __init__(self, source: Any, target: Any) -> None:
+    ``events`` are known to be positions, as all points are that pass through the BCRS.
+    """
+
+    def __init__(self, source: Any, target: Any, *, events: bool = False) -> None:
         self.layout = layout_of(source.data)
         self._hidden_by: set[str] = set()
-        ends = joined_class(source), joined_class(target)
-        chain = path(*ends)  # type: ignore[arg-type]
-        self.chain, self.lunar = chain, LCRS in chain
+        chain = path(joined_class(source), joined_class(target), events)
+        self._light = not (events or BCRS in chain)
+        self.chain, self.lunar = chain, chain[0] in LUNAR or chain[-1] in LUNAR
         self._steps = [
             *self._port(source, chain[0], INWARDS),
-            *(_LINKS[link] for link in itertools.pairwise(chain)),
+            *(LINKS[link] for link in itertools.pairwise(chain)),
             *self._port(target, chain[-1], OUTWARDS),
         ]
         self.needs = functools.reduce(Needs.__or__, (s.needs for s in self._steps), Needs.NOTHING)
@@ -119,7 +89,7 @@ class Conversion:
             link: Callable[..., Points] = outwards if sense == OUTWARDS else _links.icrs_to_gcrs
             light = Step(functools.partial(link, hidden_by=self._hidden_by), Needs.TIME)
             return [] if hub is BCRS else [light]
-        steps = steps_to(frame, sense, light=BCRS not in self.chain)
+        steps = steps_to(frame, sense, self._light)
         if sense == INWARDS and hub is TIRS and unknown_turning:
             # The diurnal part of a radial velocity comes from the direction's turning.
             fixed = Step(lambda points, _: topocentric.fixed_on_the_sky(points))
@@ -143,9 +113,3 @@ def warn_if_hidden(bodies: set[str], end: str, consequence: str) -> None:
             f"A ray to the {end} passes through the disc of {' or '.join(sorted(bodies))}. "
             f"The source is hidden there, and {consequence}."
         )
-
-
-def _hub(cls: type, other: type) -> type:
-    if cls is ICRS and other in (BCRS, LCRS):
-        return BCRS
-    return ATTACHED.get(cls, cls)

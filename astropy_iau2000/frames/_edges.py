@@ -21,8 +21,8 @@ from .._bridge.times import Timing, to_time
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError
-from ._classes import LCRS
-from ._conversion import ATTACHED, CHAIN, Conversion, path
+from ._conversion import Conversion
+from ._graph import ATTACHED, CHAIN, LUNAR, path
 from ._steps import Needs
 from ._storage import UNSET
 
@@ -74,7 +74,7 @@ def source_to_target(source: Any, target: Any) -> Any:
 
     arrays = blockwise(convert, conversion.arrays, timing.epochs.date)
     conversion.report()
-    if time.scale == "local" and not isinstance(target, LCRS):
+    if time.scale == "local" and not isinstance(target, LUNAR):
         time = to_time(timing.epochs.date, "tdb", time, timing.mask)
     data = conversion.layout.representation(arrays, combine(conversion.mask, timing.mask))
     return realize(target, data, time)

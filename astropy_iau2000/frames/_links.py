@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from .._bridge.lunar_orientation import default_lunar_orientation
 from .._kernels.astrometry.rays import aberrate
 from .._kernels.constants import AU, C2, L_B
 from .._kernels.epochs import Epochs
 from .._kernels.numerics import dual
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, dot
+from .._kernels.orientation import equinox, lunar
 from .._kernels.solar_system.transformation import Centre
 from ._base import FrameError
 
@@ -32,6 +34,33 @@ def bcrs_to_lcrs(points: Points, epochs: Epochs) -> Points:
 def lcrs_to_bcrs(points: Points, epochs: Epochs) -> Points:
     """Undo `bcrs_to_lcrs`."""
     return Points(_from_local(event_position(points), epochs.moon))
+
+
+def lcrs_to_moon(points: Points, epochs: Epochs, sense: int) -> Points:
+    """Turn to the Moon's principal axes or, with ``sense`` -1, back."""
+    angles = default_lunar_orientation.get()._librations.angles(epochs.tdb, epochs.rates)
+    return Points(lunar.to_principal_axes(points.vector, angles, sense), points.distance)
+
+
+def moon_to_mean_earth(points: Points, _: Epochs | None, sense: int) -> Points:
+    """Turn from the principal to the mean-Earth axes, or back."""
+    angles = default_lunar_orientation.get()._mean_earth()
+    return Points(lunar.to_mean_earth_axes(points.vector, angles, sense), points.distance)
+
+
+def gcrs_to_eme(points: Points, _: Epochs | None, sense: int) -> Points:
+    """Apply the frame bias, or undo it."""
+    return Points(equinox.onto_axes(points.vector, equinox.frame_bias(), sense), points.distance)
+
+
+def cirs_to_tete(points: Points, epochs: Epochs, sense: int) -> Points:
+    """Apply the equation of the origins, or undo it."""
+    return Points(epochs.rotation.cirs_to_tete(points.vector, sense), points.distance)
+
+
+def cirs_to_teme(points: Points, epochs: Epochs, sense: int) -> Points:
+    """Turn to the axes of SGP4, or back."""
+    return Points(epochs.rotation.cirs_to_teme(points.vector, sense), points.distance)
 
 
 def gcrs_to_cirs(points: Points, epochs: Epochs) -> Points:

@@ -8,14 +8,32 @@ from typing import Any, NamedTuple
 import erfa
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import CIRS, GCRS, ITRS, AltAz, EarthLocation, HADec
+from astropy.coordinates import (
+    CIRS,
+    GCRS,
+    ITRS,
+    TEME,
+    TETE,
+    AltAz,
+    EarthLocation,
+    GeocentricMeanEcliptic,
+    GeocentricTrueEcliptic,
+    HADec,
+    PrecessedGeocentric,
+)
+from astropy.time import Time
 
+from .._bridge.masks import remask
+from .._bridge.times import own_date
 from .._kernels.constants import L_B, L_G
 from .._kernels.epochs import Epochs
 from .._kernels.ground import topocentric
+from .._kernels.linear_scales import to_base
 from .._kernels.numerics import dual
+from .._kernels.numerics.dates import Date
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, vector
+from .._kernels.orientation import equinox
 from . import _links
 from ._base import FrameError
 from ._classes import BCRS, GCRS2000
@@ -43,6 +61,7 @@ class Step(NamedTuple):
     parameters: tuple[Any, ...] = ()
 
 
+CELESTIAL = Needs.TIME | Needs.CELESTIAL_POLE
 TERRESTRIAL = Needs.TIME | Needs.ROTATION
 
 
@@ -56,11 +75,14 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
         return [_rescaling(L_B, sense)]
     if isinstance(frame, GCRS2000) and frame.geocentric_units == "tcg":
         return [_rescaling(L_G, sense)]
-    if isinstance(frame, GCRS):
+    if isinstance(frame, GCRS | PrecessedGeocentric):
         state = (*frame.obsgeoloc.xyz.to_value(u.m), *frame.obsgeovel.xyz.to_value(u.m / u.s))
-        return off_centre(_gcrs_observer, Needs.NOTHING, state)
-    if isinstance(frame, CIRS):
-        return off_centre(_cirs_observer, TERRESTRIAL, _site(frame.location))
+        return off_centre(_gcrs_observer, Needs.NOTHING, state) + _to_equinox(frame, sense)
+    if isinstance(frame, CIRS | TETE):
+        steps = off_centre(_cirs_observer, TERRESTRIAL, _site(frame.location))
+        return steps + _to_equinox(frame, sense)
+    if isinstance(frame, TEME | GeocentricMeanEcliptic | GeocentricTrueEcliptic):
+        return _to_equinox(frame, sense)
     if not isinstance(frame, ITRS | AltAz | HADec):
         return []
     polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, TERRESTRIAL)
@@ -69,6 +91,41 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
     if isinstance(frame, ITRS):
         return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
     return [polar, *_observed(frame, sense)]
+
+
+def at_own_time(function: Callable[[Points, Epochs], Points], time: Time) -> Step:
+    """Return a step that is taken at a time of its own, whatever the transformation's."""
+
+    def step(points: Points, epochs: Epochs, *date: Array) -> Points:
+        return function(points, epochs.at(*to_base(Date(*date), time.scale, epochs.context)))
+
+    date, mask = own_date(time)
+    return Step(step, Needs.TIME, (date.day, remask(date.fraction, mask)))
+
+
+def _to_equinox(frame: Any, sense: int) -> list[Step]:
+    """Return the step to a frame's equinox, if it has one. That of a given date stands still."""
+    if isinstance(frame, TETE):
+        return [Step(functools.partial(_links.cirs_to_tete, sense=sense), CELESTIAL)]
+    if isinstance(frame, TEME):
+        return [Step(functools.partial(_links.cirs_to_teme, sense=sense), Needs.TIME)]
+    if isinstance(frame, GCRS | CIRS):
+        return []
+
+    def turn(points: Points, epochs: Epochs) -> Points:
+        axes = _axes_of_date(frame, epochs)
+        return Points(equinox.onto_axes(points.vector, axes, sense), points.distance)
+
+    return [at_own_time(turn, frame.equinox)]
+
+
+def _axes_of_date(frame: Any, epochs: Epochs) -> Array:
+    if isinstance(frame, PrecessedGeocentric):
+        return equinox.mean_equator(epochs.tt)
+    if isinstance(frame, GeocentricMeanEcliptic):
+        return equinox.mean_ecliptic(epochs.tt)
+    x, y, _ = epochs.rotation.cip.real
+    return equinox.true_ecliptic(epochs.tt, vector(x, y, np.sqrt(1 - x * x - y * y)))
 
 
 def _rescaling(rate: float, sense: int) -> Step:
@@ -82,6 +139,8 @@ def at_geocentre(location: EarthLocation) -> bool:
 
 
 def _site(location: EarthLocation) -> tuple[Array, ...]:
+    if location is _GEOCENTRE:
+        return ()
     return tuple(component.to_value(u.m) for component in location.geocentric)
 
 
@@ -115,17 +174,21 @@ def _itrs_observer(_: Epochs, *site: Array) -> tuple[Array, Array]:
     return vector(*site), topocentric.carried_round(vector(*site))
 
 
-def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
-    """Return the step to the site, and the step to its axes and through its air."""
-    if frame.location is None:
-        raise FrameError(f"{type(frame).__name__} needs a location: give it an EarthLocation.")
-    site = _site(frame.location)
-    air = erfa.refco(
+def air_of(frame: AltAz | HADec) -> tuple[Array, Array]:
+    """Return the constants a and b of the refraction in a frame's weather."""
+    return erfa.refco(
         frame.pressure.to_value(u.hPa),
         frame.temperature.to_value(u.deg_C),
         frame.relative_humidity.to_value(u.one),
         frame.obswl.to_value(u.micron),
     )
+
+
+def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
+    """Return the step to the site, and the step to its axes and through its air."""
+    if frame.location is None:
+        raise FrameError(f"{type(frame).__name__} needs a location: give it an EarthLocation.")
+    site = _site(frame.location)
     move = topocentric.to_topocentric if sense == OUTWARDS else topocentric.from_topocentric
     look = topocentric.to_observed if sense == OUTWARDS else topocentric.from_observed
     altaz = isinstance(frame, AltAz)
@@ -133,6 +196,6 @@ def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
         Step(lambda points, _, *xyz: move(points, vector(*xyz)), parameters=site),
         Step(
             lambda points, _, a, b, *xyz: look(points, vector(*xyz), a, b, altaz),
-            parameters=(*air, *site),
+            parameters=(*air_of(frame), *site),
         ),
     ]

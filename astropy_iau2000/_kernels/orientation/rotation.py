@@ -10,7 +10,7 @@ from ..constants import ARCSEC, DAY, EARTH_ROTATION_RATE
 from ..numerics import dual
 from ..numerics.dates import Date, calendar
 from ..numerics.vectors import Array, turn, vector
-from . import nutation
+from . import equinox, nutation
 from .series import DX, DY, UT1_TT, XP, YP, Series
 from .subdaily import variations
 
@@ -48,13 +48,14 @@ class Rotation:
         self._model, self._tt, self._rates = model, tt, rates
 
     @functools.cached_property
-    def _slow(self) -> Array:
+    def slow(self) -> Array:
+        """The daily series: xp, yp, UT1 - TT, dX and dY, without the sub-daily terms."""
         return self._model.series(self._tt, self._rates)
 
     @property
     def offsets(self) -> Array:
         """The celestial pole offsets dX and dY."""
-        offsets = self._slow[DX : DY + 1]
+        offsets = self.slow[DX : DY + 1]
         return offsets if self._model.pole_offsets else np.zeros_like(offsets)
 
     @functools.cached_property
@@ -66,9 +67,9 @@ class Rotation:
         return cip
 
     @functools.cached_property
-    def _slow_angle(self) -> tuple[Array, Array, Array]:
+    def slow_angle(self) -> tuple[Array, Array, Array]:
         """The rotation angle without the sub-daily terms, its cosine and its sine."""
-        ut1_tt = self._slow[UT1_TT]
+        ut1_tt = self.slow[UT1_TT]
         angle = erfa.ufunc.era00(*self._tt.plus(ut1_tt.real).julian)
         if self._rates:
             angle = dual.pair(angle, EARTH_ROTATION_RATE * (1 + dual.rate(ut1_tt)))
@@ -78,22 +79,49 @@ class Rotation:
     def _subdaily(self) -> Array:
         if not self._model.subdaily_tables:
             return np.zeros(3)
-        return variations(self._model.subdaily_tables, self._tt, *self._slow_angle[1:], self._rates)
+        return variations(self._model.subdaily_tables, self._tt, *self.slow_angle[1:], self._rates)
 
     @property
     def pole(self) -> tuple[Array, Array]:
         """The polar motion xp and yp."""
-        return self._slow[XP] + self._subdaily[0], self._slow[YP] + self._subdaily[1]
+        return self.slow[XP] + self._subdaily[0], self.slow[YP] + self._subdaily[1]
 
     @property
     def ut1_tt(self) -> Array:
         """UT1 - TT in seconds."""
-        return self._slow[UT1_TT] + self._subdaily[2]
+        return self.slow[UT1_TT] + self._subdaily[2]
 
     @property
     def angle(self) -> Array:
         """The Earth rotation angle."""
-        return self._slow_angle[0] + EARTH_ROTATION_RATE * self._subdaily[2]
+        return self.slow_angle[0] + EARTH_ROTATION_RATE * self._subdaily[2]
+
+    @property
+    def equation_of_the_origins(self) -> Array:
+        """ERA less apparent sidereal time: where the true equinox is, from the CIO. It has no rate.
+
+        The equinox is the node of the ecliptic on the observed equator. The model's own equation
+        would be up to 1 mas from it.
+        """
+        cos, sin = self._equinox
+        return np.arctan2(sin.real, cos.real)
+
+    @functools.cached_property
+    def _equinox(self) -> tuple[Array, Array]:
+        x, y, _ = self.gcrs_to_cirs(equinox.ecliptic_pole(self._tt, self._rates))
+        inverse = 1 / dual.sqrt(x * x + y * y)
+        return -y * inverse, x * inverse
+
+    def cirs_to_tete(self, a: Array, sense: int = 1) -> Array:
+        """Turn a vector about the pole to the true equinox or, with ``sense`` -1, back."""
+        cos, sin = self._equinox
+        return turn(a, 2, cos, sense * sin)
+
+    def cirs_to_teme(self, a: Array, sense: int = 1) -> Array:
+        """Turn a vector about the pole to the origin of GMST 1982, or back."""
+        ut1 = self._tt.plus(self.slow[UT1_TT].real)
+        cos, sin = dual.cos_sin(equinox.teme_origin(ut1, self._rates))
+        return turn(a, 2, cos, sense * sin)
 
     def gcrs_to_cirs(self, a: Array) -> Array:
         """Turn a vector to the CIP's equator and its origin (eq. 5.10)."""
@@ -108,7 +136,7 @@ class Rotation:
 
     def cirs_to_tirs(self, a: Array, sense: int = 1) -> Array:
         """Turn a vector by the Earth rotation angle (eq. 5.5)."""
-        _, cos, sin = self._slow_angle
+        _, cos, sin = self.slow_angle
         extra = EARTH_ROTATION_RATE * self._subdaily[2]  # 1e-8 at most
         return turn(a, 2, cos - extra * sin, sense * (sin + extra * cos))
 

@@ -1,0 +1,135 @@
+"""The Moon's orientation, and the choice of the default one."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.time import Time
+
+from .._formats import pck
+from .._formats.text import PathLike, existing_file
+from .._kernels.constants import ARCSEC, J2000
+from .._kernels.numerics.vectors import Array
+from .._kernels.orientation.lunar import Librations
+from .defaults import CarriedState
+
+_PACKAGED = Path(__file__).parents[1] / "data" / "moon_pa_de440_1990-2050.bpc"
+
+# By NAIF's code of the principal axes: the arcseconds about z, y and x that lead to them from the
+# mean-Earth axes, as its frame kernels moon_080317.tf and moon_de440_220930.tf give them.
+_MEAN_EARTH = {31006: (67.92, 78.56, 0.30), 31008: (67.8526, 78.6944, 0.2785)}
+
+
+class LunarOrientation:
+    """The Moon's librations, which turn the `LCRS` into `MoonPA` and `MoonME`.
+
+    Immutable; it pickles as its path. `default_lunar_orientation` puts one to use.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        One of NAIF's binary PCK files of the principal axes, such as ``moon_pa_de440_200625.bpc``
+        (1550 to 2650) or ``moon_pa_de421_1900-2050.bpc``, of up to 256 MiB. The default holds
+        DE440's librations from 1990 to the end of 2049 (Park et al. 2021).
+    mean_earth_angles : `~astropy.units.Quantity`, optional
+        The three angles about z, y and x that separate the mean-Earth axes from this file's
+        principal axes, as in NAIF's frame kernels. Those of DE421 and DE440 are known.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> iau.LunarOrientation().span.to_value("iso", "date")
+    array(['1989-12-28', '2050-01-02'], dtype='<U10')
+    """
+
+    __slots__ = ("_arcsec", "_code", "_librations", "_packaged", "_path")
+
+    def __init__(
+        self, path: PathLike | None = None, mean_earth_angles: u.Quantity | None = None
+    ) -> None:
+        self._packaged = path is None
+        self._path = existing_file(_PACKAGED if path is None else path, pck.WHAT).resolve()
+        status = self._path.stat()
+        self._code, self._librations = _open(self._path, status.st_size, status.st_mtime_ns)
+        self._arcsec = None if mean_earth_angles is None else _in_arcsec(mean_earth_angles)
+
+    @property
+    def path(self) -> Path:
+        """The file."""
+        return self._path
+
+    @property
+    def span(self) -> Time:
+        """The first and the last date that are covered."""
+        return Time(J2000, [self._librations.start, self._librations.end], format="jd", scale="tdb")
+
+    def _mean_earth(self) -> Array:
+        arcsec = self._arcsec or _MEAN_EARTH.get(self._code)
+        if arcsec is None:
+            raise ValueError(
+                f"The mean-Earth axes of {self._path.name} (NAIF's frame {self._code}) are not "
+                "known. Give LunarOrientation the mean_earth_angles of its frame kernel."
+            )
+        return np.multiply(arcsec, ARCSEC)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LunarOrientation) and (
+            (self._librations, self._arcsec) == (other._librations, other._arcsec)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        angles = self._arcsec and self._arcsec * u.arcsec
+        return LunarOrientation, (None if self._packaged else str(self._path), angles)
+
+    def __repr__(self) -> str:
+        given = [] if self._packaged else [repr(str(self._path))]
+        if self._arcsec:
+            given.append(f"mean_earth_angles={list(self._arcsec)} * u.arcsec")
+        return f"LunarOrientation({', '.join(given)})"
+
+
+class default_lunar_orientation(CarriedState):
+    """The `LunarOrientation` of `MoonPA` and `MoonME`, in frames and functions alike.
+
+    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
+    parallel tasks see `map_partitions`.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> with iau.default_lunar_orientation.set(iau.LunarOrientation()):  # or a PCK's path
+    ...     iau.default_lunar_orientation.get().path.name
+    'moon_pa_de440_1990-2050.bpc'
+    """
+
+    @classmethod
+    def validate(cls, value: LunarOrientation | PathLike | None) -> LunarOrientation:
+        """Return the orientation for a path, or the packaged one for None."""
+        if value is None:
+            return _de440()
+        return value if isinstance(value, LunarOrientation) else LunarOrientation(value)
+
+
+_de440 = functools.cache(LunarOrientation)
+
+
+@functools.lru_cache(maxsize=8)
+def _open(file: Path, size: int, modified: int) -> tuple[int, Librations]:
+    """Return a file's frame and librations; one object serves it until it changes."""
+    code, segments = pck.read_pck(file)
+    return code, Librations(file.name, segments)
+
+
+def _in_arcsec(angles: Any) -> tuple[float, ...]:
+    given = u.Quantity(angles)
+    if not (given.unit.is_equivalent(u.rad) and given.shape == (3,) and np.isfinite(given).all()):
+        raise ValueError(
+            f"mean_earth_angles must be three angles, such as [67.92, 78.56, 0.30] * u.arcsec, "
+            f"not {angles!r}."
+        )
+    return tuple(given.to_value(u.arcsec).tolist())
