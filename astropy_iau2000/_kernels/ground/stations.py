@@ -54,11 +54,11 @@ class Ground(NamedTuple):
         horizon = Horizon.geocentric(site)
         if self.solid_tide:
             amplitudes = tabulated_amplitudes(epochs.kernel, tt, rates)
-            solid = solid_tide(horizon, amplitudes, *epochs.rotation._slow_angle[1:])
+            solid = solid_tide(horizon, amplitudes, *epochs.rotation.slow_angle[1:])
         if self.pole_tide:
-            pole = pole_tide(horizon, *epochs.rotation._slow[[XP, YP]], tt)
+            pole = pole_tide(horizon, *epochs.rotation.slow[[XP, YP]], tt)
         if self.loadings.any():
-            _, cos, sin = epochs.rotation._slow_angle
+            _, cos, sin = epochs.rotation.slow_angle
             phasors = self.loadings[..., loading]
             ocean = ocean_loading(Horizon.geodetic(site), phasors, tt, cos, sin, rates)
         return Displacements(dual.pair(drift, velocity) if rates else drift, solid, pole, ocean)
