@@ -12,8 +12,9 @@ from asdf.extension import Converter
 from asdf.tagged import TaggedDict
 from astropy.time import Time
 
+from .._bridge.offsets import OFFSETS
 from .._time.relativistic import RelativisticTime
-from ..frames._storage import OFFSETS, FullTime, time_from_record, time_record
+from ..frames._storage import FullTime, time_from_record, time_record
 
 _EXACT = decimal.Context(prec=decimal.MAX_PREC)
 

@@ -19,6 +19,7 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation import subdaily
 from .._kernels.orientation.daily import LARGEST_POLE_ANGLE, STATUSES, DailyValues
+from .._kernels.orientation.given import CallsRotation
 from .._kernels.orientation.nutation import MODELS
 from .._kernels.orientation.rotation import RotationModel
 from .._kernels.orientation.series import DailySeries, FixedSeries
@@ -27,7 +28,7 @@ from .defaults import CarriedState
 from .ephemeris import Ephemeris, kernel_of
 from .leap_seconds import adopt_installed_leap_seconds
 from .masks import Mask, quantity, remask
-from .times import Timing
+from .times import LARGEST_UT1_UTC, Timing
 from .warnings import warn
 
 
@@ -136,7 +137,8 @@ class EarthOrientation:
         """
         angles = {"xp": xp, "yp": yp, "dX": dX, "dY": dY}
         x, y, dx, dy = (_scalar(*item, u.rad, LARGEST_POLE_ANGLE) for item in angles.items())
-        universal, excess = _scalar("ut1_utc", ut1_utc, u.s, 1e7), _scalar("lod", lod, u.s, 1.0)
+        universal = _scalar("ut1_utc", ut1_utc, u.s, LARGEST_UT1_UTC)
+        excess = _scalar("lod", lod, u.s, 1.0)
         series = FixedSeries(x, y, universal, dx, dy, excess)
         return cls(series, model=model, ocean_tides=False, libration=False)
 
@@ -276,18 +278,23 @@ class default_earth_orientation(CarriedState):
     @classmethod
     def validate(cls, value: Any) -> EarthOrientation:
         """Return the orientation for a table or a path, or the usual one for None."""
+        if value is None:
+            return _usual()
         return value if isinstance(value, EarthOrientation) else EarthOrientation(value)
+
+
+_usual = functools.cache(EarthOrientation)
 
 
 def context_of(
     earth_orientation: EarthOrientation | None = None, ephemeris: Ephemeris | PathLike | None = None
 ) -> Context:
-    """Return the data for a function's two optional arguments."""
+    """Return the data for a function's two optional arguments, to serve that call alone."""
     adopt_installed_leap_seconds()
     state = default_earth_orientation
     chosen = state.get() if earth_orientation is None else state.validate(earth_orientation)
     strict = chosen._options.out_of_range == "raise"
-    return Context(kernel_of(ephemeris), chosen._rotation_model, strict)
+    return Context(kernel_of(ephemeris), CallsRotation(chosen._rotation_model), strict)
 
 
 class _Options(NamedTuple):

@@ -7,17 +7,18 @@ from typing import NamedTuple
 from .astrometry.rays import Deflectors
 from .numerics.dates import Date
 from .numerics.vectors import Array
-from .orientation.rotation import Rotation, RotationModel
+from .orientation.given import CallsRotation
+from .orientation.rotation import Rotation
 from .solar_system.kernel import Kernel
 from .solar_system.time_ephemeris import GEOCENTRIC, SELENOCENTRIC, local_minus_tdb, tdb_minus_local
 from .solar_system.transformation import Centre
 
 
 class Context(NamedTuple):
-    """The data in use. The rotation model is asked for when needed, since that may read a file."""
+    """The data of one call. The rotation model is asked for when needed: that may read a file."""
 
     kernel: Kernel
-    rotation_model: Callable[[], RotationModel]
+    rotation_model: CallsRotation
     strict: bool  # whether to refuse dates outside the IERS data
 
 

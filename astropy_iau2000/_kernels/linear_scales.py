@@ -21,15 +21,21 @@ def to_base(date: Date, scale: str, context: Context) -> tuple[Date, str]:
 
     def convert(parts: list[Array]) -> list[Array]:
         block = Date(*parts)
-        if scale == "utc":
-            return [utc_to_tt(block).fraction]
         if scale == "ut1":
             return [context.rotation_model().ut1_to_tt(block).fraction]
-        return [block.plus(_base_minus(scale, block)).fraction]
+        return [linear_to_base(block, scale).fraction]
 
+    if scale != "ut1" and date.fraction.size == 1:
+        (fraction,) = convert([part.reshape(1) for part in date])
+        return Date(date.day, fraction.reshape(date.fraction.shape)), BASES.get(scale, "tt")
     compact = [unbroadcast(part) for part in date]
     fraction = np.broadcast_to(blockwise(convert, compact)[0], date.fraction.shape)
     return Date(date.day, fraction), BASES.get(scale, "tt")
+
+
+def linear_to_base(date: Date, scale: str) -> Date:
+    """Return the TT of dates in UTC, TAI or TCG, or the TDB of dates in TCB."""
+    return utc_to_tt(date) if scale == "utc" else date.plus(_base_minus(scale, date))
 
 
 def minus_base(scale: str, base: Date) -> Array | float:

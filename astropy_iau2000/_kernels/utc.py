@@ -1,5 +1,7 @@
 """UTC and its leap seconds (resolution B2), from ERFA's table and without its warnings."""
 
+import functools
+
 import erfa
 import numpy as np
 
@@ -7,18 +9,20 @@ from .constants import DAY, J2000, TT_MINUS_TAI
 from .numerics.dates import Date
 from .numerics.vectors import Array
 
-# A date that rounding has left just short of midnight belongs to the next day.
-_ROUNDING = 1e-10
+# In seconds. A date that rounding has left just short of midnight belongs to the next day. Until
+# 1972, ERFA's day before a step also overlaps the next by up to 3 ns.
+_ROUNDING, _OVERLAP = 1e-10, 1e-8
+_SECOND_DAY_OF_1972 = 2441318.5 - J2000
 
 
 def utc_to_tt(utc: Date) -> Date:
     """Return TT. Days of a leap second, and those before 1972, are left to ERFA, which is slow."""
     starts, offsets = _whole_second_steps()
     total = utc.total
-    earliest, latest = utc.span()
-    step = np.searchsorted(starts, [earliest - 1e-6, latest + 1.000001], side="right") - 1
-    if step[0] == step[1] >= 0:
-        return utc.plus(offsets[step[0]] + TT_MINUS_TAI)
+    earliest, latest = total.min(initial=np.inf), total.max(initial=-np.inf)
+    first, last = starts.searchsorted((earliest - 1e-6, latest + 1.000001), side="right")
+    if first == last > 0:
+        return utc.plus(offsets[first - 1] + TT_MINUS_TAI)
     step = np.searchsorted(starts, total - 1e-6, side="right") - 1
     tt = utc.plus(offsets[step] + TT_MINUS_TAI)
     uneven = (step < 0) | (np.append(starts, np.inf)[step + 1] <= total + 1.000001)
@@ -37,27 +41,44 @@ def tai_minus_utc(utc: Date, *, at_midnight: bool = False) -> Array:
 
 def tai_minus_utc_at_tt(tt: Date, *, at_midnight: bool = False) -> Array:
     """Return TAI - UTC at dates in TT; inside a leap second it still has the old value."""
-    return tai_minus_utc(_tt_to_utc(tt.plus(_ROUNDING)), at_midnight=at_midnight)
+    margin = np.where(tt.total < _SECOND_DAY_OF_1972, _OVERLAP, _ROUNDING)
+    return tai_minus_utc(tt_to_utc(tt.plus(margin)), at_midnight=at_midnight)
 
 
-def erfa_ut1_minus_utc(tt: Date, ut1_tt: Array, *, from_ut1: bool) -> Array:
-    """Return the UT1 - UTC with which ERFA takes UTC to this UT1, or this UT1 to UTC.
-
-    The two differ before 1972, when UTC drifted and made small steps.
-    """
-    seconds = ut1_tt + (TT_MINUS_TAI + tai_minus_utc_at_tt(tt, at_midnight=True))
-    if not from_ut1:
-        return seconds
-    _, reached, _ = erfa.ufunc.ut1utc(*tt.plus(ut1_tt).julian, seconds)
-    return seconds + (reached - _tt_to_utc(tt).fraction) * DAY
-
-
-def _tt_to_utc(tt: Date) -> Date:
+def tt_to_utc(tt: Date) -> Date:
+    """Return UTC, as ERFA's quasi Julian date."""
     return Date(tt.day, erfa.ufunc.taiutc(*tt.plus(-TT_MINUS_TAI).julian)[1])
 
 
+def ut1_to_utc(ut1: Date, ut1_utc: Array | float) -> Date:
+    """Return the UTC that ERFA makes of UT1 and UT1 - UTC."""
+    return Date(ut1.day, erfa.ufunc.ut1utc(*ut1.julian, ut1_utc)[1])
+
+
+def tt_ahead_of_utc(utc: Date) -> Array:
+    """Return the TT - UTC that ERFA's UT1 - UTC implies: before 1972, that at the day's start."""
+    return TT_MINUS_TAI + tai_minus_utc(utc, at_midnight=True)
+
+
+def erfa_ut1_minus_utc(ut1: Date, utc: Date) -> Array:
+    """Return the UT1 - UTC with which ERFA takes this UT1 to this UTC.
+
+    Near a leap second ERFA tells from the sign whether it has the value before or the one after.
+    So there is an answer for each sign, of which one at least has that sign.
+    """
+    negative, positive = (ut1_to_utc(ut1, sign).seconds_since(utc) + sign for sign in (-1.0, 1.0))
+    return np.where(negative + positive < 0, negative, positive)
+
+
 def _whole_second_steps() -> tuple[Array, Array]:
+    """Return the days from which each TAI - UTC holds. Anyone may update ERFA's table."""
     table = erfa.leap_seconds.get()
+    return _steps(table.tobytes(), table.dtype)
+
+
+@functools.lru_cache(maxsize=1)
+def _steps(content: bytes, dtype: np.dtype) -> tuple[Array, Array]:
+    table = np.frombuffer(content, dtype)
     table = table[table["year"] >= 1972]
     zero, mjd, _ = erfa.ufunc.cal2jd(table["year"], table["month"], 1)
     return zero - J2000 + mjd, table["tai_utc"]

@@ -11,13 +11,14 @@ from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity
 from .._bridge.times import Timing, require_time
 from .._bridge.warnings import warn
-from .._kernels.epochs import Context
+from .._formats.text import PathLike
 from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.readings import Readings
 from .._places.resolver import Place
+from .realised import ahead_of_tt, names_bipm, realisation_of
 
 
 def time_difference(
@@ -26,6 +27,7 @@ def time_difference(
     time: Time,
     *,
     position: Any = None,
+    realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> u.Quantity:
@@ -37,13 +39,19 @@ def time_difference(
 
     Parameters
     ----------
-    scale, other : {"tai", "tt", "tcg", "tdb", "tcb", "tcl"}
-        The result is ``scale`` minus ``other``.
+    scale, other : {"tai", "tt", "tcg", "tdb", "tcb", "tcl", "tt(bipm)"}
+        The result is ``scale`` minus ``other``. As in a Time, "tt" is TAI + 32.184 s, and the
+        coordinate times follow from that. "tt(bipm)" is the BIPM's better realisation, 28 us ahead
+        of it; outside its table, 1975 to 2025, there is a warning.
     time : `~astropy.time.Time`
         The event's time, in any scale; "local" stands for TCL.
-    position : `~astropy.coordinates.EarthLocation` or coordinate, optional
-        The event's place, which is held in its own frame whatever its ``obstime``. The default is
-        ``time.location``, and else the geocentre; for TCL that default brings a warning.
+    position : place, optional
+        The event's place: a site, a `Station`, a `Trajectory`, a body's name, or a coordinate,
+        which is held in its own frame whatever its ``obstime``. The default is ``time.location``,
+        and else the geocentre; for TCL that default brings a warning.
+    realisation : path-like, optional
+        Another edition of TT(BIPM): the BIPM's ``TTBIPM.yyyy``, TEMPO2's ``tai2tt_bipmyyyy.clk``,
+        or a CSV of the MJD and TT(BIPM) - TAI - 32.184 s in microseconds.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -54,16 +62,23 @@ def time_difference(
     >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
     21.962717300 s
     """
-    scales = [scale_name(name) for name in (scale, other)]
+    scales = ["tt" if names_bipm(name) else scale_name(name) for name in (scale, other)]
+    editions = [name for name in (scale, other) if names_bipm(name)]
+    if realisation is not None and not editions:
+        raise ValueError("realisation= gives the table of 'tt(bipm)': make that one of the scales.")
+    tables = [realisation_of(name if realisation is None else realisation) for name in editions]
     context = context_of(earth_orientation, ephemeris)
     place = require_time(time).location if position is None else position
     if place is None and "tcl" in (*scales, time.scale.replace("local", "tcl")):
         warn(
             "TCL depends on the place of the event, and none was given, so this is TCL at the "
-            "geocentre: up to 0.15 ms from TCL at the Moon. Give position=, for example "
-            "LCRS(x=0*u.m, y=0*u.m, z=0*u.m) for the Moon's centre."
+            "geocentre: up to 0.15 ms from TCL at the Moon. Give position=, for example 'moon' "
+            "for the Moon's centre."
         )
-    seconds, mask = difference(scales[0], scales[1], time, place, context)
+    timing = Timing(time, context, lunar=True)
+    seconds, mask = difference(scales[0], scales[1], timing, place)
+    if len(tables) == 1:
+        seconds = seconds + (1 if names_bipm(scale) else -1) * ahead_of_tt(timing, tables[0])
     return quantity(seconds, u.s, mask)
 
 
@@ -72,16 +87,15 @@ def scale_name(name: str) -> str:
     if not isinstance(name, str) or name.lower() not in BASES:
         raise ValueError(
             f"Unknown time scale {name!r}; choose among {', '.join(BASES)}. For UTC and UT1 see "
-            "EarthOrientation.parameters."
+            "EarthOrientation.parameters, for the satellite systems RelativisticTime.gnss, and for "
+            "'tt(bipm)' time_difference."
         )
     return name.lower()
 
 
-def difference(
-    scale: str, other: str, time: Time, place: Any, context: Context
-) -> tuple[Array, Mask]:
+def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Array, Mask]:
     """Return `time_difference` as plain seconds and a mask."""
-    timing = Timing(time, context, lunar=True)
+    context = timing.epochs.context
     bases = {timing.base, BASES[scale], BASES[other]}
     where = None if place is None else Place(place, "position", context, velocity=False)
     if where and len(bases) > 1:
@@ -98,4 +112,6 @@ def difference(
         return [np.asarray((first - second) + (first_rest - second_rest))]
 
     (seconds,) = blockwise(subtract, timing.date, where.arrays if where else [])
+    if where and where.motion:
+        where.motion.report()
     return seconds, combine(timing.mask, where.mask if where else None)

@@ -1,3 +1,141 @@
 """The time scales of the navigation satellite systems."""
 
-__all__: list[str] = []
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.time import Time, TimeDelta
+
+from .._bridge.masks import Mask, combine, remask, unmask
+from .._bridge.times import own_date, require_time
+from .._bridge.warnings import warn
+from .._kernels import gnss
+from .._kernels.numerics.blocks import common_shape
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+
+__all__ = ["GNSSTime"]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class GNSSTime:
+    """What a satellite system's clock reads, as `RelativisticTime.gnss` returns it.
+
+    It unpacks as ``week, seconds``.
+
+    Attributes
+    ----------
+    system : {"gps", "galileo", "beidou", "qzss"}
+    week : int or array
+        Whole weeks from the system's own origin, never rolled over.
+    seconds : float or array
+        Seconds from the start of Sunday, to 0.1 ns.
+    precision : int
+        The decimals of a second in `isot` and `iso`.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> reading = iau.RelativisticTime("2024-03-01T06:00:00").gnss("beidou")
+    >>> print(reading.week, f"{reading.seconds:.3f}", reading.isot)
+    947 453604.000 2024-03-01T06:00:04.000
+    """
+
+    system: str
+    week: Any
+    seconds: Any
+    precision: int = 3
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.week, self.seconds))
+
+    @property
+    def isot(self) -> Any:
+        """The calendar date and time, in the system's own scale, with a T between them."""
+        return self._calendar().isot
+
+    @property
+    def iso(self) -> Any:
+        """The same as `isot`, with a space."""
+        return self._calendar().iso
+
+    def _calendar(self) -> Time:
+        """Return the readings as a Time of a scale with no leap seconds and no meaning."""
+        (week, seconds), mask = unmask(self.week, self.seconds)
+        jd1, jd2 = gnss.from_weeks(gnss.SYSTEMS[self.system], week, seconds).julian
+        jd2 = remask(np.asarray(jd2), mask)
+        return Time(jd1, jd2, format="jd", scale="local", precision=self.precision)
+
+
+def system_name(name: Any) -> str:
+    """Return the key in SYSTEMS of a system that a user names."""
+    word = name.strip().lower() if isinstance(name, str) else ""
+    if word in gnss.GNSS_WORDS:
+        return gnss.GNSS_WORDS[word]
+    glonass = " GLONASS time is UTC + 3 h, and RINEX's and SP3's GLO is UTC itself."
+    raise ValueError(
+        f"Unknown satellite system {name!r}; choose among {', '.join(gnss.SYSTEMS)}."
+        + glonass * word.startswith("glo")
+    )
+
+
+def reading_at(name: str, tai: Time) -> GNSSTime:
+    """Return what a system's clock reads at times in TAI."""
+    date, mask = own_date(tai)
+    parts = gnss.to_weeks(gnss.SYSTEMS[name], date)
+    week, seconds = (remask(np.asarray(part), mask) for part in parts)
+    if mask is None and not tai.shape:
+        week, seconds = int(week), float(seconds)
+    return GNSSTime(name, week, seconds, tai.precision)
+
+
+def tai_of_reading(name: str, week: Any, seconds: Any, near: Any) -> tuple[Date, Mask]:
+    """Return the TAI of a system's weeks and seconds, or of its calendar text."""
+    system = gnss.SYSTEMS[name]
+    if seconds is None:
+        date, mask = _from_calendar(system, week, near)
+    else:
+        date, mask = _from_weeks(system, week, seconds, near)
+    return date.plus(system.behind_tai), mask
+
+
+def _from_calendar(system: gnss.System, text: Any, near: Any) -> tuple[Date, Mask]:
+    if isinstance(text, Time) or np.asarray(text).dtype.kind in "iuf" or near is not None:
+        raise TypeError(
+            "Give a week and its seconds, or only calendar text such as '2024-03-01T06:00:18'. For "
+            "the seconds since 1980 use RelativisticTime(seconds, format='gps')."
+        )
+    # Astropy would refuse a Z, but carry a 60th second into the next minute with a mere warning.
+    cells = np.asarray(text).astype(str)
+    if (np.strings.endswith(cells, "Z") | (np.strings.count(cells, ":60") > 0)).any():
+        raise ValueError(
+            f"{system.title} time has no leap seconds and no time zones, so text with a 60th "
+            "second or a Z is UTC. Give that to RelativisticTime itself."
+        )
+    return own_date(Time(text, scale="local"))
+
+
+def _from_weeks(system: gnss.System, week: Any, seconds: Any, near: Any) -> tuple[Date, Mask]:
+    if isinstance(seconds, TimeDelta) or getattr(seconds, "unit", None):
+        seconds = seconds.to(u.s) if isinstance(seconds, TimeDelta) else seconds << u.s
+        seconds = seconds.value
+    week = week.to_value(u.week) if isinstance(week, u.Quantity) else week
+    common_shape([week, seconds])
+    (week, seconds), mask = unmask(week, seconds)
+    _require(gnss.is_week(week), week, "a week number. Give the week first, and then its seconds")
+    fault = "a second of the week, from 0 to 604800. Check the unit, or add a TimeDelta afterwards"
+    _require(gnss.is_second_of_week(seconds), seconds, fault)
+    if near is not None:
+        hint, hint_mask = own_date(require_time(near, "near"))
+        common_shape([week, seconds, hint.day])
+        week, mask = gnss.unrolled(system, week, seconds, hint.total), combine(mask, hint_mask)
+    elif (mask is None or not mask.all()) and (doubt := gnss.ambiguity(system, week)):
+        warn(f"{doubt} Give the full week number, or near=Time(...), a date within 9 years.")
+    return gnss.from_weeks(system, week, seconds), mask
+
+
+def _require(good: Array, values: Array, what: str) -> None:
+    if not good.all():
+        raise ValueError(f"{values[~good][0]:g} is not {what}.")

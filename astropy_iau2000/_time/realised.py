@@ -1,3 +1,66 @@
 """Terrestrial Time as the BIPM realises it."""
 
+import re
+
+from .._bridge.times import Timing
+from .._bridge.warnings import warn
+from .._formats import bipm
+from .._formats.text import PathLike
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.realisation import Realisation
+
 __all__: list[str] = []
+
+_NAME = re.compile(r"(?:tt[ _]?)?\(?bipm(?:20)?(\d\d)?\)?", re.IGNORECASE)
+
+
+def names_bipm(name: object) -> bool:
+    """Return whether a scale's name is TT(BIPM), with or without an edition's year."""
+    return isinstance(name, str) and bool(_NAME.fullmatch(name.strip()))
+
+
+def realisation_of(given: PathLike) -> Realisation:
+    """Return the packaged table for its name, or the table in a file."""
+    named = _NAME.fullmatch(given.strip()) if isinstance(given, str) else None
+    if not named:
+        return bipm.read_file(given)
+    if named[1] and int(named[1]) != bipm.EDITION % 100:
+        raise ValueError(
+            f"The package holds TT(BIPM{bipm.EDITION}), not {given}. Ask for 'tt(bipm)', or give "
+            "the path of that edition's file, from the BIPM or TEMPO2, as realisation=."
+        )
+    return bipm.read_packaged()
+
+
+def ahead_of_tt(timing: Timing, table: Realisation) -> Array:
+    """Return a realisation less TAI + 32.184 s, in seconds, with a warning outside its table."""
+    all_masked = timing.mask is not None and timing.mask.all()
+    if not all_masked and (shortfalls := table.shortfalls(*timing.date.span())):
+        sizes = (f"{cause}: TT(BIPM) may be {_size(error)} out." for cause, error in shortfalls)
+        warn(
+            f"{' '.join(sizes)} The BIPM's table begins in 1975, and each January it publishes a "
+            "longer one, TTBIPM.yyyy: give that file's path as realisation=."
+        )
+    return blockwise(lambda date: [table(Date(*date))], timing.date)[0]
+
+
+def realised(timing: Timing, realisation: PathLike | None) -> Timing:
+    """Return times of observation with their TT taken from a realisation; None is TT(TAI).
+
+    The Earth then turns 28 microseconds too far, which is 13 mm or 43 ps at the equator.
+    """
+    if realisation is None or str(realisation).strip().lower() == "tt(tai)":
+        return timing
+    if timing.base != "tt":
+        raise ValueError(
+            f"A realisation of TT corrects what clocks on the Earth read, and this time is in "
+            f"{timing.time.scale.upper()}. Give it in UTC, TAI or TT, or drop realisation=."
+        )
+    return timing.later(ahead_of_tt(timing, realisation_of(realisation)))
+
+
+def _size(seconds: float) -> str:
+    size, unit = (seconds * 1e9, "ns") if seconds < 1e-6 else (seconds * 1e6, "us")
+    return f"{max(float(f'{size:.2g}'), 0.1):g} {unit}"

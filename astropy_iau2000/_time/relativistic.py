@@ -1,7 +1,7 @@
 """A `~astropy.time.Time` whose scales are related by resolution B1.5.
 
-This is the one place that relies on private parts of Time: the two methods through which it asks
-for TDB - TT and UT1 - UTC, and the attributes in which a user's own values of those are kept.
+This relies on private parts of Time: the two methods through which it asks
+for TDB - TT and UT1 - UTC. For a user's own values of those see ``_bridge/offsets.py``.
 """
 
 import functools
@@ -13,16 +13,21 @@ from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of, default_earth_orientation
-from .._bridge.ephemeris import default_ephemeris
-from .._bridge.masks import unmask
-from .._bridge.times import Timing, own_date, to_time
+from .._bridge.ephemeris import default_ephemeris, kernel_of
+from .._bridge.masks import Mask, remask, unmask
+from .._bridge.offsets import OFFSETS, TDB_TT, UT1_UTC, drop_cached_offsets, held
+from .._bridge.times import Timing, own_date, plain_date, to_time
 from .._bridge.warnings import merged_warnings
+from .._kernels.constants import J2000
 from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.utc import erfa_ut1_minus_utc
+from .._kernels.orientation.rotation import Rotation
+from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
+from .._kernels.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
 from ..frames._storage import FullTime
+from . import gnss
 from .differences import difference, time_difference
 
 
@@ -46,13 +51,38 @@ def _relativistically(method: Callable[..., Any]) -> Callable[..., Any]:
     return wrapper
 
 
+def _setter(name: str) -> Callable[[Time, Any], None]:
+    """Return Time's way to set an offset, but with a list of one as a scalar, which slices keep."""
+
+    def set_offset(time: Time, value: Any) -> None:
+        if np.size(value) == 1 and np.ndim(value):
+            value = np.reshape(value, ())
+        getattr(Time, name).fset(time, value)
+
+    return set_offset
+
+
+def _geocentric_tdb_minus_tt(date: Date, base: str) -> Array:
+    """Return what `difference` would, without its cost for a single date."""
+    kernel = kernel_of(None)
+
+    def subtract(parts: list[Array]) -> list[Array]:
+        if base == "tt":
+            return [tdb_minus_local(GEOCENTRIC, kernel, Date(*parts))]
+        return [-local_minus_tdb(GEOCENTRIC, kernel, Date(*parts))]
+
+    if date.day.ndim:
+        return blockwise(subtract, date)[0]
+    return subtract([part[None] for part in date])[0][0]
+
+
 class RelativisticTime(FullTime):
     """A `~astropy.time.Time` whose TCB, TCG, TDB and TT are related by resolution B1.5.
 
     It takes the same arguments, or a Time, and serves wherever a Time does. Scales are related at
     its ``location`` if it has one, and else at the geocentre, with the default ephemeris. UT1
-    comes from the default Earth orientation, unless ``delta_ut1_utc`` is set. A Time resolves
-    5 ps: for less, see `time_difference`.
+    comes from the default Earth orientation. A ``delta_ut1_utc`` or ``delta_tdb_tt`` that you set
+    is used instead. A Time resolves 5 ps: for less, see `time_difference`.
 
     In an ECSV, FITS or ASDF file it is a plain Time; pass that to this class after reading it.
 
@@ -70,6 +100,8 @@ class RelativisticTime(FullTime):
     __gt__, __ge__ = map(_relativistically, (Time.__gt__, Time.__ge__))
     __hash__ = Time.__hash__
 
+    _holds_only_users_offsets = True
+
     def __init__(
         self,
         val: Any,
@@ -79,8 +111,9 @@ class RelativisticTime(FullTime):
         *args: Any,
         **kwargs: Any,
     ) -> None:
-        if _is_plain(val):  # what it remembers of TDB - TT is ERFA's
-            self.__dict__.pop("_delta_tdb_tt", None)
+        if _is_plain(val):
+            drop_cached_offsets(self, val)
+            self._take_offsets(self)
         elif isinstance(val, list | tuple) and val and _is_plain(val[0]):
             val = [RelativisticTime(time) for time in val]
         if _epoch_scale(format) and scale and not isinstance(val, Time):
@@ -92,20 +125,22 @@ class RelativisticTime(FullTime):
 
     def __getattr__(self, name: str) -> Any:
         if name not in Time.SCALES:
+            if name.startswith("_"):  # Time asks for many that it lacks, and is slow to say so
+                return self.__getattribute__(name)
             return super().__getattr__(name)
         # Time keeps its conversions, which a change of the defaults outdates.
-        data = default_ephemeris.get(), default_earth_orientation.get()
-        if self.cache["iau2000"].setdefault("data", data) != data:
-            self.cache["scale"].clear()
-            self.cache["format"].clear()
-            self.cache["iau2000"]["data"] = data
+        cache, data = self.cache, (default_ephemeris.get(), default_earth_orientation.get())
+        if cache["iau2000"].setdefault("data", data) != data:
+            cache["scale"].clear()
+            cache["format"].clear()
+            cache["iau2000"]["data"] = data
         ends = {self.scale, name}
-        if "ut1" in ends and ends & set(BASES) and "_delta_ut1_utc" not in self.__dict__:
+        if "ut1" in ends and ends & set(BASES) and held(self, UT1_UTC) is None:
             return self._without_utc(name)
-        if self.size > BLOCK_SIZE and len(ends) == 2 and ends <= {"utc", *BASES}:
-            if name not in self.cache["scale"]:
-                self.cache["scale"][name] = self._in_blocks(name)
-            return self.cache["scale"][name]
+        if self.size > BLOCK_SIZE and len(ends) == 2 and "local" not in ends:
+            if name not in cache["scale"]:
+                cache["scale"][name] = self._in_blocks(name)
+            return cache["scale"][name]
         return super().__getattr__(name)
 
     def to_value(self, format: str, subfmt: str | None = "*") -> Any:
@@ -116,32 +151,94 @@ class RelativisticTime(FullTime):
 
     def _without_utc(self, scale: str) -> "RelativisticTime":
         """Convert to or from UT1 by way of TT. Time would go by UTC, which old dates lack."""
-        timing = Timing(self if self.scale == "ut1" else self.tt, context_of())
+        timing = Timing(self if self.scale == "ut1" else self.tt, context_of(), heeds_tdb=True)
         timing.check_orientation()
         date, reached = timing.date, "tt"
         if scale == "ut1":
             block = timing.epochs.blocks()
             (ut1_tt,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
             date, reached = date.plus(ut1_tt), "ut1"
-        return getattr(self._with_dates(date, reached), scale)
+        return getattr(self._with_dates(date, reached, timing.mask), scale)
 
     def _in_blocks(self, scale: str) -> "RelativisticTime":
         """Convert as Time does, but without its many temporaries of the whole array's size."""
-        date = Date(np.empty(self.shape), np.empty(self.shape))
+        date, mask = Date(np.empty(self.shape), np.empty(self.shape)), None
         with merged_warnings():
             for index in blocks(self.shape):
-                date.day[index], date.fraction[index] = own_date(getattr(self[index], scale))[0]
-        time = self._with_dates(date, scale)
+                part, masked = own_date(getattr(self[index], scale))
+                date.day[index], date.fraction[index] = part
+                if masked is not None:
+                    mask = np.zeros(self.shape, bool) if mask is None else mask
+                    mask[index] = masked
+        time = self._with_dates(date, scale, mask)
         time.writeable = False  # it is kept for the next call
         return time
 
-    def _with_dates(self, date: Date, scale: str) -> "RelativisticTime":
-        mask = self.mask if self.masked else None
+    def _with_dates(self, date: Date, scale: str, mask: Mask) -> "RelativisticTime":
         time: RelativisticTime = to_time(
             date, scale, self, mask, type(self), location=self.location
         )
         time.format, time.in_subfmt, time.out_subfmt = self.format, self.in_subfmt, self.out_subfmt
+        time._take_offsets(self)
         return time
+
+    def _take_offsets(self, other: Time) -> None:
+        for name in OFFSETS:
+            if (value := held(other, name)) is not None:
+                setattr(self, name, value)
+
+    def gnss(self, system: str) -> "gnss.GNSSTime":
+        """Return a satellite system's time: its ``week`` and ``seconds``, or ``isot`` text.
+
+        These are the nominal scales, which the real ones follow within tens of nanoseconds. GPS,
+        QZSS and Galileo time are TAI - 19 s, and BeiDou time is TAI - 33 s. Week 0 began on
+        1980-01-06 for the first two, on 1999-08-22 for Galileo, and on 2006-01-01 for BeiDou.
+
+        Parameters
+        ----------
+        system : {"gps", "galileo", "beidou", "qzss"}
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> week, seconds = iau.RelativisticTime("2024-03-01T06:00:00").gnss("galileo")
+        >>> print(week, f"{seconds:.6f}")
+        1279 453618.000000
+        """
+        return gnss.reading_at(gnss.system_name(system), self.tai)
+
+    @classmethod
+    def from_gnss(
+        cls, system: str, week: Any, seconds: Any = None, *, near: Time | None = None, **kwargs: Any
+    ) -> "RelativisticTime":
+        """Return, in TAI, the time at which a satellite system's clock has a reading.
+
+        Parameters
+        ----------
+        system : {"gps", "galileo", "beidou", "qzss"}
+        week : int, str or array
+            The full week number, from the system's own origin (see `gnss`). RINEX gives Galileo
+            the weeks of GPS: read those as "gps". Without ``seconds``, the calendar date and time.
+        seconds : float, `~astropy.units.Quantity` or array, optional
+            Seconds from the start of the week.
+        near : `~astropy.time.Time`, optional
+            A date within 9 years, to settle a week number that has rolled over. Without it, a GPS
+            or QZSS week below 1024 is ambiguous: it is taken to be before 1999, with a warning.
+        **kwargs
+            Those of Time that describe the result: ``location``, ``precision``, ``scale`` and so on.
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> iau.RelativisticTime.from_gnss("gps", 2303, 453618.0).utc.isot
+        '2024-03-01T06:00:00.000'
+        >>> iau.RelativisticTime.from_gnss("beidou", "2024-03-01T06:00:04").utc.isot
+        '2024-03-01T06:00:00.000'
+        """
+        date, mask = gnss.tai_of_reading(gnss.system_name(system), week, seconds, near)
+        day, fraction = np.broadcast_arrays(*date.julian)
+        tai = cls(day, remask(fraction, mask), format="jd", scale="tai")
+        return cls(tai, **{"format": "isot"} | kwargs)
 
     @property
     def tcl(self) -> Time:
@@ -153,7 +250,7 @@ class RelativisticTime(FullTime):
         return self.tcl_at(None)
 
     def tcl_at(self, position: Any) -> Time:
-        """Return Lunar Coordinate Time at a position, as a Time of scale "local".
+        """Return Lunar Coordinate Time at any place, as a Time of scale "local".
 
         Examples
         --------
@@ -163,7 +260,7 @@ class RelativisticTime(FullTime):
         >>> iau.RelativisticTime("2024-01-01", scale="tdb", precision=6).tcl_at(moon).iso
         '2024-01-01 00:00:01.008195'
         """
-        timing = Timing(self, context_of())
+        timing = Timing(self, context_of(), heeds_tdb=True)  # time_difference warns of it
         ahead = time_difference("tcl", timing.base, self, position=position)
         (seconds,), mask = unmask(ahead.value)
         location = self.location if position is None else None
@@ -179,9 +276,9 @@ class RelativisticTime(FullTime):
         ----------
         val, val2, **kwargs
             TCL, as a Time of scale "local" or as the arguments that make one.
-        position : `~astropy.coordinates.EarthLocation` or coordinate, optional
+        position : place, optional
             The event's place; the default is as for `tcl`. The result keeps an EarthLocation, but
-            cannot keep a coordinate: its TT and UTC are then the geocentre's at the same TDB.
+            cannot keep another place: its TT and UTC are then the geocentre's at the same TDB.
 
         Examples
         --------
@@ -201,27 +298,38 @@ class RelativisticTime(FullTime):
         return to_time(own_date(tcl)[0].plus(seconds), "tdb", tcl, mask, cls, location=location)
 
     def _get_delta_tdb_tt(self, jd1: Any = None, jd2: Any = None) -> Any:
-        """Return TDB - TT in seconds. It is not stored, so it cannot go stale."""
-        if "_delta_tdb_tt" in self.__dict__:
-            return self._delta_tdb_tt
-        return difference("tdb", "tt", self, self.location, context_of())[0]
+        """Return TDB - TT in seconds. It is not stored, so it cannot go stale.
+
+        In a conversion, Time passes the TT or the TDB that it has reached.
+        """
+        if (given := held(self, TDB_TT)) is not None:
+            return given
+        if type(jd2) in (np.float64, np.ndarray) and self.location is None and self.scale != "ut1":
+            date = Date(np.asarray(jd1 - J2000), np.asarray(jd2))
+            return _geocentric_tdb_minus_tt(date, BASES.get(self.scale, "tt"))
+        timing = Timing(self, context_of(), lunar=True)
+        return remask(*difference("tdb", "tt", timing, self.location))
 
     def _get_delta_ut1_utc(self, jd1: Any = None, jd2: Any = None) -> Any:
-        """Return UT1 - UTC in seconds, as ERFA's conversions need it."""
-        if "_delta_ut1_utc" in self.__dict__:
-            return self._delta_ut1_utc
-        timing = Timing(self, context_of())
+        """Return UT1 - UTC in seconds, as ERFA needs it for the UT1 or UTC that Time passes."""
+        if (given := held(self, UT1_UTC)) is not None:
+            return given
+        context = context_of()
+        timing = Timing(self, context, heeds_tdb=True)
         timing.check_orientation()
+        if jd1 is not None and self.scale == "ut1":
+            return erfa_ut1_minus_utc(own_date(self)[0], tt_to_utc(timing.date))
         block = timing.epochs.blocks()
 
-        def ut1_utc(date: list[Array]) -> list[Array]:
-            epochs = block(date)
-            from_ut1 = self.scale == "ut1"
-            return [erfa_ut1_minus_utc(epochs.tt, epochs.rotation.ut1_tt, from_ut1=from_ut1)]
+        def from_utc(parts: list[Array]) -> list[Array]:
+            utc = Date(*parts)
+            return [Rotation(context.rotation_model(), utc_to_tt(utc)).ut1_tt + tt_ahead_of_utc(utc)]
 
-        return blockwise(ut1_utc, timing.epochs.date)[0]
+        if jd1 is not None or self.scale == "utc":
+            utc = own_date(self)[0] if jd1 is None else plain_date(jd1, jd2)[0]
+        else:
+            utc = Date(*blockwise(lambda date: tt_to_utc(block(date).tt), timing.epochs.date))
+        return remask(blockwise(from_utc, utc)[0], timing.mask)
 
-    delta_tdb_tt = property(_get_delta_tdb_tt, Time.delta_tdb_tt.fset, doc="TDB - TT in seconds")
-    delta_ut1_utc = property(
-        _get_delta_ut1_utc, Time.delta_ut1_utc.fset, doc="UT1 - UTC in seconds"
-    )
+    delta_tdb_tt = property(_get_delta_tdb_tt, _setter(TDB_TT), doc="TDB - TT in seconds")
+    delta_ut1_utc = property(_get_delta_ut1_utc, _setter(UT1_UTC), doc="UT1 - UTC in seconds")

@@ -18,6 +18,7 @@ from astropy.time import Time, TimeInfo
 from astropy.utils.masked import get_data_and_mask
 
 from .._bridge.masks import remask
+from .._bridge.offsets import OFFSETS, drop_cached_offsets, users_offset
 
 
 class FrameInfo(CoordinateFrameInfo):
@@ -42,7 +43,12 @@ class _FullTimeInfo(TimeInfo):
             time.info.serialize_method["ecsv"] = "jd1_jd2"
 
     def _represent_as_dict(self, attrs: Any = None) -> dict[str, Any]:
-        return _recorded_as(Time, super()._represent_as_dict(attrs))
+        stored = super()._represent_as_dict(attrs)
+        # What Astropy has cached would pass for the user's own once its tables are revised.
+        for name in OFFSETS:
+            if users_offset(self._parent, name) is None:
+                stored.pop(f"_{name}", None)
+        return _recorded_as(Time, stored)
 
     def _construct_from_dict(self, stored: dict[str, Any]) -> Time:
         stored.pop("__class__", None)
@@ -96,7 +102,6 @@ def with_column_record(value: Any, column: dict[str, Any]) -> Any:
 
 
 _PRINTING = ("format", "precision", "in_subfmt", "out_subfmt")
-OFFSETS = ("delta_ut1_utc", "delta_tdb_tt")
 
 
 def time_record(time: Time) -> dict[str, Any]:
@@ -125,9 +130,15 @@ def time_from_record(cls: type[Time], record: dict[str, Any]) -> Time:
     return time
 
 
+def _as_plain(time: Time) -> Time:
+    plain = Time(time)
+    drop_cached_offsets(plain, time)
+    return plain
+
+
 # A scalar time in a table's metadata, such as a frame's obstime, is written through YAML.
 AstropyDumper.add_multi_representer(
-    FullTime, lambda dumper, time: dumper.represent_data(Time(time))
+    FullTime, lambda dumper, time: dumper.represent_data(_as_plain(time))
 )
 
 # The J2000 that Astropy's frames have by default. Only its identity tells it from a given time.

@@ -1,0 +1,76 @@
+"""A UT1 that the user gives with the dates themselves, in place of a table's."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..constants import DAY
+from ..numerics.blocks import blockwise
+from ..numerics.dates import Date
+from ..numerics.vectors import Array
+from .rotation import Rotation, RotationModel
+from .series import UT1_TT, Series, Shortfall
+
+# In days. A call looks at dates up to a light time from those that it was given.
+_REACH = 1.0
+# In days. An event's TT is up to 2 microseconds from the geocentre's at the same TDB.
+_SAME_DATE = 1e-5 / DAY
+
+
+class ShiftedSeries:
+    """A series whose UT1 is shifted as at the nearest of some dates, if that is within a day."""
+
+    def __init__(self, series: Series, dates: Array, shifts: Array) -> None:
+        order = np.argsort(dates, kind="stable")
+        self._series, self._dates, self._shifts = series, dates[order], shifts[order]
+        self._borders = (self._dates[:-1] + self._dates[1:]) / 2
+
+    def __call__(self, tt: Date, rates: bool) -> Array:
+        """Return the rows XP, YP, UT1_TT, DX and DY."""
+        values, total = self._series(tt, rates), tt.total
+        nearest = np.searchsorted(self._borders, total)
+        values[UT1_TT] += self._shifts[nearest] * (abs(total - self._dates[nearest]) <= _REACH)
+        return values
+
+    def status(self, tt: Date) -> Array:
+        """Return the status of the series."""
+        return self._series.status(tt)
+
+    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+        """Return what the series lacks."""
+        return self._series.shortfalls(earliest, latest)
+
+    def conflict(self) -> float:
+        """Return the largest difference between the shifts of one date, in seconds."""
+        return abs(np.diff(self._shifts))[np.diff(self._dates) < _SAME_DATE].max(initial=0.0)
+
+
+class CallsRotation:
+    """The rotation model of one call: the chosen one, until it is made to `follow` a UT1."""
+
+    def __init__(self, chosen: Callable[[], RotationModel]) -> None:
+        self._chosen = chosen
+        self._followed: RotationModel | None = None
+
+    def __call__(self) -> RotationModel:
+        """Return the model."""
+        return self._followed or self._chosen()
+
+    def follow(self, tt: Date, ut1_tt: Array) -> float:
+        """Make UT1 - TT these values at these dates; return by how much they contradict themselves.
+
+        The arrays have one axis. The table still gives the rate, and the rest of the orientation.
+        """
+        model, total = self(), tt.total
+        shifts = np.zeros_like(total)
+        for _ in range(2):  # the sub-daily terms turn with the Earth, and so with the shift
+            shifts = shifts + (ut1_tt - _ut1_tt(self(), tt))
+            series = ShiftedSeries(model.series, total, shifts)
+            self._followed = model._replace(series=series)
+            if (conflict := series.conflict()) > 1e-9:
+                return conflict
+        return 0.0
+
+
+def _ut1_tt(model: RotationModel, tt: Date) -> Array:
+    return blockwise(lambda date: [Rotation(model, Date(*date)).ut1_tt], tt)[0]
