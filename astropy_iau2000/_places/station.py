@@ -19,13 +19,14 @@ from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity, unmask
 from .._bridge.times import Timing, own_date
 from .._bridge.warnings import warn
+from .._kernels.constants import DAY
 from .._kernels.epochs import Context, Epochs
 from .._kernels.ground.solid_tide import POLE_TIDE_RADIAL
-from .._kernels.ground.stations import Displacements, Ground
+from .._kernels.ground.stations import Ground
 from .._kernels.ground.tides import Horizon
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise, unbroadcast
-from .._kernels.numerics.vectors import Array, dot, vector
+from .._kernels.numerics.vectors import Array, dot, norm, vector
 from ..frames._steps import TERRESTRIAL, Needs
 from . import station_inputs as inputs
 from .loading import OceanLoading
@@ -187,12 +188,11 @@ class Station(Worldline):
         -63 mm / h
         """
 
-        def state(site: Array, parts: Displacements) -> list[Array]:
-            position = site + parts.total
+        def state(block: list[Array], epochs: Epochs) -> list[Array]:
+            position = self._ground.position(block, epochs)
             return [*position.real, *dual.rate(position)]
 
         timing = Timing(time, context_of(earth_orientation, ephemeris))
-        self._check(timing)
         rows, mask = self._evaluate(state, timing, rates=True)
         velocity = CartesianDifferential(
             *(quantity(v, inputs.SPEED, mask) for v in rows[3:]), copy=False
@@ -232,16 +232,16 @@ class Station(Worldline):
         if axes not in ("itrs", "enu"):
             raise ValueError(f"axes must be 'itrs' or 'enu', not {axes!r}.")
 
-        def components(site: Array, parts: Displacements) -> list[Array]:
+        def components(block: list[Array], epochs: Epochs) -> list[Array]:
+            parts = self._ground.displacements(block, epochs)
             if axes == "itrs":
                 return [component for part in parts for component in part]
-            local = Horizon.geodetic(site)
+            local = Horizon.geodetic(vector(*block[:3]))
             return [
                 dot(part, axis) for part in parts for axis in (local.east, local.north, local.up)
             ]
 
         timing = Timing(time, context_of(earth_orientation, ephemeris))
-        self._check(timing)
         rows, mask = self._evaluate(components, timing)
         return StationDisplacement(*(_vectors(rows[i : i + 3], mask) for i in range(0, 12, 3)))
 
@@ -284,9 +284,8 @@ class Station(Worldline):
         ground, report = self._ground, _Wandering(self._ground)
 
         def state(block: list[Array], epochs: Epochs, slack: float) -> Array:
-            parts = ground.displacements(block, epochs)
-            report.note(parts)
-            return vector(*block[:3]) + parts.total
+            report.note(block, epochs)
+            return ground.position(block, epochs)
 
         needs = TERRESTRIAL if ground.tidal else Needs.TIME
         return Motion(ITRS(), state, ground.arrays, self._mask, needs, report, on_ground=True)
@@ -307,19 +306,19 @@ class Station(Worldline):
 
     def _evaluate(
         self,
-        kernel: Callable[[Array, Displacements], list[Array]],
+        kernel: Callable[[list[Array], Epochs], list[Array]],
         timing: Timing,
         rates: bool = False,
     ) -> tuple[list[Array], Mask]:
-        """Return the arrays of ``kernel(locations, displacements)``, and their mask."""
+        """Return the arrays of ``kernel(block, epochs)``, and their mask."""
         ground, report = self._ground, _Wandering(self._ground)
         epochs = timing.epochs.blocks(rates)
 
         def run(block: list[Array], date: list[Array]) -> list[Array]:
-            parts = ground.displacements(block, epochs(date))
-            report.note(parts)
-            return kernel(vector(*block[:3]), parts)
+            report.note(block, epochs(date))
+            return kernel(block, epochs(date))
 
+        self._check(timing)
         rows = blockwise(run, ground.arrays, timing.epochs.date, size=_BLOCK_SIZE)
         report()
         return rows, combine(self._mask, timing.mask)
@@ -344,8 +343,9 @@ class _Wandering:
     def __init__(self, ground: Ground) -> None:
         self._tidal, self._farthest = ground.tidal, 0.0
 
-    def note(self, parts: Displacements) -> None:
-        self._farthest = max(self._farthest, abs(parts.drift.real).max(initial=0))
+    def note(self, block: list[Array], epochs: Epochs) -> None:
+        drift = norm(vector(*block[3:6])) * abs(epochs.date.total - block[6])
+        self._farthest = max(self._farthest, drift.max(initial=0) * DAY)
 
     def __call__(self) -> None:
         if self._tidal and self._farthest * _STEEPEST > _ACCURACY:

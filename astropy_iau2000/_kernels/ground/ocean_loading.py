@@ -15,22 +15,24 @@ from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array
 from ..numerics.waves import Waves
 from ..package_data import package_table
-from .tides import DAYS, DEGREE, Horizon, slow_frequencies, slow_waves, sum_of_modes
+from .tides import DAYS, DEGREE, Horizon, Modes, slow_frequencies, slow_waves
 
 TIDES = ("M2", "S2", "N2", "K2", "K1", "O1", "P1", "Q1", "MF", "MM", "SSA")
 _ORDERS = (2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0)
 
 
-def ocean_loading(
-    site: Horizon, phasors: Array, tt: Date, cos: Array, sin: Array, rates: bool
-) -> Array:
-    """Return the displacement, given the rotation angle's cosine and sine.
+def modes(position: Array, phasors: Array) -> Modes:
+    """Return the modes at some sites.
 
     ``phasors`` holds ``amplitude * exp(-i * lag)`` for each of TIDES: up, west and south.
     """
-    responses = [site.vector(up, -south, -west) for up, west, south in phasors]
-    amplitudes = Piecewise(_amplitudes, (), DAYS, DEGREE)(tt, rates=rates)
-    return sum_of_modes(responses, amplitudes, _ORDERS, cos, sin)
+    site = Horizon.geodetic(position)
+    return Modes([site.vector(up, -south, -west) for up, west, south in phasors], _ORDERS)
+
+
+def table() -> Piecewise:
+    """Return the modes' amplitudes as a function of TT."""
+    return Piecewise(_amplitudes, (), DAYS, DEGREE)
 
 
 def _amplitudes(tt: Date) -> Array:
@@ -39,16 +41,16 @@ def _amplitudes(tt: Date) -> Array:
 
 @functools.cache
 def _waves() -> Waves:
-    table = package_table("ocean_loading_constituents")
-    frequency, height = slow_frequencies(table), table["amplitude"]
+    terms = package_table("ocean_loading_constituents")
+    frequency, height = slow_frequencies(terms), terms["amplitude"]
     coefficients = np.zeros((len(TIDES), height.size), complex)
     for order, offset in enumerate((-1, 1j, 1)):
-        band = table["tau"] == order
-        given = np.flatnonzero(band & (table["blq"] > 0))
+        band = terms["tau"] == order
+        given = np.flatnonzero(band & (terms["blq"] > 0))
         given = given[frequency[given].argsort()]
         shares = _shares(frequency[given], frequency) / abs(height[given, None])
-        coefficients[table["blq"][given].astype(int) - 1] = shares * (band * height * offset)
-    return slow_waves(table, coefficients)
+        coefficients[terms["blq"][given].astype(int) - 1] = shares * (band * height * offset)
+    return slow_waves(terms, coefficients)
 
 
 def _shares(knots: Array, x: Array) -> Array:

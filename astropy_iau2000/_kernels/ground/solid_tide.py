@@ -21,7 +21,7 @@ from ..numerics.waves import Waves
 from ..package_data import package_table
 from ..solar_system.bodies import EARTH, MOON, SUN
 from ..solar_system.kernel import Kernel
-from .tides import DAYS, DEGREE, Horizon, slow_waves, sum_of_modes
+from .tides import DAYS, DEGREE, Horizon, Modes, slow_waves
 
 _MASS_RATIOS = {SUN: 332_946.0482, MOON: 0.0123000371}
 
@@ -44,42 +44,43 @@ POLE_TIDE_RADIAL, _POLE_TIDE_TRANSVERSE = 0.033 / ARCSEC, 0.009 / ARCSEC
 _SECULAR_POLE = np.array([[55.0, 1.677], [320.5, 3.460]]) * ARCSEC / 1e3
 
 
-def tabulated_amplitudes(kernel: Kernel, tt: Date, rates: bool) -> Array:
-    """Return `amplitudes` for an ephemeris's Sun and Moon.
+def table(kernel: Kernel) -> Piecewise:
+    """Return `amplitudes` for an ephemeris's Sun and Moon, as a function of TT.
 
     TT stands for TDB, and the intermediate pole for the ITRS's: that costs 2 micrometres.
     """
-    kernel.require(tt)
-    return Piecewise(_amplitudes_at_nodes, (kernel,), DAYS, DEGREE)(tt, rates=rates)
+    return Piecewise(_amplitudes_at_nodes, (kernel,), DAYS, DEGREE)
 
 
 def amplitudes(bodies: dict[int, Array], tt: Date) -> Array:
     """Return the modes' amplitudes in metres, given the Sun and the Moon in the CIRS."""
-    modes = np.zeros((len(_LOVE_NUMBERS), *tt.total.shape), complex)
+    sums = np.zeros((len(_LOVE_NUMBERS), *tt.total.shape), complex)
     for index, position in bodies.items():
         (x, y, z), distance = direction_and_length(position)
-        for mode, (n, m) in zip(modes, _LOVE_NUMBERS, strict=True):
+        for mode, (n, m) in zip(sums, _LOVE_NUMBERS, strict=True):
             height = _MASS_RATIOS[index] * EARTH_RADIUS * (EARTH_RADIUS / distance) ** (n + 1)
             mode += height * _legendre(n, m, z) * (x - 1j * y) ** m
     real, imaginary = np.split(_frequency_dependence().exact(tt), 2)
-    return np.concatenate([modes.real, real, modes.imag, imaginary])
+    return np.concatenate([sums.real, real, sums.imag, imaginary])
 
 
-def solid_tide(site: Horizon, amplitudes: Array, cos: Array, sin: Array) -> Array:
-    """Return the displacement of steps 1 and 2, given the rotation angle's cosine and sine."""
+def modes(position: Array) -> Modes:
+    """Return the modes of steps 1 and 2 at some sites."""
+    site = Horizon.geocentric(position)
     s, c = site.sin, site.cos
     local = [_response(n, m, s, c) for n, m in _LOVE_NUMBERS]
     local += [(2 * s * c, 0, 0), (0, c * c - s * s, 1j * s)]  # eq. 7.12
     local += [(1.5 * s * s - 0.5, 0, 0), (0, 2 * s * c, 0)]  # eq. 7.13
     responses = [site.vector(*v) * site.phase**m for v, m in zip(local, _ORDERS, strict=True)]
-    return sum_of_modes(responses, amplitudes, _ORDERS, cos, sin)
+    return Modes(responses, _ORDERS)
 
 
-def pole_tide(site: Horizon, xp: Array, yp: Array, tt: Date) -> Array:
+def pole_tide(position: Array, xp: Array, yp: Array, tt: Date) -> Array:
     """Return the displacement by the pole's wobble about its secular path (eq. 7.26)."""
     years = tt.total * (DAY / JULIAN_YEAR)
     years = dual.pair(years, 1 / JULIAN_YEAR) if dual.is_dual(xp) else years
     xs, ys = (start + rate * years for start, rate in _SECULAR_POLE)
+    site = Horizon.geocentric(position)
     s, c, transverse = site.sin, site.cos, _POLE_TIDE_TRANSVERSE
     local = POLE_TIDE_RADIAL * 2 * s * c, transverse * (c * c - s * s), transverse * 1j * s
     response = -site.vector(*local) * site.phase
@@ -120,11 +121,11 @@ def _powers(n: int, m: int) -> Array:
 def _frequency_dependence() -> Waves:
     """Return the amplitudes of step 2."""
     diurnal, slow = package_table("solid_tide_diurnal"), package_table("solid_tide_long_period")
-    table = {name: np.concatenate([diurnal[name], slow[name]]) for name in diurnal}
-    parts = [(table[f"{part}_ip"], table[f"{part}_op"]) for part in ("dR", "dT")]
-    coefficients = [(out - 1j * inside) * (table["tau"] == 1) for inside, out in parts]
-    coefficients += [(inside - 1j * out) * (table["tau"] == 0) for inside, out in parts]
-    return slow_waves(table, np.array(coefficients) / 1e3)
+    terms = {name: np.concatenate([diurnal[name], slow[name]]) for name in diurnal}
+    parts = [(terms[f"{part}_ip"], terms[f"{part}_op"]) for part in ("dR", "dT")]
+    coefficients = [(out - 1j * inside) * (terms["tau"] == 1) for inside, out in parts]
+    coefficients += [(inside - 1j * out) * (terms["tau"] == 0) for inside, out in parts]
+    return slow_waves(terms, np.array(coefficients) / 1e3)
 
 
 def _amplitudes_at_nodes(kernel: Kernel, tt: Date) -> Array:

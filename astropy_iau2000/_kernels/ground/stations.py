@@ -7,11 +7,17 @@ import numpy as np
 from ..constants import DAY
 from ..epochs import Epochs
 from ..numerics import dual
+from ..numerics.dates import Date
+from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array, vector
 from ..orientation.series import XP, YP
-from .ocean_loading import ocean_loading
-from .solid_tide import pole_tide, solid_tide, tabulated_amplitudes
-from .tides import Horizon
+from ..solar_system.kernel import Kernel
+from . import ocean_loading, solid_tide
+from .tides import DAYS, DEGREE, Modes, sum_of_harmonics
+
+# From so many epochs on, a single station gets a table of its own, in which the modes are summed.
+# Its polynomials are the shared tables' but for rounding, and it takes a third of the time.
+_MANY_EPOCHS = 1000
 
 
 class Displacements(NamedTuple):
@@ -32,7 +38,7 @@ class Ground(NamedTuple):
     """Stations as plain arrays.
 
     ``arrays`` holds x, y and z, the velocity's three components, the epoch in days of TT from
-    J2000, and an index into the last axis of ``loadings``, which are `ocean_loading`'s phasors.
+    J2000, and an index into the last axis of ``loadings``, which `ocean_loading.modes` takes.
     """
 
     arrays: list[Array]
@@ -47,18 +53,53 @@ class Ground(NamedTuple):
 
     def displacements(self, block: list[Array], epochs: Epochs) -> Displacements:
         """Return the displacements of a block of ``arrays``; with rates, as dual numbers."""
-        site, velocity, (epoch, loading) = vector(*block[:3]), vector(*block[3:6]), block[6:]
-        tt, rates = epochs.tt, epochs.rates
-        drift = velocity * ((tt.total - epoch) * DAY)
-        solid = pole = ocean = np.zeros_like(site)
-        horizon = Horizon.geocentric(site)
+        site = vector(*block[:3])
+        solid = ocean = np.zeros_like(site)
         if self.solid_tide:
-            amplitudes = tabulated_amplitudes(epochs.kernel, tt, rates)
-            solid = solid_tide(horizon, amplitudes, *epochs.rotation.slow_angle[1:])
-        if self.pole_tide:
-            pole = pole_tide(horizon, *epochs.rotation.slow[[XP, YP]], tt)
+            epochs.kernel.require(epochs.tt)
+            solid = _tide(solid_tide.modes(site), solid_tide.table(epochs.kernel), epochs)
         if self.loadings.any():
-            _, cos, sin = epochs.rotation.slow_angle
-            phasors = self.loadings[..., loading]
-            ocean = ocean_loading(Horizon.geodetic(site), phasors, tt, cos, sin, rates)
-        return Displacements(dual.pair(drift, velocity) if rates else drift, solid, pole, ocean)
+            modes = ocean_loading.modes(site, self.loadings[..., block[7]])
+            ocean = _tide(modes, ocean_loading.table(), epochs)
+        return Displacements(_drift(block, epochs), solid, self._pole_tide(site, epochs), ocean)
+
+    def position(self, block: list[Array], epochs: Epochs) -> Array:
+        """Return the positions, with all the displacements."""
+        site, count = vector(*block[:3]), epochs.tt.fraction.size
+        if not self.tidal or count < _MANY_EPOCHS or np.broadcast(site, block[7]).size > 3:
+            return site + self.displacements(block, epochs).total
+        if self.solid_tide:
+            epochs.kernel.require(epochs.tt)
+        phasors = self.loadings[..., block[7]]
+        own = epochs.kernel if self.solid_tide else None, tuple(site.flat), tuple(phasors.flat)
+        harmonics = Piecewise(_harmonics, own, DAYS, DEGREE)(epochs.tt, rates=epochs.rates)
+        tides = sum_of_harmonics(harmonics, *epochs.rotation.slow_angle[1:])
+        return site + (tides + self._pole_tide(site, epochs) + _drift(block, epochs))
+
+    def _pole_tide(self, site: Array, epochs: Epochs) -> Array:
+        if not self.pole_tide:
+            return np.zeros_like(site)
+        return solid_tide.pole_tide(site, *epochs.rotation.slow[XP : YP + 1], epochs.tt)
+
+
+def _drift(block: list[Array], epochs: Epochs) -> Array:
+    seconds = (epochs.tt.total - block[6]) * DAY
+    return vector(*block[3:6]) * (dual.pair(seconds, 1) if epochs.rates else seconds)
+
+
+def _tide(modes: Modes, table: Piecewise, epochs: Epochs) -> Array:
+    amplitudes = table(epochs.tt, rates=epochs.rates)
+    return modes.displacement(amplitudes, *epochs.rotation.slow_angle[1:])
+
+
+def _harmonics(
+    kernel: Kernel | None, xyz: tuple[float, ...], phasors: tuple[complex, ...], tt: Date
+) -> Array:
+    """Return one station's ocean loading, and with a kernel its solid tide, as `Modes.harmonics`."""
+    site, total = np.reshape(xyz, (3, 1, 1)), np.zeros((21, *tt.total.shape))
+    if kernel:
+        total += solid_tide.modes(site).harmonics(solid_tide.table(kernel)(tt))
+    if any(phasors):
+        modes = ocean_loading.modes(site, np.reshape(phasors, (-1, 3, 1, 1)))
+        total += modes.harmonics(ocean_loading.table()(tt))
+    return total

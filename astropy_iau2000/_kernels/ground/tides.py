@@ -8,6 +8,7 @@ Complex arrays stand for dual numbers elsewhere, so amplitudes travel as real ro
 parts, and then their imaginary parts.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -68,18 +69,36 @@ class Horizon(NamedTuple):
         return self.up * up + self.north * north + self.east * east
 
 
-def sum_of_modes(
-    responses: Sequence[Array], amplitudes: Array, orders: Sequence[int], cos: Array, sin: Array
-) -> Array:
-    """Return the displacement, given the rotation angle's cosine and sine."""
-    turns = [(1.0, 0.0), (cos, sin)]
-    while len(turns) <= max(orders):
-        turns.append(_times(*turns[-1], cos, sin))
-    total = np.zeros(np.broadcast(responses[0], amplitudes[0], cos).shape, amplitudes.dtype)
-    for response, order, *parts in zip(responses, orders, *np.split(amplitudes, 2), strict=True):
-        real, imaginary = _times(*parts, *turns[order]) if order else parts
-        total += response.real * real
-        total -= response.imag * imaginary
+class Modes(NamedTuple):
+    """The responses of some sites, and the orders that go with them."""
+
+    responses: Sequence[Array]
+    orders: Sequence[int]
+
+    def displacement(self, amplitudes: Array, cos: Array, sin: Array) -> Array:
+        """Return the sum, given the rotation angle's cosine and sine."""
+        turns = _multiples(cos, sin)
+        total = np.zeros(np.broadcast(self.responses[0], amplitudes[0], cos).shape, cos.dtype)
+        for response, order, *parts in zip(*self, *np.split(amplitudes, 2), strict=True):
+            real, imaginary = _times(*parts, *turns[order - 1]) if order else parts
+            total += response.real * real
+            total -= response.imag * imaginary
+        return total
+
+    def harmonics(self, amplitudes: Array) -> Array:
+        """Return the same as vectors that multiply 1, cos, sin, cos 2, ... sin 3 of the angle."""
+        shape = np.broadcast(self.responses[0], amplitudes[0]).shape
+        sums = np.zeros((4, *shape), complex)
+        for response, order, real, imaginary in zip(*self, *np.split(amplitudes, 2), strict=True):
+            sums[order] += response * (real + 1j * imaginary)
+        return np.concatenate([sums[0].real, *(x for z in sums[1:] for x in (z.real, -z.imag))])
+
+
+def sum_of_harmonics(harmonics: Array, cos: Array, sin: Array) -> Array:
+    """Return the displacement that `Modes.harmonics` stands for."""
+    total, *others = np.split(harmonics, 7)
+    for factor, wave in zip(others, itertools.chain(*_multiples(cos, sin)), strict=True):
+        total += factor * wave
     return total
 
 
@@ -107,6 +126,12 @@ def _slow_solar_time(centuries: Array) -> Array:
     """Return Greenwich mean solar time less the rotation angle."""
     days = centuries * 36525
     return 2 * np.pi * ((days + 0.5) % 1) - erfa.ufunc.era00(J2000, days)
+
+
+def _multiples(cos: Array, sin: Array) -> list[tuple[Array, Array]]:
+    """Return the cosine and sine of once, twice and three times an angle."""
+    twice = _times(cos, sin, cos, sin)
+    return [(cos, sin), twice, _times(*twice, cos, sin)]
 
 
 def _times(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array]:
