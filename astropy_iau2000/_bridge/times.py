@@ -11,9 +11,9 @@ from .._kernels.epochs import Context, Epochs
 from .._kernels.linear_scales import to_base
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise, unbroadcast
 from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.series import Shortfall
 from .._kernels.solar_system.time_ephemeris import SELENOCENTRIC, tdb_minus_local
-from .._kernels.numerics.vectors import Array
 from .._kernels.utc import tt_ahead_of_utc, tt_to_utc, ut1_to_utc
 from .masks import Mask, combine, remask, unmask
 from .offsets import TDB_TT, UT1_UTC, departure_from_erfa, users_offset

@@ -14,6 +14,7 @@ from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
 from .._kernels.constants import ARCSEC
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.daily import FINAL, PREDICTED, RAPID, DailyValues, checked
+from .iers_others import BULLETIN_B_CSV, refusal, refuse_if_known
 from .text import PathLike, read_text, split_cells
 
 _WHAT = "an IERS table (C04 20, C04 14, finals2000A, or the IERS's CSV)"
@@ -32,22 +33,81 @@ _CSV_COLUMNS = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy", *_CSV_BULLETIN
 # Where x, y, UT1-UTC, dX and dY lie in a row of finals2000A, counted from its MJD.
 _BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
 _BULLETIN_B = ((127, 137), (137, 147), (147, 158), (158, 168), (168, 178))
+_FLAGS = [9, 50]  # of the pole and of UT1: P for a prediction
+# Where the MJD, x, y, UT1-UTC, dX and dY lie in a row of C04 20.
+_C04_FIELDS = ((16, 26), (26, 38), (38, 50), (50, 62), (62, 74), (74, 86))
+_C04_FORMAT = b"format(4(i4),f10.2,2(f12.6),f12.7,2(f12.6),"
+_FINALS_MJD = 7  # where it begins
 
 Line = tuple[int, str]
 
 
 def read_installed() -> DailyValues:
     """Return astropy-iers-data's C04, continued by its finals2000A."""
-    c04 = read_file(IERS_B_FILE)
-    lines = _lines(read_text(IERS_A_FILE, _WHAT))
-    later = _finals([line for line in lines if float(line[1][7:15]) > c04.mjd[-1]], IERS_A_FILE)
+    c04 = read_installed_c04()
+    later = read_installed_finals(after=c04.mjd[-1])
     joined = DailyValues(*map(np.concatenate, zip(c04, later, strict=True)))
     return checked(joined, "astropy-iers-data")
+
+
+def read_installed_c04() -> DailyValues:
+    """Return astropy-iers-data's C04, unchecked. Every process reads it, so this is quick."""
+    content = Path(IERS_B_FILE).read_bytes()
+    start = content.index(b"\n", content.rindex(b"#", 0, 4000)) + 1
+    rows = _rows_of_bytes(content, start) if _C04_FORMAT in content[:start] else None
+    if rows is None:
+        return read_file(IERS_B_FILE)
+    return _final(*(_field(rows, *span) for span in _C04_FIELDS))
+
+
+def read_installed_finals(after: float = 0.0) -> DailyValues:
+    """Return the rows of astropy-iers-data's finals2000A that follow an MJD, unchecked."""
+    rows = _rows_of_bytes(Path(IERS_A_FILE).read_bytes(), 0)
+    if rows is None:
+        values = read_file(IERS_A_FILE)
+        return values.rows(values.mjd > after)
+    rows = rows[:, _FINALS_MJD:]
+    rows = rows[max(int(after + 1 - _field(rows[:1], 0, 8)[0]), 0) :]
+    predicted = (rows[:, _FLAGS] == ord("P")).any(1)
+    values = (_field(rows, *span) for span in _BULLETIN_A + _BULLETIN_B)
+    return _bulletins(np.array([_field(rows, 0, 8), predicted, *values]))
+
+
+def _rows_of_bytes(content: bytes, start: int) -> Array | None:
+    """Return lines as the rows of an array, if they are of one length."""
+    width = content.index(b"\n", start) + 1 - start
+    if (len(content) - start) % width:
+        return None
+    rows = np.frombuffer(content, np.uint8, offset=start).reshape(-1, width)
+    return rows if (rows[:, -1] == ord("\n")).all() else None
+
+
+def _field(rows: Array, start: int, end: int) -> Array:
+    """Return a column of numbers with the same decimals, as `float` would; NaN where blank."""
+    places = np.ascontiguousarray(rows[:, start:end].T)
+    digits, decimals = np.zeros(len(rows)), 0
+    for index, place in enumerate(places):
+        if (place == ord(".")).any():
+            decimals = len(places) - 1 - index
+        else:
+            digits *= 10
+            digits += np.maximum(place, ord("0")) - np.uint8(ord("0"))  # signs and spaces are less
+    digits[(places == ord("-")).any(0)] *= -1
+    digits[(places == ord(" ")).all(0)] = np.nan
+    return digits / 10.0**decimals
 
 
 def read_file(path: PathLike) -> DailyValues:
     """Return the values in a file, whose format is told from its content."""
     text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
+    try:
+        return _parse(text, path)
+    except ValueError:
+        refuse_if_known(text, path)
+        raise
+
+
+def _parse(text: str, path: PathLike) -> DailyValues:
     lines = _lines(text)
     formats: tuple[tuple[re.Pattern[str], Callable[[list[Line], PathLike], DailyValues]], ...] = (
         (_CSV_HEADER, _csv),
@@ -76,12 +136,29 @@ def from_astropy(table: Any) -> DailyValues:
     units = {"MJD": u.day, "PM_x": u.rad, "PM_y": u.rad, "UT1_UTC": u.s}
     units |= {"dX_2000A": u.rad, "dY_2000A": u.rad}
     mjd, xp, yp, ut1_utc, dx, dy = (_column(table, *item) for item in units.items())
+    if {"dX_2000A_A", "dX_2000A_B"} <= set(table.colnames):
+        dx, dy = _offsets_of_finals(table, np.array([dx, dy]))
     status = np.full(len(table), FINAL)
     for name in {"PolPMFlag", "UT1Flag"} & set(table.colnames):
         flags = np.ma.filled(table[name], "").astype(str)
         status = np.maximum(status, np.select([flags == "P", flags == "I"], [PREDICTED, RAPID]))
     values = DailyValues(mjd, xp, yp, ut1_utc, *_unless_iau1980(dx, dy), status)
     return checked(values, "The IERS table")
+
+
+def _offsets_of_finals(table: Any, combined: Array) -> Array:
+    """Return dX and dY as the file itself gives them, but where the user has changed the table."""
+    a, b = (
+        np.array([_column(table, f"d{axis}_2000A_{bulletin}", u.rad) for axis in "XY"])
+        for bulletin in "AB"
+    )
+    return np.where((combined == b).all(0), _offsets(a / _MAS, b / _MAS), combined)
+
+
+def _offsets(a: Array, b: Array) -> Array:
+    """Return dX and dY in radians, from those of Bulletins A and B in mas."""
+    # Bulletin B's are up to 20 mas out before 1990; Bulletin A's are not.
+    return np.where((abs(b - a).round(6) < 1).all(0), b, a) * _MAS
 
 
 def _column(table: Any, name: str, unit: u.Unit) -> Array:
@@ -151,8 +228,7 @@ def _bulletins(rows: Array) -> DailyValues:
     mjd, predicted, a, b = rows[0], rows[1] > 0, rows[2:7], rows[7:]
     final = np.isfinite(b[:3]).all(0)
     xp, yp, ut1_utc = np.where(final, b[:3], a[:3])
-    # Bulletin B's offsets are up to 20 mas out before 1990; Bulletin A's are not.
-    dx, dy = np.where((abs(b[3:] - a[3:]) < 1).all(0), b[3:], a[3:]) * _MAS
+    dx, dy = _offsets(a[3:], b[3:])
     status = np.select([final, predicted], [FINAL, PREDICTED], RAPID)
     return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *_unless_iau1980(dx, dy), status)
 
@@ -169,7 +245,7 @@ def _finals_row(line: Line, path: PathLike) -> list[float]:
         numbers = [float(row[start:end].strip() or "nan") for start, end in fields]
     except ValueError:
         raise _malformed(path, line) from None
-    return [float(match[1]), "P" in row[9:10] + row[50:51], *numbers]
+    return [float(match[1]), any(row.startswith("P", at) for at in _FLAGS), *numbers]
 
 
 def _csv(lines: list[Line], path: PathLike) -> DailyValues:
@@ -185,6 +261,8 @@ def _csv(lines: list[Line], path: PathLike) -> DailyValues:
     values = [_csv_row(row, names, line, path) for row, line in zip(rows, lines[1:], strict=True)]
     columns = np.array(values).reshape(-1, 13).T
     # The file names no units. Only the finals files say of what type a value is.
+    if columns[-1].any() and 10 < _typical(*columns[2:4]) < 1000:
+        raise refusal(path, BULLETIN_B_CSV)
     if columns[-1].any() or "bulb/x_pole" in names:
         return _bulletins(columns[:-1])
     mjd, _, xp, yp, ut1_utc, dx, dy = columns[:7]

@@ -225,7 +225,7 @@ class RelativisticTime(FullTime):
             A date within 9 years, to settle a week number that has rolled over. Without it, a GPS
             or QZSS week below 1024 is ambiguous: it is taken to be before 1999, with a warning.
         **kwargs
-            Those of Time that describe the result: ``location``, ``precision``, ``scale`` and so on.
+            Those of Time that describe the result, such as ``location`` and ``scale``.
 
         Examples
         --------
@@ -323,7 +323,9 @@ class RelativisticTime(FullTime):
 
         def from_utc(parts: list[Array]) -> list[Array]:
             utc = Date(*parts)
-            return [Rotation(context.rotation_model(), utc_to_tt(utc)).ut1_tt + tt_ahead_of_utc(utc)]
+            return [
+                Rotation(context.rotation_model(), utc_to_tt(utc)).ut1_tt + tt_ahead_of_utc(utc)
+            ]
 
         if jd1 is not None or self.scale == "utc":
             utc = own_date(self)[0] if jd1 is None else plain_date(jd1, jd2)[0]

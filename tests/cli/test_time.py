@@ -97,7 +97,7 @@ def test_spellings_of_a_site(cli, site):
         ("03/04/2024", "--date-order"),
         ("60370.25", "--time-format"),
         ("2024-03-01T06:00Z --scale tt", "marked as UTC"),
-        ("2024-03-01 --site paranal", "LON,LAT,HEIGHT"),
+        ("2024-03-01 --site 10,20", "LON,LAT,HEIGHT"),
         ("2024-03-01 --site 10,95,0", "outside -90 to 90"),
         ("2024-03-01 --site 1814.9,-5213.9,-3187.7", "outside"),
         ("2024-03-01 --model 1980", "2006A"),
