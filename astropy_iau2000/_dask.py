@@ -13,6 +13,7 @@ from astropy.table import Table
 from ._bridge.defaults import carry
 from ._bridge.earth_orientation import EarthOrientation, default_earth_orientation
 from ._bridge.ephemeris import Ephemeris, default_ephemeris
+from ._bridge.lunar_orientation import LunarOrientation, default_lunar_orientation
 from ._bridge.warnings import ISSUER
 
 
@@ -26,8 +27,9 @@ def map_partitions(
 ) -> Any:
     """Apply ``function(part, *args, **kwargs)`` to each part of a Dask DataFrame or array.
 
-    Defaults do not travel to Dask's workers. This takes the Earth orientation and the ephemeris
-    that are in force now, and makes them the defaults of each task, whenever and wherever it runs.
+    Defaults do not travel to Dask's workers. This takes the ephemeris and the orientations of the
+    Earth and the Moon that are in force now, and makes them the defaults of each task, whenever and
+    wherever it runs.
     A distributed worker's `AccuracyWarning` reaches the client.
 
     Parameters
@@ -62,7 +64,8 @@ def map_partitions(
         earth_orientation or default_earth_orientation.get()
     )
     kernel = default_ephemeris.validate(ephemeris or default_ephemeris.get())
-    task = _Task(function, args, kwargs, orientation, orientation.source, kernel)
+    lunar = default_lunar_orientation.get()
+    task = _Task(function, args, kwargs, orientation, orientation.source, kernel, lunar)
     if hasattr(collection, "map_partitions"):
         from dask.dataframe.utils import make_meta
 
@@ -94,6 +97,7 @@ class _Task:
     earth_orientation: EarthOrientation
     source: str  # of the Earth orientation, as the caller has it
     ephemeris: Ephemeris
+    lunar_orientation: LunarOrientation
 
     def on_frame(self, part: Any) -> Any:
         import pandas as pd
@@ -131,6 +135,7 @@ class _Task:
         with (
             carry(default_earth_orientation, self.earth_orientation),
             carry(default_ephemeris, self.ephemeris),
+            carry(default_lunar_orientation, self.lunar_orientation),
         ):
             return self.function(part, *self.args, **self.kwargs)
 

@@ -1,30 +1,24 @@
 """Barycentric arrival times."""
 
-from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.masks import Mask, combine, quantity
-from .._bridge.times import Timing, to_time
-from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE, Delays, delays
-from .._kernels.epochs import Context
+from .._bridge.masks import quantity
+from .._bridge.times import to_time
 from .._kernels.linear_scales import BASES, minus_base
-from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.solar_system.potentials import SolarSystem
 from .._places.resolver import Place
-from .._time.differences import scale_name
 from .._time.relativistic import RelativisticTime
-from ..frames import GCRS2000, LCRS
-from ..frames._conversion import warn_if_hidden
-from .source import Source
+from ..frames import GCRS2000
+from .path import Path, chosen, reduced
+
+_OBSERVERS_SCALES = ("utc", "tai", "tt", "tcg", "tdb", "tcb")
 
 
 class BarycentricDelays(NamedTuple):
@@ -65,10 +59,11 @@ def barycentric_time(
     time: Time,
     observer: Any,
     *,
+    scale: str = "tcb",
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> RelativisticTime:
-    """Return the TCB at which observed light reaches the barycentre; its ``.tdb`` is BJD_TDB.
+    """Return when observed light reaches the barycentre; with ``scale="tdb"`` that is BJD_TDB.
 
     The terms are the observer's own TCB (B1.5), the Roemer delay with the wavefront's curvature
     and the source's motion, and the Shapiro delay of the Sun, the Moon and the other planets. It
@@ -83,8 +78,11 @@ def barycentric_time(
         negative parallax, the source is infinitely far, and keeps its proper motion.
     time : `~astropy.time.Time`
         The time at the observer, in any scale. Its own location is not used.
-    observer : `~astropy.coordinates.EarthLocation` or coordinate
-        A site, or a spacecraft's position at ``time`` in one of our frames.
+    observer : place
+        An `~astropy.coordinates.EarthLocation`, a `Station`, a `Trajectory`, a body's name such as
+        "earth", or a spacecraft's position at ``time`` in one of our frames.
+    scale : {"tcb", "tdb"}
+        The result's scale. The default is the resolutions' own; it was 23 s ahead of TDB in 2024.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -95,18 +93,18 @@ def barycentric_time(
     >>> from astropy.time import Time
     >>> site = EarthLocation.from_geodetic(-70.806789, -30.169283, 2241.9)
     >>> star = SkyCoord(26.0213646, -15.9395557, unit="deg")
-    >>> iau.barycentric_time(star, Time("2024-03-01T06:00:00"), site).tdb.isot
+    >>> iau.barycentric_time(star, Time("2024-03-01T06:00:00"), site, scale="tdb").isot
     '2024-03-01T05:55:07.006'
     """
-    path = _Path(source, time, observer, context_of(earth_orientation, ephemeris))
+    scale = chosen(scale, "scale", ("tcb", "tdb"))
+    path = Path(source, time, observer, context_of(earth_orientation, ephemeris))
 
-    def arrival(star: list[Array], date: list[Array], place: list[Array]) -> Date:
-        einstein, terms = path.terms(star, Date(*date), place)
-        tdb = Date(*date).plus(einstein + terms.total)
-        return tdb.plus(minus_base("tcb", tdb))
+    def arrival(date: Date, seconds: Array) -> Date:
+        tdb = date.plus(seconds)
+        return tdb.plus(minus_base(scale, tdb))
 
-    day, fraction = path.evaluate(arrival)
-    return to_time(Date(day, fraction), "tcb", time, path.mask, RelativisticTime)
+    date = Date(*path.corrected(path.to_barycentre, arrival))
+    return reduced(to_time(date, scale, time, path.mask, RelativisticTime), "barycentre")
 
 
 def barycentric_delays(
@@ -130,10 +128,10 @@ def barycentric_delays(
     >>> print(f"{terms.roemer:.6f}, {terms.shapiro_sun.to('us'):.3f}")
     -362.179425 s, -12.798 us
     """
-    path = _Path(source, time, observer, context_of(earth_orientation, ephemeris))
+    path = Path(source, time, observer, context_of(earth_orientation, ephemeris))
 
     def terms(star: list[Array], date: list[Array], place: list[Array]) -> list[Array]:
-        einstein, others = path.terms(star, Date(*date), place)
+        einstein, others, _ = path.terms(star, Date(*date), place)
         return [np.asarray(einstein), *others]
 
     return BarycentricDelays(*(quantity(term, u.s, path.mask) for term in path.evaluate(terms)))
@@ -145,22 +143,31 @@ def observer_time(
     observer: Any,
     *,
     scale: str | None = None,
+    origin: str = "barycentre",
+    reduced_in: str | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> RelativisticTime:
-    """Return when an observer sees what reaches the barycentre at a given time.
+    """Return when an observer sees what reaches the barycentre, or the Sun, at a given time.
 
-    This is the inverse of `barycentric_time`, to 0.1 ns, and takes the same source and observer.
+    This is the inverse of `barycentric_time` or of `heliocentric_time`, to 0.1 ns, and takes the
+    same source and observer.
 
     Parameters
     ----------
     source, observer, earth_orientation, ephemeris
-        As for `barycentric_time`. A spacecraft must be given where it is at the time sought.
+        As for `barycentric_time`. A coordinate must be where the spacecraft is at the time sought.
     barycentric_time : `~astropy.time.Time`
-        The arrival at the barycentre, in TDB or TCB.
-    scale : {"tai", "tt", "tcg", "tdb", "tcb"}, optional
+        The arrival at the barycentre, in TDB or TCB; or an HJD, in the scale that it was made in.
+    scale : {"utc", "tai", "tt", "tcg", "tdb", "tcb"}, optional
         The result's scale, as it reads at the observer. The default is TT for a site or a
         geocentric frame and TDB for others, unless the observer's ``obstime`` says otherwise.
+    origin : {"barycentre", "sun"}
+        Where the light arrives at the given time.
+    reduced_in : {"utc", "tt"}, optional
+        For a BJD_UTC or a BJD_TT, which is the observer's own UTC or TT plus the light time. It
+        repeats the scale of ``barycentric_time``, since a BJD_TDB that was given no scale would
+        be taken for UTC too, and be 69 s out.
 
     Examples
     --------
@@ -173,67 +180,50 @@ def observer_time(
     >>> iau.observer_time(star, transit, site).utc.isot
     '2024-03-01T06:04:53.011'
     """
-    path = _Path(source, barycentric_time, observer, context_of(earth_orientation, ephemeris))
-    if path.timing.base != "tdb":
-        raise ValueError(
-            f"A barycentric time is in TDB or TCB, not {barycentric_time.scale.upper()}. For "
-            "BJD_TDB give Time(bjd, format='jd', scale='tdb')."
-        )
-    chosen = _usual_scale(path.observer) if scale is None else scale_name(scale)
-    if chosen == "tcl":
+    origin = chosen(origin, "origin", ("barycentre", "sun", "barycenter")).replace("ter", "tre")
+    context = context_of(earth_orientation, ephemeris)
+    path = Path(source, barycentric_time, observer, context, reduced_to=origin)
+    base, place = path.timing.base, path.observer
+    if origin == "barycentre":
+        _require_barycentric_scale(barycentric_time.scale, reduced_in)
+    if scale is not None and str(scale).lower() == "tcl":
         raise ValueError("For TCL ask for TDB, and call tcl_at(observer) on the result.")
+    wanted = _usual_scale(place) if scale is None else chosen(scale, "scale", _OBSERVERS_SCALES)
+    reached = "tt" if wanted == "utc" else wanted
+    path.far_scale = BASES[reached] if base == "tdb" else base
 
-    def observation(star: list[Array], date: list[Array], place: list[Array]) -> Date:
-        tdb = arrival = Date(*date)
+    def light_time(star: list[Array], date: Date, state: list[Array], trial: bool) -> Array:
+        if origin == "sun":
+            return path.to_sun(star, date, state, trial)[1]
+        return path.terms(star, date, state, trial)[1].total
+
+    def observation(star: list[Array], parts: list[Array], state: list[Array]) -> Date:
+        date = arrival = Date(*parts)
         for trial in (True, True, True, False):  # a pass gains four digits
-            tdb = arrival.plus(-path.delays(star, tdb, place, BASES[chosen], trial).total)
-        base_ahead, scale_ahead = path.observer.readings(place, tdb, "tdb").ahead(chosen)
-        return tdb.plus(base_ahead + scale_ahead)
+            date = arrival.plus(-light_time(star, date, state, trial))
+        base_ahead, scale_ahead = place.readings(state, date, base).ahead(reached)
+        return date.plus(base_ahead + scale_ahead)
 
-    date = Date(*path.evaluate(observation))
-    location = observer if isinstance(observer, EarthLocation) else None
-    return to_time(date, chosen, barycentric_time, path.mask, RelativisticTime, location=location)
+    date, location = Date(*path.evaluate(observation)), place.location
+    time = to_time(date, reached, barycentric_time, path.mask, RelativisticTime, location=location)
+    return getattr(time, wanted)
+
+
+def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:
+    if reduced_in is not None and str(reduced_in).lower() != scale:
+        raise ValueError(
+            f"reduced_in is {reduced_in!r}, and the time's scale is {scale!r}. Give the Time the "
+            "scale in which the date was reduced."
+        )
+    if reduced_in is None and scale not in ("tdb", "tcb"):
+        raise ValueError(
+            f"A barycentric time is in TDB or TCB, not {scale.upper()}. For BJD_TDB give "
+            f"Time(bjd, format='jd', scale='tdb'). If it really is BJD_{scale.upper()}, pass "
+            f"reduced_in={scale!r}; for an HJD pass origin='sun'."
+        )
 
 
 def _usual_scale(observer: Place) -> str:
-    obstime = observer.obstime
-    if obstime is None:
+    if observer.obstime is None:
         return "tt" if observer.system is GCRS2000 else "tdb"
-    return "tdb" if obstime.scale in ("tdb", "tcb", "local") else "tt"
-
-
-class _Path:
-    """The light from sources to observers at some times."""
-
-    def __init__(self, source: Any, time: Time, observer: Any, context: Context) -> None:
-        self.source, self.observer = Source(source, context), Place(observer, "observer", context)
-        self.timing = Timing(time, context, lunar=self.observer.system is LCRS)
-        self.mask: Mask = combine(self.source.mask, self.timing.mask, self.observer.mask)
-        self._kernel = context.kernel
-        self._hidden_by: set[str] = set()
-
-    def evaluate(self, kernel: Callable[..., Sequence[Array]]) -> list[Array]:
-        self.observer.check(self.timing)
-        results = blockwise(
-            kernel, self.source.arrays, self.timing.date, self.observer.arrays, size=EPOCHS_AT_ONCE
-        )
-        self.observer.report()
-        warn_if_hidden(
-            self._hidden_by, "observer", "its delay is taken as at the limb: 0.12 ms for the Sun"
-        )
-        return results
-
-    def terms(
-        self, star: list[Array], date: Date, place: list[Array]
-    ) -> tuple[Array | float, Delays]:
-        einstein = self.observer.readings(place, date, self.timing.base).tdb_ahead
-        return einstein, self.delays(star, date.plus(einstein), place, self.timing.base)
-
-    def delays(
-        self, star: list[Array], tdb: Date, place: list[Array], base: str, trial: bool = False
-    ) -> Delays:
-        position = self.observer.position(place, tdb, trial=trial)
-        self.observer.note_scale(position, tdb, base)
-        bodies = SolarSystem.tabulated(self._kernel, tdb)
-        hidden_by = set() if trial else self._hidden_by
-        return delays(*self.source.star(star, tdb), position, bodies, hidden_by)
+    return "tdb" if observer.obstime.scale in ("tdb", "tcb", "local") else "tt"

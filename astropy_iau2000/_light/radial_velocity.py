@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
+from astropy.coordinates import SpectralQuantity
 from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
@@ -11,18 +12,25 @@ from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity, unmask
 from .._bridge.times import Timing
 from .._bridge.warnings import warn
-from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE, clock_slowing, delays, emission_delay
+from .._kernels.astrometry.wavefront import (
+    clock_slowing,
+    delays,
+    emission_delay,
+    hiding,
+)
 from .._kernels.constants import C2, C
 from .._kernels.epochs import Context
 from .._kernels.numerics import dual
-from .._kernels.numerics.blocks import blockwise, common_shape
+from .._kernels.numerics.blocks import common_shape
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
+from .._kernels.scattered import are_scattered, bodies_at
 from .._kernels.solar_system.bodies import BODIES, SUN
-from .._kernels.solar_system.potentials import SolarSystem
 from .._places.resolver import Place
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
+from .crowds import Correction
+from .path import require_reduced_to
 from .source import Source
 
 _SPEED = u.m / u.s
@@ -52,10 +60,12 @@ def radial_velocity_measure(
         to it; its own gravitational redshift stays in z_B, as a star's does.
     time : `~astropy.time.Time`
         The time at the observer, in any scale.
-    observer : `~astropy.coordinates.EarthLocation` or coordinate
-        A site, or a spacecraft's position and velocity at ``time`` in one of our frames.
+    observer : place
+        As for `barycentric_time`; a coordinate needs its velocity.
     z : array-like or `~astropy.units.Quantity`, optional
-        The measured shift, or c times it. With none, the result is the bare correction.
+        The measured shift, or c times it; or a `~astropy.coordinates.SpectralCoord` with a
+        ``doppler_rest``, which is read by its own Doppler convention. With none, the
+        result is the bare correction.
     weights : array-like, optional
         The flux at each time of an exposure. The correction is averaged over the last axis of
         ``time``, and ``z`` broadcasts against what is left.
@@ -130,32 +140,36 @@ def _correction(
             "A radial velocity needs the observer's velocity. Give the coordinate v_x, v_y and "
             "v_z, or give a site as an EarthLocation."
         )
+    require_reduced_to(None, time)
     timing = Timing(time, context, lunar=place.system is LCRS)
     flux = None if weights is None else _weights(weights, time)
     place.check(timing)
     hidden_by: set[str] = set()
     inside: set[int] = set()
 
-    def correction(catalogue: list[Array], date: list[Array], state: list[Array]) -> list[Array]:
-        tdb = Date(*date).plus(place.readings(state, Date(*date), timing.base).tdb_ahead)
-        position = place.position(state, tdb, rates=True)
-        bodies = SolarSystem.tabulated(context.kernel, tdb)
+    scattered = are_scattered(timing.date)
+
+    def correction(
+        catalogue: list[Array], date: Date, state: list[Array], trial: bool
+    ) -> list[Array]:
+        event = place.event(state, date, timing.base, rates=True, trial=trial, scattered=scattered)
+        position, bodies = event.position, bodies_at(event.epochs)
         slowing = clock_slowing(position.real, dual.rate(position), bodies, inside)
         if star is None:
             planets = bodies.monopole(bodies.positions[SUN], without=SUN) / C2
             doppler = dual.rate(emission_delay(position, bodies)) - planets
             return [(doppler + slowing) / (1 - slowing)]
-        model, seconds = star.star(catalogue, tdb)
-        delay = delays(model, dual.pair(seconds, 1.0), position, bodies, hidden_by).total
-        shift = (dual.rate(delay) + slowing) / (1 - slowing)
+        model, seconds = star.star(catalogue, date.plus(event.tdb_ahead))
+        terms, margins = delays(model, dual.pair(seconds, 1.0), position, bodies)
+        if not trial:
+            hidden_by.update(hiding(margins))
+        shift = (dual.rate(terms.total) + slowing) / (1 - slowing)
         if remove_secular:
-            secular, light_travel = model.secular_terms(seconds + delay.real)
+            secular, light_travel = model.secular_terms(seconds + terms.total.real)
             shift = (shift - secular) / (1 + secular) - light_travel
-        return [shift]
+        return [shift, *margins]
 
-    (shift,) = blockwise(
-        correction, star.arrays if star else [], timing.date, place.arrays, size=EPOCHS_AT_ONCE
-    )
+    (shift,) = Correction(correction, rates=True).evaluate(star, timing, place)
     place.report()
     warn_if_hidden(
         hidden_by, "observer", "the rate of its delay is left out: 0.3 m/s at the Sun's limb"
@@ -172,6 +186,8 @@ def _correction(
 
 
 def _shift(value: Any, name: str) -> tuple[Array, Mask]:
+    if isinstance(value, SpectralQuantity):
+        value = _spectral_shift(value, name)
     unit = getattr(value, "unit", None) or u.one
     if not unit.is_equivalent((u.one, _SPEED)):
         raise u.UnitsError(f"{name} must be a shift without a unit, or c times one, not in {unit}.")
@@ -183,6 +199,27 @@ def _shift(value: Any, name: str) -> tuple[Array, Mask]:
             "entries that are missing."
         )
     return shift, mask
+
+
+def _spectral_shift(line: SpectralQuantity, name: str) -> u.Quantity:
+    """Return z, which is the optical convention's velocity over c, for a line in any unit."""
+    rest, convention = line.doppler_rest, line.doppler_convention
+    value = line.view(u.Quantity)
+    if not value.unit.is_equivalent(_SPEED):
+        if rest is None:
+            raise ValueError(f"{name} is a line's place with no rest value. Give its doppler_rest.")
+        return (value.to(u.m, u.spectral()) / rest.to(u.m, u.spectral())).to(u.one) - 1
+    beta = value / (C * _SPEED) << u.one
+    if convention == "radio":
+        return beta / (1 - beta)
+    if convention == "relativistic":
+        return np.expm1(np.arctanh(beta.value)) << u.one
+    if convention is None:
+        raise ValueError(
+            f"{name} is a velocity with no doppler_convention, and the radio and the optical one "
+            "differ by v^2 / c. Set it, or give a plain Quantity, which is c z."
+        )
+    return beta
 
 
 def _weights(weights: Any, time: Time) -> tuple[Array, Mask]:

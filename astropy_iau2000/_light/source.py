@@ -4,7 +4,13 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord, SphericalRepresentation
+from astropy.coordinates import (
+    ICRS,
+    BaseCoordinateFrame,
+    SkyCoord,
+    SkyOffsetFrame,
+    SphericalRepresentation,
+)
 
 from .._bridge.masks import combine
 from .._bridge.times import Timing
@@ -13,8 +19,8 @@ from .._kernels.epochs import Context
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from ..frames import BCRS
-from ..frames._conversion import CHAIN
 from ..frames._edges import obstime_of
+from ..frames._graph import CHAIN
 from ..frames._layout import layout_of
 
 
@@ -50,6 +56,13 @@ class Source:
         seconds = tdb.seconds_since(Date(day, fraction))
         return Star(self._layout.points(components)), seconds
 
+    def direction_at(self, day: float) -> Array:
+        """Return a single source's direction at some days of TDB from J2000."""
+        star, seconds = self.star(
+            [a.ravel() for a in self.arrays], Date(np.array(day), np.zeros(1))
+        )
+        return star.at(seconds)[0].ravel()
+
 
 def _in_icrs(source: Any) -> Any:
     frame = source.frame if isinstance(source, SkyCoord) else source
@@ -58,6 +71,8 @@ def _in_icrs(source: Any) -> Any:
             f"source must be a SkyCoord with a catalogue position, not {source!r:.60}. The word "
             "'sun' serves radial_velocity_measure and observed_shift alone."
         )
+    while isinstance(frame, SkyOffsetFrame):  # it derives from its origin's class, on other axes
+        frame = frame.transform_to(frame.origin.replicate_without_data())
     local = isinstance(frame, CHAIN) and not isinstance(frame, BCRS)
     if (
         local
@@ -68,7 +83,7 @@ def _in_icrs(source: Any) -> Any:
             f"The source is in {type(frame).__name__}, which holds an apparent place. Give its "
             "catalogue position, in ICRS; for the Sun's radial velocity give source='sun'."
         )
-    if isinstance(frame, ICRS):
+    if type(frame) is ICRS:
         return frame
     if (
         not isinstance(frame.data, SphericalRepresentation)

@@ -90,10 +90,6 @@ class Events(Place):
         block_epochs = self.timing.epochs.blocks(rates) if timed else lambda _: None
 
         def run(block: list[Array], date: list[Array], more: list[Array]) -> Sequence[Array]:
-            if not all(np.isfinite(array).all() for array in block):
-                raise ValueError(
-                    "The coordinate holds NaN or infinity. Mask or remove such entries."
-                )
             epochs = block_epochs(date)
             return kernel(route.position(block, epochs), epochs, *more)
 

@@ -1,24 +1,27 @@
 """The one way from a user's place to a kernel: its states, and what the time scales read there."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import ITRS, CartesianDifferential, CartesianRepresentation, EarthLocation
 
-from .._bridge.masks import combine
+from .._bridge.masks import Mask, combine, unmask
 from .._bridge.times import Timing
 from .._bridge.warnings import warn
-from .._kernels.constants import AU, C
+from .._kernels.constants import AU, L_C, C
 from .._kernels.epochs import Context, Epochs
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.points import Points
-from .._kernels.numerics.vectors import Array, norm
+from .._kernels.numerics.vectors import Array, norm, vector
 from .._kernels.readings import Readings
-from ..frames import BCRS, GCRS2000, TIRS
+from .._kernels.scattered import ScatteredEpochs
+from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
+from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, tdb_minus_local
+from ..frames import BCRS, GCRS2000, LCRS, TIRS
 from ..frames._conversion import Conversion, require_whole_velocity
 from ..frames._edges import obstime_of
 from ..frames._links import event_position
@@ -27,7 +30,7 @@ from .bodies import body_motion
 from .coordinates import as_frame, system_of
 from .worldline import TRIAL, Motion, Worldline
 
-# How far, in seconds, a coordinate's own obstime may be from the time at which it is used.
+# How far, in seconds, a coordinate is moved along its velocity from its own obstime.
 _SAME_TIME = 1.0
 # Twice the reach of the Earth's gravity. Missions beyond it do not mean TT as B1.3 does.
 _NEAR_THE_EARTH = 0.02 * AU
@@ -35,6 +38,10 @@ _NEAR_THE_EARTH = 0.02 * AU
 # event's own. The rest covers the rounding of a date.
 _SLACK = 2e-3
 
+_HIGHEST_GROUND = 20e3  # above the equatorial radius
+
+_CENTRES = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
+_ITRS = ITRS()
 _ORIGIN = CartesianRepresentation([0, 0, 0] * u.m)
 _AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.s))
 
@@ -42,26 +49,38 @@ _AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.
 class Route:
     """A place's way to a frame, and the ``arrays`` of which a kernel gets blocks."""
 
-    def __init__(self, frame: Any, target: Any, motion: Motion | None = None) -> None:
-        if target is ITRS and isinstance(frame, ITRS) and at_geocentre(frame.location):
-            # Already there. Like every frame of the chain, TIRS reaches itself in no step.
-            frame, target = TIRS(frame.data, copy=False), TIRS
-        self.conversion = conversion = Conversion(frame, target())
-        self._motion = motion
+    def __init__(self, conversion: Conversion, motion: Motion | None = None) -> None:
+        self.conversion, self._motion = conversion, motion
         self.arrays, self.mask = conversion.arrays, conversion.mask
         if motion:
-            conversion.needs |= motion.needs | Needs.TIME
+            conversion.needs |= motion.needs
             self.arrays = [*conversion.parameters, *motion.arrays]
             self.mask = combine(conversion.mask, motion.mask)
+        first = 0 if motion else len(conversion.layout.arrays)
+        self._parameters = slice(first, first + len(conversion.parameters))
         self.needs, self.check = conversion.needs, conversion.check
 
-    def position(self, block: list[Array], epochs: Epochs | None, slack: float = 0.0) -> Array:
-        """Return the place's position in the frame; see `Motion` for ``slack``."""
-        if self._motion and epochs:
-            count = len(self.conversion.parameters)
-            state = Points(self._motion.state(block[count:], epochs, slack))
-            return event_position(self.conversion.onwards(state, block[:count], epochs))
-        return event_position(self.conversion.points(block, epochs))
+    def position(self, block: list[Array], epochs: Any) -> Array:
+        """Return the place's position in the frame."""
+        return self.onwards(self.start(block, epochs, 0.0), block, epochs)
+
+    def start(self, block: list[Array], epochs: Any, slack: float) -> Points:
+        """Return the place in its own frame; see `Motion` for ``slack``."""
+        if self._motion:
+            return Points(self._motion.state(block[self._parameters.stop :], epochs, slack))
+        return self.conversion.layout.points(block[: self._parameters.start])
+
+    def onwards(self, points: Points, block: list[Array], epochs: Any) -> Array:
+        """Return the position in the frame of points in the place's own."""
+        return event_position(self.conversion.onwards(points, block[self._parameters], epochs))
+
+
+class Event(NamedTuple):
+    """A block of a place's events."""
+
+    tdb_ahead: Array | float  # their TDB less their given dates, in seconds
+    position: Array  # barycentric
+    epochs: Epochs  # at their TDB, but for the position term near the Earth
 
 
 class Place:
@@ -70,73 +89,128 @@ class Place:
     ``name`` is the argument's, for messages. Without ``velocity`` the place has none, and a
     coordinate's own ``obstime`` is not looked at.
 
-    Give ``arrays`` to `blockwise`, and its blocks to `readings` and `position`. Call `check`
-    before that, and `report` after it.
+    Give ``arrays`` to `blockwise`, and its blocks to `event`, `readings` and `position`. Call
+    `check` before that, and `report` after it.
     """
 
     def __init__(self, place: Any, name: str, context: Context, *, velocity: bool = True) -> None:
-        self.given, self.name, self.context = place, name, context
+        self.given, self.name, self.context, self._velocity = place, name, context, velocity
         self.motion = _motion_of(place, context)
-        if self.motion:
-            self.frame = self.motion.frame.realize_frame(_AT_REST if velocity else _ORIGIN)
-        else:
-            self.frame = as_frame(place, name, velocity=velocity)
-        self.system = system_of(self.frame)
-        self.is_site = self.motion.on_ground if self.motion else isinstance(place, EarthLocation)
+        self._location = place if isinstance(place, EarthLocation) else None
+        self._motion = self.motion if self._location is None else _site_motion(place)
+        self.is_site = bool(self._motion and self._motion.on_ground)
         self.body = self.motion.body if self.motion else None
-        self.obstime = None if self.motion else obstime_of(self.frame)
-        self._has_velocity = bool(self.frame.data.differentials)
+        self.system = system_of(self._motion.frame if self._motion else self.frame)
+        self.obstime = None if self._motion else obstime_of(self.frame)
+        self._has_velocity = velocity if self._motion else bool(self.frame.data.differentials)
+        self._dated = velocity and self.obstime is not None
+        self._routes: dict[Any, Route] = {}
         self._missed = 0.0  # the farthest that it has moved since its obstime
         self._position_term = 0.0  # the largest one, beyond _NEAR_THE_EARTH
 
+    @functools.cached_property
+    def frame(self) -> Any:
+        """The place as a coordinate; for a `Worldline` or a body, only its frame."""
+        if self.motion:
+            return self.motion.frame.realize_frame(_AT_REST if self._velocity else _ORIGIN)
+        return as_frame(self.given, self.name, velocity=self._velocity)
+
     def route(self, target: Any) -> Route:
         """Return the way to a class of frame."""
-        return Route(self.frame, target, self.motion)
+        if target not in self._routes:
+            if self._location is None:
+                route = Route(_conversion(self.frame, target), self._motion)
+            else:
+                route = Route(_from_the_ground(target, self._velocity), self._motion)
+            if not all(np.isfinite(array).all() for array in route.arrays):
+                raise ValueError(
+                    f"The {self.name} holds NaN or infinity. Mask or remove such entries."
+                )
+            self._routes[target] = route
+        return self._routes[target]
 
-    @functools.cached_property
-    def _moving(self) -> Route:
-        return self.route(BCRS)
-
-    @functools.cached_property
-    def _still(self) -> Route:
-        if not self._has_velocity:
-            return self._moving
-        return Route(as_frame(self.frame, self.name, velocity=False), BCRS, self.motion)
+    @property
+    def _home(self) -> Route:
+        """The way to the place's own system. Every route has the same arrays as this."""
+        return self.route(self.system)
 
     @property
     def moving(self) -> bool:
         """Whether there is a velocity; a part of one is refused."""
         if self._has_velocity:
-            require_whole_velocity(self._moving.conversion.layout)
+            require_whole_velocity(self._home.conversion.layout)
         return self._has_velocity
 
     @property
-    def mask(self) -> Array | None:
-        """Where the place is masked."""
-        return self._moving.mask
+    def location(self) -> EarthLocation | None:
+        """The site, for a result in time to keep."""
+        if self.motion and self.is_site:
+            return self.given._without_time()
+        return self._location
+
+    @property
+    def turns(self) -> bool:
+        """Whether the place's frame turns with the Earth."""
+        return Needs.ROTATION in self._home.needs
+
+    @property
+    def mask(self) -> Mask:
+        """Where the place, or its own ``obstime``, is masked."""
+        return combine(self._home.mask, self._own_timing.mask if self._dated else None)
+
+    @functools.cached_property
+    def _own_timing(self) -> Timing:
+        return Timing(self.obstime, self.context, lunar=True)
 
     @functools.cached_property
     def arrays(self) -> list[Array]:
         """All that varies from one entry to the next."""
+        self.moving  # noqa: B018
         epoch: Any = np.zeros(()), np.zeros(())
         if self._dated:
-            epochs = Timing(self.obstime, self.context, lunar=True).epochs
+            epochs = self._own_timing.epochs
             own = epochs.blocks()
             epoch = blockwise(lambda date: own(date).tdb, epochs.date)
-        return [*self._moving.arrays, *epoch]
-
-    @property
-    def _dated(self) -> bool:
-        return self._has_velocity and self.obstime is not None
+        return [*self._home.arrays, *epoch]
 
     def check(self, timing: Timing) -> None:
         """Warn, or refuse, if the IERS data fall short for the way to the BCRS."""
-        self._moving.check(timing)
+        self._home.check(timing)
 
     def readings(self, block: list[Array], date: Date, base: str) -> Readings:
         """Return what the time scales read here, at dates in TT, TDB or TCL."""
-        position = functools.partial(self._still.position, self._still_part(block), slack=TRIAL)
+        position = functools.partial(self._in, BCRS, block, slack=TRIAL)
         return Readings(date, base, self.context, position, self.system is GCRS2000)
+
+    def event(
+        self,
+        block: list[Array],
+        date: Date,
+        base: str,
+        *,
+        rates: bool = False,
+        trial: bool = False,
+        scattered: bool = False,
+    ) -> Event:
+        """Return what `readings` and `position` would at dates in TT, TDB or TCL, for less work.
+
+        With ``scattered``, see `ScatteredEpochs`.
+        """
+        kind, slack = ScatteredEpochs if scattered else Epochs, TRIAL if trial else _SLACK
+        if base == "tt" and self.system is GCRS2000:
+            # The state is known at the event's own TT, so B1.3 gives its TDB and place in one step.
+            ahead = tdb_minus_local(GEOCENTRIC, self.context.kernel, date)
+            epochs = kind(date.plus(ahead), "tdb", self.context, rates)
+            epochs.tt = date
+            local, earth = self._in(GCRS2000, block, epochs, slack), epochs.earth
+            if np.all(abs(local.real) < _NEAR_THE_EARTH):
+                offset = earth.to_offset(local, passes=1)
+                later = earth.position_term(offset.real).real / (1 - L_C)
+                position = earth.position + (offset + earth.velocity.real * later)
+                return Event(ahead + later, position, epochs)
+        seconds = self.readings(block, date, base).tdb_ahead
+        epochs = kind(date.plus(seconds), "tdb", self.context, rates)
+        return Event(seconds, self._position(block, epochs, trial), epochs)
 
     def position(
         self, block: list[Array], tdb: Date, *, rates: bool = False, trial: bool = False
@@ -145,30 +219,18 @@ class Place:
 
         A ``trial`` is an iteration's guess, which is neither reported nor refused.
         """
-        *state, day, fraction = block
-        slack = TRIAL if trial else _SLACK
-        # A body or a spacecraft slides along its way from its centre's time to the event's.
-        sliding = self.motion and self._has_velocity and not (self.is_site or self.system is BCRS)
-        if rates or sliding:
-            position = self._moving.position(state, Epochs(tdb, "tdb", self.context, True), slack)
-            position = position if rates else position.real
-        else:
-            epochs = Epochs(tdb, "tdb", self.context)
-            position = self._still.position(self._still_part(block), epochs, slack)
-        if not self._dated:
-            return position
-        layout = self._moving.conversion.layout
-        velocity = dual.rate(layout.points(state[: len(layout.arrays)]).position)
-        late = tdb.seconds_since(Date(day, fraction))
-        apart = abs(late) > _SAME_TIME
-        if not trial:
-            self._missed = max(self._missed, np.max(apart * abs(late) * norm(velocity), initial=0))
-        # A barycentric state's obstime is converted at the geocentre, and so is not the event's.
-        return position + velocity * np.where(apart, 0, late) if self.system is BCRS else position
+        return self._position(block, Epochs(tdb, "tdb", self.context, rates), trial)
+
+    def local_position(
+        self, block: list[Array], date: Date, base: str, rates: bool, trial: bool
+    ) -> Array:
+        """Return the position in the place's own system, with scales related at the geocentre."""
+        epochs = Epochs(date, "tt" if base == "tt" else "tdb", self.context, rates)
+        return self._in(self.system, block, epochs, TRIAL if trial else _SLACK)
 
     def note_scale(self, position: Array, tdb: Date, base: str) -> None:
         """Keep the size of the position term if a terrestrial scale is used far from the Earth."""
-        if base == "tt" and self.system is BCRS:
+        if base == "tt" and self.system is BCRS and self.body != EARTH:
             earth = Epochs(tdb, "tdb", self.context).earth
             offset = position - earth.position
             terms = abs(earth.position_term(offset)) * (norm(offset) > _NEAR_THE_EARTH)
@@ -182,7 +244,8 @@ class Place:
             warn(
                 f"The {self.name}'s obstime is not the time of the observation, and its state is "
                 f"used as it stands: it is some {self._missed / 1e3:.3g} km from where it was "
-                f"then, or {self._missed / C:.2g} s of light time. Give its state at each time."
+                f"then, or {self._missed / C:.2g} s of light time. Give its state at each time, "
+                "or a Trajectory; for a point that really stays where it is, give no obstime."
             )
         if self._position_term:
             warn(
@@ -191,15 +254,76 @@ class Place:
                 "the geocentre's reading that missions commonly mean. Use TDB or TCB."
             )
 
-    def _still_part(self, block: list[Array]) -> list[Array]:
-        """Return a block of ``arrays`` without the velocity and the obstime."""
-        if self.motion:
-            return block[:-2]
-        still, moving = (len(r.conversion.layout.arrays) for r in (self._still, self._moving))
-        return block[:still] + block[moving:-2]
+    def _in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:
+        """Return the position in a frame; it has a velocity if the epochs have rates."""
+        route, (*state, day, fraction) = self.route(target), block
+        points = route.start(state, epochs, slack)
+        if self._dated:
+            late = epochs.tdb.seconds_since(Date(day, fraction))
+            points = self._brought_to_date(points, late, block, epochs, slack)
+        if self._has_velocity and not epochs.rates:
+            points = Points(points.position.real)
+        return route.onwards(points, state, epochs)
+
+    def _position(self, block: list[Array], epochs: Epochs, trial: bool) -> Array:
+        slack = TRIAL if trial else _SLACK
+        # A spacecraft's state is at its centre's time, and slides from there to the event's.
+        flying = self._has_velocity and (self._dated or (self.motion and not self.is_site))
+        if flying and self.system is not BCRS and not epochs.rates:
+            moving = type(epochs)(epochs.tdb, "tdb", self.context, True)
+            return self._in(BCRS, block, moving, slack).real
+        return self._in(BCRS, block, epochs, slack)
+
+    def _brought_to_date(
+        self, points: Points, late: Array, block: list[Array], epochs: Epochs, slack: float
+    ) -> Points:
+        """Move a coordinate on from its own obstime if that is near, and else note how far."""
+        apart, velocity = abs(late) > _SAME_TIME, dual.rate(points.position)
+        if slack != TRIAL and apart.any():
+            if self._has_velocity:
+                missed = abs(late) * norm(velocity)
+            else:
+                missed = self._likely_way(block, epochs, abs(late))
+            self._missed = max(self._missed, np.max(apart * missed, initial=0))
+        return Points(points.position + velocity * np.where(apart, 0, late))
+
+    def _likely_way(self, block: list[Array], epochs: Epochs, seconds: Array) -> Array:
+        """Return how far a point of unknown velocity may go: as a circular orbit would.
+
+        One at its system's origin stays there, and so does one on the ground in a frame that turns.
+        """
+        radius, body = norm(self._in(self.system, block, epochs, TRIAL).real), _CENTRES[self.system]
+        speed = np.sqrt(self.context.kernel.masses.bodies[body] / dual.nonzero(radius))
+        grounded = self.turns and radius < BODIES[body].radius + _HIGHEST_GROUND
+        return np.where(grounded, 0, np.minimum(speed * seconds, 2 * radius))
 
 
 def _motion_of(place: Any, context: Context) -> Motion | None:
     if isinstance(place, Worldline):
         return place._motion(context)
     return body_motion(place) if isinstance(place, str) else None
+
+
+def _site_motion(site: EarthLocation) -> Motion:
+    def state(xyz: list[Array], epochs: Epochs | None, slack: float) -> Array:
+        return dual.pair(vector(*xyz), 0.0) if epochs and epochs.rates else vector(*xyz)
+
+    arrays, mask = unmask(*(part.to_value(u.m) for part in site.geocentric))
+    return Motion(_ITRS, state, arrays, mask, Needs.NOTHING, on_ground=True)
+
+
+@functools.cache
+def _from_the_ground(target: Any, velocity: bool) -> Conversion:
+    return _conversion(ITRS(_AT_REST if velocity else _ORIGIN), target)
+
+
+def _conversion(frame: Any, target: Any) -> Conversion:
+    if target is ITRS and type(frame) is ITRS and at_geocentre(frame.location):
+        # Already there. Like every frame of the chain, TIRS reaches itself in no step.
+        frame, target = TIRS(frame.data, copy=False), TIRS
+    return Conversion(frame, _empty(target), events=True)
+
+
+@functools.cache
+def _empty(frame_class: Any) -> Any:
+    return frame_class()

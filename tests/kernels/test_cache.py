@@ -15,6 +15,7 @@ import astropy_iau2000 as iau
 from astropy_iau2000._formats.spk import open_kernel
 from astropy_iau2000._kernels.numerics import dual, piecewise
 from astropy_iau2000._kernels.numerics.dates import Date
+from astropy_iau2000._kernels.orientation import nutation
 from astropy_iau2000._kernels.package_data import package_table
 from astropy_iau2000._kernels.solar_system import time_ephemeris
 from astropy_iau2000._kernels.solar_system.kernel import Kernel
@@ -33,7 +34,6 @@ def answers(mjd):
             .transform_to(ITRS(obstime=time))
             .cartesian.xyz.value,
             POLE_STAR.transform_to(iau.TIRS(obstime=time)).data.lon.value,
-            iau.barycentric_time(POLE_STAR, time, SITE).jd2,
             iau.time_difference("tcl", "tt", time, position=SITE).value,
             iau.time_difference("tdb", "tt", time, ephemeris=DE421).value,  # summed as it is asked
         ]
@@ -94,12 +94,24 @@ def test_far_dates_do_not_read_the_ephemeris_of_the_years_between(monkeypatch):
 
 @pytest.mark.parametrize("system", [time_ephemeris.GEOCENTRIC, time_ephemeris.SELENOCENTRIC])
 def test_the_packaged_integral_is_what_the_code_computes(system):
-    """If this fails after a change to the integrand, run ``python tools/tabulate_de440.py``."""
+    """If this fails after a change to the integrand, run ``python tools/tabulate.py``."""
     strides, computed = time_ephemeris.Milestones(system, open_kernel(None)).table()
     table = package_table("de440_time_integral")
     assert (table["stride"] == strides).all()
     # The table has attoseconds; another machine's rounding may add up to some tens of them.
     assert abs(table[system.name] * 1e-18 - computed).max() < 0.001e-12
+
+
+def test_the_packaged_pieces_are_what_the_code_computes():
+    """If this fails after a change to the integrand or the nutation, run tools/tabulate.py."""
+    integral = time_ephemeris.integral_table(time_ephemeris.GEOCENTRIC, open_kernel(None))
+    # A femtosecond, and 1e-4 microarcsecond: what another machine's rounding may add.
+    for table, limit in ((integral, 1e-15), (nutation.pole_table("2006A"), 5e-16)):
+        held = table.packaged_pieces
+        pieces = np.arange(held.start - 2, held.stop + 2)
+        assert table.packaged
+        apart = table.coefficients(pieces) - table.fit(pieces)
+        assert abs(np.polynomial.polynomial.polyval(np.linspace(-1, 1, 9), apart)).max() < limit
 
 
 @pytest.mark.parametrize("bound", [piecewise.CACHE_BYTES, 100_000])

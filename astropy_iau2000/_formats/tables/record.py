@@ -21,6 +21,8 @@ KEYWORDS = {
     "frame": "IAUFRAME",
     "site": "IAUSITE",
     "source": "IAUSRC",
+    "target": "IAUTARG",
+    "weather": "IAUAIR",
     "exposure": "IAUEXPOS",
     "cz_b": "IAUCZB",
     "warnings": "IAUWARN",

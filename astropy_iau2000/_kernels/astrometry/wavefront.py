@@ -1,5 +1,6 @@
 """A wavefront's way from an observer to the barycentre, and its rate, which is a Doppler shift."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from ..solar_system.potentials import SolarSystem
 from .rays import DEFLECTING, limb_limit, retarded
 
 # Every body's state is held for each epoch of a block, so these blocks are short.
-EPOCHS_AT_ONCE = 8000
+EPOCHS_AT_ONCE = 4000
 # A point nearer to a body's centre than this fraction of its equatorial radius is inside it.
 _INSIDE = 0.9
+_RADII = np.array([body.radius for body in BODIES])
+_DEFLECTING = np.array(DEFLECTING)
 
 
 class Star:
@@ -25,25 +28,42 @@ class Star:
         direction, distance = points.polar()
         self._direction = direction.real
         self._nearness = (distance.real < FAR / 2) / distance.real
-        self._radial_velocity = dual.rate(distance)
+        self._moves = dual.is_dual(direction)
+        self.radial_velocity = dual.rate(distance)
+        if not self._moves:
+            return
         self._proper_motion = dual.rate(direction)
         self._motion = self._proper_motion + self._direction * (
-            self._radial_velocity * self._nearness
+            self.radial_velocity * self._nearness
         )
 
     def at(self, seconds: Array) -> tuple[Array, Array]:
         """Return the direction and the inverse distance, some time after the catalogue's epoch."""
+        if not self._moves:
+            return self._direction, self._nearness
         direction, growth = direction_and_length(self._direction + self._motion * seconds)
         return direction, self._nearness / growth
+
+    def on_arrival(self, seconds: Array, observer: Array) -> tuple[Array, Array]:
+        """Return the same for the wavefront that passes an observer, as the barycentre sees it.
+
+        A proper motion of 10 arcsec a year makes the difference 0.4 microseconds; a second pass
+        would add a femtosecond.
+        """
+        if not self._moves:
+            return self.at(seconds)
+        return self.at(seconds + dot(self.at(seconds)[0], observer) / C)
 
     def secular_terms(self, seconds: Array) -> tuple[Array, Array]:
         """Return the shifts from perspective acceleration and from the changing light time.
 
         They are Wright and Eastman's (2014), and vanish for a source of unknown distance.
         """
+        if not self._moves:
+            return np.zeros(()), np.zeros(())
         turned = dot(self._motion, self.at(seconds)[0] - self._direction)
         change = turned * (self._nearness > 0) / dual.nonzero(self._nearness)
-        return change / (C + self._radial_velocity), change * self._radial_velocity / C2
+        return change / (C + self.radial_velocity), change * self.radial_velocity / C2
 
 
 class Delays(NamedTuple):
@@ -61,22 +81,32 @@ class Delays(NamedTuple):
 
 
 def delays(
-    star: Star, seconds: Array, observer: Array, bodies: SolarSystem, hidden_by: set[str]
-) -> Delays:
+    star: Star, seconds: Array, observer: Array, bodies: SolarSystem
+) -> tuple[Delays, Array]:
     """Return the delays for an observer at some seconds of TDB from the catalogue's epoch.
 
-    The star is where the barycentre sees it on that wavefront's arrival. A proper motion of
-    10 arcsec a year makes that 0.4 microseconds; a second pass would add a femtosecond.
+    With them comes a margin for each body of DEFLECTING, which is negative if it hides the star.
     """
-    direction, nearness = star.at(seconds + dot(star.at(seconds)[0], observer) / C)
-    along, across = dot(direction, observer), cross(direction, observer)
-    line, length = direction_and_length(direction - nearness * observer)
-    curvature = -nearness * dot(across, across) / (1 - nearness * along + length)
-    sun, *planets = (
-        _shapiro(bodies, index, observer, line, nearness / length, hidden_by)
-        for index in DEFLECTING
-    )
-    return Delays(along / C, curvature / C, sun, sum(planets))  # type: ignore[arg-type]
+    direction, nearness = star.on_arrival(seconds, observer)
+    along, line, curvature = dot(direction, observer), direction, np.zeros(())
+    if nearness.any():
+        across = cross(direction, observer)
+        line, length = direction_and_length(direction - nearness * observer)
+        curvature = -nearness * dot(across, across) / (1 - nearness * along + length)
+        nearness = nearness / length
+    (sun, *planets), margins = _shapiro(bodies, observer, line, nearness)
+    return Delays(along / C, curvature / C, sun, sum(planets)), margins  # type: ignore[arg-type]
+
+
+def hiding(margins: Array) -> set[str]:
+    """Return the names of the bodies that hide a star, given the margins of `delays`."""
+    least = margins.reshape(len(DEFLECTING), -1).min(axis=1, initial=0)
+    return {BODIES[index].name for index, m in zip(DEFLECTING, least, strict=True) if m < 0}
+
+
+def heliocentric_delay(star: Star, seconds: Array, observer: Array, bodies: SolarSystem) -> Array:
+    """Return a plane wave's light time from an observer to the Sun's centre."""
+    return dot(star.on_arrival(seconds, observer)[0], _offset(bodies, SUN, observer)) / C
 
 
 def emission_delay(observer: Array, bodies: SolarSystem) -> Array:
@@ -90,14 +120,21 @@ def clock_slowing(position: Array, velocity: Array, bodies: SolarSystem, inside:
     What that leaves out is 0.1 mm/s as a velocity. The potential of a body that the observer is
     inside is left out too, and its index is added to ``inside``.
     """
-    potential = bodies.small_bodies(position)
-    for index, body in enumerate(BODIES):
-        distance = norm(position - bodies.positions[index])
-        outside = ~(distance < _INSIDE * body.radius)
-        if not outside.all():
-            inside.add(index)
-        potential = potential + bodies.gm[index] * outside / dual.nonzero(distance)
-    return (potential + dot(velocity, velocity) / 2) / C2
+    distances = norm(_offsets(bodies.positions, position))
+    outside = ~(distances < _INSIDE * _per_body(_RADII, distances))
+    if not outside.all():
+        inside.update(np.flatnonzero(~outside.reshape(len(BODIES), -1).all(axis=1)).tolist())
+    potentials = _per_body(bodies.gm, distances) * outside / dual.nonzero(distances)
+    return (sum(potentials, bodies.small_bodies(position)) + dot(velocity, velocity) / 2) / C2
+
+
+def _offsets(positions: Array, observer: Array) -> Array:
+    """Return an observer's offset from each body, of shape ``(3, bodies, ...)``."""
+    return observer[:, None] - positions.swapaxes(0, 1)
+
+
+def _per_body(values: Sequence[float] | Array, like: Array) -> Array:
+    return np.reshape(values, (-1,) + (1,) * (like.ndim - 1))
 
 
 def _offset(bodies: SolarSystem, index: int, observer: Array) -> Array:
@@ -108,26 +145,28 @@ def _offset(bodies: SolarSystem, index: int, observer: Array) -> Array:
 
 
 def _shapiro(
-    bodies: SolarSystem,
-    index: int,
-    observer: Array,
-    line: Array,
-    nearness: Array,
-    hidden_by: set[str],
-) -> Array:
-    """Return minus one body's Shapiro delay, with the logarithm normalised to 1 au.
+    bodies: SolarSystem, observer: Array, line: Array, nearness: Array
+) -> tuple[Array, Array]:
+    """Return minus each body's Shapiro delay, with the logarithm normalised to 1 au, and margins.
 
     For a source at infinity the logarithm's argument is ``r + r.n``; here it has the source's
     distance too. Within the limb the delay stays as it is at the limb.
     """
-    body = BODIES[index]
-    offset = retarded(_offset(bodies, index, observer), bodies.velocities[index])
-    r, along = norm(offset), dot(offset, line)
-    # The source's distance from the body, in units of its distance from the observer.
-    s = dual.sqrt(1 + nearness * (2 * along + nearness * r * r))
-    excess = (r + (2 * along + nearness * r * r) / (1 + s)) * (2 * s / (1 + s + nearness * r))
-    outer = dual.at_least(r, body.radius)
-    limit = outer * limb_limit(body.radius, 1 / outer)
-    if np.any((excess.real < limit.real) & (r.real > _INSIDE * body.radius)):
-        hidden_by.add(body.name)
-    return (2 * bodies.gm[index] / (C2 * C)) * dual.log(dual.at_least(excess, limit) / AU)
+    positions, velocities = bodies.positions[_DEFLECTING], bodies.velocities[_DEFLECTING]
+    if dual.is_dual(observer):
+        positions = dual.pair(positions, velocities)
+    offset = retarded(_offsets(positions, observer), velocities.swapaxes(0, 1))
+    r, along = norm(offset), dot(offset, line[:, None])
+    if nearness.any():
+        # The source's distance from the body, in units of its distance from the observer.
+        reach = 2 * along + nearness * (r * r)
+        s = dual.sqrt(1 + nearness * reach)
+        excess = (r + reach / (1 + s)) * (2 * s / (1 + s + nearness * r))
+    else:
+        excess = r + along
+    radius = _per_body(_RADII[_DEFLECTING], r)
+    outer = dual.at_least(r, radius)
+    limit = outer * limb_limit(radius, 1 / outer)
+    margins = excess.real - np.where(r.real > _INSIDE * radius, limit.real, -AU)
+    strength = _per_body(np.take(bodies.gm, _DEFLECTING) * (2 / (C2 * C)), r)
+    return strength * dual.log(dual.at_least(excess, limit) * (1 / AU)), margins

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..constants import DAY
+from ..package_data import package_array
 from . import dual
 from .dates import Date
 from .vectors import Array
@@ -22,6 +23,8 @@ CACHE_BYTES = 256 * 2**20
 
 # JD 2451536.5, in days from J2000: the records of JPL's ephemerides begin on this grid.
 GRID_ORIGIN = -8.5
+
+PACKAGED_YEARS = (-14_632.5, 22_263.5)  # 1960 to 2060, out to whole pieces of 4 or 8 days
 
 _PIECES_AT_ONCE = 512
 
@@ -32,13 +35,15 @@ class Piecewise:
 
     The function gets the Chebyshev nodes of some pieces, with the pieces' starts as ``date.day``
     (shape ``(pieces, 1)``) and the nodes as ``date.fraction``, and returns an array of shape
-    ``(rows, pieces, nodes)``. Equal instances share their pieces.
+    ``(rows, pieces, nodes)``. Equal instances share their pieces. ``packaged`` names a file of the
+    package's data that holds those of PACKAGED_YEARS, ready fitted.
     """
 
     function: Callable[..., Array]
     arguments: tuple[Hashable, ...]
     days: float
     degree: int
+    packaged: str | None = None
 
     def __call__(self, date: Date, *, rates: bool = False, rows: slice = slice(None)) -> Array:
         """Return the rows at the dates; with ``rates``, as dual numbers with rates per second."""
@@ -48,17 +53,51 @@ class Piecewise:
         coefficients, slots = _CACHE.look_up(self, piece.astype(np.intp))
         return evaluate(coefficients[:, rows], slots, argument, self.days * DAY / 2, rates)
 
+    @property
+    def packaged_pieces(self) -> range:
+        """The numbers of the pieces that a packaged file holds."""
+        return range(*(round((day - GRID_ORIGIN) / self.days) for day in PACKAGED_YEARS))
+
+    def coefficients(self, pieces: Array) -> Array:
+        """Return what `fit` would, from the packaged file as far as that reaches."""
+        held = self.packaged_pieces
+        inside = (pieces >= held.start) & (pieces < held.stop)
+        if not (self.packaged and inside.any()):
+            return self.fit(pieces)
+        found = np.moveaxis(package_array(self.packaged)[pieces[inside] - held.start], 0, -1)
+        if inside.all():
+            return found
+        coefficients = np.empty((*found.shape[:2], pieces.size))
+        coefficients[..., inside], coefficients[..., ~inside] = found, self.fit(pieces[~inside])
+        return coefficients
+
     def fit(self, pieces: Array) -> Array:
         """Return the pieces' coefficients, of shape ``(powers, rows, pieces)``."""
-        nodes, to_chebyshev, to_powers = _fitting_matrices(self.degree)
         starts = GRID_ORIGIN + self.days * pieces[:, None]
-        values = self.function(*self.arguments, Date(starts, (nodes + 1) * (self.days / 2)))
-        # The two matrices' product is ill-conditioned, and so is a fit of the large constant part.
-        middle = values[..., len(nodes) // 2]
-        series = _multiply(to_chebyshev, np.moveaxis(values, -1, 0) - middle)
-        coefficients = _multiply(to_powers, series)
-        coefficients[0] += middle
-        return coefficients
+        date = Date(starts, node_days(self.degree, self.days))
+        return as_powers(*chebyshev_series(self.function(*self.arguments, date)))
+
+
+def node_days(degree: int, days: float) -> Array:
+    """Return a piece's Chebyshev nodes, in days from its start."""
+    return (_fitting_matrices(degree)[0] + 1) * (days / 2)
+
+
+def chebyshev_series(values: Array) -> tuple[Array, Array]:
+    """Return a constant, and the series of the rest, for values of shape ``(rows, pieces, nodes)``.
+
+    A fit of the large constant part would be ill-conditioned, and so would a direct one of powers.
+    """
+    _, to_chebyshev, _ = _fitting_matrices(values.shape[-1] - 1)
+    middle = values[..., values.shape[-1] // 2]
+    return middle, _multiply(to_chebyshev, np.moveaxis(values, -1, 0) - middle)
+
+
+def as_powers(constant: Array, series: Array) -> Array:
+    """Return what `chebyshev_series` gave as coefficients for `evaluate`."""
+    coefficients = _multiply(_fitting_matrices(len(series) - 1)[2], series)
+    coefficients[0] += constant
+    return coefficients
 
 
 def evaluate(coefficients: Array, slots: Array, argument: Array, unit: float, rates: bool) -> Array:
@@ -150,7 +189,7 @@ class _Store:
             self.first = min(self.first, low)
 
     def _append(self, table: Piecewise, pieces: Array) -> None:
-        new = table.fit(pieces)
+        new = table.coefficients(pieces)
         end = self.count + pieces.size
         if end > self.coefficients.shape[2]:
             grown = np.empty((*new.shape[:2], end + end // 4))

@@ -51,9 +51,7 @@ class SolarSystem:
     @classmethod
     def tabulated(cls, kernel: Kernel, tdb: Date) -> "SolarSystem":
         """Return the states from the cache, which is quicker over many dates."""
-        kernel.require(tdb)
-        states = Piecewise(_positions, (kernel,), PIECE_DAYS, 12)(tdb, rates=True)
-        states = states.reshape(len(BODIES), 3, *states.shape[1:])
+        states = body_positions(kernel, tdb, rates=True)
         return cls(kernel, tdb, states.real, dual.rate(states))
 
     @functools.cached_property
@@ -110,10 +108,8 @@ class SolarSystem:
         heliocentric = position - self.positions[SUN]
         height = dot(heliocentric, _ECLIPTIC_POLE)
         axial = norm(cross(heliocentric, _ECLIPTIC_POLE))
-        return sum(
-            gm / _ring_distance(radius, axial, height)
-            for gm, radius in zip(self._rings, RING_RADII, strict=True)
-        )  # type: ignore[return-value]
+        masses, radii = np.reshape([self._rings, RING_RADII], (2, -1) + (1,) * np.ndim(axial))
+        return sum(masses / _ring_distance(radii, axial, height))  # type: ignore[return-value]
 
     def _pole(self, index: int, figure: Figure) -> Array:
         if index == EARTH:  # the mean pole of date
@@ -122,12 +118,24 @@ class SolarSystem:
         return np.array(figure.pole)
 
 
+def body_positions(
+    kernel: Kernel, tdb: Date, *, rates: bool = False, only: int | None = None
+) -> Array:
+    """Return the bodies' positions, of shape ``(bodies, 3, *dates)``, or ``only`` one's."""
+    kernel.require(tdb)
+    table = Piecewise(_positions, (kernel,), PIECE_DAYS, 12)
+    if only is not None:
+        return table(tdb, rates=rates, rows=slice(3 * only, 3 * only + 3))
+    rows = table(tdb, rates=rates)
+    return rows.reshape(len(BODIES), 3, *rows.shape[1:])
+
+
 def _positions(kernel: Kernel, tdb: Date) -> Array:
     positions, _ = kernel.states(tdb)
     return positions.reshape(3 * len(BODIES), *positions.shape[2:])
 
 
-def _ring_distance(radius: float, axial: Array, height: Array) -> Array:
+def _ring_distance(radius: Array, axial: Array, height: Array) -> Array:
     """Return the arithmetic-geometric mean of the least and greatest distance to a ring.
 
     A ring's potential is GM over that mean (Gauss). The belts are wide, so the least distance is

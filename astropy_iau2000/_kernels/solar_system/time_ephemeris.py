@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from ..constants import C2, C4, DAY, L_B, L_C, L_G, TDB0, TT_MINUS_TAI
 from ..numerics.dates import Date
-from ..numerics.piecewise import Piecewise
+from ..numerics.piecewise import PACKAGED_YEARS, Piecewise
 from ..numerics.vectors import Array, dot
 from ..package_data import package_table
 from .bodies import EARTH, MOON
@@ -58,8 +58,11 @@ def local_minus_tdb(
     With s the TDB since the epoch and I the integral over TDB, B1.5 and IAU 2006 B3 give
     ``local = (1 - scaling) / (1 - L_B) * (s - I - position term)``.
     """
-    kernel.require(tdb)
-    periodic = Piecewise(_integral, (system, kernel), PIECE_DAYS, _DEGREE)(tdb)[0]
+    table, (earliest, latest) = integral_table(system, kernel), tdb.span()
+    # Packaged pieces need nothing of the kernel's file, whose first reading takes milliseconds.
+    if not (table.packaged and PACKAGED_YEARS[0] <= earliest and latest < PACKAGED_YEARS[1]):
+        kernel.require(tdb)
+    periodic = table(tdb)[0]
     offset = -TDB0 - (periodic + position_term) * ((1 - system.scaling) / (1 - L_B))
     if system.mean_rate == L_C:  # which is how L_B was chosen: TT and TDB do not drift apart
         return offset
@@ -71,6 +74,13 @@ def tdb_minus_local(system: LocalSystem, kernel: Kernel, local: Date) -> Array:
     """Return TDB - TT or TDB - TCL at the body's centre, for dates in TT or TCL."""
     first = -local_minus_tdb(system, kernel, local)
     return -local_minus_tdb(system, kernel, local.plus(first))
+
+
+@functools.lru_cache(maxsize=32)
+def integral_table(system: LocalSystem, kernel: Kernel) -> Piecewise:
+    """Return the integral, less its mean rate, as a function of TDB."""
+    packaged = "de440_geocentric_integral" if kernel.installed and system is GEOCENTRIC else None
+    return Piecewise(_integral, (system, kernel), PIECE_DAYS, _DEGREE, packaged)
 
 
 def _integrand(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:

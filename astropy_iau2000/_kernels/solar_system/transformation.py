@@ -5,6 +5,7 @@ for the Moon. Positions may be dual numbers, whose rates are velocities in the s
 """
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,16 +19,31 @@ from .potentials import SolarSystem
 from .time_ephemeris import LocalSystem
 
 _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
+_FEW_DATES = 100  # for which all rows at once cost less than those that are needed
 
 
 class Centre:
-    """The motion of a local system's origin at some dates, and the potentials there."""
+    """The motion of a local system's origin at some dates, and the potentials there.
 
-    def __init__(self, system: LocalSystem, kernel: Kernel, tdb: Date, rates: bool = False) -> None:
+    They are tabulated, or else computed from the ``bodies`` at those very dates.
+    """
+
+    def __init__(
+        self,
+        system: LocalSystem,
+        kernel: Kernel,
+        tdb: Date,
+        rates: bool = False,
+        bodies: SolarSystem | None = None,
+    ) -> None:
         kernel.require(tdb)
-        self._rows = functools.partial(
-            Piecewise(_tabulate, (system.body, kernel), PIECE_DAYS, 12), tdb, rates=rates
-        )
+        self._rows: Callable[..., Array]
+        if bodies is None:
+            table = Piecewise(_tabulate, (system.body, kernel), PIECE_DAYS, 12)
+            self._rows = functools.partial(table, tdb, rates=rates)
+        if bodies is not None or tdb.fraction.size <= _FEW_DATES:
+            whole = self._rows() if bodies is None else _at_the_dates(system.body, bodies, rates)
+            self._rows = lambda rows: whole[rows]
         self._stretch = (L_B - system.scaling) / (1 - L_B)  # of TDB's units to the local ones
         rows = self._rows(rows=slice(7))
         self.position, self.velocity, self.potential = rows[:3], rows[3:6], rows[6]
@@ -62,12 +78,12 @@ class Centre:
         velocity = dual.rate(local) / self._local_rate(r)
         return dual.pair(local.real + local.real * self._stretch, velocity)
 
-    def to_offset(self, local: Array) -> Array:
+    def to_offset(self, local: Array, passes: int = 3) -> Array:
         """Return the barycentric offset from the centre of such an event: `to_local`'s inverse."""
         position = local.real - local.real * (self._stretch / (1 + self._stretch))
         r = target = dual.with_value(local, position)
         # A pass gains eight digits at the Moon's distance, and five at 1000 au.
-        for _ in range(3):
+        for _ in range(passes):
             if dual.is_dual(local):
                 target = dual.pair(position, dual.rate(local) * self._local_rate(r))
             r = target - self._distortion(r)
@@ -83,12 +99,24 @@ class Centre:
 
 
 def _tabulate(body: int, kernel: Kernel, tdb: Date) -> Array:
-    """Return x, v, w_ext, a, B^i, da/dt and the symmetric part of B^ij.
+    return _motion(body, SolarSystem.exact(kernel, tdb))[0]
+
+
+def _at_the_dates(body: int, bodies: SolarSystem, rates: bool) -> Array:
+    """Return `_motion`'s rows; with ``rates``, all but those of the terms in c^-4 have theirs."""
+    rows, w_rate = _motion(body, bodies)
+    if not rates:
+        return rows
+    changes = np.concatenate([rows[3:6], rows[7:10], [w_rate], rows[13:16], 0 * rows[10:]])
+    return dual.pair(rows, changes)
+
+
+def _motion(body: int, bodies: SolarSystem) -> tuple[Array, Array]:
+    """Return x, v, w_ext, a, B^i, da/dt and the symmetric part of B^ij; and dw_ext/dt.
 
     The acceleration is the external potential's gradient, so Q^a, which is 4e-11 m/s2 for the
     Earth and would add 1e-23 s at the Moon's distance, is left out of B^ij.
     """
-    bodies = SolarSystem.exact(kernel, tdb)
     x, v = bodies.positions[body], bodies.velocities[body]
     external = bodies.potentials(x, without=body)
     w = external.scalar
@@ -105,4 +133,4 @@ def _tabulate(body: int, kernel: Kernel, tdb: Date) -> Array:
     linear = 4 * external.vector - v * (dot(v, v) / 2 + 3 * w)
     b = 2 * gradient - v[:, None] * a
     quadratic = [b[i, i] + w_rate / 2 if i == j else b[i, j] + b[j, i] for i, j in _PAIRS]
-    return np.concatenate([x, v, [w], a, linear, jerk, quadratic])
+    return np.concatenate([x, v, [w], a, linear, jerk, quadratic]), w_rate

@@ -1,0 +1,104 @@
+"""One source at many times: the correction is a smooth function of time, and is tabulated.
+
+The result is the direct one to a thousandth of its accuracy. Where that cannot be shown, near a
+body's limb or the end of a trajectory, each date is computed directly.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._bridge.times import Timing
+from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE
+from .._kernels.constants import C
+from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import BLOCK_SIZE, blockwise
+from .._kernels.numerics.crowded import Crowds
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array, dot
+from .._places.resolver import Place
+from .source import Source
+
+# Pieces, in days, over which the Earth's turning and a low orbit need no more than degree 5.
+_FOR_A_SITE, _FOR_AN_ORBIT = 1 / 64, 1 / 256
+
+
+class Correction(NamedTuple):
+    """A delay in seconds or, with ``rates``, a Doppler shift.
+
+    ``function(star, date, place, trial)`` gets blocks of a source's and a place's arrays, and
+    returns the correction and then the margins of `delays`. A trial is not reported.
+    """
+
+    function: Callable[[list[Array], Date, list[Array], bool], Sequence[Array]]
+    rates: bool = False
+
+    def evaluate(
+        self,
+        source: Source | None,
+        timing: Timing,
+        place: Place,
+        finish: Callable[[Date, Array], Sequence[Array]] = lambda _, value: [value],
+    ) -> list[Array]:
+        """Return the arrays that ``finish(date, correction)`` makes, for all the inputs."""
+        groups = source.arrays if source else [], timing.date, place.arrays
+        tabulated = None
+        if place.obstime is None and all(np.size(a) == 1 for a in (*groups[0], *groups[2])):
+            tabulated = self._tabulated(source, timing, place)
+
+        def kernel(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
+            date = Date(*parts)
+            if tabulated:
+                return finish(date, tabulated(star, date, state))
+            return finish(date, self.function(star, date, state, False)[0])
+
+        return blockwise(kernel, *groups, size=BLOCK_SIZE if tabulated else EPOCHS_AT_ONCE)
+
+    def _tabulated(
+        self, source: Source | None, timing: Timing, place: Place
+    ) -> Callable[[list[Array], Date, list[Array]], Array] | None:
+        """Return the correction by way of polynomials, if any piece of time has one."""
+        # An orbit is only as smooth as its samples, so its own light time stays out of the table.
+        sampled = place.motion is not None and not place.is_site and place.body is None
+        if timing.date.fraction.size == 1 or (sampled and not source):
+            return None
+        stars, states = (
+            [a.ravel() for a in each.arrays] if each else [] for each in (source, place)
+        )
+        towards = source.direction_at(np.mean(timing.date.span())) if source and sampled else None
+
+        def own_part(date: Date, state: list[Array], trial: bool) -> Array | float:
+            if towards is None:
+                return 0.0
+            position = place.local_position(state, date, timing.base, self.rates, trial)
+            return dot(dual.rate(position) if self.rates else position, towards) / C
+
+        def rest(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
+            value, *margins = self.function(star, Date(*parts), state, True)
+            return [value - own_part(Date(*parts), state, True), *margins]
+
+        try:
+            crowds = Crowds(
+                lambda nodes: blockwise(rest, stars, nodes, states, size=EPOCHS_AT_ONCE),
+                timing.date,
+                _FOR_AN_ORBIT if sampled else _FOR_A_SITE,
+                3e-7 / C if self.rates else 1e-12,
+            )
+        except ValueError:  # a node may lie outside the data; if a date does, it is refused there
+            return None
+
+        def correction(star: list[Array], date: Date, state: list[Array]) -> Array:
+            values, left = crowds(date)
+            values += own_part(date, state, False)
+            if left.any():
+                (values[left],) = blockwise(
+                    lambda s, parts, p: self.function(s, Date(*parts), p, False)[:1],
+                    stars,
+                    date.where(left),
+                    states,
+                    size=EPOCHS_AT_ONCE,
+                )
+            return values
+
+        return correction if crowds else None

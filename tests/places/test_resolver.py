@@ -1,0 +1,114 @@
+"""What every argument that means a place, or a source, does with Astropy's odder objects."""
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.coordinates import (
+    ITRS,
+    CartesianRepresentation,
+    EarthLocation,
+    SkyCoord,
+    SpectralCoord,
+)
+from astropy.time import Time
+from astropy.utils.masked import Masked
+
+import astropy_iau2000 as iau
+
+from ..cases import GPS, MOON_CENTRE, SITE, ephemeris_state
+
+TIME, STAR = Time("2024-03-01T06:00:00"), SkyCoord(150, -20, unit="deg")
+LATER = iau.RelativisticTime(TIME + 30 * u.day)
+STILL = GPS.without_differentials()
+TAKERS = {
+    "barycentric_time": lambda place, time: iau.barycentric_time(STAR, time, place).jd2,
+    "heliocentric_time": lambda place, time: iau.heliocentric_time(STAR, time, place).jd2,
+    "radial_velocity_measure": lambda place, time: iau.radial_velocity_measure(STAR, time, place),
+    "time_difference": lambda place, time: iau.time_difference("tdb", "tt", time, position=place),
+    "clock_rate": lambda place, time: iau.clock_rate(place, "tt", time=time),
+}
+
+
+def test_a_bodys_name_is_its_centre():
+    mars = iau.BCRS(CartesianRepresentation(ephemeris_state("mars", LATER.tdb)[0]))
+    for name, centre in (("Mars", mars), ("moon", MOON_CENTRE)):
+        by_name, given = (iau.barycentric_time(STAR, LATER.tdb, p) for p in (name, centre))
+        assert abs(by_name - given) < 0.02 * u.ns
+    with pytest.raises(ValueError, match="choose among sun, mercury"):
+        iau.barycentric_time(STAR, TIME, "vulcan")
+
+
+@pytest.mark.parametrize("frame", [iau.BCRS, iau.GCRS2000, ITRS])
+def test_a_stale_observer_without_a_velocity(frame):
+    stale = iau.GCRS2000(STILL, obstime=TIME).transform_to(frame())
+    iau.barycentric_time(STAR, TIME, stale)
+    with pytest.warns(iau.AccuracyWarning, match=r"obstime is not the time.* s of light time"):
+        iau.barycentric_time(STAR, LATER.tdb, stale)
+
+
+def test_the_size_of_that_warning():
+    stale = SITE.get_itrs(TIME).transform_to(iau.BCRS())
+    # The Earth goes 77.5 million km in 30 days.
+    with pytest.warns(iau.AccuracyWarning, match=r"some 7\.7\de\+07 km"):
+        iau.barycentric_time(STAR, LATER.tdb, stale)
+
+
+def test_points_that_stay_put_are_never_stale():
+    for place, same in (
+        (SITE.get_itrs(TIME), SITE),
+        (iau.GCRS2000(STILL * 0, obstime=TIME), "earth"),
+    ):
+        held, right = (iau.barycentric_time(STAR, LATER, p) for p in (place, same))
+        assert abs(held - right) < 0.02 * u.ns
+
+
+@pytest.mark.parametrize("scale", ["tt", "tdb"])
+def test_a_state_is_moved_on_for_a_fraction_of_a_second(scale):
+    earlier = iau.GCRS2000(GPS, obstime=TIME - 0.5 * u.s)
+    moved = STILL + GPS.differentials["s"].to_cartesian() * (0.5 * u.s)
+    expected = iau.barycentric_time(STAR, TIME, iau.GCRS2000(moved))
+    ahead = iau.time_difference(scale, "tt", TIME, position=iau.GCRS2000(moved))
+    time = Time(TIME.tt.jd1, TIME.tt.jd2 + ahead.to_value(u.day), format="jd", scale=scale)
+    assert abs(iau.barycentric_time(STAR, time, earlier) - expected) < 0.02 * u.ns  # it was 6 us
+
+
+@pytest.mark.parametrize("taker", TAKERS)
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_a_place_that_is_not_finite(taker, bad):
+    speeds = dict.fromkeys(("v_x", "v_y", "v_z"), [1, 1] * u.km / u.s)
+    orbit = iau.GCRS2000(x=[bad, 7e3] * u.km, y=[0, 0] * u.km, z=[0, 0] * u.km, **speeds)
+    for place in (orbit, EarthLocation([bad, 6378], [0, 0], [0, 0], unit="km")):
+        with pytest.raises(ValueError, match="NaN or infinity"):
+            TAKERS[taker](place, TIME)
+
+
+@pytest.mark.parametrize("data", [GPS, STILL])
+def test_a_mask_on_an_observers_obstime(data):
+    obstime = Time(Masked([60370.25, 60370.25], [False, True]), format="mjd")
+    arrival = iau.barycentric_time(STAR, TIME, iau.GCRS2000(data, obstime=obstime))
+    assert arrival.mask.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("frame", ["icrs", "fk5", "galactic"])
+def test_a_source_in_an_offset_frame(frame):
+    offset = STAR.transform_to(SkyCoord(149, -21, unit="deg").transform_to(frame).skyoffset_frame())
+    found, expected = (iau.barycentric_time(source, TIME, SITE) for source in (offset, STAR))
+    assert abs(found - expected) < 0.02 * u.ns
+
+
+@pytest.mark.parametrize("convention", ["radio", "optical", "relativistic", None])
+def test_a_spectral_coordinate_keeps_its_convention(convention):
+    rest, seen = 1420.405752 * u.MHz, 1402.084 * u.MHz
+    line = SpectralCoord(seen, doppler_rest=rest)
+    if convention:
+        line = line.to(u.km / u.s, doppler_convention=convention)
+    found, expected = (
+        iau.radial_velocity_measure(STAR, TIME, SITE, z=z) for z in (line, float(rest / seen) - 1)
+    )
+    assert abs(found - expected) < 1 * u.um / u.s
+
+
+def test_a_spectral_coordinate_that_says_too_little():
+    for line, words in ((1402 * u.MHz, "doppler_rest"), (3 * u.km / u.s, "doppler_convention")):
+        with pytest.raises(ValueError, match=words):
+            iau.radial_velocity_measure(STAR, TIME, SITE, z=SpectralCoord(line))
