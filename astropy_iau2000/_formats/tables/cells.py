@@ -1,6 +1,8 @@
 """Columns as text, with no digit lost."""
 
+import itertools
 import json
+import re
 
 import erfa
 import numpy as np
@@ -8,7 +10,8 @@ from astropy.time import Time
 
 from ..._kernels.constants import DAY
 from ..._kernels.numerics.vectors import Array
-from .sheet import Field, text_array
+from .codes import cells_of, digits_of, side_by_side
+from .sheet import Field, as_strings, text_array
 
 _DECIMALS = 16  # of a day: 9 ps
 _RESOLUTION = 2e-11  # s: what rounding does to a two-part date
@@ -26,27 +29,15 @@ def number_cells(values: Array) -> list[str]:
     return cells
 
 
-def julian_cells(time: Time) -> list[str]:
+def julian_cells(time: Time) -> Array:
     """Return Julian dates in decimal, to the resolution of a Time."""
-    plain = time.unmasked
-    day, rest = np.divmod(np.ravel(plain.jd1), 1)
-    units = sum(np.rint(part * 10**_DECIMALS).astype(np.int64) for part in (rest, plain.jd2))
-    carry, units = np.divmod(units, 10**_DECIMALS)
-    parts = zip((day.astype(np.int64) + carry).tolist(), units.tolist(), strict=True)
-    return _blanked([f"{whole}.{decimals:0{_DECIMALS}d}" for whole, decimals in parts], time)
+    return as_strings(_julian(time))
 
 
-def iso_cells(time: Time) -> tuple[list[str], bool]:
+def iso_cells(time: Time) -> tuple[Array, bool]:
     """Return ISO 8601 dates to the nanosecond, and whether they keep all that the times hold."""
-    scale = time.scale.upper().encode()
-    jd1, jd2 = np.ravel(time.unmasked.jd1), np.ravel(time.unmasked.jd2)
-    year, month, day, clock, _ = erfa.ufunc.d2dtf(scale, 9, jd1, jd2)
-    date = year, month, day, clock["h"], clock["m"]
-    back1, back2, _ = erfa.ufunc.dtf2d(scale, *date, clock["s"] + clock["f"] / 1e9)
-    whole = bool((abs((back1 - jd1) + (back2 - jd2)) * DAY < _RESOLUTION).all())
-    parts = zip(*(part.tolist() for part in (*date, clock["s"], clock["f"])), strict=True)
-    cells = ["%04d-%02d-%02dT%02d:%02d:%02d.%09d" % part for part in parts]  # noqa: UP031 (faster)
-    return _blanked(cells, time), whole
+    cells, whole = _iso(time)
+    return as_strings(cells), whole
 
 
 def as_text(field: Field) -> Field:
@@ -56,12 +47,45 @@ def as_text(field: Field) -> Field:
     if not field.is_time:
         return field._replace(values=text_array(number_cells(field.values)))
     time = field.values
-    cells, whole = ([], False) if time.format in ("jd", "mjd") else iso_cells(time)
-    cells = cells if whole else julian_cells(time)
-    return field._replace(values=text_array(cells), scale=time.scale.replace("local", "tcl"))
+    cells, whole = (None, False) if time.format in ("jd", "mjd") else _iso(time)
+    cells = cells if whole else _julian(time)
+    return field._replace(values=cells, scale=time.scale.replace("local", "tcl"))
 
 
-def _blanked(cells: list[str], time: Time) -> list[str]:
-    for row in np.flatnonzero(time.mask):
-        cells[row] = ""
+def _julian(time: Time) -> Array:
+    plain = time.unmasked
+    day, rest = np.divmod(np.ravel(plain.jd1), 1)
+    units = sum(np.rint(part * 10**_DECIMALS).astype(np.int64) for part in (rest, plain.jd2))
+    carry, units = np.divmod(units, 10**_DECIMALS)
+    numbers = day.astype(np.int64) + carry, units
+    return _spelled(f"%d.%0{_DECIMALS}d", numbers, time)
+
+
+def _iso(time: Time) -> tuple[Array, bool]:
+    scale = time.scale.upper().encode()
+    jd1, jd2 = np.ravel(time.unmasked.jd1), np.ravel(time.unmasked.jd2)
+    year, month, day, clock, _ = erfa.ufunc.d2dtf(scale, 9, jd1, jd2)
+    date = year, month, day, clock["h"], clock["m"]
+    back1, back2, _ = erfa.ufunc.dtf2d(scale, *date, clock["s"] + clock["f"] / 1e9)
+    whole = bool((abs((back1 - jd1) + (back2 - jd2)) * DAY < _RESOLUTION).all())
+    numbers = *date, clock["s"], clock["f"]
+    return _spelled("%04d-%02d-%02dT%02d:%02d:%02d.%09d", numbers, time), whole
+
+
+def _spelled(form: str, numbers: tuple[Array, ...], time: Time) -> Array:
+    """Return ``form % row`` for each row of whole numbers, and nothing where there is no time."""
+    fields = re.findall(r"%(\d*)d([^%]*)", form)
+    ends = [(int(own.min(initial=own.max(initial=0))), int(own.max(initial=0))) for own in numbers]
+    widths = [
+        {len(f"{end:{field[0]}d}") for end in own} for field, own in zip(fields, ends, strict=True)
+    ]
+    if all(len(own) == 1 for own in widths) and min(ends)[0] >= 0:
+        digits = map(digits_of, numbers, map(min, widths))
+        marks = (mark.encode() for _, mark in fields)
+        cells = cells_of(side_by_side(itertools.chain(*zip(digits, marks, strict=True))))
+    else:
+        cells = np.array(
+            [form % row for row in zip(*(n.tolist() for n in numbers), strict=True)], "S"
+        )
+    cells[np.flatnonzero(time.mask)] = b""
     return cells

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
+from ..._kernels.constants import DAY
 from ..._kernels.numerics.vectors import Array
+from .codes import as_bytes, codes_of
 from .sheet import CellError, refuse_cells, shapes
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -67,13 +69,18 @@ def read_calendar(cells: Array, order: str | None) -> Calendar:
     """Return the parts of dates; ``order`` is "dmy" or "mdy". Empty cells get 2000-01-01."""
     parts = np.zeros((len(Calendar._fields), cells.size))
     parts[:3] = [[2000], [1], [1]]
-    for shape, rows in _by_shape(cells):
+    encoded = as_bytes(cells)
+    for shape, rows in _by_shape(cells if encoded is None else encoded):
         match = _match(shape)
         if match is None:
             raise CellError(rows[0], cells[rows[0]], _NOT_A_DATE)
-        codes = cells[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(rows.size, -1)
+        if encoded is None:
+            codes = cells[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(rows.size, -1)
+        else:
+            codes = codes_of(encoded[rows])
+        chosen = slice(None) if rows.size == cells.size else rows
         for part, values in zip(parts, _parts(match, codes), strict=True):
-            part[rows] = values
+            part[chosen] = values
     *whole, second, offset, zoned, clocked, unordered = parts
     year, month, day, hour, minute = (part.astype(np.int32) for part in whole)
     flags = (flag > 0 for flag in (zoned, clocked, unordered))
@@ -87,12 +94,24 @@ def julian_dates(calendar: Calendar, cells: Array, scale: str) -> tuple[Array, A
     bad = (status < 0) | (calendar.hour > 23) | (calendar.minute > 59)
     refuse_cells(bad | (abs(calendar.offset) > 14 * 60), cells, "is no real date. Correct it.")
     days, minutes = np.divmod(60 * calendar.hour + calendar.minute - calendar.offset, 1440)
-    year, month, day, _, _ = erfa.ufunc.jd2cal(zero, mjd + days)
-    clock = *np.divmod(minutes, 60), calendar.second
-    jd1, jd2, status = erfa.ufunc.dtf2d(scale.upper().encode(), year, month, day, *clock)
+    jd1, jd2 = zero + (mjd + days), (60.0 * minutes + calendar.second) / DAY
+    rows = np.flatnonzero(_unusual_days(jd1, scale) | (calendar.second >= 60))
+    clock = *np.divmod(minutes[rows], 60), calendar.second[rows]
+    _, jd2[rows], status[rows] = _on_days(scale, jd1[rows], *clock)
     fault = f"is past the end of its minute: {scale.upper()} has no leap second there. Correct it."
     refuse_cells(status >= 2, cells, fault)
     return jd1, jd2
+
+
+def _unusual_days(midnights: Array, scale: str) -> Array:
+    """Return which days have not 86400 seconds; ERFA is slow to say that for each of many rows."""
+    days = np.unique(midnights)
+    return np.isin(midnights, days[_on_days(scale, days, 12, 0, 0.0)[1] != 0.5])
+
+
+def _on_days(scale: str, midnights: Array, *clock: Array | float) -> tuple[Array, Array, Array]:
+    year, month, day, _, _ = erfa.ufunc.jd2cal(midnights, 0.0)
+    return erfa.ufunc.dtf2d(scale.upper().encode(), year, month, day, *clock)
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -110,8 +129,7 @@ def _month(name: str) -> int:
 
 def _by_shape(cells: Array) -> Iterator[tuple[str, Array]]:
     """Yield each shape but the empty one with its rows, in order of first appearance."""
-    known: dict[str, int] = {}
-    index = np.array([known.setdefault(shape, len(known)) for shape in shapes(cells)])
+    known, index = shapes(cells)
     order, ends = np.argsort(index, kind="stable"), np.bincount(index).cumsum()
     for shape, start, end in zip(known, [0, *ends], ends, strict=False):
         if shape:
@@ -123,8 +141,10 @@ def _parts(match: re.Match[str], codes: Array) -> tuple[Array | float, ...]:
     found = match.groupdict()
 
     def number(group: str) -> Array:
-        digits = codes[:, slice(*match.span(group))] - ord("0")
-        return digits @ 10.0 ** np.arange(digits.shape[1])[::-1]
+        total = np.zeros(())
+        for place in range(*match.span(group)):
+            total = 10 * total + (codes[:, place] - ord("0"))
+        return total
 
     month = _month(found["name"]) if found.get("name") else number("month")
     hour = number("hour")

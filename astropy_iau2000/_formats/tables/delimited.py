@@ -1,4 +1,4 @@
-"""The rows of a table in text: CSV, TSV, space-separated, or the body of an ECSV file."""
+"""The rows of any table in text: CSV, TSV, space-separated, or the body of an ECSV file."""
 
 import array
 import csv
@@ -9,15 +9,26 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..._kernels.numerics.vectors import Array
+from .codes import codes_of
 from .layout import COMMENT, Layout, find_layout, is_value, quote_dates, split
 from .numbers import EITHER_WAY, NUMBER
 from .progress import progress
-from .sheet import Field, Sheet, caution, check_size, text_array
+from .sheet import Field, Sheet, as_strings, caution, check_size, text_array
+from .splitting import split_tidy
 
 _CELLS_AT_ONCE = 4000  # more are slower, as they wake the garbage collector
+_TIDY_CELLS_AT_ONCE = 40_000
 _UNUSUAL_START = re.compile(r'\n(?! *"?[\w+.-])')
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?[\d.]*\d,\d+([eE][-+]?\d+)?")
 _QUOTED_OR_TAB = re.compile(r'("[^"]*")|\t')
+
+
+class RowError(ValueError):
+    """A row that cannot be read: its line, and its number of cells if it could be split."""
+
+    def __init__(self, message: str, line: int, cells: int | None = None) -> None:
+        super().__init__(message)
+        self.line, self.cells = line, cells
 
 
 def read_delimited(lines: list[str], path: str, time_column: str | None) -> Sheet:
@@ -27,8 +38,9 @@ def read_delimited(lines: list[str], path: str, time_column: str | None) -> Shee
     fields: dict[str, Field] = {}
     described = itertools.zip_longest(layout.names, layout.units, columns, fillvalue="")
     for place, (name, unit, cells) in enumerate(described, 1):
-        cells = np.strings.strip(cells)
-        if name or (cells != "").any():
+        if cells.dtype.kind != "S" or ord(" ") in codes_of(cells):
+            cells = np.strings.strip(cells)
+        if name or np.strings.str_len(cells).any():
             name = name or f"column_{place}"
             name = f"{name} ({place})" if name in fields else name
             fields[name] = Field(cells, unit.strip(" []()-="), untyped=True)
@@ -40,23 +52,38 @@ def read_delimited(lines: list[str], path: str, time_column: str | None) -> Shee
 
 
 def _has_decimal_commas(columns: list[Array], separator: str) -> bool:
-    cells = [cell for column in columns for cell in column[:1000].tolist()]
+    cells = [cell for column in columns for cell in as_strings(column[:1000]).tolist()]
     commas = list(filter(_DECIMAL_COMMA.fullmatch, cells))
-    if separator == ";":
+    if separator == ";" or not commas:
         return bool(commas)
     points = sum("." in cell and NUMBER.fullmatch(cell) is not None for cell in cells)
     return sum(not EITHER_WAY.fullmatch(cell) for cell in commas) > points
 
 
+def read_known(
+    lines: list[tuple[int, str]], names: list[str], separator: str, path: str, needed: int
+) -> list[Array]:
+    """Return the stripped columns of a known format, whose reader has picked the numbered rows.
+
+    A row with fewer cells than are ``needed``, or with more than the names, is a `RowError`.
+    """
+    if not lines:
+        return [text_array([]) for _ in names]
+    in_place = [""] * lines[-1][0]
+    for number, line in lines:
+        in_place[number - 1] = line
+    layout = Layout(separator, names, [], lines[0][0] - 1, comments=False, needed=needed)
+    return [as_strings(np.strings.strip(cells)) for cells in read_rows(in_place, layout, path)[0]]
+
+
 def read_rows(lines: list[str], layout: Layout, path: str) -> tuple[list[Array], Array]:
-    """Return the cells of each column, and the line on which each row begins."""
-    width = len(layout.names)
-    check_size(path, len(lines) - layout.start - 1, width)
-    records, parts = _Records(lines, layout, path), []
-    with progress(len(lines), "Reading", "lines") as bar:
+    """Return each column, as strings or bytes, and the line on which each row begins."""
+    check_size(path, len(lines) - layout.start - 1, len(layout.names))
+    records = _Records(lines, layout, path)
+    parts: list[list[Array]] = []
+    with progress(len(lines), "Reading", "lines", shown=layout.needed is None) as bar:
         while (start := records.position) < len(lines):
-            if rows := records.take(_CELLS_AT_ONCE // width + 1):
-                parts.append([text_array(cells) for cells in zip(*rows, strict=True)])
+            parts += records.take()
             bar.update(records.position - start)
     if not parts:
         raise ValueError(f"{path} has a header but no rows.")
@@ -65,7 +92,12 @@ def read_rows(lines: list[str], layout: Layout, path: str) -> tuple[list[Array],
             f"{path}: {len(records.short):,} of its rows, first at line {records.short[0]}, have "
             "too few cells. Their last cells are taken as empty; check that none has slipped."
         )
-    return list(map(np.concatenate, zip(*parts, strict=True))), np.array(records.numbers)
+    return list(map(_joined, zip(*parts, strict=True))), np.array(records.numbers)
+
+
+def _joined(parts: tuple[Array, ...]) -> Array:
+    mixed = len({part.dtype.kind for part in parts}) > 1
+    return np.concatenate(list(map(as_strings, parts)) if mixed else parts)
 
 
 class _Records:
@@ -75,17 +107,32 @@ class _Records:
         self._lines, self._layout, self._path = lines, layout, path
         self._first_line = 0  # of the row that is being read, or 0 between rows
         self.position = layout.start  # how many lines have been read
-        self.numbers = array.array("l")
+        self.numbers = array.array("q")
         self.short: list[int] = []
 
-    def take(self, count: int) -> list[list[str]]:
-        """Return the rows that begin in the next lines."""
-        end = min(self.position + count, len(self._lines))
+    def take(self) -> Iterator[list[Array]]:
+        """Yield the columns of the rows that begin in the next lines, in one part or several."""
+        names = self._layout.names
+        lines = self._lines[self.position : self.position + _TIDY_CELLS_AT_ONCE // len(names) + 1]
+        while len(lines) > 1 and not lines[-1]:
+            lines.pop()
+        end = self.position + len(lines)
+        if columns := split_tidy(lines, self._layout.separator, names):
+            self._pass(end)
+            yield columns
+        while self.position < end:
+            if rows := self._rows(min(self.position + _CELLS_AT_ONCE // len(names) + 1, end)):
+                yield [text_array(cells) for cells in zip(*rows, strict=True)]
+
+    def _rows(self, end: int) -> list[list[str]]:
         if (rows := self._regular(self._lines[self.position : end])) is None:
             return list(self._one_by_one(end))
-        self.numbers.extend(range(self.position + 1, end + 1))
-        self.position = end
+        self._pass(end)
         return rows
+
+    def _pass(self, end: int) -> None:
+        self.numbers.frombytes(np.arange(self.position + 1, end + 1, dtype=np.int64).tobytes())
+        self.position = end
 
     def _reader(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
         separator = self._layout.separator
@@ -107,7 +154,9 @@ class _Records:
     def _one_by_one(self, end: int) -> Iterator[list[str]]:
         names, loose = self._layout.names, self._layout.comments
         try:
-            for row in self._reader(self._feed(end)):
+            lines = self._feed(end)
+            alone = (next(self._reader([line])) for line in lines)
+            for row in self._reader(lines) if self._layout.needed is None else alone:
                 if not (loose and row == names):  # joined files repeat their header
                     yield row if len(row) == len(names) and row[-1] else self._mended(row)
                     self.numbers.append(self._first_line)
@@ -144,20 +193,23 @@ class _Records:
 
     def _mended(self, row: list[str]) -> list[str]:
         width, spaced = len(self._layout.names), self._layout.separator == " "
-        if spaced and any(row[width:]):
+        needed = self._layout.needed
+        if spaced and any(row[width:]) and not needed:
             row = split(quote_dates(self._lines[self._first_line - 1]), " ")
         if spaced and not self._lines[self._first_line - 1].rstrip().endswith('""') and not row[-1]:
             row = row[:-1]  # spaces at the end of the line
         if any(cell.strip() for cell in row[width:]):
             remedy = "Put quotes round a cell that holds the separator."
-        elif len(row) < width and (spaced or not self._layout.comments):
+        elif len(row) < (needed or (width if spaced or not self._layout.comments else 0)):
             remedy = 'Write "" for an empty cell; or the file is cut short.'
         else:
-            if any(self._layout.names[len(row) :]):
+            if any(self._layout.names[len(row) :]) and not needed:
                 self.short.append(self._first_line)
             return (row + [""] * width)[:width]
-        raise self._error(f"it has {len(row)} cells, and the header has {width}. {remedy}")
+        raise self._error(
+            f"it has {len(row)} cells, and the header has {width}. {remedy}", len(row)
+        )
 
-    def _error(self, fault: str) -> ValueError:
+    def _error(self, fault: str, cells: int | None = None) -> RowError:
         place = f"row {len(self.numbers) + 1} (line {self._first_line})"
-        return ValueError(f"{self._path}, {place}: {fault}")
+        return RowError(f"{self._path}, {place}: {fault}", self._first_line, cells)

@@ -4,6 +4,7 @@ Astropy's reader rounds a date's digits to a double, names no row in an error, a
 million rows. So it is left only the files with objects other than Quantities and plain Times.
 """
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .delimited import read_rows
 from .from_astropy import sheet_of
 from .labels import time_label
 from .layout import Layout, split
-from .numbers import numbers_of
+from .numbers import doubles, numbers_of
 from .sheet import CellError, Field, Sheet, refuse_cells, text_array
 
 _OBJECTS = "__serialized_columns__"
@@ -71,13 +72,17 @@ def _is_simple(stored: dict[str, Any]) -> bool:
 
 def _as_declared(sheet: Sheet, name: str, datatype: str) -> Field:
     field = sheet.fields[name]
-    cells, empty = field.values, field.values == ""
     if datatype == "string":
         return field
     label = time_label(name)
     has_date = label.is_time or label.form or name == sheet.meta.get("time_column")
     if datatype in ("float64", "float128") and has_date and not name.endswith((".jd1", ".jd2")):
         return field._replace(untyped=True)
+    if datatype == "float64":
+        with contextlib.suppress(ValueError):  # and the search for the cell at fault follows
+            empty, values = np.strings.str_len(field.stored) == 0, doubles(field.stored)
+            return field._replace(values=np.ma.array(np.where(empty, 0.0, values), mask=empty))
+    cells, empty = field.values, field.values == ""
     try:
         if datatype == "bool":
             known = np.isin(cells, text_array(["True", "False", "1", "0", ""]))

@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 
+from ..._kernels.numerics.vectors import Array
+from .codes import codes_of
 from .numbers import NUMBER
 from .sheet import Sheet, text_array
 
@@ -25,8 +27,14 @@ def without_guards(sheet: Sheet) -> Sheet:
     """Take the guards off the names and the cells of delimited text, as a spreadsheet does."""
     fields = {}
     for name, field in sheet.fields.items():
-        if field.is_text and np.strings.startswith(field.values, "'").any():
+        if field.is_text and _has_apostrophes(field.stored):
             field = field._replace(values=text_array(list(map(unguarded, field.values.tolist()))))
         fields[unguarded(name)] = field
     sheet.fields = fields
     return sheet
+
+
+def _has_apostrophes(cells: Array) -> bool:
+    if cells.dtype.kind == "S":
+        return ord("'") in codes_of(cells)[:, 0]
+    return bool(np.strings.startswith(cells, "'").any())

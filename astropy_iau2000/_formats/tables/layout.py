@@ -1,6 +1,8 @@
 """Where the table is in a text file: its separator, its header, and its first row."""
 
 import csv
+import dataclasses
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -28,14 +30,16 @@ class Layout(NamedTuple):
     units: list[str]
     start: int  # the index of the line after the header
     comments: bool = True  # whether rows may be mixed with comments
+    needed: int | None = None  # in a known format, with one line a row: the cells that it must have
 
 
-class _Row(NamedTuple):
+@dataclasses.dataclass
+class _Row:
     line: int
     cells: list[str]
     commented: bool
 
-    @property
+    @functools.cached_property
     def values(self) -> int:
         return sum(map(is_value, self.cells))
 
@@ -47,9 +51,11 @@ class _Row(NamedTuple):
 def find_layout(lines: list[str], path: str, time_column: str | None) -> Layout:
     """Return the likeliest reading: a row of names, one of them a time's, above rows as wide."""
     sample = _sample(lines)
+    absent = [mark for mark in _SEPARATORS.strip() if not any(mark in line for _, line in sample)]
     readings = [
         reading
         for separator in _SEPARATORS
+        if separator not in absent[1:]  # which would all give the same reading
         for reading in _readings(_rows(sample, separator), separator, time_column)
     ]
     first = next((line.strip() for _, line in sample if not COMMENT.match(line)), "")
@@ -116,9 +122,11 @@ def _readings(
         below = list(itertools.islice((r for r in below if not r.commented), _ROWS_COMPARED))
         wanted = (time_column or "").casefold().split(",")
         named = any(time_label(n).is_time or (n and n.casefold() in wanted) for n in names)
-        fits = 2 * sum(_fits(r, names, separator) for r in below) >= len(below)
         adjoins = bool(below) and below[0].values > 0
-        if (named or (fits and adjoins)) and (fits or not row.commented):
+        if not (named or adjoins):
+            continue
+        fits = 2 * sum(_fits(r, names, separator) for r in below) >= len(below)
+        if fits or (named and not row.commented):
             plain = not row.values, not row.commented, separator != " ", not _is_units(row)
             merits = named, fits, adjoins, *plain, row.filled, -index
             yield merits, Layout(separator, names, units, start)

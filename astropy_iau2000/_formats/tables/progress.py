@@ -2,14 +2,15 @@
 
 import shutil
 from collections.abc import Iterator
-
-from tqdm import tqdm
+from typing import Any
 
 BLOCK = 50_000  # rows between two steps of a bar
 
 
-def progress(total: int, activity: str, unit: str = "rows") -> tqdm:
+def progress(total: int, activity: str, unit: str = "rows", shown: bool = True) -> Any:
     """Return a bar that shows at once for many rows, and else when a second has passed."""
+    from tqdm import tqdm
+
     width, height = shutil.get_terminal_size()
     return tqdm(
         total=total,
@@ -17,16 +18,16 @@ def progress(total: int, activity: str, unit: str = "rows") -> tqdm:
         unit=f" {unit}",
         unit_scale=total > BLOCK,
         delay=0 if total > BLOCK else 1,
-        disable=None,
+        disable=None if shown else True,
         leave=False,
         ncols=width - 1,
         nrows=height,
     )
 
 
-def blocks(total: int, activity: str) -> Iterator[slice]:
+def blocks(total: int, activity: str, size: int = BLOCK) -> Iterator[slice]:
     """Yield the rows a block at a time, and show how many are done."""
     with progress(total, activity) as bar:
-        for start in range(0, total, BLOCK):
-            yield slice(start, start + BLOCK)
-            bar.update(min(BLOCK, total - start))
+        for start in range(0, total, size):
+            yield slice(start, start + size)
+            bar.update(min(size, total - start))

@@ -5,6 +5,7 @@ every row. Here text has NumPy's variable width, and stays as it was typed until
 """
 
 import dataclasses
+import functools
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._kernels.numerics.vectors import Array
+from .codes import as_bytes, cells_of, codes_of, pieces
 
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
@@ -21,24 +23,40 @@ MAX_CELLS = 100_000_000
 TEXT = np.dtypes.StringDType()
 
 
-class Field(NamedTuple):
-    """A column: text (empty where missing), numbers (masked where missing), or a Time."""
-
+class _Column(NamedTuple):
     values: Any
     unit: str = ""
     description: str = ""
     untyped: bool = False  # text from a file that does not say whether it stands for numbers
     scale: str = ""  # the time scale, where the values and the name do not give it
+    position: str = ""  # where the times are reckoned, if the file says, as in FITS: TOPOCENTER
+
+
+class Field(_Column):
+    """A column: text (empty where missing), numbers (masked where missing), or a Time.
+
+    Text may be given as the bytes of `.codes`. It becomes strings only if ``values`` is asked for.
+    """
+
+    @property
+    def stored(self) -> Any:
+        """The values as they were given."""
+        return self[0]
+
+    @functools.cached_property
+    def values(self) -> Any:
+        """The values, with any text as strings."""
+        return as_strings(self.stored) if self.is_text else self.stored
 
     @property
     def is_time(self) -> bool:
         """Whether the values are a Time."""
-        return isinstance(self.values, Time)
+        return isinstance(self.stored, Time)
 
     @property
     def is_text(self) -> bool:
         """Whether the values are text."""
-        return not self.is_time and self.values.dtype.kind == "T"
+        return not self.is_time and self.stored.dtype.kind in "ST"
 
 
 @dataclasses.dataclass
@@ -55,7 +73,7 @@ class Sheet:
     decimal_commas: bool = False  # whether the file as a whole shows that its mark is a comma
 
     def __len__(self) -> int:
-        return len(next(iter(self.fields.values())).values)
+        return len(next(iter(self.fields.values())).stored)
 
     def where(self, row: int) -> str:
         """Return a row's place, for messages. Rows count from 1, below the header."""
@@ -122,17 +140,38 @@ def text_array(cells: Any) -> Array:
     return np.array(cells, dtype=TEXT)
 
 
-def shapes(cells: Array) -> list[str]:
-    """Return the cells with 9 for every digit. A million cells have few shapes to examine."""
-    if not cells.size:
-        return []
-    return "\0".join(cells.tolist()).encode().translate(_NINES).decode().split("\0")
+def as_strings(cells: Array) -> Array:
+    """Return text as strings of variable width, whether it is that or bytes."""
+    return cells.astype(TEXT) if cells.dtype.kind == "S" else cells
+
+
+def shapes(cells: Array) -> tuple[list[str], Array]:
+    """Return the shapes, in order of first appearance, and the index of each cell's among them.
+
+    A shape has 9 for every digit. A million cells have few shapes to examine.
+    """
+    known: dict[str, int] = {}
+    index = np.empty(cells.size, np.intp)
+    for rows in pieces(cells.size):
+        found, repeats = _runs_of_shapes(cells[rows])
+        numbers = {shape: known.setdefault(shape, len(known)) for shape in dict.fromkeys(found)}
+        index[rows] = np.repeat(list(map(numbers.__getitem__, found)), repeats)
+    return list(known), index
 
 
 def distinct_shapes(cells: Array) -> set[str]:
     """Return the shapes that occur."""
-    starts = range(0, cells.size, 10_000)  # in pieces that stay in the processor's cache
-    return {shape for start in starts for shape in set(shapes(cells[start : start + 10_000]))}
+    return set().union(*(_runs_of_shapes(cells[rows])[0] for rows in pieces(cells.size)))
+
+
+def _runs_of_shapes(cells: Array) -> tuple[list[str], Array | int]:
+    """Return the cells' shapes, and for how many cells in a row each stands."""
+    if (encoded := as_bytes(cells)) is None:
+        return [cell.encode().translate(_NINES).decode() for cell in cells.tolist()], 1
+    codes = codes_of(encoded)
+    nines = cells_of(np.maximum(codes, (codes - np.uint8(ord("0")) < 10) * np.uint8(ord("9"))))
+    starts = np.flatnonzero(np.append(True, nines[1:] != nines[:-1]))
+    return list(map(bytes.decode, nines[starts].tolist())), np.diff(starts, append=cells.size)
 
 
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)

@@ -1,8 +1,9 @@
 """Writing CSV and ECSV. Astropy writes the ECSV header; its rows take it a minute a million."""
 
 import io
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from astropy import units as u
 from astropy.table import Column, Table
 from astropy.time import Time
 
+from ..._kernels.numerics.vectors import Array
 from .cells import as_text, number_cells
+from .codes import ROWS_AT_ONCE, as_bytes, codes_of, lines_of
+from .decimals import double_codes
 from .formulas import guarded
 from .labels import split_brackets, time_label
 from .numbers import NUMBER, typed
 from .progress import blocks
-from .sheet import Field, Sheet, distinct_shapes, text_array
+from .sheet import Field, Sheet, as_strings, distinct_shapes, text_array
 
 _CSV_SPECIAL = re.compile(r'[,;"\t\n\r]|^[\s#%/`!]|\s$')
 _ECSV_SPECIAL = re.compile(r'[\s"\x00-\x1f]|^#|^$')
@@ -26,9 +30,7 @@ def csv_text(sheet: Sheet) -> Iterator[str]:
     fields = {name: as_text(f) if f.is_time else f for name, f in sheet.fields.items()}
     names = [_csv_cell(_csv_name(name, field)) for name, field in fields.items()]
     yield ",".join(names) + "\n"
-    for rows in blocks(len(sheet), "Writing"):
-        columns = [_cells(field, rows, _csv_cell, "") for field in fields.values()]
-        yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
+    yield from _rows(fields.values(), len(sheet), ",", _csv_cell)
 
 
 def ecsv_text(sheet: Sheet) -> Iterator[str]:
@@ -39,23 +41,44 @@ def ecsv_text(sheet: Sheet) -> Iterator[str]:
         stored |= _two_parts(name, field.values) if field.is_time else {name: field}
     yield _ecsv_header(fields, sheet.meta | sheet.record)
     yield " ".join(map(_ecsv_cell, stored)) + "\n"
-    for rows in blocks(len(sheet), "Writing"):
-        columns = [_cells(field, rows, _ecsv_cell, '""') for field in stored.values()]
-        yield "\n".join(map(" ".join, zip(*columns, strict=True))) + "\n"
+    yield from _rows(stored.values(), len(sheet), " ", _ecsv_cell)
 
 
-def _cells(field: Field, rows: slice, escape: Callable[[str], str], empty: str) -> list[str]:
-    values = field.values[rows]
+def _rows(
+    fields: Collection[Field], count: int, separator: str, escape: Callable[[str], str]
+) -> Iterator[str]:
+    for rows in blocks(count, "Writing", ROWS_AT_ONCE):
+        columns = [_cells(field, rows, escape) for field in fields]
+        if all(isinstance(column, np.ndarray) for column in columns):
+            yield lines_of(columns, separator)
+            continue
+        strings: list[list[str]] = []
+        for kind, group in itertools.groupby(columns, type):
+            alike = list(group)
+            strings += alike if kind is list else [lines_of(alike, separator).split("\n")[:-1]]
+        yield "\n".join(map(separator.join, zip(*strings, strict=True))) + "\n"
+
+
+def _cells(field: Field, rows: slice, escape: Callable[[str], str]) -> Any:
+    """Return some rows as they are to be written: as codes where that can be, and else strings."""
+    values = field.stored[rows]
     if not field.is_text:
-        cells = number_cells(values)
-        if values.ndim == 1 and values.dtype.kind != "c" and not np.ma.is_masked(values):
-            return cells
         if values.ndim == 1 and values.dtype.kind != "c":
-            return [cell or empty for cell in cells]
-        values = text_array(cells)
-    if all(NUMBER.fullmatch(shape) or escape(shape) == shape for shape in distinct_shapes(values)):
-        return list(values.tolist())
-    return list(map(escape, values.tolist()))
+            return _number_codes(values, escape(""))
+        values = text_array(number_cells(values))
+    encoded = as_bytes(values)
+    forms = distinct_shapes(values if encoded is None else encoded)
+    if not all(NUMBER.fullmatch(form) or escape(form) == form for form in forms):
+        return list(map(escape, as_strings(values).tolist()))
+    return values.tolist() if encoded is None else codes_of(encoded)
+
+
+def _number_codes(values: Array, empty: str) -> Array:
+    if values.dtype.str[1:] != "f8":
+        return codes_of(np.array([cell or empty for cell in number_cells(values)], "S"))
+    codes = double_codes(np.asarray(np.ma.filled(values, 0.0), float))
+    codes[np.ma.getmaskarray(values)] = codes_of(np.array([empty], f"S{codes.shape[1]}"))
+    return codes
 
 
 def _csv_name(name: str, field: Field) -> str:

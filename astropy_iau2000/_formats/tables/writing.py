@@ -1,15 +1,12 @@
 """Where a table goes, and writing it there whole or not at all."""
 
-import contextlib
 import io
-import os
-import secrets
-import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from ..output import replacing, writable
 from .fits_output import write_fits
 from .sheet import Sheet
 from .text_output import csv_text, ecsv_text
@@ -34,14 +31,14 @@ def destination(path: str | None, form: str | None, inputs: Iterable[str | None]
         return Destination(None, form or "ecsv")
     file = Path(path).expanduser()
     by_name = _EXTENSIONS.get(file.suffix.lower())
-    _check_place(path, file.resolve(), [Path(name).expanduser() for name in inputs if name])
+    resolved = writable(path, inputs)
     if form and by_name and form != by_name:
         raise ValueError(f"{path} is named as {by_name}, but --format says {form}. Drop --format.")
     if not (form := form or by_name):
         raise ValueError(
             f"{path} does not end in .ecsv, .csv or .fits. Rename it, or give --format."
         )
-    return Destination(file.resolve(), form)
+    return Destination(resolved, form)
 
 
 def write_sheet(sheet: Sheet, to: Destination) -> None:
@@ -49,23 +46,8 @@ def write_sheet(sheet: Sheet, to: Destination) -> None:
     if to.file is None:
         _print(sheet, to.format)
         return
-    try:
-        with _replacing(to.file) as stream:
-            _write(sheet, to.format, stream)
-    except OSError as error:
-        raise OSError(f"{to.file} was not written: {error.strerror or error}.") from None
-
-
-def _check_place(path: str, file: Path, inputs: list[Path]) -> None:
-    if not file.parent.is_dir():
-        raise ValueError(f"{path} cannot be written: its folder does not exist. Create it first.")
-    if file.exists():
-        if not file.is_file():
-            raise ValueError(f"{path} is not an ordinary file. Give -o the name of a file.")
-        if any(own.exists() and file.samefile(own) for own in inputs):
-            raise ValueError(f"{path} is an input, and is never overwritten. Give -o another name.")
-    if not os.access(file.parent, os.W_OK) or (file.exists() and not os.access(file, os.W_OK)):
-        raise ValueError(f"{path} cannot be written: permission denied. Give -o another place.")
+    with replacing(to.file) as stream:
+        _write(sheet, to.format, stream)
 
 
 def _write(sheet: Sheet, form: str, stream: IO[bytes]) -> None:
@@ -90,19 +72,3 @@ def _print(sheet: Sheet, form: str) -> None:
     else:
         sys.stdout.writelines(_text(sheet, form))
     sys.stdout.flush()
-
-
-@contextlib.contextmanager
-def _replacing(file: Path) -> Iterator[IO[bytes]]:
-    """Yield a new file beside ``file``, which takes its place only once it is complete."""
-    partial = file.with_name(f".iau2000-{secrets.token_hex(8)}.part")
-    try:
-        with partial.open("wb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        if file.exists():
-            shutil.copymode(file, partial)
-        partial.replace(file)
-    finally:
-        partial.unlink(missing_ok=True)
