@@ -98,36 +98,49 @@ def _read_hip2(text: str, path: PathLike) -> Table:
     return table
 
 
+def _columns(
+    rows: list[tuple[int, str]], names: list[str], delimiter: str, path: PathLike
+) -> list[np.ndarray]:
+    from .tables.delimited import RowError, read_known
+
+    try:
+        return read_known(rows, names, delimiter, str(path), needed=len(names))
+    except RowError as error:
+        if error.cells is None:
+            raise
+        raise _wrong_width(path, error.line, error.cells, len(names)) from None
+
+
 def _delimiter(header: str) -> str:
     return max(",;|\t", key=header.count) if re.search(r"[,;|\t]", header) else " "
 
 
 def _width(header: str) -> tuple[bool, int]:
-    return _delimiter(header) != " ", len(_cells(header))
+    return _delimiter(header) != " ", len(_names(header))
 
 
-def _cells(line: str, delimiter: str | None = None) -> list[str]:
-    delimiter = delimiter or _delimiter(line)
-    return split_cells(line.strip() if delimiter == " " else line, delimiter)
+def _names(header: str) -> list[str]:
+    delimiter = _delimiter(header)
+    return split_cells(header.strip() if delimiter == " " else header, delimiter)
 
 
 def _read_delimited(text: str, header: re.Match[str], path: PathLike) -> Table:
     """Read text with a header line, which VizieR follows with one of units and one of dashes."""
-    delimiter, names = _delimiter(header[0]), _cells(header[0])
+    delimiter, names = _delimiter(header[0]), _names(header[0])
     lines = _data_lines(text[header.end() :], first=text.count("\n", 0, header.end()) + 1)
-    units, rows = [""] * len(names), list[list[str]]()
+    units, rows = [""] * len(names), list[tuple[int, str]]()
     for number, line in lines:
-        if not line.strip(f"-+ {delimiter}"):  # a rule, or an empty row
-            if "-" in line and len(rows) == 1 and not any(map(str.isdigit, rows[0])):
-                units = rows.pop()
-        elif len(cells := _cells(line, delimiter)) == len(names):
-            rows.append(cells)
-        else:
-            raise _wrong_width(path, number, len(cells), len(names))
+        if line.strip(f"-+ {delimiter}"):
+            rows.append((number, line.strip() if delimiter == " " else line))
+        elif "-" in line and len(rows) == 1:  # a rule
+            above = [str(cells[0]) for cells in _columns(rows, names, delimiter, path)]
+            if not any(map(str.isdigit, above)):
+                units, rows = above, []
+    columns = _columns(rows, names, delimiter, path)
     table = Table()
-    for i, (name, unit) in enumerate(zip(names, units, strict=True)):
+    for name, unit, cells in zip(names, units, columns, strict=True):
         if name:
             parsed = u.Unit(unit, parse_strict="silent") if unit.strip("-") else None
-            column = Column([row[i] for row in rows], dtype=str, unit=parsed)
+            column = Column(cells.tolist(), dtype=str, unit=parsed)
             table.add_column(column, name=name, rename_duplicate=True)
     return table
