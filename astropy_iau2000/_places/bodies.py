@@ -1,14 +1,23 @@
 """The bodies of the ephemeris as places."""
 
+from astropy import units as u
+from astropy.coordinates import CartesianDifferential, CartesianRepresentation, SkyCoord
+from astropy.time import Time
+
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import Mask, quantity
+from .._bridge.times import Timing, to_time
 from .._kernels.epochs import Epochs
 from .._kernels.numerics import dual
-from .._kernels.numerics.vectors import Array
-from .._kernels.solar_system.bodies import BODIES
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.vectors import Array, vector
+from .._kernels.solar_system.bodies import BODIES, MOON
 from .._kernels.solar_system.potentials import SolarSystem
 from ..frames import BCRS
 from .worldline import Motion
 
-__all__: list[str] = []
+__all__ = ["body_state"]
 
 NAMES = tuple(body.name.lower().removeprefix("the ") for body in BODIES)
 
@@ -17,12 +26,59 @@ class UnknownBodyError(ValueError, TypeError):
     """A word that names no body. To a caller who meant a site, it is of the wrong type too."""
 
 
+def body_state(
+    body: str,
+    time: Time,
+    *,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> SkyCoord:
+    """Return where a body is: its geometric position and velocity in the `BCRS`.
+
+    This is the ephemeris itself, within 2 mm, in units compatible with TDB. It has no light time
+    and no aberration: for where a body is seen, use `observe`.
+
+    Parameters
+    ----------
+    body : str
+        "sun", "mercury", "venus", "earth" or "moon", for that body's centre; "mars", "jupiter",
+        "saturn", "uranus", "neptune" or "pluto", for the barycentre of its system.
+    time : `~astropy.time.Time`
+        In any scale. As in a transformation of frames, scales are related at the geocentre.
+    earth_orientation, ephemeris : optional
+        The data to use in place of the defaults.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.time import Time
+    >>> moon = iau.body_state("moon", Time("2024-03-01T06:00:00"))
+    >>> print(f"{moon.transform_to('gcrs2000').distance.to('km'):.3f}")
+    398017.762 km
+    """
+    motion, context = body_motion(body), context_of(earth_orientation, ephemeris)
+    timing = Timing(time, context, lunar=motion.body == MOON)
+    timing.check_orientation(terrestrial=False, celestial=False)
+    epochs = timing.epochs.blocks(rates=True)
+    state = blockwise(lambda date: list(motion.state([], epochs(date), 0)), timing.epochs.date)
+    if time.scale == "local":
+        time = to_time(timing.epochs.date, "tdb", time, timing.mask)
+    return SkyCoord(BCRS(cartesian(vector(*state), timing.mask), obstime=time), copy=False)
+
+
+def cartesian(state: Array, mask: Mask) -> CartesianRepresentation:
+    """Return a position in dual numbers as Astropy holds it, with its velocity."""
+    velocity = CartesianDifferential(quantity(dual.rate(state), u.m / u.s, mask), copy=False)
+    position = quantity(state.real.copy(), u.m, mask)
+    return CartesianRepresentation(position, differentials=velocity, copy=False)
+
+
 def body_index(name: str) -> int:
     """Return the index in BODIES of a body that a user names."""
-    if (known := name.strip().lower()) not in NAMES:
+    if not isinstance(name, str) or (known := name.strip().lower()) not in NAMES:
         raise UnknownBodyError(
-            f"Unknown body {name!r}; choose among {', '.join(NAMES)}. An observatory must be an "
-            "EarthLocation, such as iau.site(name), and any other object a Trajectory."
+            f"Unknown body {name!r:.60}; choose among {', '.join(NAMES)}. An observatory must be "
+            "an EarthLocation, such as iau.site(name), and any other object a Trajectory."
         )
     return NAMES.index(known)
 

@@ -1,4 +1,4 @@
-"""Light on its way to the geocentre: gravitational deflection and aberration."""
+"""What bends and hides light, and what it looks like to a moving observer."""
 
 import numpy as np
 
@@ -7,13 +7,20 @@ from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.piecewise import Piecewise
 from ..numerics.points import all_far
-from ..numerics.vectors import Array, direction_and_length, dot, norm
+from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
 from ..solar_system.bodies import BODIES, EARTH, PLUTO
 from ..solar_system.kernel import PIECE_DAYS, Kernel
 from ..solar_system.potentials import SolarSystem
 
 # The Earth is where the rays end, and Pluto moves none by more than 7 microarcseconds.
 DEFLECTING = tuple(index for index in range(len(BODIES)) if index not in (EARTH, PLUTO))
+# A point nearer to a body's centre than this fraction of its equatorial radius is inside it.
+INSIDE = 0.9
+
+
+def local_velocity(velocity: Array, potential: Array) -> Array:
+    """Return a velocity as rulers and clocks at rest beside it measure it (Klioner 2003)."""
+    return velocity * (1 + 2 * potential / C2)
 
 
 def aberrate(direction: Array, velocity: Array) -> Array:
@@ -27,7 +34,16 @@ def aberrate(direction: Array, velocity: Array) -> Array:
     return (contraction * direction + (1 + along / (1 + contraction)) * beta) * (1 / (1 + along))
 
 
-def limb_limit(radius: float, nearness: Array) -> Array:
+def wigner_rotation(direction: Array, centre: Array, observer: Array) -> Array:
+    """Turn an aberrated direction to the axes of the local system that its observer stands in.
+
+    One change of velocity from the barycentre is not two by way of a body's centre: on the Earth
+    the axes differ by up to 16 microarcseconds. Both velocities are barycentric.
+    """
+    return direction + cross(cross(centre, observer), direction) / (2 * C2)
+
+
+def limb_limit(radius: Array | float, nearness: Array) -> Array:
     """Return 1 + cos(source, body, observer) for a ray that grazes a body.
 
     ``nearness`` is the sum of the inverse distances from the body to the ray's two ends.
@@ -54,7 +70,10 @@ def retarded(offset: Array, velocity: Array, acceleration: Array | None = None) 
 
 
 class Deflectors:
-    """The Sun, the planets and the Moon, as point masses at their retarded places."""
+    """The Sun, the planets and the Moon as the geocentre has them: at their retarded places.
+
+    This is the first order of `.passage.Passage` for one observer, which can be tabulated.
+    """
 
     def __init__(self, kernel: Kernel, tdb: Date, rates: bool) -> None:
         kernel.require(tdb)

@@ -1,0 +1,55 @@
+"""The shift of light between two ideal clocks."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..constants import C2
+from ..epochs import Context, Epochs
+from ..gravity.model import Model
+from ..gravity.spacetime import Gravity
+from ..numerics.dates import Date
+from ..numerics.vectors import Array, norm
+from ..solar_system.bodies import BODIES, EARTH
+from ..solar_system.potentials import SolarSystem
+from .light_time import Event, stretching
+from .rays import INSIDE
+
+# In metres. Beyond this the Earth's J2 about its mean pole gives a clock's rate to 1e-18.
+_REACH_OF_THE_FIELD = 1e8
+
+
+def shift(context: Context, gm: Array, field: Model, events: Sequence[Event]) -> Array:
+    """Return z along a chain of rays: 1 + z is the last clock's proper time over the first's."""
+    sent, received = (clock_rate(context, field, end) for end in (events[0], events[-1]))
+    z = (received - sent) / (1 + sent)
+    for emission, reception in itertools.pairwise(events):
+        longer = stretching(context.kernel, gm, emission, reception)
+        z = (z + longer) / (1 - longer)
+    return z
+
+
+def clock_rate(context: Context, field: Model, event: Event) -> Array:
+    """Return d(proper time)/d(TCB) - 1 by B1.5, without a body that the clock is inside."""
+    bodies, position = SolarSystem.tabulated(context.kernel, event.tdb), event.state.real
+    w, wi = bodies.small_bodies(position), np.zeros(())
+    for index in bodies.others(None):
+        distance = norm(position - bodies.positions[index])
+        outside = distance > INSIDE * BODIES[index].radius
+        point = np.where(outside, position, bodies.positions[index] + BODIES[index].radius)
+        own = bodies.potentials_of(index, point)
+        multipoles = own.multipoles
+        if index == EARTH and (near := outside & (distance < _REACH_OF_THE_FIELD)).any():
+            multipoles = np.where(
+                near, _earth_multipoles(context, field, event.tdb, point), multipoles
+            )
+        w = w + (own.monopole + multipoles - own.delta / C2) * outside
+        wi = wi + own.vector * outside
+    return Gravity(w, wi, np.array(False)).clock_rate(event.velocity)
+
+
+def _earth_multipoles(context: Context, field: Model, tdb: Date, position: Array) -> Array:
+    epochs = Epochs(tdb, "tdb", context)
+    terrestrial = epochs.rotation.gcrs_to_itrs(epochs.earth.to_local(position))
+    return field.multipoles(terrestrial, epochs.tt.total)

@@ -1,0 +1,94 @@
+"""What the bodies do to a ray between two events: delay it, bend it, and stand in its way."""
+
+import numpy as np
+
+from ..constants import C2, C
+from ..numerics import dual
+from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
+from ..solar_system.bodies import BODIES
+from .rays import INSIDE, limb_limit
+
+_RADII = np.array([body.radius for body in BODIES])
+_BITS = 1 << np.arange(len(BODIES), dtype=np.int16)
+# In radii. Below this an end has the body as its ground: that is 100 km up for the Earth.
+GROUND = 1.0157
+# In radii. A giant planet's centre is within this of its system's barycentre.
+_CENTRE = 0.02
+_ROUNDING = 1e-16
+
+
+def from_bodies(point: Array, bodies: Array) -> Array:
+    """Return a point's offsets from bodies of shape (bodies, 3, ...), with the components first."""
+    return point[:, None] - bodies.swapaxes(0, 1)
+
+
+def total(terms: Array) -> Array:
+    """Return the sum over the bodies, in a fixed order."""
+    return sum(terms[-2::-1], terms[-1])
+
+
+class Passage:
+    """A ray past all the bodies, as point masses; ``gm`` is zero for those that are left out.
+
+    Each end is given by its offsets from where the bodies are at its own time, so that a body is
+    at rest for its own term (Moyer 2000). Offsets may be dual numbers. A body does
+    nothing to a ray that starts or ends inside it.
+    """
+
+    def __init__(self, source: Array, observer: Array, gm: Array) -> None:
+        self._source, self._observer = source, observer
+        shape = (-1,) + (1,) * (source.ndim - 2)
+        radii = _RADII.reshape(shape)
+        r1, r2 = norm(source), norm(observer)
+        self._heights = r1.real / radii, r2.real / radii
+        self._outside = (self._heights[0] > INSIDE) & (self._heights[1] > INSIDE)
+        self._mass = gm.reshape(shape) * self._outside / C2
+        r1, r2 = dual.at_least(r1, INSIDE * radii), dual.at_least(r2, INSIDE * radii)
+        self._r2, self._product = r2, r1 * r2
+        self._perimeter = r1 + r2 + norm(source - observer)
+        # With this cosine r1 + r2 - r12 is 2 r1 r2 closeness / perimeter, which does not cancel.
+        self._closeness = dual.at_least(1 + dot(source, observer) / self._product, _ROUNDING)
+        # Moyer's 2 GM / c^2 in that measure. The bent ray clears the limb by twice as much.
+        self._lensing = self._mass * self._perimeter / self._product
+        self._sines = radii / dual.at_least(r1, radii), radii / dual.at_least(r2, radii)
+
+    def potential(self) -> Array:
+        """Return the deflectors' Newtonian potential at the observer."""
+        return total(self._mass / self._r2) * C2
+
+    def delay(self) -> Array:
+        """Return the Shapiro delay in seconds, which is finite even through a body's centre.
+
+        It is ``2 GM / c^3 ln((r1 + r2 + r12 + 2 GM / c^2) / (r1 + r2 - r12 + 2 GM / c^2))``. The
+        added lengths are the bending's effect, and leave 0.14 ns at the Sun's limb.
+        """
+        excess = 2 * self._product * (self._closeness + self._lensing) / self._perimeter
+        return total(self._mass * dual.log((self._perimeter + 2 * self._mass) / excess)) * (2 / C)
+
+    def deflect(self, direction: Array) -> Array:
+        """Return the direction from which the light arrives, given that of the straight line.
+
+        The deflection is the gradient of `delay` at the observer: Klioner's (2003) equation 70,
+        and the second order that comes of the bent ray's passing the body farther out. Within a
+        limb it falls linearly to zero.
+        """
+        limb = limb_limit(1.0, self._sines[0] + self._sines[1]) - 2 * self._lensing
+        closeness = dual.at_least(self._closeness, limb) + self._lensing
+        weight = 2 * self._mass / (self._r2 * self._product * closeness)
+        axis = total((cross(self._observer, self._source) * weight).swapaxes(0, 1))
+        return direction_and_length(direction + cross(direction, axis))[0]
+
+    def obstacles(self, *, from_ground: bool, to_ground: bool) -> Array:
+        """Return which bodies are in the way, as a bit for each.
+
+        ``from_ground`` and ``to_ground`` excuse the body that the source or the observer stands on.
+        """
+        a, b = (sine.real for sine in self._sines)
+        limb = (a + b) ** 2 / (1 + a * b + np.sqrt((1 - a * a) * (1 - b * b)))
+        source, observer = self._heights
+        hidden = (
+            (((self._closeness + 2 * self._lensing).real < limb) | ~self._outside)
+            & (source > (GROUND if from_ground else _CENTRE))
+            & (observer > (GROUND if to_ground else _CENTRE))
+        )
+        return total(hidden * _BITS.reshape((-1,) + (1,) * (hidden.ndim - 1)))

@@ -1,0 +1,56 @@
+"""A catalogue's star as the target of `observe`."""
+
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.time import Time
+
+from .._bridge.earth_orientation import EarthOrientation
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import unmask
+from .._bridge.warnings import ISSUER
+from .._kernels.astrometry.light_time import Event
+from .._kernels.numerics.vectors import Array
+from .._places.bodies import cartesian
+from ..frames import BCRS
+from ..frames._layout import layout_of
+from ..frames._links import FARTHEST_EVENT
+from .radial_velocity import observed_shift
+
+
+def is_star(target: Any) -> bool:
+    """Tell whether a target is a direction, or too far to be a place in the solar system."""
+    frame = target.frame if isinstance(target, SkyCoord) else target
+    if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
+        return False
+    if not layout_of(frame.data).has_distance:
+        return True
+    (distance,), _ = unmask(frame.data.norm().to_value(u.m))
+    return not np.all(abs(distance) <= FARTHEST_EVENT)
+
+
+def shift(
+    star: Any,
+    radial_velocity: Array,
+    reception: Event,
+    earth_orientation: EarthOrientation,
+    ephemeris: Ephemeris,
+) -> Array:
+    """Return `observed_shift` at events that `observe` has found, and has warned of."""
+    time = Time(*reception.tdb.julian, format="jd", scale="tdb")
+    observer = BCRS(cartesian(reception.state, None))
+    token = ISSUER.set(lambda *_, **__: None)
+    try:
+        z = observed_shift(
+            star,
+            time,
+            observer,
+            radial_velocity * (u.m / u.s),
+            earth_orientation=earth_orientation,
+            ephemeris=ephemeris,
+        )
+    finally:
+        ISSUER.reset(token)
+    return unmask(z.value)[0][0]
