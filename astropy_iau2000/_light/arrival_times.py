@@ -10,10 +10,12 @@ from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity
 from .._bridge.times import to_time
+from .._formats.text import PathLike
 from .._kernels.linear_scales import BASES, minus_base
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._places.resolver import Place
+from .._time.realised import realised
 from .._time.relativistic import RelativisticTime
 from ..frames import GCRS2000
 from .path import Path, chosen, reduced
@@ -27,7 +29,8 @@ class BarycentricDelays(NamedTuple):
     Attributes
     ----------
     einstein : `~astropy.units.Quantity`
-        The observer's TDB less its TT; zero for a time that was given in TDB or TCB.
+        The observer's TDB less its TT, which is the ``realisation``'s if one was given; zero for
+        a time that was given in TDB or TCB.
     roemer : `~astropy.units.Quantity`
         The light time of a plane wave, along the source's direction of date.
     parallax : `~astropy.units.Quantity`
@@ -60,6 +63,7 @@ def barycentric_time(
     observer: Any,
     *,
     scale: str = "tcb",
+    realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> RelativisticTime:
@@ -83,6 +87,9 @@ def barycentric_time(
         "earth", or a spacecraft's position at ``time`` in one of our frames.
     scale : {"tcb", "tdb"}
         The result's scale. The default is the resolutions' own; it was 23 s ahead of TDB in 2024.
+    realisation : str or path-like, optional
+        "tt(bipm)", or one of the BIPM's files, to start from that realisation of TT as pulsar
+        timing does. The default is TAI + 32.184 s, which is 28 microseconds behind it.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -97,7 +104,8 @@ def barycentric_time(
     '2024-03-01T05:55:07.006'
     """
     scale = chosen(scale, "scale", ("tcb", "tdb"))
-    path = Path(source, time, observer, context_of(earth_orientation, ephemeris))
+    context = context_of(earth_orientation, ephemeris)
+    path = Path(source, time, observer, context, realisation=realisation)
 
     def arrival(date: Date, seconds: Array) -> Date:
         tdb = date.plus(seconds)
@@ -112,6 +120,7 @@ def barycentric_delays(
     time: Time,
     observer: Any,
     *,
+    realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> BarycentricDelays:
@@ -128,7 +137,8 @@ def barycentric_delays(
     >>> print(f"{terms.roemer:.6f}, {terms.shapiro_sun.to('us'):.3f}")
     -362.179425 s, -12.798 us
     """
-    path = Path(source, time, observer, context_of(earth_orientation, ephemeris))
+    context = context_of(earth_orientation, ephemeris)
+    path = Path(source, time, observer, context, realisation=realisation)
 
     def terms(star: list[Array], date: list[Array], place: list[Array]) -> list[Array]:
         einstein, others, _ = path.terms(star, Date(*date), place)
@@ -145,6 +155,7 @@ def observer_time(
     scale: str | None = None,
     origin: str = "barycentre",
     reduced_in: str | None = None,
+    realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> RelativisticTime:
@@ -155,7 +166,7 @@ def observer_time(
 
     Parameters
     ----------
-    source, observer, earth_orientation, ephemeris
+    source, observer, realisation, earth_orientation, ephemeris
         As for `barycentric_time`. A coordinate must be where the spacecraft is at the time sought.
     barycentric_time : `~astropy.time.Time`
         The arrival at the barycentre, in TDB or TCB; or an HJD, in the scale that it was made in.
@@ -206,6 +217,10 @@ def observer_time(
 
     date, location = Date(*path.evaluate(observation)), place.location
     time = to_time(date, reached, barycentric_time, path.mask, RelativisticTime, location=location)
+    if realisation is not None:  # the date is the realisation's, and the clock is behind it
+        timing = Timing(time, context)
+        date = date.plus(-realised(timing, realisation).date.seconds_since(timing.date))
+        time = to_time(date, reached, time, path.mask, RelativisticTime, location=location)
     return getattr(time, wanted)
 
 

@@ -12,7 +12,6 @@ import numpy as np
 from .._bridge.times import Timing
 from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE
 from .._kernels.constants import C
-from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import BLOCK_SIZE, blockwise
 from .._kernels.numerics.crowded import Crowds
 from .._kernels.numerics.dates import Date
@@ -44,7 +43,8 @@ class Correction(NamedTuple):
         """Return the arrays that ``finish(date, correction)`` makes, for all the inputs."""
         groups = source.arrays if source else [], timing.date, place.arrays
         tabulated = None
-        if place.obstime is None and all(np.size(a) == 1 for a in (*groups[0], *groups[2])):
+        smooth = place.obstime is None and not timing.own_ut1
+        if smooth and all(np.size(a) == 1 for a in (*groups[0], *groups[2])):
             tabulated = self._tabulated(source, timing, place)
 
         def kernel(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
@@ -59,9 +59,10 @@ class Correction(NamedTuple):
         self, source: Source | None, timing: Timing, place: Place
     ) -> Callable[[list[Array], Date, list[Array]], Array] | None:
         """Return the correction by way of polynomials, if any piece of time has one."""
-        # An orbit is only as smooth as its samples, so its own light time stays out of the table.
+        # An orbit is only as smooth as its samples, so its own light time stays out of the table;
+        # the noise in its velocity would enter a shift's other terms too.
         sampled = place.motion is not None and not place.is_site and place.body is None
-        if timing.date.fraction.size == 1 or (sampled and not source):
+        if timing.date.fraction.size == 1 or (sampled and self.rates):
             return None
         stars, states = (
             [a.ravel() for a in each.arrays] if each else [] for each in (source, place)
@@ -71,8 +72,7 @@ class Correction(NamedTuple):
         def own_part(date: Date, state: list[Array], trial: bool) -> Array | float:
             if towards is None:
                 return 0.0
-            position = place.local_position(state, date, timing.base, self.rates, trial)
-            return dot(dual.rate(position) if self.rates else position, towards) / C
+            return dot(place.local_position(state, date, timing.base, trial), towards) / C
 
         def rest(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
             value, *margins = self.function(star, Date(*parts), state, True)
@@ -83,7 +83,7 @@ class Correction(NamedTuple):
                 lambda nodes: blockwise(rest, stars, nodes, states, size=EPOCHS_AT_ONCE),
                 timing.date,
                 _FOR_AN_ORBIT if sampled else _FOR_A_SITE,
-                3e-7 / C if self.rates else 1e-12,
+                3e-7 / C if self.rates else 0.5e-12,
             )
         except ValueError:  # a node may lie outside the data; if a date does, it is refused there
             return None

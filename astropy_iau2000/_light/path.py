@@ -8,6 +8,7 @@ from astropy.time import Time
 from .._bridge.masks import Mask, combine
 from .._bridge.times import Timing, require_time
 from .._bridge.warnings import warn
+from .._formats.text import PathLike
 from .._kernels.astrometry.wavefront import (
     EPOCHS_AT_ONCE,
     Delays,
@@ -21,6 +22,7 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.scattered import are_scattered, bodies_at
 from .._places.resolver import Event, Place
+from .._time.realised import realised
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
 from .crowds import Correction
@@ -65,11 +67,15 @@ class Path:
         time: Time,
         observer: Any,
         context: Context,
+        *,
         reduced_to: str | None = None,
+        realisation: PathLike | None = None,
     ) -> None:
         self.source, self.observer = Source(source, context), Place(observer, "observer", context)
         require_reduced_to(reduced_to, time)
-        self.timing = Timing(time, context, lunar=self.observer.system is LCRS)
+        self.timing = realised(
+            Timing(time, context, lunar=self.observer.system is LCRS), realisation
+        )
         self.mask: Mask = combine(self.source.mask, self.timing.mask, self.observer.mask)
         self.far_scale = self.timing.base  # the one that a far observer's clock is read in
         self._scattered = are_scattered(self.timing.date)

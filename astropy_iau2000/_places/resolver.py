@@ -1,6 +1,7 @@
 """The one way from a user's place to a kernel: its states, and what the time scales read there."""
 
 import functools
+import operator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,6 +106,7 @@ class Place:
         self._has_velocity = velocity if self._motion else bool(self.frame.data.differentials)
         self._dated = velocity and self.obstime is not None
         self._routes: dict[Any, Route] = {}
+        self._last: tuple[tuple[Any, ...], Event] | None = None
         self._missed = 0.0  # the farthest that it has moved since its obstime
         self._position_term = 0.0  # the largest one, beyond _NEAR_THE_EARTH
 
@@ -196,6 +198,15 @@ class Place:
 
         With ``scattered``, see `ScatteredEpochs`.
         """
+        asked = (*block, *date, base, rates, trial, scattered)
+        # Many stars at one epoch come in many blocks, each with the very same date and place.
+        if not (self._last and all(map(operator.is_, asked, self._last[0]))):
+            self._last = asked, self._event(block, date, base, rates, trial, scattered)
+        return self._last[1]
+
+    def _event(
+        self, block: list[Array], date: Date, base: str, rates: bool, trial: bool, scattered: bool
+    ) -> Event:
         kind, slack = ScatteredEpochs if scattered else Epochs, TRIAL if trial else _SLACK
         if base == "tt" and self.system is GCRS2000:
             # The state is known at the event's own TT, so B1.3 gives its TDB and place in one step.
@@ -221,11 +232,9 @@ class Place:
         """
         return self._position(block, Epochs(tdb, "tdb", self.context, rates), trial)
 
-    def local_position(
-        self, block: list[Array], date: Date, base: str, rates: bool, trial: bool
-    ) -> Array:
+    def local_position(self, block: list[Array], date: Date, base: str, trial: bool) -> Array:
         """Return the position in the place's own system, with scales related at the geocentre."""
-        epochs = Epochs(date, "tt" if base == "tt" else "tdb", self.context, rates)
+        epochs = Epochs(date, "tt" if base == "tt" else "tdb", self.context)
         return self._in(self.system, block, epochs, TRIAL if trial else _SLACK)
 
     def note_scale(self, position: Array, tdb: Date, base: str) -> None:

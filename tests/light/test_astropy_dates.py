@@ -71,7 +71,7 @@ def test_scale_tdb_is_bjd_tdb():
 def test_a_date_is_not_corrected_twice():
     bjd, hjd = (f(STARS, TIMES, SITE) for f in (iau.barycentric_time, iau.heliocentric_time))
     for function in (iau.barycentric_time, iau.heliocentric_time, iau.radial_velocity_measure):
-        for time in (bjd, bjd.tdb[3], hjd, QTable({"t": bjd})["t"]):
+        for time in (bjd, bjd[3], hjd, QTable({"t": bjd})["t"]):
             with pytest.raises(ValueError, match="already an arrival"):
                 function(STARS, time, SITE)
     with pytest.raises(ValueError, match="origin='sun'"):
@@ -86,3 +86,14 @@ def test_an_old_date_in_utc_brings_a_warning(observer):
     with pytest.warns(iau.AccuracyWarning, match="no UTC before 1960") as caught:
         iau.observer_time(STARS[0], Time(2420000.3, format="jd"), observer, origin="sun")
     assert sum(w.category is iau.AccuracyWarning for w in caught) == 1
+
+
+def test_an_arrival_from_the_bipms_realisation():
+    time = Time("2020-01-01")
+    plain, bipm = (
+        iau.barycentric_time(TAU_CETI, time, SITE, scale="tdb", realisation=realisation)
+        for realisation in (None, "tt(bipm)")
+    )
+    # The observer moves on meanwhile, by 1e-4 of the 28 us in light time.
+    assert abs(bipm - plain - iau.time_difference("tt(bipm)", "tt", time)) < 3 * u.ns
+    assert abs(iau.observer_time(TAU_CETI, bipm, SITE, realisation="tt(bipm)") - time) < 0.1 * u.ns

@@ -41,6 +41,8 @@ class Date(NamedTuple):
     def span(self) -> tuple[float, float]:
         """Return the earliest and the latest date; with no dates, an interval inside any other."""
         total = self.total
+        if total.size == 1:
+            return (total.item(),) * 2
         return total.min(initial=np.inf), total.max(initial=-np.inf)
 
 

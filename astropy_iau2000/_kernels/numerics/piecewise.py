@@ -5,6 +5,7 @@ a result has the same bits whatever else is in the array, was asked before, or h
 """
 
 import functools
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -27,6 +28,7 @@ GRID_ORIGIN = -8.5
 PACKAGED_YEARS = (-14_632.5, 22_263.5)  # 1960 to 2060, out to whole pieces of 4 or 8 days
 
 _PIECES_AT_ONCE = 512
+_FEW_ROWS = 16
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,30 @@ class Piecewise:
 
     def __call__(self, date: Date, *, rates: bool = False, rows: slice = slice(None)) -> Array:
         """Return the rows at the dates; with ``rates``, as dual numbers with rates per second."""
+        if date.day.size == 1 == date.fraction.size:
+            return self._at_one_date(date, rates, rows)
         day = date.day - GRID_ORIGIN
         piece = np.floor((day + date.fraction) * (1 / self.days))
         argument = ((day - piece * self.days) + date.fraction) * (2 / self.days) - 1
         coefficients, slots = _CACHE.look_up(self, piece.astype(np.intp))
         return evaluate(coefficients[:, rows], slots, argument, self.days * DAY / 2, rates)
+
+    def _at_one_date(self, date: Date, rates: bool, rows: slice) -> Array:
+        """Do the same arithmetic in Python's floats, which for one date are far quicker."""
+        day, fraction = date.day.item() - GRID_ORIGIN, date.fraction.item()
+        piece = math.floor((day + fraction) * (1 / self.days))
+        argument = ((day - piece * self.days) + fraction) * (2 / self.days) - 1
+        powers = _CACHE.piece(self, piece)[::-1, rows]
+        sums = []
+        for row in powers.T.tolist() if powers.shape[1] <= _FEW_ROWS else [powers]:
+            value = slope = 0.0
+            for power in row:
+                slope = slope * argument + value if rates else slope
+                value = value * argument + power
+            sums.append((value, slope) if rates else (value,))
+        shape = (-1, *(1,) * max(date.day.ndim, date.fraction.ndim))
+        values, *slopes = (np.array(part).reshape(shape) for part in zip(*sums, strict=True))
+        return dual.pair(values, slopes[0] / (self.days * DAY / 2)) if rates else values
 
     @property
     def packaged_pieces(self) -> range:
@@ -216,6 +237,17 @@ class _Cache:
     def clear(self) -> None:
         with self._lock:
             self._stores.clear()
+
+    def piece(self, table: Piecewise, piece: int) -> Array:
+        """Return one piece's coefficients, of shape ``(powers, rows)``."""
+        with self._lock:
+            store = self._stores.get(table)
+            if store and 0 <= (index := piece - store.first) < store.slots.size:
+                self._stores.move_to_end(table)
+                if (slot := store.slots[index]) >= 0:
+                    return store.coefficients[..., slot]
+            coefficients, slots = self.look_up(table, np.array([piece]))
+            return coefficients[..., slots[0]]
 
     def look_up(self, table: Piecewise, pieces: Array) -> tuple[Array, Array]:
         """Return coefficients and, for each piece, its slot in them."""

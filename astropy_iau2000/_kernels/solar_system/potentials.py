@@ -80,20 +80,27 @@ class SolarSystem:
             total = total + self.gm[index] / norm(position - self.positions[index])
         return total
 
-    def potentials(self, position: Array, without: int | None = None) -> Potentials:
+    def potentials(
+        self, position: Array, without: int | None = None, with_delta: bool = True
+    ) -> Potentials:
         """Return all the potentials at a position, from every body but one."""
-        parts = (self.potentials_of(index, position) for index in self.others(without))
+        parts = (self.potentials_of(index, position, with_delta) for index in self.others(without))
         monopole, *rest = functools.reduce(lambda a, b: Potentials(*map(np.add, a, b)), parts)
         return Potentials(monopole + self.small_bodies(position), *rest)
 
-    def potentials_of(self, index: int, position: Array) -> Potentials:
-        """Return one body's potentials, by B1.5's note 2; w_L holds J2 alone."""
+    def potentials_of(self, index: int, position: Array, with_delta: bool = True) -> Potentials:
+        """Return one body's potentials, by B1.5's note 2; w_L holds J2 alone.
+
+        Delta is most of the cost. Without ``with_delta`` it is not to be used.
+        """
         r, v = position - self.positions[index], self.velocities[index]
         inverse = 1 / norm(r)
         w = self.gm[index] * inverse
-        potential, acceleration = (values[index] for values in self.mutual)
-        retardation = (dot(r, v) * inverse) ** 2 + dot(r, acceleration)
-        delta = w * (-2 * dot(v, v) + potential + retardation / 2)
+        delta = np.zeros(())
+        if with_delta:
+            potential, acceleration = (values[index] for values in self.mutual)
+            retardation = (dot(r, v) * inverse) ** 2 + dot(r, acceleration)
+            delta = w * (-2 * dot(v, v) + potential + retardation / 2)
         figure = BODIES[index].figure
         if figure is None:
             return Potentials(w, np.zeros_like(w), w * v, delta)

@@ -118,7 +118,7 @@ def _motion(body: int, bodies: SolarSystem) -> tuple[Array, Array]:
     Earth and would add 1e-23 s at the Moon's distance, is left out of B^ij.
     """
     x, v = bodies.positions[body], bodies.velocities[body]
-    external = bodies.potentials(x, without=body)
+    external = bodies.potentials(x, without=body, with_delta=False)
     w = external.scalar
     a, jerk, w_rate = np.zeros_like(x), np.zeros_like(x), np.zeros_like(w)
     gradient = np.zeros((3, *x.shape))  # of w^i along x^j
