@@ -9,7 +9,7 @@ from astropy.time import Time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity
-from .._bridge.times import to_time
+from .._bridge.times import Timing, to_time
 from .._formats.text import PathLike
 from .._kernels.linear_scales import BASES, minus_base
 from .._kernels.numerics.dates import Date
