@@ -30,8 +30,8 @@ def add_time_options(group: Any) -> None:
     )
 
 
-def add_file_options(parser: argparse.ArgumentParser) -> Any:
-    """Add the options for output and input; return the group of the latter."""
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say where the result goes."""
     parser.add_argument(
         "-o",
         "--output",
@@ -44,6 +44,11 @@ def add_file_options(parser: argparse.ArgumentParser) -> Any:
         choices=FORMATS,
         help="the output's format, where no extension gives it (default: ecsv)",
     )
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> Any:
+    """Add the options for output and input; return the group of the latter."""
+    add_output_options(parser)
     group = parser.add_argument_group("what the input does not say for itself")
     group.add_argument(
         "--time-column", metavar="NAME", help="the column of times, or DATE,CLOCK for two"

@@ -11,12 +11,11 @@ from ..numerics.points import FAR, Points
 from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
 from ..solar_system.bodies import BODIES, SUN
 from ..solar_system.potentials import SolarSystem
-from .rays import DEFLECTING, limb_limit, retarded
+from .passage import from_bodies
+from .rays import DEFLECTING, INSIDE, limb_limit, retarded
 
 # Every body's state is held for each epoch of a block, so these blocks are short.
 EPOCHS_AT_ONCE = 4000
-# A point nearer to a body's centre than this fraction of its equatorial radius is inside it.
-_INSIDE = 0.9
 _RADII = np.array([body.radius for body in BODIES])
 _DEFLECTING = np.array(DEFLECTING)
 
@@ -120,17 +119,12 @@ def clock_slowing(position: Array, velocity: Array, bodies: SolarSystem, inside:
     What that leaves out is 0.1 mm/s as a velocity. The potential of a body that the observer is
     inside is left out too, and its index is added to ``inside``.
     """
-    distances = norm(_offsets(bodies.positions, position))
-    outside = ~(distances < _INSIDE * _per_body(_RADII, distances))
+    distances = norm(from_bodies(position, bodies.positions))
+    outside = ~(distances < INSIDE * _per_body(_RADII, distances))
     if not outside.all():
         inside.update(np.flatnonzero(~outside.reshape(len(BODIES), -1).all(axis=1)).tolist())
     potentials = _per_body(bodies.gm, distances) * outside / dual.nonzero(distances)
     return (sum(potentials, bodies.small_bodies(position)) + dot(velocity, velocity) / 2) / C2
-
-
-def _offsets(positions: Array, observer: Array) -> Array:
-    """Return an observer's offset from each body, of shape ``(3, bodies, ...)``."""
-    return observer[:, None] - positions.swapaxes(0, 1)
 
 
 def _per_body(values: Sequence[float] | Array, like: Array) -> Array:
@@ -155,7 +149,7 @@ def _shapiro(
     positions, velocities = bodies.positions[_DEFLECTING], bodies.velocities[_DEFLECTING]
     if dual.is_dual(observer):
         positions = dual.pair(positions, velocities)
-    offset = retarded(_offsets(positions, observer), velocities.swapaxes(0, 1))
+    offset = retarded(from_bodies(observer, positions), velocities.swapaxes(0, 1))
     r, along = norm(offset), dot(offset, line[:, None])
     if nearness.any():
         # The source's distance from the body, in units of its distance from the observer.
@@ -167,6 +161,6 @@ def _shapiro(
     radius = _per_body(_RADII[_DEFLECTING], r)
     outer = dual.at_least(r, radius)
     limit = outer * limb_limit(radius, 1 / outer)
-    margins = excess.real - np.where(r.real > _INSIDE * radius, limit.real, -AU)
+    margins = excess.real - np.where(r.real > INSIDE * radius, limit.real, -AU)
     strength = _per_body(np.take(bodies.gm, _DEFLECTING) * (2 / (C2 * C)), r)
     return strength * dual.log(dual.at_least(excess, limit) * (1 / AU)), margins
