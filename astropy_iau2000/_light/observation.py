@@ -104,7 +104,7 @@ class Observation(Signal):
             if isinstance(there, Source):
                 star, seconds = there.star(block, event.tdb)
                 line, passage = from_star(link.context.kernel, link.gm, event, star, seconds)
-                more = [star._radial_velocity]
+                more = [star.radial_velocity]
             else:
                 emission, seconds, shapiro, passage = link.ray(event, there, block, EARLIER)
                 line = direction_and_length((emission.state - event.state).real)[0]
