@@ -97,7 +97,7 @@ class Deflectors:
         direction = arriving
         for last in (False, False, False, True):  # at the Sun's limb, a pass gains 2.7 digits
             bending = self._bending(direction, distance, hidden_by if last else set())
-            direction = direction_and_length(arriving * norm(direction + bending) - bending)[0]
+            direction = direction_and_length(arriving - bending)[0]
         return direction
 
     def _bending(self, p: Array, distance: Array, hidden_by: set[str]) -> Array:
