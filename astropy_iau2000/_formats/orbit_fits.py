@@ -1,12 +1,13 @@
 """The orbit files of X-ray and gamma-ray missions: geocentric tables in FITS, on J2000 axes."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 
-from .._kernels.constants import DAY
+from .._kernels.constants import DAY, J2000
 from .._kernels.gravity.coasting import coast
 from .._kernels.numerics.vectors import Array, norm
 from .events.counts import REFERENCES, Count, count_of
@@ -21,7 +22,7 @@ from .text import PathLike
 WHAT = "a mission's orbit file"
 MAX_SAMPLES = 20_000_000  # twenty years of Fermi's
 
-_TOLERANCE = 5.0  # m, or 17 ns: the positions are often in single precision
+_TOLERANCE = 9.0  # m, or 30 ns: Fermi's positions scatter by some metres
 _DISTANCES = 6.4e6, 3e9  # m: from the ground to twice as far as the Lagrange points
 _LONGEST_ROW = 61.0  # s
 _INERTIAL = re.compile(rb"J2000|ICR[SF]|GCR[SF]")
@@ -47,35 +48,74 @@ _LAYOUTS = (
 )
 
 
-def is_orbit(path: PathLike) -> bool:
-    """Return whether a file is FITS with a mission's table of positions."""
+def is_orbit(path: PathLike, *, expected: bool = False) -> bool:
+    """Return whether a file is FITS with a mission's table of positions.
+
+    Unless one is ``expected``, it must name its TELESCOP: a user's own table may be in any frame.
+    """
     try:
         with reading(path, WHAT) as reader:
             hdus: list[Hdu] = []
             for hdu in reader:
                 hdus.append(hdu)
                 dated = any(key in own for own in (hdu, hdus[0]) for key in REFERENCES)
-                if _layout(hdu) and dated and mission_of(hdu, hdus[0]).name:
+                named = expected or mission_of(hdu, hdus[0]).name
+                if _layout(hdu) and dated and named and "IAUFMT" not in hdu:
                     return True
     except ValueError:  # whoever reads it next says what is wrong
         pass
     return False
 
 
-def read_orbit(
-    path: PathLike, days: tuple[float, float] | None = None, *, whole_rows: bool = False
-) -> Orbit:
-    """Return the orbit; ``days``, in TT from J2000, leaves out what is far from them.
+def read_orbit(path: PathLike) -> Orbit:
+    """Return the orbit, with the samples that the file has."""
+    return _read(path, None).orbit
 
-    A row of Fermi's has a position for its START, and lasts until its STOP. With ``whole_rows``
-    the last one before each gap gets a sample there too.
+
+class EventsOrbit(NamedTuple):
+    """An orbit, and the stretches of it that follow a last sample, in days of TT from J2000."""
+
+    orbit: Orbit
+    coasted: Array  # of shape (stretches, 2)
+
+
+def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> EventsOrbit:
+    """Return one orbit from a mission's files, without what is far from ``days``.
+
+    A row of Fermi's has a position for its START, and holds events until its STOP. So the last
+    row before each gap gets a sample there too.
     """
+    orbits, coasted = zip(*(_read(path, days) for path in paths), strict=True)
+    if len(names := {orbit.name for orbit in orbits} - {""}) > 1:
+        raise ValueError(f"The orbit files are of {' and '.join(sorted(names))}. Give one craft's.")
+    segments: list[Segment] = []
+    for segment in sorted((orbit.segments[0] for orbit in orbits), key=lambda own: _day(own, 0)):
+        if segments and _day(segment, 0) > max(_day(own, -1) for own in segments) + 1e-3 / DAY:
+            segment = _joined(segments.pop(), segment)  # the step between files is like any other
+        segments.append(segment)
+    doubts = tuple(doubt for orbit in orbits for doubt in orbit.doubts)
+    orbit = orbits[0]._replace(segments=tuple(segments), doubts=doubts)
+    return EventsOrbit(orbit, np.sort(np.concatenate(coasted), axis=0))
+
+
+def _day(segment: Segment, index: int) -> float:
+    return float((segment.jd1[index] - J2000) + segment.jd2[index])
+
+
+def _joined(first: Segment, second: Segment) -> Segment:
+    moving = first.velocity is not None and second.velocity is not None
+    names = ("jd1", "jd2", "position", "velocity")[: 3 + moving]
+    parts: Any = {name: np.hstack([getattr(first, name), getattr(second, name)]) for name in names}
+    return first._replace(**{"velocity": None} | parts)
+
+
+def _read(path: PathLike, days: tuple[float, float] | None) -> EventsOrbit:
     with reading(path, WHAT) as reader:
         hdus = iter(reader)
         primary = next(hdus)
         for hdu in hdus:
             if layout := _layout(hdu):
-                return _orbit(reader, _Table(hdu, primary, layout), days, whole_rows)
+                return _orbit(reader, _Table(hdu, primary, layout), days)
     raise ValueError(
         f"{path} has no table of positions: TIME with X, Y and Z or with POSITION, or Fermi's "
         f"SC_POSITION. Expected {WHAT}."
@@ -151,9 +191,7 @@ class _Table:
         return float(unit.to(f"m{per}"))
 
 
-def _orbit(
-    reader: Reader, table: _Table, days: tuple[float, float] | None, whole_rows: bool
-) -> Orbit:
+def _orbit(reader: Reader, table: _Table, days: tuple[float, float] | None) -> EventsOrbit:
     doubts, samples = table.doubts(), _samples(reader, table, days)
     times = 1 + table.has_stops
     seconds, position, velocity = samples[0], samples[times : times + 3], samples[times + 3 :]
@@ -169,13 +207,15 @@ def _orbit(
         velocity = velocity[:0]
     if leaps := table.count.leap_seconds(seconds[-1]):
         doubts.append(leap_caution(table.hdu, leaps))
-    if whole_rows and table.has_stops:
-        seconds, position = _with_ends(seconds, samples[1], position)
+    coasted = np.empty((0, 2))
+    if days and table.has_stops:
+        seconds, position, coasted = _with_ends(seconds, samples[1], position)
         velocity = velocity[:0]
     whole, rest = np.divmod(seconds, DAY)
     jd1, jd2 = table.count.date(rest).julian
     segment = Segment(jd1 + whole, jd2, "tt", position, velocity if len(velocity) else None)
-    return Orbit(table.mission.name, (segment,), tolerance=_TOLERANCE, doubts=tuple(doubts))
+    orbit = Orbit(table.mission.name, (segment,), tolerance=_TOLERANCE, doubts=tuple(doubts))
+    return EventsOrbit(orbit, table.count.date(coasted).total)
 
 
 def _samples(reader: Reader, table: _Table, days: tuple[float, float] | None) -> Array:
@@ -214,8 +254,8 @@ def _agree(seconds: Array, position: Array, velocity: Array) -> bool:
     return bool(np.median(norm(chord - mean) / allowed) < 1)
 
 
-def _with_ends(seconds: Array, stops: Array, position: Array) -> tuple[Array, Array]:
-    """Add a sample at the STOP of each row that no other follows at once."""
+def _with_ends(seconds: Array, stops: Array, position: Array) -> tuple[Array, Array, Array]:
+    """Add a sample at the STOP of each row that no other follows at once; return those rows too."""
     after = stops - seconds
     ends = np.flatnonzero(stops + 1 < np.append(seconds[1:], np.inf))
     # A sample at least as far back as the STOP is ahead keeps the positions' rounding small.
@@ -225,4 +265,5 @@ def _with_ends(seconds: Array, stops: Array, position: Array) -> tuple[Array, Ar
     known &= after[ends] < _LONGEST_ROW
     ends, earlier, before = ends[known], earlier[known], before[known]
     added = coast(position[:, earlier], position[:, ends], before, after[ends])
-    return np.insert(seconds, ends + 1, stops[ends]), np.insert(position, ends + 1, added, axis=1)
+    rows = np.stack([seconds[ends], stops[ends]], axis=1)
+    return np.insert(seconds, ends + 1, stops[ends]), np.insert(position, ends + 1, added, 1), rows

@@ -33,7 +33,7 @@ class Correction(NamedTuple):
     """
 
     of_events: Callable[[Date, Callable[[int], str]], Array]
-    of_bounds: Callable[[Date, str], Array]  # for all other times, and words for what they are
+    of_bounds: Callable[[Date, str, bool], Array]  # other times, their name, and if in a column
     ra: float
     dec: float
     ephemeris: str
@@ -103,7 +103,7 @@ def _corrected(own: Timed, column: Column, rows: Array, done: int, correction: C
 
         shift[real] = own.count.zero + correction.of_events(dates, where)
     else:
-        shift[real] = own.count.zero + correction.of_bounds(dates, column.name)
+        shift[real] = own.count.zero + correction.of_bounds(dates, column.name, True)
     if column.code == "D":
         return column.stored(rows) + shift / (own.units[column] * column.scale)
     return values + shift / own.units[column]
@@ -142,7 +142,9 @@ def _header(own: Timed, survey: Survey, correction: Correction) -> Cards:
 
 
 def _arrival(own: Timed, seconds: float, what: str, correction: Correction) -> float:
-    return seconds + float(correction.of_bounds(own.count.date(np.array([seconds])), what)[0])
+    return seconds + float(
+        correction.of_bounds(own.count.date(np.array([seconds])), what, False)[0]
+    )
 
 
 def _set_bounds(cards: Cards, own: Timed, main: Timed, correction: Correction) -> None:
@@ -179,7 +181,7 @@ def _borrowed(own: Timed, main: Timed, keyword: str, extreme: Callable[..., Any]
 def _set_dates(cards: Cards, own: Timed, keywords: tuple[str, ...], seconds: float) -> None:
     iso, mjd = own.count.iso(seconds), float(own.count.date(seconds).total + MJD_OF_J2000)
     for keyword in keywords:
-        if keyword in own.hdu or keyword in ("DATE-OBS", "DATE-END"):
+        if own.hdu.get(keyword) is not None or keyword in ("DATE-OBS", "DATE-END"):
             value = {"DATE": iso, "TIME": iso[11:19], "MJD": mjd}[keyword.partition("-")[0]]
             cards.set(keyword, value, "TDB at the barycentre")
 

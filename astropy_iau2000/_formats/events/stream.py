@@ -71,6 +71,7 @@ class Hdu:
         cards = [raw[start : start + CARD] for start in range(0, len(raw), CARD)]
         self.cards = cards[: [card[:8] for card in cards].index(END[:8])]
         self._images = {keyword_of(card): card for card in reversed(self.cards)}
+        self._values: dict[str, Any] = {}
         self.name = self.text("EXTNAME").upper()
         self.is_table = self.text("XTENSION") == "BINTABLE"
         axes = [self._count(f"NAXIS{axis + 1}") for axis in range(min(self._count("NAXIS"), 999))]
@@ -89,8 +90,11 @@ class Hdu:
 
     def get(self, keyword: str) -> Any:
         """Return a keyword's value, or None."""
-        if keyword not in self._images:
-            return None
+        if keyword in self._images and keyword not in self._values:
+            self._values[keyword] = self._parsed(keyword)
+        return self._values.get(keyword)
+
+    def _parsed(self, keyword: str) -> Any:
         image = self._images[keyword].decode("ascii", "replace").replace("\ufffd", "?")
         with warnings.catch_warnings(action="ignore"):
             try:

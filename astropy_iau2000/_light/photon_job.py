@@ -1,0 +1,131 @@
+"""The steps from an event file, its source and its orbit to the barycentred file."""
+
+import re
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from astropy.coordinates import SkyCoord
+
+from .._bridge.earth_orientation import context_of
+from .._bridge.warnings import merged_warnings, warn
+from .._formats import orbit_fits
+from .._formats.events.barycentred import Correction, write_barycentred, zipped_by_name
+from .._formats.events.missions import KNOWN, clock_caution, mission_of
+from .._formats.events.survey import survey
+from .._formats.events.target import other_system, target_of
+from .._formats.output import replacing
+from .._formats.tables.progress import progress
+from .._formats.text import PathLike, existing_file
+from .._kernels.numerics.vectors import Array
+from .._places.resolver import Place
+from .._places.trajectory import Trajectory
+from .._version import __version__
+from .photon_delays import GEOCENTRE, PhotonDelays
+from .source import Source, _in_icrs
+
+_NO_STRETCHES = np.empty((0, 2))
+
+
+class Job:
+    """An event file that has been surveyed, and its source. ``data`` go to the delays."""
+
+    def __init__(self, events: PathLike, source: Any, **data: Any) -> None:
+        self._data, self._context = data, context_of(**data)
+        with progress(0, "reading", "events") as bar:
+            self._survey = survey(events, bar.update)
+        self._headers = self._survey.main.hdu, self._survey.hdus[0]
+        self._cautions = [clock_caution(*self._headers), *self._survey.cautions]
+        self.notes: list[str] = []  # how the input was understood
+        self.source = self._header_source() if source is None else self._given_source(source)
+
+    def run(self, orbit: Any, file: Path) -> None:
+        """Write the file, for a list of orbit files, a place or None."""
+        # The warning comes first: a user who has made it an error gets no file.
+        with replacing(file) as stream, merged_warnings():
+            with merged_warnings():  # those of the orbit, and of each block of events
+                delays = PhotonDelays(self.source, *self._observer(orbit), **self._data)
+                self._write(delays, file, stream)
+                cautions = [*self._cautions, *delays.cautions()]
+            if any(cautions):
+                warn(" ".join(filter(None, cautions)))
+
+    def _write(self, delays: PhotonDelays, file: Path, stream: IO[bytes]) -> None:
+        position, kernel = _in_icrs(self.source).spherical, self._context.kernel.path
+        made = (
+            f"Barycentred by astropy_iau2000 {__version__} with {kernel.name}, and no clock file."
+        )
+        number = re.match(r"de\d{3}", kernel.name, re.IGNORECASE)
+        correction = Correction(
+            delays.of_events,
+            delays.of_bounds,
+            float(position.lon.deg),
+            float(position.lat.deg),
+            f"JPL-{number[0].upper()}" if number else re.sub(r"[^\w.-]", "_", kernel.stem)[:40],
+            [" ".join([made, *self.notes]), *filter(None, self._cautions)],
+        )
+        rows = sum(own.hdu.length for own in self._survey.timed.values() if own.columns)
+        with progress(rows, "barycentring", "events") as bar, zipped_by_name(file, stream) as plain:
+            write_barycentred(self._survey, correction, plain, bar.update)
+
+    def _header_source(self) -> SkyCoord:
+        ra, dec, keywords, caution = target_of(*self._headers)
+        self._cautions.append(caution)
+        self.notes.append(f"The source is at {ra}, {dec} degrees, by the header's {keywords}.")
+        return SkyCoord(ra, dec, unit="deg")
+
+    def _given_source(self, source: Any) -> Any:
+        if np.broadcast(*Source(source, self._context).arrays).shape:
+            raise ValueError("source must be one position: an event has only one time.")
+        if Source(source, self._context).mask is not None and np.any(source.data.mask):
+            raise ValueError("source is masked. Give its position.")
+        if system := other_system(*self._headers):
+            self._cautions.append(
+                f"The header had {system}, and now has RADECSYS = ICRS for RA_OBJ and DEC_OBJ. Its "
+                "other positions are not converted, and may be a degree from the ICRS."
+            )
+        data = _in_icrs(source).data
+        if data.differentials or "distance" in data.components:
+            self.notes.append(f"The source is {_in_words(source)}.")
+        return source
+
+    def _observer(self, orbit: Any) -> tuple[Any, Array]:
+        """Return the telescope, and the stretches of its orbit that follow a last sample."""
+        if self._survey.at_geocentre:
+            self.notes.append("The times were already geocentric, so no orbit is used.")
+            return GEOCENTRE, _NO_STRETCHES
+        if orbit is None:
+            raise ValueError(
+                f"{self._survey.path} has its times at the telescope. Give its orbit (--orbit)."
+            )
+        if isinstance(orbit, list):
+            names = ", ".join(existing_file(path, "an orbit file").name for path in orbit)
+            self.notes.append(f"The orbit is that of {names}.")
+            return self._read_orbit(orbit)
+        place = Place(orbit, "orbit", self._context)
+        if np.broadcast(*place.arrays).shape:
+            raise ValueError("orbit must be one place. Make a Trajectory of a craft's positions.")
+        self.notes.append(f"The telescope is a given {type(orbit).__name__}.")
+        return orbit, _NO_STRETCHES
+
+    def _read_orbit(self, paths: list[PathLike]) -> tuple[Trajectory, Array]:
+        if len(paths) == 1 and not orbit_fits.is_orbit(paths[0], expected=True):
+            track = Trajectory.read(paths[0])
+            return track, _NO_STRETCHES
+        orbit, coasted = orbit_fits.read_for_events(paths, self._survey.days())
+        mission = mission_of(*self._headers).name
+        if mission and orbit.name and mission.upper() != orbit.name.upper():
+            conflict = f"The events are from {mission}, but the orbit is that of {orbit.name}"
+            if {mission, orbit.name} <= KNOWN:
+                raise ValueError(f"{conflict}. Give the orbit of this observation.")
+            self._cautions.append(f"{conflict}: two craft in low orbit are up to 46 ms apart.")
+        return Trajectory._of(orbit), coasted
+
+
+def _in_words(source: Any) -> str:
+    frame = _in_icrs(source)
+    names = [*frame.representation_component_names, *frame.get_representation_component_names("s")]
+    moving = bool(frame.data.differentials)
+    parts = [f"{name} {getattr(frame, name)}" for name in (names if moving else names[:3])]
+    epoch = getattr(source, "obstime", None)
+    return ", ".join(parts) + (f" at J{epoch.jyear:.4f}" if moving and epoch is not None else "")
