@@ -1,7 +1,7 @@
 """What the commands that read and write tables share: their options, and the last step."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._formats.tables.labels import SCALES
@@ -30,25 +30,25 @@ def add_time_options(group: Any) -> None:
     )
 
 
-def add_output_options(parser: argparse.ArgumentParser) -> None:
+def add_output_options(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
     """Add the options that say where the result goes."""
     parser.add_argument(
         "-o",
         "--output",
         metavar="OUT",
-        help="file to write, ending in .ecsv, .csv or .fits (default: standard output)",
+        help=f"file to write, ending in .{' or .'.join(formats)} (default: standard output)",
     )
     parser.add_argument(
         "--format",
         type=str.lower,
-        choices=FORMATS,
+        choices=formats,
         help="the output's format, where no extension gives it (default: ecsv)",
     )
 
 
-def add_file_options(parser: argparse.ArgumentParser) -> Any:
+def add_file_options(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> Any:
     """Add the options for output and input; return the group of the latter."""
-    add_output_options(parser)
+    add_output_options(parser, formats)
     group = parser.add_argument_group("what the input does not say for itself")
     group.add_argument(
         "--time-column", metavar="NAME", help="the column of times, or DATE,CLOCK for two"

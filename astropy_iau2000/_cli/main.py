@@ -32,8 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     except SystemExit as stop:
         return int(stop.code or 0)
+    messages = Messages(getattr(COMMANDS[arguments.command], "REMEDIES", None))
     try:
-        _run(arguments)
+        _run(arguments, messages)
     except BrokenPipeError:  # as in `iau2000 ... | head`; Python would complain again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -44,8 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("error", "out of memory; no file was written. Split the input.")
         return 1
     except Exception as error:
-        expected = isinstance(error, ValueError | OSError)
-        say("error", str(error) if expected else f"{type(error).__name__}: {error}")
+        expected = isinstance(error, ValueError | OSError | ImportError)
+        say("error", messages.reworded(error if expected else f"{type(error).__name__}: {error}"))
         return 1
     return 0
 
@@ -71,8 +72,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> None:
-    messages = Messages()
+def _run(arguments: argparse.Namespace, messages: Messages) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always")
         warnings.showwarning = messages.collect

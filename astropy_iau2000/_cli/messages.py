@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 _FOR_PROGRAMMERS = DeprecationWarning, PendingDeprecationWarning, ResourceWarning
@@ -27,9 +28,13 @@ def say(kind: str, message: str) -> None:
 
 
 class Messages:
-    """The warnings and notes of a run, each kept once and shown when the run has succeeded."""
+    """The warnings and notes of a run, each kept once and shown when the run has succeeded.
 
-    def __init__(self) -> None:
+    ``remedies`` puts more of the library's words into those of one command's options.
+    """
+
+    def __init__(self, remedies: Mapping[str, str] | None = None) -> None:
+        self._remedies = remedies or {}
         self._warnings: dict[str, str] = {}
         self._notes: dict[str, None] = {}
 
@@ -45,9 +50,13 @@ class Messages:
         since `by_blocks` begins with the extreme dates.
         """
         if not issubclass(category, _FOR_PROGRAMMERS):
-            text = _DUBIOUS_YEAR.sub(_UNKNOWN_UTC, _one_line(str(message)))
+            text = _DUBIOUS_YEAR.sub(_UNKNOWN_UTC, self.reworded(message))
             repeats = category is not UserWarning  # which is what a file's cautions are
             self._warnings.setdefault(re.sub(r"\d[\d.e+-]*", "", text) if repeats else text, text)
+
+    def reworded(self, message: object) -> str:
+        """Return a message as one line, with the command's own remedies."""
+        return _one_line(str(message), self._remedies)
 
     def note(self, message: str) -> None:
         """Keep a statement of how the input was understood."""
@@ -61,8 +70,8 @@ class Messages:
             say("warning", warning)
 
 
-def _one_line(message: str) -> str:
+def _one_line(message: str, remedies: Mapping[str, str] | None = None) -> str:
     text = " ".join(message.split())
-    for ours, theirs in _REMEDIES.items():
+    for ours, theirs in {**_REMEDIES, **(remedies or {})}.items():
         text = text.replace(ours, theirs)
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)
