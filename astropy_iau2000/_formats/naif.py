@@ -23,16 +23,21 @@ _INDICES |= {199: _INDICES[1], 299: _INDICES[2], EARTH_AND_MOON: len(BODIES)}
 _OFFSETS = {499: 0.25, 599: 230e3, 699: 315e3, 799: 45e3, 899: 75e3, 999: 2130e3}
 
 
-def centre_named(name: str, where: str) -> int:
+def centre_named(name: str, where: str, title: str = "") -> int:
     """Return the code of a centre that the ephemeris has, or whose system's barycentre it has."""
     words = " ".join(re.findall(r"[a-z0-9]+", name.lower())).replace("centre", "center")
     code = int(words) if words.isdecimal() and "-" not in name else _CODES.get(words)
     if code is None or code not in _NAMES:
         raise ValueError(
-            f"{where}: the centre {name!r} is not in the planetary ephemeris. Give the states "
-            "from the Sun, the Earth, the Moon, a planet's barycentre or the solar system's."
+            f"{where}: the centre {title or name!r} is not in the planetary ephemeris. Give the "
+            "states from the Sun, the Earth, the Moon, a planet's barycentre or the solar system's."
         )
     return code
+
+
+def name_of(code: int) -> str:
+    """Return a centre's name, as CCSDS and NAIF spell it."""
+    return _NAMES[code]
 
 
 def is_in_ephemeris(code: int) -> bool:

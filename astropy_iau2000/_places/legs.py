@@ -78,12 +78,12 @@ def common_frame(frames: Sequence[Any]) -> Any:
 
 def leg_of_coordinate(coord: Any, rule: Rule) -> Leg:
     """Return the leg of a coordinate's samples, less the masked ones."""
-    frame = as_frame(coord, "coord")
+    frame = as_frame(coord, "coord", at_rest=False)
     time, layout = obstime_of(frame), layout_of(frame.data)
     if time is None:
         raise FrameError(
             "A Trajectory needs each sample's time, as the obstime of a coordinate in a frame "
-            "such as GCRS2000, ITRS or BCRS. Barycentric positions belong in the BCRS, not the ICRS."
+            "such as GCRS2000, ITRS or BCRS. Barycentric positions go in the BCRS, not the ICRS."
         )
     if frame.ndim != 1 or time.shape != frame.shape:
         raise ValueError(
@@ -108,7 +108,8 @@ def legs_of_orbit(orbit: Orbit, rule: Rule) -> list[Leg]:
     if orbit.target:
         from .._formats.spk_objects import chains_of
 
-        return [Leg(c, BCRS(), naif.body_index(c.centre)) for c in chains_of(orbit.target)]
+        frame = BCRS()
+        return [Leg(chain, frame, naif.body_index(code)) for chain, code in chains_of(orbit.target)]
     if rule.tolerance is None:
         rule = rule._replace(tolerance=orbit.tolerance)
     frames = [_frame_of(segment) for segment in orbit.segments]

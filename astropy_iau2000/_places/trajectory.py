@@ -13,9 +13,10 @@ from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
+from .._bridge.leap_seconds import adopt_installed_leap_seconds
 from .._bridge.masks import Mask, quantity
 from .._bridge.times import Timing
-from .._bridge.warnings import warn
+from .._bridge.warnings import merged_warnings, warn
 from .._formats.orbit import Orbit, from_plain, to_plain
 from .._kernels.constants import DAY, J2000
 from .._kernels.epochs import Context
@@ -23,7 +24,7 @@ from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.trajectories.coverage import INSTANT
+from .._kernels.trajectories.coverage import INSTANT, date_of
 from .._kernels.trajectories.interpolation import MOST_POINTS, Rule
 from .._time.relativistic import RelativisticTime
 from ..frames import LCRS
@@ -61,7 +62,7 @@ class Trajectory(Worldline):
     max_gap : `~astropy.units.Quantity`, optional
         The longest step to bridge. By default, a gap is a step over 8 times those around it.
     tolerance : `~astropy.units.Quantity`, optional
-        The estimated error that needs no warning. The default is 0.1 m and ten times the samples'
+        The estimated error that needs no warning. The default is 1 m and ten times the samples'
         rounding, or 1e-11 of the distance from the centre if that is more.
 
     Examples
@@ -91,12 +92,55 @@ class Trajectory(Worldline):
     ) -> None:
         if isinstance(coord, str | os.PathLike):
             raise TypeError("Trajectory takes a coordinate. For a file use Trajectory.read(path).")
-        self._name, self._rule = name, _rule(method, points, max_gap, tolerance)
+        self._name, self._rule = name, rule_of(method, points, max_gap, tolerance)
         self._orbit: Orbit | None = None
         self._course = Course([leg_of_coordinate(coord, self._rule)], self._title)
         unit = (coord.data.x if hasattr(coord.data, "x") else coord.cartesian.x).unit
         speed = getattr(coord.data.differentials.get("s"), "d_x", None)
         self._units = unit, unit / u.s if speed is None else speed.unit
+
+    @classmethod
+    def read(
+        cls,
+        path: PathLike,
+        name: str | int | None = None,
+        *,
+        method: str | None = None,
+        points: int | None = None,
+        max_gap: u.Quantity | None = None,
+        tolerance: u.Quantity | None = None,
+    ) -> Self:
+        """Return the trajectory in an orbit file, whose format is told from its content.
+
+        The formats are SP3, CCSDS OEM and OMM, JPL Horizons' vector tables, ILRS CPF, STK's ``.e``,
+        missions' orbit FITS, TLE and SPK, plain or compressed. Element sets and SPK need the extra
+        ``orbits``. A file of text may hold 256 MiB. See :doc:`/orbit_files`.
+
+        Parameters
+        ----------
+        path : path-like
+            A local file.
+        name : str or int, optional
+            One of several objects, in any letter case: its name, its international designator, or
+            its number in the satellite catalogue or in NAIF's.
+        method, points, max_gap, tolerance : optional
+            As for the class. They do not apply to element sets or to SPK.
+        """
+        from .._formats.orbit_files import chosen, read_orbits
+
+        rule = rule_of(method, points, max_gap, tolerance)
+        adopt_installed_leap_seconds()
+        return cls._of(chosen(read_orbits(path), name, path), rule)
+
+    @classmethod
+    def read_all(cls, path: PathLike, **options: Any) -> dict[str, Self]:
+        """Return the trajectory of each object in a file, by name; the options are `read`'s."""
+        from .._formats.orbit_files import read_orbits
+
+        rule = rule_of(**options)
+        adopt_installed_leap_seconds()
+        with merged_warnings():
+            return {orbit.name: cls._of(orbit, rule) for orbit in read_orbits(path)}
 
     @classmethod
     def _of(cls, orbit: Orbit, rule: Rule | None = None) -> Self:
@@ -212,8 +256,7 @@ class Trajectory(Worldline):
 
     def _times(self, seconds: Array) -> Time:
         """Return seconds from J2000 as times; those of a sample get its time to the last digit."""
-        days, rest = np.divmod(seconds, DAY)
-        times = self._in_own_scale(self._as_time(Date(days, rest / DAY)))
+        times = self._in_own_scale(self._as_time(date_of(seconds)))
         for leg in self._course.legs:
             if leg.time is not None and leg.time.scale == times.scale:
                 own = leg.source.samples().date.total * DAY
@@ -261,7 +304,10 @@ def _limits(rule: Rule) -> list[tuple[float | None, u.UnitBase]]:
     return [(rule.max_gap, u.s), (rule.tolerance, u.m)]
 
 
-def _rule(method: Any, points: Any, max_gap: Any, tolerance: Any) -> Rule:
+def rule_of(
+    method: Any = None, points: Any = None, max_gap: Any = None, tolerance: Any = None
+) -> Rule:
+    """Return the options of interpolation, having checked them."""
     if method is not None and str(method).lower() not in ("hermite", "lagrange"):
         raise ValueError(f"method must be 'hermite' or 'lagrange', not {method!r}.")
     if points is not None and not (

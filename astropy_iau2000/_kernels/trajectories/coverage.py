@@ -5,11 +5,18 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..constants import DAY
 from ..numerics.dates import Date
 from ..numerics.vectors import Array
 
 # Ten times the rounding of these seconds. Where two parts meet, it gives the instant to the later.
 INSTANT = 1e-6
+
+
+def date_of(seconds: Array) -> Date:
+    """Return seconds from J2000 as dates."""
+    days, rest = np.divmod(seconds, DAY)
+    return Date(days, rest / DAY)
 
 
 class States(NamedTuple):
@@ -52,10 +59,16 @@ class Coverage:
     def __init__(self, sources: Sequence[Source]) -> None:
         spans = [(each.starts, np.maximum(each.ends, each.starts + INSTANT)) for each in sources]
         edges = np.unique(np.concatenate([edge for span in spans for edge in span]))
+        edges = edges if edges.size else np.zeros(1)
         owners = np.full(edges.size, -1)
         for index, span in enumerate(spans):
             for first, last in zip(*np.searchsorted(edges, span), strict=True):
                 owners[first:last] = index
+        begins = np.r_[True, owners[1:] != owners[:-1]]
+        for index, (starts, _) in enumerate(spans):
+            own = np.searchsorted(edges, starts)
+            begins[own] |= owners[own] == index
+        edges, owners = edges[begins], owners[begins]
         (kept,) = np.nonzero(owners >= 0)
         self.starts, self.ends, self.owners = edges[kept], edges[kept + 1], owners[kept]
         self._borders = (self.ends[:-1] + self.starts[1:]) / 2

@@ -30,7 +30,9 @@ class Propagator:
         self._epochs = utc_to_tt(Date(jd1 - J2000, jd2))
         seconds = self._epochs.total * DAY
         self._borders = (seconds[:-1] + seconds[1:]) / 2
-        self.starts, self.ends = seconds - REACH_DAYS * DAY, seconds + REACH_DAYS * DAY
+        apart = np.diff(seconds) > 2 * REACH_DAYS * DAY
+        self.starts = seconds[np.r_[True, apart]] - REACH_DAYS * DAY
+        self.ends = seconds[np.r_[apart, True]] + REACH_DAYS * DAY
 
     def samples(self) -> States:
         """Return the state at each epoch."""

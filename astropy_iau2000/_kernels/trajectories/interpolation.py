@@ -128,7 +128,7 @@ class Interpolant:
     def _tolerance(self, steps: Array) -> Array | float:
         if self._rule.tolerance is not None:
             return self._rule.tolerance
-        return np.maximum(0.1 + 10 * self._rounding, 1e-11 * norm(self._states.position[:, steps]))
+        return np.maximum(1 + 10 * self._rounding, 1e-11 * norm(self._states.position[:, steps]))
 
     def _fit(self, steps: Array, hermite: bool) -> _Fit:
         date, position, velocity = self._states

@@ -1,0 +1,92 @@
+"""The International Laser Ranging Service's Consolidated Prediction Format, versions 1 and 2."""
+
+import re
+
+from . import orbit_text as text_of
+from .orbit import Axes, Orbit, Segment
+from .orbit_text import Line, TimeSystem
+
+NAME = "ILRS CPF"
+
+_FIRST_LINE = re.compile(r"(\s*00.*\n)*\s*H1\s+CPF\s", re.IGNORECASE)
+_AXES: dict[str, Axes] = {"0": "itrf", "1": "tod", "2": "eme2000"}
+_RECORDS = {
+    "00",
+    "H1",
+    "H2",
+    "H3",
+    "H4",
+    "H5",
+    "H9",
+    "10",
+    "20",
+    "30",
+    "40",
+    "50",
+    "60",
+    "70",
+    "99",
+}
+_POINTS = 10  # the format prescribes Lagrange's polynomial of degree 9
+_MJD_ZERO = 2400000.5
+
+
+def recognises(start: str) -> bool:
+    """Tell whether a text begins as such a file does."""
+    return _FIRST_LINE.match(start) is not None
+
+
+def read(text: str, path: str) -> list[Orbit]:
+    """Return each target, as the file gives it: the offset of its reflectors is not applied."""
+    targets: dict[tuple[str, ...], list[Segment]] = {}
+    records: dict[str, list[Line]] = {}
+    for line in text_of.lines_of(text, path):
+        kind, *rest = line.text.split(None, 1)
+        if (kind := "00" if kind.startswith("00") else kind.upper()) not in _RECORDS:
+            raise line.error("is not a record of CPF")
+        records.setdefault(kind, []).append(line.with_text("".join(rest)))
+        if kind == "99":  # another file may have been joined to this
+            names, axes = _header(records, line)
+            targets.setdefault(names, []).append(_segment(records, axes))
+            records = {}
+    if set(records) - {"00"}:
+        raise text_of.cut_short(path, "its last line, 99")
+    return [
+        Orbit(name, tuple(own), aliases=tuple(codes), doubts=text_of.doubts_about(own, path))
+        for (name, *codes), own in targets.items()
+    ]
+
+
+def _header(records: dict[str, list[Line]], end: Line) -> tuple[tuple[str, ...], Axes]:
+    """Return the target's name, its COSPAR and NORAD numbers, and the axes."""
+    if not all(kind in records for kind in ("H1", "H2", "10")) or len(records["H1"]) > 1:
+        raise end.error("ends a file that does not have one H1, its H2, and positions")
+    first, second = records["H1"][0], records["H2"][0]
+    words, fields = first.text.split(), second.text.split()
+    at = {"1": 8, "2": 9}.get("".join(words[1:2]).lstrip("0"), len(words))
+    if len(words) <= at:
+        raise first.error("is not the H1 of version 1 or 2")
+    if len(fields) < 19:
+        raise second.error("is not a whole H2")
+    if fields[18] not in _AXES:
+        raise ValueError(f"{second.place}: the frame {fields[18]!r} is not CPF's 0, 1 or 2.")
+    return (words[at], fields[0], fields[2]), _AXES[fields[18]]
+
+
+def _segment(records: dict[str, list[Line]], axes: Axes) -> Segment:
+    lines = records["10"]
+    table = text_of.numbers(lines, [7], "a position record of seven numbers")
+    direction, mjd, seconds = table[:3]
+    if direction.any():
+        raise ValueError(
+            f"{lines[(direction != 0).argmax()].place}: the file has the legs of a laser's light "
+            "(direction flag 1 or 2), not instantaneous positions. Give the target's ephemeris."
+        )
+    if (bad := (mjd % 1 != 0) | (abs(mjd - 6e4) > 4e4) | (seconds < 0) | (seconds > 86401)).any():
+        raise lines[bad.argmax()].error("has no real date")
+    jd1, jd2 = TimeSystem("utc").after_midnight(mjd + _MJD_ZERO, seconds)
+    text_of.require_order(jd1, jd2, lines)
+    velocity = None
+    if len(records.get("20", ())) == len(lines):
+        velocity = text_of.numbers(records["20"], [4], "a velocity record of four numbers")[1:]
+    return Segment(jd1, jd2, "utc", table[4:], velocity, axes, method="lagrange", points=_POINTS)

@@ -1,0 +1,113 @@
+"""The Orbit Mean-Elements Message of CCSDS 502.0-B: as KVN or XML, or in JSON or CSV."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+
+from . import ccsds
+from . import orbit_text as text_of
+from .ccsds import Keywords
+from .element_sets import Entry, checked, orbits_of
+from .orbit import ElementSet, Orbit
+from .orbit_text import Line, TimeSystem
+
+NAME = "CCSDS OMM"
+
+# What SGP4 means. JSON and CSV may leave these out.
+_IMPLIED = {
+    "MEAN_ELEMENT_THEORY": r"SGP4|SGP/SGP4|SDP4|TLE",
+    "CENTER_NAME": "EARTH",
+    "REF_FRAME": "TEME",
+    "TIME_SYSTEM": "UTC",
+}
+_UNITS = re.compile(r"\s*\[.*\]$")
+
+_Message = tuple[Line, Keywords]
+
+
+def recognises(start: str) -> bool:
+    """Tell whether a text begins as such a file does."""
+    return ccsds.announces(start, "OMM") or ("MEAN_MOTION" in start and "RA_OF_ASC_NODE" in start)
+
+
+def read(text: str, path: str) -> list[Orbit]:
+    """Return each satellite with all its element sets."""
+    if ccsds.is_xml(text):
+        messages = _xml(text, path)
+    elif text[:1000].lstrip().startswith(("[", "{")):
+        messages = _json(text, path)
+    else:
+        is_kvn = re.search(r"(?m)^[ \t]*\w+[ \t]*=", text[:1000])
+        messages = (_kvn if is_kvn else _csv)(text_of.lines_of(text, path))
+    return orbits_of(_entry(*message) for message in messages)
+
+
+def _kvn(lines: list[Line]) -> Iterator[_Message]:
+    start, keywords = lines[0], Keywords()
+    for line in lines:
+        if not ccsds.is_comment(line):
+            key, value = ccsds.assignment(line)
+            if key == "CCSDS_OMM_VERS" and keywords:
+                yield start, keywords
+                start, keywords = line, {}
+            ccsds.keep(keywords, key, value)
+    yield start, keywords
+
+
+def _xml(text: str, path: str) -> Iterator[_Message]:
+    keywords = Keywords()
+    for name, line, _ in ccsds.elements(text, path):
+        if name == "OMM":
+            yield line, keywords
+            keywords = {}
+        else:
+            keywords.setdefault(name, line)
+
+
+def _json(text: str, path: str) -> Iterator[_Message]:
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"{path}, line {error.lineno}: the JSON is damaged or cut short. Fetch it again."
+        ) from None
+    for count, record in enumerate(content if isinstance(content, list) else [content], 1):
+        start = Line(f"{path} (record {count})", 1, "")
+        items = record.items() if isinstance(record, dict) else ()
+        yield start, {key: start.with_text(str(value)) for key, value in items if value is not None}
+
+
+def _csv(lines: list[Line]) -> Iterator[_Message]:
+    header = next(line for line in lines if "MEAN_MOTION" in line.text)
+    separator = max(",;\t", key=header.text.count)
+    below = [line for line in lines if line.number >= header.number and line.text.strip(",;\t ")]
+    names, *rows = (next(csv.reader([line.text], delimiter=separator)) for line in below)
+    for line, cells in zip(below[1:], rows, strict=True):
+        if len(cells) != len(names):
+            raise line.error(f"does not have the header's {len(names)} columns")
+        yield (
+            line,
+            {k.strip(): line.with_text(v.strip()) for k, v in zip(names, cells, strict=True)},
+        )
+
+
+def _entry(start: Line, keywords: Keywords) -> Entry:
+    for key, meant in _IMPLIED.items():
+        if (line := keywords.get(key)) and not re.fullmatch(meant, line.text, re.IGNORECASE):
+            raise ValueError(
+                f"{line.place}: {key} is {line.text!r}. Only SGP4's elements are read, which are "
+                "about the Earth, in TEME and UTC. Propagate others to an OEM."
+            )
+    epoch, *values = (
+        ccsds.required(keywords, key.upper(), start) for key in ("epoch", *ElementSet._fields[2:])
+    )
+    (jd1,), (jd2,) = TimeSystem("utc").dates([epoch])
+    shape = (text_of.number(line.with_text(_UNITS.sub("", line.text))) for line in values)
+    elements = ElementSet(float(jd1), float(jd2), *shape)
+    name, number, designator = (
+        keywords[key].text if key in keywords else ""
+        for key in ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")
+    )
+    elements = checked(elements, values[0], keywords.get("EPHEMERIS_TYPE"))
+    return Entry(name, number.lstrip("0"), designator, elements)

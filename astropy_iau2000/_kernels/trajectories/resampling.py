@@ -1,0 +1,83 @@
+"""A slow function of time, whose polynomials change at known knots, made quick for many dates.
+
+Each half of a step between two knots is fitted when it is first needed, and then kept. The halves
+are there because a polynomial through an odd number of samples changes midway between two.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..numerics import dual
+from ..numerics.dates import Date
+from ..numerics.piecewise import evaluate
+from ..numerics.vectors import Array
+from .coverage import Estimate, States, date_of
+from .polynomials import divided_differences, power_series
+
+_NODES = chebyshev.chebpts1(14)
+
+
+class Resampled:
+    """``function(seconds from J2000)``, which returns six rows: positions and velocities."""
+
+    def __init__(self, knots: Array, function: Callable[[Array], Array]) -> None:
+        self.knots, self.function = knots, function
+        edges = np.sort(np.r_[knots, (knots[:-1] + knots[1:]) / 2])
+        self._edges = edges if edges.size > 1 else edges.repeat(2)
+        self._slots = np.full(self._edges.size - 1, -1)
+        self._series, self._count = np.empty((_NODES.size, 6, 0)), 0
+        self._lock = threading.Lock()
+
+    def state(self, date: Date, inside: Array, rates: bool) -> Array:
+        """Return the states; see `Source`."""
+        pieces = np.searchsorted(self._edges[1:-1], inside, side="right")
+        with self._lock:
+            if (missing := self._slots[pieces] < 0).any():
+                self._add(np.unique(pieces[missing]))
+            series, slots = self._series, self._slots[pieces]
+        middle, half = self._middle_and_half(pieces)
+        argument = date.seconds_since(date_of(middle)) / np.where(half > 0, half, np.inf)
+        rows = evaluate(series[:, : 6 if rates else 3], slots, argument, 1.0, False)
+        return dual.pair(rows[:3], rows[3:]) if rates else rows
+
+    def _middle_and_half(self, pieces: Array) -> tuple[Array, Array]:
+        start, end = self._edges[pieces], self._edges[pieces + 1]
+        return (start + end) / 2, (end - start) / 2
+
+    def _add(self, pieces: Array) -> None:
+        middle, half = self._middle_and_half(pieces)
+        offsets = np.multiply.outer(_NODES, half)
+        seconds = middle + offsets
+        values = self.function(seconds.ravel()).reshape(6, *seconds.shape)
+        # The seconds are rounded to 0.1 us, in which a body moves by millimetres.
+        values[:3] += values[3:] * (offsets - (seconds - middle))
+        nodes = _NODES[:, None]
+        series = power_series(nodes, divided_differences(nodes, np.moveaxis(values, 0, 1)))
+        first, self._count = self._count, self._count + pieces.size
+        if self._count > self._series.shape[2]:
+            self._series = np.pad(self._series, ((0, 0), (0, 0), (0, self._count)))
+        self._series[..., first : self._count] = series
+        self._slots[pieces] = np.arange(first, self._count)
+
+
+class Chain:
+    """A `Source` that adds up some links, of which the first is the object's own."""
+
+    def __init__(self, links: Sequence[Resampled], start: float, end: float) -> None:
+        self._links, self.starts, self.ends = links, np.array([start]), np.array([end])
+        self._samples: States | None = None
+
+    def samples(self) -> States:
+        """Return the states at the object's own knots."""
+        if self._samples is None:
+            seconds = np.unique(self._links[0].knots.clip(self.starts, self.ends))
+            rows = np.sum([link.function(seconds) for link in self._links], axis=0)
+            self._samples = States(date_of(seconds), rows[:3], rows[3:])
+        return self._samples
+
+    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
+        """Return the states at dates in TDB; see `Source`."""
+        return np.sum([link.state(date, inside, rates) for link in self._links], axis=0), Estimate()
