@@ -49,7 +49,8 @@ def operands(node: ast.AST) -> Iterator[tuple[str, ast.expr]]:
     if is_sum(node):
         sides = ("value",) if isinstance(node, ast.AugAssign) else ("left", "right")
         for side in sides:
-            if not is_sum(term := getattr(node, side)):
+            term = getattr(node, side)
+            if not (is_sum(term) or isinstance(getattr(term, "value", None), str)):
                 yield side, term
     elif isinstance(node, ast.Call) and called(node) == "plus":
         yield "args", node.args[0]
