@@ -13,7 +13,7 @@ from .._bridge.times import Timing
 from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE
 from .._kernels.constants import C
 from .._kernels.numerics.blocks import BLOCK_SIZE, blockwise
-from .._kernels.numerics.crowded import Crowds
+from .._kernels.numerics.crowded import FEWEST_DATES, Crowds
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, dot
 from .._places.resolver import Place
@@ -62,7 +62,7 @@ class Correction(NamedTuple):
         # An orbit is only as smooth as its samples, so its own light time stays out of the table;
         # the noise in its velocity would enter a shift's other terms too.
         sampled = place.motion is not None and not place.is_site and place.body is None
-        if timing.date.fraction.size == 1 or (sampled and self.rates):
+        if timing.date.fraction.size < FEWEST_DATES or (sampled and self.rates):
             return None
         stars, states = (
             [a.ravel() for a in each.arrays] if each else [] for each in (source, place)

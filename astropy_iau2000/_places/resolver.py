@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import ITRS, CartesianDifferential, CartesianRepresentation, EarthLocation
+from astropy.coordinates import ITRS, EarthLocation
 
 from .._bridge.masks import Mask, combine, unmask
 from .._bridge.times import Timing
@@ -22,13 +22,13 @@ from .._kernels.readings import Readings
 from .._kernels.scattered import ScatteredEpochs
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, tdb_minus_local
-from ..frames import BCRS, GCRS2000, LCRS, TIRS
-from ..frames._conversion import Conversion, require_whole_velocity
+from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._conversion import require_whole_velocity
 from ..frames._edges import obstime_of
-from ..frames._links import event_position
-from ..frames._steps import Needs, at_geocentre
+from ..frames._steps import Needs
 from .bodies import body_motion
 from .coordinates import as_frame, system_of
+from .route import Route, conversion_of, from_the_ground, placeholder
 from .worldline import TRIAL, Motion, Worldline
 
 # How far, in seconds, a coordinate is moved along its velocity from its own obstime.
@@ -43,37 +43,6 @@ _HIGHEST_GROUND = 20e3  # above the equatorial radius
 
 _CENTRES = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 _ITRS = ITRS()
-_ORIGIN = CartesianRepresentation([0, 0, 0] * u.m)
-_AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.s))
-
-
-class Route:
-    """A place's way to a frame, and the ``arrays`` of which a kernel gets blocks."""
-
-    def __init__(self, conversion: Conversion, motion: Motion | None = None) -> None:
-        self.conversion, self._motion = conversion, motion
-        self.arrays, self.mask = conversion.arrays, conversion.mask
-        if motion:
-            conversion.needs |= motion.needs
-            self.arrays = [*conversion.parameters, *motion.arrays]
-            self.mask = combine(conversion.mask, motion.mask)
-        first = 0 if motion else len(conversion.layout.arrays)
-        self._parameters = slice(first, first + len(conversion.parameters))
-        self.needs, self.check = conversion.needs, conversion.check
-
-    def position(self, block: list[Array], epochs: Any) -> Array:
-        """Return the place's position in the frame."""
-        return self.onwards(self.start(block, epochs, 0.0), block, epochs)
-
-    def start(self, block: list[Array], epochs: Any, slack: float) -> Points:
-        """Return the place in its own frame; see `Motion` for ``slack``."""
-        if self._motion:
-            return Points(self._motion.state(block[self._parameters.stop :], epochs, slack))
-        return self.conversion.layout.points(block[: self._parameters.start])
-
-    def onwards(self, points: Points, block: list[Array], epochs: Any) -> Array:
-        """Return the position in the frame of points in the place's own."""
-        return event_position(self.conversion.onwards(points, block[self._parameters], epochs))
 
 
 class Event(NamedTuple):
@@ -114,16 +83,16 @@ class Place:
     def frame(self) -> Any:
         """The place as a coordinate; for a `Worldline` or a body, only its frame."""
         if self.motion:
-            return self.motion.frame.realize_frame(_AT_REST if self._velocity else _ORIGIN)
+            return placeholder(self.motion.frame, self._velocity)
         return as_frame(self.given, self.name, velocity=self._velocity)
 
     def route(self, target: Any) -> Route:
         """Return the way to a class of frame."""
         if target not in self._routes:
             if self._location is None:
-                route = Route(_conversion(self.frame, target), self._motion)
+                route = Route(conversion_of(self.frame, target), self._motion)
             else:
-                route = Route(_from_the_ground(target, self._velocity), self._motion)
+                route = Route(from_the_ground(target, self._velocity), self._motion)
             if not all(np.isfinite(array).all() for array in route.arrays):
                 raise ValueError(
                     f"The {self.name} holds NaN or infinity. Mask or remove such entries."
@@ -319,20 +288,3 @@ def _site_motion(site: EarthLocation) -> Motion:
 
     arrays, mask = unmask(*(part.to_value(u.m) for part in site.geocentric))
     return Motion(_ITRS, state, arrays, mask, Needs.NOTHING, on_ground=True)
-
-
-@functools.cache
-def _from_the_ground(target: Any, velocity: bool) -> Conversion:
-    return _conversion(ITRS(_AT_REST if velocity else _ORIGIN), target)
-
-
-def _conversion(frame: Any, target: Any) -> Conversion:
-    if target is ITRS and type(frame) is ITRS and at_geocentre(frame.location):
-        # Already there. Like every frame of the chain, TIRS reaches itself in no step.
-        frame, target = TIRS(frame.data, copy=False), TIRS
-    return Conversion(frame, _empty(target), events=True)
-
-
-@functools.cache
-def _empty(frame_class: Any) -> Any:
-    return frame_class()

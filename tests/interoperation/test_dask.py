@@ -52,6 +52,21 @@ def test_workers_use_the_data_in_force_when_the_work_was_described(client):
     assert (odd[:, 1] != usual[:, 1]).all()
 
 
+def bjd(mjd, observer):
+    tdb = iau.barycentric_time(TAU_CETI, Time(mjd, format="mjd", scale="tt"), observer, scale="tdb")
+    return np.stack([tdb.jd1, tdb.jd2], axis=-1)
+
+
+def test_a_trajectory_and_a_station_reach_the_workers(client):
+    mjd = 55000 + np.linspace(0, 0.5, 100)
+    track = iau.Trajectory(SITE.get_itrs(Time(mjd, format="mjd")).transform_to(iau.GCRS2000()))
+    station = iau.Station(SITE, plate="SOAM", epoch=Time("2000-01-01"))
+    for place in (track, station):
+        lazy = iau.map_partitions(bjd, array.from_array(mjd[1:], chunks=33), place)
+        assert (client.compute(lazy, sync=True) == bjd(mjd[1:], place)).all()
+    assert (bjd(mjd, station) != bjd(mjd, SITE)).any()
+
+
 def test_a_catalogue_from_parquet(client, tmp_path):
     ranges = {"ra": 360, "dec": 80, "parallax": 50, "pmra": 99, "pmdec": 99, "radial_velocity": 50}
     rng = np.random.default_rng(6)

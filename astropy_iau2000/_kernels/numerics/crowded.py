@@ -11,7 +11,7 @@ from .vectors import Array
 
 _DEGREE = 7
 _CROWD = 32  # dates in a piece, from which it pays to fit it
-_FEWEST_DATES = 1000
+FEWEST_DATES = 1000
 _MOST_PIECES = 4_000_000  # between the first date and the last
 
 
@@ -58,7 +58,7 @@ class Crowds:
         """Return the first piece's number, and how many dates lie in each from there on."""
         day, fraction = np.broadcast_arrays(*date)
         first, last = np.floor(np.divide(date.span(), self._days))
-        if day.size < _FEWEST_DATES or last - first > _MOST_PIECES:
+        if day.size < FEWEST_DATES or last - first > _MOST_PIECES:
             return 0, np.zeros(0, int)
         counts = np.zeros(int(last - first) + 1, int)
         for block in blocks(day.shape):
