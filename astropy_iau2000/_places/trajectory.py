@@ -18,6 +18,7 @@ from .._bridge.masks import Mask, quantity
 from .._bridge.times import Timing
 from .._bridge.warnings import merged_warnings, warn
 from .._formats.orbit import Orbit, from_plain, to_plain
+from .._formats.text import PathLike
 from .._kernels.constants import DAY, J2000
 from .._kernels.epochs import Context
 from .._kernels.numerics import dual
