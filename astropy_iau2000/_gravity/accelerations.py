@@ -15,7 +15,7 @@ from .._kernels.numerics.vectors import Array
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
 from ..frames import GCRS2000
-from .evaluation import onto_own_axes, vectors
+from .evaluation import OwnAxes, vectors
 from .field import ACCELERATION
 
 
@@ -58,8 +58,8 @@ def relativistic_acceleration(
 
     Parameters
     ----------
-    coord : frame or `~astropy.coordinates.SkyCoord`
-        Positions and velocities in GCRS2000, CIRS2000, TIRS or the ITRS.
+    coord : place
+        Positions and velocities in a frame of the Earth's, a `Trajectory` in one, or a site.
     time : `~astropy.time.Time`, optional
         For a ``coord`` without an ``obstime``.
     earth_orientation, ephemeris : optional
@@ -84,15 +84,15 @@ def relativistic_acceleration(
     events.require_geocentric("The relativistic acceleration")
     events.require_velocity()
     events.require_time()
-    turned_back = onto_own_axes(events, GCRS2000)
+    turned_back = OwnAxes(events, GCRS2000)
 
-    def terms(state: Array, epochs: Epochs) -> list[Array]:
+    def terms(state: Array, epochs: Epochs, *axes: Array) -> list[Array]:
         r, v = state.real, dual.rate(state)
         require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
         three = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
-        return [component for term in three for component in turned_back(term, epochs)]
+        return [component for term in three for component in turned_back(term, epochs, *axes)]
 
-    arrays, mask = events.evaluate(GCRS2000, terms, 9)
+    arrays, mask = events.evaluate(GCRS2000, terms, 9, *turned_back.parameters)
     return RelativisticAcceleration(
         *(vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))
     )

@@ -12,6 +12,7 @@ from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, quantity, unmask
 from .._kernels.constants import C2, L_B, L_G
 from .._kernels.epochs import Epochs
+from .._kernels.gravity.deformation import change_from_mean, lifted_mass, permanent_deformation
 from .._kernels.gravity.interiors import require_outside
 from .._kernels.gravity.model import (
     EARTH_RADIUS,
@@ -20,10 +21,13 @@ from .._kernels.gravity.model import (
     permanent_tide,
 )
 from .._kernels.gravity.spacetime import Gravity, periodic_tide
+from .._kernels.ground.stations import Ground
 from .._kernels.numerics import dual
+from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
+from .._places.station import Station
 from ..frames import BCRS, GCRS2000, LCRS
 from .evaluation import in_gravity
 from .field import POTENTIAL, GravityField, model_of
@@ -58,17 +62,20 @@ def clock_rate(
 
     Parameters
     ----------
-    coord : frame, `~astropy.coordinates.SkyCoord` or `~astropy.coordinates.EarthLocation`
-        Positions and velocities in one of our frames or the ITRS, or a site on the ground.
+    coord : place
+        Positions and velocities in one of our frames or the ITRS, a `Trajectory`, or a site. An
+        `~astropy.coordinates.EarthLocation` is on a rigid Earth, and a `Station` on an elastic one.
+        A body's name is its centre, less its own potential: "earth" keeps TCG.
     scale : str
         "tcb" or "tdb" in the BCRS; "tcg" or "tt" in the Earth's frames; "tcl" or "tt" in the LCRS.
         Each is read at the clock's own place.
     time : `~astropy.time.Time`, optional
-        For a ``coord`` without an ``obstime``. A site without a time gets its mean rate.
+        For a ``coord`` without an ``obstime``. A site without a time gets its mean rate, and a
+        `Trajectory` the rate at its samples.
     geopotential_number : `~astropy.units.Quantity`, optional
         For a site, in place of the field: L_G c^2 less the mean potential of gravity there, in
         m2/s2, with the permanent tide (the mean-tide convention). With a time, the periodic tides
-        of an elastic Earth are added.
+        of an elastic Earth are added, and a `Station`'s other changes of height since its epoch.
     gravity_field, earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -86,7 +93,7 @@ def clock_rate(
     events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
     scale = checked_scale(scale, events)
     events.require_velocity()
-    values, mask = rates(events, scale, model_of(gravity_field), geopotential_number)
+    values, mask = rates(events, scale, model_of(gravity_field), geopotential_number, coord)
     return quantity(values, u.one, mask)
 
 
@@ -103,19 +110,34 @@ def checked_scale(scale: str, events: Events) -> str:
 
 
 def rates(
-    events: Events, scale: str, model: Model, geopotential_number: u.Quantity | None
+    events: Events, scale: str, model: Model, geopotential_number: u.Quantity | None, place: Any
 ) -> tuple[Array, Mask]:
-    """Return `clock_rate` as plain numbers and a mask."""
+    """Return `clock_rate` as plain numbers and a mask; ``place`` is as the user gave it."""
     system, slowing = _SCALES[events.system][scale]
+    station = place if isinstance(place, Station) else None
     if geopotential_number is not None:
-        (rate,), mask = _levelled(events, geopotential_number)
+        (rate,), mask = _levelled(events, geopotential_number, station)
     elif events.is_site and events.time is None:
         (rate,), mask = events.evaluate(ITRS, lambda site, _: [_mean_rate(site.real, model)], 1)
     else:
         (rate,), mask = in_gravity(
             events, system, model, lambda gravity, state: [gravity.clock_rate(dual.rate(state))], 1
         )
+    if station and geopotential_number is None:
+        rate = rate - _deformation(station._ground, events, model) / C2
     return (rate + slowing) / (1 - slowing), mask
+
+
+def _deformation(ground: Ground, events: Events, model: Model) -> Array:
+    """Return what a rigid Earth's potential lacks at a station."""
+    if events.time is None:
+        return permanent_deformation(ground, ground.arrays, model)
+    epochs = events.timing.epochs.blocks()
+    return blockwise(
+        lambda block, date: [lifted_mass(ground, block, epochs(date), model)],
+        ground.arrays,
+        events.timing.epochs.date,
+    )[0]
 
 
 def _mean_rate(site: Array, model: Model) -> Array:
@@ -129,10 +151,14 @@ def _mean_rate(site: Array, model: Model) -> Array:
     return Gravity(w, np.zeros(3), np.array(False)).clock_rate(carried_velocity(site))
 
 
-def _levelled(events: Events, geopotential_number: u.Quantity) -> tuple[list[Array], Mask]:
+def _levelled(
+    events: Events, geopotential_number: u.Quantity, station: Station | None
+) -> tuple[list[Array], Mask]:
     """Return the rate against TCG of a site whose potential is measured."""
     if not events.is_site:
-        raise TypeError("A geopotential number belongs to a site: pass its EarthLocation.")
+        raise TypeError(
+            "A geopotential number belongs to a site: pass its EarthLocation or Station."
+        )
     if not POTENTIAL.is_equivalent(getattr(geopotential_number, "unit", None) or u.one):
         raise u.UnitsError(
             "geopotential_number needs a unit such as m2/s2. It is about 9.8 m/s2 times the height "
@@ -145,9 +171,18 @@ def _levelled(events: Events, geopotential_number: u.Quantity) -> tuple[list[Arr
             "m2/s2 of zero. Give the geoid's potential less the site's, not the site's own."
         )
 
-    def rate(site: Array, epochs: Epochs | None, number: Array) -> list[Array]:
-        require_outside(EARTH, site.real)
-        tide = periodic_tide(site.real, epochs) if epochs else 0.0
-        return [(number - tide) / C2 - L_G]
+    ground = station._ground if station else None
+    if station and events.time is not None:
+        station._check(events.timing)
+        events = Events(station._without_time(), events.time, events.context, velocity=False)
 
-    return events.evaluate(ITRS, rate, 1, number, mask=mask)
+    def rate(site: Array, epochs: Epochs | None, number: Array, *block: Array) -> list[Array]:
+        require_outside(EARTH, site.real)
+        change: Array | float = 0.0
+        if epochs and ground:
+            change = change_from_mean(ground, list(block), epochs)
+        elif epochs:
+            change = periodic_tide(site.real, epochs)
+        return [(number - change) / C2 - L_G]
+
+    return events.evaluate(ITRS, rate, 1, number, *(ground.arrays if ground else ()), mask=mask)

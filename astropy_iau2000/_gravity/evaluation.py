@@ -42,7 +42,10 @@ def in_gravity(
     timing, farthest = events.timing, [0.0]
 
     def with_gravity(position: Array, epochs: Epochs) -> list[Array]:
-        gravity = _GRAVITY[system](position.real, epochs, model)
+        if events.body is None:
+            gravity = _GRAVITY[system](position.real, epochs, model)
+        else:
+            gravity = spacetime.at_centre(events.body, epochs)
         farthest.append(dot(position.real, position.real).max())
         return [*kernel(gravity, position), gravity.oriented]
 
@@ -59,15 +62,25 @@ def in_gravity(
     return arrays, mask
 
 
-def onto_own_axes(events: Events, source: Any) -> Callable[[Array, Epochs | None], Array]:
-    """Return a function that takes accelerations in a geocentric frame to the user's."""
-    own = joined_class(events.frame)
-    scale = 1 - L_G if getattr(events.frame, "geocentric_units", "tt") == "tcg" else 1.0
-    if own is source:
-        return lambda vectors, _: vectors * scale
-    origin = source(CartesianRepresentation(0, 0, 0, unit=u.m))
-    turning = Conversion(origin, own())  # type: ignore[misc]
-    return lambda vectors, at: turning.onwards(Points(vectors), [], at).vector.real * scale
+class OwnAxes:
+    """The turn of accelerations from a geocentric frame to the user's.
+
+    Give ``parameters`` to `Events.evaluate`, and a block of them to the call.
+    """
+
+    def __init__(self, events: Events, source: Any) -> None:
+        frame = events.frame
+        self._scale = 1 - L_G if getattr(frame, "geocentric_units", "tt") == "tcg" else 1.0
+        equinox = {"equinox": frame.equinox} if "equinox" in frame.frame_attributes else {}
+        origin = source(CartesianRepresentation(0, 0, 0, unit=u.m))
+        own: Any = joined_class(frame)
+        self._turning = None if own is source else Conversion(origin, own(**equinox), events=True)
+        self.parameters = self._turning.parameters if self._turning else []
+
+    def __call__(self, vectors: Array, epochs: Epochs | None, *parameters: Array) -> Array:
+        if self._turning:
+            vectors = self._turning.onwards(Points(vectors), list(parameters), epochs).vector.real
+        return vectors * self._scale
 
 
 def vectors(

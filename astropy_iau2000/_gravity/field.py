@@ -37,7 +37,7 @@ from .._kernels.numerics.vectors import Array, dot, vector
 from .._kernels.package_data import package_table
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
-from .evaluation import onto_own_axes, vectors
+from .evaluation import OwnAxes, vectors
 
 POTENTIAL = u.m**2 / u.s**2
 ACCELERATION = u.m / u.s**2
@@ -202,8 +202,9 @@ class GravityField:
 
         Parameters
         ----------
-        coord : frame, `~astropy.coordinates.SkyCoord` or `~astropy.coordinates.EarthLocation`
-            Positions in the ITRS, TIRS, CIRS2000 or GCRS2000.
+        coord : place
+            Positions in a frame of the Earth's, a `Trajectory` in one, or a site. A `Station`
+            moves in the field, which its tides do not deform.
         time : `~astropy.time.Time`, optional
             For a ``coord`` without an ``obstime``. A static field needs none in the ITRS.
         centrifugal : bool
@@ -255,16 +256,16 @@ class GravityField:
         -9.832 m / s2
         """
         events = self._events(coord, time, earth_orientation, ephemeris)
-        turned_back = onto_own_axes(events, ITRS)
+        turned_back = OwnAxes(events, ITRS)
 
-        def acceleration(position: Array, epochs: Epochs | None) -> list[Array]:
+        def acceleration(position: Array, epochs: Epochs | None, *axes: Array) -> list[Array]:
             require_outside(EARTH, position)
             value = self._model.acceleration(position, self._days(epochs))
             if centrifugal:
                 value = value + MEAN_ROTATION_RATE**2 * vector(position[0], position[1], 0)
-            return list(turned_back(value, epochs))
+            return list(turned_back(value, epochs, *axes))
 
-        components, mask = events.evaluate(ITRS, acceleration, 3)
+        components, mask = events.evaluate(ITRS, acceleration, 3, *turned_back.parameters)
         return vectors(components, ACCELERATION, mask)
 
     def coefficients(

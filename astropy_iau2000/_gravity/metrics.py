@@ -70,8 +70,9 @@ def metric(
 
     Parameters
     ----------
-    coord : frame or `~astropy.coordinates.SkyCoord`
-        Positions in `BCRS`, `GCRS2000` or `LCRS`, outside every body.
+    coord : place
+        Positions or a `Trajectory` in `BCRS`, `GCRS2000` or `LCRS`, outside every body. A body's
+        name is its centre in the BCRS, with the potentials of the other bodies alone.
     time : `~astropy.time.Time`, optional
         For a ``coord`` without an ``obstime``.
     gravity_field, earth_orientation, ephemeris : optional
@@ -93,8 +94,9 @@ def metric(
     events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
     if not isinstance(events.frame, BCRS | GCRS2000 | LCRS | ICRS | GCRS):
         raise FrameError(
-            "The resolutions give the metric on the axes of BCRS, GCRS2000 and LCRS, not on the "
-            f"turning ones of {type(events.frame).__name__}. Transform the coordinate to GCRS2000."
+            "The resolutions give the metric on the axes of BCRS, GCRS2000 and LCRS, not on "
+            f"those of {type(events.frame).__name__}. Transform the coordinate to "
+            f"{events.system.__name__}; a Station or a Trajectory gives one with at(time)."
         )
     (w, *wi), mask = in_gravity(
         events,

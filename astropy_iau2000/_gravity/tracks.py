@@ -22,7 +22,8 @@ from .._kernels.numerics.vectors import Array, dot, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._places.events import Events
 from .._time.differences import difference
-from ..frames import BCRS, GCRS2000, LCRS, TIRS
+from ..frames import BCRS, GCRS2000, LCRS, TIRS, MoonPA
+from ..frames._classes import MoonFixed
 from .clocks import HIGHEST_SITE, checked_scale, rates
 from .evaluation import vectors
 from .field import GravityField, model_of
@@ -56,13 +57,14 @@ def proper_time(
 
     Parameters
     ----------
-    track : frame, `~astropy.coordinates.SkyCoord` or `~astropy.coordinates.EarthLocation`
+    track : place
         Positions whose ``obstime`` is each sample's own coordinate time, as `transform_event`
-        returns it. Time increases along the last axis; other axes hold other clocks.
+        returns it, or any other place of `clock_rate`. Time increases along the last axis; other
+        axes hold other clocks.
     scale : str
         "tcb" or "tdb" in the BCRS; "tcg" or "tt" in the Earth's frames; "tcl" or "tt" in the LCRS.
     time : `~astropy.time.Time`, optional
-        For a site, or a ``track`` without an ``obstime``.
+        For a ``track`` without an ``obstime``. A `Trajectory` is by default taken at its samples.
     geopotential_number : `~astropy.units.Quantity`, optional
         For a site, as in `clock_rate`.
     tolerance : `~astropy.units.Quantity`, optional
@@ -86,7 +88,7 @@ def proper_time(
     9.4 ns
     """
     context = context_of(earth_orientation, ephemeris)
-    events = Events(track, time, context, velocity=True, name="track")
+    events = Events(track, time, context, velocity=not _roving(track), name="track")
     scale, model = checked_scale(scale, events), model_of(gravity_field)
     allowed = None if tolerance is None else _seconds(tolerance)
     own_scale = "tcl" if events.system is LCRS else scale
@@ -97,18 +99,18 @@ def proper_time(
         moving, doubt = _with_velocities(events, samples)
     if samples.frame_class is ITRS:
         doubt = doubt + _along_tracks(_skipped_tides, 1, samples.mask, samples.elapsed, doubt)[0]
-    rate, mask = rates(moving, own_scale, model, geopotential_number)
+    rate, mask = rates(moving, own_scale, model, geopotential_number, track)
     gain, error, span = _along_tracks(_accumulate, 3, mask, samples.elapsed, rate, doubt)
     gain /= 1 - _SLOWER.get(own_scale, 0.0)  # the samples' seconds are those of TDB or TT
     if scale != own_scale and span.any():
-        ahead, _ = difference(own_scale, scale, events.timing.time, events.given, context)
+        ahead, _ = difference(own_scale, scale, events.timing, events.given)
         gain += _along_tracks(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
     _warn_if_coarse(error, _PHASE + _RATE * span if allowed is None else allowed)
     return quantity(gain, u.s, mask)
 
 
 class _Samples(NamedTuple):
-    """A track in the ITRS if it came on the Earth's axes, and else in its own system."""
+    """A track in its own system; or in the ITRS or MoonPA, if it came on turning axes."""
 
     frame_class: Any
     elapsed: Array  # seconds of the system's time
@@ -116,9 +118,17 @@ class _Samples(NamedTuple):
     mask: Mask
 
 
+def _roving(track: Any) -> bool:
+    """Tell whether a track is on the Moon's axes without velocities, and so need not be at rest."""
+    frame = getattr(track, "frame", track)
+    return isinstance(frame, MoonFixed) and frame.has_data and not frame.data.differentials
+
+
 def _samples(events: Events) -> _Samples:
     elapsed = _elapsed(events)
     frame_class = ITRS if isinstance(events.frame, ITRS | TIRS | AltAz | HADec) else events.system
+    if isinstance(events.frame, MoonFixed) and not events.moving:
+        frame_class = MoonPA
     state, mask = events.evaluate(frame_class, lambda at, _: list(at), 3, check=False)
     _along_tracks(_require_increasing, 1, mask, elapsed, state[0].real)
     return _Samples(frame_class, elapsed, np.array(state), mask)

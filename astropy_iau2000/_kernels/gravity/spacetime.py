@@ -57,6 +57,13 @@ def barycentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
     return Gravity(w, others.vector + earth.vector, oriented)
 
 
+def at_centre(body: int, epochs: Epochs) -> Gravity:
+    """Return the same at a body's centre, from the other bodies: B1.5's external potentials."""
+    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
+    others = bodies.potentials(bodies.positions[body], body)
+    return Gravity(others.scalar - others.delta / C2, others.vector, np.array(False))
+
+
 def geocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
     """Return W_E + W_ext and W_E^a + W_iner^a (B1.3, B1.4)."""
     multipoles, oriented = _earth(position, epochs, model)

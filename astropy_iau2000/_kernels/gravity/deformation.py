@@ -1,0 +1,53 @@
+"""What the Earth's yielding adds to the potential of gravity at a station.
+
+A tide of potential V lifts the ground by h V / g, and the lifted mass adds k V. The ratio k / h is
+the same to 1% in every band of degree 2 and for the pole tide, so k V follows from the uplift.
+"""
+
+from ..epochs import Epochs
+from ..ground.stations import Ground
+from ..ground.tides import Horizon
+from ..numerics.vectors import Array, dot, vector
+from .model import EARTH_GM, EARTH_RADIUS, LOVE_H, LOVE_K, Model, permanent_tide
+from .spacetime import periodic_tide
+
+_GRAVITY = EARTH_GM / EARTH_RADIUS**2
+_ELASTIC = 1 + LOVE_K - LOVE_H
+
+
+def lifted_mass(ground: Ground, block: list[Array], epochs: Epochs, model: Model) -> Array:
+    """Return the k V that a rigid Earth's metric lacks at a displaced station."""
+    solid, pole, _ = _uplifts(ground, block, epochs)
+    return (solid + pole) * (LOVE_K / LOVE_H) - _in_the_field(ground, block, model)
+
+
+def permanent_deformation(ground: Ground, block: list[Array], model: Model) -> Array:
+    """Return what a rigid Earth's mean potential lacks at a station's tide-free location."""
+    permanent = permanent_tide(vector(*block[:3])) * ground.solid_tide
+    return (LOVE_K - LOVE_H) * permanent - _in_the_field(ground, block, model)
+
+
+def change_from_mean(ground: Ground, block: list[Array], epochs: Epochs) -> Array:
+    """Return the potential at a station less its mean at the station's epoch."""
+    site = vector(*block[:3])
+    solid, pole, others = _uplifts(ground, block, epochs)
+    tide = periodic_tide(site, epochs)
+    if ground.solid_tide:  # the uplift that is computed, in place of the nominal Love number's
+        nominal = LOVE_H * (tide / _ELASTIC + permanent_tide(site))
+        tide = tide - (1 - LOVE_K / LOVE_H) * (solid - nominal)
+    return tide + pole * (_ELASTIC / LOVE_H) - others
+
+
+def _uplifts(ground: Ground, block: list[Array], epochs: Epochs) -> list[Array]:
+    """Return g times the uplift: by the solid tide, by the pole tide, and by all else."""
+    parts, site = ground.displacements(block, epochs), vector(*block[:3])
+    radial, vertical = Horizon.geocentric(site).up, Horizon.geodetic(site).up
+    others = dot(parts.drift + parts.ocean_loading, vertical)
+    heights = dot(parts.solid_tide, radial), dot(parts.pole_tide, radial), others
+    return [_GRAVITY * height.real for height in heights]
+
+
+def _in_the_field(ground: Ground, block: list[Array], model: Model) -> Array:
+    """Return the permanent deformation's potential, if the field has it already."""
+    counted = ground.solid_tide and model.tide_system == "zero_tide"
+    return LOVE_K * permanent_tide(vector(*block[:3])) * counted
