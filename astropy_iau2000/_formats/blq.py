@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _COLUMN_ORDER = re.compile(r"COLUMN ORDER\s*:(.*)", re.IGNORECASE)
 # The service writes gravity and tilt in the same layout.
 _OTHER_QUANTITY = re.compile(r"\$\$\s*(GRAVITY\b|AMPLITUDES\s*\((?!m\)))|\bGRAV\s+TILT\b")
+_CLOSING_WORDS = ("Errors:", "Warnings:")  # of the service's message
 _LAYOUT = (
     f"A site is a line with its name and {_ROWS} lines of {len(TIDES)} numbers, and comments begin "
     "with $$."
@@ -66,13 +67,14 @@ def _sites(path: PathLike) -> list[Site]:
         line, where = line.strip(), f"{path}, line {number}"
         if line.startswith(("$$", "#")):
             _check_comment(line, where)
+        elif line in _CLOSING_WORDS:
+            continue
         elif line and sites and len(sites[-1].rows) < _ROWS:
             sites[-1].rows.append(_row(line, where, sites[-1]))
         elif sum(bool(_NUMBER.fullmatch(word)) for word in line.split()) > len(TIDES) / 2:
             raise ValueError(f"{where}: expected a site's name, but found numbers. {_LAYOUT}")
         elif line:
             sites.append(Site(line, number, []))
-    # The service ends its message with "Errors:" and "Warnings:".
     if not sites:
         raise ValueError(f"{path} has no site; expected {_WHAT}. {_LAYOUT}")
     if len(sites[-1].rows) < _ROWS:

@@ -30,8 +30,10 @@ def checked_site(location: Any) -> tuple[Array, Mask]:
         )
     xyz, mask = unmask(*(part.to_value(u.m) for part in location.geocentric))
     site = vector(*xyz)
+    if mask is not None and mask.all():
+        return np.full_like(site, _HIGHEST / np.sqrt(3)), mask
     radius = norm(site)
-    astray = ~((radius > _LOWEST) & (radius < _HIGHEST) | (False if mask is None else mask))
+    astray = ~((radius > _LOWEST) & (radius < _HIGHEST))
     if astray.any():
         raise ValueError(
             f"A station {radius[astray][0] / 1e3:.6g} km from the geocentre is not on the ground. "
