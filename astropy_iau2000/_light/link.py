@@ -76,10 +76,10 @@ class Link:
                 each.check(timing)
 
         def event(date: list[Array], block: list[Array]) -> list[Array]:
-            tdb = Date(*date).plus(place.readings(block, Date(*date), timing.base).tdb_ahead)
-            found = Event(tdb, place.position(block, tdb, rates=True))
+            ahead, state, _ = place.event(block, Date(*date), timing.base, rates=True)
+            found = Event(Date(*date).plus(ahead), state)
             require_slower_than_light(found.velocity)
-            place.note_scale(found.state.real, tdb, timing.base)
+            place.note_scale(state.real, found.tdb, timing.base)
             return found.arrays
 
         return blockwise(event, timing.date, place.arrays), combine(timing.mask, place.mask)
@@ -111,7 +111,7 @@ class Link:
             {body.name for index, body in enumerate(BODIES) if met >> index & 1 and self.gm[index]},
             "observer",
             "the values are stand-ins: a point mass's delay, up to 0.3 ms for the Sun, and no more "
-            "than the limb's deflection, 1.75 arcsec for the Sun. Such entries are marked as hidden",
+            "than the limb's deflection, 1.75 arcsec. Such entries are marked as hidden",
         )
 
 
@@ -200,12 +200,6 @@ class Signal:
         """Return the time of one of the events, at a site if that is where it happens."""
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
         return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=location)
-
-
-def site_of(place: Place) -> EarthLocation | None:
-    """Return the site that a place is, if it is one."""
-    site = place.given._without_time() if place.motion and place.is_site else place.given
-    return site if isinstance(site, EarthLocation) else None
 
 
 def _chosen(deflectors: Iterable[str] | str | None) -> Array:

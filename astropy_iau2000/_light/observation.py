@@ -22,7 +22,7 @@ from .._kernels.numerics.vectors import Array, direction_and_length, vector
 from .._places.bodies import cartesian
 from .._time.relativistic import RelativisticTime
 from . import sky, stars
-from .link import RAYS_AT_ONCE, Link, Signal, require_apart, site_of
+from .link import RAYS_AT_ONCE, Link, Signal, require_apart
 from .source import Source
 
 __all__ = ["Observation", "observe"]
@@ -118,7 +118,7 @@ class Observation(Signal):
         if isinstance(there, Source):
             events, self._radial_velocity = [reception], more[0]
         else:
-            events, self._intervals, self._origin = [more[2:], reception], more[:2], site_of(there)
+            events, self._intervals, self._origin = [more[2:], reception], more[:2], there.location
             require_apart(more[0], mask, "observer")
         self._ground = sky.ground_of(here)
         super().__init__(link, here, time, events, obstacles, mask)

@@ -14,7 +14,7 @@ from .._kernels.astrometry.light_time import EARLIER, LATER, Event
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
-from .link import RAYS_AT_ONCE, Link, Signal, require_apart, site_of
+from .link import RAYS_AT_ONCE, Link, Signal, require_apart
 from .stars import is_star
 
 __all__ = ["RoundTrip", "round_trip"]
@@ -108,7 +108,7 @@ class RoundTrip(Signal):
         require_apart(self._down, mask, "observer")
         require_apart(self._up, mask, "transmitter")
         events = [stamped, found[: len(stamped)], found[len(stamped) :]][::sense]
-        self._site = site_of(mirror)
+        self._site = mirror.location
         super().__init__(link, receiver, time, events, obstacles, mask)
         link.report(obstacles, mask)
 

@@ -10,6 +10,7 @@ from astropy.time import Time
 from .._bridge.defaults import carry
 from .._bridge.lunar_orientation import default_lunar_orientation
 from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.times import Timing
 from .._kernels.astrometry.light_time import Event
 from .._kernels.astrometry.passage import GROUND
 from .._kernels.astrometry.rays import INSIDE, wigner_rotation
@@ -27,7 +28,13 @@ from ..frames._classes import MoonFixed
 from ..frames._conversion import Conversion
 from ..frames._steps import air_of
 
-_WEATHER = ("pressure", "temperature", "relative_humidity", "obswl")
+# The unit and the range of each. Beyond those ERFA's refraction would take the nearer end.
+_WEATHER = {
+    "pressure": (u.hPa, 0, 10_000),
+    "temperature": (u.deg_C, -150, 200),
+    "relative_humidity": (u.one, 0, 1),
+    "obswl": (u.micron, 0.1, np.inf),
+}
 
 
 def on_the_sphere(direction: list[Array], mask: Mask) -> UnitSphericalRepresentation:
@@ -42,7 +49,7 @@ def ground_of(observer: Place) -> dict[str, Any]:
     A fixed site is kept as it is given: its barycentric position is rounded to 30 micrometres,
     which at a pole would leave no north.
     """
-    ground: dict[str, Any] = {}
+    ground: dict[str, Any] = {"checked": observer.turns}
     if isinstance(observer.given, EarthLocation):
         ground["site"] = observer.given
     if observer.system is LCRS:
@@ -77,6 +84,8 @@ def from_the_ground(
         with carry(default_lunar_orientation, ground["moon"]):
             direction = _on_the_moon(context, reception, apparent, ground.get("site"), mask)
         return SkyCoord(AltAz(on_the_sphere(direction, mask), obstime=obstime), copy=False)
+    if not ground["checked"]:
+        Timing(obstime, context).check_orientation()
     air, stormy = _air(weather)
     site = ground.get("site")
     site = _terrestrial_site(context, reception, mask) if site is None else site
@@ -99,10 +108,16 @@ def _air(weather: dict[str, Any]) -> tuple[list[Array], Mask]:
     """Return the constants of refraction, and where the weather is masked."""
     if not weather:
         return [np.zeros(()), np.zeros(())], None
-    air, mask = unmask(*air_of(AltAz(**weather)))
-    if not np.isfinite(air).all():
-        raise ValueError("The weather holds NaN or infinity. Mask such entries, or give a value.")
-    return air, mask
+    frame = AltAz(**weather)
+    for name, (unit, low, high) in _WEATHER.items():
+        (values,), mask = unmask(getattr(frame, name).to_value(unit))
+        if not np.all(((values >= low) & (values <= high)) | (False if mask is None else mask)):
+            raise ValueError(
+                f"{name} must be from {low:g} to {high * unit:g}".rstrip()
+                + ". Check its unit, and mask entries that are missing."
+            )
+    with np.errstate(invalid="ignore"):  # under a mask
+        return unmask(*air_of(frame))
 
 
 def _own_epochs(event: Event, context: Context) -> Epochs:

@@ -13,13 +13,14 @@ from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, vector
 from .._kernels.solar_system.bodies import BODIES, MOON
-from .._kernels.solar_system.potentials import SolarSystem
+from .._kernels.solar_system.potentials import body_positions
 from ..frames import BCRS
 from .worldline import Motion
 
 __all__ = ["body_state"]
 
 NAMES = tuple(body.name.lower().removeprefix("the ") for body in BODIES)
+_BCRS = BCRS()
 
 
 class UnknownBodyError(ValueError, TypeError):
@@ -88,8 +89,6 @@ def body_motion(name: str) -> Motion:
     index = body_index(name)
 
     def state(_: list[Array], epochs: Epochs, slack: float) -> Array:
-        bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
-        position = bodies.positions[index]
-        return dual.pair(position, bodies.velocities[index]) if epochs.rates else position
+        return body_positions(epochs.kernel, epochs.tdb, rates=epochs.rates, only=index)
 
-    return Motion(BCRS(), state, body=index)
+    return Motion(_BCRS, state, body=index)

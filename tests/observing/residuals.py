@@ -21,8 +21,17 @@ import astropy_iau2000 as iau
 from ..cases import two_part
 from ..helpers import angle_between, columns, reference
 
-BODIES = "sun mercury venus earth moon mars jupiter saturn uranus neptune pluto".split()
-BUT_THE_EARTH = [name for name in BODIES if name != "earth"]
+BUT_THE_EARTH = [
+    "sun",
+    "mercury",
+    "venus",
+    "moon",
+    "mars",
+    "jupiter",
+    "saturn",
+    "uranus",
+    "neptune",
+]
 
 
 def moving(position, velocity):
@@ -56,7 +65,7 @@ def geocentric_state(rows):
 
 
 def as_skyfield_sees(body, rows):
-    """With Skyfield's observer, who is added to the Earth without B1.3 and is not deflected by it."""
+    """With Skyfield's observer, added to the Earth without B1.3, and no bending by the Earth."""
     earth, (position, velocity) = iau.body_state("earth", two_part(rows)), geocentric_state(rows)
     observer = iau.BCRS(moving(earth.cartesian.xyz + position, earth.velocity.d_xyz + velocity))
     return iau.observe(body, two_part(rows), observer, deflectors=BUT_THE_EARTH)

@@ -10,7 +10,7 @@ from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.vectors import Array, direction_and_length, dot, vector
 from ..solar_system.kernel import Kernel
-from ..solar_system.potentials import SolarSystem
+from ..solar_system.potentials import SolarSystem, body_positions
 from .passage import Passage, from_bodies
 from .wavefront import Star
 
@@ -136,7 +136,5 @@ def _straight_line(known: Event, state: Array, sense: int) -> tuple[Array, Array
 
 
 def _offsets(kernel: Kernel, event: Event, rates: bool = False) -> Array:
-    bodies = SolarSystem.tabulated(kernel, event.tdb)
-    if rates:
-        return from_bodies(event.state, dual.pair(bodies.positions, bodies.velocities))
-    return from_bodies(event.state.real, bodies.positions)
+    state = event.state if rates else event.state.real
+    return from_bodies(state, body_positions(kernel, event.tdb, rates=rates))

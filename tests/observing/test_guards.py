@@ -1,0 +1,121 @@
+"""What observe and round_trip refuse, and what they warn of."""
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.coordinates import ITRS, EarthLocation, SkyCoord
+from astropy.time import Time
+
+import astropy_iau2000 as iau
+
+from ..cases import SITE, TAU_CETI
+from .test_invariants import GPS, LANDER, TIME
+
+GEOCENTRE = EarthLocation(0, 0, 0, unit="m")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: iau.observe("ceres", TIME, SITE), "choose among sun, mercury.*pluto"),
+        (lambda: iau.body_state(499, TIME), "Unknown body 499"),
+        (lambda: iau.observe("mars", TIME, SITE, deflectors=["io"]), "Unknown body 'io'"),
+        (lambda: iau.observe("earth", TIME, GEOCENTRE), "The target is the observer"),
+        (lambda: iau.observe(SITE, TIME, SITE), "The target is the observer"),
+        (lambda: iau.round_trip(GPS, TIME, GPS), "The target is the observer"),
+        (lambda: iau.round_trip("sun", TIME, SITE, transmitter="sun"), "is the transmitter"),
+        (lambda: iau.round_trip(TAU_CETI, TIME, SITE), "for a star use observe"),
+        (lambda: iau.round_trip("mars", TIME, SITE, stamp="bounce"), "'reception' or 'trans"),
+        (
+            lambda: iau.observe(GPS, GPS.span[0], "moon"),
+            r"leaves the target up to 1\.\d+ s earlier",
+        ),
+        (
+            lambda: iau.round_trip("sun", GPS.span[1] - 9 * u.min, GPS, stamp="transmission"),
+            "later",
+        ),
+        (
+            lambda: iau.observe("pluto", iau.Ephemeris().span[0] + 1 * u.h, "sun"),
+            "leaves the target.*outside the ephemeris",
+        ),
+        (lambda: iau.observe(ITRS([40, 0, 0] * u.au), TIME, SITE), "speed of light"),
+        (
+            lambda: iau.observe("mars", TIME + [0, 1] * u.s, SITE[None].repeat(3)),
+            "do not broadcast",
+        ),
+        (lambda: iau.observe(TAU_CETI, TIME, SITE).light_time, "barycentric_time"),
+        (lambda: iau.observe(TAU_CETI, TIME, SITE).emission_time, "barycentric_time"),
+        (lambda: iau.observe("moon", TIME, GPS).altaz(), "26,560 km from the centre of the Earth"),
+        (lambda: iau.observe("moon", TIME, GEOCENTRE).altaz(), "no horizon"),
+        (lambda: iau.observe("sun", TIME, iau.MoonPA([0, 0, 1.9e6] * u.m)).altaz(), "no horizon"),
+        (lambda: iau.observe("sun", TIME, LANDER).hadec(), "no hour angle"),
+        (lambda: iau.observe("sun", TIME, LANDER).altaz(pressure=1 * u.bar), "no weather"),
+        (lambda: iau.observe("sun", TIME, SITE).altaz(pressure=np.nan * u.bar), "mask entries"),
+        (lambda: iau.observe("sun", TIME, SITE).altaz(relative_humidity=40), "from 0 to 1\\."),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_a_frame_s_attributes_are_not_weather():
+    with pytest.raises(TypeError, match="Unknown weather obstime"):
+        iau.observe("sun", TIME, SITE).altaz(obstime=TIME)
+
+
+def test_a_track_need_only_cover_the_emission():
+    late = GPS.span[1] + 400 * u.s
+    assert iau.observe(GPS, late, "sun").emission_time < GPS.span[1]
+
+
+def test_a_total_eclipse_hides_the_sun_from_its_path_alone():
+    """That of 2024 April 8 was greatest at 18:17:20 UTC, at 25.29 N, 104.14 W."""
+    sites = EarthLocation.from_geodetic([-104.14, -70.8], [25.29, -30.2])
+    with pytest.warns(iau.AccuracyWarning, match="disc of the Moon") as caught:
+        seen = iau.observe("sun", Time("2024-04-08T18:17:20"), sites)
+    assert len(caught) == 1
+    assert seen.hidden.tolist() == [True, False]
+    assert iau.observe("sun", Time("2024-04-08T18:17:20"), sites, deflectors="sun").hidden[0]
+
+
+@pytest.mark.parametrize(("height", "hidden"), [(-2e3, True), (2e3, False)])
+def test_the_limb_is_exact_for_near_ends(height, hidden, recwarn):
+    x, y = 6_378_137 + height, 4e6
+    ends = (iau.GCRS2000(x=x * u.m, y=along * u.m, z=0 * u.m) for along in (y, -3 * y))
+    assert iau.observe(next(ends), TIME, next(ends)).hidden == hidden
+    assert len(recwarn) == hidden
+
+
+def test_the_observer_s_ground_is_ordinary_and_the_target_s_is_not():
+    day = TIME + np.arange(24) * u.h
+    assert iau.observe("moon", day, SITE).altaz().alt.min() < -35 * u.deg
+    assert not iau.round_trip("moon", day, SITE).hidden.any()
+    far_side = iau.MoonME(lon=180 * u.deg, lat=0 * u.deg, distance=1737.4 * u.km)
+    assert iau.observe("earth", TIME, far_side).altaz().alt < -80 * u.deg
+    for function in iau.observe, iau.round_trip:
+        with pytest.warns(iau.AccuracyWarning, match="disc of the Moon"):
+            function(far_side, TIME, SITE)
+
+
+def test_a_target_deep_inside_a_body_is_hidden():
+    with pytest.warns(iau.AccuracyWarning, match="disc of the Earth"):
+        iau.observe(iau.GCRS2000(x=0 * u.m, y=0 * u.m, z=3000 * u.km), TIME, "moon")
+
+
+def test_a_star_behind_a_centre_is_finite():
+    sun = iau.observe("sun", TIME, SITE).astrometric
+    with pytest.warns(iau.AccuracyWarning, match="disc of the Sun"):
+        seen = iau.observe(SkyCoord(sun.ra, sun.dec), TIME, SITE)
+    assert seen.apparent.separation(iau.observe("sun", TIME, SITE).apparent) < 1 * u.mas
+    assert np.isfinite(seen.shift)
+
+
+def test_two_sites_beyond_the_iers_data_bring_one_warning():
+    other, time = EarthLocation.from_geodetic(0, 0), Time("2100-01-01", scale="tt")
+    with pytest.warns(iau.AccuracyWarning, match="UT1") as caught:
+        iau.round_trip("mars", time, SITE, transmitter=other).shift  # noqa: B018
+    assert len(caught) == 1
+    seen = iau.observe("mars", time, iau.GCRS2000(x=6380 * u.km, y=0 * u.m, z=0 * u.m))
+    with pytest.warns(iau.AccuracyWarning, match="UT1"):
+        seen.altaz()
