@@ -12,7 +12,7 @@ from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
 
-from astropy_iau2000._formats.tables import delimited
+from astropy_iau2000._formats.tables import delimited, lines
 from astropy_iau2000._formats.tables.cells import as_text, julian_cells
 from astropy_iau2000._formats.tables.ecsv_input import read_ecsv
 from astropy_iau2000._formats.tables.formulas import guarded, unguarded
@@ -81,6 +81,7 @@ def test_rows_are_the_same_wherever_a_block_ends(notes, separator):
     csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(rows)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "_CELLS_AT_ONCE", 3)
+        patch.setattr(lines, "_PAGE", 40)
         sheet = delimited.read_delimited(stream.getvalue().split("\n"), "a", None)
     assert sheet.fields["note"].values.tolist() == notes
     assert list(np.diff(sheet.lines)) == [1 + note.count("\n") for note in notes[:-1]]

@@ -11,6 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from astropy_iau2000._formats.tables import codes, delimited
+from astropy_iau2000._formats.tables import lines as pages
 from astropy_iau2000._formats.tables.cells import iso_cells, julian_cells
 from astropy_iau2000._formats.tables.dates import julian_dates, read_calendar
 from astropy_iau2000._formats.tables.decimals import double_codes, read_doubles
@@ -75,7 +76,7 @@ CELLS = st.sampled_from(["1", "a b", "", " 2", "3 ", '"4"', '""', ' "5"', '"', '
 @example([["1", '"a', 'b"']], ",")
 def test_tidy_lines_are_split_as_csv_splits_them(rows, separator):
     lines = [separator.join(["0", *row]) for row in rows]
-    columns = split_tidy(lines, separator, ["a"] * (1 + len(rows[0])))
+    columns = split_tidy("\n".join(lines), len(lines), separator, ["a"] * (1 + len(rows[0])))
     if columns is not None:
         expected = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
         assert np.transpose(columns).astype(str).tolist() == expected
@@ -84,17 +85,28 @@ def test_tidy_lines_are_split_as_csv_splits_them(rows, separator):
 @pytest.mark.parametrize("line", ["1,2", "1, 2", '"1","2"', "  1   2", "1\t2"])
 def test_usual_lines_go_the_quick_way(line):
     separator = next(mark for mark in ",\t " if mark in line)
-    assert np.ravel(split_tidy([line], separator, ["a", "b"])).tolist() == [b"1", b"2"]
+    assert np.ravel(split_tidy(line, 1, separator, ["a", "b"])).tolist() == [b"1", b"2"]
 
 
 @pytest.mark.parametrize("odd", ["# 1,2", "jd,x", ",", "2460000.5,é", "2460000.5," + "x" * 50])
 def test_untidy_lines_among_tidy_ones(odd, monkeypatch):
-    monkeypatch.setattr(delimited, "_TIDY_CELLS_AT_ONCE", 6)
+    monkeypatch.setattr(pages, "_PAGE", 30)
     rows = [f"246000{i}.5,{i}" for i in range(10)]
     sheet = delimited.read_delimited(["jd,x", *rows[:5], odd, *rows[5:], ""], "a", None)
     kept = [odd] * odd.startswith("2")
     assert "".join(csv_text(sheet)).split() == ["jd,x", *rows[:5], *kept, *rows[5:]]
     assert sheet.lines.tolist() == [n for n in range(2, 13) if n != 7 or kept]
+
+
+@given(st.text("a\n", max_size=20), st.integers(0, 5), st.integers(0, 12), st.integers(0, 12))
+def test_pages_hold_the_lines_of_their_text(text, size, start, end):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pages, "_PAGE", size)
+        lines, expected = pages.Lines(text), text.split("\n")
+    assert list(lines) == [lines[i] for i in range(len(lines))] == expected
+    assert lines[start:end] == expected[start:end]
+    rest, after = lines.rest_of_page(first := start % len(expected))
+    assert rest.split("\n") == expected[first:after]
 
 
 def test_masked_numbers_beside_text_that_needs_quotes():

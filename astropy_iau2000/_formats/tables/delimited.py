@@ -4,20 +4,20 @@ import array
 import csv
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ..._kernels.numerics.vectors import Array
 from .codes import codes_of
 from .layout import COMMENT, Layout, find_layout, is_value, quote_dates, split
+from .lines import Lines
 from .numbers import EITHER_WAY, NUMBER
 from .progress import progress
 from .sheet import Field, Sheet, as_strings, caution, check_size, text_array
 from .splitting import split_tidy
 
 _CELLS_AT_ONCE = 4000  # more are slower, as they wake the garbage collector
-_TIDY_CELLS_AT_ONCE = 40_000
 _UNUSUAL_START = re.compile(r'\n(?! *"?[\w+.-])')
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?[\d.]*\d,\d+([eE][-+]?\d+)?")
 _QUOTED_OR_TAB = re.compile(r'("[^"]*")|\t')
@@ -31,7 +31,7 @@ class RowError(ValueError):
         self.line, self.cells = line, cells
 
 
-def read_delimited(lines: list[str], path: str, time_column: str | None) -> Sheet:
+def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> Sheet:
     """Return a table whose layout has to be found."""
     layout = find_layout(lines, path, time_column)
     columns, numbers = read_rows(lines, layout, path)
@@ -76,10 +76,10 @@ def read_known(
     return [as_strings(np.strings.strip(cells)) for cells in read_rows(in_place, layout, path)[0]]
 
 
-def read_rows(lines: list[str], layout: Layout, path: str) -> tuple[list[Array], Array]:
+def read_rows(lines: Sequence[str], layout: Layout, path: str) -> tuple[list[Array], Array]:
     """Return each column, as strings or bytes, and the line on which each row begins."""
     check_size(path, len(lines) - layout.start - 1, len(layout.names))
-    records = _Records(lines, layout, path)
+    records = _Records(lines if isinstance(lines, Lines) else Lines("\n".join(lines)), layout, path)
     parts: list[list[Array]] = []
     with progress(len(lines), "Reading", "lines", shown=layout.needed is None) as bar:
         while (start := records.position) < len(lines):
@@ -103,7 +103,7 @@ def _joined(parts: tuple[Array, ...]) -> Array:
 class _Records:
     """A table's rows, all of the header's width, without comments and empty rows."""
 
-    def __init__(self, lines: list[str], layout: Layout, path: str) -> None:
+    def __init__(self, lines: Lines, layout: Layout, path: str) -> None:
         self._lines, self._layout, self._path = lines, layout, path
         self._first_line = 0  # of the row that is being read, or 0 between rows
         self.position = layout.start  # how many lines have been read
@@ -113,12 +113,11 @@ class _Records:
     def take(self) -> Iterator[list[Array]]:
         """Yield the columns of the rows that begin in the next lines, in one part or several."""
         names = self._layout.names
-        lines = self._lines[self.position : self.position + _TIDY_CELLS_AT_ONCE // len(names) + 1]
-        while len(lines) > 1 and not lines[-1]:
-            lines.pop()
-        end = self.position + len(lines)
-        if columns := split_tidy(lines, self._layout.separator, names):
-            self._pass(end)
+        text, end = self._lines.rest_of_page(self.position)
+        filled = text.rstrip("\n")
+        count = end - self.position - (len(text) - len(filled))
+        if columns := split_tidy(filled, count, self._layout.separator, names):
+            self._pass(self.position + count)
             yield columns
         while self.position < end:
             if rows := self._rows(min(self.position + _CELLS_AT_ONCE // len(names) + 1, end)):

@@ -5,6 +5,7 @@ million rows. So it is left only the files with objects other than Quantities an
 """
 
 import contextlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,14 +25,14 @@ from .sheet import CellError, Field, Sheet, refuse_cells, text_array
 _OBJECTS = "__serialized_columns__"
 
 
-def read_ecsv(lines: list[str], path: str) -> Sheet:
+def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
     """Return the table in the lines of an ECSV file."""
     end = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "#"), len(lines))
     header = _header(lines[:end], path)
     columns, meta = header["datatype"], dict(header.get("meta") or {})
     objects = meta.pop(_OBJECTS, {})
     if not all(map(_is_simple, objects.values())) or any("subtype" in c for c in columns):
-        return sheet_of(Table.read(lines, format="ascii.ecsv"), path)
+        return sheet_of(Table.read(list(lines), format="ascii.ecsv"), path)
     names = [str(column["name"]) for column in columns]
     layout = Layout(header.get("delimiter", " "), names, [], end + 1, comments=False)
     given = split(lines[end], layout.separator) if end < len(lines) else []
@@ -51,7 +52,7 @@ def read_ecsv(lines: list[str], path: str) -> Sheet:
     return sheet
 
 
-def _header(lines: list[str], path: str) -> dict[str, Any]:
+def _header(lines: Sequence[str], path: str) -> dict[str, Any]:
     _, *comments = (line.strip() for line in lines if line.strip())
     text = "\n".join(line[2:] for line in comments if not line.startswith("##"))
     try:

@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..text import split_cells
@@ -48,7 +48,7 @@ class _Row:
         return sum(map(bool, self.cells))
 
 
-def find_layout(lines: list[str], path: str, time_column: str | None) -> Layout:
+def find_layout(lines: Sequence[str], path: str, time_column: str | None) -> Layout:
     """Return the likeliest reading: a row of names, one of them a time's, above rows as wide."""
     sample = _sample(lines)
     absent = [mark for mark in _SEPARATORS.strip() if not any(mark in line for _, line in sample)]
@@ -66,7 +66,11 @@ def find_layout(lines: list[str], path: str, time_column: str | None) -> Layout:
             f"{path} has no header above its rows. Add a line of column names, such as "
             "utc,x_km,y_km,z_km."
         )
-    return max(readings, key=lambda reading: reading[0])[1]
+    most = max(merits for merits, _, _ in readings)
+    best = [(row, layout) for merits, row, layout in readings if merits == most]
+    if len(best) > 1:  # Astropy takes 0.1 s to tell that a name is no unit
+        best.sort(key=lambda reading: (_is_units(reading[0]), -reading[0].filled, reading[0].line))
+    return best[0][1]
 
 
 def is_value(cell: str) -> bool:
@@ -88,7 +92,7 @@ def split(line: str, separator: str) -> list[str]:
         return []
 
 
-def _sample(lines: list[str]) -> list[tuple[int, str]]:
+def _sample(lines: Sequence[str]) -> list[tuple[int, str]]:
     """Return the first lines that are not empty, and of a run of comments only the last few."""
     numbered = ((index, line) for index, line in enumerate(lines) if line.strip(' \t,;"'))
     runs = itertools.groupby(numbered, lambda item: bool(COMMENT.match(item[1])))
@@ -106,7 +110,7 @@ def _rows(sample: list[tuple[int, str]], separator: str) -> list[_Row]:
 
 def _readings(
     rows: list[_Row], separator: str, time_column: str | None
-) -> Iterator[tuple[tuple[int, ...], Layout]]:
+) -> Iterator[tuple[tuple[int, ...], _Row, Layout]]:
     """Yield each row that could be the header, with its merits in order of weight."""
     data_rows = 0
     for index, row in enumerate(rows):
@@ -117,7 +121,7 @@ def _readings(
             continue
         names = _joined_to_units(row.cells) if separator == " " else row.cells
         below, units, start = rows[index + 1 :], [], row.line + 1
-        if below and _is_units(below[0]) and len(below[0].cells) == len(names):
+        if below and len(below[0].cells) == len(names) and _is_units(below[0]):
             below, units, start = below[1:], below[0].cells, below[0].line + 1
         below = list(itertools.islice((r for r in below if not r.commented), _ROWS_COMPARED))
         wanted = (time_column or "").casefold().split(",")
@@ -127,9 +131,8 @@ def _readings(
             continue
         fits = 2 * sum(_fits(r, names, separator) for r in below) >= len(below)
         if fits or (named and not row.commented):
-            plain = not row.values, not row.commented, separator != " ", not _is_units(row)
-            merits = named, fits, adjoins, *plain, row.filled, -index
-            yield merits, Layout(separator, names, units, start)
+            merits = named, fits, adjoins, not row.values, not row.commented, separator != " "
+            yield merits, row, Layout(separator, names, units, start)
 
 
 def _fits(row: _Row, names: list[str], separator: str) -> bool:

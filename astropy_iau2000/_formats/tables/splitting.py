@@ -10,16 +10,14 @@ _BEGINS_A_ROW = np.array([chr(code).isalnum() or chr(code) in "_+.-" for code in
 _FIRST_BYTES = np.tri(WIDEST + 1, WIDEST, -1, np.uint8)  # for each length, which places it fills
 
 
-def split_tidy(lines: list[str], separator: str, names: list[str]) -> list[Array] | None:
-    """Return the columns as bytes, if each line is simply a row of short cells."""
-    text = "\n".join(lines)
+def split_tidy(text: str, rows: int, separator: str, names: list[str]) -> list[Array] | None:
+    """Return the columns as bytes, if each of the text's lines is simply a row of short cells."""
     if not (text.isascii() and len(separator) == 1):
         return None
     codes = np.frombuffer(text.encode() + b"\n" + b"." * WIDEST, np.uint8)
-    is_end = (codes == ord(separator)) | (codes == _LINE_FEED)
-    if ((codes < _SPACE) & ~is_end).any():
+    ends = np.flatnonzero((codes == ord(separator)) | (codes == _LINE_FEED))
+    if np.count_nonzero(codes < _SPACE) != (ends.size if separator < " " else rows):
         return None
-    ends = np.flatnonzero(is_end)
     starts = np.append(0, ends[:-1] + 1)
     if separator == " ":
         filled = (ends > starts) | (codes[ends] == _LINE_FEED)
@@ -29,7 +27,7 @@ def split_tidy(lines: list[str], separator: str, names: list[str]) -> list[Array
     elif " " in text:
         _skip_spaces(codes, starts)
     width = len(names)
-    if ends.size != width * len(lines) or (codes[ends[width - 1 :: width]] != _LINE_FEED).any():
+    if ends.size != width * rows or (codes[ends[width - 1 :: width]] != _LINE_FEED).any():
         return None
     if '"' in text and not _unquote(codes, starts, ends):
         return None
