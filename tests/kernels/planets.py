@@ -9,11 +9,14 @@ from astropy.time import Time
 from jplephem.spk import SPK
 
 import astropy_iau2000 as iau
+from astropy_iau2000._kernels.numerics.dates import Date
 
 C = 299_792_458.0
 AU = 149_597_870_700.0
 L_B = 1.550519768e-8
-TDB = Time(2_458_950.5, 0.3, format="jd", scale="tdb")
+# After 2060, where the package has no fitted pieces and so computes every term.
+TDB = Time(2_477_212.5, 0.3, format="jd", scale="tdb")
+DATE = Date(np.array([TDB.jd1 - 2_451_545]), np.array([TDB.jd2]))
 
 # NAIF's code, and GM in km3/s2 (Park et al. 2021, table 2).
 _BODIES = {

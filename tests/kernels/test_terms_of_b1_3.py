@@ -7,7 +7,6 @@ from astropy import units as u
 
 import astropy_iau2000 as iau
 from astropy_iau2000._bridge.ephemeris import kernel_of
-from astropy_iau2000._kernels.numerics.dates import Date
 from astropy_iau2000._kernels.solar_system.bodies import SUN
 from astropy_iau2000._kernels.solar_system.masses import RING_RADII
 from astropy_iau2000._kernels.solar_system.potentials import SolarSystem
@@ -15,9 +14,8 @@ from astropy_iau2000._kernels.solar_system.time_ephemeris import SELENOCENTRIC, 
 from astropy_iau2000._kernels.solar_system.transformation import Centre
 
 from ..gravity.orbits import coordinate
-from .planets import AU, GM, L_B, TDB, C, at, state
+from .planets import AU, DATE, GM, L_B, TDB, C, at, state
 
-DATE = Date(np.array([TDB.jd1 - 2_451_545]), np.array([TDB.jd2]))
 # G times the angular momentum (Pijpers 1998), along the pole of Archinal et al. (2018).
 SUNS_SPIN = 6.6743e-11 * 1.90e41 * erfa.s2c(*np.radians([286.13, 63.87]))
 FAR = 1e12 * np.array([[0.6, -0.7, 0.2, 1], [0.5, 0.4, -0.9, 0], [0.6, 0.5, 0.3, 0]])
@@ -49,8 +47,8 @@ def test_the_time_transformation_as_the_resolution_writes_it(body, scale):
     places = at(centre[:, None] + np.hstack([np.zeros((3, 1)), FAR]))
     found = iau.time_difference(scale, "tcb", TDB, position=places).to_value(u.s)
     # At 7 au C and B^ij are 20 ns, 4 w^i is 5 ps, and the Sun's spin within that 0.1 ps.
-    # The scales' difference of 20 s is rounded to 0.004 ps.
-    assert abs(found[1:] - found[0] - expected / (1 - L_B)).max() < 0.02e-12
+    # The scales' difference of 44 s is rounded to 0.007 ps.
+    assert abs(found[1:] - found[0] - expected / (1 - L_B)).max() < 0.03e-12
 
 
 def test_a_fast_point_slides_to_the_centres_time_in_local_seconds():
@@ -67,7 +65,7 @@ def test_a_systems_units_scale_its_times_and_lengths():
     kernel, scaled = kernel_of(None), SELENOCENTRIC._replace(scaling=0.1)
     since_1977 = ((TDB.jd1 - 2_443_144.5) + TDB.jd2) * 86400 - 32.184
     own, slow = (since_1977 + local_minus_tdb(s, kernel, DATE) for s in (SELENOCENTRIC, scaled))
-    assert slow == pytest.approx(0.9 * own, abs=1e-6)  # the rounding of 40 years
+    assert slow == pytest.approx(0.9 * own, abs=2e-6)  # the rounding of 90 years
     plain, centre = (Centre(system, kernel, DATE) for system in (SELENOCENTRIC, scaled))
     offset = FAR / 1000
     local = centre.to_local(centre.position + offset)

@@ -54,7 +54,7 @@ def test_the_sun_hides_a_near_source_within_its_limb_only():
 
 def test_a_planet_does_not_hide_a_point_that_it_may_have_moved_to():
     mercury = seen_from(EARTH, "mercury")
-    look_at(mercury + 2e7 * unit(mercury - EARTH))  # it moves 25,000 km in the light time
+    look_at(mercury + 1e7 * unit(mercury - EARTH))  # it moves over 15,000 km in the light time
     with pytest.warns(iau.AccuracyWarning, match="Mercury"):
         look_at(mercury + 2e8 * unit(mercury - EARTH))
 
