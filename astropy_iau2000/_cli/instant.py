@@ -2,6 +2,7 @@
 
 import argparse
 
+import numpy as np
 from astropy import units as u
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
@@ -9,8 +10,11 @@ from astropy.time import Time
 from .._bridge.earth_orientation import default_earth_orientation
 from .._formats.tables.cells import iso_cells, julian_cells
 from .._formats.tables.sheet import Field, Sheet, text_array
-from .._formats.tables.times import TAI_MINUS_GPS, read_times
-from .._kernels.constants import DAY
+from .._formats.tables.times import read_times
+from .._kernels.constants import DAY, J2000
+from .._kernels.gnss import SYSTEMS, TAI_MINUS_GNSS
+from .._kernels.numerics.dates import Date, calendar
+from .._kernels.utc import step_at_midnight
 from .._time.relativistic import RelativisticTime
 from . import values
 from .data import add_data_options, provenance
@@ -21,23 +25,26 @@ SUMMARY = "print an instant in every time scale, with the Earth's orientation"
 DESCRIPTION = """\
 Print an instant in UTC, TAI, GPS, UT1, TT, TCG, TDB, TCB and TCL, with the Earth
 rotation angle, the pole, and the status of the IERS data. TDB, TCB and TCL depend
-on the place of the event: that is --site, or else the geocentre."""
+on the place of the event: that is --site, or else the geocentre. GPS, Galileo,
+BeiDou and QZSS time are also given, and taken, as a week and its seconds."""
 EXAMPLES = (
     "iau2000 time 2024-03-01T06:00:00",
     "iau2000 time 2460370.75 --scale tdb --site -70:48:24.4,-30:10:09.4,2242",
     "iau2000 time 2024-03-01T07:00:00+01:00 --model 2000A",
+    "iau2000 time 947 453604 --scale beidou --time-format week",
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("time", nargs="+", metavar="TIME", help="a date and time, or a Julian date")
+    parser.add_argument("time", nargs="+", metavar="TIME", help="a date and time, a Julian date, or a week and its seconds")
     parser.add_argument(
         "--site",
         type=values.site,
         default=values.GEOCENTRE,
-        metavar="LON,LAT,HEIGHT",
-        help="the event's place: degrees east, degrees north, metres (default: the geocentre)",
+        metavar="SITE",
+        help="the event's place: an observatory's name, or LON,LAT,HEIGHT in degrees east, "
+        "degrees north and metres (default: the geocentre)",
     )
     add_time_options(parser)
     add_data_options(parser)
@@ -49,7 +56,8 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     place = values.describe_site(arguments.site)
     lines = [_scale_line(name, own) for name, own in _in_every_scale(time, arguments.site).items()]
     facts = {"Place": f"{place}, for TDB, TCB and TCL", **_orientation(time), **_sources()}
-    print(*lines, "", *(f"{name:<22}{fact}" for name, fact in facts.items()), sep="\n")
+    weeks = [_week_line(name, time) for name in SYSTEMS]
+    print(*lines, "", *weeks, "", *(f"{name:<22}{fact}" for name, fact in facts.items()), sep="\n")
 
 
 def _instant(arguments: argparse.Namespace) -> RelativisticTime:
@@ -67,13 +75,33 @@ def _instant(arguments: argparse.Namespace) -> RelativisticTime:
 
 def _in_every_scale(time: RelativisticTime, site: EarthLocation) -> dict[str, Time]:
     tai = time.tai
-    gps = Time(tai.jd1, tai.jd2 - TAI_MINUS_GPS / DAY, format="jd", scale="tai")
+    gps = Time(tai.jd1, tai.jd2 - TAI_MINUS_GNSS["gps"] / DAY, format="jd", scale="tai")
     scales = {"UTC": time.utc, "TAI": tai, "GPS": gps, "UT1": time.ut1, "TT": time.tt}
     return scales | {"TCG": time.tcg, "TDB": time.tdb, "TCB": time.tcb, "TCL": time.tcl_at(site)}
 
 
 def _scale_line(name: str, time: Time) -> str:
-    return f"{name:<5}{iso_cells(time)[0][0]}  JD {julian_cells(time)[0]}"
+    return f"{name:<5}{_calendar_text(time)}  JD {julian_cells(time)[0]}"
+
+
+def _calendar_text(time: Time) -> str:
+    """Return ISO text. ERFA reads UTC's steps of a tenth of a second, but prints as if none."""
+    day, fraction = divmod(time.jd1 - J2000 + 0.5, 1)
+    carry, fraction = divmod(fraction + time.jd2, 1)
+    midnight = Date(np.array(day + carry - 0.5), np.array(0.0))
+    step = step_at_midnight(midnight) if time.scale == "utc" else 0.0
+    if not 1e-6 < abs(step) < 0.5:
+        return iso_cells(time)[0][0]
+    seconds = round(fraction * (DAY + step), 9)
+    minutes = min(int(seconds // 60), 1439)
+    clock = f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds - 60 * minutes:012.9f}"
+    return f"{calendar(midnight.total)}T{clock}"
+
+
+def _week_line(name: str, time: RelativisticTime) -> str:
+    reading = RelativisticTime(time.tai, precision=9).gnss(name)
+    week, seconds = reading
+    return f"{SYSTEMS[name].title:<9}{reading.isot}  week {week:>4}  {seconds:16.9f} s"
 
 
 def _orientation(time: Time) -> dict[str, str]:

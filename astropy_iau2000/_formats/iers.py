@@ -14,7 +14,7 @@ from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
 from .._kernels.constants import ARCSEC
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.daily import FINAL, PREDICTED, RAPID, DailyValues, checked
-from .iers_others import BULLETIN_B_CSV, refusal, refuse_if_known
+from .iers_others import BULLETIN_A_CSV, BULLETIN_B_CSV, refusal, refuse_if_known
 from .text import PathLike, read_text, split_cells
 
 _WHAT = "an IERS table (C04 20, C04 14, finals2000A, or the IERS's CSV)"
@@ -261,8 +261,11 @@ def _csv(lines: list[Line], path: PathLike) -> DailyValues:
     values = [_csv_row(row, names, line, path) for row, line in zip(rows, lines[1:], strict=True)]
     columns = np.array(values).reshape(-1, 13).T
     # The file names no units. Only the finals files say of what type a value is.
-    if columns[-1].any() and 10 < _typical(*columns[2:4]) < 1000:
-        raise refusal(path, BULLETIN_B_CSV)
+    if columns[-1].any() and "bulb/x_pole" not in names:
+        if 10 < _typical(*columns[2:4]) < 1000:
+            raise refusal(path, BULLETIN_B_CSV)
+        if np.isnan(columns[2:5, 0]).all():
+            raise refusal(path, BULLETIN_A_CSV)
     if columns[-1].any() or "bulb/x_pole" in names:
         return _bulletins(columns[:-1])
     mjd, _, xp, yp, ut1_utc, dx, dy = columns[:7]

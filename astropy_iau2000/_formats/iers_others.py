@@ -4,6 +4,7 @@ import re
 
 from .text import PathLike
 
+BULLETIN_A_CSV = "the CSV of an IERS Bulletin A, whose offsets and pole are of different days"
 BULLETIN_B_CSV = "the CSV of an IERS Bulletin B, whose two months are in mas and ms"
 
 _DAILY = (
@@ -15,7 +16,11 @@ _LEAP_SECONDS = f"Leap seconds come with astropy-iers-data: upgrade that for a n
 # What marks each, near its start.
 _KINDS = (
     (r"B ?U ?L ?L ?E ?T ?I ?N[ -]*A\b[ *]*$", "an IERS Bulletin A, the weekly text", _DAILY),
-    (r"B ?U ?L ?L ?E ?T ?I ?N[ -]*B[ \d]*$", "an IERS Bulletin B, the monthly text", _DAILY),
+    (
+        r"B ?U ?L ?L ?E ?T ?I ?N[ -]*B[ \d]*$|1 - DAILY FINAL VALUES OF",
+        "an IERS Bulletin B, the monthly text",
+        _DAILY,
+    ),
     (r"^\s*Bulletin C +\d+\s*$", "an IERS Bulletin C, on leap seconds", _LEAP_SECONDS),
     (r"^\s*Bulletin D +\d+\s*$", "an IERS Bulletin D, which gives DUT1 to 0.1 s", _DAILY),
     (r"<EOP\b|iers\.org/\d+/schema", "one of the IERS's XML files", _DAILY),

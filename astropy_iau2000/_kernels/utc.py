@@ -45,6 +45,12 @@ def tai_minus_utc_at_tt(tt: Date, *, at_midnight: bool = False) -> Array:
     return tai_minus_utc(tt_to_utc(tt.plus(margin)), at_midnight=at_midnight)
 
 
+def step_at_midnight(start: Date) -> Array:
+    """Return by how many seconds a day of UTC is longer than 86,400, given its start."""
+    first, noon, last = (tai_minus_utc(start.plus(seconds)) for seconds in (0.0, DAY / 2, DAY))
+    return last - (2 * noon - first)
+
+
 def tt_to_utc(tt: Date) -> Date:
     """Return UTC, as ERFA's quasi Julian date."""
     return Date(tt.day, erfa.ufunc.taiutc(*tt.plus(-TT_MINUS_TAI).julian)[1])

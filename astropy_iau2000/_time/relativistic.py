@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import EarthLocation
+from astropy.coordinates import EarthLocation, Longitude
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of, default_earth_orientation
@@ -27,7 +27,7 @@ from .._kernels.orientation.rotation import Rotation
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
 from .._kernels.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
 from ..frames._storage import FullTime
-from . import gnss
+from . import gnss, sidereal
 from .differences import difference, time_difference
 
 
@@ -186,6 +186,36 @@ class RelativisticTime(FullTime):
         for name in OFFSETS:
             if (value := held(other, name)) is not None:
                 setattr(self, name, value)
+
+    def sidereal_time(self, kind: str, longitude: Any = None, model: str | None = None) -> Longitude:
+        """Return the local sidereal time, as `astropy.time.Time.sidereal_time` does.
+
+        UT1 and the pole are those of the default Earth orientation. The apparent time of the
+        default model, "IAU2006A", is counted from the equinox of the observed equator, as TETE is,
+        and holds to 15 microarcseconds. The older models keep their own equinoxes.
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> time = iau.RelativisticTime("2024-03-01T06:00:00")
+        >>> print(time.sidereal_time("apparent", -70.8).to_string(precision=3))
+        11h54m56.860s
+        """
+        return sidereal.sidereal_time(self, kind, longitude, model)
+
+    def earth_rotation_angle(self, longitude: Any = None) -> Longitude:
+        """Return the local angle of B1.8, as `astropy.time.Time.earth_rotation_angle` does.
+
+        UT1 and the pole are those of the default Earth orientation.
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> time = iau.RelativisticTime("2024-03-01T06:00:00")
+        >>> print(f"{time.earth_rotation_angle('tio').deg:.5f}")
+        249.22826
+        """
+        return sidereal.local_angle(self, sidereal.rotation_angle, longitude)
 
     def gnss(self, system: str) -> "gnss.GNSSTime":
         """Return a satellite system's time: its ``week`` and ``seconds``, or ``isot`` text.

@@ -1,0 +1,104 @@
+"""Sidereal time and the Earth rotation angle at a longitude, by our Earth orientation."""
+
+from collections.abc import Callable
+from typing import Any
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import EarthLocation, Longitude
+from astropy.time import Time
+
+from .._bridge.earth_orientation import context_of
+from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.times import Timing
+from .._kernels.epochs import Epochs
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.vectors import Array, vector
+
+Angle = Callable[[Epochs], Array]
+
+
+def rotation_angle(epochs: Epochs) -> Array:
+    """Return the Earth rotation angle (resolution B1.8)."""
+    return epochs.rotation.angle
+
+
+def _observed(epochs: Epochs) -> Array:
+    """Return the hour angle of the node of the observed equator on the ecliptic."""
+    return epochs.rotation.angle - epochs.rotation.equation_of_the_origins
+
+
+def _erfa(function: Any) -> Angle:
+    """Return one of ERFA's sidereal times, which take UT1 and perhaps TT."""
+
+    def angle(epochs: Epochs) -> Array:
+        dates = (*epochs.tt.plus(epochs.rotation.ut1_tt).julian, *epochs.tt.julian)
+        return function(*dates[: function.nin])
+
+    return angle
+
+
+# Astropy's names for the models; the last of each kind is the default.
+_MODELS: dict[str, dict[str, Angle]] = {
+    "mean": {
+        "IAU1982": _erfa(erfa.ufunc.gmst82),
+        "IAU2000": _erfa(erfa.ufunc.gmst00),
+        "IAU2006": _erfa(erfa.ufunc.gmst06),
+    },
+    "apparent": {
+        "IAU1994": _erfa(erfa.ufunc.gst94),
+        "IAU2000A": _erfa(erfa.ufunc.gst00a),
+        "IAU2000B": _erfa(erfa.ufunc.gst00b),
+        "IAU2006A": _observed,
+    },
+}
+_BEFORE_THE_TIO = ("IAU1982", "IAU1994")
+
+
+def sidereal_time(time: Time, kind: str, longitude: Any, model: str | None) -> Longitude:
+    """Return `RelativisticTime.sidereal_time`."""
+    if (models := _MODELS.get(str(kind).lower())) is None:
+        raise ValueError(f"The kind of sidereal time is 'apparent' or 'mean', not {kind!r}.")
+    name = max(models) if model is None else str(model).upper()
+    if name not in models:
+        raise ValueError(
+            f"There is no model {model!r} of {kind} sidereal time; choose among {', '.join(models)}."
+        )
+    return local_angle(time, models[name], longitude, from_tio=name not in _BEFORE_THE_TIO)
+
+
+def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = True) -> Longitude:
+    """Return an angle at Greenwich, carried to a longitude of the ITRS."""
+    if isinstance(longitude, str) and longitude in ("tio", "greenwich"):
+        longitude, from_tio = 0.0, False
+    east, mask = _radians(time.location if longitude is None else longitude)
+    timing = Timing(time, context_of())
+    timing.check_orientation()
+    block = timing.epochs.blocks()
+
+    def turned(date: list[Array], meridian: list[Array]) -> list[Array]:
+        epochs, (local,) = block(date), meridian
+        if from_tio:  # with the TIO locator and polar motion, as in Astropy
+            x, y, _ = epochs.rotation.itrs_to_tirs(vector(np.cos(local), np.sin(local), 0 * local))
+            local = np.arctan2(y, x)
+        return [angle(epochs) + local]
+
+    (radians,) = blockwise(turned, timing.epochs.date, [east])
+    return Longitude(quantity(radians, u.rad, combine(timing.mask, mask)), u.hourangle)
+
+
+def _radians(longitude: Any) -> tuple[Array, Mask]:
+    if longitude is None:
+        raise ValueError(
+            "No longitude is given, and the time has no location. Give a longitude, an "
+            "EarthLocation, or 'greenwich'."
+        )
+    if isinstance(longitude, EarthLocation):
+        (x, y), mask = unmask(longitude.x.value, longitude.y.value)
+        east = np.arctan2(y, x)
+    else:
+        (east,), mask = unmask(Longitude(longitude, u.deg).radian)
+    if not np.isfinite(east).all():
+        raise ValueError("The longitude holds NaN. Mask or remove such entries.")
+    return east, mask
