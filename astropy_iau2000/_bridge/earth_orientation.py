@@ -11,6 +11,7 @@ from astropy import units as u
 from astropy.time import Time
 
 from .._formats import iers
+from .._formats.iers_installed import read_installed
 from .._formats.text import PathLike, existing_file
 from .._kernels.constants import ARCSEC, DAY, TT_MINUS_TAI
 from .._kernels.epochs import Context, Epochs
@@ -321,7 +322,7 @@ def _open(table: Any) -> tuple[Path | None, DailySeries | FixedSeries | None]:
 @functools.cache
 def _installed() -> DailySeries:
     adopt_installed_leap_seconds()
-    return DailySeries(iers.read_installed())
+    return DailySeries(read_installed())
 
 
 def _unpickle(table: Any, digest: str | None, options: tuple[Any, ...]) -> EarthOrientation:

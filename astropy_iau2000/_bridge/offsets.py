@@ -12,10 +12,10 @@ import erfa
 import numpy as np
 from astropy import units as u
 from astropy.time import Time
-from astropy.utils import iers as astropy_iers
+from astropy.utils import iers
 from astropy.utils.masked import get_data_and_mask
 
-from .._formats import iers
+from .._formats.iers_installed import read_installed_c04, read_installed_finals
 from .._kernels.constants import DAY, J2000, MJD_OF_J2000
 from .._kernels.linear_scales import linear_to_base
 from .._kernels.numerics.dates import Date
@@ -146,9 +146,9 @@ def _astropys_tables() -> Iterator[tuple[Array, Array]]:
 
     The latter are for a time that comes from a file, or from another process.
     """
-    kinds = (astropy_iers.IERS_Auto, astropy_iers.IERS_B, astropy_iers.IERS_A)
+    kinds = (iers.IERS_Auto, iers.IERS_B, iers.IERS_A)
     # The state's own get() would open a table, and might download it.
-    for table in (astropy_iers.earth_orientation_table._value, *(k.iers_table for k in kinds)):
+    for table in (iers.earth_orientation_table._value, *(k.iers_table for k in kinds)):
         if table is not None:
             yield np.asarray(table["MJD"], float), np.asarray(table["UT1_UTC"], float)
     yield from _installed_tables()
@@ -157,7 +157,7 @@ def _astropys_tables() -> Iterator[tuple[Array, Array]]:
 @functools.cache
 def _installed_tables() -> list[tuple[Array, Array]]:
     """Return IERS_Auto, which is finals2000A with C04 for its final values; C04; finals2000A."""
-    c04, finals = iers.read_installed_c04(), iers.read_installed_finals()
+    c04, finals = read_installed_c04(), read_installed_finals()
     final = (finals.status == FINAL) & (finals.mjd <= c04.mjd[-1])
     joined = np.where(final, np.interp(finals.mjd, c04.mjd, c04.ut1_utc), finals.ut1_utc)
     given = np.isfinite(finals.ut1_utc)

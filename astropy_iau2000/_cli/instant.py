@@ -101,7 +101,8 @@ def _calendar_text(time: Time) -> str:
 def _week_line(name: str, time: RelativisticTime) -> str:
     reading = RelativisticTime(time.tai, precision=9).gnss(name)
     week, seconds = reading
-    return f"{SYSTEMS[name].title:<9}{reading.isot}  week {week:>4}  {seconds:16.9f} s"
+    count = f"week {week:>4}  {seconds:16.9f} s" if week >= 0 else "before week 0"
+    return f"{SYSTEMS[name].title:<9}{reading.isot}  {count}"
 
 
 def _orientation(time: Time) -> dict[str, str]:

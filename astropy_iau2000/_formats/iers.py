@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 from astropy.utils.masked import get_data_and_mask
-from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
 
 from .._kernels.constants import ARCSEC
 from .._kernels.numerics.vectors import Array
@@ -31,70 +30,10 @@ _CSV_BULLETIN_B = ("bulb/x_pole", "bulb/y_pole", "bulb/ut-utc", "bulb/dx", "bulb
 _CSV_COLUMNS = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy", *_CSV_BULLETIN_B)
 
 # Where x, y, UT1-UTC, dX and dY lie in a row of finals2000A, counted from its MJD.
-_BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
-_BULLETIN_B = ((127, 137), (137, 147), (147, 158), (158, 168), (168, 178))
-_FLAGS = [9, 50]  # of the pole and of UT1: P for a prediction
-# Where the MJD, x, y, UT1-UTC, dX and dY lie in a row of C04 20.
-_C04_FIELDS = ((16, 26), (26, 38), (38, 50), (50, 62), (62, 74), (74, 86))
-_C04_FORMAT = b"format(4(i4),f10.2,2(f12.6),f12.7,2(f12.6),"
-_FINALS_MJD = 7  # where it begins
-
+BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
+BULLETIN_B = ((127, 137), (137, 147), (147, 158), (158, 168), (168, 178))
+FLAGS = [9, 50]  # of the pole and of UT1: P for a prediction
 Line = tuple[int, str]
-
-
-def read_installed() -> DailyValues:
-    """Return astropy-iers-data's C04, continued by its finals2000A."""
-    c04 = read_installed_c04()
-    later = read_installed_finals(after=c04.mjd[-1])
-    joined = DailyValues(*map(np.concatenate, zip(c04, later, strict=True)))
-    return checked(joined, "astropy-iers-data")
-
-
-def read_installed_c04() -> DailyValues:
-    """Return astropy-iers-data's C04, unchecked. Every process reads it, so this is quick."""
-    content = Path(IERS_B_FILE).read_bytes()
-    start = content.index(b"\n", content.rindex(b"#", 0, 4000)) + 1
-    rows = _rows_of_bytes(content, start) if _C04_FORMAT in content[:start] else None
-    if rows is None:
-        return read_file(IERS_B_FILE)
-    return _final(*(_field(rows, *span) for span in _C04_FIELDS))
-
-
-def read_installed_finals(after: float = 0.0) -> DailyValues:
-    """Return the rows of astropy-iers-data's finals2000A that follow an MJD, unchecked."""
-    rows = _rows_of_bytes(Path(IERS_A_FILE).read_bytes(), 0)
-    if rows is None:
-        values = read_file(IERS_A_FILE)
-        return values.rows(values.mjd > after)
-    rows = rows[:, _FINALS_MJD:]
-    rows = rows[max(int(after + 1 - _field(rows[:1], 0, 8)[0]), 0) :]
-    predicted = (rows[:, _FLAGS] == ord("P")).any(1)
-    values = (_field(rows, *span) for span in _BULLETIN_A + _BULLETIN_B)
-    return _bulletins(np.array([_field(rows, 0, 8), predicted, *values]))
-
-
-def _rows_of_bytes(content: bytes, start: int) -> Array | None:
-    """Return lines as the rows of an array, if they are of one length."""
-    width = content.index(b"\n", start) + 1 - start
-    if (len(content) - start) % width:
-        return None
-    rows = np.frombuffer(content, np.uint8, offset=start).reshape(-1, width)
-    return rows if (rows[:, -1] == ord("\n")).all() else None
-
-
-def _field(rows: Array, start: int, end: int) -> Array:
-    """Return a column of numbers with the same decimals, as `float` would; NaN where blank."""
-    places = np.ascontiguousarray(rows[:, start:end].T)
-    digits, decimals = np.zeros(len(rows)), 0
-    for index, place in enumerate(places):
-        if (place == ord(".")).any():
-            decimals = len(places) - 1 - index
-        else:
-            digits *= 10
-            digits += np.maximum(place, ord("0")) - np.uint8(ord("0"))  # signs and spaces are less
-    digits[(places == ord("-")).any(0)] *= -1
-    digits[(places == ord(" ")).all(0)] = np.nan
-    return digits / 10.0**decimals
 
 
 def read_file(path: PathLike) -> DailyValues:
@@ -186,6 +125,19 @@ def _malformed(path: PathLike, line: Line) -> ValueError:
     )
 
 
+def _blaming_a_line(parse: Callable[[slice], Array], lines: list[Line], path: PathLike) -> Array:
+    """Return all the rows parsed at once or, if that fails, name the first that is at fault."""
+    try:
+        return parse(slice(None))
+    except ValueError:
+        for row, line in enumerate(lines):
+            try:
+                parse(slice(row, row + 1))
+            except ValueError:
+                raise _malformed(path, line) from None
+        raise
+
+
 def _c04_20(lines: list[Line], path: PathLike) -> DailyValues:
     return _c04(lines, path, (4, 5, 6, 7, 8, 9))
 
@@ -198,32 +150,24 @@ def _c04(lines: list[Line], path: PathLike, wanted: tuple[int, ...]) -> DailyVal
     count = max(len(lines[0][1].split()), wanted[-1] + 1)
     wanted = (*wanted, count - 1)  # the last field shows that the row is whole
 
-    def parse(rows: list[Line]) -> Array:
-        return np.loadtxt([text for _, text in rows], usecols=wanted, ndmin=2)
+    def parse(rows: slice) -> Array:
+        return np.loadtxt([text for _, text in lines[rows]], usecols=wanted, ndmin=2)
 
-    try:
-        mjd, xp, yp, ut1_utc, dx, dy, _ = parse(lines).T
-    except ValueError:
-        for line in lines:
-            try:
-                parse([line])
-            except ValueError:
-                raise _malformed(path, line) from None
-        raise
-    return _final(mjd, xp, yp, ut1_utc, dx, dy)
+    mjd, xp, yp, ut1_utc, dx, dy, _ = _blaming_a_line(parse, lines, path).T
+    return from_c04(mjd, xp, yp, ut1_utc, dx, dy)
 
 
-def _final(mjd: Array, xp: Array, yp: Array, ut1_utc: Array, dx: Array, dy: Array) -> DailyValues:
+def from_c04(mjd: Array, xp: Array, yp: Array, ut1_utc: Array, dx: Array, dy: Array) -> DailyValues:
     """Return the columns of C04, whose angles are all in arcsec."""
     offsets = _unless_iau1980(dx * ARCSEC, dy * ARCSEC)
     return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *offsets, np.full(mjd.size, FINAL))
 
 
 def _finals(lines: list[Line], path: PathLike) -> DailyValues:
-    return _bulletins(np.array([_finals_row(line, path) for line in lines]).reshape(-1, 12).T)
+    return from_bulletins(np.array([_finals_row(line, path) for line in lines]).reshape(-1, 12).T)
 
 
-def _bulletins(rows: Array) -> DailyValues:
+def from_bulletins(rows: Array) -> DailyValues:
     """Return Bulletin B's values where there are any, as Astropy does, and else Bulletin A's."""
     mjd, predicted, a, b = rows[0], rows[1] > 0, rows[2:7], rows[7:]
     final = np.isfinite(b[:3]).all(0)
@@ -238,28 +182,30 @@ def _finals_row(line: Line, path: PathLike) -> list[float]:
     if not match:
         raise _malformed(path, line)
     row = line[1][match.start(1) :].rstrip()
-    fields = _BULLETIN_A + _BULLETIN_B
-    if 8 < len(row) < _BULLETIN_A[2][1] or any(start < len(row) < end for start, end in fields):
+    fields = BULLETIN_A + BULLETIN_B
+    if 8 < len(row) < BULLETIN_A[2][1] or any(start < len(row) < end for start, end in fields):
         raise _malformed(path, line)
     try:
         numbers = [float(row[start:end].strip() or "nan") for start, end in fields]
     except ValueError:
         raise _malformed(path, line) from None
-    return [float(match[1]), any(row.startswith("P", at) for at in _FLAGS), *numbers]
+    return [float(match[1]), any(row.startswith("P", at) for at in FLAGS), *numbers]
 
 
 def _csv(lines: list[Line], path: PathLike) -> DailyValues:
     """Return C04, whose offsets are in arcsec, or finals2000A, whose offsets are in mas."""
     separator = max(";\t,", key=lines[0][1].count)
-    header, *rows = (_csv_cells(line, separator, path) for line in lines)
-    names = [name.replace(" ", "_") for name in header]
+    lines = [(number, text.lower().replace("\N{MINUS SIGN}", "-")) for number, text in lines]
+    try:
+        names = [name.replace(" ", "_") for name in split_cells(lines[0][1], separator)]
+    except csv.Error:
+        raise _malformed(path, lines[0]) from None
     if missing := [name for name in _CSV_COLUMNS[:4] if name not in names]:
         raise ValueError(
             f"{path} lacks the columns {', '.join(missing)} of the IERS's CSV files. Give the file "
             "as the IERS publishes it."
         )
-    values = [_csv_row(row, names, line, path) for row, line in zip(rows, lines[1:], strict=True)]
-    columns = np.array(values).reshape(-1, 13).T
+    columns = _csv_columns(lines[1:], names, separator, path)
     # The file names no units. Only the finals files say of what type a value is.
     if columns[-1].any() and "bulb/x_pole" not in names:
         if 10 < _typical(*columns[2:4]) < 1000:
@@ -267,38 +213,39 @@ def _csv(lines: list[Line], path: PathLike) -> DailyValues:
         if np.isnan(columns[2:5, 0]).all():
             raise refusal(path, BULLETIN_A_CSV)
     if columns[-1].any() or "bulb/x_pole" in names:
-        return _bulletins(columns[:-1])
+        return from_bulletins(columns[:-1])
     mjd, _, xp, yp, ut1_utc, dx, dy = columns[:7]
     if _typical(dx, dy) > 0.02:
         raise ValueError(
             f"{path} has the columns of C04, but its dX and dY are too large to be in arcsec. "
             "Give the file as the IERS publishes it, with its Type columns."
         )
-    return _final(mjd, xp, yp, ut1_utc, dx, dy)
+    return from_c04(mjd, xp, yp, ut1_utc, dx, dy)
 
 
-def _csv_cells(line: Line, separator: str, path: PathLike) -> list[str]:
-    text = line[1].lower().replace("\N{MINUS SIGN}", "-")
-    try:
-        return split_cells(text, separator)
-    except csv.Error:
-        raise _malformed(path, line) from None
+def _csv_columns(lines: list[Line], names: list[str], separator: str, path: PathLike) -> Array:
+    """Return the columns of `_finals_row`, and then whether each row states types."""
+    from .tables.delimited import RowError, read_known
+    from .tables.numbers import doubles
 
-
-def _csv_row(cells: list[str], names: list[str], line: Line, path: PathLike) -> list[float]:
-    """Return a row as `_finals_row` does, and then whether it states types."""
     last = max(names.index(name) for name in _CSV_COLUMNS[:6] if name in names)
-    if len(cells) < min(last + 2, len(names)) or any(cells[len(names) :]):
-        raise _malformed(path, line)
-    row = dict(zip(names, cells, strict=False))
     try:
-        mjd, *numbers = (
-            float(row.get(name, "").replace(",", ".") or "nan") for name in _CSV_COLUMNS
-        )
-    except ValueError:
-        raise _malformed(path, line) from None
-    types = [cell for name, cell in zip(names, cells, strict=False) if name == "type"]
-    return [mjd, "prediction" in types[:2], *numbers, any(types)]
+        cells = read_known(lines, names, separator, str(path), min(last + 2, len(names)))
+    except RowError as error:
+        raise _malformed(path, (error.line, dict(lines)[error.line])) from None
+    named = dict(zip(names, cells, strict=True))
+
+    def numbers(name: str) -> Array:
+        if name not in named:
+            return np.full(len(lines), np.nan)
+        column = np.strings.replace(named[name], ",", ".")
+        return _blaming_a_line(lambda rows: doubles(column[rows]), lines, path)
+
+    mjd, *values = map(numbers, _CSV_COLUMNS)
+    types = [column for name, column in zip(names, cells, strict=True) if name == "type"]
+    predicted = sum((column == "prediction" for column in types[:2]), np.zeros(len(lines)))
+    typed = sum((column != "" for column in types), np.zeros(len(lines)))
+    return np.array([mjd, predicted, *values, typed])
 
 
 def _is_marked_iau1980(text: str, path: PathLike, values: DailyValues) -> bool:

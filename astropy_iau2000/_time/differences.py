@@ -106,8 +106,10 @@ def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Arra
     def subtract(parts: list[Array], block: list[Array]) -> list[Array]:
         date, base = Date(*parts), timing.base
         readings = where.readings(block, date, base) if where else Readings(date, base, context)
-        if where and where.motion and len(bases) > 1:  # it refuses dates that it does not cover
-            where.position(block, date.plus(readings.tdb_ahead))
+        if where and where.is_site and base == "tt" and len(bases) > 1:
+            readings.tdb_ahead = where.event(block, date, base).tdb_ahead
+        elif where and where.motion and not where.is_site and len(bases) > 1:
+            where.position(block, date.plus(readings.tdb_ahead))  # to refuse dates that it lacks
         (first, first_rest), (second, second_rest) = readings.ahead(scale), readings.ahead(other)
         return [np.asarray((first - second) + (first_rest - second_rest))]
 

@@ -29,7 +29,7 @@ class GNSSTime:
     ----------
     system : {"gps", "galileo", "beidou", "qzss"}
     week : int or array
-        Whole weeks from the system's own origin, never rolled over.
+        Whole weeks from the system's own origin, never rolled over; negative before it.
     seconds : float or array
         Seconds from the start of Sunday, to 0.1 ns.
     precision : int

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import EarthLocation, Longitude
+from astropy.coordinates import Longitude
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of, default_earth_orientation
@@ -26,6 +26,7 @@ from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.rotation import Rotation
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
 from .._kernels.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
+from .._places.resolver import Place
 from ..frames._storage import FullTime
 from . import gnss, sidereal
 from .differences import difference, time_difference
@@ -113,7 +114,7 @@ class RelativisticTime(FullTime):
     ) -> None:
         if _is_plain(val):
             drop_cached_offsets(self, val)
-            self._take_offsets(self)
+            self._take_offsets(self)  # through our setter
         elif isinstance(val, list | tuple) and val and _is_plain(val[0]):
             val = [RelativisticTime(time) for time in val]
         if _epoch_scale(format) and scale and not isinstance(val, Time):
@@ -180,6 +181,8 @@ class RelativisticTime(FullTime):
         )
         time.format, time.in_subfmt, time.out_subfmt = self.format, self.in_subfmt, self.out_subfmt
         time._take_offsets(self)
+        if "info" in vars(self):
+            time.info = self.info
         return time
 
     def _take_offsets(self, other: Time) -> None:
@@ -307,8 +310,8 @@ class RelativisticTime(FullTime):
         val, val2, **kwargs
             TCL, as a Time of scale "local" or as the arguments that make one.
         position : place, optional
-            The event's place; the default is as for `tcl`. The result keeps an EarthLocation, but
-            cannot keep another place: its TT and UTC are then the geocentre's at the same TDB.
+            The event's place; the default is as for `tcl`. The result keeps a site on the Earth,
+            but no other place: its TT and UTC are then the geocentre's at the same TDB.
 
         Examples
         --------
@@ -323,8 +326,9 @@ class RelativisticTime(FullTime):
         tcl = Time(val, val2, **kwargs | {"scale": "local"})
         ahead = time_difference("tdb", "tcl", tcl, position=position)
         (seconds,), mask = unmask(ahead.value)
-        location = position if isinstance(position, EarthLocation) else None
-        location = tcl.location if position is None else location
+        location = tcl.location
+        if position is not None:
+            location = Place(position, "position", context_of(), velocity=False).location
         return to_time(own_date(tcl)[0].plus(seconds), "tdb", tcl, mask, cls, location=location)
 
     def _get_delta_tdb_tt(self, jd1: Any = None, jd2: Any = None) -> Any:

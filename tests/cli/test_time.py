@@ -7,7 +7,8 @@ from astropy import units as u
 from astropy.time import Time
 
 import astropy_iau2000 as iau
-from tests.helpers import outside
+from tests.helpers import outside, reference
+from tests.time.residuals import GNSS_COLUMNS
 
 from .samples import AT_SITE, SITE, page
 
@@ -104,6 +105,10 @@ def test_spellings_of_a_site(cli, site):
         ("2024-03-01 --eop absent.txt", "absent.txt does not exist"),
         ("2024-03-01 --ephemeris absent.bsp", "absent.bsp does not exist"),
         ("3024-03-01", "de440"),
+        ("2303 453618 --time-format week", "--scale gps|galileo"),
+        ("2303 --time-format week --scale gps", "2303:453618.5"),
+        ("453618.5 2303 --time-format week --scale gps", "week first"),
+        ("2303 453618000 --time-format week --scale gps", "0 to 604800"),
     ],
 )
 def test_refusals(cli, typed, message):
@@ -130,3 +135,25 @@ def test_the_examples(run_examples):
     steady = [line for line in printed if line.startswith(("UTC", "GPS", "TDB", "TCL", "Place"))]
     assert len(steady) == 5
     assert all(line[:34] in page("time") for line in steady)
+
+
+def test_the_satellite_systems_in_and_out(cli):
+    row = reference("gnss_times.csv")[2]  # inside a leap second
+    printed = cli(f"time {row['utc']}").out
+    for system, column in GNSS_COLUMNS.items():
+        text, week, seconds = (row[column + part] for part in ("", "_week", "_seconds"))
+        assert re.search(rf"(?im)^{system} +{text}0+  week +{week} +{seconds}0+ s$", printed)
+        for typed in (text, f"{week} {seconds} --time-format week"):
+            assert readings(cli(f"time {typed} --scale {system}"))["UTC"] == row["utc"] + "0" * 6
+
+
+def test_a_week_that_may_have_rolled_over(cli):
+    run = cli("time 255:453618 --time-format week --scale gps")
+    assert readings(run)["GPS"].startswith("1984-11-30T06:00:18")
+    assert "week 255 is ambiguous" in run.err
+    assert re.search(r"Galileo .* before week 0", run.out)
+
+
+@pytest.mark.parametrize("utc", ["1964-12-31T23:59:60.05", "1968-01-31T18:00:00.00"])
+def test_a_day_with_one_of_utcs_small_steps_is_printed_as_it_was_typed(cli, utc):
+    assert readings(cli(f"time {utc}"))["UTC"] == utc + "0" * 7

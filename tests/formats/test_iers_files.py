@@ -8,11 +8,12 @@ import pytest
 from astropy import units as u
 from astropy.time import Time
 from astropy.utils import iers
-from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
+from astropy_iers_data import IERS_A_FILE, IERS_B_FILE, IERS_LEAP_SECOND_FILE
 from numpy.testing import assert_allclose, assert_array_equal
 
 import astropy_iau2000 as iau
 from astropy_iau2000._formats import iers as iers_files
+from astropy_iau2000._formats import iers_installed
 from astropy_iau2000._kernels.constants import ARCSEC
 from astropy_iau2000._kernels.orientation.daily import STATUSES
 from tests.helpers import outside
@@ -65,7 +66,7 @@ def test_the_installed_files_agree_with_astropys_reader(tmp_path):
     ours = read(tmp_path, [*lines[:6], *lines[20000:20100]])
     peer = iers_files.from_astropy(iers.IERS_B.read(tmp_path / "table"))
     assert_allclose(np.array(ours), np.array(peer), rtol=1e-14)
-    whole = iers_files.read_installed()
+    whole = iers_installed.read_installed()
     assert whole.mjd[0] == 37665
     assert [STATUSES[status] for status in whole.status[[0, -1]]] == ["final", "predicted"]
 
@@ -149,3 +150,53 @@ def test_a_gap_in_the_installed_format_and_a_foreign_file(tmp_path, finals):
         read(tmp_path, finals[:5] + finals[6:])
     with pytest.raises(ValueError, match="is not an IERS table"):
         read(tmp_path, "utc,x,y,z\n2024-01-01,1,2,3\n")
+
+
+def test_the_quick_reader_of_the_installed_files_gives_the_general_ones_bits():
+    assert_array_equal(iers_installed.read_installed_c04(), iers_files.read_file(IERS_B_FILE))
+    general = iers_files.read_file(IERS_A_FILE)
+    quick = iers_installed.read_installed_finals(after=general.mjd[0])
+    assert_array_equal(quick.rows(slice(general.mjd.size - 1)), general.rows(slice(1, None)))
+
+
+def test_installed_files_of_another_layout_go_to_the_general_reader(tmp_path, finals, monkeypatch):
+    expected = read(tmp_path, [finals[0] + "  ", *finals[1:]])
+    monkeypatch.setattr(iers_installed, "IERS_A_FILE", tmp_path / "table")
+    assert_array_equal(iers_installed.read_installed_finals(60311), expected.rows(slice(2, None)))
+
+
+def test_astropys_table_of_finals_gives_what_the_file_does(tmp_path):
+    rows = Path(IERS_A_FILE).read_text().splitlines()
+    by_path = read(tmp_path, rows[:300] + [""])  # 1973, when Bulletin B's offsets are 20 mas out
+    (tmp_path / "both").write_text("\n".join([*rows[:300], rows[-100], ""]))
+    table = iers.IERS_A.read(tmp_path / "both")[:300]
+    assert abs(table["dX_2000A"]).max() > 10 * u.mas
+    assert_allclose(np.array(iers_files.from_astropy(table)), np.array(by_path), rtol=1e-14)
+    table["dX_2000A"] = np.full(300, 0.25) * u.mas
+    assert_allclose(iers_files.from_astropy(table).dx, 0.25e-3 * ARCSEC)
+
+
+CSV = "MJD;Type;x_pole;y_pole;Type;UT1-UTC;dX;dY;sigma_dY\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ("bulletina-xxvi-040.txt", "IERS Bulletin A"),
+        ("bulletinb-423.csv", "IERS Bulletin B"),
+        ("*  I E R S   B U L L E T I N - A  *\n 2024 1 4 60313 0.1 0.2 0.3", "IERS Bulletin A"),
+        ("  BULLETIN B 432\n2024 1 4 60313 131.1 202.5 7.7 0.2 0.1 0.0 0.0", "IERS Bulletin B"),
+        (CSV + "60313;final;131.1;202.5;final;7.7;0.2;0.1;0", "CSV of an IERS Bulletin B"),
+        (CSV + "60303;;;;;;0.2;0.1;0\n60313;rapid;0.1;0.2;rapid;0.1;;;", "CSV of an IERS Bulletin A"),
+        ("Paris, 4 July 2024\n   Bulletin C 68\nNO leap second", "Bulletin C"),
+        ('<?xml version="1.0"?>\n<EOP xmlns="x">', "XML"),
+        ("BEGIN OBSERVED\n2024 01 04 60313 0.1 0.2 0.3 0 0 0 0 0 37\nEND OBSERVED", "CelesTrak"),
+        ("version 2\n  MJD  Xpole  Ypole  UT1-UTC  LOD\n60313.50 131100 202500 77 1", "IGS"),
+        (Path(IERS_LEAP_SECOND_FILE).read_text(), "leap seconds"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_known_format_that_is_not_read_is_named(tmp_path, content, kind):
+    content = outside(content).read_bytes() if content.startswith("bulletin") else content
+    with pytest.raises(ValueError, match=f"{kind}.* not read.* finals2000A.all"):
+        read(tmp_path, content)

@@ -9,6 +9,7 @@ import pytest
 from astropy import units as u
 from astropy.table import QTable, vstack
 from astropy.time import Time
+from astropy.utils import iers
 from astropy.utils.masked import Masked
 from hypothesis import given
 from hypothesis import strategies as st
@@ -145,3 +146,45 @@ def test_a_column_is_stored_in_full_as_a_plain_time(time, suffix, tmp_path):
     assert b"iau2000" not in path.read_bytes()
     stored = QTable.read(path, **{"astropy_native": True} if suffix == "fits" else {})["time"]
     assert np.all(stored == column)
+
+
+def test_utcs_steps_and_leap_seconds_against_the_rows_of_c04():
+    rows = iers.IERS_B.open()
+    steps = np.flatnonzero(abs(np.diff(rows["UT1_UTC"].value)) > 0.05)
+    rows = rows[np.append(steps, steps + 1)]
+    time = iau.RelativisticTime(rows["MJD"].value, format="mjd")
+    orientation = iau.EarthOrientation(ocean_tides=False, libration=False)
+    with iau.default_earth_orientation.set(orientation):
+        for found in (orientation.parameters(time).ut1_utc, time.delta_ut1_utc * u.s):
+            assert abs(found - rows["UT1_UTC"]).max() < 1 * u.ns
+        for ut1 in (time.ut1, time.tt.ut1, iau.RelativisticTime(time.tt, scale="ut1")):
+            ahead = ((ut1.jd1 - time.jd1) + (ut1.jd2 - time.jd2)) * u.day
+            assert abs(ahead - rows["UT1_UTC"]).max() < 1 * u.ns
+
+
+@pytest.mark.parametrize("ut1_utc", [0.0, -0.4, 0.4, 3.0])
+@pytest.mark.parametrize("day", ["2017-01-01", "1965-03-01", "1968-02-01"])
+def test_every_way_from_ut1_to_utc_agrees_near_a_step(ut1_utc, day):
+    midnight = Time(day, scale="tai")
+    days = np.array([-1.5, -0.5, -1e-4, 1e-4, 0.5, 1.5])
+    ut1 = iau.RelativisticTime(midnight.jd1, midnight.jd2 + days, format="jd", scale="ut1")
+    with iau.default_earth_orientation.set(iau.EarthOrientation.fixed(ut1_utc=ut1_utc * u.s)):
+        assert abs(ut1.utc - ut1.tt.utc).max() < 0.1 * u.ns
+        assert abs(ut1.utc.copy().ut1 - ut1).max() < 0.1 * u.ns
+
+
+def test_any_place_gives_tcl():
+    time = iau.RelativisticTime("2024-01-01", scale="tdb")
+    origin = dict.fromkeys("xyz", 0 * u.m)
+    rim = origin | {"x": 1737 * u.km}
+    samples = time + np.arange(-5, 6) * u.min
+    track = iau.Trajectory(iau.MoonME(**rim).transform_to(iau.LCRS(obstime=samples)))
+    pairs = ("moon", iau.LCRS(**origin)), (iau.Station(SITE), SITE), (track, iau.MoonME(**rim))
+    for place, same in pairs:
+        tcl = time.tcl_at(place)
+        assert abs(tcl - time.tcl_at(same)) < RESOLUTION
+        back = iau.RelativisticTime.from_tcl(tcl, position=place)
+        assert abs(back - time) < RESOLUTION
+        assert back.location == SITE if same is SITE else back.location is None
+    with pytest.raises(ValueError, match="2024-01-01"):
+        iau.time_difference("tcl", "tdb", time + 1 * u.day, position=track)
