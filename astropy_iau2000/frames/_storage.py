@@ -41,6 +41,9 @@ class _FullTimeInfo(TimeInfo):
         super().__set__(time, info)
         if not isinstance(info, _FullTimeInfo):  # a plain Time's brings its rounding along
             time.info.serialize_method["ecsv"] = "jd1_jd2"
+        # Astropy gives a scalar no info, but the description marks a date that is barycentric.
+        if not time.shape and info.description:
+            time.info.description = info.description
 
     def _represent_as_dict(self, attrs: Any = None) -> dict[str, Any]:
         stored = super()._represent_as_dict(attrs)
