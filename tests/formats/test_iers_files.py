@@ -148,6 +148,8 @@ def test_gaps_disorder_and_truncation_are_reported(tmp_path, name):
 def test_a_gap_in_the_installed_format_and_a_foreign_file(tmp_path, finals):
     with pytest.raises(ValueError, match=r"a gap .* MJD 60316"):
         read(tmp_path, finals[:5] + finals[6:])
+    with pytest.raises(ValueError, match="no MJD in its row 6"):
+        read(tmp_path, [row.removeprefix("60315") for row in as_csv(finals)])
     with pytest.raises(ValueError, match="is not an IERS table"):
         read(tmp_path, "utc,x,y,z\n2024-01-01,1,2,3\n")
 

@@ -57,6 +57,8 @@ def checked(values: DailyValues, name: str) -> DailyValues:
             "needs 4. For a single set of values use EarthOrientation.fixed."
         )
     values = values.rows(slice(np.flatnonzero(complete)[-1] + 1))
+    if (undated := ~np.isfinite(values.mjd)).any():
+        raise ValueError(f"{name} has no MJD in its row {undated.argmax() + 1}. Give it one.")
     steps = np.diff(values.mjd, prepend=values.mjd[0] - 1)
     given = np.isfinite(values.dx + values.dy)
     between_given = (np.cumsum(given) > 0) & (np.cumsum(given[::-1])[::-1] > 0)
