@@ -16,6 +16,8 @@ def every_system():
 CLAIMS = {
     "Time as it is kept": [
         Claim("GPS, Galileo, BeiDou and QZSS time", "Orekit", "1 ns", every_system),
-        Claim("Apparent sidereal time", "Orekit", "15 uas", partial(sidereal_residuals, "apparent")),
+        Claim(
+            "Apparent sidereal time", "Orekit", "15 uas", partial(sidereal_residuals, "apparent")
+        ),
     ]
 }

@@ -37,7 +37,12 @@ EXAMPLES = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("time", nargs="+", metavar="TIME", help="a date and time, a Julian date, or a week and its seconds")
+    parser.add_argument(
+        "time",
+        nargs="+",
+        metavar="TIME",
+        help="a date and time, a Julian date, or a week and its seconds",
+    )
     parser.add_argument(
         "--site",
         type=values.site,

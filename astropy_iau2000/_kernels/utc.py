@@ -73,7 +73,10 @@ def erfa_ut1_minus_utc(ut1: Date, utc: Date) -> Array:
     So there is an answer for each sign, of which one at least has that sign.
     """
     negative, positive = (ut1_to_utc(ut1, sign).seconds_since(utc) + sign for sign in (-1.0, 1.0))
-    return np.where(negative + positive < 0, negative, positive)
+    seconds = np.where(negative + positive < 0, negative, positive)
+    for _ in range(2):  # a day with a leap second is longer, and there a pass gains five digits
+        seconds = seconds + ut1_to_utc(ut1, seconds).seconds_since(utc)
+    return seconds
 
 
 def _whole_second_steps() -> tuple[Array, Array]:

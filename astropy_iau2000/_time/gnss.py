@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 from astropy.time import Time, TimeDelta
+from astropy.utils.masked import get_data_and_mask
 
 from .._bridge.masks import Mask, combine, remask, unmask
 from .._bridge.times import own_date, require_time
@@ -50,6 +51,16 @@ class GNSSTime:
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.week, self.seconds))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Keep the mask apart, since a pickle of Astropy's masked arrays drops it."""
+        (week, mask), (seconds, _) = map(get_data_and_mask, self)
+        return vars(self) | {"week": week, "seconds": seconds, "mask": mask}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        mask = vars(self).pop("mask")
+        vars(self).update(week=remask(self.week, mask), seconds=remask(self.seconds, mask))
 
     @property
     def isot(self) -> Any:

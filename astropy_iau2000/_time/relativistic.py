@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from astropy.coordinates import Longitude
 from astropy.time import Time
+from astropy.utils.masked import get_data_and_mask
 
 from .._bridge.earth_orientation import context_of, default_earth_orientation
 from .._bridge.ephemeris import default_ephemeris, kernel_of
@@ -188,9 +189,12 @@ class RelativisticTime(FullTime):
     def _take_offsets(self, other: Time) -> None:
         for name in OFFSETS:
             if (value := held(other, name)) is not None:
-                setattr(self, name, value)
+                data, mask = get_data_and_mask(value)  # from a file it is a Column
+                setattr(self, name, remask(np.asarray(data), mask))
 
-    def sidereal_time(self, kind: str, longitude: Any = None, model: str | None = None) -> Longitude:
+    def sidereal_time(
+        self, kind: str, longitude: Any = None, model: str | None = None
+    ) -> Longitude:
         """Return the local sidereal time, as `astropy.time.Time.sidereal_time` does.
 
         UT1 and the pole are those of the default Earth orientation. The apparent time of the
@@ -202,7 +206,7 @@ class RelativisticTime(FullTime):
         >>> import astropy_iau2000 as iau
         >>> time = iau.RelativisticTime("2024-03-01T06:00:00")
         >>> print(time.sidereal_time("apparent", -70.8).to_string(precision=3))
-        11h54m56.860s
+        11h54m56.810s
         """
         return sidereal.sidereal_time(self, kind, longitude, model)
 

@@ -189,7 +189,10 @@ CSV = "MJD;Type;x_pole;y_pole;Type;UT1-UTC;dX;dY;sigma_dY\n"
         ("*  I E R S   B U L L E T I N - A  *\n 2024 1 4 60313 0.1 0.2 0.3", "IERS Bulletin A"),
         ("  BULLETIN B 432\n2024 1 4 60313 131.1 202.5 7.7 0.2 0.1 0.0 0.0", "IERS Bulletin B"),
         (CSV + "60313;final;131.1;202.5;final;7.7;0.2;0.1;0", "CSV of an IERS Bulletin B"),
-        (CSV + "60303;;;;;;0.2;0.1;0\n60313;rapid;0.1;0.2;rapid;0.1;;;", "CSV of an IERS Bulletin A"),
+        (
+            CSV + "60303;;;;;;0.2;0.1;0\n60313;rapid;0.1;0.2;rapid;0.1;;;",
+            "CSV of an IERS Bulletin A",
+        ),
         ("Paris, 4 July 2024\n   Bulletin C 68\nNO leap second", "Bulletin C"),
         ('<?xml version="1.0"?>\n<EOP xmlns="x">', "XML"),
         ("BEGIN OBSERVED\n2024 01 04 60313 0.1 0.2 0.3 0 0 0 0 0 37\nEND OBSERVED", "CelesTrak"),

@@ -25,7 +25,8 @@ FILES = {
     + "".join(f"{mjd}.00000 {32.184 + value / 1e6:.12f}\n" for mjd, value in ROWS)
     + "# extrapolated\n66030.00000 32.184027800500\n",
     "newer.csv": f"# {HEADING}mjd,microseconds\n" + "".join(f"{m},{v}\n" for m, v in ROWS),
-    "excel.csv": f'"{HEADING}"MJD;us;\n' + "".join(f"{m};{v};\n" for m, v in ROWS).replace(".", ","),
+    "excel.csv": f'"{HEADING}"MJD;us;\n'
+    + "".join(f"{m};{v};\n" for m, v in ROWS).replace(".", ","),
 }
 
 

@@ -53,7 +53,12 @@ def test_a_week_that_may_have_rolled_over():
         assert from_gnss("gps", [255, 256], 453618)[0].isot.startswith("1984-11-30")
     assert len(caught) == 1
     near = Time(["1975-01-01", "1994-06-01", "1995-01-01", "2030-01-01"], scale="tai")
-    assert list(from_gnss("qzss", 255, 453618, near=near).gnss("gps").week) == [255, 255, 1279, 2303]
+    assert list(from_gnss("qzss", 255, 453618, near=near).gnss("gps").week) == [
+        255,
+        255,
+        1279,
+        2303,
+    ]
     assert from_gnss("gps", 1279, 0, near=near[-1]).gnss("gps").week == 1279
     assert from_gnss("galileo", 255, 0, near=near[-1]).gnss("galileo").week == 255
 

@@ -15,7 +15,7 @@ from .residuals import sidereal_residuals
 
 @pytest.mark.parametrize("kind", ["apparent", "mean", None])
 def test_against_orekit(kind):
-    # Orekit interpolates UT1 otherwise, by up to a microsecond. The model's pole is 1 mas out.
+    # The two UT1s differ by up to half a microsecond, or 7 uas. The model's pole is 1 mas out.
     assert abs(sidereal_residuals(kind)).max() < 15 * u.uas
 
 

@@ -143,7 +143,9 @@ def test_one_changed_value_among_many_is_the_users(name):
 def test_files_and_pickles_keep_only_the_users(tmp_path):
     def again(time):
         point = iau.TIRS(lon=[1] * 4 * u.deg, lat=[1] * 4 * u.deg, obstime=time)
-        QTable({"time": point.obstime}, meta={"first": point.obstime[2]}).write(path, overwrite=True)
+        QTable({"time": point.obstime}, meta={"first": point.obstime[2]}).write(
+            path, overwrite=True
+        )
         table = QTable.read(path)
         return table["time"], table.meta["first"], pickle.loads(pickle.dumps(point)).obstime
 
