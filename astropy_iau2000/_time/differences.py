@@ -18,7 +18,7 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.readings import Readings
 from .._places.resolver import Place
-from .realised import ahead_of_tt, names_bipm, realisation_of
+from .realised import ahead_of_tt, names_bipm, names_tai, realisation_of
 
 
 def time_difference(
@@ -62,7 +62,7 @@ def time_difference(
     >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
     21.962717300 s
     """
-    scales = ["tt" if names_bipm(name) else scale_name(name) for name in (scale, other)]
+    scales = ["tt" if names_bipm(n) or names_tai(n) else scale_name(n) for n in (scale, other)]
     editions = [name for name in (scale, other) if names_bipm(name)]
     if realisation is not None and not editions:
         raise ValueError("realisation= gives the table of 'tt(bipm)': make that one of the scales.")

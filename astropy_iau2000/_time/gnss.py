@@ -1,6 +1,7 @@
 """The time scales of the navigation satellite systems."""
 
 import dataclasses
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,8 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 
 __all__ = ["GNSSTime"]
+
+_OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -118,14 +121,19 @@ def _from_calendar(system: gnss.System, text: Any, near: Any) -> tuple[Date, Mas
             "Give a week and its seconds, or only calendar text such as '2024-03-01T06:00:18'. For "
             "the seconds since 1980 use RelativisticTime(seconds, format='gps')."
         )
-    # Astropy would refuse a Z, but carry a 60th second into the next minute with a mere warning.
-    cells = np.asarray(text).astype(str)
-    if (np.strings.endswith(cells, "Z") | (np.strings.count(cells, ":60") > 0)).any():
+    # Astropy would drop a datetime's zone, and carry a 60th second into the next minute.
+    if any(_OF_UTC.search(str(cell)) for cell in np.asarray(text).flat):
         raise ValueError(
-            f"{system.title} time has no leap seconds and no time zones, so text with a 60th "
-            "second or a Z is UTC. Give that to RelativisticTime itself."
+            f"{system.title} time has no leap seconds and no time zones, so a time with a 60th "
+            "second, a Z or a zone is UTC. Give that to RelativisticTime itself."
         )
-    return own_date(Time(text, scale="local"))
+    try:
+        return own_date(Time(text, scale="local"))
+    except ValueError:
+        raise ValueError(
+            f"{str(text)[:80]!r} is not calendar text such as '2024-03-01T06:00:18', all in one "
+            "form. For a week give its seconds too."
+        ) from None
 
 
 def _from_weeks(system: gnss.System, week: Any, seconds: Any, near: Any) -> tuple[Date, Mask]:

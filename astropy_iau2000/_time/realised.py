@@ -21,6 +21,11 @@ def names_bipm(name: object) -> bool:
     return isinstance(name, str) and bool(_NAME.fullmatch(name.strip()))
 
 
+def names_tai(name: object) -> bool:
+    """Return whether a scale's name is TT(TAI), which is a Time's own TT."""
+    return isinstance(name, str) and name.strip().lower() == "tt(tai)"
+
+
 def realisation_of(given: PathLike) -> Realisation:
     """Return the packaged table for its name, or the table in a file."""
     named = _NAME.fullmatch(given.strip()) if isinstance(given, str) else None
@@ -51,7 +56,7 @@ def realised(timing: Timing, realisation: PathLike | None) -> Timing:
 
     The Earth then turns 28 microseconds too far, which is 13 mm or 43 ps at the equator.
     """
-    if realisation is None or str(realisation).strip().lower() == "tt(tai)":
+    if realisation is None or names_tai(realisation):
         return timing
     if timing.base != "tt":
         raise ValueError(

@@ -15,6 +15,7 @@ from .._bridge.times import Timing
 from .._kernels.epochs import Epochs
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, vector
+from .._places.station import Station
 
 Angle = Callable[[Epochs], Array]
 
@@ -63,14 +64,14 @@ def sidereal_time(time: Time, kind: str, longitude: Any, model: str | None) -> L
     name = max(models) if model is None else str(model).upper()
     if name not in models:
         raise ValueError(
-            f"There is no model {model!r} of {kind} sidereal time; choose among {', '.join(models)}."
+            f"The {kind} sidereal time has no model {model!r}; choose among {', '.join(models)}."
         )
     return local_angle(time, models[name], longitude, from_tio=name not in _BEFORE_THE_TIO)
 
 
 def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = True) -> Longitude:
     """Return an angle at Greenwich, carried to a longitude of the ITRS."""
-    if isinstance(longitude, str) and longitude in ("tio", "greenwich"):
+    if isinstance(longitude, str) and longitude.lower() in ("tio", "greenwich"):
         longitude, from_tio = 0.0, False
     east, mask = _radians(time.location if longitude is None else longitude)
     timing = Timing(time, context_of())
@@ -94,6 +95,8 @@ def _radians(longitude: Any) -> tuple[Array, Mask]:
             "No longitude is given, and the time has no location. Give a longitude, an "
             "EarthLocation, or 'greenwich'."
         )
+    if isinstance(longitude, Station):
+        longitude = longitude.location
     if isinstance(longitude, EarthLocation):
         (x, y), mask = unmask(longitude.x.value, longitude.y.value)
         east = np.arctan2(y, x)

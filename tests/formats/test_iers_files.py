@@ -169,7 +169,7 @@ def test_installed_files_of_another_layout_go_to_the_general_reader(tmp_path, fi
 
 def test_astropys_table_of_finals_gives_what_the_file_does(tmp_path):
     rows = Path(IERS_A_FILE).read_text().splitlines()
-    by_path = read(tmp_path, rows[:300] + [""])  # 1973, when Bulletin B's offsets are 20 mas out
+    by_path = read(tmp_path, rows[:300])  # 1973, when Bulletin B's offsets are 20 mas out
     (tmp_path / "both").write_text("\n".join([*rows[:300], rows[-100], ""]))
     table = iers.IERS_A.read(tmp_path / "both")[:300]
     assert abs(table["dX_2000A"]).max() > 10 * u.mas

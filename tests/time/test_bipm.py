@@ -46,6 +46,7 @@ def test_the_other_pairs(other):
     assert abs(ahead - iau.time_difference("tt", other, time) - 27.6701 * u.us) < LIMIT
     assert iau.time_difference(other, "tt(bipm25)", time) == -ahead
     assert iau.time_difference("tt(bipm)", "tt(bipm)", time) == 0
+    assert iau.time_difference("TT(TAI)", "tt", time) == 0
 
 
 def test_past_the_end_is_the_bipms_formula_with_a_warning():

@@ -1,6 +1,7 @@
 """The satellite systems' times, against Orekit."""
 
 import pickle
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -88,6 +89,8 @@ def test_shapes_masks_units_and_options():
         (("gps", 1393308018), "format='gps'"),
         (("gps", "2016-12-31T23:59:60"), "no leap seconds"),
         (("gps", "2024-03-01T06:00:00Z"), "is UTC"),
+        (("gps", datetime(2024, 3, 1, tzinfo=UTC)), "is UTC"),
+        (("gps", "2303"), "give its seconds"),
     ],
 )
 def test_refusals(arguments, message):

@@ -24,7 +24,7 @@ def test_it_is_the_right_ascension_of_the_meridian_in_tete():
     site = EarthLocation.from_geodetic(-70.8, 0)
     fixed = site.get_itrs(time).transform_to(iau.GCRS2000(obstime=time))
     meridian = fixed.transform_to(TETE(obstime=time)).ra
-    assert abs(time.sidereal_time("apparent", site) - meridian).max() < 0.01 * u.uas
+    assert abs(time.sidereal_time("apparent", iau.Station(site)) - meridian).max() < 0.01 * u.uas
 
 
 @pytest.mark.parametrize(
