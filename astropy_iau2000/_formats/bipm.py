@@ -45,10 +45,13 @@ def _parse(text: str, name: str) -> Realisation:
     if (disorder := np.diff(mjd) <= 0).any():
         line = lines[disorder.argmax() + 1]
         raise ValueError(f"{name}, line {line}: the row is out of order, or repeated. Sort them.")
+    if rows.shape[1] == 3 and _is_plausible(rows[:, 1] * 1e-6) and not re.search(r"\bEAL\b", text):
+        raise ValueError(
+            f"{name} has three columns, and the second may be the offset. Drop one. {_LAYOUT}"
+        )
     in_seconds = bool((abs(values - TT_MINUS_TAI) < 1e-3).all())
     offsets = values - TT_MINUS_TAI if in_seconds else values * 1e-6
-    # The offset was 46 microseconds in 1975, zero in 1977, and has stayed below 28 since.
-    if abs(offsets).max() > 1e-4 or abs(offsets).max() < 1e-8:
+    if not _is_plausible(offsets):
         raise ValueError(
             f"{name} is not {_WHAT}: its last column reaches {abs(values).max():.3g}, where "
             f"recent values are near 27.7. {_LAYOUT}"
@@ -57,6 +60,11 @@ def _parse(text: str, name: str) -> Realisation:
     if in_seconds and start in mjd[1:]:  # TEMPO2's files tabulate the extension as if measured
         mjd, offsets = mjd[mjd <= start], offsets[mjd <= start]
     return Realisation(name, mjd, offsets, drift if start == mjd[-1] else 0.0)
+
+
+def _is_plausible(offsets: Array) -> bool:
+    """Return whether seconds may be the offset: 46 microseconds in 1975, and below 28 since."""
+    return bool(1e-8 <= abs(offsets).max() <= 1e-4)
 
 
 def _rows(text: str, name: str) -> tuple[list[int], Array]:

@@ -88,7 +88,7 @@ def test_rows_added_to_an_old_heading_are_kept(tmp_path):
         ("66000,27.7\n66010,nan\n", "line 2"),
         ("66000,27700\n66010,27700\n", "microseconds"),
         ("66000,2.77e-5\n66010,2.77e-5\n", "microseconds"),
-        ("66000 27.7 -5000\n66010 27.7 -5000\n", "microseconds"),
+        ("66000,27.7,0.1\n66010,27.7,0.1\n", "three columns"),
     ],
 )
 def test_bad_files(tmp_path, text, message):
