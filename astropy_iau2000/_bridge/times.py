@@ -205,6 +205,13 @@ class Timing:
         )
 
 
+def with_ut1_of(time: Time, context: Context) -> Context:
+    """Return a context, made to follow any UT1 that the user has set on a time."""
+    if users_offset(time, UT1_UTC) is not None:
+        Timing(time, context, lunar=True, heeds_tdb=True)
+    return context
+
+
 def _warn_of_tdb(time: Time) -> None:
     size = departure_from_erfa(time) + 5e-8  # ERFA's series is that far from ours
     warn(
