@@ -7,22 +7,38 @@ from typing import NamedTuple
 
 from astropy import units as u
 
-SCALES = ("utc", "tai", "gps", "ut1", "tt", "tcg", "tdb", "tcb", "tcl")
+from ..._kernels import gnss
 
-# With the older names that the FITS standard lists.
+SCALES = ("utc", "tai", *gnss.SYSTEMS, "ut1", "tt", "tcg", "tdb", "tcb", "tcl")
+
+# With the older names that the FITS standard lists. In a column's name "gal" is galactic.
 SCALE_WORDS = {scale: scale for scale in SCALES}
-SCALE_WORDS |= {"ut": "utc", "gmt": "utc", "gpst": "gps", "iat": "tai", "tdt": "tt"}
+SCALE_WORDS |= {"ut": "utc", "gmt": "utc", "iat": "tai", "tdt": "tt"}
+SCALE_WORDS |= {word: scale for word, scale in gnss.GNSS_WORDS.items() if word != "gal"}
 
 _FORM_WORDS = {"jd": "jd", "julian": "jd", "mjd": "mjd", "modified": "mjd", "unix": "unix"}
-_FORM_WORDS |= {"bjd": "bjd", "hjd": "bjd"}
+# Dates that are already reduced, and what each has taken off. BTJD is TESS's, and BKJD Kepler's.
+_REDUCED_WORDS = dict.fromkeys(("bjd", "bjed", "jdb", "bary", "barycentric", "ssb"), "bjd")
+_REDUCED_WORDS |= dict.fromkeys(("btjd", "tbjd", "bkjd", "bmjd", "mbjd", "rbjd"), "bjd")
+_REDUCED_WORDS |= dict.fromkeys(("hjd", "hjed", "jdh", "hel", "helio", "heliocentric"), "hjd")
+_REDUCED_WORDS |= dict.fromkeys(("hmjd", "mhjd", "rhjd"), "hjd")
+_TAKEN_OFF = {"btjd": 2457000.0, "tbjd": 2457000.0, "bkjd": 2454833.0}
+_TAKEN_OFF |= dict.fromkeys(("bmjd", "mbjd", "hmjd", "mhjd", "mjd", "modified"), 2400000.5)
+_TAKEN_OFF |= dict.fromkeys(("rbjd", "rhjd"), 2400000.0)
+_ZONES = "pst pdt mst mdt cst cdt est edt hst akst cet cest eet eest bst ist jst kst msk sast"
+_ZONES += " aest aedt acst awst nzst nzdt clt clst"
+LOCAL_WORDS = frozenset(("local", "loc", "lt", "civil", *_ZONES.split()))
 _STAMP_WORDS = dict.fromkeys(("start", "beg", "begin"), "start")
 _STAMP_WORDS |= dict.fromkeys(("mid", "middle", "midpoint", "avg"), "middle")
 _STAMP_WORDS |= dict.fromkeys(("end", "stop"), "end")
 _TIME_WORDS = {"time", "date", "timestamp", "epoch", "t", *SCALE_WORDS, *_FORM_WORDS, *_STAMP_WORDS}
 _FILLERS = {"obs", "observation", "of", "iso", "isot", "day", "days", "d", "s", "seconds"}
 _FILLERS |= {"exp", "exposure"}
-_WORD = re.compile("|".join(sorted(_TIME_WORDS | _FILLERS, key=len, reverse=True)))
+_PARTS = _TIME_WORDS | _FILLERS | {*_REDUCED_WORDS, "local"}
+_WORD = re.compile("|".join(sorted(_PARTS, key=len, reverse=True)))
+_DOTTED = re.compile(r"\b(?:([bhm])\.)?j\.d\b\.?")
 _JD_OFFSET = re.compile(r"(?<=jd)(.*?)\s*-\s*(2\d{6}(?:\.[05]0*)?)\b")
+_ZONE = re.compile(r"(?<=ut|tc|mt)\s*([-+])\s*(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?(?:\s?h)?(?![\d.])")
 
 _BRACKETS = re.compile(r"(.*?)[\s_]*[\[({]\s*(.*?)\s*[\])}]")
 _SPELLINGS = {"sec": "s", "secs": "s", "seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
@@ -38,22 +54,44 @@ class TimeLabel(NamedTuple):
     form: str  # "jd", "mjd", "unix", or "bjd" for a date that is already reduced
     offset: float  # what a name such as JD-2400000 has taken off
     stamp: str  # "start", "middle" or "end" of an exposure
+    reduced: str = ""  # "bjd" or "hjd", where the form is "bjd"
+    zone: float | None = None  # the hours ahead of UTC, from a name such as time (UTC-3)
+    local: bool = False  # whether it is a local time, of whatever zone
 
 
 @functools.lru_cache(maxsize=1024)
 def time_label(name: str) -> TimeLabel:
     """Return what a name such as ``utc``, ``MJD (TT)`` or ``exp_start`` says."""
-    text = unicodedata.normalize("NFKC", name).lower()
-    offset = _JD_OFFSET.search(text)
-    words = [part for word in words_of(_JD_OFFSET.sub(r"\1", text)) for part in _parts(word)]
+    text = unicodedata.normalize("NFKC", name).lower().replace("\N{MINUS SIGN}", "-")
+    text = _DOTTED.sub(r"\1jd", text)
+    offset, zone = _JD_OFFSET.search(text), zone_of(text)
+    text = _ZONE.sub("", _JD_OFFSET.sub(r"\1", text))
+    words = [part for word in words_of(text) for part in _parts(word)]
     forms = {_FORM_WORDS[word] for word in words if word in _FORM_WORDS}
-    form = next((form for form in ("bjd", "mjd", "jd", "unix") if form in forms), "")
+    reduced = _reduced(words)
+    form = "bjd" if reduced else next((f for f in ("mjd", "jd", "unix") if f in forms), "")
     stamp = next((_STAMP_WORDS[word] for word in words if word in _STAMP_WORDS), "")
     known = set(words) <= _TIME_WORDS | _FILLERS and bool(set(words) & _TIME_WORDS)
     duration = bool({"exp", "exposure"} & set(words)) and not stamp
     scale = next((SCALE_WORDS[word] for word in reversed(words) if word in SCALE_WORDS), "")
-    is_time = known and not duration and form != "bjd"
-    return TimeLabel(is_time, scale, form, float(offset[2]) if offset else 0.0, stamp)
+    usual = next((_TAKEN_OFF[word] for word in words if reduced and word in _TAKEN_OFF), 0.0)
+    local = bool(zone) or (not scale and not LOCAL_WORDS.isdisjoint(words))
+    taken_off = float(offset[2]) if offset else usual
+    return TimeLabel(known and not duration, scale, form, taken_off, stamp, reduced, zone, local)
+
+
+def zone_of(text: str) -> float | None:
+    """Return the hours ahead of UTC that text such as "time (UTC-3)" or "GMT+05:30" gives."""
+    match = _ZONE.search(text.lower())
+    if match is None or float(match[2]) > 14:
+        return None
+    return (float(match[2]) + int(match[3] or 0) / 60) * (-1 if match[1] == "-" else 1)
+
+
+def _reduced(words: list[str]) -> str:
+    """Return "bjd" or "hjd" for such a date; "helio" alone may as well be a velocity's."""
+    dated = any(word in _TIME_WORDS or "jd" in word or "jed" in word for word in words)
+    return next((_REDUCED_WORDS[word] for word in words if dated and word in _REDUCED_WORDS), "")
 
 
 def words_of(name: str) -> list[str]:

@@ -10,10 +10,13 @@ from ..text import decode_text, existing_file, read_bytes
 from . import fits_input
 from .delimited import read_delimited
 from .ecsv_input import read_ecsv
+from .fits_times import Counts, counted_times
 from .formulas import without_guards
 from .from_astropy import sheet_of
+from .labels import parse_unit, time_label
 from .record import take_record
 from .sheet import MAX_BYTES, MAX_ROWS, Sheet, caution, check_size
+from .times import scale_of_timesys
 
 WHAT = "a table"
 
@@ -21,6 +24,7 @@ _VOTABLE = re.compile(r"\s*(<[?!].*?>\s*)*<(\w+:)?VOTABLE\b", re.DOTALL)
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _ECSV = re.compile(r"\s*# %ECSV")
+_ORIGINS = {"JD-origin": 0.0, "MJD-origin": 2400000.5}
 
 
 class ReadOptions(NamedTuple):
@@ -52,7 +56,7 @@ def read_sheet(path: str, options: ReadOptions) -> Sheet:
 def _read_text(path: str, options: ReadOptions) -> Sheet:
     text = _text(path, options.encoding)
     if _VOTABLE.match(text, 0, 10_000):
-        return _read_votable(text, path)
+        return _read_votable(text, path, options.time_column)
     if (count := text.count("\n")) > MAX_ROWS + 1000:  # the margin is for the header
         check_size(path, count - 1)
     is_ecsv, lines = _ECSV.match(text), text.split("\n")
@@ -75,7 +79,7 @@ def _text(path: str, encoding: str | None) -> str:
     return text
 
 
-def _read_votable(text: str, path: str) -> Sheet:
+def _read_votable(text: str, path: str, time_column: str | None) -> Sheet:
     check_size(path, text.count("<TR>"))
     if re.search(r"<(\w+:)?(STREAM|PARQUET)\b[^>]*\bhref\s*=", text):
         raise ValueError(
@@ -87,20 +91,28 @@ def _read_votable(text: str, path: str) -> Sheet:
     table = document.get_first_table()
     sheet = sheet_of(table.to_table(use_names_over_ids=True), path)
     systems = {system.ID: system for system in document.iter_timesys()}
+    named = [name for name in sheet.fields if time_label(name).is_time]
     for column in table.fields:
         if column.ref in systems and column.name in sheet.fields:
-            _apply_time_system(sheet, column.name, systems[column.ref])
+            chosen = column.name.casefold() == (time_column or "").casefold()
+            wanted = chosen or not named or column.name in named
+            _apply_time_system(sheet, column.name, systems[column.ref], wanted)
     return sheet
 
 
-def _apply_time_system(sheet: Sheet, name: str, system: votable.tree.TimeSys) -> None:
-    """Give a column the scale of its TIMESYS element, and refuse an origin that would be lost."""
-    if system.timeorigin not in (None, "JD-origin", "MJD-origin", 0, 2400000.5):
-        raise ValueError(
-            f"{sheet.path}: column {name} counts from JD {system.timeorigin}. Save it as full "
-            "Julian dates or as MJD."
-        )
-    if system.timescale != "UNKNOWN":
-        scale = fits_input.scale_of_timesys(system.timescale, sheet.path)
-        sheet.fields[name] = sheet.fields[name]._replace(scale=scale)
-    sheet.meta["TREFPOS"] = system.refposition
+def _apply_time_system(sheet: Sheet, name: str, system: votable.tree.TimeSys, wanted: bool) -> None:
+    """Give a column the scale and the place of its TIMESYS element, and if wanted its origin."""
+    known = system.timescale not in (None, "UNKNOWN")
+    scale = scale_of_timesys(system.timescale, sheet.path) if known else ""
+    field = sheet.fields[name]._replace(scale=scale, position=system.refposition or "")
+    sheet.fields[name] = field
+    if system.timeorigin is None or field.is_text or not wanted:
+        return
+    origin = float(_ORIGINS.get(system.timeorigin, system.timeorigin))
+    label, unit = time_label(name), parse_unit(field.unit or "d")
+    if unit == "d" and origin == (_ORIGINS["MJD-origin"] if label.form == "mjd" else label.offset):
+        return  # the name says as much, and the numbers stay numbers
+    if not known:
+        caution(f"{sheet.path} names no time scale for column {name}, so UTC is taken.")
+    counts = Counts(unit, (origin // 1, origin % 1), scale or "utc")
+    sheet.fields[name] = counted_times(sheet, name, counts)

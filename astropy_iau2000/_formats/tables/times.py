@@ -1,23 +1,30 @@
 """Finding a table's times, and reading them with their scale."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 from astropy.time import Time
 
 from ..._kernels.constants import DAY, J2000
+from ..._kernels.gnss import GNSS_WORDS, TAI_MINUS_GNSS
 from ..._kernels.numerics.vectors import Array
 from .dates import is_clock, is_date, is_day, julian_dates, read_calendar
 from .labels import SCALE_WORDS, TimeLabel, time_label
 from .numbers import NUMBER, numbers_of, plain_digits, two_doubles, without_missing
-from .sheet import CellError, Sheet, caution, listed, refuse_cells
+from .sheet import CellError, Field, Sheet, caution, listed, refuse_cells
+from .weeks import read_weeks
 
-FORMS = ("jd", "mjd", "gps", "unix")
-TAI_MINUS_GPS = 19.0
+FORMS = ("jd", "mjd", "gps", "unix", "week")
+TAI_MINUS_GPS = TAI_MINUS_GNSS["gps"]
 
 _ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "gps": 2444244.5, "unix": 2440587.5}
 _SCALE_OF_FORM = {"gps": "gps", "unix": "utc"}
 _LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
+_WEEK = re.compile(r"(?i)([a-z]+[ _-]?)?(week|wn)([ _-]?(number|no))?")
+_SECONDS = re.compile(
+    r"(?i)([a-z]+[ _-]?)?(sec(ond)?s?([ _-]of[ _-]week)?|sow|tow)( ?[\[(]s[\])])?"
+)
 
 
 class TimeOptions(NamedTuple):
@@ -27,6 +34,7 @@ class TimeOptions(NamedTuple):
     scale: str | None = None
     form: str | None = None
     order: str | None = None
+    zone: float | None = None  # the hours by which the clock is ahead of UTC
 
 
 class Times(NamedTuple):
@@ -35,51 +43,55 @@ class Times(NamedTuple):
     time: Time
     empty: Array
     columns: list[str]  # one, or a date and a time of day
-    scale: str  # as the file has it; `time` has GPS as TAI, and TCL as "local"
+    scale: str  # as the file has it; `time` has GPS and its kin as TAI, and TCL as "local"
     label: TimeLabel
-
-
-def time_columns(sheet: Sheet) -> list[str]:
-    """Return the columns that may hold the times."""
-    return [
-        name
-        for name, field in sheet.fields.items()
-        if time_label(name).is_time or (field.is_time and time_label(name).form != "bjd")
-    ]
 
 
 def read_times(sheet: Sheet, options: TimeOptions) -> Times:
     """Return the times of a table's rows."""
-    names = _chosen_columns(sheet, options.column)
+    names = chosen_columns(sheet, options)
     label = time_label(" ".join(names))
-    field = sheet.fields[names[0]]
-    if field.is_time:
+    zone = _zone(sheet, names, options, label)
+    if sheet.fields[names[0]].is_time and not zone:
         return _from_time(sheet, names[0], options, label)
     stated = _stated_scale(sheet, names, options, label)
     scale = stated or _header_scale(sheet) or "utc"
     try:
-        cells = _cells(sheet, names)
-        if cells is not None and not _are_numbers(cells, options.form or label.form):
-            jd1, jd2, zoned = _from_calendar(sheet, cells, scale, options.order)
-            empty = cells == ""
-        else:
-            (jd1, jd2, empty), zoned = _from_numbers(sheet, names[0], options, label, scale), False
+        jd1, jd2, empty, zoned = _julian_dates(sheet, names, options._replace(zone=zone), scale)
     except CellError as error:
         raise sheet.cell_error(" and ".join(names), error) from None
+    if (
+        not zoned
+        and zone is None
+        and (label.local or time_label(sheet.fields[names[0]].unit).local)
+    ):
+        raise ValueError(
+            f"{sheet.path}: column {' and '.join(names)} holds local times. Put their zone in the "
+            "column's name, as in 'time (UTC-3)'."
+        )
     if not (stated or zoned or _header_scale(sheet) or sheet.path == ""):
         caution(f"{sheet.path} names no time scale, so UTC is taken. Give --scale to settle it.")
-    jd2 = jd2 + (scale == "gps") * TAI_MINUS_GPS / DAY
-    own = {"gps": "tai", "tcl": "local"}.get(scale, scale)
-    return Times(Time(jd1, jd2, format="jd", scale=own), empty, names, scale, label)
+    return Times(in_scale(jd1, jd2, scale), empty, names, scale, label)
 
 
-def _chosen_columns(sheet: Sheet, given: str | None) -> list[str]:
-    if given:
+def in_scale(jd1: Array, jd2: Array, scale: str) -> Time:
+    """Return Julian dates as a Time, which has GPS and its kin as TAI, and TCL as "local"."""
+    own = "tai" if scale in TAI_MINUS_GNSS else scale.replace("tcl", "local")
+    return Time(jd1, jd2 + TAI_MINUS_GNSS.get(scale, 0.0) / DAY, format="jd", scale=own)
+
+
+def chosen_columns(sheet: Sheet, options: TimeOptions) -> list[str]:
+    """Return the column of times, or the two that hold a date and a time of day."""
+    if given := options.column:
         parts = [given] if given in sheet.fields else given.split(",", 1)
         return [sheet.named(name, "--time-column") for name in parts]
-    names = time_columns(sheet)
     if sheet.record.get("time_column") in sheet.fields:
         return [sheet.record["time_column"]]
+    if options.form == "week":
+        found = [list(filter(part.fullmatch, sheet.fields)) for part in (_WEEK, _SECONDS)]
+        if len(found[0]) == len(found[1]) == 1:
+            return found[0] + found[1]
+    names = time_columns(sheet)
     if len(names) == 2:
         for day, clock in (names, names[::-1]):
             if is_day(_first_text(sheet, day)) and is_clock(_first_text(sheet, clock)):
@@ -97,6 +109,51 @@ def _chosen_columns(sheet: Sheet, given: str | None) -> list[str]:
     return names
 
 
+def time_columns(sheet: Sheet) -> list[str]:
+    """Return the columns that may hold the times; some serve only for want of another."""
+    names = [
+        name
+        for name, field in sheet.fields.items()
+        if time_label(name).is_time or (field.is_time and not time_label(name).reduced)
+    ]
+    return [name for name in names if not _is_second_best(sheet, name)] or names
+
+
+def _is_second_best(sheet: Sheet, name: str) -> bool:
+    """Return whether a column is a local time, AstroImageJ's J.D., or a catalogue's epoch."""
+    if name.lower() == "epoch" and not sheet.fields[name].is_time:
+        return (
+            re.fullmatch(r"[JB]?(19|20)\d\d(\.\d*)?", str(sheet.fields[name].values[0])) is not None
+        )
+    return time_label(name).local or "j.d" in name.lower()
+
+
+def _zone(sheet: Sheet, names: list[str], options: TimeOptions, label: TimeLabel) -> float | None:
+    """Return the hours by which the clock is ahead of UTC, if anything says."""
+    field = sheet.fields[names[0]]
+    zones = {label.zone, time_label(field.unit).zone, options.zone} - {None}
+    if len(zones) > 1 or (any(zones) and field.is_time):
+        raise ValueError(
+            f"{sheet.path}: column {names[0]} has a time zone or a scale of its own, and is given "
+            "another. Correct or drop one of them."
+        )
+    return zones.pop() if zones else None
+
+
+def _julian_dates(
+    sheet: Sheet, names: list[str], options: TimeOptions, scale: str
+) -> tuple[Array, Array, Array, bool]:
+    """Return two-part dates, which cells are empty, and whether the cells give their own zone."""
+    if options.form == "week":
+        return *read_weeks(sheet, names, scale), False
+    label, cells = time_label(" ".join(names)), _cells(sheet, names)
+    if cells is not None and not _are_numbers(cells, options.form or label.form):
+        jd1, jd2, zoned = _from_calendar(sheet, cells, scale, options)
+        return jd1, jd2, cells == "", zoned
+    jd1, jd2, empty = _from_numbers(sheet, names[0], options, label, scale)
+    return jd1, jd2 - options.zone / 24 if options.zone else jd2, empty, False
+
+
 def _first_text(sheet: Sheet, name: str) -> str:
     field = sheet.fields[name]
     return next(filter(None, without_missing(field.values[:1000])), "") if field.is_text else ""
@@ -112,6 +169,7 @@ def _stated_scale(sheet: Sheet, names: list[str], options: TimeOptions, label: T
         "the file": sheet.record.get("time_scale") if recorded else field.scale,
         "the time format": _SCALE_OF_FORM.get(options.form or label.form),
         "--scale": options.scale,
+        "--utc-offset": None if options.zone is None else "utc",
     }
     stated = {source: scale for source, scale in claims.items() if scale}
     if len(set(stated.values())) > 1:
@@ -131,11 +189,13 @@ def _header_scale(sheet: Sheet) -> str:
 def scale_of_timesys(value: object, path: str) -> str:
     """Return the scale that the FITS keyword names, as in ``TT(BIPM08)``."""
     word = str(value).lower().partition("(")[0].strip()
-    if word not in SCALE_WORDS and word != "et":
+    label = time_label(word)
+    scale = (SCALE_WORDS | GNSS_WORDS | {"et": "tt"}).get(word) or (label.reduced and label.scale)
+    if not scale:
         raise ValueError(
             f"{path} has TIMESYS = {value!r}, which is not a known time scale. Correct the header."
         )
-    return SCALE_WORDS.get(word, "tt")
+    return scale
 
 
 def _from_time(sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel) -> Times:
@@ -159,10 +219,14 @@ def _cells(sheet: Sheet, names: list[str]) -> Array | None:
         if len(fields) > 1:
             raise ValueError(f"{sheet.path}: {listed(names)} are not a date and a time of day.")
         return None
-    cells, *rest = (without_missing(np.strings.strip(field.values)) for field in fields)
+    cells, *rest = (without_missing(_stripped(field)) for field in fields)
     for clock in rest:
         cells = np.where((cells == "") | (clock == ""), "", cells + " " + clock)
     return cells
+
+
+def _stripped(field: Field) -> Array:
+    return field.values if field.untyped else np.strings.strip(field.values)
 
 
 def _are_numbers(cells: Array, form: str) -> bool:
@@ -172,9 +236,14 @@ def _are_numbers(cells: Array, form: str) -> bool:
 
 
 def _from_calendar(
-    sheet: Sheet, cells: Array, scale: str, order: str | None
+    sheet: Sheet, cells: Array, scale: str, options: TimeOptions
 ) -> tuple[Array, Array, bool]:
-    calendar, given = read_calendar(cells, order), cells != ""
+    calendar, given = read_calendar(cells, options.order), cells != ""
+    if options.zone:
+        minutes = round(60 * options.zone)
+        fault = f"has a zone of its own, which is not UTC{options.zone:+g}. Drop one."
+        refuse_cells(calendar.zoned & (calendar.offset != minutes), cells, fault)
+        calendar = calendar._replace(offset=np.full_like(calendar.offset, minutes))
     if scale != "utc":
         fault = f"is marked as UTC or as an offset from it, but the scale is {scale}. Drop one."
         refuse_cells(calendar.zoned, cells, fault)
@@ -191,16 +260,17 @@ def _from_numbers(
 ) -> tuple[Array, Array, Array]:
     field = sheet.fields[name]
     if field.is_text:
-        cells = plain_digits(np.strings.strip(field.values), sheet)
+        cells = plain_digits(_stripped(field), sheet)
         (whole, fraction), empty = two_doubles(cells), cells == ""
     else:
         values = numbers_of(sheet, name)
         (fraction, whole), empty = np.modf(values.filled(0)), np.ma.getmaskarray(values)
         if field.values.dtype.kind == "f" and field.values.dtype.itemsize < 8:
             caution(f"{sheet.path}: column {name} has single precision, minutes in a date at best.")
-    form = options.form or label.form or time_label(field.unit).form
-    form = "jd" if form == "bjd" else form
-    whole = whole + label.offset
+    label = label if label.form else time_label(field.unit)
+    form = options.form or label.form.replace("bjd", "jd")
+    if not (label.offset == _ORIGINS["mjd"] and form == "mjd"):  # which would add it again
+        whole = whole + label.offset
     if form != "unix" and not options.form:
         jd, meant = (
             whole + _ORIGINS[form or "jd"],
