@@ -17,17 +17,20 @@ _MOTION = {
 }
 
 
-def add_source_options(parser: argparse.ArgumentParser) -> None:
+def add_source_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
     """Add the options for the star's position, motion and epoch."""
     group = parser.add_argument_group("the source, in the ICRS")
     group.add_argument(
         "--ra",
         type=values.right_ascension,
-        required=True,
+        required=required,
         help="degrees (26.0214), or hours if sexagesimal (01:44:05.1)",
     )
     group.add_argument(
-        "--dec", type=values.declination, required=True, help="degrees (-15.9396 or -15:56:22.4)"
+        "--dec",
+        type=values.declination,
+        required=required,
+        help="degrees (-15.9396 or -15:56:22.4)",
     )
     for name, (unit, meaning) in _MOTION.items():
         usual = str(unit).replace(" ", "")

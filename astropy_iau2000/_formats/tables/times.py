@@ -12,7 +12,7 @@ from ..._kernels.numerics.vectors import Array
 from .dates import is_clock, is_date, is_day, julian_dates, read_calendar
 from .labels import SCALE_WORDS, TimeLabel, time_label
 from .numbers import NUMBER, numbers_of, plain_digits, two_doubles, without_missing
-from .sheet import CellError, Field, Sheet, caution, listed, refuse_cells
+from .sheet import CellError, Field, Sheet, as_strings, caution, listed, refuse_cells
 from .weeks import read_weeks
 
 FORMS = ("jd", "mjd", "gps", "unix", "week")
@@ -123,7 +123,7 @@ def _is_second_best(sheet: Sheet, name: str) -> bool:
     """Return whether a column is a local time, AstroImageJ's J.D., or a catalogue's epoch."""
     if name.lower() == "epoch" and not sheet.fields[name].is_time:
         return (
-            re.fullmatch(r"[JB]?(19|20)\d\d(\.\d*)?", str(sheet.fields[name].values[0])) is not None
+            re.fullmatch(r"[JB]?(19|20)\d\d(\.\d*)?", str(Field(sheet.fields[name].stored[:1]).values[0])) is not None
         )
     return time_label(name).local or "j.d" in name.lower()
 
@@ -156,7 +156,7 @@ def _julian_dates(
 
 def _first_text(sheet: Sheet, name: str) -> str:
     field = sheet.fields[name]
-    return next(filter(None, without_missing(field.values[:1000])), "") if field.is_text else ""
+    return next(filter(None, without_missing(as_strings(field.stored[:1000]))), "") if field.is_text else ""
 
 
 def _stated_scale(sheet: Sheet, names: list[str], options: TimeOptions, label: TimeLabel) -> str:
