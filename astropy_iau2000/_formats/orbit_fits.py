@@ -24,6 +24,7 @@ MAX_SAMPLES = 20_000_000  # twenty years of Fermi's
 
 _TOLERANCE = 9.0  # m, or 30 ns: Fermi's positions scatter by some metres
 _DISTANCES = 6.4e6, 3e9  # m: from the ground to twice as far as the Lagrange points
+_READ_WHOLE = 100_000  # rows; of a longer table, only those near the events are kept
 _LONGEST_ROW = 61.0  # s
 _INERTIAL = re.compile(rb"J2000|ICR[SF]|GCR[SF]")
 
@@ -223,7 +224,7 @@ def _samples(reader: Reader, table: _Table, days: tuple[float, float] | None) ->
     parts, count = [], 0
     for rows in reader.rows(table.hdu):
         samples = table.samples(rows)
-        if days and table.hdu.length > 100_000:
+        if days and table.hdu.length > _READ_WHOLE:
             own = table.count.date(samples[0]).total
             near = (own > days[0] - 1) & (own < days[1] + 1)
             near[:2] = near[-2:] = True

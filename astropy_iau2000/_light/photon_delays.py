@@ -9,6 +9,7 @@ from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
 from .._kernels.constants import DAY, J2000, C
+from .._kernels.numerics.crowded import Crowds
 from .._kernels.numerics.dates import Date, calendar
 from .._kernels.numerics.vectors import Array
 from .._places.trajectory import Trajectory
@@ -23,6 +24,8 @@ _SLACK = 1e-3 / DAY  # for the rounding of a date at an orbit's very end
 _FADE = 600 / DAY
 # A header's bounds often pass the orbit's by some seconds. Ten cost them under a millisecond.
 _NOMINAL = 10 / DAY
+# Crowded events share a polynomial for 42 s, if the orbit's samples are smooth to 0.3 m there.
+_PIECE, _SCATTER = 1 / 2048, 1e-9
 _PROBES = 200
 
 
@@ -37,6 +40,8 @@ class PhotonDelays:
         self._coasted = coasted.ravel()
         self._starts, self._ends = np.array([[-np.inf], [np.inf]])
         if isinstance(observer, Trajectory):
+            if not observer.intervals.size:
+                raise ValueError("The orbit covers no time. Give one with more samples.")
             covered = RelativisticTime(observer.intervals).tt
             self._starts, self._ends = ((covered.jd1 - J2000) + covered.jd2).T
         self._in_coasted = 0
@@ -51,7 +56,12 @@ class PhotonDelays:
             raise ValueError(f"{where(first)}, {self._describe(days[first])}")
         if self._coasted.size:
             self._in_coasted += int(np.count_nonzero(np.searchsorted(self._coasted, days) % 2))
-        return self._delays(date, self._observer)
+        crowds = Crowds(self._at_nodes, date, _PIECE, _SCATTER)
+        if not crowds:
+            return self._delays(date, self._observer)
+        delays, left = crowds(date)
+        delays[left] = self._delays(date.where(left), self._observer)
+        return delays
 
     def of_bounds(self, date: Date, what: str, of_column: bool) -> Array:
         """Return the delays of other times, which may lie outside the orbit.
@@ -82,7 +92,7 @@ class PhotonDelays:
         cautions = []
         if self._in_coasted:
             cautions.append(
-                f"{self._in_coasted:,} events come after the last position before a gap, but "
+                f"Some events ({self._in_coasted:,} in all) follow the last position before a gap, "
                 "within that row's START and STOP. The craft is taken to fall freely for those "
                 "seconds, which is good to 50 ns."
             )
@@ -98,6 +108,13 @@ class PhotonDelays:
         """Return the last stretch that begins before each date, or -1, and whether it holds it."""
         index = np.searchsorted(self._starts - _SLACK, days, side="right") - 1
         return index, (index >= 0) & (days <= (self._ends + _SLACK)[index])
+
+    def _at_nodes(self, date: Date) -> list[Array]:
+        """Return the delays where the orbit has them, and a margin that is negative elsewhere."""
+        _, covered = self._stretch(date.total)
+        delays = np.zeros(covered.shape)
+        delays[covered] = self._delays(date.where(covered), self._observer)
+        return [delays, np.where(covered, 1.0, -1.0)]
 
     def _delays(self, date: Date, observer: Any) -> Array:
         if not date.fraction.size:

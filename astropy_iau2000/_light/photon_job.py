@@ -1,5 +1,6 @@
 """The steps from an event file, its source and its orbit to the barycentred file."""
 
+import contextlib
 import re
 from pathlib import Path
 from typing import IO, Any
@@ -39,13 +40,13 @@ class Job:
         self.notes: list[str] = []  # how the input was understood
         self.source = self._header_source() if source is None else self._given_source(source)
 
-    def run(self, orbit: Any, file: Path) -> None:
-        """Write the file, for a list of orbit files, a place or None."""
+    def run(self, orbit: Any, file: Path, name: str | None = None) -> None:
+        """Write the file, for a place, None, or a list of orbit files and the craft's name."""
         # The warning comes first: a user who has made it an error gets no file.
-        with replacing(file) as stream, merged_warnings():
+        with contextlib.ExitStack() as output, merged_warnings():
             with merged_warnings():  # those of the orbit, and of each block of events
-                delays = PhotonDelays(self.source, *self._observer(orbit), **self._data)
-                self._write(delays, file, stream)
+                delays = PhotonDelays(self.source, *self._observer(orbit, name), **self._data)
+                self._write(delays, file, output.enter_context(replacing(file)))
                 cautions = [*self._cautions, *delays.cautions()]
             if any(cautions):
                 warn(" ".join(filter(None, cautions)))
@@ -75,9 +76,10 @@ class Job:
         return SkyCoord(ra, dec, unit="deg")
 
     def _given_source(self, source: Any) -> Any:
-        if np.broadcast(*Source(source, self._context).arrays).shape:
+        plain = Source(source, self._context)
+        if np.broadcast(*plain.arrays).shape:
             raise ValueError("source must be one position: an event has only one time.")
-        if Source(source, self._context).mask is not None and np.any(source.data.mask):
+        if plain.mask is not None and plain.mask.any():
             raise ValueError("source is masked. Give its position.")
         if system := other_system(*self._headers):
             self._cautions.append(
@@ -89,29 +91,26 @@ class Job:
             self.notes.append(f"The source is {_in_words(source)}.")
         return source
 
-    def _observer(self, orbit: Any) -> tuple[Any, Array]:
+    def _observer(self, orbit: Any, name: str | None) -> tuple[Any, Array]:
         """Return the telescope, and the stretches of its orbit that follow a last sample."""
         if self._survey.at_geocentre:
             self.notes.append("The times were already geocentric, so no orbit is used.")
             return GEOCENTRE, _NO_STRETCHES
         if orbit is None:
-            raise ValueError(
-                f"{self._survey.path} has its times at the telescope. Give its orbit (--orbit)."
-            )
+            raise ValueError(f"{self._survey.path} has its times at the telescope. Give its orbit.")
         if isinstance(orbit, list):
             names = ", ".join(existing_file(path, "an orbit file").name for path in orbit)
             self.notes.append(f"The orbit is that of {names}.")
-            return self._read_orbit(orbit)
+            return self._read_orbit(orbit, name)
         place = Place(orbit, "orbit", self._context)
         if np.broadcast(*place.arrays).shape:
             raise ValueError("orbit must be one place. Make a Trajectory of a craft's positions.")
         self.notes.append(f"The telescope is a given {type(orbit).__name__}.")
         return orbit, _NO_STRETCHES
 
-    def _read_orbit(self, paths: list[PathLike]) -> tuple[Trajectory, Array]:
+    def _read_orbit(self, paths: list[PathLike], name: str | None) -> tuple[Trajectory, Array]:
         if len(paths) == 1 and not orbit_fits.is_orbit(paths[0], expected=True):
-            track = Trajectory.read(paths[0])
-            return track, _NO_STRETCHES
+            return Trajectory.read(paths[0], name), _NO_STRETCHES
         orbit, coasted = orbit_fits.read_for_events(paths, self._survey.days())
         mission = mission_of(*self._headers).name
         if mission and orbit.name and mission.upper() != orbit.name.upper():

@@ -75,7 +75,7 @@ def barycentre_events(
     ...     Table({"TIME": [0.0, 60.0]}, meta=header).write(raw)
     ...     crab = iau.barycentre_events(raw, site, out)
     ...     print(fits.getdata(out, memmap=False)["TIME"].round(4), fits.getval(out, "TIMESYS", 1))
-    [0 0] TDB
+    [113.6981 173.6922] TDB
     """
     from .photon_job import Job  # which imports astropy.io.fits and tqdm
 

@@ -25,6 +25,7 @@ from .made_up import (
     START,
     TIMES,
     arrival,
+    circle,
     corrected,
     events,
     intervals,
@@ -166,10 +167,10 @@ def test_single_precision_is_widened():
 
 
 def test_nulls_and_open_ends_stay():
-    with pytest.warns(iau.AccuracyWarning, match="1 events with no time"):
-        hdus = corrected(events([TIMES[0], np.nan]), intervals(stops=[1e300]))
+    with pytest.warns(iau.AccuracyWarning, match="no time .1 in all"):
+        hdus = corrected(events([TIMES[0], np.nan]), intervals(stops=[1e300], TSTOP=1e11))
     assert_close(hdus[1].data["TIME"], [*arrival(TIMES[0]), np.nan])
-    assert hdus[2].data["STOP"] == 1e300
+    assert (hdus[2].data["STOP"], hdus[2].header["TSTOP"]) == (1e300, 1e11)
 
 
 def test_empty_tables():
@@ -339,3 +340,17 @@ def test_checksums_are_astropys_however_the_data_are_cut(blocks):
         cards.write_hdu(out, cards.Cards(image), blocks)
     with fits.open("out.evt") as hdus:
         assert hdus[1].verify_checksum() == hdus[1].verify_datasum() == 1
+
+
+def test_crowded_events_up_to_a_gap_and_a_manoeuvre():
+    seconds = np.delete(SAMPLES, range(20, 38))
+    position = circle(seconds)[0]
+    position[0, 45:] += 1e4
+    names = [
+        write("a", orbit(seconds[:46])),
+        write("b", orbit(seconds[45:], (position[:, 45:], None))),
+    ]
+    times = np.r_[np.linspace(*seconds[[15, 19]], 900), np.linspace(*seconds[[20, 50]], 3000)]
+    place = circle(times)[0] + np.outer([1e4, 0, 0], times >= seconds[45])
+    found = corrected(events(times), craft=names)[1].data["TIME"]
+    assert_close(found, arrival(times, position=place))

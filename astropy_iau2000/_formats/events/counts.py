@@ -8,17 +8,18 @@ import numpy as np
 from astropy import units as u
 
 from ..._kernels.constants import J2000, MJD_OF_J2000, TT_MINUS_TAI
+from ..._kernels.gnss import TAI_MINUS_GNSS
 from ..._kernels.numerics.dates import Date
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.utc import tai_minus_utc
 from ..tables.labels import parse_unit
-from ..tables.times import TAI_MINUS_GPS, scale_of_timesys
+from ..tables.times import scale_of_timesys
 from .stream import Column, Hdu
 
 REFERENCES = ("MJDREFI", "MJDREFF", "MJDREF", "JDREFI", "JDREFF", "JDREF", "DATEREF")
 ZEROS = ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
 
-_TT_MINUS = {"tt": 0.0, "tai": TT_MINUS_TAI, "gps": TT_MINUS_TAI + TAI_MINUS_GPS}
+_TT_MINUS = {"tt": 0.0, "tai": TT_MINUS_TAI, "gps": TT_MINUS_TAI + TAI_MINUS_GNSS["gps"]}
 _PAIRS = {"TIMEZERO": "TIMEZER"}  # the others add I and F to the whole keyword
 
 

@@ -22,7 +22,7 @@ CARD = 80
 END = b"END".ljust(CARD)
 
 _BYTES_AT_ONCE = 2**23
-_ROWS_AT_ONCE = 2**17
+_ROWS_AT_ONCE = 2**18
 _MAX_CARDS = 100_000
 _MAX_HDUS = 2000
 _MAX_ROW = 2**28
@@ -72,6 +72,7 @@ class Hdu:
         self.cards = cards[: [card[:8] for card in cards].index(END[:8])]
         self._images = {keyword_of(card): card for card in reversed(self.cards)}
         self._values: dict[str, Any] = {}
+        self.name = ""  # for the message, if its own card is damaged
         self.name = self.text("EXTNAME").upper()
         self.is_table = self.text("XTENSION") == "BINTABLE"
         axes = [self._count(f"NAXIS{axis + 1}") for axis in range(min(self._count("NAXIS"), 999))]

@@ -18,7 +18,7 @@ WHAT = "an event file"
 _TIME_COLUMNS = ("TIME", "START", "STOP", "TSTART", "TSTOP", "TIME_STOP")
 _TIME_KEYWORDS = ("TIMESYS", "TSTART", "TSTARTI", *REFERENCES)
 _PLACES = {"LOC": "", "TOP": "", "SAT": "", "GEO": "geocentre"}
-_OPEN_END = 1e4 * JULIAN_YEAR  # s; a count such as 1e30 stands for "never"
+_OPEN_END = 400 * JULIAN_YEAR / DAY  # from J2000; a count such as 1e30 stands for "never"
 _COARSE = 1e-6  # s
 
 
@@ -50,7 +50,7 @@ class Timed:
             seconds = np.multiply(values, self.units[column]) + self.count.zero
         if column is self.events:
             return seconds
-        return np.where(abs(seconds) < _OPEN_END, seconds, np.nan)
+        return np.where(abs(self.count.date(seconds).total) < _OPEN_END, seconds, np.nan)
 
     def keyword(self, keyword: str) -> float | None:
         """Return TSTART or TSTOP as seconds of TT."""
@@ -60,7 +60,7 @@ class Timed:
         # A light curve counts its rows from a large TIMEZERO, and TSTART still from the origin.
         absolute = abs(timezero) > DAY and abs(seconds - timezero) < abs(seconds)
         seconds += self.count.tt_ahead if absolute else self.count.zero
-        return seconds if abs(seconds) < _OPEN_END else None
+        return seconds if abs(self.count.date(seconds).total) < _OPEN_END else None
 
     def span(self) -> list[float]:
         """Return the columns' extreme times, as seconds of TT."""
@@ -196,13 +196,14 @@ def _extents(reader: Reader, hdu: Hdu, advance: Callable[[int], object]) -> dict
 def _cautions(own: Timed, main: Timed, primary: Timed | None) -> list[str]:
     hdu, cautions = own.hdu, []
     other = main.count.timezero or (primary and primary.count.timezero)
-    if own.columns and other and not any(key in hdu for key in ZEROS):
+    inherited = own is main and own.count.timezero
+    if own.columns and other and not (inherited or any(key in hdu for key in ZEROS)):
         cautions.append(
             f"{hdu} has no TIMEZERO, and {own.count.timezero:g} s is taken; elsewhere the file has "
             f"{other:g} s. Add the keyword if that is wrong."
         )
     if own.events and (nulls := own.columns[own.events].nulls):
-        cautions.append(f"{hdu} has {nulls:,} events with no time, which stay so.")
+        cautions.append(f"{hdu} has events with no time ({nulls:,} in all), which stay so.")
     for column, extent in own.columns.items():
         if column.code == "E" and extent.least <= extent.most:
             largest = max(abs(end - column.zero) for end in (extent.least, extent.most))

@@ -8,7 +8,7 @@ from .stream import Hdu
 _OF_THE_SOURCE = ("_OBJ", "_TARG")
 _OF_THE_POINTING = ("_NOM", "_PNT", "")
 _CIRCLE = re.compile(r"CIRCLE\(\s*([\d.]+)\s*,\s*([\d.+-]+)", re.IGNORECASE)
-_REMEDY = "Give the source (--ra and --dec)"
+_REMEDY = "Give the position as source="
 
 
 class Target(NamedTuple):
@@ -31,7 +31,7 @@ def target_of(*hdus: Hdu) -> Target:
             if not (0 <= ra <= 360 and abs(dec) <= 90):
                 raise ValueError(f"{hdu}: {keywords} are {ra} and {dec}, no position. {_REMEDY}.")
             if system := other_system(hdu, *hdus):
-                raise ValueError(f"{hdu} has {system}, which is not J2000. {_REMEDY} in the ICRS.")
+                raise ValueError(f"{hdu} has {system}, which is not J2000. {_REMEDY}.")
             doubt = (
                 f"The header has no RA_OBJ, so the source is taken to be where the telescope "
                 f"pointed ({keywords}); each arcsecond between them costs up to 2.4 ms. {_REMEDY}."

@@ -15,8 +15,8 @@ def coast(earlier: Array, last: Array, before: Array, after: Array) -> Array:
     It was at ``earlier`` ``before`` seconds back. The forces are the Earth's mass and its
     flattening; in a low orbit the rest make 0.2 m in half a minute.
     """
-    velocity = (last - earlier) / before
-    for _ in range(3):  # a pass gains three digits
+    velocity = np.zeros_like(last)
+    for _ in range(4):  # a pass gains three digits
         velocity = velocity + (_fall(last, velocity, -before) - earlier) / before
     return _fall(last, velocity, after)
 
