@@ -107,7 +107,8 @@ def delete(term: Term, live: list[types.FunctionType]) -> None:
     """Give the imported function a body in which the term is zero, but keeps its shape."""
     function = copy.deepcopy(term.function)
     node = list(ast.walk(function))[term.place]
-    zero = ast.BinOp(ast.Constant(0), ast.Mult(), dict(operands(node))[term.side])
+    zero = ast.parse("__import__('numpy').nan_to_num(0 * term)", mode="eval").body
+    zero.args[0].right = dict(operands(node))[term.side]
     setattr(node, term.side, [zero] if term.side == "args" else zero)
     statement = ast.Expr(function) if isinstance(function, ast.Lambda) else function
     holder = ast.parse("class Holder: pass")  # in a class, so that super() compiles

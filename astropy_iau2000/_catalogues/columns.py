@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .._bridge.warnings import warn
 from .._formats.catalogue_names import J2000_POSITIONS, gaia_names, lookalikes
 from .._kernels.numerics.vectors import Array, Flags
-from .vizier import described_epoch, epoch_from_motion
+from .vizier import described_epoch, epoch_from_motion, without_heading
 
 MAS_PER_YEAR = u.mas / u.yr
 KM_PER_SECOND = u.km / u.s
@@ -72,7 +72,7 @@ class Catalogue:
     """
 
     def __init__(self, table: Any, label: str = "the table") -> None:
-        self.table = _as_table(table, label)
+        self.table = without_heading(_as_table(table, label))
         self.label = label
         self.names = gaia_names(self.table.colnames)
         self._arrays: dict[str, Array] = {}

@@ -46,18 +46,17 @@ def propagate(table: Any, epoch: Any) -> QTable:
     ----------
     table : table-like
         An Astropy table or row, a pandas DataFrame, or a dict of columns, with the Gaia
-        archive's or VizieR's names, in any letter case (see :doc:`/catalogues`).
-        It needs ``ra``, ``dec``, ``pmra``, ``pmdec`` and ``ref_epoch``;
-        ``parallax``, ``radial_velocity``, ``*_error`` and ``*_corr`` are used if present.
+        archive's or VizieR's names (:doc:`/catalogues`). It needs ``ra``, ``dec``, ``pmra``,
+        ``pmdec`` and ``ref_epoch``; ``parallax``, ``radial_velocity``, ``*_error`` and ``*_corr``
+        are used if present.
     epoch : float, `~astropy.units.Quantity` or `~astropy.time.Time`
         The new epoch, for all rows or for each. A number is a Julian year of TCB.
 
     Returns
     -------
     `~astropy.table.QTable`
-        A new table, with the archive's names and units.
-        It gains ``radial_proper_motion`` (radial velocity
-        times parallax over the au) and, if there are errors, that parameter's error and
+        A new table, with the archive's names and units. It gains ``radial_proper_motion`` (radial
+        velocity times parallax over the au) and, if there are errors, that parameter's error and
         correlations: they complete the 6x6 covariance, and a later call reads them unless
         the radial velocity has been edited. Other columns, such as ``l`` and ``b``, are copied
         as they are. A row without a position, proper motion or epoch is masked, and
@@ -67,7 +66,8 @@ def propagate(table: Any, epoch: Any) -> QTable:
     -----
     AccuracyWarning
         If a missing radial velocity may shift a star by more than 0.1 mas. It is taken as
-        0 +/- 30 km/s, which the errors include, and stays missing in the result.
+        0 +/- 30 km/s, which the errors include, and stays missing in the result. Also if a column
+        of an unknown name seems to hold the parallax or the radial velocity.
 
     Notes
     -----

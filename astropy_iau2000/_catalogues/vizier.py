@@ -1,9 +1,12 @@
-"""The epoch of the positions in a table from VizieR, which seldom has a column for it."""
+"""Tables from VizieR: their rows of units, and their epoch, which seldom has a column."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from astropy import units as u
+from astropy.table import MaskedColumn, Table
 
 from .._kernels.numerics.vectors import Array
 
@@ -12,6 +15,26 @@ _MAS_PER_DEGREE = 3.6e6
 _LEAST_MOTION = 1.0  # mas/yr
 _LEAST_INTERVAL = 1.0  # years
 _MISFIT = 0.02  # years: what rounding and a near star's perspective acceleration may explain
+
+
+def without_heading(table: Table) -> Table:
+    """Return a table without the units and dashes under VizieR's names, if they became rows."""
+    columns = list(table.columns.values())
+    if len(table) < 3 or not all(map(_has_rule, columns)):
+        return table
+    body = table[2:]
+    for name, column in zip(table.colnames, columns, strict=True):
+        if unit := np.ma.filled(column[:1], "").astype(str)[0].strip(" -"):
+            cells = np.strings.strip(np.asarray(np.ma.filled(column[2:], ""), str))
+            with suppress(ValueError):  # as for a sexagesimal position, which stays text
+                numbers = np.where(cells == "", "nan", cells).astype(float)
+                unit = u.Unit(unit, parse_strict="silent")
+                body[name] = MaskedColumn(numbers, mask=cells == "", unit=unit)
+    return body
+
+
+def _has_rule(column: Any) -> bool:
+    return isinstance(cell := column[1], str) and set(cell) == {"-"}
 
 
 def described_epoch(column: Any) -> float | None:

@@ -92,6 +92,21 @@ def test_a_description_gives_the_epoch_and_is_not_contradicted():
         iau.to_skycoord(table)
 
 
+def test_viziers_text_as_astropy_reads_it_with_the_units_for_a_row():
+    lines = [
+        "RA_ICRS;DE_ICRS;Plx;Name",
+        "deg;deg;arcsec; ",
+        "---;---;---;-",
+        "1;+2;0.5;a",
+        "3;4; ;b",
+    ]
+    table = Table.read(lines, format="ascii.csv", delimiter=";")
+    coord = iau.to_skycoord(table)
+    assert coord.dec.deg.tolist() == [2, 4]
+    assert (coord.distance[0], coord.distance.mask[1]) == (2 * u.pc, True)
+    assert table["Plx"][0] == "arcsec"
+
+
 def test_errors_stay_with_their_own_values():
     star = SERVED | {"ra": 10.0, "dec": 20.0, "parallax": 5.0, "ref_epoch": 2000.0}
     moved = iau.propagate(star | {"e_RA_ICRS": 1.0, "e_DE_ICRS": 1.0, "e_Plx": 1.0}, 2001)

@@ -128,3 +128,12 @@ def test_dates_of_unequal_length():
     time = Time([999_999.5, 2_451_545.0], format="jd", scale="tt")
     assert julian_cells(time).tolist() == ["999999.5" + "0" * 15, "2451545." + "0" * 16]
     assert [cell[:13] for cell in iso_cells(time)[0]] == ["-1975-10-21T0", "2000-01-01T12"]
+
+
+def test_a_known_format_has_one_row_a_line_and_the_cells_that_it_needs():
+    lines, names = [(3, '1, a ,"x'), (7, "2,b"), (8, '3,c,"y",')], ["n", "name", "note"]
+    columns = delimited.read_known(lines, names, ",", "a", needed=2)
+    assert np.transpose(columns).tolist() == [["1", "a", "x"], ["2", "b", ""], ["3", "c", "y"]]
+    with pytest.raises(delimited.RowError) as caught:
+        delimited.read_known(lines, names, ",", "a", needed=3)
+    assert (caught.value.line, caught.value.cells) == (7, 2)

@@ -7,6 +7,7 @@ from astropy import units as u
 from astropy.coordinates import ICRS, CartesianRepresentation, SkyCoord, UnitSphericalRepresentation
 
 import astropy_iau2000 as iau
+from astropy_iau2000._kernels.astrometry.rays import retarded
 
 from ..gravity.orbits import coordinate
 from .planets import AU, GM, TDB, C, at, seen_from, state, unit
@@ -38,6 +39,16 @@ def test_a_planet_deflects_from_where_it_was_when_its_light_left(planet, radius)
     # The planet's acceleration in the light time is worth 0.1 uas. The rounding of 1 + cos, for a
     # ray 20 arcsec from the planet's centre, is 0.0005 uas.
     assert abs(found.T - expected).max() < 0.005 * MICROARCSECOND
+
+
+def test_the_retarded_place_of_a_body_that_recedes_and_accelerates():
+    offset, v, a = np.array([[1e11, 2e11, 0], [-3e4, -4e4, 1e4], [0.02, 0, -0.03]])
+    expected = offset
+    for _ in range(5):
+        delay = np.linalg.norm(expected) / C
+        expected = offset + v * delay - a * delay**2 / 2
+    # The acceleration is worth 10 km, and the recession 6 km; two passes leave 2 m.
+    assert np.linalg.norm(retarded(offset, v, a) - expected) < 3
 
 
 def look_at(position):

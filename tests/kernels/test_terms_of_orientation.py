@@ -36,12 +36,11 @@ def shortfall(days):
     return found
 
 
-@pytest.mark.filterwarnings("ignore:invalid value encountered in jd2cal")  # for the missing date
 @pytest.mark.parametrize("column", ["MJD", "UT1_UTC", *ANGLES])
 def test_a_hole_in_any_column_is_refused(column):
     rows = table()
     rows[column][7] *= np.nan
-    with pytest.raises(ValueError, match="a gap"):
+    with pytest.raises(ValueError, match=r"a gap|no MJD"):
         orientation(rows)
 
 
@@ -64,6 +63,11 @@ def test_a_date_has_the_worse_status_of_its_two_rows_and_a_row_its_own():
 
 def test_a_date_that_misses_the_first_or_last_observed_row_by_rounding_brings_no_warning():
     assert "extrapolated" not in orientation(table()).parameters(utc([-1e-10, 23 + 1e-10])).status
+
+
+def test_a_date_that_misses_the_last_row_by_rounding_is_not_extrapolated():
+    with pytest.warns(iau.AccuracyWarning, match="predicted"):
+        assert orientation(table()).parameters(utc(39 + 1e-10)).status == "predicted"
 
 
 def test_predictions_have_the_errors_that_bulletin_a_states():

@@ -2,7 +2,6 @@
 
 import array
 import csv
-import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -36,7 +35,7 @@ def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> 
     layout = find_layout(lines, path, time_column)
     columns, numbers = read_rows(lines, layout, path)
     fields: dict[str, Field] = {}
-    described = itertools.zip_longest(layout.names, layout.units, columns, fillvalue="")
+    described = zip(layout.names, layout.units or [""] * len(columns), columns, strict=True)
     for place, (name, unit, cells) in enumerate(described, 1):
         if cells.dtype.kind != "S" or ord(" ") in codes_of(cells):
             cells = np.strings.strip(cells)
