@@ -11,7 +11,7 @@ from astropy.time import Time
 from .._bridge.earth_orientation import EarthOrientation, context_of, default_earth_orientation
 from .._bridge.ephemeris import Ephemeris, default_ephemeris
 from .._bridge.masks import Mask, combine, quantity, remask
-from .._bridge.times import Timing, to_time
+from .._bridge.times import Timing, to_time, with_ut1_of
 from .._bridge.warnings import merged_warnings
 from .._gravity.field import model_of
 from .._kernels.astrometry import doppler
@@ -164,7 +164,7 @@ class Signal:
 
     @property
     def _context(self) -> Context:
-        return context_of(*self._data)
+        return with_ut1_of(self._time, context_of(*self._data))
 
     def _seconds(self, values: Array) -> u.Quantity:
         return quantity(np.array(values), u.s, self._mask)

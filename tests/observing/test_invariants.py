@@ -77,6 +77,31 @@ def test_the_shift_is_the_light_time_s_derivative_between_the_proper_times(targe
     assert abs(seen.shift - expected) < 6e-15
 
 
+def test_clocks_that_keep_their_distance_differ_by_their_rates():
+    """Beside Jupiter, whose motion and spin add 1e-16 in the fourth order."""
+    jupiter = iau.body_state("jupiter", TIME).cartesian.xyz[:, None]
+    positions = jupiter + [[8e7, 9e7], [0, 0], [0, 1e7]] * u.m
+    clocks = iau.BCRS(moving(positions, np.tile([[1e4], [4e4], [0]], 2) * u.m / u.s))
+    seen = iau.observe(clocks[0], TIME, clocks[1], deflectors=[])
+    sent = iau.clock_rate(clocks[0], "tcb", time=TIME - seen.light_time)
+    expected = (iau.clock_rate(clocks[1], "tcb", time=TIME) - sent) / (1 + sent)
+    assert abs(seen.shift - expected) < 1e-19  # a position's rounding, in that potential
+
+
+def test_a_held_target_s_velocity_does_not_move_it():
+    position = [-2e11, 1e11, 0] * u.m
+    targets = iau.BCRS(position), iau.BCRS(moving(position, [3e4, 0, 0] * u.m / u.s))
+    still, fast = (iau.observe(target, TIME, "earth").light_time for target in targets)
+    assert abs(fast - still) < 2 * u.ps  # two steps of the iteration, each gaining v / c
+
+
+def test_a_user_s_ut1_turns_the_sky():
+    times = [Time("2024-03-01T06:00:00") for _ in range(2)]
+    times[0].delta_ut1_utc, times[1].delta_ut1_utc = 0.0, 0.5
+    early, late = (iau.observe(TAU_CETI, time, SITE).hadec().ha for time in times)
+    assert u.isclose(late - early, 0.5 * 15.0411 * u.arcsec, rtol=1e-5)
+
+
 def test_the_shift_has_the_delay_s_rate():
     def shift_and_rate(deflectors):
         def seen(time):

@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 from astropy import units as u
 from astropy.constants import c
-from astropy.coordinates import AltAz, HADec, SkyCoord, get_body, solar_system_ephemeris
+from astropy.coordinates import (
+    ICRS,
+    AltAz,
+    CartesianRepresentation,
+    HADec,
+    SkyCoord,
+    get_body,
+    solar_system_ephemeris,
+)
 from astropy.time import Time
 
 import astropy_iau2000 as iau
@@ -75,9 +83,12 @@ def test_the_delay_is_the_exact_geodesic_s():
     assert largest(r.exact_shapiro("moyer_s")) < 0.01 * u.ps
 
 
-@pytest.mark.parametrize("radii", [1.01, 2, 4, 20])
+@pytest.mark.parametrize("radii", [0.999, 2, 4, 20])
 def test_the_sun_s_second_order_is_the_lens_equation_s(radii):
-    """A star's ray passes at b, where b - 4 m r / b is the straight line's distance."""
+    """A star's ray passes at b, where b - 4 m r / b is the straight line's distance.
+
+    So a star that is just behind the limb is still seen.
+    """
     sun = iau.body_state("sun", TIME)
     r_au, mass = 1.495978707e11, 1.32712440041e20 / c.value**2
     observer = iau.BCRS(sun.cartesian.xyz - [r_au, 0, 0] * u.m)
@@ -91,6 +102,37 @@ def test_the_sun_s_second_order_is_the_lens_equation_s(radii):
         bending = 2 * mass / r_au / np.tan((angle + bending) / 2)
     # First order alone is 3 mas out at the limb. Moyer's form leaves 6 uas there, of the third.
     assert abs(seen.apparent.dec - star.dec - bending * u.rad) < (0.1 + 6.5 / radii**5) * u.uas
+
+
+@pytest.mark.parametrize(("beyond", "radii"), [(1100, 20), (0.5, 20), (0.5, 0.5)])
+def test_a_nearer_source_is_bent_less(beyond, radii, recwarn):
+    """It is by its share of the way. Within the limb the bending falls as it rises outside."""
+    sun = iau.body_state("sun", TIME).cartesian.xyz.to_value(u.m) + [0, 0, radii * 695_700e3]
+    ends = (sun + [au * 1.495978707e11, 0, 0] for au in (beyond, -1))
+    source, observer = ICRS(CartesianRepresentation(next(ends) * u.m)), iau.BCRS(next(ends) * u.m)
+    seen = iau.observe(source, TIME.tdb, observer, deflectors=["sun"])
+    # Twice the Sun's pull along the line, each part weighted by its way from the source.
+    across = radii * 695_700e3 / 1.495978707e11
+    angles = np.linspace(np.arctan(-beyond / across), np.arctan(1 / across), 100_001)
+    weights = (across * np.tan(angles) + beyond) / (beyond + 1)
+    pull = np.trapezoid(weights * np.cos(angles), angles) / across
+    expected = 2 * 1476.625 / 1.495978707e11 * pull * min(radii, 1) ** 2 * u.rad
+    # The second order, which is 2e-3 of the first at the limb.
+    assert u.isclose(seen.apparent.dec - seen.astrometric.dec, expected, 2e-3 / max(radii, 1))
+    assert len(recwarn) == (radii < 1)
+
+
+def test_uniform_motion_at_a_tenth_of_the_speed_of_light():
+    start, velocity = np.array([3e11, 2e11, 1e11]), np.array([2e7, -2e7, 1e7])
+    seconds = np.linspace(-4000, 4000, 9)
+    path = r.moving(
+        (start + velocity * seconds[:, None]).T * u.m, np.tile(velocity, (9, 1)).T * u.m / u.s
+    )
+    track = iau.Trajectory(iau.BCRS(path, obstime=TIME.tdb + seconds * u.s))
+    seen = iau.observe(track, TIME.tdb, iau.BCRS([0, 0, 1e11] * u.m), deflectors=[])
+    offset, slower = start - [0, 0, 1e11], c.value**2 - velocity @ velocity
+    root = np.sqrt((offset @ velocity) ** 2 + slower * (offset @ offset))
+    assert abs(seen.light_time.value - (root - offset @ velocity) / slower) < 3e-12  # rounding
 
 
 def test_the_earth_bends_starlight_at_a_site():

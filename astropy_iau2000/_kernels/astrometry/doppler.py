@@ -18,6 +18,7 @@ from .rays import INSIDE
 
 # In metres. Beyond this the Earth's J2 about its mean pole gives a clock's rate to 1e-18.
 _REACH_OF_THE_FIELD = 1e8
+_ANYWHERE_ELSE = 1e14
 
 
 def shift(context: Context, gm: Array, field: Model, events: Sequence[Event]) -> Array:
@@ -37,7 +38,7 @@ def clock_rate(context: Context, field: Model, event: Event) -> Array:
     for index in bodies.others(None):
         distance = norm(position - bodies.positions[index])
         outside = distance > INSIDE * BODIES[index].radius
-        point = np.where(outside, position, bodies.positions[index] + BODIES[index].radius)
+        point = np.where(outside, position, _ANYWHERE_ELSE)
         own = bodies.potentials_of(index, point)
         multipoles = own.multipoles
         if index == EARTH and (near := outside & (distance < _REACH_OF_THE_FIELD)).any():

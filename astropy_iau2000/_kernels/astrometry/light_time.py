@@ -84,10 +84,8 @@ def solve(kernel: Kernel, gm: Array, known: Event, locate: Locator, sense: int) 
     seconds = seconds + (step + shapiro / slope)
     state = locate(known.tdb.plus(sense * seconds), False)
     straight, slope = _straight_line(known, state, sense)
-    step = ((straight - seconds) + shapiro) / slope
-    seconds = seconds + step
-    other = Event(known.tdb.plus(sense * seconds), state + dual.rate(state) * (sense * step))
-    return Ray(other, seconds, shapiro, passage)
+    seconds = seconds + ((straight - seconds) + shapiro) / slope
+    return Ray(Event(known.tdb.plus(sense * seconds), state), seconds, shapiro, passage)
 
 
 def from_star(
@@ -99,7 +97,7 @@ def from_star(
     bodies keep their present velocities.
     """
     position = observer.state.real
-    direction, nearness = star.at(seconds + dot(star.at(seconds)[0], position) / C)
+    direction, nearness = star.on_arrival(seconds, position)
     line, length = direction_and_length(direction - nearness * position)
     distance = length / np.maximum(nearness, 1 / _FARTHEST_STAR)
     bodies = SolarSystem.tabulated(kernel, observer.tdb)
