@@ -1,0 +1,112 @@
+"""The times of an ephemeris, from --start, --stop and --step."""
+
+import argparse
+import re
+from typing import NamedTuple
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.time import Time
+
+from .._formats.tables.cells import iso_cells
+from .._formats.tables.sheet import MAX_ROWS, Field, Sheet, text_array
+from .._formats.tables.times import Times, read_times
+from .._kernels.constants import DAY
+from .._kernels.gnss import TAI_MINUS_GNSS
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from . import files, values
+
+# With the time and nine results, well within a table's limit of cells.
+MOST_ROWS = MAX_ROWS // 2
+_SHORTEST_STEP = 1e-6  # s
+_ROUNDING = 1e-8  # s: by this much the last time may be after --stop
+
+
+class Schedule(NamedTuple):
+    """The times, their scale as the user named it, and their column."""
+
+    time: Time
+    scale: str
+    column: Field
+
+
+def add_schedule_options(parser: argparse.ArgumentParser) -> None:
+    """Add --start, --stop and --step, and how to read them."""
+    group = parser.add_argument_group("the times of reception")
+    group.add_argument(
+        "--start", required=True, metavar="TIME", help="a date and time, or a Julian date"
+    )
+    group.add_argument("--stop", metavar="TIME", help="the last time (default: the first alone)")
+    group.add_argument("--step", type=_step, help="seconds, or a length such as 10min, 1h or 2d")
+    files.add_time_options(group)
+
+
+def schedule_of(arguments: argparse.Namespace) -> Schedule:
+    """Return the times from --start to --stop, which is one of them if a step lands on it."""
+    start = _instant(arguments, "start")
+    time = start.time
+    if (arguments.stop is None) != (arguments.step is None):
+        raise ValueError("--stop and --step go together. Give both, or neither for one time.")
+    if arguments.stop is not None:
+        time = _between(start.time[0], _instant(arguments, "stop").time[0], arguments.step)
+    time.format, time.precision = "isot", 6
+    if start.scale not in TAI_MINUS_GNSS:
+        return Schedule(time, start.scale, Field(time, scale=start.scale))
+    own = Time(time.jd1, time.jd2 - TAI_MINUS_GNSS[start.scale] / DAY, format="jd", scale="tai")
+    return Schedule(time, start.scale, Field(iso_cells(own)[0], scale=start.scale))
+
+
+def _step(text: str) -> float:
+    """Return seconds. As in JPL's Horizons, m is a minute."""
+    spelled = re.sub(r"(?i)(?<=[\d.\s])(m|mins)$", "min", text.strip())
+    seconds = float(values.quantity_in(u.s)(spelled).value)
+    if seconds < _SHORTEST_STEP:
+        raise values.BadValue(f"{text!r} is not a step forwards of a microsecond or more")
+    return seconds
+
+
+def _instant(arguments: argparse.Namespace, option: str) -> Times:
+    sheet = Sheet("", {"time": Field(text_array([getattr(arguments, option)]))})
+    try:
+        times = read_times(sheet, files.time_options(arguments))
+    except ValueError as error:
+        raise ValueError(f"--{option}: {error}") from None
+    if times.empty[0]:
+        raise ValueError(f"--{option} is empty. Write it like 2024-03-01T06:00:00.")
+    return times
+
+
+def _between(start: Time, stop: Time, step: float) -> Time:
+    """Step on UTC's dial, so that times stay round; but a second or less counts leap seconds."""
+    if start.scale != "utc":
+        dates = _steps(Date(start.jd1, start.jd2), Date(stop.jd1, stop.jd2), step)
+        return Time(*dates, format="jd", scale=start.scale)
+    first, last = _on_the_dial(start), _on_the_dial(stop)
+    if step <= 1 or first is None or last is None:
+        return _between(start.tai, stop.tai, step).utc
+    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"", 9, *_steps(first, last, step))
+    dial = year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
+    return Time(*erfa.ufunc.dtf2d(b"UTC", *dial)[:2], format="jd", scale="utc")
+
+
+def _on_the_dial(utc: Time) -> Date | None:
+    """Return the Julian date that a reading would be without leap seconds, unless it is in one."""
+    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"UTC", 9, utc.jd1, utc.jd2)
+    dial = year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
+    return None if clock["s"] >= 60 else Date(*erfa.ufunc.dtf2d(b"", *dial)[:2])
+
+
+def _steps(first: Date, last: Date, step: float) -> tuple[Array, Array]:
+    seconds = float(last.seconds_since(first))
+    if seconds < 0:
+        raise ValueError("--stop is before --start. Exchange them.")
+    count = int((seconds * (1 + 1e-15) + _ROUNDING) / step) + 1
+    if count > MOST_ROWS:
+        raise ValueError(
+            f"That would be {count:,} rows, and the limit is {MOST_ROWS:,}. Give a longer --step, "
+            "or split the work into several runs."
+        )
+    days, rest = np.divmod(np.arange(count) * step, DAY)
+    return first.day + days, first.fraction + rest / DAY
