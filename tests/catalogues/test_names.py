@@ -103,7 +103,8 @@ def test_viziers_text_as_astropy_reads_it_with_the_units_for_a_row():
     table = Table.read(lines, format="ascii.csv", delimiter=";")
     coord = iau.to_skycoord(table)
     assert coord.dec.deg.tolist() == [2, 4]
-    assert (coord.distance[0], coord.distance.mask[1]) == (2 * u.pc, True)
+    assert coord.distance.unmasked[0].pc == pytest.approx(2)
+    assert coord.distance.mask.tolist() == [False, True]
     assert table["Plx"][0] == "arcsec"
 
 
