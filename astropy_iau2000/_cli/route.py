@@ -7,29 +7,24 @@ from typing import Any
 
 from astropy import units as u
 from astropy.coordinates import (
-    CIRS,
-    GCRS,
     ICRS,
-    ITRS,
-    TEME,
-    TETE,
     AltAz,
     CartesianRepresentation,
     EarthLocation,
     HADec,
     frame_transform_graph,
-    solar_system_ephemeris,
 )
 from astropy.time import Time
 
 from .._bridge.ephemeris import default_ephemeris
 from .._formats.tables.sheet import caution
 from .._time.relativistic import RelativisticTime
-from ..frames import BCRS, CIRS2000, GCRS2000, LCRS, TIRS
+from ..frames import BCRS, GCRS2000
+from ..frames._graph import ATTACHED, CHAIN, LUNAR
 from .values import BadValue
 
-_OURS = {BCRS, GCRS2000, CIRS2000, TIRS, LCRS}
-_AT_THE_EARTH = {GCRS, CIRS, ITRS, AltAz, HADec, TEME, TETE}
+_OURS = set(CHAIN)
+_AT_THE_EARTH = set(ATTACHED) - {ICRS}
 _SOLAR_SYSTEM = 1000 * u.au
 
 
@@ -58,28 +53,27 @@ class Route:
         self._classes = [source, *(cls for leg in legs for cls in leg)]
         topocentric = [cls.__name__ for cls in (source, target) if cls in (AltAz, HADec)]
         if topocentric and site is None:
-            raise ValueError(f"{topocentric[0]} is seen from a place. Give --site LON,LAT,HEIGHT.")
+            raise ValueError(f"{topocentric[0]} is seen from a place. Give --site.")
         if site is not None and not topocentric:
             raise ValueError("--site is only for the frames altaz and hadec. Drop it.")
 
-    def check(self, scale: str, own_table: bool) -> None:
-        """Refuse a time scale that the route cannot take; warn of data that it cannot use."""
-        if scale == "tcl" and not (LCRS in self._classes and len(self._classes) == 2):
+    def check(self, scale: str) -> None:
+        """Refuse a time scale that the route cannot take."""
+        if scale == "tcl" and not (set(LUNAR) & set(self._classes) and len(self._classes) <= 2):
             raise ValueError(
-                "Times in TCL need lcrs at one end, and one of this package's frames, or itrs, at "
-                "the other. Go in two steps, or give the times in another scale."
+                "Times in TCL need lcrs, moonpa or moonme at one end, and one of this package's "
+                "frames, or itrs, at the other. Go in two steps, or give another scale."
             )
-        if own_table and TEME in self._classes:
-            caution(
-                "TEME is Astropy's frame, and takes its polar motion from astropy-iers-data, not "
-                "from --eop. Each mas between the two tables is 3 cm at the Earth's surface."
-            )
+
+    def coordinate(self, data: CartesianRepresentation, time: Time) -> Any:
+        """Return positions, and any velocities, in the first frame."""
+        return self._frame(self._classes[0], time).realize_frame(data)
 
     def transform(self, data: CartesianRepresentation, time: Time) -> CartesianRepresentation:
         """Return positions, and any velocities, in the last frame."""
         # Astropy's own steps then get UT1 and TDB from this package.
         time = time if time.scale == "local" else RelativisticTime(time)
-        coordinate = self._frame(self._classes[0], time).realize_frame(data)
+        coordinate = self.coordinate(data, time)
         with self._ephemeris():
             for cls in self._classes[1:]:
                 before, coordinate = coordinate, coordinate.transform_to(self._frame(cls, time))
@@ -92,10 +86,10 @@ class Route:
 
     @contextlib.contextmanager
     def _ephemeris(self) -> Iterator[None]:
-        """Give Astropy's heliocentric frames the ephemeris that the output records."""
+        """Give Astropy's own frames the ephemeris that the output records."""
         with contextlib.ExitStack() as stack:
-            if not set(self._classes) <= {ICRS, *_OURS, *_AT_THE_EARTH}:
-                stack.enter_context(solar_system_ephemeris.set(str(default_ephemeris.get().path)))
+            if not set(self._classes) <= _OURS | _AT_THE_EARTH:
+                stack.enter_context(default_ephemeris.get().in_astropy())
             yield
 
 
@@ -111,7 +105,7 @@ def _between(source: type, target: type) -> list[type]:
 
 def _warn_if_light(*ends: Any) -> None:
     barycentric = [end for end in ends if isinstance(end, ICRS)]
-    at_the_earth = any(isinstance(end, GCRS2000 | CIRS2000 | TIRS) for end in ends)
+    at_the_earth = any(type(end) in _OURS - {BCRS, *LUNAR} for end in ends)
     if barycentric and at_the_earth and (barycentric[0].cartesian.norm() < _SOLAR_SYSTEM).any():
         caution(
             "Between the Earth and icrs, or the frames that hang on it, positions are those seen "

@@ -1,50 +1,70 @@
-"""``iau2000 transform``: a table of positions, and velocities, from one frame to another."""
+"""``iau2000 transform``: an orbit file, or a table of states, from one frame to another."""
 
 import argparse
+from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
+from .._formats import orbit_files, orbit_fits
+from .._formats.tables import gmat
 from .._formats.tables.assembly import extended
-from .._formats.tables.sheet import Field, Sheet, listed
-from .._formats.tables.times import Times, read_times
-from .._formats.tables.vectors import POSITION, VELOCITY, Vectors, read_vectors
+from .._formats.tables.sheet import Field
+from .._formats.tables.times import TimeOptions
+from .._formats.tables.vectors import POSITION, VELOCITY, has_vectors
+from .._formats.tables.writing import FORMATS
+from .._kernels.gnss import GNSS_WORDS
 from .._kernels.numerics.vectors import Array
-from . import files, values
+from .._places.trajectory import Trajectory
+from . import files, oem_output, tracks, values
 from .data import add_data_options
 from .messages import Messages
 from .route import Route, frame_class
 from .rows import by_blocks
+from .states import States, selected, states_of, trajectories
 
-SUMMARY = "turn a table of positions and velocities from one frame to another"
+SUMMARY = "turn an orbit file, or a table of positions, from one frame to another"
 DESCRIPTION = f"""\
 Turn times, positions and optional velocities from one frame to another. The output
-keeps the other columns, and has x, y, z (and v_x, v_y, v_z) in the input's units.
+has x, y, z (and v_x, v_y, v_z) in the input's units, or is a CCSDS OEM.
 
-The input is CSV, TSV, space-separated text, ECSV, FITS or VOTable, with columns such
-as utc, x_km, y_km, z_km, vx [m/s]. {files.LIMITS}
+An orbit file says its own frame: SP3, CCSDS OEM or OMM, JPL Horizons vectors, ILRS
+CPF, STK .e, TLE, SPK, or a mission's orbit FITS. Its text may hold
+{orbit_files.MAX_BYTES >> 20} MiB.
 
-The frames are bcrs, gcrs2000, cirs2000, tirs and lcrs, and Astropy's, such as itrs,
-teme and altaz. bcrs is where a body is; icrs is where its light comes from."""
+A table is CSV, TSV, space-separated text, ECSV, FITS, VOTable or a GMAT report, with
+columns such as utc, x_km, y_km, z_km, vx [m/s]. Its other columns are kept, unless it
+is interpolated. {files.LIMITS}
+
+The frames are bcrs, gcrs2000, eme2000, cirs2000, tirs, lcrs, moonpa and moonme, and
+Astropy's, such as itrs, teme and altaz. bcrs is where a body is; icrs is where its
+light comes from."""
 EXAMPLES = (
     "iau2000 transform orbit.csv --from itrs --to gcrs2000 -o inertial.ecsv",
-    "iau2000 transform orbit.csv --from itrs --to bcrs --format csv",
+    "iau2000 transform orbit.sp3 --to gcrs2000 --format csv",
+    "iau2000 transform orbit.sp3 --to eme2000 --object E18 --step 60 -o e18.oem",
     "iau2000 transform track.txt --from teme --to itrs --scale gps --unit km -o fixed.fits",
 )
+REMEDIES = tracks.REMEDIES
+
+_FOR_TABLES: tuple[str, ...] = ("time_column", "decimal", "position_columns", "velocity_columns")
+_FOR_TABLES += ("unit", "velocity_unit")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("file", metavar="FILE", help="the table")
-    for option, end in (("--from", "source"), ("--to", "target")):
-        parser.add_argument(
-            option, dest=end, type=frame_class, required=True, metavar="FRAME", help=f"{end} frame"
-        )
+    parser.add_argument("file", metavar="FILE", help="the orbit file or the table")
+    frame: dict[str, Any] = {"type": frame_class, "metavar": "FRAME"}
+    parser.add_argument("--from", dest="source", help="its frame, if it does not say", **frame)
+    parser.add_argument("--to", dest="target", required=True, help="the new frame", **frame)
     parser.add_argument(
-        "--site", type=values.site, metavar="LON,LAT,HEIGHT", help="the place, for altaz and hadec"
+        "--site",
+        type=values.site,
+        metavar="SITE",
+        help="for altaz and hadec: an observatory's name, or LON,LAT,HEIGHT",
     )
-    group = files.add_file_options(parser)
+    tracks.add_arguments(parser)
+    group = files.add_file_options(parser, (*FORMATS, oem_output.FORMAT))
     for kind in (POSITION, VELOCITY):
         group.add_argument(
             kind.columns_option,
@@ -63,66 +83,94 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, messages: Messages) -> None:
     """Read, transform and write."""
-    route = Route(arguments.source, arguments.target, arguments.site)
+    if as_oem := oem_output.is_wanted(arguments):
+        arguments.format = oem_output.FORMAT
     destination = files.output_of(arguments, [arguments.file])
-    sheet = files.read_input(arguments.file, arguments)
-    source, target = (_name(frame) for frame in (arguments.source, arguments.target))
-    _check_recorded_frame(sheet, source)
-    times = read_times(sheet, files.time_options(arguments))
-    vectors = _vectors(sheet, arguments)
-    route.check(times.scale, own_table=arguments.eop is not None)
-    new = _transformed(route, sheet, times, vectors)
-    result = extended(sheet, times, new, [name for own in vectors for name in own.columns])
-    del sheet, vectors  # whose text is the larger part of the memory
+    states, rows = _input(arguments, as_oem)
+    source, target = states.frame, arguments.target.name
+    if arguments.source is None and not rows and "frame" not in states.sheet.record:
+        messages.note(f"{arguments.file} is taken to be in {source}, as it says.")
+    new = _transformed(_route(states, arguments), states)
+    used = [name for own in states.vectors for name in own.columns]
+    result = extended(states.sheet, states.times, new, used)
+    del states  # whose text is the larger part of the memory
+    if as_oem:
+        oem_output.write(result, rows[0], target, destination.file, messages)
+        return
     site = {} if arguments.site is None else {"site": values.describe_site(arguments.site)}
     files.write_output(
         result, destination, messages, command="transform", from_frame=source, frame=target, **site
     )
 
 
-def _name(frame: type) -> str:
-    return frame.__name__.lower()
+def _route(states: States, arguments: argparse.Namespace) -> Route:
+    route = Route(frame_class(states.frame), arguments.target, arguments.site)
+    route.check(states.times.scale)
+    return route
 
 
-def _check_recorded_frame(sheet: Sheet, source: str) -> None:
-    recorded = sheet.record.get("frame", source)
-    if recorded != source:
+def _input(arguments: argparse.Namespace, as_oem: bool) -> tuple[States, list[tracks.Rows]]:
+    """Return the states to transform and, if they come from trajectories, each one's rows."""
+    if (states := _table(arguments)) is None:
+        found = tracks.read(arguments)
+        _check_options(found[0], arguments)
+    elif as_oem or arguments.step is not None:
+        found = trajectories(states, _route(states, arguments), arguments)
+    else:
+        chosen = any(getattr(arguments, name) is not None for name in ("object", "start", "stop"))
+        return selected(states, arguments) if chosen else states, []
+    if as_oem:
+        oem_output.require_one_object(found, arguments.file)
+    rows = tracks.rows_of(found, arguments, oem=as_oem)
+    sheet = tracks.sheet_of(rows, arguments.file)
+    plain = argparse.Namespace(source=None, **dict.fromkeys(_FOR_TABLES))
+    scale = "tcl" if sheet.fields["time"].values.scale == "local" else None
+    return states_of(sheet, TimeOptions(scale=scale), plain), rows
+
+
+def _table(arguments: argparse.Namespace) -> States | None:
+    """Return the input's states if it is a table, and None if it is an orbit file."""
+    path, options = arguments.file, files.time_options(arguments)
+    reader = orbit_files.format_of(path)
+    if reader is None and gmat.recognises(orbit_files.start_of(path)):
+        report = gmat.read_report(path, arguments.encoding, arguments.time_column)
+        return states_of(report, options._replace(column=None), arguments)
+    if reader is None:
+        orbit_files.refuse_other_formats(path)
+        return states_of(files.read_input(path, arguments), options, arguments)
+    # A mission's FITS is a table too, whose other columns are kept if --from asks for that.
+    if reader is orbit_fits and arguments.source and arguments.step is None:
+        sheet = files.read_input(path, arguments)
+        if arguments.position_columns or has_vectors(sheet, POSITION):
+            return states_of(sheet, options, arguments)
+    return None
+
+
+def _check_options(track: Trajectory, arguments: argparse.Namespace) -> None:
+    """Refuse options that would tell an orbit file what it says itself."""
+    path, frame = arguments.file, track._course.frame.name
+    for name in _FOR_TABLES:
+        if getattr(arguments, name) is not None:
+            option = f"--{name.replace('_', '-')}"
+            raise ValueError(f"{path} is an orbit file, and {option} is for tables. Drop it.")
+    if arguments.source and arguments.source.name not in (frame, frame.removesuffix("2000")):
         raise ValueError(
-            f"{sheet.path} records that its positions are in {recorded}, not {source}. Give "
-            f"--from {recorded}."
+            f"{path} says that it is in {frame}, not {arguments.source.name}. Drop --from."
+        )
+    scale = "tai" if arguments.scale in GNSS_WORDS else arguments.scale
+    if scale and not (arguments.start or arguments.stop) and scale != track.span.scale:
+        raise ValueError(
+            f"{path} says which time scale it is in, and it is not {scale}. Drop --scale."
         )
 
 
-def _vectors(sheet: Sheet, arguments: argparse.Namespace) -> list[Vectors]:
-    position = read_vectors(sheet, POSITION, arguments.position_columns, arguments.unit)
-    if position is None:
-        raise ValueError(
-            f"{sheet.path} has no columns such as x, y, z; it has {listed(sheet.fields)}. Name "
-            "them with --position-columns."
-        )
-    velocity = read_vectors(sheet, VELOCITY, arguments.velocity_columns, arguments.velocity_unit)
-    if velocity is None and arguments.velocity_unit is not None:
-        raise ValueError(
-            f"{sheet.path} has no columns such as vx, vy, vz. Name them with --velocity-columns."
-        )
-    return [position] if velocity is None else [position, velocity]
-
-
-def _transformed(
-    route: Route, sheet: Sheet, times: Times, vectors: list[Vectors]
-) -> dict[str, Field]:
-    units = [own.xyz.unit for own in vectors]
+def _transformed(route: Route, states: States) -> dict[str, Field]:
+    units, time = [own.xyz.unit for own in states.vectors], states.times.time
 
     def compute(rows: Array) -> Array:
-        position, *velocity = (own.xyz[:, rows] for own in vectors)
-        moving = CartesianDifferential(velocity[0]) if velocity else None
-        data = route.transform(
-            CartesianRepresentation(position, differentials=moving), times.time[rows]
-        )
+        data = route.transform(states.data(rows), time[rows])
         parts: list[u.Quantity] = [data.xyz, *(own.d_xyz for own in data.differentials.values())]
         return np.concatenate([p.to_value(unit) for p, unit in zip(parts, units, strict=True)])
 
-    empty = np.logical_or.reduce([times.empty, *(own.empty for own in vectors)])
-    results = by_blocks(compute, 3 * len(vectors), sheet, times.time, empty)
-    names = ("x", "y", "z", "v_x", "v_y", "v_z")
-    return {names[i]: Field(column, str(units[i // 3])) for i, column in enumerate(results)}
+    results = by_blocks(compute, 3 * len(units), states.sheet, time, states.empty)
+    return {tracks.COMPONENTS[i]: Field(own, str(units[i // 3])) for i, own in enumerate(results)}

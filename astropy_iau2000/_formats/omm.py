@@ -1,6 +1,5 @@
 """The Orbit Mean-Elements Message of CCSDS 502.0-B: as KVN or XML, or in JSON or CSV."""
 
-import csv
 import json
 import re
 from collections.abc import Iterator
@@ -11,6 +10,8 @@ from .ccsds import Keywords
 from .element_sets import Entry, checked, orbits_of
 from .orbit import ElementSet, Orbit
 from .orbit_text import Line, TimeSystem
+from .tables.delimited import read_known
+from .text import split_cells
 
 NAME = "CCSDS OMM"
 
@@ -81,15 +82,12 @@ def _json(text: str, path: str) -> Iterator[_Message]:
 def _csv(lines: list[Line]) -> Iterator[_Message]:
     header = next(line for line in lines if "MEAN_MOTION" in line.text)
     separator = max(",;\t", key=header.text.count)
-    below = [line for line in lines if line.number >= header.number and line.text.strip(",;\t ")]
-    names, *rows = (next(csv.reader([line.text], delimiter=separator)) for line in below)
-    for line, cells in zip(below[1:], rows, strict=True):
-        if len(cells) != len(names):
-            raise line.error(f"does not have the header's {len(names)} columns")
-        yield (
-            line,
-            {k.strip(): line.with_text(v.strip()) for k, v in zip(names, cells, strict=True)},
-        )
+    names = split_cells(header.text, separator)
+    rows = [line for line in lines if line.number > header.number and line.text.strip(",;\t ")]
+    numbered = [(line.number, line.text) for line in rows]
+    columns = read_known(numbered, names, separator, header.path, len(names))
+    for line, *cells in zip(rows, *columns, strict=True):
+        yield line, {name: line.with_text(cell) for name, cell in zip(names, cells, strict=True)}
 
 
 def _entry(start: Line, keywords: Keywords) -> Entry:

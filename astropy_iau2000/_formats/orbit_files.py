@@ -21,6 +21,7 @@ _OTHERS = {
     r"CCSDS_(OPM|OCM|AEM|APM|TDM|CDM)_VERS": "a CCSDS {}",
     r"(RINEX) VERSION / TYPE": "a {} file",
     r"\A(DAFETF) NAIF": "a kernel in SPICE's transfer format ({}), which NAIF's tobin converts",
+    r"\A(\x1f\x9d)": "packed by Unix's compress (.Z), which gunzip undoes",
     r"\ADAF/(CK|PCK)": "a {} kernel of SPICE, with orientations",
 }
 
@@ -51,6 +52,19 @@ def read_orbits(path: PathLike) -> list[Orbit]:
         raise ValueError(f"{path} has no state of any object. Fetch it again.")
     counts = collections.Counter(orbit.name for orbit in orbits)
     return [_with_number(orbit) if counts[orbit.name] > 1 else orbit for orbit in orbits]
+
+
+def start_of(path: PathLike) -> str:
+    """Return the beginning of a file's text, or nothing if it is not text."""
+    return _as_text(_start(path), path)
+
+
+def refuse_other_formats(path: PathLike) -> None:
+    """Name a file of a neighbouring format that is not read."""
+    start = _start(path).decode("latin-1")
+    for pattern, kind in _OTHERS.items():
+        if match := re.search(pattern, start):
+            raise ValueError(f"{path} is {kind.format(match[1])}. The orbits read are {_NAMES}.")
 
 
 def subjects(orbits: list[Orbit]) -> list[Orbit]:
@@ -107,11 +121,8 @@ def _as_text(start: bytes, path: PathLike) -> str:
 
 
 def _unknown(path: PathLike) -> ValueError:
-    start = _start(path)
-    for pattern, kind in _OTHERS.items():
-        if match := re.search(pattern, start.decode("latin-1")):
-            return ValueError(f"{path} is {kind.format(match[1])}. The formats read are {_NAMES}.")
-    if not _as_text(start, path):
+    refuse_other_formats(path)
+    if not start_of(path):
         read_text(path, WHAT, max_bytes=MAX_BYTES)  # which names what it is instead
     return ValueError(
         f"{path} is in none of the orbit formats: {_NAMES} or a mission's FITS. For a plain table, "

@@ -37,11 +37,24 @@ def read(text: str, path: str) -> list[Orbit]:
     segments: dict[str, list[Segment]] = defaultdict(list)
     for start, end in zip(starts, ends, strict=True):  # files may have been joined
         for name, parts in _file(lines[start - 1 : end]).items():
-            segments[name] += parts
+            segments[name][-1:] = [*_joined(segments[name][-1:], parts[0]), *parts[1:]]
     return [
         Orbit(name, tuple(parts), doubts=text_of.doubts_about(parts, path))
         for name, parts in segments.items()
     ]
+
+
+def _joined(before: list[Segment], after: Segment) -> list[Segment]:
+    """Return the last segment of one file and the first of the next as one, if they can be."""
+    kinds = {(own.scale, own.axes, own.velocity is None) for own in (*before, after)}
+    if not before or len(kinds) > 1:
+        return [*before, after]
+    (last,) = before
+    if (after.jd1[0] - last.jd1[-1]) + (after.jd2[0] - last.jd2[-1]) < 1e-9:
+        return [last, after]
+    names = ["jd1", "jd2", "position"] + ["velocity"] * (last.velocity is not None)
+    parts = {name: np.hstack([getattr(last, name), getattr(after, name)]) for name in names}
+    return [last._replace(**parts)]  # type: ignore[arg-type]
 
 
 def _file(lines: list[Line]) -> dict[str, list[Segment]]:

@@ -186,7 +186,8 @@ def _knots(kind: int, words: Array) -> Array:
         raise ValueError
     if kind in (2, 3):  # a long series is more than one stand-in can follow
         start, length, size = words[-4:-1]
-        parts = 1 + int(size) // 60
+        terms = int(size - 2) // (3 if kind == 2 else 6)
+        parts = terms // 2 if terms > 14 else 1
         return start + length * np.arange(parts * count + 1) / parts
     if kind in (8, 12):
         return words[-4] + words[-3] * np.arange(count)

@@ -79,6 +79,25 @@ class Course:
         )
         return States(date, state.real, None if velocity is None else dual.rate(state))
 
+    def stretches(self, seconds: Array) -> Array:
+        """Return the index of the stretch that covers each time, or -1."""
+        if not self.coverage.owners.size:
+            return np.full(seconds.shape, -1)
+        stretch, beyond = self.coverage.nearest(seconds)
+        return np.where(np.abs(beyond) <= _ROUNDING, stretch, -1)
+
+    def sample_stretches(self, index: int) -> Array:
+        """Return `stretches` for a leg's samples, which count only where that leg holds."""
+        seconds, coverage = self.legs[index].source.samples().date.total * DAY, self.coverage
+        found = np.full(seconds.size, -1)
+        for stretch in np.flatnonzero(coverage.owners == index):
+            start, end = coverage.starts[stretch], coverage.ends[stretch]
+            first, last = np.searchsorted(seconds, [start - 2 * INSTANT, end + 2 * INSTANT])
+            # Of two samples at a manoeuvre, the first belongs to the stretch before it.
+            first += last - first > 1 and seconds[first] == seconds[first + 1]
+            found[first:last] = stretch
+        return found
+
     def _state(self, epochs: Epochs, slack: float) -> tuple[Array, Estimate]:
         day, fraction = np.broadcast_arrays(*getattr(epochs, self.base))
         found = np.empty((3, day.size), complex if epochs.rates else float)

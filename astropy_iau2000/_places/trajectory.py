@@ -33,7 +33,7 @@ from ..frames._edges import realize
 from ..frames._steps import Needs
 from .coordinates import system_of
 from .course import Course
-from .legs import Leg, leg_of_coordinate, legs_of_orbit
+from .legs import Leg, dates_of, leg_of_coordinate, legs_of_orbit
 from .worldline import TRIAL, Motion, Worldline
 
 __all__ = ["Trajectory"]
@@ -174,7 +174,7 @@ class Trajectory(Worldline):
         times = [self._sample_times(leg, part.date) for leg, part in zip(legs, parts, strict=True)]
         moving = all(part.velocity is not None for part in parts)
         rows = np.hstack([np.vstack(part[1:] if moving else [part.position]) for part in parts])
-        return self._coordinate(rows, _joined(times), None)
+        return self._coordinate(rows, joined_times(times), None)
 
     @functools.cached_property
     def intervals(self) -> Time:
@@ -228,12 +228,25 @@ class Trajectory(Worldline):
 
     def _without_time(self) -> SkyCoord:
         """Return the states at those of the samples' times that are covered, each time once."""
-        times, coverage = self.samples.obstime, self._course.coverage
-        seconds = np.concatenate([leg.source.samples().date.total for leg in self._course.legs])
-        seconds, index = np.unique(seconds * DAY, return_index=True)
-        if coverage.owners.size:
-            index = index[np.abs(coverage.nearest(seconds)[1]) < INSTANT]
-        return self.at(times[index])
+        times, covered = self.samples.obstime, self._stretches() >= 0
+        times = times[covered] if covered.any() else times
+        return self.at(times[np.unique(times.jd1 - J2000 + times.jd2, return_index=True)[1]])
+
+    def _stretches(self, time: Time | None = None) -> Array:
+        """Return for some times, or the samples, the unbroken stretch that each is in, or -1."""
+        course = self._course
+        if time is None:
+            return np.concatenate([course.sample_stretches(i) for i in range(len(course.legs))])
+        timing = Timing(time, context_of(), lunar=system_of(course.frame) is LCRS)
+        return course.stretches(dates_of(timing.epochs, course.base).total * DAY)
+
+    @property
+    def _has_elements(self) -> bool:
+        return bool(self._orbit and self._orbit.element_sets)
+
+    @property
+    def _aliases(self) -> tuple[str, ...]:
+        return self._orbit.aliases if self._orbit else ()
 
     @property
     def _title(self) -> str:
@@ -334,7 +347,8 @@ def _like(time: Time, jd1: Array, jd2: Array) -> Time:
     return result
 
 
-def _joined(times: list[Time]) -> Time:
+def joined_times(times: list[Time]) -> Time:
+    """Return rows of times of one scale as one row."""
     if len(times) == 1:
         return times[0].copy()
     return _like(

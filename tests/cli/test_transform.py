@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import astropy_iau2000 as iau
 from astropy_iau2000._formats.tables import progress
 from tests.helpers import columns, outside, read_csv
+from tests.orbits.kepler import sp3
 
 from . import samples
 from .samples import AT_SITE, DATES, ORBIT, TO_GCRS, VELOCITY, XYZ, inertial, positions, write
@@ -159,5 +160,6 @@ def test_a_recorded_frame_must_match(cli):
 
 def test_the_examples(run_examples):
     write("orbit.csv", ORBIT)
+    write("orbit.sp3", sp3())
     write("track.txt", ORBIT.replace(",", " ").replace("_km", "").replace("utc", "time"))
     assert run_examples("transform")

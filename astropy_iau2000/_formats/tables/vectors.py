@@ -7,11 +7,11 @@ import numpy as np
 from astropy import units as u
 
 from ..._kernels.numerics.vectors import Array
+from . import gmat
+from .frame_names import WORD as _FRAME
 from .labels import parse_unit, split_brackets
 from .numbers import numbers_of
 from .sheet import Sheet, listed
-
-_FRAME = r"(?:ecef|eci|teme|j2000|itr[sf]|[bgl]cr[sf]|icr[sf]|[ct]irs)"
 
 
 class Kind(NamedTuple):
@@ -63,8 +63,15 @@ def read_vectors(
     return Vectors(np.array(xyz) << units[0], empty, names)
 
 
+def has_vectors(sheet: Sheet, kind: Kind) -> bool:
+    """Tell whether a table has columns with the usual names."""
+    return bool(_recognised(sheet, kind))
+
+
 def _recognised(sheet: Sheet, kind: Kind) -> list[str]:
-    found = [[name for name in sheet.fields if _is_component(name, kind, axis)] for axis in "xyz"]
+    report = isinstance(sheet, gmat.Report)
+    meant = {name: gmat.component(name)[1] if report else name for name in sheet.fields}
+    found = [[name for name in meant if _is_component(meant[name], kind, axis)] for axis in "xyz"]
     for axis, names in zip("xyz", found, strict=True):
         if len(names) != 1 and any(found):
             count = f"several columns ({listed(names)})" if names else "no column"

@@ -1,0 +1,73 @@
+"""The result of ``transform`` as a CCSDS Orbit Ephemeris Message."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+from astropy import units as u
+
+from .._formats import oem, orbit_text
+from .._formats.orbit import BARYCENTRE, EARTH, Orbit, Segment
+from .._formats.output import replacing
+from .._formats.tables.sheet import Sheet, listed
+from .._places.legs import FRAMES
+from .._places.trajectory import Trajectory
+from .data import provenance
+from .messages import Messages
+from .tracks import COMPONENTS, Rows
+
+FORMAT = "oem"
+
+_KINDS = {name: kind for kind, name in FRAMES.items()}
+_KINDS |= {"bcrs": (BARYCENTRE, "icrf"), "gcrs": (EARTH, "icrf")}
+
+
+def is_wanted(arguments: argparse.Namespace) -> bool:
+    """Tell whether the options ask for an OEM, and refuse one that cannot be written."""
+    named = Path(arguments.output or "").suffix.lower() == f".{FORMAT}"
+    if named and arguments.format not in (None, FORMAT):
+        raise ValueError(
+            f"{arguments.output} is named as oem, but --format says {arguments.format}. Drop "
+            "--format."
+        )
+    wanted = named or arguments.format == FORMAT
+    if wanted and arguments.target.name not in _KINDS:
+        raise ValueError(
+            f"An OEM cannot be in {arguments.target.name}. Give --to one of {listed(_KINDS)}."
+        )
+    return wanted
+
+
+def require_one_object(tracks: list[Trajectory], path: str) -> None:
+    """Refuse several objects, which the standard does not allow in one message."""
+    if len(tracks) > 1:
+        names = listed(track.name or "" for track in tracks)
+        raise ValueError(
+            f"An OEM holds one object, but {path} has {len(tracks):,}: {names}. Choose one with "
+            "--object."
+        )
+
+
+def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Messages) -> None:
+    """Write an object's transformed states, with a segment for each stretch of its trajectory."""
+    time, track = result.fields["time"].values, rows.track
+    if time.scale == "local":
+        raise ValueError("An OEM cannot have its times in TCL. Write a table instead.")
+    position, velocity = (
+        np.array([u.Unit(own.unit).to(unit, np.asarray(own.values)) for own in fields])
+        for unit, names in ((u.m, COMPONENTS[:3]), (u.m / u.s, COMPONENTS[3:]))
+        for fields in [[result.fields[name] for name in names]]
+    )
+    centre, axes = _KINDS[frame]
+    whole = Segment(time.jd1, time.jd2, time.scale, position, velocity, axes, centre)  # type: ignore[arg-type]
+    segments = orbit_text.split(whole, np.flatnonzero(np.diff(rows.stretches)) + 1)
+    orbit = Orbit(track.name or "", tuple(segments), aliases=track._aliases)
+    record = [f"{key}: {value}" for key, value in provenance().items()]
+    text = oem.written(orbit, [*record, *(f"warning: {own}" for own in messages.warnings)])
+    if file is None:
+        sys.stdout.writelines(text)
+        sys.stdout.flush()
+        return
+    with replacing(file) as stream:
+        stream.writelines(part.encode("ascii") for part in text)

@@ -1,0 +1,218 @@
+"""Trajectories at the command line: which object, at which times, and their states as a table."""
+
+import argparse
+import itertools
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import SkyCoord
+from astropy.time import Time
+
+from .._bridge.warnings import merged_warnings
+from .._formats import orbit_files
+from .._formats.tables.progress import progress
+from .._formats.tables.sheet import Field, Sheet, caution, check_size, text_array
+from .._formats.tables.times import read_times
+from .._kernels.constants import DAY
+from .._kernels.numerics.vectors import Array
+from .._places.trajectory import Trajectory, joined_times, rule_of
+from . import files, values
+
+COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
+REMEDIES = {
+    "with name=": "with --object",
+    "with max_gap=": "with --max-gap",
+    "with tolerance=": "with --tolerance",
+}
+
+_ROUNDING = 1e-6  # s
+
+
+class Rows(NamedTuple):
+    """An object's states, and the stretch of its trajectory to which each belongs, if any."""
+
+    track: Trajectory
+    states: SkyCoord
+    stretches: Array
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options that choose an object and its times."""
+    group = parser.add_argument_group("which object, and when")
+    group.add_argument("--object", metavar="NAME", help="one of the file's objects (default: all)")
+    group.add_argument(
+        "--step",
+        type=values.quantity_in(u.s),
+        metavar="SECONDS",
+        help="interpolate at this interval, such as 60 or 5min (default: the file's own times)",
+    )
+    for end, default in (("start", "first"), ("stop", "last")):
+        group.add_argument(
+            f"--{end}", metavar="TIME", help=f"the {default} time, in UTC or in that of --scale"
+        )
+    group.add_argument(
+        "--max-gap", type=values.quantity_in(u.s), metavar="SECONDS", help="longest step to bridge"
+    )
+    group.add_argument(
+        "--tolerance",
+        type=values.quantity_in(u.m),
+        metavar="METRES",
+        help="the error of interpolation that needs no warning (default: 1)",
+    )
+
+
+def options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return what the options say of interpolation."""
+    for option in ("step", "max_gap", "tolerance"):
+        if (value := getattr(arguments, option)) is not None and value.value <= 0:
+            raise ValueError(f"--{option.replace('_', '-')} must be more than zero, not {value}.")
+    return {"max_gap": arguments.max_gap, "tolerance": arguments.tolerance}
+
+
+def read(arguments: argparse.Namespace) -> list[Trajectory]:
+    """Return the objects of an orbit file that are asked for."""
+    orbits, chosen = orbit_files.read_orbits(arguments.file), rule_of(**options(arguments))
+    if arguments.object is not None:
+        orbits = [orbit_files.chosen(orbits, arguments.object, arguments.file)]
+    with merged_warnings():
+        return [Trajectory._of(orbit, chosen) for orbit in orbit_files.subjects(orbits)]
+
+
+def limits(arguments: argparse.Namespace) -> tuple[Time | None, Time | None]:
+    """Return --start and --stop."""
+    start, stop = (_instant(arguments, option) for option in ("start", "stop"))
+    if start is not None and stop is not None and stop < start:
+        raise ValueError("--stop is before --start. Exchange them.")
+    return start, stop
+
+
+def within(time: Time, start: Time | None, stop: Time | None) -> Array:
+    """Tell which times are between two limits."""
+    inside = np.ones(time.shape, bool)
+    for limit, sign in ((start, 1), (stop, -1)):
+        if limit is not None:
+            own = getattr(limit, time.scale)
+            inside &= sign * ((time.jd1 - own.jd1) + (time.jd2 - own.jd2)) * DAY > -_ROUNDING
+    return inside
+
+
+def rows_of(tracks: list[Trajectory], arguments: argparse.Namespace, *, oem: bool) -> list[Rows]:
+    """Return each object's samples, or its states at each --step."""
+    start, stop = limits(arguments)
+    grid = None if arguments.step is None else _grid(tracks, start, stop, arguments.step)
+    found = []
+    with merged_warnings(), progress(len(tracks), "Sampling", "objects") as bar:
+        for track in tracks:
+            found.append(_samples(track, start, stop, oem) if grid is None else _at(track, grid))
+            bar.update()
+        found = [rows for rows in found if rows is not None]
+        moving = oem or any(rows.states.data.differentials for rows in found)
+        kept = [_with_velocities(rows) if moving else rows for rows in found]
+    if not kept:
+        if grid is not None and grid.size:
+            tracks[0].at(grid[0])  # whose refusal says why
+        raise ValueError(
+            f"{arguments.file} has no state at the times that are asked for. It has "
+            f"{str(tracks[0])[1:-1].removeprefix('Trajectory ')}. Change --start, --stop or --step."
+        )
+    missing = 0 if grid is None else len(tracks) * grid.size - sum(len(r.states) for r in kept)
+    if missing:
+        caution(
+            f"{missing:,} rows are left out: their times are outside the span of "
+            f"{arguments.file}, or in its gaps. Nothing is extrapolated."
+        )
+    return kept
+
+
+def sheet_of(found: list[Rows], path: str) -> Sheet:
+    """Return the objects' states as one table, which records their frame."""
+    kinds = {(rows.states.frame.name, rows.states.obstime.scale) for rows in found}
+    if len(kinds) > 1:
+        raise ValueError(
+            f"{path} has objects in different frames or time scales. Choose one with --object."
+        )
+    counts = [len(rows.states) for rows in found]
+    check_size(path, sum(counts))
+    time = _to_nanoseconds(joined_times([rows.states.obstime for rows in found]))
+    names = text_array([rows.track.name or "" for rows in found]).repeat(counts)
+    fields = {"object": Field(names)} if any(rows.track.name for rows in found) else {}
+    fields["time"] = Field(time)
+    for name, parts in zip(COMPONENTS, zip(*map(_components, found), strict=True), strict=False):
+        column = np.concatenate(parts)
+        fields[name] = Field(column.value, str(column.unit))
+    return Sheet(path, fields, record={"frame": kinds.pop()[0], "time_column": "time"})
+
+
+def _to_nanoseconds(time: Time) -> Time:
+    """Return times that CSV can hold as dates. A body moves by 0.03 mm in what is lost."""
+    scale = time.scale.upper().encode()
+    *day, clock, _ = erfa.ufunc.d2dtf(scale, 9, time.jd1, time.jd2)
+    jd1, jd2, _ = erfa.ufunc.dtf2d(
+        scale, *day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
+    )
+    return Time(Time(jd1, jd2, format="jd", scale=time.scale), format="isot", precision=9)
+
+
+def _components(rows: Rows) -> Iterable[u.Quantity]:
+    data = rows.states.data
+    return itertools.chain(data.xyz, *(own.d_xyz for own in data.differentials.values()))
+
+
+def _instant(arguments: argparse.Namespace, option: str) -> Time | None:
+    if (text := getattr(arguments, option)) is None:
+        return None
+    try:
+        reading = files.time_options(arguments)._replace(column=None)
+        times = read_times(Sheet("", {"time": Field(text_array([text]))}), reading)
+    except ValueError as error:
+        raise ValueError(f"--{option}: {error}") from None
+    if times.empty[0]:
+        raise ValueError(f"--{option} is empty. Write it like 2024-03-01T06:00:00.")
+    return times.time[0]
+
+
+def _grid(
+    tracks: list[Trajectory], start: Time | None, stop: Time | None, step: u.Quantity
+) -> Time:
+    """Return evenly spaced times; element sets run by default to a day past their last epoch."""
+    spans = [_usual_span(track) for track in tracks]
+    first = min(span[0] for span in spans) if start is None else start
+    if stop is None:
+        elements = tracks[0]._has_elements
+        stop = max([span[1] for span in spans] + [first] * elements) + elements * DAY * u.s
+    count = max(0, int(((stop - first).sec + _ROUNDING) // step.value) + 1)
+    check_size(f"With --step {step.value:g}, the output", count * len(tracks))
+    days, seconds = np.divmod(np.arange(count) * step.value, DAY)
+    return first + days * u.day + seconds * u.s
+
+
+def _usual_span(track: Trajectory) -> Time:
+    return track.samples.obstime[[0, -1]] if track._has_elements else track.span
+
+
+def _at(track: Trajectory, grid: Time) -> Rows | None:
+    stretches = track._stretches(grid)
+    covered = stretches >= 0
+    return Rows(track, track.at(grid[covered]), stretches[covered]) if covered.any() else None
+
+
+def _samples(track: Trajectory, start: Time | None, stop: Time | None, oem: bool) -> Rows | None:
+    """Return the samples; for an OEM, without those that are padding or that others override."""
+    states, stretches = track.samples, track._stretches() if oem else np.zeros(1, int)
+    if oem and (stretches < 0).all():
+        caution(f"{track._title} covers no time; its samples are written as one segment.")
+        stretches = np.zeros_like(stretches)
+    kept = within(states.obstime, start, stop) & (stretches >= 0)
+    stretches = np.broadcast_to(stretches, kept.shape)
+    return (
+        Rows(track, states if kept.all() else states[kept], stretches[kept]) if kept.any() else None
+    )
+
+
+def _with_velocities(rows: Rows) -> Rows:
+    if rows.states.data.differentials:
+        return rows
+    return rows._replace(states=rows.track.at(rows.states.obstime))

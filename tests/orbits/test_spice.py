@@ -1,0 +1,158 @@
+"""SPK kernels, against what SPICE gives when they are loaded in its usual way."""
+
+import contextlib
+import gzip
+import sys
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.time import Time
+from numpy.polynomial import chebyshev
+from numpy.testing import assert_allclose
+
+import astropy_iau2000 as iau
+from tests.helpers import reference
+from tests.interoperation.test_pickles import through_public_names
+
+from . import residuals
+from .kepler import kepler, metres, speeds, write
+
+spice = pytest.importorskip("spiceypy")
+
+ZERO = 762_523_200.0  # 2024-03-01, in seconds from J2000
+COUNT, STEP = 201, 600.0  # so sparse that any other polynomial is metres away
+EPOCHS = ZERO + STEP * np.arange(COUNT)
+ASKED = np.r_[0, 5.25, 299, 301, 59_999, 60_007, 119_999, 120_000]
+
+
+def add(handle, kind, target=-77, centre=0, frame="J2000", epochs=EPOCHS, offset=0.0):
+    states = np.ascontiguousarray(np.vstack(kepler(epochs - ZERO)).T / 1e3) + offset
+    head, count = (target, centre, frame, epochs[0], epochs[-1], "ours"), len(epochs)
+    if kind == 2:
+        nodes = chebyshev.chebpts1(28)
+        series = [
+            chebyshev.chebfit(nodes, kepler((k + nodes / 2) * 2e4)[0].T / 1e3, 27).T
+            for k in range(6)
+        ]
+        spice.spkw02(handle, *head, 2e4, 6, 27, np.ravel(series), ZERO)
+    elif kind in (8, 12):
+        getattr(spice, f"spkw{kind:02d}")(handle, *head, 5 - (kind == 8), count, states, ZERO, STEP)
+    elif kind in (9, 13):
+        getattr(spice, f"spkw{kind:02d}")(handle, *head, 7, count, states, epochs)
+    elif kind == 18:
+        spice.spkw18(handle, 1, *head, 7, states, epochs)
+    else:
+        spice.spkw05(handle, *head, 398600.0, count, states, epochs)
+
+
+@pytest.fixture
+def kernel(tmp_path):
+    def make(*segments):
+        handle = spice.spkopn(str(tmp_path / "ours.bsp"), "ours", 0)
+        for segment in segments:
+            add(handle, **segment)
+        spice.spkcls(handle)
+        return tmp_path / "ours.bsp"
+
+    return make
+
+
+@contextlib.contextmanager
+def loaded(path):
+    spice.furnsh(str(path))
+    try:
+        yield
+    finally:
+        spice.unload(str(path))
+
+
+def assert_as_spice(track, path, centre=0):
+    days, seconds = np.divmod(ASKED, 86400)
+    time = Time(2460370.5 + days, seconds / 86400, format="jd", scale="tdb")
+    with loaded(path):
+        states = np.transpose([spice.spkgeo(-77, ZERO + t, "J2000", centre)[0] for t in ASKED])
+    position, velocity = residuals.centre_state(centre, time) + states.reshape(2, 3, -1) * 1e3
+    state = track.at(time)
+    assert_allclose(metres(state), position, atol=1e-3 if centre else 3e-5, rtol=0)  # rounding
+    assert_allclose(speeds(state), velocity, atol=2e-6, rtol=0)  # gravity over 0.1 us
+
+
+@pytest.mark.parametrize("kind", [2, 8, 9, 12, 13, 18])
+def test_each_type(kernel, kind):
+    path = kernel({"kind": kind})
+    assert_as_spice(iau.Trajectory.read(path), path)
+
+
+def test_a_chain_another_frame_and_a_later_segment(kernel, tmp_path):
+    path = kernel(
+        {"kind": 13, "centre": 606, "frame": "ECLIPJ2000"},
+        {"kind": 9, "target": 606, "centre": 6, "offset": 3.0},
+        {"kind": 13, "centre": 6, "frame": "B1950", "epochs": EPOCHS[100:150]},
+    )
+    track = iau.Trajectory.read(write(tmp_path, gzip.compress(path.read_bytes())))
+    assert track.name == "-77"
+    assert_as_spice(through_public_names(track), path, 6)
+    assert_allclose(
+        metres(track.samples[:3]), metres(track.at(track.samples.obstime[:3])), atol=1e-3, rtol=0
+    )
+    assert iau.Trajectory.read(path, "titan").name == "606"
+
+
+def test_the_kernel_pool_is_left_as_found(kernel):
+    path = kernel({"kind": 13})
+    track = iau.Trajectory.read(path)
+    track.at(track.span)
+    assert spice.ktotal("ALL") == 0
+    with loaded(path):
+        track.at(track.span[0] + 9 * u.hour)
+        assert spice.ktotal("ALL") == 1
+        spice.spkgeo(-77, ZERO, "J2000", 0)
+
+
+def test_a_gap_and_a_planets_centre(kernel):
+    path = kernel(
+        *({"kind": 13, "centre": 699, "epochs": own} for own in (EPOCHS[:50], EPOCHS[50:]))
+    )
+    with pytest.warns(iau.AccuracyWarning, match="centre of Saturn.* 315 km"):
+        track = iau.Trajectory.read(path)
+    with pytest.raises(ValueError, match="gap of 600 s"):
+        track.at(track.intervals[0, 1] + 1 * u.s)
+
+
+@pytest.mark.parametrize(
+    ("segment", "message"),
+    [
+        ({"kind": 5}, "SPK type 5"),
+        ({"kind": 13, "frame": "IAU_MARS"}, "the frame IAU_MARS"),
+        ({"kind": 13, "centre": 606}, "the centre 'TITAN'"),
+    ],
+)
+def test_what_is_not_read_is_named(kernel, segment, message):
+    with pytest.raises(ValueError, match=message):
+        iau.Trajectory.read(kernel(segment))
+
+
+def test_a_file_that_is_cut_or_replaced(kernel):
+    path = kernel({"kind": 13})
+    track = iau.Trajectory.read(path)
+    for size in (9000, 100):
+        path.write_bytes(path.read_bytes()[:size])
+        with pytest.raises(ValueError, match="truncated or damaged"):
+            iau.Trajectory.read(path)
+    with pytest.raises(ValueError, match="has changed"):
+        track.at(track.span)
+
+
+def test_without_the_extra(kernel, monkeypatch):
+    path = kernel({"kind": 13})
+    monkeypatch.setitem(sys.modules, "spiceypy", None)
+    with pytest.raises(ImportError, match=r"need the package spiceypy.*\[orbits\]"):
+        iau.Trajectory.read(path)
+
+
+@pytest.mark.parametrize("name", sorted(set(reference("spk_states.csv")["file"])))
+def test_missions_kernels(name):
+    position, velocity = residuals.kernel_states(name)
+    assert position.max() < 1 * u.mm  # a double resolves 0.25 mm at Saturn
+    assert velocity.max() < 1e-7 * u.m / u.s
