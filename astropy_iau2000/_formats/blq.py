@@ -17,6 +17,7 @@ LARGEST_AMPLITUDE = 0.3
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _COLUMN_ORDER = re.compile(r"COLUMN ORDER\s*:(.*)", re.IGNORECASE)
+_ORDER = re.compile(r"\s+".join(TIDES), re.IGNORECASE)
 # The service writes gravity and tilt in the same layout.
 _OTHER_QUANTITY = re.compile(r"\$\$\s*(GRAVITY\b|AMPLITUDES\s*\((?!m\)))|\bGRAV\s+TILT\b")
 _CLOSING_WORDS = ("Errors:", "Warnings:")  # of the service's message
@@ -104,7 +105,7 @@ def _row(line: str, where: str, site: Site) -> list[float]:
 
 
 def _check_comment(line: str, where: str) -> None:
-    if (order := _COLUMN_ORDER.search(line)) and tuple(order[1].upper().split()) != TIDES:
+    if (order := _COLUMN_ORDER.search(line)) and not _ORDER.match(order[1].strip()):
         raise ValueError(f"{where}: the columns must be {' '.join(TIDES)}, in that order.")
     if _OTHER_QUANTITY.search(line):
         raise ValueError(

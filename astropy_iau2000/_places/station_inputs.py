@@ -6,7 +6,6 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import BaseRepresentationOrDifferential, EarthLocation
 from astropy.time import Time
-from astropy.utils.masked import Masked
 
 from .._bridge.masks import Mask, unmask
 from .._kernels.ground.ocean_loading import TIDES
@@ -64,10 +63,10 @@ def checked_velocity(velocity: Any, shape: tuple[int, ...]) -> u.Quantity:
 
 def velocity_on(plate: Any, site: Array) -> u.Quantity:
     """Return the velocity of sites on the plates that are named."""
-    known, names = plate_rotations(), np.asarray(plate, object)
+    known, names = plate_rotations(), np.asarray(plate).astype(str)
     rotations = []
-    for name in names.flat:
-        if (code := str(name).strip().upper()) not in known:
+    for name in map(str, names.flat):
+        if (code := name.strip().upper()) not in known:
             raise ValueError(
                 f"Unknown plate {name!r}; the ITRF2020 model has {', '.join(known)}. For a site on "
                 "another plate, or near a boundary, give its own velocity."
@@ -80,12 +79,17 @@ def velocity_on(plate: Any, site: Array) -> u.Quantity:
 
 def checked_epoch(epoch: Any, shape: tuple[int, ...]) -> Time:
     """Return a Time, a text that Time reads, or a year, as a Time of the stations' shape."""
-    if not isinstance(epoch, Time) and np.asarray(epoch).dtype.kind in "fiu":
-        years = Masked(epoch) if np.ma.is_masked(epoch) else epoch
-        if not np.all((np.asarray(years) > _YEARS[0]) & (np.asarray(years) < _YEARS[1])):
-            raise ValueError(f"epoch must be a Time, or a year such as 2015.0, not {epoch!r:.60}.")
-        epoch = Time(years, format="jyear", scale="tt")
-    return _spread(Time(epoch, copy=True), shape, "epoch")
+    try:
+        if not isinstance(epoch, Time) and np.asarray(epoch).dtype.kind in "fiu":
+            epoch = Time(epoch, format="jyear", scale="tt")
+            if np.any((epoch.jyear < _YEARS[0]) | (epoch.jyear > _YEARS[1])):
+                raise ValueError
+        time = Time(epoch, copy=True)
+    except (ValueError, TypeError):
+        raise ValueError(
+            f"epoch must be a Time, or a year such as 2015.0 (from {_YEARS[0]} to {_YEARS[1]})."
+        ) from None
+    return _spread(time, shape, "epoch")
 
 
 def checked_loading(loading: Any, shape: tuple[int, ...]) -> Array:

@@ -41,9 +41,10 @@ def test_a_name_may_have_spaces_or_be_a_number(tmp_path):
         BLQ.replace(" .", " 0.").replace("\n", " \n\n"),
         BLQ.replace("-", "\N{MINUS SIGN}"),
         BLQ + BLQ,
+        BLQ.replace("MM SSA", "Mm Ssa (Göteborg)").encode("cp1252"),
         BLQ + "Errors:\nWarnings:\n",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_other_spellings_read_the_same(tmp_path, content):
     assert (read(tmp_path, content).phases == PIER.phases).all()

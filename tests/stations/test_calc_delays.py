@@ -95,11 +95,12 @@ def test_a_far_antennas_warning_covers_its_error(radius):
 @pytest.mark.parametrize("source", [STAR, NEAR], ids=["quasar", "star"])
 @pytest.mark.parametrize("ends", ["stations", "orbiting site", "orbiting reference"])
 def test_the_rate_is_the_delays_derivative(source, ends):
-    places = station(SITES[2]) if ends == "stations" else satellite(2e7), station()
+    places = station(SITES[2]) if ends == "stations" else satellite(8e6), station()
     places = places[::-1] if ends == "orbiting reference" else places
-    delay, rate = iau.geometric_delay(source, TIME.tt + np.arange(-2, 3) * 20 * u.s, *places)
-    derivative = np.dot([1, -8, 0, 8, -1], delay) / (240 * u.s)
-    assert abs(derivative - rate[2]) < 1e-16  # the rotation angle is rounded to 3e-14
+    time = hours(4, 0.3) + np.arange(-2, 3)[:, None] * 4 * u.s
+    delay, rate = iau.geometric_delay(source, time, *places)
+    derivative = np.dot([1, -8, 0, 8, -1], delay) / (48 * u.s)
+    assert worst(derivative - rate[2], u.one) < 5e-16  # the rotation angle is rounded to 3e-14
 
 
 @settings(max_examples=10)

@@ -107,7 +107,7 @@ def test_a_given_velocity_counts_from_its_epoch():
 
 
 def test_each_station_of_an_array_has_its_own_values():
-    plates, epochs = ["eura", "SOAM", "Pcfc", "ANTA"], [2015.0, 2010.0, 2005.0, 2020.0]
+    plates, epochs = [b"eura", b"SOAM", b"Pcfc", b"ANTA"], [2015.0, 2010.0, 2005.0, 2020.0]
     other = iau.OceanLoading(PIER.amplitudes / 2, -PIER.phases)
     loadings = [PIER, None, other, PIER]
     stations = iau.Station(SITES, plate=plates, epoch=epochs, loading=loadings)
@@ -148,6 +148,7 @@ def test_a_station_does_not_change_with_its_arguments():
         ({"plate": "Atlantis", "epoch": 2015}, "Unknown plate 'Atlantis'.*AMUR, ANTA.*SOMA"),
         ({"plate": ["EURA"] * 3, "epoch": 2015}, r"plate is given for stations of shape \(3,\)"),
         ({"plate": "EURA", "epoch": 57023.0}, "a year such as 2015.0"),
+        ({"plate": "EURA", "epoch": "last year"}, "a year such as 2015.0"),
         ({"velocity": [1, 2, 3], "epoch": 2015}, "unit of speed"),
         ({"velocity": np.ones((4, 3)) * YEARLY, "epoch": 2015}, "velocity.T"),
         ({"velocity": [1, np.nan, 3] * YEARLY, "epoch": 2015}, "NaN"),

@@ -50,14 +50,15 @@ class Consensus:
         beta = earth.velocity * (1 / C)
         along = dot(k, beta)
         shrinking = 1 - 2 * earth.potential / C2 - dot(beta, beta) / 2
-        slowness = (k * shrinking + beta * (1 + along / 2)) * (-1 / (C * (1 + along)))
+        doppler = 1 / (1 + along)
+        slowness = (k * shrinking + beta * (1 + along / 2)) * (doppler * (-1 / C))
         guess = dot(slowness, second - first) / (1 - dot(slowness.real, dual.rate(second)))
 
         second = later(guess.real)
         moved = second + earth.velocity * guess  # eq. 11.5
         gravity = self._bodies(k, nearness, first, moved, epochs)
         gravity += _strength(EARTH, epochs) * dual.log(_in_earth(k, first) / _in_earth(k, second))
-        delay = gravity / (1 + along) + dot(slowness, second - first)
+        delay = gravity * doppler + dot(slowness, second - first)
         return guess.real + (delay - guess.real) / (1 - dot(slowness.real, dual.rate(second)))
 
     def _bodies(
@@ -71,11 +72,12 @@ class Consensus:
             strength = _strength(index, epochs)
             term = strength * dual.log(near / far)
             if index == SUN:
-                outwards, _ = direction_and_length(offset + first)
+                outwards, _ = direction_and_length(offset)
                 term += dot(second - first, outwards + k) * (
                     strength * strength * C / (near * near)
                 )
-                self._note_nearness(term.real, nearness.real, (second - first).real)
+                error = abs(term.real) * AU * nearness.real  # it is for a source at infinity
+                self.near_field = max(self.near_field, error.max(initial=0))
             total = total + term
         return np.asarray(total)
 
@@ -90,20 +92,12 @@ class Consensus:
             self.hidden_by.add(body.name)
         return dual.at_least(excess, limit)
 
-    def _note_nearness(self, solar: Array, nearness: Array, baseline: Array) -> None:
-        """Keep the error of the Sun's term at a finite distance, and the curvature's remainder."""
-        if nearness.any():
-            error = abs(solar) * AU * nearness + norm(baseline) ** 3 * nearness**2 / (20 * C)
-            self.near_field = max(self.near_field, error.max(initial=0))
-
 
 def carried_on(site: Array, seconds: Array, epochs: Epochs) -> Array:
     """Return a point on the ground a fraction of a second later."""
     x, y, _ = epochs.rotation.cip.real
     velocity = dual.rate(site)
-    change = cross(vector(x, y, np.sqrt(1 - x * x - y * y)), velocity) * (
-        MEAN_ROTATION_RATE * seconds
-    )
+    change = cross(vector(x, y, 1), velocity) * (MEAN_ROTATION_RATE * seconds)
     return dual.pair(site.real + (velocity + change / 2) * seconds, velocity + change)
 
 
