@@ -62,7 +62,15 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     lines = [_scale_line(name, own) for name, own in _in_every_scale(time, arguments.site).items()]
     facts = {"Place": f"{place}, for TDB, TCB and TCL", **_orientation(time), **_sources()}
     weeks = [_week_line(name, time) for name in SYSTEMS]
-    print(*lines, "", *weeks, "", *(f"{name:<22}{fact}" for name, fact in facts.items()), sep="\n")
+    print(
+        *lines,
+        "",
+        "Satellite systems",
+        *weeks,
+        "",
+        *(f"{name:<22}{fact}" for name, fact in facts.items()),
+        sep="\n",
+    )
 
 
 def _instant(arguments: argparse.Namespace) -> RelativisticTime:
@@ -94,20 +102,20 @@ def _calendar_text(time: Time) -> str:
     day, fraction = divmod(time.jd1 - J2000 + 0.5, 1)
     carry, fraction = divmod(fraction + time.jd2, 1)
     midnight = Date(np.array(day + carry - 0.5), np.array(0.0))
-    step = step_at_midnight(midnight) if time.scale == "utc" else 0.0
+    step = float(step_at_midnight(midnight)) if time.scale == "utc" else 0.0
     if not 1e-6 < abs(step) < 0.5:
         return iso_cells(time)[0][0]
     seconds = round(fraction * (DAY + step), 9)
     minutes = min(int(seconds // 60), 1439)
     clock = f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds - 60 * minutes:012.9f}"
-    return f"{calendar(midnight.total)}T{clock}"
+    return f"{calendar(float(midnight.total))}T{clock}"
 
 
 def _week_line(name: str, time: RelativisticTime) -> str:
     reading = RelativisticTime(time.tai, precision=9).gnss(name)
     week, seconds = reading
     count = f"week {week:>4}  {seconds:16.9f} s" if week >= 0 else "before week 0"
-    return f"{SYSTEMS[name].title:<9}{reading.isot}  {count}"
+    return f"  {SYSTEMS[name].title:<9}{reading.isot}  {count}"
 
 
 def _orientation(time: Time) -> dict[str, str]:

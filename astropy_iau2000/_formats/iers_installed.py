@@ -42,8 +42,8 @@ def read_installed_finals(after: float = 0.0) -> DailyValues:
     rows = rows[:, _FINALS_MJD:]
     rows = rows[max(int(after + 1 - _field(rows[:1], 0, 8)[0]), 0) :]
     predicted = (rows[:, FLAGS] == ord("P")).any(1)
-    values = (_field(rows, *span) for span in BULLETIN_A + BULLETIN_B)
-    return from_bulletins(np.array([_field(rows, 0, 8), predicted, *values]))
+    fields = (_field(rows, *span) for span in BULLETIN_A + BULLETIN_B)
+    return from_bulletins(np.array([_field(rows, 0, 8), predicted, *fields]))
 
 
 def _rows_of_bytes(content: bytes, start: int) -> Array | None:

@@ -14,23 +14,19 @@ from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
 from .._bridge.earth_orientation import context_of, default_earth_orientation
-from .._bridge.ephemeris import default_ephemeris, kernel_of
+from .._bridge.ephemeris import default_ephemeris
 from .._bridge.masks import Mask, remask, unmask
 from .._bridge.offsets import OFFSETS, TDB_TT, UT1_UTC, drop_cached_offsets, held
-from .._bridge.times import Timing, own_date, plain_date, to_time
+from .._bridge.times import Timing, own_date, to_time
 from .._bridge.warnings import merged_warnings
-from .._kernels.constants import J2000
 from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise
 from .._kernels.numerics.dates import Date
-from .._kernels.numerics.vectors import Array
-from .._kernels.orientation.rotation import Rotation
-from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
-from .._kernels.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
 from .._places.resolver import Place
 from ..frames._storage import FullTime
 from . import gnss, sidereal
-from .differences import difference, time_difference
+from .differences import time_difference
+from .erfa_offsets import tdb_minus_tt, ut1_minus_utc
 
 
 def _is_plain(value: Any) -> bool:
@@ -62,20 +58,6 @@ def _setter(name: str) -> Callable[[Time, Any], None]:
         getattr(Time, name).fset(time, value)
 
     return set_offset
-
-
-def _geocentric_tdb_minus_tt(date: Date, base: str) -> Array:
-    """Return what `difference` would, without its cost for a single date."""
-    kernel = kernel_of(None)
-
-    def subtract(parts: list[Array]) -> list[Array]:
-        if base == "tt":
-            return [tdb_minus_local(GEOCENTRIC, kernel, Date(*parts))]
-        return [-local_minus_tdb(GEOCENTRIC, kernel, Date(*parts))]
-
-    if date.day.ndim:
-        return blockwise(subtract, date)[0]
-    return subtract([part[None] for part in date])[0][0]
 
 
 class RelativisticTime(FullTime):
@@ -336,40 +318,14 @@ class RelativisticTime(FullTime):
         return to_time(own_date(tcl)[0].plus(seconds), "tdb", tcl, mask, cls, location=location)
 
     def _get_delta_tdb_tt(self, jd1: Any = None, jd2: Any = None) -> Any:
-        """Return TDB - TT in seconds. It is not stored, so it cannot go stale.
-
-        In a conversion, Time passes the TT or the TDB that it has reached.
-        """
-        if (given := held(self, TDB_TT)) is not None:
-            return given
-        if type(jd2) in (np.float64, np.ndarray) and self.location is None and self.scale != "ut1":
-            date = Date(np.asarray(jd1 - J2000), np.asarray(jd2))
-            return _geocentric_tdb_minus_tt(date, BASES.get(self.scale, "tt"))
-        timing = Timing(self, context_of(), lunar=True)
-        return remask(*difference("tdb", "tt", timing, self.location))
+        """Return TDB - TT in seconds. Ours is not stored, so it cannot go stale."""
+        given = held(self, TDB_TT)
+        return tdb_minus_tt(self, jd1, jd2) if given is None else given
 
     def _get_delta_ut1_utc(self, jd1: Any = None, jd2: Any = None) -> Any:
-        """Return UT1 - UTC in seconds, as ERFA needs it for the UT1 or UTC that Time passes."""
-        if (given := held(self, UT1_UTC)) is not None:
-            return given
-        context = context_of()
-        timing = Timing(self, context, heeds_tdb=True)
-        timing.check_orientation()
-        if jd1 is not None and self.scale == "ut1":
-            return erfa_ut1_minus_utc(own_date(self)[0], tt_to_utc(timing.date))
-        block = timing.epochs.blocks()
-
-        def from_utc(parts: list[Array]) -> list[Array]:
-            utc = Date(*parts)
-            return [
-                Rotation(context.rotation_model(), utc_to_tt(utc)).ut1_tt + tt_ahead_of_utc(utc)
-            ]
-
-        if jd1 is not None or self.scale == "utc":
-            utc = own_date(self)[0] if jd1 is None else plain_date(jd1, jd2)[0]
-        else:
-            utc = Date(*blockwise(lambda date: tt_to_utc(block(date).tt), timing.epochs.date))
-        return remask(blockwise(from_utc, utc)[0], timing.mask)
+        """Return UT1 - UTC in seconds."""
+        given = held(self, UT1_UTC)
+        return ut1_minus_utc(self, jd1, jd2) if given is None else given
 
     delta_tdb_tt = property(_get_delta_tdb_tt, _setter(TDB_TT), doc="TDB - TT in seconds")
     delta_ut1_utc = property(_get_delta_ut1_utc, _setter(UT1_UTC), doc="UT1 - UTC in seconds")

@@ -142,7 +142,7 @@ def test_the_satellite_systems_in_and_out(cli):
     printed = cli(f"time {row['utc']}").out
     for system, column in GNSS_COLUMNS.items():
         text, week, seconds = (row[column + part] for part in ("", "_week", "_seconds"))
-        assert re.search(rf"(?im)^{system} +{text}0+  week +{week} +{seconds}0+ s$", printed)
+        assert re.search(rf"(?im)^  {system} +{text}0+  week +{week} +{seconds}0+ s$", printed)
         for typed in (text, f"{week} {seconds} --time-format week"):
             assert readings(cli(f"time {typed} --scale {system}"))["UTC"] == row["utc"] + "0" * 6
 

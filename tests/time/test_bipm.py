@@ -37,6 +37,7 @@ def offset(mjd, scale="utc", **options):
 def test_rows_and_the_lines_between_them():
     expected = [46.258, (46.258 + 45.439) / 2, 0.012, 27.6701] * u.us
     assert abs(offset([42589, 42594, 43149, 61039]) - expected).max() < LIMIT
+    assert abs(offset(42589, "tcg") - offset(42589 - 1e-5, "tdb")) < LIMIT  # and no warning
 
 
 @pytest.mark.parametrize("other", ["tai", "tcg", "tdb", "tcb", "tcl"])

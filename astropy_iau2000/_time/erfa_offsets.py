@@ -1,0 +1,66 @@
+"""Our TDB - TT and UT1 - UTC, as the ERFA functions behind a Time's conversions need them.
+
+In a conversion Time passes the two-part date that it has reached; otherwise both parts are None.
+"""
+
+from typing import Any
+
+import numpy as np
+from astropy.time import Time
+
+from .._bridge.earth_orientation import context_of
+from .._bridge.ephemeris import kernel_of
+from .._bridge.masks import remask
+from .._bridge.times import Timing, own_date, plain_date
+from .._kernels.constants import J2000
+from .._kernels.linear_scales import BASES
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.orientation.rotation import Rotation
+from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
+from .._kernels.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
+from .differences import difference
+
+
+def tdb_minus_tt(time: Time, jd1: Any, jd2: Any) -> Any:
+    """Return TDB - TT in seconds, at the time's location."""
+    if type(jd2) in (np.float64, np.ndarray) and time.location is None and time.scale != "ut1":
+        date = Date(np.asarray(jd1 - J2000), np.asarray(jd2))
+        return _at_the_geocentre(date, BASES.get(time.scale, "tt"))
+    timing = Timing(time, context_of(), lunar=True)
+    return remask(*difference("tdb", "tt", timing, time.location))
+
+
+def _at_the_geocentre(date: Date, base: str) -> Array:
+    """Return what `difference` would, without its cost for a single date."""
+    kernel = kernel_of(None)
+
+    def subtract(parts: list[Array]) -> list[Array]:
+        if base == "tt":
+            return [tdb_minus_local(GEOCENTRIC, kernel, Date(*parts))]
+        return [-local_minus_tdb(GEOCENTRIC, kernel, Date(*parts))]
+
+    if date.day.ndim:
+        return blockwise(subtract, date)[0]
+    return subtract([part[None] for part in date])[0][0]
+
+
+def ut1_minus_utc(time: Time, jd1: Any, jd2: Any) -> Any:
+    """Return UT1 - UTC in seconds, by the default Earth orientation."""
+    context = context_of()
+    timing = Timing(time, context, heeds_tdb=True)
+    timing.check_orientation()
+    if jd1 is not None and time.scale == "ut1":
+        return erfa_ut1_minus_utc(own_date(time)[0], tt_to_utc(timing.date))
+    if jd1 is not None or time.scale == "utc":
+        utc = own_date(time)[0] if jd1 is None else plain_date(jd1, jd2)[0]
+    else:
+        block = timing.epochs.blocks()
+        utc = Date(*blockwise(lambda date: tt_to_utc(block(date).tt), timing.epochs.date))
+
+    def from_utc(parts: list[Array]) -> list[Array]:
+        rotation = Rotation(context.rotation_model(), utc_to_tt(Date(*parts)))
+        return [rotation.ut1_tt + tt_ahead_of_utc(Date(*parts))]
+
+    return remask(blockwise(from_utc, utc)[0], timing.mask)
