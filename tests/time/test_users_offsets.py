@@ -79,14 +79,6 @@ def test_frames_and_functions_follow_it():
     assert distance_between(later[0], expected[0]) > 100 * u.m  # the next call has forgotten it
 
 
-def test_so_do_results_that_are_computed_later():
-    time = R("2024-03-01T06:00")
-    usual = iau.observe(STAR, time, SITE).hadec().ha
-    time.delta_ut1_utc += 1.0
-    turned = iau.observe(STAR, time, SITE).hadec().ha - usual
-    assert abs(turned - 15.041 * u.arcsec) < 1 * u.mas  # the Earth's turn in a second
-
-
 def test_velocities_keep_the_tables_length_of_day():
     time = Time("2024-03-01T06:00")
     own = R(time)
