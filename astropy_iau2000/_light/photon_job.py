@@ -88,7 +88,7 @@ class Job:
             )
         data = _in_icrs(source).data
         if data.differentials or "distance" in data.components:
-            self.notes.append(f"The source is {_in_words(source)}.")
+            self.notes.append(f"The source has {_in_words(source)}.")
         return source
 
     def _observer(self, orbit: Any, name: str | None) -> tuple[Any, Array]:
@@ -122,9 +122,15 @@ class Job:
 
 
 def _in_words(source: Any) -> str:
-    frame = _in_icrs(source)
-    names = [*frame.representation_component_names, *frame.get_representation_component_names("s")]
-    moving = bool(frame.data.differentials)
-    parts = [f"{name} {getattr(frame, name)}" for name in (names if moving else names[:3])]
-    epoch = getattr(source, "obstime", None)
-    return ", ".join(parts) + (f" at J{epoch.jyear:.4f}" if moving and epoch is not None else "")
+    """Describe a source by the components that it was given, for the record."""
+    data = source.data
+    names = source.representation_component_names | source.get_representation_component_names("s")
+    usual = {own: name for name, own in names.items()}
+    parts = [
+        f"{usual.get(name, name)} {getattr(each, name):.12g}"
+        for each in (data, *data.differentials.values())
+        for name in each.components
+    ]
+    if data.differentials and (epoch := getattr(source, "obstime", None)) is not None:
+        parts.append(f"epoch J{epoch.jyear:.4f}")
+    return ", ".join(parts)

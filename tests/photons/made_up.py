@@ -40,7 +40,7 @@ def table(name, columns, cards):
 def write(name, *hdus, **primary):
     first = fits.PrimaryHDU()
     first.header.update(primary)
-    fits.HDUList([first, *hdus]).writeto(name, overwrite=True, checksum=True)
+    fits.HDUList([first, *hdus]).writeto(name, overwrite=True)
     return name
 
 

@@ -200,7 +200,7 @@ def test_a_site_and_a_moving_source():
     time = Time(MJDREF[0], MJDREF[1] + TIMES / 86400, format="mjd", scale="tt")
     assert_close(hdu.data["TIME"] - TIMES, iau.barycentric_delays(star, time, site).total.value)
     assert hdu.header["RA_OBJ"] == 69.3
-    assert "121.0" in str(hdu.header["HISTORY"])
+    assert "distance 157 pc, pm_ra_cosdec 121 mas / yr" in " ".join(hdu.header["HISTORY"])
 
 
 def test_intervals_may_reach_beyond_the_orbit():

@@ -175,7 +175,7 @@ def _borrowed(own: Timed, main: Timed, keyword: str, extreme: Callable[..., Any]
     """Return a bound that a header lacks: that of the events, or else of its own columns."""
     if (seconds := main.keyword(keyword)) is not None:
         return float(main.count.date(seconds).seconds_since(own.count.origin))
-    return extreme(own.span(), default=None)  # type: ignore[no-any-return]
+    return extreme(own.span(), default=None)
 
 
 def _set_dates(cards: Cards, own: Timed, keywords: tuple[str, ...], seconds: float) -> None:
