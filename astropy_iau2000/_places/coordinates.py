@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import (
+    HCRS,
     ICRS,
     ITRS,
     CartesianDifferential,
     CartesianRepresentation,
     EarthLocation,
     SkyCoord,
+    frame_transform_graph,
 )
 
 from ..frames._base import FrameError
 from ..frames._classes import BCRS, GCRS2000, LCRS, MoonFixed
-from ..frames._graph import LUNAR, joined_class
+from ..frames._graph import LUNAR, joined_class, joined_parent
 from ..frames._layout import layout_of
+from ..frames._offsets import parent_of
 
 
 def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = True) -> Any:
@@ -28,8 +31,8 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
     if isinstance(place, EarthLocation):
         data = CartesianRepresentation(*place.geocentric, copy=False)
         return ITRS(_at_rest(data) if velocity else data, copy=False)
-    frame = place.frame if isinstance(place, SkyCoord) else place
-    if joined_class(frame) is None:
+    frame = on_joined_axes(place.frame if isinstance(place, SkyCoord) else place)
+    if joined_class(frame) in (None, HCRS):
         raise TypeError(
             f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, ITRS, LCRS or "
             "another frame of the Earth or the Moon, such as TEME or MoonME, not "
@@ -45,6 +48,15 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
     if velocity and at_rest and isinstance(frame, MoonFixed) and not frame.data.differentials:
         return frame.realize_frame(_at_rest(frame.data.to_cartesian()))
     return frame
+
+
+def on_joined_axes(frame: Any) -> Any:
+    """Return a coordinate on its parent's axes, if it has others, as a SkyOffsetFrame does."""
+    parent = joined_parent(frame)
+    if parent is None or joined_class(frame) or not frame.has_data:
+        return frame
+    route = frame_transform_graph.get_transform(type(frame), parent)
+    return route(frame, parent_of(frame, parent)) if route else frame
 
 
 def system_of(frame: Any) -> Any:

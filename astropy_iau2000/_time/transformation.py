@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord, frame_transform_graph
+from astropy.coordinates import HCRS, BaseCoordinateFrame, SkyCoord, frame_transform_graph
 from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
@@ -116,7 +116,7 @@ def _target(frame_class: Any) -> Any:
         frame_class = frame_transform_graph.lookup_name(frame_class.lower())
     is_class = isinstance(frame_class, type) and issubclass(frame_class, BaseCoordinateFrame)
     target = frame_class() if is_class else frame_class
-    if joined_class(target) is None or "obstime" not in target.frame_attributes:
+    if joined_class(target) in (None, HCRS) or "obstime" not in target.frame_attributes:
         raise TypeError(
             "An event can be transformed to BCRS, GCRS2000, CIRS2000, TIRS, ITRS, LCRS or another "
             "frame of the Earth or the Moon, such as TEME or MoonME."

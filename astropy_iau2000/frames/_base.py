@@ -10,13 +10,17 @@ from astropy.coordinates import (
     CartesianRepresentation,
     ConvertError,
     SkyCoord,
+    SkyOffsetFrame,
     SphericalCosLatDifferential,
     SphericalRepresentation,
     TimeAttribute,
     frame_transform_graph,
 )
+from astropy.time import Time
 
-from ._storage import FrameInfo, FullTime, column_record, stored_in_full, with_column_record
+from .._bridge.masks import Mask
+from ._offsets import heed_attributes, origins_attributes
+from ._storage import UNSET, FrameInfo, FullTime, column_record, stored_in_full, with_column_record
 
 # Routes between our frames must never pass through Astropy's, nor the reverse.
 OWN_PRIORITY = 0.1
@@ -25,6 +29,19 @@ ASTROPY_PRIORITY = 100
 
 class FrameError(ConvertError, ValueError):
     """A coordinate that cannot be transformed as asked."""
+
+
+def obstime_of(frame: Any) -> Time | None:
+    """Return a frame's time, or None if it has only the J2000 that Astropy gives by default."""
+    time = getattr(frame, "obstime", None)
+    # A default that was pickled or copied is no longer UNSET itself.
+    unset = time is None or time is UNSET or frame.is_frame_attr_default("obstime")
+    return None if unset else time
+
+
+def mask_of(time: Time | None) -> Mask:
+    """Return where a frame's time is masked."""
+    return time.mask if time is not None and time.masked else None
 
 
 class ChoiceAttribute(Attribute):
@@ -62,6 +79,9 @@ class Frame(BaseCoordinateFrame):
             named = {"lon"} if _are_two_angles(*args) else set() if args else set(kwargs)
             for name in {"x", "ra", "lon"} & named:
                 kwargs = _TYPES_OF[name] | {k: v for k, v in kwargs.items() if v is not None}
+        if isinstance(self, SkyOffsetFrame):
+            heed_attributes(type(self))
+            kwargs |= origins_attributes(kwargs.get("origin"), kwargs)
         if "obstime" in kwargs:
             # Not in the attribute itself, which SkyCoord may borrow for any frame's obstime.
             kwargs["obstime"] = stored_in_full(Frame.obstime.convert_input(kwargs["obstime"])[0])
@@ -83,6 +103,8 @@ class Frame(BaseCoordinateFrame):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         with_column_record(self, self.__dict__.pop("column", {}))
+        if isinstance(self, SkyOffsetFrame):
+            heed_attributes(type(self))
 
     @classmethod
     def _restore_time(cls, *records: dict[str, Any]) -> Any:

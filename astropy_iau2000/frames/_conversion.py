@@ -5,8 +5,17 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
-from astropy.coordinates import ICRS, AltAz, HADec
+from astropy.coordinates import (
+    GCRS,
+    HCRS,
+    ICRS,
+    AltAz,
+    GeocentricTrueEcliptic,
+    HADec,
+    PrecessedGeocentric,
+)
 
+from .._bridge.ephemeris import kernel_of
 from .._bridge.masks import combine, unmask
 from .._bridge.times import Timing
 from .._bridge.warnings import warn
@@ -14,13 +23,16 @@ from .._kernels.epochs import Epochs
 from .._kernels.ground import topocentric
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array
-from . import _links
-from ._base import FrameError
-from ._classes import BCRS, TIRS
+from . import _doubts, _links
+from ._base import FrameError, obstime_of
+from ._classes import BCRS, GCRS2000, TIRS
 from ._graph import CHAIN as CHAIN
 from ._graph import LINKS, LUNAR, joined_class, path
 from ._layout import layout_of
-from ._steps import INWARDS, OUTWARDS, Needs, Step, steps_to
+from ._steps import INWARDS, OUTWARDS, Needs, Step, at_own_time, steps_to
+
+_NOT_GEOCENTRIC = (BCRS, ICRS, HCRS, *LUNAR)
+_GEOCENTRIC = GCRS2000()
 
 
 class Conversion:
@@ -31,9 +43,10 @@ class Conversion:
 
     def __init__(self, source: Any, target: Any, *, events: bool = False) -> None:
         self.layout = layout_of(source.data)
+        self._source, self._target = source, target
         self._hidden_by: set[str] = set()
         chain = path(joined_class(source), joined_class(target), events)
-        self._light = not (events or BCRS in chain)
+        self.light = not (events or BCRS in chain)
         self.chain, self.lunar = chain, chain[0] in LUNAR or chain[-1] in LUNAR
         self._steps = [
             *self._port(source, chain[0], INWARDS),
@@ -68,10 +81,32 @@ class Conversion:
         return self.layout.components(points, block[: len(self.layout.arrays)])
 
     def check(self, timing: Timing) -> None:
-        """Warn, or refuse, if the IERS data fall short."""
+        """Warn, or refuse, if the IERS data fall short; warn if the coordinate is in doubt."""
         timing.check_orientation(
             terrestrial=Needs.ROTATION in self.needs, celestial=Needs.CELESTIAL_POLE in self.needs
         )
+        for end in (self._source, self._target):
+            if isinstance(end, GeocentricTrueEcliptic):  # its equinox is on the observed equator
+                equinox = Timing(end.equinox, timing.epochs.context, heeds_tdb=True)
+                equinox.check_orientation(terrestrial=False)
+        self.doubt(timing)
+
+    def doubt(self, timing: Timing | None) -> None:
+        """Warn if the coordinate may not mean what it is taken for."""
+        source, layout, doubts = self._source, self.layout, []
+        if isinstance(source, ICRS) or isinstance(self._target, ICRS):
+            kernel = timing.epochs.kernel if timing else kernel_of(None)
+            time = timing.time if timing else obstime_of(self._target)
+            doubts.append(_doubts.two_barycentres(layout, kernel, time))
+        if timing and not (layout.moving or isinstance(source, _NOT_GEOCENTRIC)):
+            way = functools.partial(Conversion, source, _GEOCENTRIC, events=True)
+            if not self.light:
+                doubts.append(_doubts.apparent_place(source, layout, timing, way))
+            elif Needs.OBSERVER in self.needs:
+                doubts.append(_doubts.moon_from_a_site(layout, timing, way))
+        if layout.moving and isinstance(source, GCRS | PrecessedGeocentric):
+            doubts.append(_doubts.observers_velocity(source, layout))
+        _doubts.report(doubts)
 
     def report(self) -> None:
         """Warn of what the steps have met."""
@@ -84,17 +119,25 @@ class Conversion:
     def _port(self, frame: Any, hub: type, sense: int) -> list[Step]:
         """Return the steps from the chain out to a frame, or from it inwards."""
         unknown_turning = self.layout.moving and not self.layout.has_proper_motion
-        if isinstance(frame, ICRS):
+        if isinstance(frame, ICRS | HCRS):
             outwards = functools.partial(_links.gcrs_to_icrs, still=unknown_turning)
             link: Callable[..., Points] = outwards if sense == OUTWARDS else _links.icrs_to_gcrs
             light = Step(functools.partial(link, hidden_by=self._hidden_by), Needs.TIME)
-            return [] if hub is BCRS else [light]
-        steps = steps_to(frame, sense, self._light)
+            return [*([] if hub is BCRS else [light]), *_to_the_sun(frame, sense)][::sense]
+        steps = steps_to(frame, sense, self.light)
         if sense == INWARDS and hub is TIRS and unknown_turning:
             # The diurnal part of a radial velocity comes from the direction's turning.
             fixed = Step(lambda points, _: topocentric.fixed_on_the_sky(points))
             steps.insert(len(steps) - isinstance(frame, AltAz | HADec), fixed)
         return steps[::sense]
+
+
+def _to_the_sun(frame: Any, sense: int) -> list[Step]:
+    """Return the HCRS's step from the ICRS. Its Sun is that of its own time, if it has one."""
+    if not isinstance(frame, HCRS):
+        return []
+    move, time = functools.partial(_links.to_the_sun, sense=sense), obstime_of(frame)
+    return [Step(move, Needs.TIME) if time is None else at_own_time(move, time)]
 
 
 def require_whole_velocity(layout: Any) -> None:

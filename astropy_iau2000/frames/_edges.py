@@ -8,7 +8,11 @@ import itertools
 from typing import Any
 
 from astropy.coordinates import (
+    GCRS,
+    HCRS,
+    ICRS,
     FunctionTransform,
+    PrecessedGeocentric,
     SphericalRepresentation,
     UnitSphericalRepresentation,
     frame_transform_graph,
@@ -17,22 +21,16 @@ from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
 from .._bridge.masks import combine
-from .._bridge.times import Timing, to_time
+from .._bridge.times import Timing, to_time, with_ut1_of
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError
+from . import _doubts
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of
+from ._base import obstime_of as obstime_of
 from ._conversion import Conversion
 from ._graph import ATTACHED, CHAIN, LUNAR, path
+from ._layout import layout_of
 from ._steps import Needs
-from ._storage import UNSET
-
-
-def obstime_of(frame: Any) -> Time | None:
-    """Return a frame's time, or None if it has only the J2000 that Astropy gives by default."""
-    time = getattr(frame, "obstime", None)
-    # A default that was pickled or copied is no longer UNSET itself.
-    unset = time is None or time is UNSET or frame.is_frame_attr_default("obstime")
-    return None if unset else time
 
 
 def realize(target: Any, data: Any, obstime: Time | None) -> Any:
@@ -55,17 +53,35 @@ def realize(target: Any, data: Any, obstime: Time | None) -> Any:
 
 def source_to_target(source: Any, target: Any) -> Any:
     """Hold a coordinate in its own frame, and transform it at the target's time."""
+    own, time = obstime_of(source), _time_between(source, target)
+    if time is None and _carried_to_j2000(source):
+        return source_to_target(source.transform_to(ICRS()), target)
     conversion = Conversion(source, target)
-    time = time_between(source, target)
-    if Needs.TIME not in conversion.needs:
+    mask = combine(conversion.mask, mask_of(own), mask_of(time))
+    if Needs.TIME in conversion.needs:
+        if time is None:
+            raise _untimed(source, target)
+        context = context_of()
+        if own is not None and own is not time:
+            with_ut1_of(own, context)
+        timing = Timing(time, context, lunar=conversion.lunar)
+        arrays, mask = _at_times(conversion, timing), combine(mask, timing.mask)
+        if time.scale == "local" and not isinstance(target, LUNAR):
+            time = to_time(timing.epochs.date, "tdb", time, timing.mask)
+    else:
+        conversion.doubt(None)
         arrays = blockwise(
             lambda block: conversion.components(conversion.points(block, None), block),
             conversion.arrays,
         )
-        return realize(target, conversion.layout.representation(arrays, conversion.mask), time)
-    if time is None:
-        raise untimed(source, target)
-    timing = Timing(time, context_of(), lunar=conversion.lunar)
+    data = conversion.layout.representation(arrays, mask)
+    _doubt_result(source, target, conversion, data)
+    if isinstance(target, HCRS) and obstime_of(target) is not None:
+        time = target.obstime
+    return realize(target, data, time)
+
+
+def _at_times(conversion: Conversion, timing: Timing) -> list[Array]:
     conversion.check(timing)
     epochs = timing.epochs.blocks(rates=conversion.layout.moving)
 
@@ -74,19 +90,36 @@ def source_to_target(source: Any, target: Any) -> Any:
 
     arrays = blockwise(convert, conversion.arrays, timing.epochs.date)
     conversion.report()
-    if time.scale == "local" and not isinstance(target, LUNAR):
-        time = to_time(timing.epochs.date, "tdb", time, timing.mask)
-    data = conversion.layout.representation(arrays, combine(conversion.mask, timing.mask))
-    return realize(target, data, time)
+    return arrays
 
 
-def time_between(source: Any, target: Any) -> Time | None:
-    """Return the time of a transformation: the target's, or else the source's."""
-    time = obstime_of(target)
-    return obstime_of(source) if time is None else time
+def _doubt_result(source: Any, target: Any, conversion: Conversion, data: Any) -> None:
+    """Warn if a source of light has been held, or a velocity will be misread."""
+    own, time, doubts = obstime_of(source), obstime_of(target), []
+    held = conversion.light and not any(isinstance(end, HCRS) for end in (source, target))
+    if held and own is not None and time is not None:
+        doubts.append(_doubts.held_source(source, conversion.layout, own, time))
+    if conversion.layout.moving and isinstance(target, GCRS | PrecessedGeocentric):
+        doubts.append(_doubts.observers_velocity(target, layout_of(data)))
+    _doubts.report(doubts)
 
 
-def untimed(source: Any, target: Any) -> FrameError:
+def _time_between(source: Any, target: Any) -> Time | None:
+    """Return the target's time, or else the source's. The HCRS's is only that of its origin."""
+    first, second = (source, target) if isinstance(target, HCRS) else (target, source)
+    time = obstime_of(first)
+    return obstime_of(second) if time is None else time
+
+
+def _carried_to_j2000(frame: Any) -> bool:
+    """Tell whether a route to a frame without a time, from one of sunpy's, has made this HCRS.
+
+    Astropy's ephemeris has then moved the origin to the Sun of J2000, and must take it from there.
+    """
+    return isinstance(frame, HCRS) and not frame.is_frame_attr_default("obstime")
+
+
+def _untimed(source: Any, target: Any) -> FrameError:
     """Return the error for a transformation that lacks its time."""
     end = target if "obstime" in target.frame_attributes else source
     return FrameError(

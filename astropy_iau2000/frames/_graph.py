@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from astropy import coordinates as coords
-from astropy.coordinates import ICRS
+from astropy.coordinates import HCRS, ICRS
+from astropy.coordinates import frame_transform_graph as graph
 
 from .._kernels.numerics.points import Points
 from . import _links
@@ -54,6 +55,7 @@ LUNAR = (LCRS, MoonPA, MoonME)
 # Astropy's frames, and the one of ours on which each hangs.
 ATTACHED: dict[type, type] = {
     ICRS: GCRS2000,
+    HCRS: GCRS2000,
     coords.GCRS: GCRS2000,
     coords.PrecessedGeocentric: GCRS2000,
     coords.GeocentricMeanEcliptic: GCRS2000,
@@ -68,7 +70,16 @@ ATTACHED: dict[type, type] = {
 
 
 def joined_class(frame: Any) -> type | None:
-    """Return the class of the tree or its attachments that a frame belongs to, if any."""
+    """Return the class of the tree or its attachments whose axes a frame has, if any.
+
+    A subclass with edges of its own, such as a SkyOffsetFrame, has other axes than its parent.
+    """
+    parent = joined_parent(frame)
+    return parent if parent is type(frame) or type(frame) not in graph.frame_set else None
+
+
+def joined_parent(frame: Any) -> type | None:
+    """Return the class of the tree or its attachments from which a frame derives, if any."""
     return next((cls for cls in type(frame).__mro__ if cls in CHAIN or cls in ATTACHED), None)
 
 
@@ -86,4 +97,4 @@ def _to_bcrs(cls: type) -> tuple[type, ...]:
 
 
 def _hub(cls: type, events: bool) -> type:
-    return BCRS if events and cls is ICRS else ATTACHED.get(cls, cls)
+    return BCRS if events and cls in (ICRS, HCRS) else ATTACHED.get(cls, cls)

@@ -8,12 +8,12 @@ from astropy import units as u
 from astropy.coordinates import ICRS, FunctionTransform, frame_transform_graph
 from astropy.time import Time
 
-from .._bridge.masks import Mask, combine, unmask
+from .._bridge.masks import combine, unmask
 from .._kernels.constants import JULIAN_YEAR
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, cross, dot, norm, vector
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError
+from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError, mask_of
 from ._classes import _Celestial
 from ._edges import realize
 from ._layout import layout_of
@@ -130,10 +130,11 @@ def hcrf_to_hcrf(source: HCRF, target: HCRF) -> HCRF:
 def _turned(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
     orientation = sign * frame.hcrf_orientation.xyz.to_value(u.rad).ravel()
     spin = sign * frame.hcrf_spin.xyz.to_value(u.rad / u.s).ravel()
-    if not (orientation.any() or spin.any()):
+    mask = mask_of(obstime)
+    if not (orientation.any() or spin.any()) and mask is None:
         return data
     layout = layout_of(data)
-    elapsed, mask = _seconds_since_epoch(frame, obstime) if spin.any() else ([np.zeros(())], None)
+    elapsed = _seconds_since_epoch(frame, obstime) if spin.any() else [np.zeros(())]
 
     def convert(block: list[Array], seconds: list[Array]) -> list[Array]:
         t = dual.pair(seconds[0], 1) if layout.moving else seconds[0]
@@ -148,10 +149,10 @@ def _turned(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
     return layout.representation(arrays, combine(layout.mask, mask))
 
 
-def _seconds_since_epoch(frame: HCRF, obstime: Time | None) -> tuple[list[Array], Mask]:
+def _seconds_since_epoch(frame: HCRF, obstime: Time | None) -> list[Array]:
     if obstime is None:
         raise FrameError(
             "An HCRF with a spin needs the epoch of the positions. Give it an obstime, which is "
             "J1991.25 for the Hipparcos catalogue."
         )
-    return unmask((obstime.tcb.jyear - frame.hcrf_epoch.tcb.jyear) * JULIAN_YEAR)
+    return unmask((obstime.tcb.jyear - frame.hcrf_epoch.tcb.jyear) * JULIAN_YEAR)[0]

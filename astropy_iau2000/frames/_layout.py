@@ -93,6 +93,11 @@ class Layout:
         """Return a block of ``arrays`` as points in SI units."""
         return self._points(self._in_si(block))
 
+    def distances(self) -> Array:
+        """Return the distances from the origin in metres: FAR for directions, NaN if masked."""
+        distances = self._distances() if self.has_distance else np.array(FAR)
+        return distances if self.mask is None else np.where(self.mask, np.nan, distances)
+
     def components(self, points: Points, block: list[Array]) -> list[Array]:
         """Return points as a block of the same components, given the block they came from."""
         values = self._components(points, lambda: self._in_si(block))
@@ -103,6 +108,8 @@ class Layout:
 
     def representation(self, arrays: list[Array], mask: Mask) -> Any:
         """Return a representation like the first, with other values."""
+        if mask is not None and mask.shape != np.shape(arrays[0]):  # an unused time's
+            mask, *arrays = (np.array(array) for array in np.broadcast_arrays(mask, *arrays))
         values = {
             name: quantity(array, unit, mask)
             for (name, unit), array in zip(self._units.items(), arrays, strict=True)
@@ -122,6 +129,9 @@ class Layout:
             for (name, scale), array in zip(self._scales.items(), block, strict=True)
         }
 
+    def _distances(self) -> Array:
+        raise NotImplementedError
+
     def _points(self, given: Components) -> Points:
         raise NotImplementedError
 
@@ -139,6 +149,12 @@ class _Cartesian(Layout):
         super().__init__(data, units)
         self.has_proper_motion = self.moving
         self.has_radial_velocity = self.moving and self.has_distance
+
+    def _distances(self) -> Array:
+        x, y, z = (
+            array * self._scales[name] for name, array in zip("xyz", self.arrays, strict=False)
+        )
+        return np.sqrt(x * x + y * y + z * z)
 
     def _vector(self, given: Components) -> Array:
         position = vector(given["x"], given["y"], given["z"])
@@ -202,10 +218,12 @@ class _Spherical(Layout):
         self.has_proper_motion = self.moving and not radial
         self.has_radial_velocity = "d_distance" in self._units
 
+    def _distances(self) -> Array:
+        return _or_far(self.arrays[self.names.index("distance")] * self._scales["distance"])
+
     def _points(self, given: Components) -> Points:
         lon, lat = given["lon"], given["lat"]
-        distance = given.get("distance", np.full((1,) * lon.ndim, FAR))
-        distance = np.where((distance >= 0) & (distance < FAR), distance, FAR)
+        distance = _or_far(given.get("distance", np.full((1,) * lon.ndim, FAR)))
         (cos_lon, sin_lon), (cos_lat, sin_lat) = dual.cos_sin(lon), dual.cos_sin(lat)
         direction = vector(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
         if not self.moving:
@@ -235,6 +253,10 @@ class _Spherical(Layout):
         if self.has_radial_velocity:
             values["d_distance"] = dual.rate(distance)
         return values
+
+
+def _or_far(distance: Array) -> Array:
+    return np.where((distance >= 0) & (distance < FAR), distance, FAR)
 
 
 def _scale(name: str, unit: u.UnitBase, si_unit: u.UnitBase) -> float:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from .._bridge.lunar_orientation import default_lunar_orientation
-from .._kernels.astrometry.rays import aberrate
-from .._kernels.constants import AU, C2, L_B
+from .._kernels.astrometry.rays import aberrate, local_velocity
+from .._kernels.constants import AU, L_B
 from .._kernels.epochs import Epochs
 from .._kernels.numerics import dual
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, dot
 from .._kernels.orientation import equinox, lunar
+from .._kernels.solar_system.bodies import SUN
+from .._kernels.solar_system.potentials import SolarSystem
 from .._kernels.solar_system.transformation import Centre
 from ._base import FrameError
 
@@ -100,6 +102,14 @@ def icrs_to_gcrs(points: Points, epochs: Epochs, hidden_by: set[str]) -> Points:
     return Points(aberrate(direction, _local_velocity(epochs.earth)), distance)
 
 
+def to_the_sun(points: Points, epochs: Epochs, sense: int) -> Points:
+    """Move the origin from the barycentre to the Sun or, with ``sense`` -1, back."""
+    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
+    sun = bodies.positions[SUN]
+    sun = dual.pair(sun, bodies.velocities[SUN]) if epochs.rates else sun
+    return points.seen_from(sense * sun)
+
+
 def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str], still: bool) -> Points:
     """Undo `icrs_to_gcrs`; a source that is ``still`` has no proper motion, whatever it shows."""
     direction, distance = points.polar()
@@ -147,5 +157,4 @@ def _slide(local: Array, offset: Array, centre: Centre) -> Array | float:
 
 
 def _local_velocity(centre: Centre) -> Array:
-    """Return the velocity as rulers and clocks at rest beside it measure it (Klioner 2003)."""
-    return centre.velocity * (1 + 2 * centre.potential / C2)
+    return local_velocity(centre.velocity, centre.potential)

@@ -23,7 +23,7 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
-from .._bridge.masks import remask
+from .._bridge.masks import remask, unmask
 from .._bridge.times import own_date
 from .._kernels.constants import L_B, L_G
 from .._kernels.epochs import Epochs
@@ -51,6 +51,7 @@ class Needs(enum.Flag):
     WHOLE_VELOCITY = enum.auto()
     CELESTIAL_POLE = enum.auto()
     ROTATION = enum.auto()
+    OBSERVER = enum.auto()  # away from the geocentre
 
 
 class Step(NamedTuple):
@@ -95,6 +96,8 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
 
 def at_own_time(function: Callable[[Points, Epochs], Points], time: Time) -> Step:
     """Return a step that is taken at a time of its own, whatever the transformation's."""
+    if time.scale == "local":
+        raise FrameError("An equinox, or the HCRS's obstime, cannot be in the scale 'local'.")
 
     def step(points: Points, epochs: Epochs, *date: Array) -> Points:
         return function(points, epochs.at(*to_base(Date(*date), time.scale, epochs.context)))
@@ -135,7 +138,12 @@ def _rescaling(rate: float, sense: int) -> Step:
 
 def at_geocentre(location: EarthLocation) -> bool:
     """Tell whether a frame's location is nowhere but the geocentre."""
-    return location is _GEOCENTRE or not any(np.any(x.value) for x in location.geocentric)
+    return location is _GEOCENTRE or _all_zero(_site(location))
+
+
+def _all_zero(state: tuple[Array, ...]) -> bool:
+    """Tell whether an observer is known to be nowhere but the geocentre."""
+    return not any(np.any(getattr(part, "mask", False)) or np.any(part) for part in state)
 
 
 def _site(location: EarthLocation) -> tuple[Array, ...]:
@@ -152,36 +160,41 @@ def _to_observer(
     light: bool,
 ) -> list[Step]:
     def move(points: Points, epochs: Epochs, *state: Array) -> Points:
-        position, velocity = observer(epochs, *state)
+        position, velocity = observer(points, epochs, *state)
         if not dual.is_dual(points.vector):
             position, velocity = position.real, velocity.real
         return topocentric.off_centre(points, position, velocity if light else None, sense)
 
-    return [Step(move, needs, state)] if any(np.any(component) for component in state) else []
+    return [] if _all_zero(state) else [Step(move, needs | Needs.OBSERVER, state)]
 
 
-def _gcrs_observer(_: Epochs, *state: Array) -> tuple[Array, Array]:
+def _gcrs_observer(points: Points, _: Epochs, *state: Array) -> tuple[Array, Array]:
+    """Astropy holds ``obsgeoloc`` still when it finds the velocity of a source of light."""
     position, velocity = vector(*state[:3]), vector(*state[3:])
-    return dual.pair(position, velocity), velocity
+    if dual.is_dual(points.vector):
+        position = topocentric.held_if_far(dual.pair(position, velocity), points)
+    return position, velocity
 
 
-def _cirs_observer(epochs: Epochs, *site: Array) -> tuple[Array, Array]:
+def _cirs_observer(_: Points, epochs: Epochs, *site: Array) -> tuple[Array, Array]:
     position = epochs.rotation.tirs_to_cirs(epochs.rotation.itrs_to_tirs(vector(*site)))
     return position, topocentric.carried_round(position)
 
 
-def _itrs_observer(_: Epochs, *site: Array) -> tuple[Array, Array]:
+def _itrs_observer(_: Points, __: Epochs, *site: Array) -> tuple[Array, Array]:
     return vector(*site), topocentric.carried_round(vector(*site))
 
 
 def air_of(frame: AltAz | HADec) -> tuple[Array, Array]:
     """Return the constants a and b of the refraction in a frame's weather."""
-    return erfa.refco(
+    weather, mask = unmask(
         frame.pressure.to_value(u.hPa),
         frame.temperature.to_value(u.deg_C),
         frame.relative_humidity.to_value(u.one),
         frame.obswl.to_value(u.micron),
     )
+    a, b = erfa.refco(*weather)
+    return remask(np.asarray(a), mask), b
 
 
 def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
@@ -193,7 +206,7 @@ def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
     look = topocentric.to_observed if sense == OUTWARDS else topocentric.from_observed
     altaz = isinstance(frame, AltAz)
     return [
-        Step(lambda points, _, *xyz: move(points, vector(*xyz)), parameters=site),
+        Step(lambda points, _, *xyz: move(points, vector(*xyz)), Needs.OBSERVER, site),
         Step(
             lambda points, _, a, b, *xyz: look(points, vector(*xyz), a, b, altaz),
             parameters=(*air_of(frame), *site),

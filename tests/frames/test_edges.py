@@ -18,6 +18,8 @@ import astropy_iau2000 as iau
 from ..cases import GPS, SITE
 from ..helpers import angle_between, distance_between, speed_between
 
+pytestmark = pytest.mark.usefixtures("one_ephemeris")
+
 CHAIN = [iau.LCRS, iau.BCRS, iau.GCRS2000, iau.CIRS2000, iau.TIRS, ITRS]
 TIMES = Time("2021-05-06T07:08:09") + [0, 0.3, 400] * u.day
 TIME = TIMES[0]

@@ -26,6 +26,8 @@ from .. import residuals
 from ..cases import SITE, TAU_CETI, ephemeris_state
 from ..helpers import angle_between, distance_between, reference, speed_between
 
+pytestmark = pytest.mark.usefixtures("one_ephemeris")
+
 TIME = Time("2021-05-06T07:08:09", scale="tdb")
 APPARENT = iau.GCRS2000(obstime=TIME)
 EARTH, EARTH_VELOCITY = ephemeris_state("earth", TIME)

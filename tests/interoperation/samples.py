@@ -27,7 +27,9 @@ ATTRIBUTES = {
         "hcrf_epoch": Time(2015.123456789, format="jyear", scale="tcb"),
     },
 }
-FRAMES = list(ATTRIBUTES)
+FRAMES = list(ATTRIBUTES)  # those of version 0.1.0, which its stored files hold
+ATTRIBUTES |= {iau.EME2000: {}, iau.MoonPA: {}, iau.MoonME: {}}
+EVERY_FRAME = list(ATTRIBUTES)
 _VALUES = np.array([100, 200, 400]) / 7
 
 
@@ -62,7 +64,7 @@ def variants(frame):
     times = Time(TEXTS)
     times[2] = np.ma.masked
     clock = iau.RelativisticTime(TEXTS, location=SITE)
-    lon, lat = ("lon", "lat") if frame is iau.TIRS else ("ra", "dec")
+    lon, lat = ("lon", "lat") if frame in (iau.TIRS, iau.MoonPA, iau.MoonME) else ("ra", "dec")
     directions = {lon: _VALUES * u.deg, lat: _VALUES / 3 * u.deg}
     return {
         "track": full,

@@ -11,7 +11,7 @@ from astropy.utils.masked import Masked
 import astropy_iau2000 as iau
 
 from .formats import read, write
-from .samples import ATTRIBUTES, FRAMES, TEXTS, assert_same_coordinate, assert_same_time, track
+from .samples import ATTRIBUTES, EVERY_FRAME, TEXTS, assert_same_coordinate, assert_same_time, track
 
 pytestmark = pytest.mark.usefixtures("asdf")
 
@@ -46,7 +46,7 @@ def test_a_frame_keeps_its_data_as_they_are_held(name, path):
     assert_same_coordinate(read(path), iau.TIRS(HELD[name]))
 
 
-@pytest.mark.parametrize("frame", FRAMES)
+@pytest.mark.parametrize("frame", EVERY_FRAME)
 def test_a_frame_without_data_knows_which_attributes_were_given(frame, path):
     write(path, [frame(), frame(obstime=TEXTS, **ATTRIBUTES[frame])])
     bare, given = read(path)
@@ -111,10 +111,11 @@ def test_the_schemas_refuse_a_damaged_file(asdf, path, good, bad):
             read(path)
 
 
-def test_the_manifest_and_its_schemas_are_well_formed(asdf):
+@pytest.mark.parametrize("version", ["1.0.0", "1.1.0"])
+def test_the_manifest_and_its_schemas_are_well_formed(asdf, version):
     from asdf import schema
 
-    manifest = schema.load_schema("asdf://astropy_iau2000/manifests/astropy_iau2000-1.0.0")
+    manifest = schema.load_schema(f"asdf://astropy_iau2000/manifests/astropy_iau2000-{version}")
     rules = schema.load_schema("asdf://asdf-format.org/core/schemas/extension_manifest-1.0.0")
     schema.validate(manifest, schema=rules)
     for uri in {tag["schema_uri"] for tag in manifest["tags"]}:

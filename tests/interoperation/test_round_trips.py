@@ -17,7 +17,7 @@ import astropy_iau2000 as iau
 from ..helpers import distance_between, speed_between
 from .formats import TABLES, read, read_in_a_new_process, write
 from .samples import (
-    FRAMES,
+    EVERY_FRAME,
     SITE,
     TEXTS,
     assert_same_coordinate,
@@ -30,7 +30,7 @@ from .samples import (
 # Every frame in the main cases, and in the rest the two that differ most.
 SAMPLES = {
     f"{frame.name}-{variant}-{kind}": SkyCoord(coord) if kind == "skycoord" else coord
-    for frame in FRAMES
+    for frame in EVERY_FRAME
     for variant, coord in variants(frame).items()
     if variant in ("track", "scalar", "masked") or frame in (iau.TIRS, iau.HCRF)
     for kind in ("frame", "skycoord")

@@ -11,12 +11,12 @@ from astropy.utils import minversion
 
 import astropy_iau2000 as iau
 
-from .samples import ATTRIBUTES, FRAMES, TEXTS, assert_same_coordinate, assert_same_time, track
+from .samples import ATTRIBUTES, EVERY_FRAME, TEXTS, assert_same_coordinate, assert_same_time, track
 
 STARS = SkyCoord([10, 10.5, 200] * u.deg, [20, 20.5, -70] * u.deg, [1, 2, 3] * u.au)
 ROUNDING = 0.01 * u.uas
 
-each_frame = pytest.mark.parametrize("frame", FRAMES)
+each_frame = pytest.mark.parametrize("frame", EVERY_FRAME)
 
 
 def twins(frame, **shown):
@@ -94,9 +94,10 @@ def test_stacking_refuses_to_mix_attributes(frame):
 @each_frame
 def test_transform_to_by_name_and_by_attribute(frame):
     start = SkyCoord(track(iau.CIRS2000))
-    expected = start.frame.transform_to(frame())
-    assert_same_coordinate(start.transform_to(frame.name), expected)
-    assert_same_coordinate(getattr(start, frame.name), expected)
+    with iau.Ephemeris().in_astropy():
+        expected = start.frame.transform_to(frame())
+        assert_same_coordinate(start.transform_to(frame.name), expected)
+        assert_same_coordinate(getattr(start, frame.name), expected)
 
 
 @each_frame

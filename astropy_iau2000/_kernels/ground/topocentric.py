@@ -10,7 +10,7 @@ from ..numerics.points import Points
 from ..numerics.vectors import Array, direction_and_length, turn, vector
 
 _WGS84 = 1
-_NEAR_THE_EARTH = 0.01 * AU  # the reach of its gravity, within which satellites stay
+NEAR_THE_EARTH = 0.01 * AU  # the reach of its gravity, within which satellites stay
 
 
 def carried_round(position: Array) -> Array:
@@ -36,6 +36,11 @@ def off_centre(points: Points, position: Array, velocity: Array | None, sense: i
     if sense > 0:
         return _aberrated_if_far(points.seen_from(position), velocity)
     return _aberrated_if_far(points, -velocity).seen_from(-position)
+
+
+def held_if_far(position: Array, points: Points) -> Array:
+    """Return an observer's position, without its rate for the points that are known by light."""
+    return np.where(points.polar()[1].real > NEAR_THE_EARTH, position.real, position)
 
 
 def to_topocentric(points: Points, site: Array) -> Points:
@@ -105,7 +110,7 @@ def _refract(direction: Array, a: Array, b: Array) -> Array:
 
 def _aberrated_if_far(points: Points, velocity: Array) -> Points:
     direction, distance = points.polar()
-    far = distance.real > _NEAR_THE_EARTH
+    far = distance.real > NEAR_THE_EARTH
     if not far.any():
         return points
     seen = aberrate(direction, velocity)

@@ -50,7 +50,13 @@ _LARGE = 5e-4 * ARCSEC  # a wave above this is summed exactly
 
 def pole(model: str, tt: Date, rates: bool) -> Array:
     """Return X, Y and s by one of the MODELS."""
-    return Piecewise(_pole, (model,), days=8.0, degree=14)(tt, rates=rates)
+    return pole_table(model)(tt, rates=rates)
+
+
+@functools.cache
+def pole_table(model: str) -> Piecewise:
+    """Return X, Y and s as a function of TT."""
+    return Piecewise(_pole, (model,), 8.0, 14, "pole_2006a" if model == "2006A" else None)
 
 
 def _pole(model: str, tt: Date) -> Array:

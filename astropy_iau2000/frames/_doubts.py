@@ -1,0 +1,249 @@
+"""What a coordinate cannot say of itself: whose barycentre it has, and whether it is light.
+
+Each function returns a sentence for the user, or nothing where there is no doubt.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable
+from typing import Any
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import (
+    ITRS,
+    TEME,
+    AltAz,
+    HADec,
+    SphericalRepresentation,
+    get_body_barycentric,
+    solar_system_ephemeris,
+)
+from astropy.time import Time
+
+from .._bridge.earth_orientation import context_of
+from .._bridge.ephemeris import astropy_shares
+from .._bridge.masks import Mask, combine
+from .._bridge.times import Timing, own_date
+from .._bridge.warnings import warn
+from .._kernels.astrometry.rays import aberrate, retarded
+from .._kernels.constants import ARCSEC, AU, EARTH_ROTATION_RATE, JULIAN_YEAR
+from .._kernels.ground.topocentric import NEAR_THE_EARTH
+from .._kernels.numerics.blocks import blockwise, common_shape
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array, direction_and_length, norm
+from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
+from .._kernels.solar_system.kernel import Kernel
+from .._kernels.solar_system.potentials import SolarSystem
+from ._base import Frame
+from ._classes import TIRS, MoonFixed
+from ._layout import Layout
+from ._links import FARTHEST_EVENT
+
+_ABERRATION = 1.02e-4  # the Earth's greatest speed over c
+_DIURNAL_ABERRATION = 1.6e-6
+_PRECESSION = 7.8e-12  # rad/s
+_NUTATION, _NUTATION_RATE = 1.9e-4, 1.5e-11  # from peak to peak, and at most, in rad/s
+_MOON_ROTATION = 2.67e-6  # rad/s
+_SAME_INSTANT = 1e-5  # s: TDB at a site is 2 microseconds from that at the geocentre
+_MOON = 3.4e8, 4.2e8  # m: its least and greatest distance from a site
+_SAMPLES = 16
+
+
+def report(doubts: list[str]) -> None:
+    """Issue one warning for the doubts that there are."""
+    if any(doubts):
+        warn(" ".join(filter(None, doubts)))
+
+
+def two_barycentres(layout: Layout, kernel: Kernel, time: Time | None) -> str:
+    """Doubt a point of the solar system in the ICRS, unless Astropy has our ephemeris."""
+    if not np.any(layout.distances() < FARTHEST_EVENT) or astropy_shares(kernel):
+        return ""
+    apart = _between_the_earths(kernel, 0.0 if time is None else own_date(time)[0].span()[0])
+    if apart < 1e-3:  # a copy, or a part, of the same file
+        return ""
+    return (
+        "A point in the solar system passes between the ICRS and our frames, and Astropy's "
+        f"ephemeris ({solar_system_ephemeris.get()}) is not ours ({kernel.path.name}): their "
+        f"Earths are {_kilometres(apart)} apart. If Astropy or sunpy takes this point to or from "
+        "the ICRS, it is that far out. Work inside 'with iau.default_ephemeris.get().in_astropy():'"
+        ", or call Ephemeris.in_astropy() once. For a position of your own use the BCRS."
+    )
+
+
+def _between_the_earths(kernel: Kernel, day: float) -> float:
+    """Return the distance from Astropy's Earth to ours, on a day that both are likely to have."""
+    day = np.clip(np.clip(day, -18_000, 18_000), *kernel.span)  # 1950 to 2049
+    tdb = Date(np.array([day]), np.zeros(1))
+    theirs = erfa.ufunc.epv00(*tdb.julian)[1]["p"].T * AU
+    if solar_system_ephemeris.get() != "builtin":
+        with contextlib.suppress(ValueError, KeyError):  # a file without that day, or the Earth
+            time = Time(*tdb.julian, format="jd", scale="tdb")
+            theirs = get_body_barycentric("earth", time).xyz.to_value(u.m)
+    return norm(theirs - kernel.states(tdb)[0][EARTH]).item()
+
+
+def held_source(frame: Any, layout: Layout, own: Time, time: Time) -> str:
+    """Doubt a direction or a far point that is held in its frame from one time to another."""
+    if own is time or _are_equal(own, time):
+        return ""
+    distances = layout.distances()
+    if not np.any(distances > NEAR_THE_EARTH):
+        return ""
+    (first, first_mask), (second, second_mask) = _in_tt(own), _in_tt(time)
+    seconds = abs(second.seconds_since(first))
+    chosen = (distances > NEAR_THE_EARTH) & (seconds > _SAME_INSTANT)
+    chosen = _unmasked(chosen, combine(first_mask, second_mask))
+    angle = np.max(chosen * _drift(frame, seconds, np.fmax(distances, NEAR_THE_EARTH)), initial=0)
+    if angle < 1e-6 * ARCSEC:
+        return ""
+    return (
+        f"A direction or a far source is held in the {type(frame).__name__} of its own obstime, "
+        f"and transformed at another, up to {np.max(chosen * seconds):.3g} s away. A star would "
+        f"have moved in that frame by up to {_angle(angle)}. For a source of light, give the first "
+        "transformation the later one's obstime, or go by way of the ICRS: "
+        "coord.icrs.transform_to(frame). To hold it on purpose, give it no obstime."
+    )
+
+
+def _are_equal(first: Time, second: Time) -> bool:
+    if first.scale != second.scale or first.masked or second.masked:
+        return False
+    return np.array_equal(first.jd2, second.jd2) and np.array_equal(first.jd1, second.jd1)
+
+
+def _in_tt(time: Time) -> tuple[Date, Mask]:
+    timing = Timing(time, context_of(), lunar=True, heeds_tdb=True)
+    block = timing.epochs.blocks()
+    return Date(*blockwise(lambda date: block(date).tt, timing.epochs.date)), timing.mask
+
+
+def _drift(frame: Any, seconds: Array, distances: Array) -> Array:
+    """Return a bound on the angle by which a source at rest in the ICRS moves in a frame."""
+    orbit = np.minimum(seconds * (math.tau / JULIAN_YEAR), 2)  # the Earth's way, in au
+    day = np.minimum(seconds * EARTH_ROTATION_RATE, 2)
+    angle = orbit * (_ABERRATION + AU / distances) + seconds * _turning(frame)
+    if frame.name in ("cirs", "cirs2000", "tete", "teme"):
+        angle = angle + seconds * _PRECESSION + np.minimum(seconds * _NUTATION_RATE, _NUTATION)
+    if {"location", "obsgeoloc"} & set(frame.frame_attributes):
+        angle = angle + day * _DIURNAL_ABERRATION
+    return np.minimum(angle, math.pi)
+
+
+def _turning(frame: Any) -> float:
+    if isinstance(frame, TIRS | ITRS | AltAz | HADec):
+        return EARTH_ROTATION_RATE
+    return _MOON_ROTATION if isinstance(frame, MoonFixed) else 0.0
+
+
+def apparent_place(frame: Any, layout: Layout, timing: Timing, way: Callable[[], Any]) -> str:
+    """Doubt a geocentric point that is taken for a position, and looks like an apparent place.
+
+    ``way`` makes the `Conversion` to the GCRS.
+    """
+    distances = layout.distances()
+    far = (distances > _MOON[0]) & (distances < FARTHEST_EVENT)
+    if not far.any():
+        return ""
+    index, miss = _body_seen_at(far, way(), timing, exactly=isinstance(frame, Frame))
+    reach = np.max(np.where(far, distances, 0))
+    if index is not None:
+        found = f"This is where {BODIES[index].name} is seen, as get_body gives it, "
+        found += f"{_kilometres(miss)} from"
+    elif _holds_light(frame) and reach > NEAR_THE_EARTH:
+        found = (
+            f"Astropy's {type(frame).__name__} holds a far source where it is seen, up to "
+            f"{_kilometres(reach * _ABERRATION)} and its motion in the light time from"
+        )
+    else:
+        return ""
+    return (
+        f"{found} where it is, and it is taken for a position. For a body's position use "
+        "iau.body_state(name, time), or its name as the place. If this is a position, give its "
+        "x, y and z in GCRS2000."
+    )
+
+
+def moon_from_a_site(layout: Layout, timing: Timing, way: Callable[[], Any]) -> str:
+    """Doubt the Moon's apparent place on its way between the geocentre and an observer."""
+    distances = layout.distances()
+    lunar = (distances > _MOON[0]) & (distances < _MOON[1])
+    if not lunar.any() or _body_seen_at(lunar, way(), timing, exactly=False)[0] != MOON:
+        return ""
+    return (
+        "This is where the Moon is seen, and it is moved between the geocentre and an observer as "
+        "a position would be. The two have other light times, so from the ground it is up to 0.4 "
+        "arcsec out. Use iau.observe('moon', time, site)."
+    )
+
+
+def _holds_light(frame: Any) -> bool:
+    """Tell whether a point is a direction and a distance in one of Astropy's frames of the sky."""
+    on_the_sky = not isinstance(frame, Frame | ITRS | TEME)
+    return on_the_sky and isinstance(frame.data, SphericalRepresentation)
+
+
+def _some(chosen: Array, *groups: Any) -> list[list[Array]]:
+    """Return the groups' arrays at a few of the chosen entries."""
+    shape = common_shape([chosen], *groups) or (1,)
+    found = np.flatnonzero(np.broadcast_to(chosen, shape))
+    index = np.unravel_index(found[:: 1 + found.size // _SAMPLES], shape)
+    return [[np.broadcast_to(array, shape)[index] for array in group] for group in groups]
+
+
+def _body_seen_at(
+    chosen: Array, conversion: Any, timing: Timing, exactly: bool
+) -> tuple[int | None, float]:
+    """Return the body that is seen at a few of the chosen points, and how far from them it is.
+
+    Astropy's built-in bodies are up to 1e-3 of their distance from ours. A spacecraft may be as
+    near to a planet, so the place can be made to agree ``exactly``: within a site's aberration.
+    """
+    chosen = _unmasked(chosen, combine(conversion.mask, timing.mask))
+    block, date = _some(chosen, conversion.arrays, timing.epochs.date)
+    epochs = timing.epochs.at(Date(*date), timing.epochs.scale)
+    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
+    position = conversion.points(block, epochs).position
+    for index in bodies.others(EARTH):
+        offset = bodies.positions[index] - bodies.positions[EARTH]
+        direction, length = direction_and_length(-retarded(-offset, bodies.velocities[index]))
+        seen = aberrate(direction, bodies.velocities[EARTH]) * length
+        miss = norm(position - offset)
+        tolerance = 2 * _DIURNAL_ABERRATION if exactly and index != MOON else 1e-3
+        # The body's own position is within B1.3's change of scale, 3e-8.
+        there = (norm(position - seen) < tolerance * length) & (miss > 1e-7 * length)
+        if there.any():
+            return index, miss[there].max()
+    return None, 0.0
+
+
+def observers_velocity(frame: Any, layout: Layout) -> str:
+    """Doubt the velocity of a near point, in a frame whose observer has an ``obsgeovel``.
+
+    ``layout`` is of the points in that frame, or of those that will be.
+    """
+    speed = np.max(frame.obsgeovel.norm().to_value(u.m / u.s), initial=0)
+    distances = layout.distances()
+    if not (speed and np.any((distances > 1) & (distances < NEAR_THE_EARTH))):
+        return ""
+    return (
+        f"In a {type(frame).__name__} with an obsgeovel, we take a near point's velocity as "
+        "relative to the observer, and Astropy's own transformations as relative to the "
+        f"geocentre: {speed:.3g} m/s apart. For a site, use CIRS or TETE with its location. For "
+        "another observer, subtract the two states in GCRS2000."
+    )
+
+
+def _unmasked(chosen: Array, mask: Mask) -> Array:
+    return chosen if mask is None else chosen & ~mask
+
+
+def _kilometres(metres: float) -> str:
+    return f"{float(f'{metres / 1e3:.3g}'):,.10g} km"
+
+
+def _angle(radians: float) -> str:
+    arcsec = radians / ARCSEC
+    return f"{arcsec / 3600:.3g} deg" if arcsec > 900 else f"{arcsec:.3g} arcsec"
