@@ -59,7 +59,7 @@ def kernel() -> str:
         path, states = f"{folder}/orbit.bsp", np.vstack(kepler(SAMPLES)).T.copy() / 1e3
         handle, epochs = spiceypy.spkopn(path, "ours", 0), ZERO + SAMPLES
         spiceypy.spkw13(
-            handle, -77, 0, "J2000", *epochs[[0, -1]], "", 7, len(epochs), states, epochs
+            handle, -77, 0, "J2000", *epochs[[0, -1]], "ours", 7, len(epochs), states, epochs
         )
         spiceypy.spkcls(handle)
         ours, found = measure(lambda: lambda: iau.Trajectory.read(path).at(times))

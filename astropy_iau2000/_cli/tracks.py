@@ -74,11 +74,12 @@ def options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def read(arguments: argparse.Namespace) -> list[Trajectory]:
     """Return the objects of an orbit file that are asked for."""
-    orbits, chosen = orbit_files.read_orbits(arguments.file), rule_of(**options(arguments))
+    rule = rule_of(**options(arguments))
+    orbits = orbit_files.read_orbits(arguments.file, arguments.encoding)
     if arguments.object is not None:
         orbits = [orbit_files.chosen(orbits, arguments.object, arguments.file)]
     with merged_warnings():
-        return [Trajectory._of(orbit, chosen) for orbit in orbit_files.subjects(orbits)]
+        return [Trajectory._of(orbit, rule) for orbit in orbit_files.subjects(orbits)]
 
 
 def limits(arguments: argparse.Namespace) -> tuple[Time | None, Time | None]:

@@ -22,6 +22,7 @@ _IMPLIED = {
     "REF_FRAME": "TEME",
     "TIME_SYSTEM": "UTC",
 }
+_TELLING = ("MEAN_MOTION", "RA_OF_ASC_NODE")
 _UNITS = re.compile(r"\s*\[.*\]$")
 
 _Message = tuple[Line, Keywords]
@@ -29,7 +30,8 @@ _Message = tuple[Line, Keywords]
 
 def recognises(start: str) -> bool:
     """Tell whether a text begins as such a file does."""
-    return ccsds.announces(start, "OMM") or ("MEAN_MOTION" in start and "RA_OF_ASC_NODE" in start)
+    keywords = _keyword(start)
+    return ccsds.announces(start, "OMM") or all(key in keywords for key in _TELLING)
 
 
 def read(text: str, path: str) -> list[Orbit]:
@@ -39,9 +41,13 @@ def read(text: str, path: str) -> list[Orbit]:
     elif text[:1000].lstrip().startswith(("[", "{")):
         messages = _json(text, path)
     else:
-        is_kvn = re.search(r"(?m)^[ \t]*\w+[ \t]*=", text[:1000])
+        is_kvn = re.search(r"(?m)^[ \t]*[A-Z_]+[ \t]*=", text[:1000])
         messages = (_kvn if is_kvn else _csv)(text_of.lines_of(text, path))
     return orbits_of(_entry(*message) for message in messages)
+
+
+def _keyword(text: str) -> str:
+    return text.upper().replace(" ", "_")
 
 
 def _kvn(lines: list[Line]) -> Iterator[_Message]:
@@ -76,13 +82,16 @@ def _json(text: str, path: str) -> Iterator[_Message]:
     for count, record in enumerate(content if isinstance(content, list) else [content], 1):
         start = Line(f"{path} (record {count})", 1, "")
         items = record.items() if isinstance(record, dict) else ()
-        yield start, {key: start.with_text(str(value)) for key, value in items if value is not None}
+        yield (
+            start,
+            {_keyword(k): start.with_text(str(v).strip()) for k, v in items if v is not None},
+        )
 
 
 def _csv(lines: list[Line]) -> Iterator[_Message]:
-    header = next(line for line in lines if "MEAN_MOTION" in line.text)
+    header = next((line for line in lines if _TELLING[0] in _keyword(line.text)), lines[0])
     separator = max(",;\t", key=header.text.count)
-    names = split_cells(header.text, separator)
+    names = list(map(_keyword, split_cells(header.text, separator)))
     rows = [line for line in lines if line.number > header.number and line.text.strip(",;\t ")]
     numbered = [(line.number, line.text) for line in rows]
     columns = read_known(numbered, names, separator, header.path, len(names))

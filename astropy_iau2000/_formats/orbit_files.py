@@ -37,7 +37,7 @@ def format_of(path: PathLike) -> ModuleType | None:
     return next((each for each in _TEXT_FORMATS if each.recognises(text)), None)
 
 
-def read_orbits(path: PathLike) -> list[Orbit]:
+def read_orbits(path: PathLike, encoding: str | None = None) -> list[Orbit]:
     """Return a file's objects, each with a name of its own."""
     reader, where = format_of(path), os.fspath(path)
     if reader is spk_objects:
@@ -47,7 +47,8 @@ def read_orbits(path: PathLike) -> list[Orbit]:
     elif reader is None:
         raise _unknown(path)
     else:
-        orbits = reader.read(read_text(path, WHAT, max_bytes=MAX_BYTES), where)
+        text = read_text(path, WHAT, encoding=encoding, max_bytes=MAX_BYTES)
+        orbits = reader.read(_with_plain_spaces(text), where)
     if not orbits:
         raise ValueError(f"{path} has no state of any object. Fetch it again.")
     counts = collections.Counter(orbit.name for orbit in orbits)
@@ -114,10 +115,15 @@ def _start(path: PathLike) -> bytes:
 def _as_text(start: bytes, path: PathLike) -> str:
     for cut in range(4):  # the last character may be incomplete
         try:
-            return decode_text(start[: len(start) - cut], path, WHAT)[0]
+            return _with_plain_spaces(decode_text(start[: len(start) - cut], path, WHAT)[0])
         except ValueError:
             continue
     return ""
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Return text without the spaces that copying from a web page brings."""
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _unknown(path: PathLike) -> ValueError:

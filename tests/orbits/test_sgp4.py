@@ -52,7 +52,7 @@ KVN += "".join(f"{key} = {value}\n" for key, value in OMM.items()).replace("2682
         (KVN, "00005"),
         ("<ndm><omm>" + "".join(f"<{k}>{v}</{k}>" for k, v in OMM.items()) + "</omm></ndm>", 5),
         (json.dumps([OMM]), None),
-        (",".join(OMM) + "\n" + ",".join(map(str, OMM.values())), None),
+        ("sep=,\n" + ",".join(OMM).lower() + "\n" + ",".join(map(str, OMM.values())), None),
     ],
     ids=lambda value: "",
 )

@@ -110,6 +110,7 @@ def test_each_format_gives_the_orbit(read, text, name, frame, start):
     [
         gzip.compress,
         bz2.compress,
+        lambda content: content.decode().replace(" ", "\N{NO-BREAK SPACE}").encode(),
         lambda content: content.decode().replace("\n", "\r\n").encode("utf-16"),
         lambda content: b"\xef\xbb\xbf\n" + content.replace(b"\n", b"  \n\n"),
     ],
