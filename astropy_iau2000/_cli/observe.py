@@ -42,7 +42,11 @@ EXAMPLES = (
     "    --start 2024-07-01T04:00:00 --pressure 780 --temperature 8",
 )
 
-REMEDIES = {"with name=": "with --name (or --observer-name)", "Use TDB or TCB": "Give --scale tdb"}
+REMEDIES = {
+    "with name=": "with --name (or --observer-name)",
+    "Use TDB or TCB": "Give --scale tdb",
+    "give that to Trajectory": "give that to iau.Trajectory and iau.observe, in Python",
+}
 
 _STAR_OPTIONS = ("ra", "dec", "pmra", "pmdec", "parallax", "rv", "epoch")
 _DESCRIPTIONS = {
@@ -105,14 +109,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, messages: Messages) -> None:
     """Compute and write."""
     destination = files.output_of(arguments, [arguments.target, arguments.observer])
-    time, scale, column = schedule_of(arguments)
+    time, scale, columns = schedule_of(arguments)
     target, observer, weather = _target(arguments), _observer(arguments), _weather(arguments)
 
     def compute(rows: Any) -> dict[str, Array]:
         seen = observe(target.place, time[rows], observer.place)
         return _columns(seen, weather if observer.grounded else None, arguments.ra is None)
 
-    parts = []
+    parts: list[dict[str, Array]] = []
     for rows in blocks(time.size, "Computing"):
         if not parts and time.size > rows.stop:
             compute([0, -1])  # fails at once if either end will, and warns with the worst figures
@@ -125,9 +129,7 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     if observer.grounded:
         words = (f"{name} {value}".strip() for name, value in weather.items())
         record["weather"] = ", ".join(words) or "no refraction"
-    sheet = Sheet(
-        "", {"time": column} | fields, record={"time_column": "time", "time_scale": scale}
-    )
+    sheet = Sheet("", columns | fields, record={"time_column": "time", "time_scale": scale})
     files.write_output(sheet, destination, messages, command="observe", **record)
 
 

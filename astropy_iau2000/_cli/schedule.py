@@ -18,18 +18,18 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from . import files, values
 
-# With the time and nine results, well within a table's limit of cells.
+# With the times and nine results, well within a table's limit of cells.
 MOST_ROWS = MAX_ROWS // 2
 _SHORTEST_STEP = 1e-6  # s
 _ROUNDING = 1e-8  # s: by this much the last time may be after --stop
 
 
 class Schedule(NamedTuple):
-    """The times, their scale as the user named it, and their column."""
+    """The times, their scale as the user named it, and their columns."""
 
     time: Time
     scale: str
-    column: Field
+    columns: dict[str, Field]
 
 
 def add_schedule_options(parser: argparse.ArgumentParser) -> None:
@@ -51,11 +51,11 @@ def schedule_of(arguments: argparse.Namespace) -> Schedule:
         raise ValueError("--stop and --step go together. Give both, or neither for one time.")
     if arguments.stop is not None:
         time = _between(start.time[0], _instant(arguments, "stop").time[0], arguments.step)
-    time.format, time.precision = "isot", 6
-    if start.scale not in TAI_MINUS_GNSS:
-        return Schedule(time, start.scale, Field(time, scale=start.scale))
-    own = Time(time.jd1, time.jd2 - TAI_MINUS_GNSS[start.scale] / DAY, format="jd", scale="tai")
-    return Schedule(time, start.scale, Field(iso_cells(own)[0], scale=start.scale))
+    time.format, ahead = "jd", TAI_MINUS_GNSS.get(start.scale, 0.0)
+    dial = Time(time.jd1, time.jd2 - ahead / DAY, format="jd", scale=time.scale)
+    words = f"of reception, in {start.scale.upper()}"
+    text = Field(iso_cells(dial)[0], description=words, scale=start.scale)
+    return Schedule(time, start.scale, {"time": text, "jd": Field(time)})
 
 
 def _step(text: str) -> float:

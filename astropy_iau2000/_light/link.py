@@ -51,12 +51,9 @@ class Link:
         ephemeris: Ephemeris | None,
     ) -> None:
         # What is computed later must not follow a change of the defaults.
-        self.data = tuple(
-            state.get() if given is None else state.validate(given)
-            for state, given in (
-                (default_earth_orientation, earth_orientation),
-                (default_ephemeris, ephemeris),
-            )
+        self.data: tuple[EarthOrientation, Ephemeris] = (
+            _given_or(default_earth_orientation, earth_orientation),
+            _given_or(default_ephemeris, ephemeris),
         )
         self.context = context_of(*self.data)
         self.gm = np.multiply(self.context.kernel.masses.bodies, _chosen(deflectors))
@@ -200,6 +197,10 @@ class Signal:
         """Return the time of one of the events, at a site if that is where it happens."""
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
         return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=location)
+
+
+def _given_or(default: Any, given: Any) -> Any:
+    return default.get() if given is None else default.validate(given)
 
 
 def _chosen(deflectors: Iterable[str] | str | None) -> Array:

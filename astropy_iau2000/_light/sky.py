@@ -52,7 +52,7 @@ def ground_of(observer: Place) -> dict[str, Any]:
     ground: dict[str, Any] = {"checked": observer.turns}
     if isinstance(observer.given, EarthLocation):
         ground["site"] = observer.given
-    if observer.system is LCRS:
+    if observer.system is LCRS or observer.body == MOON:
         ground["moon"] = default_lunar_orientation.get()
         if isinstance(observer.frame, MoonFixed) and not observer.motion:
             ground["site"] = observer.frame

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
 from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation
@@ -15,6 +15,7 @@ from .._kernels.astrometry.light_time import Event
 from .._kernels.numerics.vectors import Array
 from .._places.bodies import cartesian
 from ..frames import BCRS
+from ..frames._graph import joined_class
 from ..frames._layout import layout_of
 from ..frames._links import FARTHEST_EVENT
 from .radial_velocity import observed_shift
@@ -24,6 +25,8 @@ def is_star(target: Any) -> bool:
     """Tell whether a target is a direction, or too far to be a place in the solar system."""
     frame = target.frame if isinstance(target, SkyCoord) else target
     if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
+        return False
+    if joined_class(frame) not in (None, ICRS, BCRS):  # no catalogue is in a local frame
         return False
     if not layout_of(frame.data).has_distance:
         return True

@@ -35,7 +35,7 @@ def assert_columns(table, seen, **weather):
         expected |= {"alt": seen.altaz(**weather).alt, "az": seen.altaz(**weather).az}
     if "light_time" in table.colnames:
         expected["light_time"] = seen.light_time
-    assert set(table.colnames) == {"time", "hidden", *expected}
+    assert set(table.colnames) == {"time", "jd", "hidden", *expected}
     for name, values in expected.items():
         assert u.allclose(table[name].quantity, values, rtol=1e-11)  # the times' rounding
 
@@ -46,7 +46,8 @@ def test_the_examples_run(orbit, run_examples):
 
 def test_a_body(cli):
     table = cli(f"observe Mars {AT_SITE} {HOURS} --pressure 780 --humidity 0.4").table
-    assert list(table["time"].isot) == [f"{time}000" for time in TIMES.isot]
+    assert list(table["time"]) == [f"{time}000000" for time in TIMES.isot]
+    assert np.all(abs(table["jd"] - TIMES) < 20 * u.ps)
     assert {"alt", "light_time"} < set(table.colnames)
     seen = iau.observe("mars", TIMES, SITE)
     assert_columns(table, seen, pressure=780 * u.hPa, relative_humidity=0.4)
@@ -107,14 +108,14 @@ def test_an_eclipse_in_other_formats(cli, form):
 def test_steps_across_a_leap_second(cli, start, stop, step, clocks):
     times = f"--start 2016-12-31T{start} --stop 2017-01-01T{stop} --step {step}"
     table = cli(f"observe mars {AT_SITE} {times}").table
-    assert [time[11:21] for time in table["time"].isot] == clocks
+    assert [time[11:21] for time in table["time"]] == clocks
 
 
 @pytest.mark.parametrize(("scale", "own", "ahead"), [("gps", "tai", 19), ("tdb", "tdb", 0)])
 def test_times_stay_in_their_scale(cli, scale, own, ahead):
     lines = cli(f"observe mars {AT_SITE} {HOURS} --scale {scale} --format csv").out.splitlines()
-    assert lines[0].startswith(f"time [{scale}],ra [deg],")
-    time, ra = lines[2].split(",")[:2]
+    assert lines[0].startswith(f"time [{scale}],jd [{own}],ra [deg],")
+    time, _, ra = lines[2].split(",")[:3]
     assert time == "2024-03-01T07:00:00.000000000"
     seen = iau.observe("mars", Time(time, scale=own) + ahead * u.s, SITE)
     assert np.isclose(float(ra), seen.astrometric.ra.deg, rtol=0, atol=1e-11)

@@ -48,6 +48,8 @@ GEOCENTRE = EarthLocation(0, 0, 0, unit="m")
         (lambda: iau.observe("moon", TIME, GPS).altaz(), "26,560 km from the centre of the Earth"),
         (lambda: iau.observe("moon", TIME, GEOCENTRE).altaz(), "no horizon"),
         (lambda: iau.observe("sun", TIME, iau.MoonPA([0, 0, 1.9e6] * u.m)).altaz(), "no horizon"),
+        (lambda: iau.observe("sun", TIME, "moon").altaz(), "0 km from the centre of the Moon"),
+        (lambda: iau.observe(iau.MoonME(lon=0 * u.deg, lat=0 * u.deg), TIME, SITE), "a distance"),
         (lambda: iau.observe("sun", TIME, LANDER).hadec(), "no hour angle"),
         (lambda: iau.observe("sun", TIME, LANDER).altaz(pressure=1 * u.bar), "no weather"),
         (lambda: iau.observe("sun", TIME, SITE).altaz(pressure=np.nan * u.bar), "mask entries"),

@@ -107,8 +107,10 @@ def test_the_sun_s_second_order_is_the_lens_equation_s(radii):
 @pytest.mark.parametrize(("beyond", "radii"), [(1100, 20), (0.5, 20), (0.5, 0.5)])
 def test_a_nearer_source_is_bent_less(beyond, radii, recwarn):
     """It is by its share of the way. Within the limb the bending falls as it rises outside."""
-    sun = iau.body_state("sun", TIME).cartesian.xyz.to_value(u.m) + [0, 0, radii * 695_700e3]
-    ends = (sun + [au * 1.495978707e11, 0, 0] for au in (beyond, -1))
+    sun = iau.body_state("sun", TIME).cartesian.xyz.to_value(u.m) + np.array(
+        [0, 0, radii * 695_700e3]
+    )
+    ends = (sun + np.array([au * 1.495978707e11, 0, 0]) for au in (beyond, -1))
     source, observer = ICRS(CartesianRepresentation(next(ends) * u.m)), iau.BCRS(next(ends) * u.m)
     seen = iau.observe(source, TIME.tdb, observer, deflectors=["sun"])
     # Twice the Sun's pull along the line, each part weighted by its way from the source.
