@@ -225,3 +225,12 @@ def test_a_table_that_misses_a_leap_second_is_refused(c04):
 def test_bad_input(make, error, words):
     with pytest.raises(error, match=words):
         make()
+
+
+def test_one_date_alone_has_the_bits_that_it_has_in_an_array():
+    orientation = iau.EarthOrientation()
+    scattered = np.random.default_rng(3).uniform(37665, 60000, 20)
+    times = Time([37665, 57753.99999, 57754, 57754.0001, *scattered], format="mjd")
+    together = orientation.parameters(times)
+    for row, time in enumerate(times):
+        assert orientation.parameters(time) == tuple(column[row] for column in together)

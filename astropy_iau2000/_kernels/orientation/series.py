@@ -93,6 +93,8 @@ class DailySeries:
     def __call__(self, tt: Date, rates: bool) -> Array:
         """Return the rows XP, YP, UT1_TT, DX and DY."""
         total = tt.total
+        if total.size == 1 and self.start <= total.item() <= self.end:
+            return self._at_one_date(tt, rates).reshape(-1, *total.shape)
         row = self._row(total)
         days = (tt.day - self._nodes.day[row]) + (tt.fraction - self._nodes.fraction[row])
         result = evaluate(self._coefficients, row, days, DAY, rates)
@@ -143,6 +145,19 @@ class DailySeries:
             remedy += "EarthOrientation a new finals2000A file."
             found.append(Shortfall(cause, ut1, pole, _offsets_error(latest), past, remedy))
         return found
+
+    def _at_one_date(self, tt: Date, rates: bool) -> Array:
+        """Return the bits that arrays would give, in Python's floats, which are quicker for one."""
+        day, fraction = tt.day.item(), tt.fraction.item()
+        row = int(min(day + fraction - self.start + 0.01, self._dates.size - 2))
+        row -= bool(day + fraction < self._dates[row])
+        x = float((day - self._nodes.day[row]) + (fraction - self._nodes.fraction[row]))
+        cubics = self._coefficients[:, :, row].T.tolist()
+        values = np.array([((d * x + c) * x + b) * x + a for a, b, c, d in cubics])
+        if not rates:
+            return values
+        slopes = [(d * x + (d * x + c)) * x + ((d * x + c) * x + b) for _, b, c, d in cubics]
+        return dual.pair(values, np.array(slopes) / DAY)
 
     def _row(self, total: Array, last: int = 1) -> Array:
         """Return the row at or before each date, but not one of the ``last``."""
