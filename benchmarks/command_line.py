@@ -7,7 +7,6 @@ of the size of our output, on one thread; its start-up is not counted. It needs 
 """
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -33,6 +32,14 @@ CASES = (
     (BARYCORR, "exposures", 0, "csv", "csv"),
 )
 
+# A process's peak memory starts from its parent's, so a small process starts ours.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "astropy_iau2000", *sys.argv[1:]], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 def write_input(path: Path, rows: int, columns: int) -> None:
     """Write a year of ISO dates, and a satellite's states with every digit of a double."""
@@ -49,14 +56,12 @@ def write_input(path: Path, rows: int, columns: int) -> None:
 
 def ours(command: tuple[str, ...], source: Path, target: Path) -> tuple[float, float]:
     """Return the seconds and the gigabytes of one run."""
-    arguments = [sys.executable, "-m", "astropy_iau2000", *command, source, "-o", target]
-    start = time.perf_counter()
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE) as process:
-        messages = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(messages.decode())
-    return time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    arguments = [sys.executable, "-c", LAUNCHER, *command, source, "-o", target]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    seconds, memory = map(float, done.stdout.split())
+    return seconds, memory / (1e9 if sys.platform == "darwin" else 1e6)
 
 
 def theirs(source: Path, result: pa.Table) -> float:

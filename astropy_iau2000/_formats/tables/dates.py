@@ -67,8 +67,9 @@ def is_clock(cell: str) -> bool:
 
 def read_calendar(cells: Array, order: str | None) -> Calendar:
     """Return the parts of dates; ``order`` is "dmy" or "mdy". Empty cells get 2000-01-01."""
-    parts = np.zeros((len(Calendar._fields), cells.size))
-    parts[:3] = [[2000], [1], [1]]
+    kinds = *[np.int32] * 5, float, np.int32, *[bool] * 3
+    calendar = Calendar(*(np.zeros(cells.size, kind) for kind in kinds))
+    calendar.year[:], calendar.month[:], calendar.day[:] = 2000, 1, 1
     encoded = as_bytes(cells)
     for shape, rows in _by_shape(cells if encoded is None else encoded):
         match = _match(shape)
@@ -79,12 +80,8 @@ def read_calendar(cells: Array, order: str | None) -> Calendar:
         else:
             codes = codes_of(encoded[rows])
         chosen = slice(None) if rows.size == cells.size else rows
-        for part, values in zip(parts, _parts(match, codes), strict=True):
+        for part, values in zip(calendar, _parts(match, codes), strict=True):
             part[chosen] = values
-    *whole, second, offset, zoned, clocked, unordered = parts
-    year, month, day, hour, minute = (part.astype(np.int32) for part in whole)
-    flags = (flag > 0 for flag in (zoned, clocked, unordered))
-    calendar = Calendar(year, month, day, hour, minute, second, offset.astype(np.int32), *flags)
     return _in_order(calendar, cells, order)
 
 
