@@ -121,7 +121,7 @@ class Station(Worldline):
         pole_tide: bool = True,
     ) -> None:
         site, mask = inputs.checked_site(location)
-        _check_options(velocity, plate, epoch, solid_tide, pole_tide)
+        inputs.check_options(velocity, plate, epoch, solid_tide, pole_tide)
         shape = location.shape
         if plate is not None:
             velocity = inputs.velocity_on(plate, site)
@@ -354,18 +354,6 @@ class _Wandering:
                 f"tides are computed, so they may be {1e3 * self._farthest * _STEEPEST:.2g} mm "
                 "out. Check the velocity's unit, and the epoch."
             )
-
-
-def _check_options(velocity: Any, plate: Any, epoch: Any, *switches: Any) -> None:
-    if velocity is not None and plate is not None:
-        raise ValueError("Give a station its own velocity or its plate, not both.")
-    if epoch is None and (velocity is not None or plate is not None):
-        raise ValueError(
-            "A velocity or a plate needs the epoch at which the station was at its location. For "
-            "the ITRF2020's own coordinates give epoch=2015.0."
-        )
-    if not all(isinstance(switch, bool | np.bool_) for switch in switches):
-        raise TypeError("solid_tide and pole_tide must each be True or False, for all stations.")
 
 
 def _vectors(components: list[Array], mask: Mask) -> CartesianRepresentation:

@@ -20,6 +20,19 @@ _LOWEST, _HIGHEST = 6_344e3, 6_400e3
 _YEARS = 1800, 2200
 
 
+def check_options(velocity: Any, plate: Any, epoch: Any, *switches: Any) -> None:
+    """Refuse arguments that do not go together."""
+    if velocity is not None and plate is not None:
+        raise ValueError("Give a station its own velocity or its plate, not both.")
+    if epoch is None and (velocity is not None or plate is not None):
+        raise ValueError(
+            "A velocity or a plate needs the epoch at which the station was at its location. For "
+            "the ITRF2020's own coordinates give epoch=2015.0."
+        )
+    if not all(isinstance(switch, bool | np.bool_) for switch in switches):
+        raise TypeError("solid_tide and pole_tide must each be True or False, for all stations.")
+
+
 def checked_site(location: Any) -> tuple[Array, Mask]:
     """Return the coordinates of places on the ground, and their mask."""
     if not isinstance(location, EarthLocation):

@@ -26,12 +26,13 @@ def vectors(rows, prefix):
 
 def solid_tide(program="iers"):
     rows = reference("solid_tide.csv")
-    found = iau.Station(sites(rows)).displacement(times(rows)).solid_tide
+    found = iau.Station(sites(rows), pole_tide=False).displacement(times(rows)).solid_tide
     return np.linalg.norm(found.xyz - vectors(rows, f"{program}_d"), axis=0)
 
 
 def pole_tide(program="pytmd"):
     rows = reference("pole_tide.csv")
+    rows = rows[rows["utc"] < "2025-12"]  # the oldest IERS data that we support predict the rest
     found = iau.Station(sites(rows)).displacement(times(rows)).pole_tide
     return np.linalg.norm(found.xyz - vectors(rows, f"{program}_d"), axis=0)
 
@@ -50,7 +51,7 @@ def ocean_loading(name="ocean_loading.csv"):
         if "x" in rows.colnames
         else EarthLocation.from_geodetic(np.zeros(len(rows)), 50)
     )
-    station = iau.Station(where, loading=loadings(rows["site"]))
+    station = iau.Station(where, loading=loadings(rows["site"]), pole_tide=False)
     found = station.displacement(times(rows), axes="enu").ocean_loading
     west, south, up = columns(rows, "west", "south", "up")
     return np.linalg.norm(found.xyz - [-west, -south, up] * u.m, axis=0)

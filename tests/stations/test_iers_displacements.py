@@ -34,6 +34,7 @@ def doodson(time):
 
 def test_the_solid_tide_is_orekits_but_for_its_two_changed_entries():
     rows = reference("solid_tide.csv")
+    rows = rows[rows["utc"] < "2025-12"]
     site, time = columns(rows, *"xyz"), r.times(rows)
     up = site / np.linalg.norm(site, axis=0)
 
@@ -43,7 +44,7 @@ def test_the_solid_tide_is_orekits_but_for_its_two_changed_entries():
     changes = 0.14 * np.cos(phase(1, 1, -2, 0, 0, 0))
     changes -= 0.01 * (np.sin(phase(1, 1, 1, 0, 1, -1)) - np.sin(phase(1, 0, 1, 0, 1, -1)))
     expected = r.vectors(rows, "orekit_d") - up * np.sin(2 * np.arcsin(up[2])) * changes * u.mm
-    found = iau.Station(r.sites(rows)).displacement(time).solid_tide.xyz
+    found = iau.Station(r.sites(rows), pole_tide=False).displacement(time).solid_tide.xyz
     assert worst(found - expected, u.um) < 4  # we leave out polar motion
 
 
@@ -74,7 +75,7 @@ def test_ocean_loading_is_hardisps():
 
 def test_ocean_loading_is_along_the_ellipsoids_vertical():
     rows = reference("ocean_loading.csv")
-    station = iau.Station(r.sites(rows), loading=r.loadings(rows["site"]))
+    station = iau.Station(r.sites(rows), loading=r.loadings(rows["site"]), pole_tide=False)
     found = station.displacement(r.times(rows)).ocean_loading.xyz
     assert worst(found - r.vectors(rows, "orekit_d"), u.mm) < 0.05  # the radius would be 0.13 mm
 

@@ -66,7 +66,7 @@ class Consensus:
     ) -> Array:
         """Return eq. 11.1 summed over the bodies, and eq. 11.14 for the Sun."""
         table = Piecewise(_geocentre_from_bodies, (epochs.kernel,), PIECE_DAYS, 7)
-        total, offsets = 0, np.split(table(epochs.tdb, rates=True), len(DEFLECTING))
+        total, offsets = np.zeros(()), np.split(table(epochs.tdb, rates=True), len(DEFLECTING))
         for index, offset in zip(DEFLECTING, offsets, strict=True):
             near, far = (self._excess(index, k, offset + x) for x in (first, second))
             strength = _strength(index, epochs)
@@ -79,7 +79,7 @@ class Consensus:
                 error = abs(term.real) * AU * nearness.real  # it is for a source at infinity
                 self.near_field = max(self.near_field, error.max(initial=0))
             total = total + term
-        return np.asarray(total)
+        return total
 
     def _excess(self, index: int, k: Array, offset: Array) -> Array:
         """Return ``r + k.r``; within a body's limb it stays as it is at the limb."""

@@ -68,7 +68,7 @@ def modes(position: Array) -> Modes:
     """Return the modes of steps 1 and 2 at some sites."""
     site = Horizon.geocentric(position)
     s, c = site.sin, site.cos
-    local = [_response(n, m, s, c) for n, m in _LOVE_NUMBERS]
+    local: list[tuple[Array | float, ...]] = [_response(n, m, s, c) for n, m in _LOVE_NUMBERS]
     local += [(2 * s * c, 0, 0), (0, c * c - s * s, 1j * s)]  # eq. 7.12
     local += [(1.5 * s * s - 0.5, 0, 0), (0, 2 * s * c, 0)]  # eq. 7.13
     responses = [site.vector(*v) * site.phase**m for v, m in zip(local, _ORDERS, strict=True)]
@@ -92,19 +92,19 @@ def _response(n: int, m: int, s: Array, c: Array) -> tuple[Array, Array, Array]:
 
     These are eqs. 7.5 and 7.6, split by order with the addition theorem.
     """
-    h, l = _LOVE_NUMBERS[n, m]  # noqa: E741
-    if n == 2:
-        h, l = h + _H_BY_LATITUDE * _legendre(2, 0, s), l + _L_BY_LATITUDE * _legendre(2, 0, s)  # noqa: E741
+    bulge = _legendre(2, 0, s) * (n == 2)
+    love = _LOVE_NUMBERS[n, m][0] + _H_BY_LATITUDE * bulge
+    shida = _LOVE_NUMBERS[n, m][1] + _L_BY_LATITUDE * bulge
     weight = (2 if m else 1) * math.factorial(n - m) / math.factorial(n + m)
     shape, slope = weight * _legendre(n, m, s), weight * _legendre(n, m + 1, s)
     across = m * c ** max(m - 1, 0) * shape
-    north, east = l * (c ** (m + 1) * slope - s * across), l * 1j * across
+    north, east = shida * (c ** (m + 1) * slope - s * across), shida * 1j * across
     if (n, m) == (2, 1):  # eq. 7.8
         north, east = north - _L1_DIURNAL * s * s, east - 1j * _L1_DIURNAL * s * (c * c - s * s)
     if (n, m) == (2, 2):  # eq. 7.9
         size = _L1_SEMIDIURNAL * s * c / 2
         north, east = north - size, east + 1j * size * s
-    return h * c**m * shape, north, east
+    return love * c**m * shape, north, east
 
 
 def _legendre(n: int, m: int, sine: Array) -> Array:

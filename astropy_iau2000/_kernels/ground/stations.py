@@ -79,7 +79,8 @@ class Ground(NamedTuple):
     def _pole_tide(self, site: Array, epochs: Epochs) -> Array:
         if not self.pole_tide:
             return np.zeros_like(site)
-        return solid_tide.pole_tide(site, *epochs.rotation.slow[XP : YP + 1], epochs.tt)
+        slow = epochs.rotation.slow
+        return solid_tide.pole_tide(site, slow[XP], slow[YP], epochs.tt)
 
 
 def _drift(block: list[Array], epochs: Epochs) -> Array:
@@ -95,7 +96,7 @@ def _tide(modes: Modes, table: Piecewise, epochs: Epochs) -> Array:
 def _harmonics(
     kernel: Kernel | None, xyz: tuple[float, ...], phasors: tuple[complex, ...], tt: Date
 ) -> Array:
-    """Return one station's ocean loading, and with a kernel its solid tide, as `Modes.harmonics`."""
+    """Return `Modes.harmonics` of one station's loading and, with a kernel, its solid tide."""
     site, total = np.reshape(xyz, (3, 1, 1)), np.zeros((21, *tt.total.shape))
     if kernel:
         total += solid_tide.modes(site).harmonics(solid_tide.table(kernel)(tt))
