@@ -1,8 +1,6 @@
 """``iau2000 barycorr``: barycentric times and radial-velocity corrections for an observing log."""
 
 import argparse
-import itertools
-from collections.abc import Iterator
 
 import numpy as np
 from astropy import units as u
@@ -10,21 +8,24 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
+from .._formats.headers.exposure import TO_MIDDLE
+from .._formats.headers.stars import RA_UNITS
 from .._formats.tables.assembly import extended, stacked
-from .._formats.tables.headers import HeaderRow, read_header, sheets_of
-from .._formats.tables.progress import progress
-from .._formats.tables.sheet import Field, Sheet, caution, check_size, listed, text_array
-from .._formats.tables.times import read_times
+from .._formats.tables.reading import ReadOptions
+from .._formats.tables.sheet import Field, Sheet, caution
 from .._kernels.constants import EARTH_ROTATION_RATE, J2000
 from .._kernels.numerics.vectors import Array
-from .._light.arrival_times import barycentric_time
+from .._light.arrival_times import barycentric_time, observer_time
+from .._light.logs.middles import later
+from .._light.logs.reading import Log, read_logs
+from .._light.logs.reduced import KINDS
+from .._light.logs.request import Remarks, Request
 from .._light.radial_velocity import radial_velocity_measure
 from . import files, values
 from .data import add_data_options
-from .exposures import STAMPS, Exposures, later, read_exposures, read_sites
 from .messages import Messages
 from .rows import by_blocks
-from .source import add_source_options, describe_source, source_of
+from .source import add_source_options, describe_source, motion_of, source_of
 
 SUMMARY = "add bjd_tdb and cz_b to an observing log, or make one from FITS headers"
 DESCRIPTION = f"""\
@@ -34,15 +35,18 @@ Add to an observing log, for the middle of each exposure:
   cz_b     resolution C1's radial-velocity measure for a measured shift of zero, in m/s;
            for a measured cz, the corrected value is cz + cz_b + cz * cz_b / c
 
-A log is CSV, TSV, space-separated text, ECSV, FITS or VOTable. If it has exposure
-times, --stamp or the time column's name (utc_start) must say which moment is logged.
-A FITS image or spectrum gives one row, from DATE-OBS or MJD-OBS (the exposure's
-start), EXPTIME, TIMESYS and OBSGEO-X/Y/Z. {files.LIMITS}"""
+A FITS image or spectrum gives one row. Its time, star and site come from its header,
+where no option gives them, and are checked against each other and against the sky.
+A log is CSV, TSV, space-separated text, ECSV, FITS or VOTable, and may have each
+row's ra and dec. If it has exposure times, --stamp or the time column's name
+(utc_start) must say which moment is logged. {files.LIMITS}"""
 EXAMPLES = (
+    "iau2000 barycorr night/*.fits -o night.ecsv",
     "iau2000 barycorr log.csv --ra 01:44:05.13 --dec -15:56:22.4 \\\n"
-    "    --site -70.8068,-30.1693,2242 --stamp start -o corrected.csv",
+    "    --site ctio --stamp start -o corrected.csv",
     "iau2000 barycorr night/*.fits --ra 26.0213646 --dec -15.9395557 --epoch 1991.25 \\\n"
     "    --pmra -1721.05 --pmdec 854.16 --parallax 273.96 --rv -16.597",
+    "iau2000 barycorr minima.csv --ra 01:44:05.13 --dec -15:56:22.4 --reduced hjd_utc",
 )
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)  # within 0.1 mm/s over 12 hours
@@ -56,19 +60,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--site",
         type=values.site,
-        metavar="LON,LAT,HEIGHT",
-        help="degrees east, degrees north, metres (default: each file's OBSGEO-X/Y/Z)",
+        help="an observatory's name, or LON,LAT,HEIGHT in degrees east, degrees north and metres "
+        "(default: each file's own)",
     )
-    add_source_options(parser)
+    add_source_options(parser, required=False)
     group = parser.add_argument_group("the exposures")
     group.add_argument(
-        "--stamp", type=str.lower, choices=tuple(STAMPS), help="the moment that the times mark"
+        "--stamp",
+        type=str.lower,
+        choices=tuple(TO_MIDDLE),
+        help="the moment that a log's times mark, or whose card to use",
     )
     group.add_argument(
         "--exposure",
         type=_length_or_name,
         metavar="LENGTH",
-        help="seconds, or the column or keyword that has them (default: EXPTIME)",
+        help="seconds, or the column or keyword that has them (default: EXPTIME or the like)",
+    )
+    group.add_argument(
+        "--weighted", action="store_true", help="use a header's flux-weighted middle"
     )
     group.add_argument(
         "--average", action="store_true", help="give the mean of cz_b over each exposure"
@@ -78,34 +88,80 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="take the star's secular acceleration out of cz_b, as planet searches do",
     )
-    files.add_file_options(parser)
+    group = files.add_file_options(parser)
+    group.add_argument(
+        "--utc-offset",
+        type=values.utc_offset,
+        metavar="HOURS",
+        help="how far a local clock is ahead of UTC, as in -3",
+    )
+    group.add_argument(
+        "--ra-unit",
+        type=str.lower,
+        choices=tuple(RA_UNITS),
+        help="the unit of a file's right ascension, where it is a plain number",
+    )
+    group.add_argument(
+        "--reduced",
+        type=lambda text: text.lower().replace("-", "_"),
+        choices=(*KINDS, "no"),
+        help="what the times are, if they are heliocentric or barycentric already",
+    )
     add_data_options(parser)
 
 
 def run(arguments: argparse.Namespace, messages: Messages) -> None:
     """Read, correct and write."""
-    source = source_of(arguments)
+    request, remarks = _request(arguments), Remarks()
     destination = files.output_of(arguments, arguments.files)
-    results, readings, rows = [], [], 0
-    for sheet in _logs(arguments):
-        check_size("The input", rows := rows + len(sheet))
-        result, reading = _corrected(sheet, source, arguments)
-        results.append(result)
-        readings.append(reading)
-    exposure = f"{'; '.join(dict.fromkeys(readings))}; results are for the middle"
-    messages.note(f"{exposure}.")
-    log = stacked(results)
-    _warn_of_several_objects(log)
+    results, readings, stars, sites = [], [], [], []
+    for log in read_logs(arguments.files, request, remarks):
+        results.append(_corrected(log, request, arguments))
+        readings.append(log.exposures.reading)
+        stars.append(log.star.origin)
+        sites.append(log.site.origin)
+    if request.is_reduced:
+        readings.append(f"the times are taken as {arguments.reduced.upper()}")
+    exposure = f"{_joined(readings)}; results are for the middle"
+    site = _joined(sites) if request.site is None else values.describe_site(request.site)
+    notes = [f"{exposure}.", *remarks.issue()]
+    if request.site is not None and request.site.info.name:
+        notes.append(f"the site is {site}.")
+    for note in notes:
+        messages.note(note)
     files.write_output(
-        log,
+        stacked(results),
         destination,
         messages,
         command="barycorr",
-        source=describe_source(arguments),
-        site="OBSGEO" if arguments.site is None else values.describe_site(arguments.site),
+        source=_joined(stars) if request.source is None else describe_source(arguments),
+        site=site,
         exposure=exposure,
         cz_b=_describe_correction(arguments),
     )
+
+
+def _request(arguments: argparse.Namespace) -> Request:
+    has_star = arguments.ra is not None or arguments.dec is not None
+    if arguments.utc_offset is not None and arguments.reduced not in (None, "no"):
+        raise ValueError("An HJD or a BJD has no time zone. Drop --utc-offset or --reduced.")
+    mark = {"point": ".", "comma": ",", None: ""}[arguments.decimal]
+    return Request(
+        files.time_options(arguments)._replace(zone=arguments.utc_offset),
+        ReadOptions(arguments.encoding, mark, arguments.time_column),
+        source_of(arguments) if has_star else None,
+        {} if has_star else motion_of(arguments),
+        arguments.site,
+        arguments.stamp,
+        arguments.exposure,
+        arguments.weighted,
+        arguments.ra_unit,
+        arguments.reduced,
+    )
+
+
+def _joined(words: list[str]) -> str:
+    return "; ".join(dict.fromkeys(words))
 
 
 def _length_or_name(text: str) -> u.Quantity | str:
@@ -121,52 +177,38 @@ def _describe_correction(arguments: argparse.Namespace) -> str:
     return f"{convention}, {'mean over the exposure' if arguments.average else 'at mid-exposure'}"
 
 
-def _logs(arguments: argparse.Namespace) -> Iterator[Sheet]:
-    """Yield the tables in the order of the files; headers that follow each other make one."""
-    headers = zip(arguments.files, _headers(arguments), strict=True)
-    for are_logs, run in itertools.groupby(headers, lambda item: item[1] is None):
-        if are_logs:
-            yield from (_log(path, arguments) for path, _ in run)
-        else:
-            yield from sheets_of([row for _, row in run if row])
-
-
-def _headers(arguments: argparse.Namespace) -> list[HeaderRow | None]:
-    keyword = arguments.exposure if isinstance(arguments.exposure, str) else None
-    rows = []
-    with progress(len(arguments.files), "Reading", "files") as bar:
-        for path in arguments.files:
-            rows.append(read_header(path, files.time_options(arguments), arguments.stamp, keyword))
-            bar.update()
-    return rows
-
-
-def _log(path: str, arguments: argparse.Namespace) -> Sheet:
-    sheet = files.read_input(path, arguments)
-    if len(arguments.files) > 1 and "file" not in sheet.fields:
-        sheet.fields = {"file": Field(text_array([path] * len(sheet)))} | sheet.fields
-    return sheet
-
-
-def _corrected(sheet: Sheet, source: SkyCoord, arguments: argparse.Namespace) -> tuple[Sheet, str]:
-    options = files.time_options(arguments)
-    times = read_times(sheet, options._replace(column=None) if sheet.files else options)
-    exposures = read_exposures(sheet, times, arguments.stamp, arguments.exposure)
-    sites, siteless = read_sites(sheet, arguments.site)
-    _check_averaging(sheet, exposures, arguments.average)
+def _corrected(log: Log, request: Request, arguments: argparse.Namespace) -> Sheet:
+    _check_averaging(log, arguments.average)
+    sources, sites, exposures = log.source(request), log.location(request), log.exposures
+    siteless = request.site is None and not log.site.xyz.any()
 
     def compute(rows: Array) -> Array:
-        site, middle = sites if sites.isscalar else sites[rows], exposures.middle[rows]
-        arrival = barycentric_time(source, middle, site).tdb
+        source, site = (own if own.isscalar else own[rows] for own in (sources, sites))
+        time = _observers(source, log.times.time[rows], site, request)
+        middle = later(time, exposures.to_middle[rows])
+        arrival = barycentric_time(source, middle, site, scale="tdb")
+        if siteless:
+            return np.array([arrival.jd1, arrival.jd2, 0 * rows])
         shift = _shift(source, middle, exposures.seconds[rows], site, arguments)
         return np.array([arrival.jd1, arrival.jd2, shift.to_value(u.m / u.s)])
 
-    empty = exposures.empty | siteless
-    jd1, jd2, shift = by_blocks(compute, 3, sheet, times.time, empty)
+    empty = log.empty
+    jd1, jd2, shift = by_blocks(compute, 3, log.sheet, log.times.time, empty)
     whole = Masked(jd1.filled(J2000), empty) if empty.any() else jd1.data
-    arrival = Time(whole, jd2.filled(0), format="jd", scale="tdb")
-    new = {"bjd_tdb": Field(arrival), "cz_b": Field(shift, "m / s")}
-    return extended(sheet, times, new), exposures.reading
+    new = {"bjd_tdb": Field(Time(whole, jd2.filled(0), format="jd", scale="tdb"))}
+    return extended(
+        log.sheet, log.times, new | ({} if siteless else {"cz_b": Field(shift, "m / s")})
+    )
+
+
+def _observers(source: SkyCoord, time: Time, site: EarthLocation, request: Request) -> Time:
+    """Return the times of the observer's clock, from those that the log has."""
+    if not request.is_reduced:
+        return time
+    date, _, scale = str(request.reduced).partition("_")
+    if date == "hjd":
+        return observer_time(source, time, site, origin="sun")
+    return observer_time(source, time, site, reduced_in=None if scale == "tdb" else scale)
 
 
 def _shift(
@@ -175,28 +217,17 @@ def _shift(
     weights = None
     if arguments.average:
         time, weights = later(time[:, None], seconds[:, None] * _NODES / 2), _WEIGHTS
-        site = site if site.isscalar else site[:, None]
+        source, site = (own if own.isscalar else own[:, None] for own in (source, site))
     return radial_velocity_measure(
         source, time, site, weights=weights, remove_secular=arguments.remove_secular
     )
 
 
-def _warn_of_several_objects(log: Sheet) -> None:
-    for name, field in log.fields.items():
-        if name.lower() in ("object", "target", "star") and field.is_text:
-            objects = sorted(set(field.values.tolist()) - {""})
-            if len({"".join(own.lower().split()) for own in objects}) > 1:
-                caution(
-                    f"Column {name} has several objects ({listed(objects)}), and all are corrected "
-                    "for the one at --ra and --dec. Another star's rows are minutes and km/s out."
-                )
-
-
-def _check_averaging(sheet: Sheet, exposures: Exposures, average: bool) -> None:
+def _check_averaging(log: Log, average: bool) -> None:
     """Warn if the Earth turns so far in an exposure that its middle is not its mean."""
-    longest = exposures.seconds.max()
+    longest = log.exposures.seconds.max()
     if average and not longest:
-        raise ValueError(f"{sheet.path} has no exposure to average over. Give --exposure.")
+        raise ValueError(f"{log.sheet.path} has no exposure to average over. Give --exposure.")
     error = _EQUATOR_SPEED * (1 - np.sinc(EARTH_ROTATION_RATE * longest / (2 * np.pi)))
     if error > _NOTABLE and not average:
         caution(

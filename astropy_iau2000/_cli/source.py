@@ -44,24 +44,25 @@ def add_source_options(parser: argparse.ArgumentParser, required: bool = True) -
 
 def source_of(arguments: argparse.Namespace) -> SkyCoord:
     """Return the star."""
-    pmra, pmdec, parallax, rv = (getattr(arguments, name) for name in _MOTION)
-    if (pmra is None) != (pmdec is None):
-        raise ValueError("A proper motion has two parts. Give both --pmra and --pmdec.")
+    if arguments.ra is None or arguments.dec is None:
+        raise ValueError("A position has two parts. Give both --ra and --dec.")
+    pmra, pmdec, parallax, rv = _checked_motion(arguments)
     if (pmra is not None or rv is not None) and arguments.epoch is None:
         raise ValueError(
             "A moving source needs the epoch of its position. Give --epoch: 2016.0 for Gaia DR3, "
             "1991.25 for Hipparcos, 2000.0 for SIMBAD."
         )
-    if rv is not None and abs(rv.to_value(u.m / u.s)) >= C:
-        raise ValueError(f"--rv {rv} is faster than light. Its unit is km/s unless you add one.")
-    if parallax is not None and parallax.value < 0:
-        caution(
-            f"The parallax of {parallax} is negative, so the source is taken as infinitely far."
-        )
     distance = Distance(parallax=parallax) if parallax is not None and parallax.value > 0 else None
     parts = {"pm_ra_cosdec": pmra, "pm_dec": pmdec, "distance": distance, "radial_velocity": rv}
     given = {name: part for name, part in parts.items() if part is not None}
     return SkyCoord(arguments.ra, arguments.dec, obstime=arguments.epoch, **given)
+
+
+def motion_of(arguments: argparse.Namespace) -> dict[str, float]:
+    """Return the parts of the motion that are given, in their usual units, and the Julian epoch."""
+    parts = zip(_MOTION, _checked_motion(arguments), strict=True)
+    epoch = {} if arguments.epoch is None else {"epoch": float(arguments.epoch.jyear)}
+    return {name: float(part.value) for name, part in parts if part is not None} | epoch
 
 
 def describe_source(arguments: argparse.Namespace) -> str:
@@ -70,3 +71,16 @@ def describe_source(arguments: argparse.Namespace) -> str:
     parts += [f"{name} {own}" for name in _MOTION if (own := getattr(arguments, name)) is not None]
     epoch = [] if arguments.epoch is None else [f"epoch J{arguments.epoch.jyear:.6f}"]
     return ", ".join(parts + epoch)
+
+
+def _checked_motion(arguments: argparse.Namespace) -> tuple[u.Quantity | None, ...]:
+    pmra, pmdec, parallax, rv = (getattr(arguments, name) for name in _MOTION)
+    if (pmra is None) != (pmdec is None):
+        raise ValueError("A proper motion has two parts. Give both --pmra and --pmdec.")
+    if rv is not None and abs(rv.to_value(u.m / u.s)) >= C:
+        raise ValueError(f"--rv {rv} is faster than light. Its unit is km/s unless you add one.")
+    if parallax is not None and parallax.value < 0:
+        caution(
+            f"The parallax of {parallax} is negative, so the source is taken as infinitely far."
+        )
+    return pmra, pmdec, parallax, rv

@@ -12,14 +12,13 @@ from astropy import units as u
 from astropy.coordinates import Angle, EarthLocation
 from astropy.time import Time
 
-from .._formats.tables.labels import parse_unit
+from .._formats.headers.places import on_earth
+from .._formats.tables.labels import parse_unit, zone_of
 from .._formats.tables.numbers import NUMBER
-from .._kernels.numerics.vectors import Array
 from .._places import sites
 
 GEOCENTRE = EarthLocation.from_geocentric(0, 0, 0, u.m)
 
-_RADII = 6.34e6, 6.48e6  # m: from the deepest sea at the poles to 100 km over the equator
 _HEIGHTS = -12e3, 100e3  # m
 _QUANTITY = re.compile(rf"(?P<number>{NUMBER.pattern})\s*(?P<unit>.*)")
 _SITE_FORM = "LON,LAT,HEIGHT in degrees east, degrees north and metres, as in -70.8,-30.17,2242"
@@ -61,12 +60,6 @@ def site(text: str) -> EarthLocation:
     if not _HEIGHTS[0] <= height.value <= _HEIGHTS[1]:
         raise BadValue(f"a height of {height} is not on the Earth; give {_SITE_FORM}")
     return EarthLocation.from_geodetic(longitude, declination(parts[1]), height)
-
-
-def on_earth(xyz: Array) -> Array:
-    """Return whether geocentric positions in metres are at or near the Earth's surface."""
-    radius = np.linalg.norm(xyz, axis=0)
-    return np.asarray((radius > _RADII[0]) & (radius < _RADII[1]))
 
 
 def describe_site(place: EarthLocation) -> str:
@@ -115,6 +108,15 @@ def epoch(text: str) -> Time:
         raise BadValue(
             f"{text!r} is not an epoch such as 2016.0, J1991.25 or 2448349.0625"
         ) from None
+
+
+def utc_offset(text: str) -> float:
+    """Return the hours by which a zone is ahead of UTC, from -3, +5.5 or +05:30."""
+    signed = re.sub(r"(?i)^(utc?|gmt)?\s*(?=\d)", "+", _plain(text))
+    match = re.fullmatch(r"(?i)(?:utc?|gmt)?\s*([-+][\d:.]+)\s*h?", signed)
+    if match is None or (hours := zone_of(f"utc{match[1]}")) is None:
+        raise BadValue(f"{text!r} is not a zone's hours ahead of UTC, such as -3 or +05:30")
+    return hours
 
 
 def three_names(text: str) -> list[str]:

@@ -1,0 +1,162 @@
+"""The site that a header gives, and what else it says of the sky at the time."""
+
+import re
+from typing import Any, NamedTuple
+
+import erfa
+import numpy as np
+
+from ..._kernels.numerics.vectors import Array
+from ..tables.fits_input import SITE_KEYWORDS
+from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
+
+_RADII = 6.34e6, 6.48e6  # m: from the deepest sea at the poles to 100 km over the equator
+_HEIGHTS = -500.0, 50_000.0  # m
+_COMPASS = re.compile(r"(?i)^\s*([NSEW])?\s*(.*?)\s*((?<![\d.])[NSEW]|(?-i:[NSEW]))?\s*$")
+_WEST = r"\bwest|\+ ?W\b|\bW ?(\+|pos)|deg\w* W\b"
+_EAST = r"\beast|\+ ?E\b|\bE ?(\+|pos)|deg\w* E\b|west\W+(is )?neg|neg\w*\W+(\w+ )?west|- ?= ?west"
+
+
+class Site(NamedTuple):
+    """One site or a column of them, in metres from the geocentre."""
+
+    xyz: Array
+    origin: str
+    sense: str = ""  # how the longitude was taken, where that is open to doubt
+    has_height: bool = True
+    key: str = ""  # the observatory's, if the site is known only by its name
+
+
+class Evidence(NamedTuple):
+    """What the cards say of the sky, each with its words for messages."""
+
+    airmasses: list[tuple[str, Any]]
+    altitudes: list[tuple[str, float]]  # degrees
+    sidereal_times: list[tuple[str, float]]  # degrees
+    needs_night: bool
+
+
+def on_earth(xyz: Array) -> Array:
+    """Return whether geocentric positions in metres are at or near the Earth's surface."""
+    radius = np.linalg.norm(xyz, axis=0)
+    return np.asarray((radius > _RADII[0]) & (radius < _RADII[1]))
+
+
+def geodetic_site(longitude: float, latitude: float, height: float, origin: str) -> Site:
+    """Return a site from degrees east, degrees north and metres on WGS84."""
+    return Site(erfa.gd2gc(1, np.radians(longitude), np.radians(latitude), height).round(4), origin)
+
+
+def read_sites(cards: Cards, usual_height: float | None) -> list[Site]:
+    """Return the readings of a header's coordinates for its site, the likeliest first."""
+    xyz = [card.number for card in cards.each(SITE_KEYWORDS)]
+    if len(xyz) == 3 and any(xyz):
+        if None in xyz or not on_earth(np.array(xyz)):
+            raise ValueError("OBSGEO-X, -Y and -Z are not a place on the Earth in metres")
+        return [Site(np.array(xyz), "OBSGEO-X, -Y, -Z")]
+    for *names, height_name in spellings()["site"]["cards"]:
+        longitude, latitude = map(cards.get, names)
+        if longitude and latitude:
+            east, north = _angle(longitude), _angle(latitude)
+            if not (abs(east) <= 360 and abs(north) <= 90):
+                raise ValueError(f"{longitude} and {latitude} are no place")
+            if east or north:
+                height = _height(cards, height_name)
+                return _both_senses(longitude, east, latitude, north, height, usual_height)
+    return []
+
+
+def site_names(cards: Cards) -> list[tuple[str, str]]:
+    """Return what may be the observatory's name, each with its card, the most precise first."""
+    table, names = spellings()["site"], []
+    for card in cards.each(table["names"]):
+        known = (key for key, own in table["telescopes"].items() if fits_pattern(own, card.text))
+        if not fits_pattern(table["ambiguous"], card.text):
+            names.append((next(known, card.text), str(card)))
+    for pattern, key in table["signatures"].items():
+        names += [(key, f"the keyword {name}") for name in cards.written_like(pattern)[:1]]
+    return names
+
+
+def spacecraft(cards: Cards) -> str:
+    """Return the card that shows the telescope not to be on the ground, if one does."""
+    table = spellings()["site"]
+    named = cards.each(["TELESCOP", "OBSERVAT"])
+    away = next((own for own in named if fits_pattern(table["spacecraft"], own.text)), None)
+    return "" if away is None or fits_pattern("wise", cards.text("OBSERVAT")) else str(away)
+
+
+def read_evidence(cards: Cards) -> Evidence:
+    """Return the airmasses, altitudes and sidereal times. Zero, or an airmass of 1, is none."""
+    table = spellings()["sky"]
+
+    def numbers(kind: str, low: float, high: float) -> list[tuple[str, float]]:
+        found = ((str(own), own.number) for own in cards.each(table[kind]))
+        return [(words, value) for words, value in found if value and low < value < high]
+
+    altitudes = numbers("altitude", 0, 89)
+    altitudes += [(words, 90 - angle) for words, angle in numbers("zenith_distance", 1, 90)]
+    sidereal = [(str(c), angle) for c in cards.each(table["sidereal_time"]) for angle in _turns(c)]
+    kinds = cards.each(["TELESCOP", "INSTRUME", "OBSERVAT", "CTYPE1", "CTYPE3", "CTYPE4"])
+    by_day = any(fits_pattern(table["by_day"], own.text) for own in kinds)
+    return Evidence(numbers("airmass", 1, 20), altitudes, sidereal, not by_day)
+
+
+def _turns(card: Card) -> list[float]:
+    """Return a sidereal time in degrees, in each unit that it can have: hours, degrees, seconds."""
+    if card.number is None:
+        return [15 * hours] if (hours := sexagesimal(card.text)) else []
+    for pattern, size in ((r"hours?\b|\[h", 15.0), (r"\bdeg", 1.0), (r"\bsec|\[s\]", 1 / 240)):
+        if card.says(pattern) and 0 < card.number * size <= 360:
+            return [card.number * size]
+    return [card.number * size for size in (15.0, 1.0, 1 / 240) if 0 < card.number * size <= 360]
+
+
+def _angle(card: Card) -> float:
+    """Return degrees north or east, with the letter of the compass that the value may have."""
+    before, text, after = _COMPASS.fullmatch(card.text).groups()  # type: ignore[union-attr]
+    number = card._replace(text=text).number
+    angle = sexagesimal(text) if number is None else number
+    if angle is None:
+        return np.nan
+    if letter := (before or after or "").upper():
+        return -abs(angle) if letter in "SW" else abs(angle)
+    return float(np.degrees(angle)) if card.says(r"\brad(ians?)?\b") else angle
+
+
+def _height(cards: Cards, name: str) -> tuple[float, str] | None:
+    table = spellings()["site"]
+    for card in cards.each([name, *(own[2] for own in table["cards"]), *table["height_or_angle"]]):
+        metres = card._replace(text=card.text.rstrip("m ")).number
+        if metres is None:
+            continue
+        metres *= 1000 if card.says(r"\bkm\b") else 0.3048 if card.says(r"\b(ft|feet)\b") else 1
+        angle = metres <= 90 and not card.says(r"\[m\]|\(m\)|met(er|re)|sea level|observatory|site")
+        if _HEIGHTS[0] < metres < _HEIGHTS[1] and not (
+            angle and card.name in table["height_or_angle"]
+        ):
+            return metres, card.name
+    return None
+
+
+def _both_senses(
+    longitude: Card,
+    east: float,
+    latitude: Card,
+    north: float,
+    height: tuple[float, str] | None,
+    usual_height: float | None,
+) -> list[Site]:
+    metres, *names = height or (usual_height or 0.0,)
+    origin = ", ".join([longitude.name, latitude.name, *names])
+    senses = ["east", "west"]
+    if re.search("[EW]", longitude.text.upper()) and longitude.number is None:
+        senses = [""]
+    elif longitude.says(_WEST) and not longitude.says(_EAST):
+        senses.reverse()
+    return [
+        geodetic_site(-east if sense == "west" else east, north, metres, origin)._replace(
+            sense=sense, has_height=height is not None or usual_height is not None
+        )
+        for sense in senses
+    ]

@@ -1,0 +1,337 @@
+"""The cards that tell a time, each with the moment and the scale that it stands for."""
+
+import re
+from typing import Any, NamedTuple
+
+import erfa
+
+from ..._kernels.constants import DAY, J2000, TT_MINUS_TAI
+from ..._kernels.gnss import TAI_MINUS_GNSS
+from ..tables.dates import is_clock, is_date, is_day, julian_dates, read_calendar
+from ..tables.labels import LOCAL_WORDS, time_label, words_of, zone_of
+from ..tables.sheet import CellError, text_array
+from ..tables.times import TimeOptions, scale_of_timesys
+from .cards import Card, Cards, sexagesimal, spellings
+
+_MJD_ZERO = 2400000.5
+_LIKELY_MJD = -20_000, 125_000  # 1804 to 2201
+_OLD_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d)")  # always of the 1900s, by the standard
+_ODD_DAY = re.compile(r"((?:19|20)\d\d):?(\d\d):?(\d\d)")
+_ODD_JOINT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[-:/](?=\d\d:)")
+_SCALE = re.compile(r"\b(UTC|UT1|TAI|TT|TDB|TCB|TCG|GPS(?= time| scale|\)|\]|$))(?!-[TU])\b")
+_UNIVERSAL = re.compile(r"\b(UTC?|GMT|(?i:universal))\b")
+_REDUCED = re.compile(r"(?i)(?<!not )(?<!non-)(?<!no )\b(?:(bary|bjd)|helio|hjd)")
+_NAMED = {"assumed": True, "moment": "start"}  # a card that only the user knows of
+
+
+class Stamp(NamedTuple):
+    """A card's time."""
+
+    name: str
+    text: str  # a date or, if there is a form, a number
+    form: str
+    reading: float  # in seconds from J2000, as the card's own clock shows it
+    step: float  # the last digit's worth, in seconds
+    moment: str
+    stated: bool  # whether the moment is more than the usual one
+    scale: str  # "local" for a zone that is not known
+    scale_stated: bool
+    reduced: str
+    weighted: bool
+    loose: bool
+    rank: int
+
+    @property
+    def tai(self) -> float:
+        """The time in seconds of TAI from J2000, well enough to compare it with another's."""
+        date = J2000, self.reading / DAY
+        if self.scale in ("utc", "ut1"):
+            return self.reading + float(erfa.ufunc.dat(*erfa.ufunc.jd2cal(*date)[:4])[0])
+        if self.scale in ("tt", "tdb", "tcg", "tcb"):
+            steady = {"tcg": erfa.tcgtt, "tcb": erfa.tcbtdb}.get(self.scale, lambda *same: same)
+            return float(steady(*date)[1]) * DAY - TT_MINUS_TAI
+        return self.reading + TAI_MINUS_GNSS.get(self.scale, 0.0)
+
+    def later(self, seconds: float, **changes: Any) -> "Stamp":
+        """Return the time some seconds on, as a date."""
+        moved = self._replace(reading=self.reading + seconds)
+        moved = moved._replace(reading=moved.reading - (moved.tai - self.tai - seconds))  # a leap
+        return moved._replace(text=_iso(moved.reading), form="", **changes)
+
+    def in_utc(self, zone: float) -> "Stamp":
+        """Return the time of a clock that is some hours ahead of UTC."""
+        reading = self.reading - 3600 * zone
+        return self._replace(
+            text=_iso(reading), form="", reading=reading, scale="utc", scale_stated=True
+        )
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.text}"
+
+
+class _Value(NamedTuple):
+    text: str
+    form: str  # "clock" for a time of day alone
+    reading: float
+    step: float
+
+
+def read_stamps(cards: Cards, options: TimeOptions) -> list[Stamp]:
+    """Return the times of a header, or the one that the options name."""
+    found, faults = [], []
+    for card, entry, rank in _time_cards(cards, options.column):
+        try:
+            if value := _value(card, entry, options):
+                found.append((card, entry, rank, value))
+        except CellError as error:
+            faults.append(f"{card.name}: {error}")
+    stamps = [_stamp(cards, *each, options) for each in found]
+    stamps = _with_days(cards, stamps, options)
+    if faults and not stamps:
+        raise ValueError(f"{cards.path}, {faults[0]}")
+    if faults:
+        cards.note("unreadable", f"{faults[0].partition('. ')[0].rstrip('.')}, and is left out.")
+    # An MJD without a fraction beside other times is the number of the day.
+    timed = [own for own in stamps if own.step < DAY / 10 or own.reading % (DAY / 2)]
+    stamps = timed or [own for own in stamps if not own.loose or options.column]
+    return [_in_zone(_like_its_twins(own, stamps), options.zone) for own in stamps]
+
+
+def dated_stamp(cards: Cards, card: Card, options: TimeOptions, near: Stamp) -> Stamp | None:
+    """Return a further card's time, if it has one; a time of day is taken near another time."""
+    try:
+        value = _value(card, _NAMED, options)
+    except CellError:
+        return None
+    if value is None:
+        return None
+    stamp = _stamp(cards, card, _NAMED, 0, value, options)
+    return _in_zone(_on_day(stamp, near.reading) if stamp.form == "clock" else stamp, options.zone)
+
+
+def _time_cards(cards: Cards, column: str | None) -> list[tuple[Card, dict[str, Any], int]]:
+    known = [
+        (card, entry, rank)
+        for rank, entry in enumerate(spellings()["time"])
+        for card in cards.each(entry["cards"])
+    ]
+    if not column:
+        return known
+    named = [cards.get(name) for name in column.split(",", 1)]
+    if not all(named):
+        raise ValueError(
+            f"{cards.path} has no column or keyword {column.upper()}. Check --time-column."
+        )
+    card = named[-1]
+    assert card is not None
+    if is_day(_mended(card.text)):  # its time of day is the best that there is
+        return [own for own in known if is_clock(own[0].text)][:1]
+    entry = next((entry for own, entry, _ in known if own == card), _NAMED)
+    return [(card, entry | {"loose": False}, 0)]
+
+
+def _mended(text: str) -> str:
+    """Return a date in the spellings of some headers as ISO 8601 has it."""
+    if _OLD_DATE.fullmatch(text):
+        return _OLD_DATE.sub(r"19\3-\2-\1", text)
+    if _ODD_DAY.fullmatch(text):
+        return _ODD_DAY.sub(r"\1-\2-\3", text)
+    return _ODD_JOINT.sub("T", text)
+
+
+def _value(card: Card, entry: dict[str, Any], options: TimeOptions) -> _Value | None:
+    text = _mended(card.text)
+    if is_day(text):
+        return None
+    if is_date(text):
+        decimals = re.search(r"(?::\d\d:|T\d{4})\d\d[.,]?(\d*)", text)
+        step = 10.0 ** -len(decimals[1]) if decimals else 60.0
+        return _Value(text, "", _reading(text, options.order), step)
+    if card.number is not None:
+        return _from_number(card, card.number, entry.get("unit", ""), options.form)
+    clock = re.sub(r"(?i)\s*(Z|UTC?)$", "", text)
+    if (hours := sexagesimal(clock)) is None or not 0 <= hours <= 24.01:
+        raise CellError(0, text, "is not a time. Correct the header.")
+    parts = re.split(r"[:\s]+", clock)
+    step = 10.0 ** -len(parts[-1].partition(".")[2]) * (60 if len(parts) < 3 else 1)
+    return _Value(clock, "clock", 3600 * hours, step)
+
+
+def _from_number(card: Card, number: float, unit: str, form: str | None) -> _Value | None:
+    name, text = card.name.upper(), card.text.replace(",", ".")
+    if form in ("unix", "gps"):
+        first = {"unix": 2440587.5, "gps": 2444244.5}[form]
+        unit, number = "mjd seconds", number + (first - _MJD_ZERO) * DAY
+    if unit == "mjd seconds" or (name.startswith("TAI") and number > 1e9):
+        reading = number - (J2000 - _MJD_ZERO) * DAY
+        return _Value(_iso(reading), "", reading, card.step) if number else None
+    is_clock_card = re.search("UT|TIME-OBS|HOUR", name) and "JD" not in name
+    if is_clock_card and 0 <= number <= DAY and not card.says(r"\bM?JD\b|julian"):
+        hours = card.says(r"\[h\w*\]|\bhours?\b|\bhr") or not (unit == "s" or card.says(r"\bsec"))
+        size = 3600 if hours and number <= 24 else 1
+        return _Value("", "clock", number * size, card.step * size)
+    if _LIKELY_MJD[0] < number - _MJD_ZERO < _LIKELY_MJD[1]:
+        return _Value(text, "jd", (number - J2000) * DAY, card.step * DAY)
+    # A short number under the name of a JD may have lost 2400000 or 2400000.5.
+    modified = form == "mjd" or "JD" not in name or "MJD" in name or card.says("mjd|modified")
+    if modified and 10_000 < number < _LIKELY_MJD[1]:
+        return _Value(text, "mjd", (number - (J2000 - _MJD_ZERO)) * DAY, card.step * DAY)
+    if number == 0 or not re.search("JD|DATE", name) or time_label(name).reduced:
+        return None
+    raise CellError(0, text, "is not a full JD or an MJD. Correct the header.")
+
+
+def _reading(text: str, order: str | None) -> float:
+    """Return a date in seconds from J2000, with 86400 to every day."""
+    cells = text_array([text])
+    calendar = read_calendar(cells, order)
+    jd1, jd2 = julian_dates(calendar._replace(second=0 * calendar.second), cells, "tai")
+    return float((jd1[0] - J2000 + jd2[0]) * DAY + calendar.second[0])
+
+
+def _iso(reading: float, decimals: int = 6) -> str:
+    days, seconds = divmod(reading, DAY)
+    year, month, day, clock = erfa.d2dtf("TAI", decimals, J2000 + days, seconds / DAY)
+    hour, minute, second, part = clock.item()
+    text = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{part:0{decimals}}"
+    return text.rstrip("0").rstrip(".")
+
+
+def _stamp(
+    cards: Cards, card: Card, entry: dict[str, Any], rank: int, value: _Value, options: TimeOptions
+) -> Stamp:
+    label = time_label(card.name)
+    moment = moment_of(card) or ("" if entry.get("assumed") else entry["moment"]) or label.stamp
+    said = _REDUCED.search(card.comment)
+    scale, scale_stated = _scale(cards, card, options.scale)
+    zoned = not value.form and re.search(r"(Z|:\d\d(\.\d*)? ?[-+]\d[\d:]*)$", value.text)
+    local = not zoned and (entry.get("local") or _is_local(card))
+    stamp = Stamp(
+        card.name,
+        *value,
+        moment=moment or entry["moment"],
+        stated=bool(moment),
+        scale="local" if local else scale,
+        scale_stated=bool(scale_stated or local or zoned),
+        reduced=label.reduced or ("" if not said else "bjd" if said[1] else "hjd"),
+        weighted=card.says(r"(?<!un)(?<!not )weighted"),
+        loose=entry.get("loose", False) and moment in ("", "start"),
+        rank=rank,
+    )
+    zone = zone_of(card.comment)
+    return stamp.in_utc(zone) if zone and not zoned and value.form != "clock" else stamp
+
+
+def moment_of(card: Card) -> str:
+    """Return the moment of the exposure that a card's comment gives, if any."""
+    patterns = dict(spellings()["moments"])
+    card = card._replace(comment=re.sub(patterns.pop("ignore"), "", card.comment.lower()))
+    return next((moment for moment, pattern in patterns.items() if card.says(pattern)), "")
+
+
+def _is_local(card: Card) -> bool:
+    words = set(words_of(re.sub(r"(?i)\b(not local|est\.)", "", card.comment)))
+    universal = _UNIVERSAL.search(card.comment) or _SCALE.search(card.comment)
+    return bool(zone_of(card.comment)) or not (universal or LOCAL_WORDS.isdisjoint(words))
+
+
+def _scale(cards: Cards, card: Card, given: str | None) -> tuple[str, bool]:
+    """Return a card's scale, and whether anything states it: its name, its comment, TIMESYS."""
+    timesys = cards.text("TIMESYS")
+    named = re.match(r"UTC|TAI|UT|.*[-_](UTC|TDB)$", card.name.upper())
+    said = _SCALE.search(card.comment)
+    own = (named and (named[1] or named[0])) or ""
+    own = (
+        said[1]
+        if said and own in ("", "UT")
+        else own or ("UT" * bool(_UNIVERSAL.search(card.comment)))
+    )
+    if given:
+        for words, scale in ((f"TIMESYS = {timesys!r}", timesys), (f"{card.name}'s {own}", own)):
+            if scale and time_label(scale).scale != given:
+                cards.warn("--scale", f"--scale {given} overrides {words}.")
+        return given, True
+    usual = scale_of_timesys(timesys or "UTC", cards.path)
+    if not own or (own == "UT" and usual == "ut1"):
+        return usual, bool(timesys or own)
+    scale = time_label(own).scale
+    if timesys and scale != usual and re.match("DATE|M?JD", card.name) and not named:
+        cards.warn(
+            "scale",
+            f"TIMESYS says {timesys}, but the comment of {card.name} says {own}, which is taken: up "
+            f"to 70 s. If TIMESYS is right, give --scale {usual}.",
+        )
+    return scale, True
+
+
+def _with_days(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Stamp]:
+    """Give each time of day its date, which is the one that keeps it near the other times."""
+    clocks = [own for own in stamps if own.form == "clock"]
+    if not clocks:
+        return stamps
+    dated = [own for own in stamps if own.form != "clock" and own.step < DAY / 10]
+    near = next((own.reading for own in dated if own.scale != "local" and not own.reduced), None)
+    days = (options.column or "").split(",")[:1] + spellings()["day"]
+    days = [own for own in cards.each(days) if is_day(_mended(own.text)) and not _is_local(own)]
+    if days:
+        first = min(clocks, key=lambda own: (own.moment != "start", own.rank))
+        stamps[stamps.index(first)] = first = _with_day_card(cards, first, days[0], near, options)
+        near = first.reading if near is None else near
+    elif near is None and options.column:  # beside a full date that was not named
+        near = next(
+            (own.reading for own in read_stamps(cards, options._replace(column=None))), None
+        )
+    if near is None:
+        return [own for own in stamps if own.form != "clock"]
+    return [_on_day(own, near) if own.form == "clock" else own for own in stamps]
+
+
+def _with_day_card(
+    cards: Cards, clock: Stamp, day: Card, near: float | None, options: TimeOptions
+) -> Stamp:
+    try:
+        noon = _reading(_mended(day.text), options.order) + DAY / 2
+    except CellError as error:
+        raise ValueError(f"{cards.path}, {day.name}: {error}") from None
+    if _OLD_DATE.fullmatch(day.text) and int(day.text[-2:]) < 50 and near is None:
+        cards.warn("century", f"{day} is taken as {_mended(day.text)}, as the standard has it.")
+    # The date may have been written just either side of midnight.
+    about_midnight = near is not None and abs(near - noon) < DAY / 2 + 600
+    stamp = _on_day(clock, near if near is not None and about_midnight else noon)
+    if not stamp.stated and (moment := moment_of(day)):
+        stamp = stamp._replace(moment=moment, stated=True)
+    if not stamp.scale_stated:
+        stamp = stamp._replace(scale=_scale(cards, day, options.scale)[0])
+    return stamp._replace(name=f"{day.name},{clock.name}")
+
+
+def _on_day(clock: Stamp, near: float) -> Stamp:
+    reading = clock.reading - DAY / 2
+    reading += DAY * round((near - reading) / DAY)
+    in_full = re.fullmatch(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?", clock.text)
+    text = f"{_iso(reading)[:10]}T{clock.text}" if in_full else _iso(reading)
+    return clock._replace(text=text, form="", reading=reading)
+
+
+def _like_its_twins(stamp: Stamp, stamps: list[Stamp]) -> Stamp:
+    """Give a card what the comments say of another with the same reading, as MJD-OBS of DATE-OBS."""
+    for twin in stamps:
+        if twin is stamp or abs(twin.reading - stamp.reading) > min(twin.step + stamp.step, 1.0):
+            continue
+        kin = twin.rank == stamp.rank or stamp.loose
+        if twin.stated and not stamp.stated and (kin or twin.moment != "end"):
+            stamp = stamp._replace(moment=twin.moment, stated=True)
+        if twin.scale_stated and twin.rank == stamp.rank and _is_plain(stamp, twin):
+            stamp = stamp._replace(scale=twin.scale, scale_stated=True)
+        if twin.reduced and twin.rank == stamp.rank:
+            stamp = stamp._replace(reduced=twin.reduced)
+    return stamp
+
+
+def _is_plain(stamp: Stamp, twin: Stamp) -> bool:
+    """Return whether a card's scale is only the header's, so that its twin's own may replace it."""
+    return not stamp.scale_stated or twin.scale == "local" != stamp.scale and bool(stamp.form)
+
+
+def _in_zone(stamp: Stamp, zone: float | None) -> Stamp:
+    return stamp if zone is None or stamp.reduced else stamp.in_utc(zone)

@@ -1,0 +1,267 @@
+"""The star that a header gives, in each of the ways in which its numbers can be read."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import FK4, FK5, SkyCoord
+from astropy.time import Time
+
+from ..._kernels.constants import DAY, J2000
+from ..._kernels.numerics.vectors import Array
+from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
+
+RA_UNITS = {"deg": 1.0, "hours": 15.0}
+
+_SAME_FIELD = 2.0  # degrees
+_FASTEST = 11_000.0  # mas/yr; Barnard's star has 10,400
+_RA_UNIT = {
+    "deg": r"\bdeg|\[d\]",
+    "hours": r"\bhours?\b|\[h(rs?)?\]|\bhrs?\b|\(h\)",
+    "rad": r"\brad(ians?)?\b",
+}
+_MOTION_UNIT = {
+    "mas": r"\bmas\b|milli-?arc",
+    "arcsec": r"arc ?-?s|sec\w*[ .](of )?arc|\bas(ec)?\b ?/|\basec|\"|''",
+    "s": r"\bs(ec(onds?)?)?( (of )?time)? ?(/|per )",
+}
+
+
+class Star(NamedTuple):
+    """One star or a column of them, in the ICRS: degrees, mas/yr, mas, km/s and a Julian year."""
+
+    ra: Any
+    dec: Any
+    pmra: Any = 0.0
+    pmdec: Any = 0.0
+    parallax: Any = 0.0
+    rv: Any = 0.0
+    epoch: Any = np.nan
+    origin: str = ""
+    is_pointing: bool = False
+    unit: str = ""  # how a plain number was taken as the right ascension
+
+
+class Readings(NamedTuple):
+    """The ways of reading a star. Unless ``stated``, none is likelier than another."""
+
+    stars: list[Star]
+    stated: bool
+
+
+def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings | str:
+    """Return the best star of a header at a time from J2000, or else why there is none."""
+    found, faults = [], []
+    for entry, ra, dec in _pairs(cards):
+        try:
+            if readings := _readings(cards, entry, ra, dec, seconds, ra_unit):
+                found.append((readings, entry))
+        except ValueError as error:
+            faults.append(str(error))
+    if not found:
+        return faults[0] if faults else "it has no RA and DEC or the like"
+    found.sort(key=lambda each: each[0][0].stars[0].is_pointing)
+    (readings, to_icrs), entry = found[0]
+    others = [own.stars[0] for (own, _), _ in found[1:] if own.stated]
+    if others and not readings.stated:
+        near = [star for star in readings.stars if separation(star, others[0]) < _SAME_FIELD]
+        readings = Readings(near[:1], True) if near else readings
+    first = readings.stars[0]
+    if others and readings.stated and (angle := separation(first, others[0])) > _SAME_FIELD:
+        cards.warn(
+            "two stars",
+            f"the star is taken from {first.origin}, but {others[0].origin} are {angle:.1f} deg "
+            "away. If those are right, give them as --ra and --dec.",
+            angle,
+        )
+    stars = [to_icrs(_with_motion(cards, entry, star)) for star in readings.stars]
+    return Readings(stars, readings.stated)
+
+
+def separation(a: Star, b: Star) -> Any:
+    """Return the angle between stars in degrees."""
+    return np.degrees(erfa.seps(*map(np.radians, (a.ra, a.dec, b.ra, b.dec))))
+
+
+def in_icrs(star: Star, system: str, equinox: float) -> Star:
+    """Return a mean place in the ICRS. FK5 at J2000, which is 0.03 arcsec from it, is taken as it."""
+    if system == "ICRS" or (equinox == 2000 and system != "FK4"):
+        return star
+    old = system == "FK4" or (system != "FK5" and equinox < 1984)  # the standard's rule
+    date = Time(equinox, format="byear" if old else "jyear", scale="tt")
+    motion = {"pm_ra_cosdec": star.pmra * u.mas / u.yr, "pm_dec": star.pmdec * u.mas / u.yr}
+    moving = np.any(star.pmra) or np.any(star.pmdec)
+    frame = FK4(equinox=date, obstime=date) if old else FK5(equinox=date)
+    place = SkyCoord(star.ra * u.deg, star.dec * u.deg, frame=frame, **(motion if moving else {}))
+    place = place.icrs
+    origin = f"{star.origin}, of {'B' if old else 'J'}{equinox:g}"
+    star = star._replace(ra=place.ra.deg, dec=place.dec.deg, origin=origin)
+    if moving:
+        return star._replace(pmra=place.pm_ra_cosdec.value, pmdec=place.pm_dec.value)
+    return star
+
+
+def year_of(text: str) -> float | None:
+    """Return a Julian year from one such as 2000.0, J2016 or B1950, or from a JD or an MJD."""
+    number = Card("", text.lstrip("JBjb ")).number
+    for origin in (0.0, 2400000.5) if number and number > 3000 else ():
+        if 1700 < (year := 2000 + (number + origin - J2000) / 365.25) < 2200:  # type: ignore[operator]
+            return year
+    return number if number and 1700 < number < 2200 else None
+
+
+def _pairs(cards: Cards) -> Iterator[tuple[dict[str, Any], Card, Card]]:
+    for entry in spellings()["star"]:
+        name, pattern = entry.get("requires", ("", ""))
+        if fits_pattern(pattern, cards.text(name)):
+            for names in zip(entry["ra"].split("|"), entry["dec"].split("|"), strict=True):
+                ra, dec = map(cards.get, names)
+                if ra and dec:
+                    yield entry, ra, dec
+
+
+def _readings(
+    cards: Cards, entry: dict[str, Any], ra: Card, dec: Card, seconds: float, ra_unit: str | None
+) -> tuple[Readings, Any] | None:
+    """Return the readings of two cards, and what takes one of them to the ICRS."""
+    places, stated = _places(ra, dec, entry.get("units", [""])[0], ra_unit)
+    if not any(places[0][:2]):
+        return None  # what programs write where they know no position
+    words = spellings()["position"]
+    both = Card("", "", f"{ra.comment} {dec.comment}")
+    is_target = entry.get("target") or (
+        both.says(words["target"]) and not both.says(words["pointing"])
+    )
+    star = Star(0, 0, origin=f"{ra.name}, {dec.name}", is_pointing=not is_target)
+    if all(re.fullmatch(r"[-+]?\d{1,3}", own.text) for own in (ra, dec)):
+        star = star._replace(origin=f"{star.origin}, in whole numbers (half a degree is 260 m/s)")
+    stars = [star._replace(ra=a % 360, dec=d, unit=unit) for a, d, unit in places]
+    system = cards.text(*entry.get("system", words["system"])).upper()
+    written = cards.text(*entry.get("equinox", words["equinox"]))
+    equinox = year_of(written) or (1950.0 if system.startswith("FK4") else 2000.0)
+    if both.says(r"J2000") or entry.get("equinox") == []:
+        system, equinox = "ICRS", 2000.0
+    elif both._replace(comment=f"{both.comment} {system} {written}").says(words["apparent"]):
+        return Readings(stars, stated), lambda own: _from_apparent(own, seconds)
+    elif system.startswith(("GAL", "ECL", "AZ")):
+        raise ValueError(f"{ra.name} and {dec.name} are in the system {system}")
+    # Telescopes give FK5 or ICRS for the system whatever the equinox is.
+    system = "FK4" if equinox == 1950 or written.startswith("B") else "FK5" * (equinox >= 1984)
+    return Readings(stars, stated), lambda own: in_icrs(own, system, equinox)
+
+
+def _places(
+    ra: Card, dec: Card, usual: str, given: str | None
+) -> tuple[list[tuple[float, float, str]], bool]:
+    """Return each position in degrees that two cards can stand for, and whether one is stated."""
+    first, second = (
+        own.number if own.number is not None else sexagesimal(own.text) for own in (ra, dec)
+    )
+    if first is None or second is None:
+        raise ValueError(f"{ra} and {dec} are not a position")
+    said = next((unit for unit, pattern in _RA_UNIT.items() if ra.says(pattern)), "")
+    if ra.number is None:
+        in_degrees = re.search("[d°]", ra.text) or first > 24
+        places = [(first * (1 if in_degrees else 15), second, "")]
+    elif usual == "packed" or first > 360 or ra.says("hhmmss"):
+        places = [(15 * _unpacked(first), second if dec.number is None else _unpacked(second), "")]
+    else:
+        places = [(first * size, second, unit) for unit, size in RA_UNITS.items()]
+        if said == "rad" or usual == "rad?":
+            places.append((np.degrees(first), np.degrees(second), "rad"))
+        places = [own for own in places if -180 <= own[0] <= 360 and abs(own[1]) <= 90]
+        unit = (
+            (given if first <= 24 else "")
+            or said
+            or _unit_by_comment(ra)
+            or usual.strip("rad?")
+            and usual
+        )
+        if unit and unit not in (own[2] for own in places) and (said or not places):
+            raise ValueError(f"{ra} and {dec} are not a position with the RA in {unit}")
+        places.sort(key=lambda own: own[2] != unit)
+        if places:
+            return places[:1] if given else places, len(places) == 1 or places[0][2] == unit
+    if not places or not (0 <= places[0][0] <= 360 and abs(places[0][1]) <= 90):
+        raise ValueError(f"{ra} and {dec} are not a position")
+    return places, True
+
+
+def _unit_by_comment(ra: Card) -> str:
+    """Return degrees where the comment repeats the value in hours, as ESO's do."""
+    repeated = re.search(r"\d+[: ]\d\d[: ]\d\d(\.\d*)?", ra.comment)
+    hours = sexagesimal(repeated[0]) if repeated else None
+    return "deg" if hours is not None and abs(15 * hours - (ra.number or 0)) < 0.1 else ""
+
+
+def _unpacked(number: float) -> float:
+    """Return ESO's hhmmss.s or ddmmss.s as hours or degrees."""
+    whole, rest = divmod(abs(number), 10_000)
+    minutes, seconds = divmod(rest, 100)
+    value = whole + minutes / 60 + seconds / 3600 if max(minutes, seconds) <= 60 else np.nan
+    return float(np.copysign(value, number))
+
+
+def _from_apparent(star: Star, seconds: float) -> Star:
+    date, angles = (J2000, seconds / DAY), np.radians([star.ra, star.dec])
+    ra, dec, _ = erfa.atic13(angles[0] + erfa.eo06a(*date), angles[1], *date)
+    return Star(*np.degrees([ra, dec]))._replace(
+        origin=f"{star.origin}, apparent", is_pointing=star.is_pointing, unit=star.unit
+    )
+
+
+def _with_motion(cards: Cards, entry: dict[str, Any], star: Star) -> Star:
+    """Return a catalogue's position with its motion. A pointing has moved already."""
+    found = [cards.first(names.split("|")) for names in entry.get("motion", [])]
+    found = [own if own and own.number else None for own in found] + [None] * 4
+    if not any(found[:3]) or _is_of_the_date(cards, entry, star):
+        return star
+    usual = [*entry.get("units", [""])[1:], "", "", ""]
+    pmra, pmdec, parallax = (
+        _in_mas(*each, star.dec) for each in zip(found[:3], usual, strict=False)
+    )
+    if not np.hypot(pmra, pmdec) < _FASTEST:
+        cards.warn(
+            "motion",
+            f"the proper motion ({', '.join(map(str, filter(None, found[:2])))}) is left out, since "
+            "its unit is not known or not credible: 0.15 m/s for each arcsec that the star has "
+            "moved. Give --pmra, --pmdec and --epoch.",
+        )
+        pmra = pmdec = 0.0
+        found[:2] = None, None
+    if not 0 < parallax < 1000:  # no star is nearer
+        if found[2] and not parallax < 0:
+            cards.note("parallax", f"{found[2]} is left out, since its unit is not known.")
+        parallax, found[2] = 0.0, None
+    speed = found[3].number if found[3] and parallax else None
+    rv = (speed or 0.0) / (1000 if found[3] and found[3].says(r"(?<!k)m/s") else 1)
+    rv, found[3] = (rv, found[3]) if 0 < abs(rv) < 3000 else (0.0, None)
+    epoch = cards.first(entry.get("epoch", []))
+    year = year_of(epoch.text) if epoch else None
+    if year is None:
+        year = year_of(cards.text(*entry.get("equinox", ["EPOCH", "EQUINOX"]))) or 2000.0
+    origin = ", ".join([star.origin, *(own.name for own in found if own)])
+    if pmra or pmdec:
+        origin += f", {epoch.name}" if epoch else f", at the assumed epoch {year:g}"
+    return star._replace(
+        pmra=pmra, pmdec=pmdec, parallax=parallax, rv=rv, epoch=year, origin=origin
+    )
+
+
+def _is_of_the_date(cards: Cards, entry: dict[str, Any], star: Star) -> bool:
+    """Return whether a position is said to be the telescope's, which follows the star's motion."""
+    ra = cards.get(star.origin.partition(",")[0])
+    return star.is_pointing and ra is not None and ra.says(spellings()["position"]["pointing"])
+
+
+def _in_mas(card: Card | None, usual: str, dec: Array) -> float:
+    """Return a parallax or a year's proper motion in mas; NaN if its unit cannot be told."""
+    if card is None or card.number is None:
+        return 0.0
+    said = next((unit for unit, pattern in _MOTION_UNIT.items() if card.says(pattern)), "")
+    unit = said or usual.partition("/")[0] or ("mas" if abs(card.number) > 11 else "")
+    sizes = {"mas": 1.0, "arcsec": 1000.0, "s": 15_000 * np.cos(np.radians(dec))}
+    return float(card.number * sizes.get(unit, np.nan) / (100 if card.says("cent|/cy") else 1))

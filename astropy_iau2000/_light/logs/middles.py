@@ -1,0 +1,147 @@
+"""The exposures of an observing log: their lengths, and the way from its times to their middles."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.time import Time
+
+from ..._formats.headers.exposure import TO_MIDDLE
+from ..._formats.headers.lengths import LONGEST
+from ..._formats.tables.fits_times import seconds_of
+from ..._formats.tables.labels import parse_unit, split_brackets, words_of
+from ..._formats.tables.sheet import Sheet, listed
+from ..._formats.tables.times import Times
+from ..._formats.tables.vectors import unit_of
+from ..._kernels.constants import DAY
+from ..._kernels.numerics.vectors import Array
+from ..._time.relativistic import RelativisticTime
+from .columns import in_unit, refuse_rows
+from .request import Request
+
+_NAMES = re.compile(r"(t?exp(osure)?|xposure|integration|i|int)time|t?exp(osure)?|xposure|duration")
+ASTROIMAGEJ = "J.D.-2400000", "JD_UTC"  # both are UTC at the middle
+
+
+class Exposures(NamedTuple):
+    """A log's exposures, and how they were understood, in words."""
+
+    to_middle: Array  # in seconds, from the log's times
+    seconds: Array  # zero where the length is neither known nor needed
+    empty: Array
+    reading: str
+
+
+def read_exposures(sheet: Sheet, times: Times, request: Request) -> Exposures:
+    """Return the exposures of a log."""
+    name = ",".join(times.columns)
+    if times.scale == "tcl":
+        raise ValueError(f"{sheet.path}: TCL is for the Moon. Give the times in another scale.")
+    lengths, origin = _lengths(sheet, request.exposure)
+    if "TIMEPIXR" in sheet.meta and (binned := _in_bins(sheet, times, request, lengths)):
+        return binned
+    stamp = _stamp(sheet, times, request)
+    if lengths is None:
+        if stamp in ("start", "end"):
+            raise ValueError(
+                f"{sheet.path}: the times are at the {stamp} of exposures whose length (EXPTIME) "
+                "is not given. Give --exposure; --exposure 0 takes the times as they are."
+            )
+        reading = f"{name} is taken as the middle of each exposure, and is used as it is"
+        return Exposures(np.zeros(len(sheet)), np.zeros(len(sheet)), times.empty, reading)
+    if not stamp and lengths.any():
+        raise ValueError(
+            f"{sheet.path} has exposures ({origin}), but does not say whether {name} is their "
+            "start or their middle. Give --stamp start, --stamp middle or --stamp end."
+        )
+    seconds, part = lengths.filled(0), TO_MIDDLE[stamp or "middle"]
+    reading = f"{name} is the {stamp or 'middle'} of each exposure ({origin})"
+    empty = times.empty | (np.ma.getmaskarray(lengths) & bool(part))
+    return Exposures(part * seconds, seconds, empty, reading)
+
+
+def later(time: Time, seconds: Array) -> Time:
+    """Return times some seconds on; UTC goes by way of TAI, since its days are of two lengths."""
+    even = RelativisticTime(time).tai if time.scale == "utc" and seconds.any() else time
+    return Time(even.jd1, even.jd2 + seconds / DAY, format="jd", scale=even.scale)
+
+
+def _stamp(sheet: Sheet, times: Times, request: Request) -> str:
+    """Return the moment that the times mark, if the column's name or the user says."""
+    name, named = ",".join(times.columns), times.label.stamp
+    if sheet.files:  # --stamp has chosen the card already
+        return named
+    if request.stamp and named not in ("", request.stamp):
+        raise ValueError(
+            f"{sheet.path}: the name {name} says {named}, but --stamp says {request.stamp}. "
+            "Correct or drop one of them."
+        )
+    usual = request.is_reduced or (name in ASTROIMAGEJ and ASTROIMAGEJ[0] in sheet.fields)
+    return request.stamp or named or "middle" * usual
+
+
+def _in_bins(
+    sheet: Sheet, times: Times, request: Request, lengths: np.ma.MaskedArray | None
+) -> Exposures | None:
+    """Return the exposures of a FITS table whose TIMEPIXR says where in its bin each time lies."""
+    name, place = times.columns[0], sheet.meta["TIMEPIXR"]
+    if type(place) not in (int, float) or not 0 <= place <= 1:
+        raise ValueError(f"{sheet.path}: TIMEPIXR is not a number from 0 to 1. Correct the header.")
+    if times.label.stamp:  # a column of starts or ends, beside the one that the keyword is for
+        return None
+    if request.stamp and TO_MIDDLE[request.stamp] != 0.5 - place:
+        raise ValueError(
+            f"{sheet.path}: TIMEPIXR = {place} says where in its exposure each time lies, and "
+            f"--stamp {request.stamp} differs. Drop --stamp."
+        )
+    width, origin = (
+        np.ma.array(np.full(len(sheet), seconds_of(sheet.meta, "TIMEDEL", sheet.path))),
+        "TIMEDEL",
+    )
+    if request.exposure is None and "TIMEDEL" in sheet.fields:
+        width = in_unit(sheet, "TIMEDEL", parse_unit(sheet.meta.get("TIMEUNIT", "s")))
+        width = width * seconds_of(sheet.meta | {"one": 1}, "one", sheet.path)
+    elif lengths is not None and (request.exposure is not None or not width.any()):
+        width, origin = lengths, "the exposure"
+    elif not width.any() and place != 0.5:
+        raise ValueError(
+            f"{sheet.path} has TIMEPIXR = {place} but no TIMEDEL, the width of its bins. Give "
+            "--exposure; --exposure 0 takes the times as they are."
+        )
+    reading = f"{name} lies {place:g} of the way through each bin (TIMEPIXR; width from {origin})"
+    empty = times.empty | (np.ma.getmaskarray(width) & (place != 0.5))
+    return Exposures((0.5 - place) * width.filled(0), width.filled(0), empty, reading)
+
+
+def _lengths(
+    sheet: Sheet, exposure: u.Quantity | str | None
+) -> tuple[np.ma.MaskedArray | None, str]:
+    """Return the exposures' lengths in seconds, if they are known, and where they come from."""
+    if isinstance(exposure, u.Quantity):
+        return np.ma.array(np.full(len(sheet), exposure.to_value(u.s))), f"{exposure:g} long"
+    named = exposure and not sheet.files  # in a header it named a keyword
+    names = (
+        [sheet.named(str(exposure), "--exposure")]
+        if named
+        else list(filter(_is_length, sheet.fields))
+    )
+    if len(names) > 1:
+        raise ValueError(
+            f"{sheet.path} has several columns of exposures ({listed(names)}). Choose one with "
+            "--exposure."
+        )
+    if not names:
+        return None, ""
+    unit = unit_of(sheet, names[0], u.s) or u.s
+    seconds = in_unit(sheet, names[0], u.s)
+    bad = (seconds.filled(0) < 0) | (seconds.filled(0) > LONGEST)
+    refuse_rows(sheet, names[0], bad, f"{unit} is not the length of an exposure. Correct it.")
+    return seconds, f"length from {names[0]}, in {unit}"
+
+
+def _is_length(name: str) -> bool:
+    words = words_of(split_brackets(name)[0])
+    if len(words) > 1 and parse_unit(words[-1], u.s):
+        words.pop()
+    return _NAMES.fullmatch("".join(words)) is not None

@@ -1,0 +1,190 @@
+"""The star and the site of a file: the user's where they are given, and else its own."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import ICRS, Distance, SkyCoord, UnitSphericalRepresentation
+from astropy.time import Time
+
+from ..._formats.headers import places
+from ..._formats.headers.cards import Cards, fits_pattern, spellings
+from ..._formats.headers.places import Site
+from ..._formats.headers.stars import Readings, Star, separation
+from ..._places.sites import COARSENESS, observatory
+from .request import Request
+from .settling import Doubts, settle, unchecked
+from .sky import SAME_OBSERVATORY, Guess, Scene, distance
+
+_SAME_SITE = 1000.0  # m
+_SAME_STAR, _SAME_FIELD = 0.1, 2.0  # degrees
+_GEOCENTRE = Site(np.zeros(3), "the geocentre")
+
+
+class Own(NamedTuple):
+    """What a file gives, or words for why it does not."""
+
+    stars: Readings | str
+    sites: list[Site] | str
+
+
+def own_sites(cards: Cards) -> list[Site] | str:
+    """Return the readings of a header's site: its coordinates, or else the observatory it names."""
+    named = named_sites(cards)
+    height = observatory(named[0].key).height if named else None  # type: ignore[union-attr]
+    if away := places.spacecraft(cards):
+        return f"{away} is not on the ground"
+    try:
+        if sites := places.read_sites(cards, height):
+            return sites
+    except ValueError as error:
+        return str(error)
+    for other in named:
+        if distance(named[0], other) > SAME_OBSERVATORY:
+            return f"{named[0].origin} and {other.origin} are far apart"
+    return named[:1] or "it has no OBSGEO-X, -Y and -Z or the like, and names no known observatory"
+
+
+def named_sites(cards: Cards) -> list[Site]:
+    """Return the observatories that a header names."""
+    found = ((observatory(name), words) for name, words in places.site_names(cards))
+    return [
+        places.geodetic_site(*own[2:], f"{own.name} ({words})")._replace(key=own.key)
+        for own, words in found
+        if own
+    ]
+
+
+def star_and_site(
+    cards: Cards, own: Own, scene: Scene, request: Request, clock: str = "", lamp: bool = False
+) -> Guess:
+    """Return a file's star, site and zone, checked against the sky; ``lamp`` is for calibrations."""
+    own = own._replace(stars=_unless_a_planet(cards, own.stars))
+    stars, sites = _chosen(cards, own, request)
+    unseen = lamp and request.source is not None and len(sites) == 1
+    if unseen or not np.any(sites[0].xyz):  # the geocentre has no sky
+        guess = unchecked(cards, Doubts(stars, sites, ""))
+    else:
+        guess = settle(cards, scene, Doubts(stars, sites, clock), request, lamp)
+    return _described(cards, own, guess, request)
+
+
+def as_skycoord(star: Star) -> SkyCoord:
+    """Return stars with the parts of the motion that any of them has."""
+    ra, dec, pmra, pmdec, parallax, rv, epoch = np.broadcast_arrays(*star[:7])
+    parts: dict[str, Any] = {}
+    if moving := pmra.any() or pmdec.any():
+        parts |= {"pm_ra_cosdec": pmra * u.mas / u.yr, "pm_dec": pmdec * u.mas / u.yr}
+    if (near := parallax > 0).any():
+        parsecs = np.where(near, 1000 / np.where(near, parallax, 1), np.inf)
+        parts["distance"] = Distance(parsecs, u.pc)
+    if rv.any():
+        parts["radial_velocity"] = rv * u.km / u.s
+    if moving or rv.any():
+        years = np.nan_to_num(epoch, nan=2000.0)  # of those that do not move
+        parts["obstime"] = Time(years, format="jyear", scale="tdb")
+    return SkyCoord(ra * u.deg, dec * u.deg, **parts)
+
+
+def _unless_a_planet(cards: Cards, stars: Readings | str) -> Readings | str:
+    name = cards.first(spellings()["object"])
+    if name and fits_pattern(spellings()["solar_system"], name.text):
+        return f"{name} is in the solar system, for which a star's correction is wrong"
+    return stars
+
+
+def _chosen(cards: Cards, own: Own, request: Request) -> tuple[Readings, list[Site]]:
+    stars, sites = own
+    if request.source is not None:
+        stars = Readings([_users_star(request.source)], True)
+    if request.site is not None:
+        sites = [Site(np.array([own.to_value(u.m) for own in request.site.geocentric]), "--site")]
+    elif isinstance(sites, str) and request.is_reduced:
+        sites = [_GEOCENTRE]  # from one reduced date to another, the site all but cancels
+    lacking, remedies = [], []
+    if isinstance(stars, str):
+        lacking.append(f"no star ({stars})")
+        remedies.append("--ra and --dec")
+    if isinstance(sites, str):
+        lacking.append(f"no site ({sites})")
+        near_earth = (
+            "--site geocentre, which leaves out the orbit: 23 ms and 8 km/s for a low one. For an "
+            "event file and its orbit there is iau2000 photons"
+        )
+        ground = "--site, as an observatory's name or LON,LAT,HEIGHT"
+        remedies.append(near_earth if places.spacecraft(cards) else ground)
+    if isinstance(stars, str) or isinstance(sites, str):
+        raise ValueError(
+            f"{cards.path} gives {' and '.join(lacking)}. Give {', and '.join(remedies)}."
+        )
+    return stars, sites
+
+
+def _users_star(source: SkyCoord) -> Star:
+    data = source.data.without_differentials().represent_as(UnitSphericalRepresentation)
+    direction = source.frame.realize_frame(data).transform_to(ICRS())
+    return Star(direction.ra.deg, direction.dec.deg, origin="--ra and --dec")
+
+
+def _described(cards: Cards, own: Own, guess: Guess, request: Request) -> Guess:
+    """Say what is used, and return it with the user's motion."""
+    if request.site is None:
+        _describe_site(cards, guess.site)
+    else:
+        _compare_sites(cards, own.sites, guess.site)
+    if request.source is not None:
+        _compare_stars(cards, own.stars, guess.star)
+        return guess
+    star = with_users_motion(cards, guess.star, request)
+    pointing = (
+        ". That is only the telescope's pointing, and each arcsec from the star is up to 0.15 m/s "
+        "and 2.4 ms; --ra and --dec give a catalogue's position"
+    )
+    text = f"the star is from {star.origin}{pointing * star.is_pointing}."
+    cards.note(text, text)
+    return guess._replace(star=star)
+
+
+def with_users_motion(cards: Cards, star: Star, request: Request) -> Star:
+    """Return a file's star with the parts of its motion that options give."""
+    if request.motion:
+        given = ", ".join(f"--{name}" for name in request.motion)
+        star = star._replace(**request.motion, origin=f"{star.origin}, with {given}")
+    if np.any(np.isnan(star.epoch) & (np.hypot(np.hypot(star.pmra, star.pmdec), star.rv) > 0)):
+        raise ValueError(
+            f"{cards.path}: the star moves ({star.origin}), but its position has no epoch. Give "
+            "--epoch: 2016.0 for Gaia DR3, 1991.25 for Hipparcos, 2000.0 for SIMBAD."
+        )
+    return star
+
+
+def _describe_site(cards: Cards, site: Site) -> None:
+    if site is _GEOCENTRE:
+        cards.note("no site", "it gives no site, so there is no cz_b. For that, give --site.")
+        return
+    text = f"the site is from {site.origin}"
+    text += f", positive to the {site.sense}" * bool(site.sense)
+    text += f"; {COARSENESS}" * bool(site.key)
+    text += "; with no height it is put at sea level: 3 microseconds a km" * (not site.has_height)
+    cards.note(text, f"{text}.")
+
+
+def _compare_sites(cards: Cards, own: list[Site] | str, given: Site) -> None:
+    if away := places.spacecraft(cards):
+        cards.warn("orbit", f"{away} is not at --site: even a low orbit is 23 ms and 8 km/s away.")
+    elif not isinstance(own, str) and not own[0].key:  # a name is compared with the sky's checks
+        apart = min(np.nanmax(distance(site, given)) for site in own)
+        if apart > _SAME_SITE:
+            text = f"--site is used, but it is {apart / 1e3:.0f} km from {own[0].origin}."
+            cards.warn("other site", text, apart)
+
+
+def _compare_stars(cards: Cards, own: Readings | str, given: Star) -> None:
+    if isinstance(own, str):
+        return
+    angle = min(np.nanmax(separation(star, given)) for star in own.stars)
+    star = own.stars[0]
+    if angle > _SAME_STAR:
+        far = angle > _SAME_FIELD
+        text = f"--ra and --dec are used, but they are {angle:.1f} deg from {star.origin}."
+        (cards.warn if far else cards.note)(f"other star {far}", text, angle)
