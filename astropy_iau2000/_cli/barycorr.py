@@ -16,8 +16,9 @@ from .._formats.tables.sheet import Field, Sheet, caution
 from .._kernels.constants import EARTH_ROTATION_RATE, J2000
 from .._kernels.numerics.vectors import Array
 from .._light.arrival_times import barycentric_time, observer_time
+from .._light.logs.log import Log
 from .._light.logs.middles import later
-from .._light.logs.reading import Log, read_logs
+from .._light.logs.reading import read_logs
 from .._light.logs.reduced import KINDS
 from .._light.logs.request import Remarks, Request
 from .._light.radial_velocity import radial_velocity_measure
@@ -48,6 +49,8 @@ EXAMPLES = (
     "    --pmra -1721.05 --pmdec 854.16 --parallax 273.96 --rv -16.597",
     "iau2000 barycorr minima.csv --ra 01:44:05.13 --dec -15:56:22.4 --reduced hjd_utc",
 )
+
+REMEDIES = {"Put their zone in the column's name,": "Give --utc-offset, or name the column"}
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)  # within 0.1 mm/s over 12 hours
 _EQUATOR_SPEED = 465.1  # m/s
@@ -143,11 +146,16 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
 
 def _request(arguments: argparse.Namespace) -> Request:
     has_star = arguments.ra is not None or arguments.dec is not None
-    if arguments.utc_offset is not None and arguments.reduced not in (None, "no"):
-        raise ValueError("An HJD or a BJD has no time zone. Drop --utc-offset or --reduced.")
+    scale = (arguments.reduced or "").partition("_")[2]
+    if scale and (arguments.utc_offset is not None or arguments.scale not in (None, scale)):
+        raise ValueError(
+            f"--reduced says that the scale is {scale}. Drop --scale and --utc-offset."
+        )
     mark = {"point": ".", "comma": ",", None: ""}[arguments.decimal]
     return Request(
-        files.time_options(arguments)._replace(zone=arguments.utc_offset),
+        files.time_options(arguments)._replace(
+            scale=scale or arguments.scale, zone=arguments.utc_offset
+        ),
         ReadOptions(arguments.encoding, mark, arguments.time_column),
         source_of(arguments) if has_star else None,
         {} if has_star else motion_of(arguments),

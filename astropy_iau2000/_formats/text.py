@@ -22,6 +22,20 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x1f\x9d")
+_OTHER_FORMATS = {
+    b"XISF0100": "an XISF image",
+    b"LUCAM-RECORDER": "a SER video",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"\x89PNG": "a PNG image",
+    b"II*\0": "a TIFF image or a camera's raw file",
+    b"MM\0*": "a TIFF image or a camera's raw file",
+    b"\x89HDF": "an HDF5 file",
+    b"PAR1\x15": "a Parquet file",
+    b"\x93NUMPY": "a NumPy array",
+    b"#ASDF ": "an ASDF file",
+    b"%PDF-": "a PDF document",
+    b"SQLite format 3": "an SQLite database",
+}
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")  # a block, or the end of an empty stream
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 
@@ -40,6 +54,10 @@ def decode_text(
     content: bytes, path: PathLike, what: str, encoding: str | None = None
 ) -> tuple[str, bool]:
     """Return the text that `read_text` would, and whether its code page had to be guessed."""
+    if name := next(
+        (name for magic, name in _OTHER_FORMATS.items() if content.startswith(magic)), ""
+    ):
+        raise ValueError(f"{path} is {name}, which is not read as {what}. Convert it first.")
     if content.startswith(_ARCHIVES):
         raise ValueError(
             f"{path} is an archive or a spreadsheet's workbook, not {what}. Unpack it, or save "

@@ -14,6 +14,7 @@ from .._places import sites
 
 if TYPE_CHECKING:
     from astropy.table import QTable
+    from astropy.time import Time
 
 __all__ = ["read_exposures"]
 
@@ -25,11 +26,13 @@ _CHOICES = {
 }
 _OPTION = re.compile(
     r"--(?:(stamp|scale|ra-unit|date-order|time-format) (?!is|says|asks|overrides|to)([a-z]\w+)"
-    r"|(time-column) ([A-Z][A-Z\d_,-]*(?: [A-Z\d]+)*)|(utc-offset|exposure) (-?[\d.]*\d)"
+    r"|(time-column) '?((?<=')[^']+|[A-Z][A-Z\d_,-]*)'?|(utc-offset|exposure) (-?[\d.]*\d)"
     r"|(site|stamp|scale|ra-unit|date-order|time-format|time-column|utc-offset|exposure|epoch))"
 )
 _PHRASES = {
-    r"--ra and --dec|--ra \S+(?<!\))( --dec [-\d.]+)?|--pmra, --pmdec(, --parallax)? and --epoch": "source=",
+    r"--ra [\d.]+( --dec [-\d.]+)?|--ra( and --dec)?(?!-)": "source=",
+    r"--pmra, --pmdec(, --parallax)? and --epoch": "source=",
+    r"--site (-?[\d.]+),(-?[\d.]+),(-?\d+)": r"site=EarthLocation.from_geodetic(\1, \2, \3)",
     "--weighted": "weighted=True",
     "--site geocentre": "site=EarthLocation(0, 0, 0, unit='m')",
     ", as an observatory's name or LON,LAT,HEIGHT": ", as a name or an EarthLocation",
@@ -49,7 +52,7 @@ def read_exposures(
     scale: str | None = None,
     utc_offset: float | None = None,
     ra_unit: str | None = None,
-    epoch: float | None = None,
+    epoch: "float | Time | None" = None,
     time_format: str | None = None,
     date_order: str | None = None,
 ) -> "QTable":
@@ -80,7 +83,7 @@ def read_exposures(
         The hours by which a local clock is ahead of UTC.
     ra_unit : {"deg", "hours"}, optional
         The unit of a right ascension that is a plain number.
-    epoch : float, optional
+    epoch : float or `~astropy.time.Time`, optional
         The Julian year of the files' positions, for their proper motions.
     time_format, date_order : str, optional
         What a time that is a number counts, such as "mjd"; and "dmy" or "mdy" for 03/04/2024.
@@ -125,7 +128,7 @@ def read_exposures(
         TimeOptions(time_column, scale, time_format, date_order, _hours(utc_offset)),
         ReadOptions(time_column=time_column),
         _one(source, SkyCoord, "source"),
-        {} if epoch is None else {"epoch": float(getattr(epoch, "jyear", epoch))},
+        _epoch(epoch),
         _one(sites.site(site) if isinstance(site, str) else site, EarthLocation, "site"),
         stamp,
         _length(exposure),
@@ -154,6 +157,14 @@ def _one(value: Any, kind: type, name: str) -> Any:
     if value is not None and value.shape:
         raise ValueError(f"{name} must be a single one, which serves for all the files.")
     return value
+
+
+def _epoch(epoch: Any) -> dict[str, float]:
+    if epoch is None:
+        return {}
+    if not 1000 < (year := float(getattr(epoch, "jyear", epoch))) < 3000:
+        raise ValueError(f"epoch must be a Julian year such as 2016.0, or a Time, not {epoch}.")
+    return {"epoch": year}
 
 
 def _hours(offset: Any) -> float | None:

@@ -139,7 +139,7 @@ def test_refusals(cli, log, options, message):
 def test_fits_headers(cli, cards, middle):
     run = cli(f"{FROM_HEADERS} {write_image('a.fits', **cards)}")
     assert_corrected(run.table, middle)
-    assert "warning" not in run.err
+    assert run.err.count("warning") == run.err.count("below the horizon") + ("DATE_AVG" in cards)
 
 
 def test_a_header_keeps_digits_that_a_double_cannot(cli):
@@ -211,7 +211,7 @@ def test_logs_and_headers_together_keep_their_order(cli):
 def test_one_position_for_several_objects_is_warned_of(cli):
     for name, star in (("a", "tau Cet"), ("b", "TAUCET"), ("c", "Vega")):
         write_image(f"{name}.fits", OBJECT=star)
-    assert "warning" not in cli(f"{FROM_HEADERS} a.fits b.fits").err
+    assert "several objects" not in cli(f"{FROM_HEADERS} a.fits b.fits").err
     assert "several objects (Vega, tau Cet)" in cli(f"{FROM_HEADERS} a.fits c.fits").err
 
 
@@ -222,8 +222,10 @@ def test_logs_with_unlike_units_are_not_joined(cli):
 
 
 def test_the_examples(run_examples):
-    write("log.csv", f"utc,exptime\n{DATES[0]},600\n")
+    night = "2023-10-21T05:00:00"
+    write("log.csv", f"utc,exptime\n{night},600\n")
+    write("minima.csv", "hjd\n2460238.71\n")
     Path("night").mkdir()
     for name in "ab":
-        write_image(f"night/{name}.fits")
+        write_image(f"night/{name}.fits", DATE_OBS=night, RA="01:44:04.1", DEC="-15:56:15")
     assert run_examples("barycorr")

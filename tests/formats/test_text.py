@@ -27,6 +27,7 @@ def test_a_code_page_is_reported_as_a_guess():
         (b" \n", "is empty"),
         (b"\x01\x02\0\0\0\x03", "binary"),
         (b"<html>", "HTML"),
+        (b"XISF0100\0", "an XISF image, which is not read"),
         (b"PK\x03\x04", "archive"),
         ("abc".encode("utf-16")[:-1], "cut short"),
         (gzip.compress(b"abc", mtime=0)[:-4], "truncated"),

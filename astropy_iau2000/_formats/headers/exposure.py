@@ -1,5 +1,7 @@
 """An exposure's middle, from all the cards that speak of it, checked against each other."""
 
+import itertools
+import shlex
 import statistics
 from typing import NamedTuple
 
@@ -39,7 +41,7 @@ def read_exposure(
     stamps, lengths = read_stamps(cards, options), read_lengths(cards, length)
     usable = _usable(cards, stamps, options)
     if moment:
-        usable = _for_moment(cards, usable, moment, named=bool(options.column))
+        usable = _for_moment(cards, usable, moment)
     best = _best(cards, usable, lengths)
     ways = _ways(best, _fitting_first(lengths, best))
     if moment:
@@ -107,15 +109,15 @@ def _weighted_offset(
 
 
 def _usable(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Stamp]:
-    """Return the times of the observer's own clock, or else reduced ones for the caller to refuse."""
+    """Return the times of the observer's own clock, or else a reduced one for the caller."""
     plain = [own for own in stamps if own.scale != "local" and not own.reduced]
     if usable := [own for own in plain if not own.weighted] or plain:
         standard = [own for own in plain if own.weighted and own.rank == 0]
         return usable + [own for own in standard if all(o.moment != "middle" for o in usable)]
     if local := [own for own in stamps if not own.reduced]:
         raise ValueError(
-            f"{cards.path}: {local[0]} is a local time, and no card has UTC. Give the hours by which "
-            "the clock is ahead of UTC, as in --utc-offset -3."
+            f"{cards.path}: {local[0]} is a local time, and no card has UTC. Give the hours by "
+            "which the clock is ahead of UTC, as in --utc-offset -3."
         )
     if not stamps:
         raise ValueError(
@@ -125,7 +127,7 @@ def _usable(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Sta
     return stamps[:1]
 
 
-def _for_moment(cards: Cards, stamps: list[Stamp], moment: str, named: bool) -> list[Stamp]:
+def _for_moment(cards: Cards, stamps: list[Stamp], moment: str) -> list[Stamp]:
     """Return the times, of which one is for the user's moment; only a bare one is made to be."""
     if any(own.moment == moment for own in stamps):
         return stamps
@@ -133,8 +135,7 @@ def _for_moment(cards: Cards, stamps: list[Stamp], moment: str, named: bool) -> 
         return [own._replace(moment=moment) for own in stamps]
     stated = ", ".join(f"{own.name} is the {own.moment}" for own in stamps if own.stated)
     raise ValueError(
-        f"{cards.path} has no {'such ' * named}card for the {moment} of the exposure, which --stamp "
-        f"asks for: {stated}. Drop --stamp."
+        f"{cards.path}: --stamp asks for the {moment} of the exposure, but {stated}. Drop --stamp."
     )
 
 
@@ -151,7 +152,7 @@ def _best(cards: Cards, stamps: list[Stamp], lengths: list[Length]) -> dict[str,
         (cards.note if start.stated else cards.warn)(
             f"repeat {start.stated}",
             f"{end.name} repeats {start.name}, which is taken as the start. If both are the end, "
-            f"the middle is {lengths[0].seconds:g} s earlier: give --time-column {end.name}.",
+            f"the middle is {lengths[0].seconds:g} s earlier: give {_choice(end)}.",
         )
         del best["end"]
         stamps[:] = [own for own in stamps if own.moment != "end" or own.tai > start.tai + 1]
@@ -160,7 +161,9 @@ def _best(cards: Cards, stamps: list[Stamp], lengths: list[Length]) -> dict[str,
 
 def _with_most_digits(best: Stamp, stamps: list[Stamp]) -> Stamp:
     """Return a card that has the fraction of a second which the best one lacks, or else that."""
-    agree = (own for own in stamps if own.moment == best.moment and abs(own.tai - best.tai) < best.step)
+    agree = (
+        own for own in stamps if own.moment == best.moment and abs(own.tai - best.tai) < best.step
+    )
     finer = (own for own in agree if not own.loose and own.step < 0.1 < best.step)
     return next(finer, best)
 
@@ -168,7 +171,8 @@ def _with_most_digits(best: Stamp, stamps: list[Stamp]) -> Stamp:
 def _span(best: dict[str, Stamp]) -> float | None:
     """Return the seconds from start to end, if two moments have cards."""
     pairs = ("start", "end", 1), ("start", "middle", 2), ("middle", "end", 2)
-    return next((n * (best[b].tai - best[a].tai) for a, b, n in pairs if {a, b} <= set(best)), None)
+    spans = (n * (best[b].tai - best[a].tai) for a, b, n in pairs if {a, b} <= set(best))
+    return next(spans, None)
 
 
 def _fitting_first(lengths: list[Length], best: dict[str, Stamp]) -> list[Length]:
@@ -223,8 +227,7 @@ def _check_repeat(cards: Cards, stamp: Stamp, best: dict[str, Stamp], chosen: Ex
     both = f"{rival} and {stamp} are {abs(stamp.tai - rival.tai):.1f} s apart"
     if apart > limit + steps:
         raise ValueError(
-            f"{cards.path}: {both}. Choose one with --time-column {rival.name} or "
-            f"--time-column {stamp.name}."
+            f"{cards.path}: {both}. Choose one with {_choice(rival)} or {_choice(stamp)}."
         )
     if apart > notable + min(steps, _COARSEST):
         cards.warn("repeat", f"{both}; the first is used. --time-column chooses.", apart)
@@ -237,7 +240,7 @@ def _contradiction(cards: Cards, best: dict[str, Stamp], lengths: list[Length]) 
         return ""
     slack = sum(own.step for own in stamps) + _TWINS[1]
     named = ", ".join([*(f"{own} ({own.moment})" for own in stamps), *map(str, lengths[:1])])
-    if any(a.tai > b.tai + 1 + a.step + b.step for a, b in zip(stamps, stamps[1:], strict=False)):
+    if any(a.tai > b.tai + 1 + a.step + b.step for a, b in itertools.pairwise(stamps)):
         return f"{named} contradict each other: they are out of order"
     if not lengths:
         return ""
@@ -252,8 +255,11 @@ def _contradiction(cards: Cards, best: dict[str, Stamp], lengths: list[Length]) 
 
 
 def _remedy(best: dict[str, Stamp]) -> str:
-    choices = " or ".join(f"--time-column {own.name}" for own in best.values())
-    return f"Choose the card to trust with {choices}."
+    return f"Choose the card to trust with {' or '.join(map(_choice, best.values()))}."
+
+
+def _choice(stamp: Stamp) -> str:
+    return f"--time-column {shlex.quote(stamp.name)}"
 
 
 def _by_local_times(stamps: list[Stamp], chosen: Exposure) -> list[Exposure]:

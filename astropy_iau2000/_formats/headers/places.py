@@ -114,7 +114,7 @@ def _turns(card: Card) -> list[float]:
 
 def _angle(card: Card) -> float:
     """Return degrees north or east, with the letter of the compass that the value may have."""
-    before, text, after = _COMPASS.fullmatch(card.text).groups()  # type: ignore[union-attr]
+    before, text, after = _COMPASS.findall(card.text)[0]
     number = card._replace(text=text).number
     angle = sexagesimal(text) if number is None else number
     if angle is None:

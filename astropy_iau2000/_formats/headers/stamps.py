@@ -7,17 +7,13 @@ import erfa
 
 from ..._kernels.constants import DAY, J2000, TT_MINUS_TAI
 from ..._kernels.gnss import TAI_MINUS_GNSS
-from ..tables.dates import is_clock, is_date, is_day, julian_dates, read_calendar
+from ..tables.dates import is_clock, is_day
 from ..tables.labels import LOCAL_WORDS, time_label, words_of, zone_of
-from ..tables.sheet import CellError, text_array
+from ..tables.sheet import CellError
 from ..tables.times import TimeOptions, scale_of_timesys
-from .cards import Card, Cards, sexagesimal, spellings
+from .cards import Card, Cards, spellings
+from .clock_values import OLD_DATE, Value, iso, mended, seconds_of_date, time_value
 
-_MJD_ZERO = 2400000.5
-_LIKELY_MJD = -20_000, 125_000  # 1804 to 2201
-_OLD_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d)")  # always of the 1900s, by the standard
-_ODD_DAY = re.compile(r"((?:19|20)\d\d):?(\d\d):?(\d\d)")
-_ODD_JOINT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[-:/](?=\d\d:)")
 _SCALE = re.compile(r"\b(UTC|UT1|TAI|TT|TDB|TCB|TCG|GPS(?= time| scale|\)|\]|$))(?!-[TU])\b")
 _UNIVERSAL = re.compile(r"\b(UTC?|GMT|(?i:universal))\b")
 _REDUCED = re.compile(r"(?i)(?<!not )(?<!non-)(?<!no )\b(?:(bary|bjd)|helio|hjd)")
@@ -56,24 +52,17 @@ class Stamp(NamedTuple):
         """Return the time some seconds on, as a date."""
         moved = self._replace(reading=self.reading + seconds)
         moved = moved._replace(reading=moved.reading - (moved.tai - self.tai - seconds))  # a leap
-        return moved._replace(text=_iso(moved.reading), form="", **changes)
+        return moved._replace(text=iso(moved.reading), form="", **changes)
 
     def in_utc(self, zone: float) -> "Stamp":
         """Return the time of a clock that is some hours ahead of UTC."""
         reading = self.reading - 3600 * zone
         return self._replace(
-            text=_iso(reading), form="", reading=reading, scale="utc", scale_stated=True
+            text=iso(reading), form="", reading=reading, scale="utc", scale_stated=True
         )
 
     def __str__(self) -> str:
         return f"{self.name} = {self.text}"
-
-
-class _Value(NamedTuple):
-    text: str
-    form: str  # "clock" for a time of day alone
-    reading: float
-    step: float
 
 
 def read_stamps(cards: Cards, options: TimeOptions) -> list[Stamp]:
@@ -81,7 +70,7 @@ def read_stamps(cards: Cards, options: TimeOptions) -> list[Stamp]:
     found, faults = [], []
     for card, entry, rank in _time_cards(cards, options.column):
         try:
-            if value := _value(card, entry, options):
+            if value := time_value(card, entry, options):
                 found.append((card, entry, rank, value))
         except CellError as error:
             faults.append(f"{card.name}: {error}")
@@ -91,16 +80,19 @@ def read_stamps(cards: Cards, options: TimeOptions) -> list[Stamp]:
         raise ValueError(f"{cards.path}, {faults[0]}")
     if faults:
         cards.note("unreadable", f"{faults[0].partition('. ')[0].rstrip('.')}, and is left out.")
-    # An MJD without a fraction beside other times is the number of the day.
-    timed = [own for own in stamps if own.step < DAY / 10 or own.reading % (DAY / 2)]
-    stamps = timed or [own for own in stamps if not own.loose or options.column]
-    return [_in_zone(_like_its_twins(own, stamps), options.zone) for own in stamps]
+    stamps = [own for own in stamps if not _is_day_number(own, stamps)] or [
+        own for own in stamps if not own.loose
+    ]
+    stamps = [_like_its_twins(own, stamps) for own in stamps]
+    # The user's zone is that of the cards which are marked as local, if any are.
+    marked = [own for own in stamps if own.scale == "local"] or stamps
+    return [_in_zone(own, options.zone) if own in marked else own for own in stamps]
 
 
 def dated_stamp(cards: Cards, card: Card, options: TimeOptions, near: Stamp) -> Stamp | None:
     """Return a further card's time, if it has one; a time of day is taken near another time."""
     try:
-        value = _value(card, _NAMED, options)
+        value = time_value(card, _NAMED, options)
     except CellError:
         return None
     if value is None:
@@ -124,86 +116,19 @@ def _time_cards(cards: Cards, column: str | None) -> list[tuple[Card, dict[str, 
         )
     card = named[-1]
     assert card is not None
-    if is_day(_mended(card.text)):  # its time of day is the best that there is
+    if is_day(mended(card.text)):  # its time of day is the best that there is
         return [own for own in known if is_clock(own[0].text)][:1]
     entry = next((entry for own, entry, _ in known if own == card), _NAMED)
     return [(card, entry | {"loose": False}, 0)]
 
 
-def _mended(text: str) -> str:
-    """Return a date in the spellings of some headers as ISO 8601 has it."""
-    if _OLD_DATE.fullmatch(text):
-        return _OLD_DATE.sub(r"19\3-\2-\1", text)
-    if _ODD_DAY.fullmatch(text):
-        return _ODD_DAY.sub(r"\1-\2-\3", text)
-    return _ODD_JOINT.sub("T", text)
-
-
-def _value(card: Card, entry: dict[str, Any], options: TimeOptions) -> _Value | None:
-    text = _mended(card.text)
-    if is_day(text):
-        return None
-    if is_date(text):
-        decimals = re.search(r"(?::\d\d:|T\d{4})\d\d[.,]?(\d*)", text)
-        step = 10.0 ** -len(decimals[1]) if decimals else 60.0
-        return _Value(text, "", _reading(text, options.order), step)
-    if card.number is not None:
-        return _from_number(card, card.number, entry.get("unit", ""), options.form)
-    clock = re.sub(r"(?i)\s*(Z|UTC?)$", "", text)
-    if (hours := sexagesimal(clock)) is None or not 0 <= hours <= 24.01:
-        raise CellError(0, text, "is not a time. Correct the header.")
-    parts = re.split(r"[:\s]+", clock)
-    step = 10.0 ** -len(parts[-1].partition(".")[2]) * (60 if len(parts) < 3 else 1)
-    return _Value(clock, "clock", 3600 * hours, step)
-
-
-def _from_number(card: Card, number: float, unit: str, form: str | None) -> _Value | None:
-    name, text = card.name.upper(), card.text.replace(",", ".")
-    if form in ("unix", "gps"):
-        first = {"unix": 2440587.5, "gps": 2444244.5}[form]
-        unit, number = "mjd seconds", number + (first - _MJD_ZERO) * DAY
-    if unit == "mjd seconds" or (name.startswith("TAI") and number > 1e9):
-        reading = number - (J2000 - _MJD_ZERO) * DAY
-        return _Value(_iso(reading), "", reading, card.step) if number else None
-    is_clock_card = re.search("UT|TIME-OBS|HOUR", name) and "JD" not in name
-    if is_clock_card and 0 <= number <= DAY and not card.says(r"\bM?JD\b|julian"):
-        hours = card.says(r"\[h\w*\]|\bhours?\b|\bhr") or not (unit == "s" or card.says(r"\bsec"))
-        size = 3600 if hours and number <= 24 else 1
-        return _Value("", "clock", number * size, card.step * size)
-    if _LIKELY_MJD[0] < number - _MJD_ZERO < _LIKELY_MJD[1]:
-        return _Value(text, "jd", (number - J2000) * DAY, card.step * DAY)
-    # A short number under the name of a JD may have lost 2400000 or 2400000.5.
-    modified = form == "mjd" or "JD" not in name or "MJD" in name or card.says("mjd|modified")
-    if modified and 10_000 < number < _LIKELY_MJD[1]:
-        return _Value(text, "mjd", (number - (J2000 - _MJD_ZERO)) * DAY, card.step * DAY)
-    if number == 0 or not re.search("JD|DATE", name) or time_label(name).reduced:
-        return None
-    raise CellError(0, text, "is not a full JD or an MJD. Correct the header.")
-
-
-def _reading(text: str, order: str | None) -> float:
-    """Return a date in seconds from J2000, with 86400 to every day."""
-    cells = text_array([text])
-    calendar = read_calendar(cells, order)
-    jd1, jd2 = julian_dates(calendar._replace(second=0 * calendar.second), cells, "tai")
-    return float((jd1[0] - J2000 + jd2[0]) * DAY + calendar.second[0])
-
-
-def _iso(reading: float, decimals: int = 6) -> str:
-    days, seconds = divmod(reading, DAY)
-    year, month, day, clock = erfa.d2dtf("TAI", decimals, J2000 + days, seconds / DAY)
-    hour, minute, second, part = clock.item()
-    text = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{part:0{decimals}}"
-    return text.rstrip("0").rstrip(".")
-
-
 def _stamp(
-    cards: Cards, card: Card, entry: dict[str, Any], rank: int, value: _Value, options: TimeOptions
+    cards: Cards, card: Card, entry: dict[str, Any], rank: int, value: Value, options: TimeOptions
 ) -> Stamp:
     label = time_label(card.name)
     moment = moment_of(card) or ("" if entry.get("assumed") else entry["moment"]) or label.stamp
     said = _REDUCED.search(card.comment)
-    scale, scale_stated = _scale(cards, card, options.scale)
+    scale, scale_stated = _scale(cards, card, "gps" if options.form == "gps" else options.scale)
     zoned = not value.form and re.search(r"(Z|:\d\d(\.\d*)? ?[-+]\d[\d:]*)$", value.text)
     local = not zoned and (entry.get("local") or _is_local(card))
     stamp = Stamp(
@@ -258,8 +183,8 @@ def _scale(cards: Cards, card: Card, given: str | None) -> tuple[str, bool]:
     if timesys and scale != usual and re.match("DATE|M?JD", card.name) and not named:
         cards.warn(
             "scale",
-            f"TIMESYS says {timesys}, but the comment of {card.name} says {own}, which is taken: up "
-            f"to 70 s. If TIMESYS is right, give --scale {usual}.",
+            f"TIMESYS says {timesys}, but the comment of {card.name} says {own}, which is taken: "
+            f"up to 70 s. If TIMESYS is right, give --scale {usual}.",
         )
     return scale, True
 
@@ -271,10 +196,12 @@ def _with_days(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[
         return stamps
     dated = [own for own in stamps if own.form != "clock" and own.step < DAY / 10]
     near = next((own.reading for own in dated if own.scale != "local" and not own.reduced), None)
-    days = (options.column or "").split(",")[:1] + spellings()["day"]
-    days = [own for own in cards.each(days) if is_day(_mended(own.text)) and not _is_local(own)]
-    if days:
-        first = min(clocks, key=lambda own: (own.moment != "start", own.rank))
+    first = min(clocks, key=lambda own: (own.scale == "local", own.moment != "start", own.rank))
+    named = (options.column or "").split(",")[:1]
+    # A local date does not serve for a clock in UTC, unless the user says so.
+    apart = first.scale_stated and first.scale != "local"
+    usual = [own for own in cards.each(spellings()["day"]) if not (apart and _is_local(own))]
+    if days := [own for own in [*cards.each(named), *usual] if is_day(mended(own.text))]:
         stamps[stamps.index(first)] = first = _with_day_card(cards, first, days[0], near, options)
         near = first.reading if near is None else near
     elif near is None and options.column:  # beside a full date that was not named
@@ -290,18 +217,19 @@ def _with_day_card(
     cards: Cards, clock: Stamp, day: Card, near: float | None, options: TimeOptions
 ) -> Stamp:
     try:
-        noon = _reading(_mended(day.text), options.order) + DAY / 2
+        noon = seconds_of_date(mended(day.text), options.order) + DAY / 2
     except CellError as error:
         raise ValueError(f"{cards.path}, {day.name}: {error}") from None
-    if _OLD_DATE.fullmatch(day.text) and int(day.text[-2:]) < 50 and near is None:
-        cards.warn("century", f"{day} is taken as {_mended(day.text)}, as the standard has it.")
+    if OLD_DATE.fullmatch(day.text) and int(day.text[-2:]) < 50 and near is None:
+        cards.warn("century", f"{day} is taken as {mended(day.text)}, as the standard has it.")
     # The date may have been written just either side of midnight.
     about_midnight = near is not None and abs(near - noon) < DAY / 2 + 600
     stamp = _on_day(clock, near if near is not None and about_midnight else noon)
     if not stamp.stated and (moment := moment_of(day)):
         stamp = stamp._replace(moment=moment, stated=True)
     if not stamp.scale_stated:
-        stamp = stamp._replace(scale=_scale(cards, day, options.scale)[0])
+        scale, stated = ("local", True) if _is_local(day) else _scale(cards, day, options.scale)
+        stamp = stamp._replace(scale=scale, scale_stated=stated)
     return stamp._replace(name=f"{day.name},{clock.name}")
 
 
@@ -309,29 +237,33 @@ def _on_day(clock: Stamp, near: float) -> Stamp:
     reading = clock.reading - DAY / 2
     reading += DAY * round((near - reading) / DAY)
     in_full = re.fullmatch(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?", clock.text)
-    text = f"{_iso(reading)[:10]}T{clock.text}" if in_full else _iso(reading)
+    text = f"{iso(reading)[:10]}T{clock.text}" if in_full else iso(reading)
     return clock._replace(text=text, form="", reading=reading)
 
 
 def _like_its_twins(stamp: Stamp, stamps: list[Stamp]) -> Stamp:
-    """Give a card what the comments say of another with the same reading, as MJD-OBS of DATE-OBS."""
+    """Give a card what is said of another with the same reading, as MJD-OBS is of DATE-OBS."""
     for twin in stamps:
         if twin is stamp or abs(twin.reading - stamp.reading) > min(twin.step + stamp.step, 1.0):
             continue
         kin = twin.rank == stamp.rank or stamp.loose
         if twin.stated and not stamp.stated and (kin or twin.moment != "end"):
             stamp = stamp._replace(moment=twin.moment, stated=True)
-        if twin.scale_stated and twin.rank == stamp.rank and _is_plain(stamp, twin):
+        if twin.scale_stated and twin.rank == stamp.rank and not stamp.scale_stated:
             stamp = stamp._replace(scale=twin.scale, scale_stated=True)
         if twin.reduced and twin.rank == stamp.rank:
             stamp = stamp._replace(reduced=twin.reduced)
     return stamp
 
 
-def _is_plain(stamp: Stamp, twin: Stamp) -> bool:
-    """Return whether a card's scale is only the header's, so that its twin's own may replace it."""
-    return not stamp.scale_stated or twin.scale == "local" != stamp.scale and bool(stamp.form)
-
-
 def _in_zone(stamp: Stamp, zone: float | None) -> Stamp:
     return stamp if zone is None or stamp.reduced else stamp.in_utc(zone)
+
+
+def _is_day_number(stamp: Stamp, stamps: list[Stamp]) -> bool:
+    """Return whether a JD or an MJD is only the number of the day that the other cards are on."""
+    if not stamp.form or stamp.step < DAY / 10 or stamp.reading % (DAY / 2):
+        return False
+    whole = stamp.form == "jd" or float(stamp.text).is_integer()
+    near = any(own is not stamp and abs(own.reading - stamp.reading) < 2 * DAY for own in stamps)
+    return whole and (near or (stamp.loose and stamp.step == DAY))

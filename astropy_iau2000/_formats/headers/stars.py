@@ -49,11 +49,12 @@ class Readings(NamedTuple):
     """The ways of reading a star. Unless ``stated``, none is likelier than another."""
 
     stars: list[Star]
-    stated: bool
+    stated: bool = True
+    fault: str = ""  # why there is none
 
 
-def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings | str:
-    """Return the best star of a header at a time from J2000, or else why there is none."""
+def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
+    """Return the best star of a header at a time from J2000."""
     found, faults = [], []
     for entry, ra, dec in _pairs(cards):
         try:
@@ -62,7 +63,7 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings | 
         except ValueError as error:
             faults.append(str(error))
     if not found:
-        return faults[0] if faults else "it has no RA and DEC or the like"
+        return Readings([], fault=faults[0] if faults else "it has no RA and DEC or the like")
     found.sort(key=lambda each: each[0][0].stars[0].is_pointing)
     (readings, to_icrs), entry = found[0]
     others = [own.stars[0] for (own, _), _ in found[1:] if own.stated]
@@ -87,7 +88,7 @@ def separation(a: Star, b: Star) -> Any:
 
 
 def in_icrs(star: Star, system: str, equinox: float) -> Star:
-    """Return a mean place in the ICRS. FK5 at J2000, which is 0.03 arcsec from it, is taken as it."""
+    """Return a mean place in the ICRS. FK5 at J2000, 0.03 arcsec from it, is taken as it."""
     if system == "ICRS" or (equinox == 2000 and system != "FK4"):
         return star
     old = system == "FK4" or (system != "FK5" and equinox < 1984)  # the standard's rule
@@ -107,10 +108,12 @@ def in_icrs(star: Star, system: str, equinox: float) -> Star:
 def year_of(text: str) -> float | None:
     """Return a Julian year from one such as 2000.0, J2016 or B1950, or from a JD or an MJD."""
     number = Card("", text.lstrip("JBjb ")).number
-    for origin in (0.0, 2400000.5) if number and number > 3000 else ():
-        if 1700 < (year := 2000 + (number + origin - J2000) / 365.25) < 2200:  # type: ignore[operator]
-            return year
-    return number if number and 1700 < number < 2200 else None
+    dates = [] if number is None else [number, number + 2400000.5]
+    years = [
+        *dates[:1],
+        *(2000 + (date - J2000) / 365.25 for date in dates if number and number > 3000),
+    ]
+    return next((year for year in years if 1700 < year < 2200), None)
 
 
 def _pairs(cards: Cards) -> Iterator[tuple[dict[str, Any], Card, Card]]:
@@ -127,7 +130,7 @@ def _readings(
     cards: Cards, entry: dict[str, Any], ra: Card, dec: Card, seconds: float, ra_unit: str | None
 ) -> tuple[Readings, Any] | None:
     """Return the readings of two cards, and what takes one of them to the ICRS."""
-    places, stated = _places(ra, dec, entry.get("units", [""])[0], ra_unit)
+    places, stated = _places(ra, dec, entry, ra_unit)
     if not any(places[0][:2]):
         return None  # what programs write where they know no position
     words = spellings()["position"]
@@ -154,40 +157,32 @@ def _readings(
 
 
 def _places(
-    ra: Card, dec: Card, usual: str, given: str | None
+    ra: Card, dec: Card, entry: dict[str, Any], given: str | None
 ) -> tuple[list[tuple[float, float, str]], bool]:
     """Return each position in degrees that two cards can stand for, and whether one is stated."""
     first, second = (
-        own.number if own.number is not None else sexagesimal(own.text) for own in (ra, dec)
+        sexagesimal(own.text) if own.number is None else own.number for own in (ra, dec)
     )
     if first is None or second is None:
         raise ValueError(f"{ra} and {dec} are not a position")
-    said = next((unit for unit, pattern in _RA_UNIT.items() if ra.says(pattern)), "")
+    usual, unit = entry.get("units", [""])[0], ""
     if ra.number is None:
-        in_degrees = re.search("[d°]", ra.text) or first > 24
-        places = [(first * (1 if in_degrees else 15), second, "")]
+        places = [(first * (1 if re.search("[d°]", ra.text) or first > 24 else 15), second, "")]
     elif usual == "packed" or first > 360 or ra.says("hhmmss"):
         places = [(15 * _unpacked(first), second if dec.number is None else _unpacked(second), "")]
     else:
-        places = [(first * size, second, unit) for unit, size in RA_UNITS.items()]
-        if said == "rad" or usual == "rad?":
+        said = next((unit for unit, pattern in _RA_UNIT.items() if ra.says(pattern)), "")
+        unit = said or _unit_by_comment(ra) or usual or (given if first <= 24 else "") or ""
+        places = [(first * size, second, name) for name, size in RA_UNITS.items()]
+        if said == "rad" or entry.get("radians"):
             places.append((np.degrees(first), np.degrees(second), "rad"))
-        places = [own for own in places if -180 <= own[0] <= 360 and abs(own[1]) <= 90]
-        unit = (
-            (given if first <= 24 else "")
-            or said
-            or _unit_by_comment(ra)
-            or usual.strip("rad?")
-            and usual
+    places = [own for own in places if -180 <= own[0] <= 360 and abs(own[1]) <= 90]
+    places.sort(key=lambda own: own[2] != unit)
+    if not places or unit not in ("", places[0][2]):
+        raise ValueError(
+            f"{ra} and {dec} are not a position" + f" with the RA in {unit}" * bool(unit)
         )
-        if unit and unit not in (own[2] for own in places) and (said or not places):
-            raise ValueError(f"{ra} and {dec} are not a position with the RA in {unit}")
-        places.sort(key=lambda own: own[2] != unit)
-        if places:
-            return places[:1] if given else places, len(places) == 1 or places[0][2] == unit
-    if not places or not (0 <= places[0][0] <= 360 and abs(places[0][1]) <= 90):
-        raise ValueError(f"{ra} and {dec} are not a position")
-    return places, True
+    return places[:1] if unit == given else places, bool(unit) or len(places) == 1
 
 
 def _unit_by_comment(ra: Card) -> str:
@@ -226,9 +221,9 @@ def _with_motion(cards: Cards, entry: dict[str, Any], star: Star) -> Star:
     if not np.hypot(pmra, pmdec) < _FASTEST:
         cards.warn(
             "motion",
-            f"the proper motion ({', '.join(map(str, filter(None, found[:2])))}) is left out, since "
-            "its unit is not known or not credible: 0.15 m/s for each arcsec that the star has "
-            "moved. Give --pmra, --pmdec and --epoch.",
+            f"the proper motion ({', '.join(map(str, filter(None, found[:2])))}) is left out, "
+            "since its unit is not known or not credible: 0.15 m/s for each arcsec that the star "
+            "has moved. Give --pmra, --pmdec and --epoch.",
         )
         pmra = pmdec = 0.0
         found[:2] = None, None

@@ -16,11 +16,12 @@ from .sheet import CellError, Field, Sheet, as_strings, caution, listed, refuse_
 from .weeks import read_weeks
 
 FORMS = ("jd", "mjd", "gps", "unix", "week")
-TAI_MINUS_GPS = TAI_MINUS_GNSS["gps"]
+
 
 _ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "gps": 2444244.5, "unix": 2440587.5}
 _SCALE_OF_FORM = {"gps": "gps", "unix": "utc"}
 _LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
+_YEAR = re.compile(r"[JB]?(19|20)\d\d([.,]\d*)?")
 _WEEK = re.compile(r"(?i)([a-z]+[ _-]?)?(week|wn)([ _-]?(number|no))?")
 _SECONDS = re.compile(
     r"(?i)([a-z]+[ _-]?)?(sec(ond)?s?([ _-]of[ _-]week)?|sow|tow)( ?[\[(]s[\])])?"
@@ -69,6 +70,9 @@ def read_times(sheet: Sheet, options: TimeOptions) -> Times:
             f"{sheet.path}: column {' and '.join(names)} holds local times. Put their zone in the "
             "column's name, as in 'time (UTC-3)'."
         )
+    if zone and label.zone is None:  # so that the output, too, says what the column is
+        old, names[-1] = names[-1], f"{names[-1]} (UTC{zone:+g})"
+        sheet.fields = {names[-1] if own == old else own: f for own, f in sheet.fields.items()}
     if not (stated or zoned or _header_scale(sheet) or sheet.path == ""):
         caution(f"{sheet.path} names no time scale, so UTC is taken. Give --scale to settle it.")
     return Times(in_scale(jd1, jd2, scale), empty, names, scale, label)
@@ -91,9 +95,10 @@ def chosen_columns(sheet: Sheet, options: TimeOptions) -> list[str]:
         found = [list(filter(part.fullmatch, sheet.fields)) for part in (_WEEK, _SECONDS)]
         if len(found[0]) == len(found[1]) == 1:
             return found[0] + found[1]
-    names = time_columns(sheet)
-    if len(names) == 2:
-        for day, clock in (names, names[::-1]):
+    every = time_columns(sheet)
+    names = [name for name in every if not _is_second_best(sheet, name)] or every
+    for pair in (own for own in (names, every) if len(own) == 2):
+        for day, clock in (pair, pair[::-1]):
             if is_day(_first_text(sheet, day)) and is_clock(_first_text(sheet, clock)):
                 return [day, clock]
     if len(names) > 1:
@@ -110,22 +115,25 @@ def chosen_columns(sheet: Sheet, options: TimeOptions) -> list[str]:
 
 
 def time_columns(sheet: Sheet) -> list[str]:
-    """Return the columns that may hold the times; some serve only for want of another."""
-    names = [
+    """Return the columns that may hold the times."""
+    return [
         name
         for name, field in sheet.fields.items()
         if time_label(name).is_time or (field.is_time and not time_label(name).reduced)
     ]
-    return [name for name in names if not _is_second_best(sheet, name)] or names
+
+
+def holds_years(sheet: Sheet, name: str) -> bool:
+    """Return whether a column begins with a year, such as a catalogue's epoch."""
+    field = sheet.fields[name]
+    first = "" if field.is_time else Field(field.stored[:1]).values[0]
+    return _YEAR.fullmatch(str(first)) is not None
 
 
 def _is_second_best(sheet: Sheet, name: str) -> bool:
     """Return whether a column is a local time, AstroImageJ's J.D., or a catalogue's epoch."""
-    if name.lower() == "epoch" and not sheet.fields[name].is_time:
-        return (
-            re.fullmatch(r"[JB]?(19|20)\d\d(\.\d*)?", str(Field(sheet.fields[name].stored[:1]).values[0])) is not None
-        )
-    return time_label(name).local or "j.d" in name.lower()
+    epoch = name.lower() == "epoch" and holds_years(sheet, name)
+    return epoch or time_label(name).local or "j.d" in name.lower()
 
 
 def _zone(sheet: Sheet, names: list[str], options: TimeOptions, label: TimeLabel) -> float | None:
@@ -156,7 +164,9 @@ def _julian_dates(
 
 def _first_text(sheet: Sheet, name: str) -> str:
     field = sheet.fields[name]
-    return next(filter(None, without_missing(as_strings(field.stored[:1000]))), "") if field.is_text else ""
+    if not field.is_text:
+        return ""
+    return next(filter(None, without_missing(as_strings(field.stored[:1000]))), "")
 
 
 def _stated_scale(sheet: Sheet, names: list[str], options: TimeOptions, label: TimeLabel) -> str:

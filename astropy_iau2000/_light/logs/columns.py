@@ -12,6 +12,7 @@ from ..._formats.headers.stars import RA_UNITS, Readings, Star, in_icrs, year_of
 from ..._formats.tables.labels import parse_unit, split_brackets, words_of
 from ..._formats.tables.numbers import numbers_of, without_missing
 from ..._formats.tables.sheet import CellError, Sheet, as_strings, listed, refuse_cells
+from ..._formats.tables.times import holds_years
 from ..._formats.tables.vectors import unit_of
 from ..._kernels.numerics.vectors import Array
 
@@ -76,7 +77,7 @@ def star_columns(sheet: Sheet) -> dict[str, str]:
     # In a log, RV is what was measured; and Epoch may be the time.
     if not (moving and "radial" in found.get("radial_velocity", "").lower()):
         found.pop("radial_velocity", None)
-    if "ref_epoch" in found and not _holds_years(sheet, found["ref_epoch"]):
+    if found.get("ref_epoch", "").lower() == "epoch" and not holds_years(sheet, found["ref_epoch"]):
         del found["ref_epoch"]
     return {key: found[key] for key in STAR_COLUMNS if key in found}
 
@@ -92,29 +93,28 @@ def warn_of_unused_motion(sheet: Sheet, cards: Cards, used: bool, has_options: b
         rename = ", or name the columns pmra, pmdec and parallax" * used
         cards.warn(
             "unused motion",
-            f"the motion in {listed(unused)} is left out: 0.15 m/s for each arcsec that the star has "
-            f"moved. Give it with --pmra, --pmdec, --parallax and --epoch{rename}.",
+            f"the motion in {listed(unused)} is left out: 0.15 m/s for each arcsec that the star "
+            f"has moved. Give it with --pmra, --pmdec, --parallax and --epoch{rename}.",
         )
-    if "ref_epoch" in taken and "pmra" not in taken and taken["ref_epoch"].lower() == "epoch":
-        if (_years(sheet, taken["ref_epoch"]) != 2000).any():
-            cards.warn(
-                "equinox",
-                f"the positions are taken in the ICRS. If column {taken['ref_epoch']} is their "
-                "equinox, they are 50 arcsec out for each year from 2000: name it equinox.",
-            )
+    epoch = taken.get("ref_epoch", "")
+    if epoch.lower() == "epoch" and "pmra" not in taken and (_years(sheet, epoch) != 2000).any():
+        cards.warn(
+            "equinox",
+            f"the positions are taken in the ICRS. If column {epoch} is their equinox, they are 50 "
+            "arcsec out for each year from 2000: name it equinox.",
+        )
 
 
-def column_sites(sheet: Sheet) -> list[Site] | str | None:
-    """Return the site of each row, with NaN where a row has none; None if there are no columns."""
+def column_sites(sheet: Sheet) -> list[Site]:
+    """Return the site of each row, with NaN where a row has none, if there are such columns."""
     names = [name for name in sheet.fields if "_".join(words_of(name)[:2]) in SITE_COLUMNS]
     if len(names) != 3:
-        return None
-    xyz = np.array(
-        [in_unit(sheet, name, u.m).filled(np.nan) for name in sorted(names, key=words_of)]
-    )
+        return []
+    axes = [in_unit(sheet, name, u.m).filled(np.nan) for name in sorted(names, key=words_of)]
+    xyz = np.array(axes)
     if (astray := ~on_earth(xyz) & np.isfinite(xyz).all(0)).any():
         where = sheet.where(int(astray.argmax()))
-        return f"in {where}, OBSGEO-X, -Y and -Z are not a place on the Earth in metres"
+        raise ValueError(f"in {where}, OBSGEO-X, -Y and -Z are not a place on the Earth in metres")
     return [Site(xyz, "OBSGEO-X, -Y, -Z")]
 
 
@@ -166,8 +166,8 @@ def _angle_unit(sheet: Sheet, name: str) -> str:
 def _motion(sheet: Sheet, names: dict[str, str], epoch_given: bool) -> list[Array | float]:
     if ("pmra" in names) != ("pmdec" in names):
         raise ValueError(
-            f"{sheet.path} has column {names.get('pmra') or names['pmdec']}, but not the other part "
-            "of the proper motion. Name the two columns pmra and pmdec."
+            f"{sheet.path} has column {names.get('pmra') or names['pmdec']}, but not the other "
+            "part of the proper motion. Name the two columns pmra and pmdec."
         )
     parts: list[Array | float] = [
         in_unit(sheet, names[key], parse_unit(unit)).filled(0) if key in names else 0.0
@@ -180,14 +180,6 @@ def _motion(sheet: Sheet, names: dict[str, str], epoch_given: bool) -> list[Arra
 def _years(sheet: Sheet, name: str) -> Array:
     cells, rows = np.unique(np.ma.filled(sheet.fields[name].values, 0), return_inverse=True)
     return np.array([year_of(str(cell).replace(",", ".")) for cell in cells.tolist()], float)[rows]
-
-
-def _holds_years(sheet: Sheet, name: str) -> bool:
-    field = sheet.fields[name]
-    if field.is_time or name.lower() != "epoch":
-        return not field.is_time
-    first = as_strings(field.stored[:1])[0] if field.is_text else field.stored[0]
-    return re.fullmatch(r"[JB]?(19|20)\d\d([.,]\d*)?", str(first)) is not None
 
 
 def _at_equinox(sheet: Sheet, star: Star) -> Star:

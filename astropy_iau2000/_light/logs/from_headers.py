@@ -13,10 +13,12 @@ from ..._formats.headers.places import Site, read_evidence
 from ..._formats.headers.stars import Star, read_stars
 from ..._formats.tables.sheet import Field, Sheet, text_array
 from .columns import SITE_COLUMNS, STAR_COLUMNS
-from .places import Own, named_sites, own_sites, star_and_site
+from .places import Own, own_sites, star_and_site
 from .reduced import Claim, check_origin, keyword_claims
 from .request import Request
 from .sky import Scene
+
+_OF_THE_STAR = "motion", "parallax", "two stars"  # kinds of remark
 
 
 class Row(NamedTuple):
@@ -55,8 +57,8 @@ def read_row(cards: Cards, request: Request) -> Row:
 
 def runs_of(rows: list[Row]) -> Iterator[list[Row]]:
     """Yield each run of rows whose times are of one kind; those without a time join any."""
-    if all(row.fault for row in rows):
-        raise rows[0].fault  # type: ignore[misc]
+    if rows[0].fault and all(row.fault for row in rows):
+        raise rows[0].fault
     first = next(row for row in rows if not row.fault)
     timed = itertools.accumulate(rows, lambda last, row: last if row.fault else row, initial=first)
     kinds = [(row.column, bool(row.site.xyz.any())) for row in timed][1:]
@@ -110,14 +112,7 @@ def _filled(row: Row, cards: Cards, request: Request, lamp: bool) -> Row:
         cards.remarks = [own for own in cards.remarks if own.kind not in _OF_THE_STAR]
     elif "pmra" in request.motion:
         cards.remarks = [own for own in cards.remarks if own.kind != "motion"]
-    located = not isinstance(sites, str) and not sites[0].key
-    scene = Scene(
-        np.array([exposure.middle]),
-        np.array([exposure.span + 1000 * request.is_reduced]),
-        read_evidence(cards),
-        named_sites(cards) if located != (request.site is not None) else [],
-        lambda _: "",
-    )
+    scene = Scene(np.array([exposure.middle]), np.array([exposure.span]), read_evidence(cards))
     stamp = exposure.stamp
     may_be_local = stamp.scale == "utc" and request.times.zone is None and not request.is_reduced
     clock = ("utc" if stamp.scale_stated else "open") * may_be_local
@@ -127,13 +122,10 @@ def _filled(row: Row, cards: Cards, request: Request, lamp: bool) -> Row:
         exposure = exposure._replace(stamp=stamp.in_utc(guess.zone), origin=origin)
     text = f"the middle is {exposure.origin}, in {exposure.stamp.scale.upper()}."
     cards.note(text, text)
-    standard = located and request.site is not None and sites[0].origin.startswith("OBSGEO")  # type: ignore[union-attr]
-    return row._replace(
-        exposure=exposure, star=guess.star, site=sites[0] if standard else guess.site
-    )  # type: ignore[arg-type]
-
-
-_OF_THE_STAR = "motion", "parallax", "two stars"
+    # The standard's own cards are passed on even where --site overrides them.
+    site = next((own for own in sites.sites if own.origin.startswith("OBSGEO")), guess.site)
+    site = guess.site if request.site is None else site
+    return row._replace(exposure=exposure, star=guess.star, site=site)
 
 
 def _exposure(cards: Cards, request: Request) -> Exposure:

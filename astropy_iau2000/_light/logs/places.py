@@ -19,30 +19,48 @@ from .sky import SAME_OBSERVATORY, Guess, Scene, distance
 _SAME_SITE = 1000.0  # m
 _SAME_STAR, _SAME_FIELD = 0.1, 2.0  # degrees
 _GEOCENTRE = Site(np.zeros(3), "the geocentre")
+_ON_EARTH = "--site, as an observatory's name or LON,LAT,HEIGHT"
+_IN_ORBIT = (
+    "--site geocentre, which leaves out the orbit: 23 ms and 8 km/s for a low one. For an event "
+    "file and its orbit there is iau2000 photons"
+)
+
+
+class Sites(NamedTuple):
+    """The ways of reading a file's site, the likeliest first."""
+
+    sites: list[Site]
+    fault: str = ""  # why there is none
+
+    @property
+    def has_coordinates(self) -> bool:
+        """Whether there is a site, and it is known by more than its name."""
+        return bool(self.sites) and not self.sites[0].key
 
 
 class Own(NamedTuple):
-    """What a file gives, or words for why it does not."""
+    """What a file itself gives."""
 
-    stars: Readings | str
-    sites: list[Site] | str
+    stars: Readings
+    sites: Sites
 
 
-def own_sites(cards: Cards) -> list[Site] | str:
-    """Return the readings of a header's site: its coordinates, or else the observatory it names."""
+def own_sites(cards: Cards) -> Sites:
+    """Return the site of a header: by its coordinates, or else by the observatory that it names."""
     named = named_sites(cards)
-    height = observatory(named[0].key).height if named else None  # type: ignore[union-attr]
+    known = observatory(named[0].key) if named else None
     if away := places.spacecraft(cards):
-        return f"{away} is not on the ground"
+        return Sites([], f"{away} is not on the ground")
     try:
-        if sites := places.read_sites(cards, height):
-            return sites
+        if sites := places.read_sites(cards, known.height if known else None):
+            return Sites(sites)
     except ValueError as error:
-        return str(error)
+        return Sites([], str(error))
     for other in named:
         if distance(named[0], other) > SAME_OBSERVATORY:
-            return f"{named[0].origin} and {other.origin} are far apart"
-    return named[:1] or "it has no OBSGEO-X, -Y and -Z or the like, and names no known observatory"
+            return Sites([], f"{named[0].origin} and {other.origin} are far apart")
+    fault = "it has no OBSGEO-X, -Y and -Z or the like, and names no known observatory"
+    return Sites(named[:1], fault)
 
 
 def named_sites(cards: Cards) -> list[Site]:
@@ -58,9 +76,13 @@ def named_sites(cards: Cards) -> list[Site]:
 def star_and_site(
     cards: Cards, own: Own, scene: Scene, request: Request, clock: str = "", lamp: bool = False
 ) -> Guess:
-    """Return a file's star, site and zone, checked against the sky; ``lamp`` is for calibrations."""
+    """Return a file's star, site and zone, checked by the sky; ``lamp`` marks a calibration."""
     own = own._replace(stars=_unless_a_planet(cards, own.stars))
     stars, sites = _chosen(cards, own, request)
+    if own.sites.has_coordinates != (request.site is not None):  # else there is nothing to add
+        scene = scene._replace(observatories=named_sites(cards))
+    if request.is_reduced:  # such dates are up to 500 s from the observer's
+        scene = scene._replace(span=scene.span + 1000)
     unseen = lamp and request.source is not None and len(sites) == 1
     if unseen or not np.any(sites[0].xyz):  # the geocentre has no sky
         guess = unchecked(cards, Doubts(stars, sites, ""))
@@ -78,7 +100,7 @@ def as_skycoord(star: Star) -> SkyCoord:
     if (near := parallax > 0).any():
         parsecs = np.where(near, 1000 / np.where(near, parallax, 1), np.inf)
         parts["distance"] = Distance(parsecs, u.pc)
-    if rv.any():
+    if rv.any() or (moving and near.any()):  # else Astropy makes NaN of a far star's motion
         parts["radial_velocity"] = rv * u.km / u.s
     if moving or rv.any():
         years = np.nan_to_num(epoch, nan=2000.0)  # of those that do not move
@@ -86,37 +108,30 @@ def as_skycoord(star: Star) -> SkyCoord:
     return SkyCoord(ra * u.deg, dec * u.deg, **parts)
 
 
-def _unless_a_planet(cards: Cards, stars: Readings | str) -> Readings | str:
+def _unless_a_planet(cards: Cards, stars: Readings) -> Readings:
     name = cards.first(spellings()["object"])
     if name and fits_pattern(spellings()["solar_system"], name.text):
-        return f"{name} is in the solar system, for which a star's correction is wrong"
+        fault = f"{name} is in the solar system, for which a star's correction is wrong"
+        return Readings([], fault=fault)
     return stars
 
 
 def _chosen(cards: Cards, own: Own, request: Request) -> tuple[Readings, list[Site]]:
-    stars, sites = own
+    stars, sites = own.stars, own.sites.sites
     if request.source is not None:
-        stars = Readings([_users_star(request.source)], True)
+        stars = Readings([_users_star(request.source)])
     if request.site is not None:
-        sites = [Site(np.array([own.to_value(u.m) for own in request.site.geocentric]), "--site")]
-    elif isinstance(sites, str) and request.is_reduced:
+        sites = [Site(np.array([axis.to_value(u.m) for axis in request.site.geocentric]), "--site")]
+    elif not sites and request.is_reduced:
         sites = [_GEOCENTRE]  # from one reduced date to another, the site all but cancels
-    lacking, remedies = [], []
-    if isinstance(stars, str):
-        lacking.append(f"no star ({stars})")
-        remedies.append("--ra and --dec")
-    if isinstance(sites, str):
-        lacking.append(f"no site ({sites})")
-        near_earth = (
-            "--site geocentre, which leaves out the orbit: 23 ms and 8 km/s for a low one. For an "
-            "event file and its orbit there is iau2000 photons"
-        )
-        ground = "--site, as an observatory's name or LON,LAT,HEIGHT"
-        remedies.append(near_earth if places.spacecraft(cards) else ground)
-    if isinstance(stars, str) or isinstance(sites, str):
-        raise ValueError(
-            f"{cards.path} gives {' and '.join(lacking)}. Give {', and '.join(remedies)}."
-        )
+    needs = {}
+    if not stars.stars:
+        needs[f"no star ({stars.fault})"] = "--ra and --dec"
+    if not sites:
+        needs[f"no site ({own.sites.fault})"] = _IN_ORBIT if places.spacecraft(cards) else _ON_EARTH
+    if needs:
+        remedies = ", and ".join(needs.values())
+        raise ValueError(f"{cards.path} gives {' and '.join(needs)}. Give {remedies}.")
     return stars, sites
 
 
@@ -169,20 +184,20 @@ def _describe_site(cards: Cards, site: Site) -> None:
     cards.note(text, f"{text}.")
 
 
-def _compare_sites(cards: Cards, own: list[Site] | str, given: Site) -> None:
+def _compare_sites(cards: Cards, own: Sites, given: Site) -> None:
     if away := places.spacecraft(cards):
         cards.warn("orbit", f"{away} is not at --site: even a low orbit is 23 ms and 8 km/s away.")
-    elif not isinstance(own, str) and not own[0].key:  # a name is compared with the sky's checks
-        apart = min(np.nanmax(distance(site, given)) for site in own)
+    elif own.has_coordinates:
+        apart = min(np.nan_to_num(distance(site, given)).max() for site in own.sites)
         if apart > _SAME_SITE:
-            text = f"--site is used, but it is {apart / 1e3:.0f} km from {own[0].origin}."
+            text = f"--site is used, but it is {apart / 1e3:.0f} km from {own.sites[0].origin}."
             cards.warn("other site", text, apart)
 
 
-def _compare_stars(cards: Cards, own: Readings | str, given: Star) -> None:
-    if isinstance(own, str):
+def _compare_stars(cards: Cards, own: Readings, given: Star) -> None:
+    if not own.stars:
         return
-    angle = min(np.nanmax(separation(star, given)) for star in own.stars)
+    angle = min(np.nan_to_num(separation(star, given)).max() for star in own.stars)
     star = own.stars[0]
     if angle > _SAME_STAR:
         far = angle > _SAME_FIELD

@@ -14,6 +14,7 @@ _PLACES = {"TOP": "", "LOC": "", "UNK": "", "BAR": "bjd", "SOL": "bjd", "SSB": "
 _KEYWORDS = "TIMESYS", "DATE-TYPE", "DATETYPE", "TIME-TYPE", "DATE"  # the last two of the AAVSO
 _DATE = r"[bh]m?jd\w*|b[tk]jd|(?:bary|helio)centric (?:julian|m?jd|dates?|times?)\w*"
 _MENTION = re.compile(rf"(?i)(?<!not )(?<!no )\b(?:{_DATE})(?:[ (_]+(?:utc|tt|tdb)\b)?")
+_ARRIVAL = re.compile(r"Arrival at the \w+")  # as the library marks its own results
 _OF_THE_TIMES = r"(?:times?|dates?|epochs?|timestamps?|col(?:umn)? ?1|{})\b(?:[ _]\w+){{0,2}}"
 _IS = r"\s*(?:[=:(\[]|\b(?:are|is|in|as)\b)\s*(?:(?:given|in|the|as|a)\s+)*$"
 
@@ -37,12 +38,12 @@ def keyword_claims(cards: Cards, position: str = "") -> list[Claim]:
         claims.append(Claim(kind, "", reason))
     for card in cards.each(_KEYWORDS):
         if (label := time_label(card.text)).reduced:
-            claims.append(Claim(label.reduced, label.scale, str(card)))
+            claims.append(Claim(label.reduced, label.scale, str(card), card.name != "TIMESYS"))
     return claims
 
 
 def column_claims(sheet: Sheet, cards: Cards, name: str) -> list[Claim]:
-    """Return what a table says of a column, by its name, unit, description, keywords or comments."""
+    """Return what a table says of a column: its name, unit, description, keywords or comments."""
     field = sheet.fields[name]
     claims = [
         Claim(label.reduced, label.scale, f"its {part} says so")
@@ -50,9 +51,10 @@ def column_claims(sheet: Sheet, cards: Cards, name: str) -> list[Claim]:
         if label.reduced
     ]
     described = field.description
-    if found := _MENTION.search(described) or re.search(r"at the bary\w+", described):
+    if found := _MENTION.search(described) or _ARRIVAL.search(described):
         label = time_label(found[0])
-        claims.append(Claim(label.reduced or "bjd", label.scale, "its description says so", True))
+        kind = label.reduced or ("hjd" if "Sun" in found[0] else "bjd")
+        claims.append(Claim(kind, label.scale, "its description says so", True))
     claims += keyword_claims(cards, field.position)
     return claims or _comment_claims(sheet, cards, name)
 
@@ -121,6 +123,7 @@ def _comment_claims(sheet: Sheet, cards: Cards, name: str) -> list[Claim]:
                 cards.warn(
                     "comment",
                     f"a comment speaks of {found[0]}, but column {name} is taken as the observer's "
-                    "own time. If it is reduced already, say how with --reduced; else --reduced no.",
+                    "own time. If it is reduced already, say how with --reduced; else give "
+                    "--reduced no.",
                 )
     return []

@@ -48,13 +48,12 @@ def settle(cards: Cards, scene: Scene, doubts: Doubts, request: Request, strict:
     text = f"{_joined(faults)}.{hint * bool(hints)}"
     measured = scene.evidence.sidereal_times or scene.evidence.airmasses
     if _is_the_users(request) or (list(faults) == ["name"] and measured and not fitting):
-        cards.warn(
-            "sky", f"{text} Check the star, the site and the clock: km/s and minutes are at stake."
-        )
+        cards.warn("sky", f"{text} Check the star, the site and the clock.")
         return usual
     raise ValueError(
-        f"{cards.path} does not fit the sky: {text} The star is from {usual.star.origin}, and the "
-        f"site from {usual.site.origin}. Give --ra and --dec, or --site, to correct or confirm them."
+        f"{cards.path} does not fit the sky: {text} The star is from {usual.star.origin}, and "
+        f"the site from {usual.site.origin}. To correct or confirm them give --ra and --dec, or "
+        "--site."
     )
 
 
@@ -112,8 +111,8 @@ def _change(guess: Guess, usual: Guess) -> tuple[str, str]:
     changes = []
     if guess.star is not usual.star:
         name, star = guess.star.origin.partition(",")[0], guess.star
-        scalar = np.ndim(star.ra) == 0 and star.unit == "rad"
-        option = f"--ra {star.ra:.6f} --dec {star.dec:.6f}" if scalar else f"--ra-unit {star.unit}"
+
+        option = f"--ra {star.ra:.7f} --dec {star.dec:.7f}"
         changes.append((f"{name} is taken in {star.unit}", option))
     if guess.site is not usual.site:
         name = guess.site.origin.partition(",")[0]
@@ -144,4 +143,4 @@ def _is_the_users(request: Request) -> bool:
 
 
 def _joined(faults: dict[str, str]) -> str:
-    return ", and ".join(faults.values())
+    return ", and ".join(list(faults.values())[:2])

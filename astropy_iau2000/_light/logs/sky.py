@@ -3,7 +3,7 @@
 The errors that are sought are of many degrees, so the astronomy is good to half a degree only.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import erfa
@@ -32,8 +32,8 @@ class Scene(NamedTuple):
     seconds: Array  # the middles, from J2000, within a minute or so of UT1
     span: Array
     evidence: Evidence
-    observatories: list[Site]  # those that the cards name
-    where: Callable[[int], str]  # words for an exposure
+    where: Callable[[int], str] = lambda _: ""  # words for an exposure
+    observatories: Sequence[Site] = ()  # those that the cards name
 
 
 class Guess(NamedTuple):

@@ -10,9 +10,9 @@ from astropy.utils.masked import Masked
 from ..._formats.headers.stars import Star
 from ..._kernels.numerics.vectors import Array
 from ..._time.relativistic import RelativisticTime
+from .log import Log
 from .middles import later
 from .places import as_skycoord
-from .reading import Log
 from .request import Request
 
 

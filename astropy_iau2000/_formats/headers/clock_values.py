@@ -1,0 +1,99 @@
+"""The value of a card that tells a time: a date, a time of day, or a count of days or seconds."""
+
+import re
+from typing import Any, NamedTuple
+
+import erfa
+
+from ..._kernels.constants import DAY, J2000
+from ..tables.dates import is_date, is_day, julian_dates, read_calendar
+from ..tables.labels import time_label
+from ..tables.sheet import CellError, text_array
+from ..tables.times import TimeOptions
+from .cards import Card, sexagesimal
+
+_MJD_ZERO = 2400000.5
+_LIKELY_MJD = -20_000, 125_000  # 1804 to 2201
+OLD_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d)")  # always of the 1900s, by the standard
+_ODD_DAY = re.compile(r"((?:19|20)\d\d):?(\d\d):?(\d\d)")
+_ODD_JOINT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[-:/](?=\d\d:)")
+
+
+class Value(NamedTuple):
+    """A time as text, and in seconds from J2000 or from midnight, with its last digit's worth."""
+
+    text: str
+    form: str  # "clock" for a time of day alone
+    reading: float
+    step: float
+
+
+def mended(text: str) -> str:
+    """Return a date in the spellings of some headers as ISO 8601 has it."""
+    if OLD_DATE.fullmatch(text):
+        return OLD_DATE.sub(r"19\3-\2-\1", text)
+    if _ODD_DAY.fullmatch(text):
+        return _ODD_DAY.sub(r"\1-\2-\3", text)
+    return _ODD_JOINT.sub("T", text)
+
+
+def time_value(card: Card, entry: dict[str, Any], options: TimeOptions) -> Value | None:
+    """Return a card's time, or None if it has none; a damaged one raises `CellError`."""
+    text = mended(card.text)
+    if is_day(text):
+        return None
+    if is_date(text):
+        decimals = re.search(r"(?::\d\d:|T\d{4})\d\d[.,]?(\d*)", text)
+        step = 10.0 ** -len(decimals[1]) if decimals else 60.0
+        return Value(text, "", seconds_of_date(text, options.order), step)
+    if card.number is not None:
+        return _from_number(
+            card, card.number, entry.get("unit", ""), options.column and options.form
+        )
+    clock = re.sub(r"(?i)\s*(Z|UTC?)$", "", text)
+    if (hours := sexagesimal(clock)) is None or not 0 <= hours <= 24.01:
+        raise CellError(0, text, "is not a time. Correct the header.")
+    parts = re.split(r"[:\s]+", clock)
+    step = 10.0 ** -len(parts[-1].partition(".")[2]) * (60 if len(parts) < 3 else 1)
+    return Value(clock, "clock", 3600 * hours, step)
+
+
+def _from_number(card: Card, number: float, unit: str, form: str | None) -> Value | None:
+    name, text = card.name.upper(), card.text.replace(",", ".")
+    if form in ("unix", "gps"):
+        first = {"unix": 2440587.5, "gps": 2444244.5}[form]
+        unit, number = "mjd seconds", number + (first - _MJD_ZERO) * DAY
+    if unit == "mjd seconds" or (name.startswith("TAI") and number > 1e9):
+        reading = number - (J2000 - _MJD_ZERO) * DAY
+        return Value(iso(reading), "", reading, card.step) if number else None
+    is_clock_card = re.search("UT|TIME-OBS|HOUR", name) and "JD" not in name
+    if is_clock_card and 0 <= number <= DAY and not card.says(r"\bM?JD\b|julian"):
+        hours = card.says(r"\[h\w*\]|\bhours?\b|\bhr") or not (unit == "s" or card.says(r"\bsec"))
+        size = 3600 if hours and number <= 24 else 1
+        return Value("", "clock", number * size, card.step * size)
+    if _LIKELY_MJD[0] < number - _MJD_ZERO < _LIKELY_MJD[1]:
+        return Value(text, "jd", (number - J2000) * DAY, card.step * DAY)
+    # A short number under the name of a JD may have lost 2400000 or 2400000.5.
+    modified = form == "mjd" or "JD" not in name or "MJD" in name or card.says("mjd|modified")
+    if modified and 10_000 < number < _LIKELY_MJD[1]:
+        return Value(text, "mjd", (number - (J2000 - _MJD_ZERO)) * DAY, card.step * DAY)
+    if number == 0 or not re.search("JD|DATE", name) or time_label(name).reduced:
+        return None
+    raise CellError(0, text, "is not a full JD or an MJD. Correct the header.")
+
+
+def seconds_of_date(text: str, order: str | None) -> float:
+    """Return a date in seconds from J2000, with 86400 to every day."""
+    cells = text_array([text])
+    calendar = read_calendar(cells, order)
+    jd1, jd2 = julian_dates(calendar._replace(second=0 * calendar.second), cells, "tai")
+    return float((jd1[0] - J2000 + jd2[0]) * DAY + calendar.second[0])
+
+
+def iso(reading: float) -> str:
+    """Return seconds from J2000 as a date, to a microsecond."""
+    days, seconds = divmod(reading, DAY)
+    year, month, day, clock = erfa.d2dtf("TAI", 6, J2000 + days, seconds / DAY)
+    hour, minute, second, part = clock.item()
+    text = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{part:06}"
+    return text.rstrip("0").rstrip(".")

@@ -1,0 +1,129 @@
+"""An observing log that the user has written or exported."""
+
+import numpy as np
+
+from ..._formats.headers.cards import Cards
+from ..._formats.headers.places import Site
+from ..._formats.headers.stars import Star, read_stars
+from ..._formats.tables.labels import time_label
+from ..._formats.tables.reading import read_sheet
+from ..._formats.tables.sheet import Field, Sheet, text_array
+from ..._formats.tables.times import Times, chosen_columns, read_times, time_columns
+from ..._kernels.constants import DAY, J2000
+from ..._kernels.numerics.vectors import Array
+from . import columns, reduced
+from .log import Log
+from .middles import ASTROIMAGEJ, Exposures, read_exposures
+from .places import Own, Sites, own_sites, star_and_site, with_users_motion
+from .request import Remarks, Request
+from .sky import Scene
+
+_ROWS_CHECKED = 5000  # against the sky; what is sought is common to a log's rows
+
+
+def read_table(path: str, request: Request, remarks: Remarks, with_name: bool) -> Log:
+    """Return the log in a file; ``with_name`` adds a column of the file's name."""
+    sheet = read_sheet(path, request.reading)
+    if with_name and "file" not in sheet.fields:
+        sheet.fields = {"file": Field(text_array([path] * len(sheet)))} | sheet.fields
+    cards = Cards.of_table(path, sheet.meta)
+    times = _times(sheet, cards, request)
+    exposures = read_exposures(sheet, times, request)
+    if request.weighted:
+        cards.warn("unweighted", "it has no flux-weighted middle, so the plain one is used.")
+    seconds = (times.time.jd1 - J2000 + times.time.jd2) * DAY + exposures.to_middle
+    own = _own(sheet, cards, request, float(np.median(seconds)))
+    star, site = _checked(sheet, exposures, seconds, own, cards, request)
+    remarks.add(path, cards.remarks)
+    return Log(sheet, times, exposures, star, site)
+
+
+def _times(sheet: Sheet, cards: Cards, request: Request) -> Times:
+    """Return a log's times, having made sure of what they are."""
+    options = request.times
+    if not options.column:
+        named = reduced.reduced_columns(sheet, request.reduced if request.is_reduced else None)
+        if named and (request.is_reduced or not time_columns(sheet)):
+            options = options._replace(column=named[0])
+    name = chosen_columns(sheet, options)[0]
+    claims = reduced.column_claims(sheet, cards, name)
+    if request.reduced:
+        cards.remarks = [own for own in cards.remarks if own.kind != "comment"]
+    field = sheet.fields[name]
+    scale = (
+        field.values.scale
+        if field.is_time
+        else field.scale or time_label(cards.text("TIMESYS")).scale
+    )
+    claims = [own._replace(scale=own.scale or scale) for own in claims]
+    reduced.check_origin(sheet.path, f"the times in {name}", claims, request)
+    if request.is_reduced:
+        if not (claims or options.column) and reduced.reduced_columns(sheet, None):
+            raise ValueError(
+                f"{sheet.path} has no column named as {request.reduced}. Name the one that is with "
+                "--time-column."
+            )
+        if not claims:  # so that the output, too, says what the column is
+            sheet.meta["TREFPOS"] = "BARYCENTER" if "bjd" in str(request.reduced) else "HELIOCENTER"
+    elif not (options.scale or field.scale or field.is_time or time_label(name).scale):
+        said = "utc" if name in ASTROIMAGEJ else time_label(cards.text("DATE-TYPE")).scale
+        sheet.fields[name] = field._replace(scale=said)
+    return read_times(sheet, options)
+
+
+def _own(sheet: Sheet, cards: Cards, request: Request, seconds: float) -> Own:
+    """Return a log's stars and sites: from its columns, or else from its keywords."""
+    given = request.source is not None
+    try:
+        stars = columns.column_stars(sheet, request.ra_unit, "epoch" in request.motion)
+    except ValueError:
+        if not given:
+            raise
+        stars = None
+    moves = request.source is not None and "s" in request.source.data.differentials
+    used = stars is not None and not given
+    columns.warn_of_unused_motion(sheet, cards, used, moves or "pmra" in request.motion)
+    keywords = Cards.of_table(sheet.path, sheet.meta) if given else cards  # to remark on nothing
+    try:
+        sites = Sites(found) if (found := columns.column_sites(sheet)) else own_sites(cards)
+    except ValueError as error:
+        sites = Sites([], str(error))
+    return Own(stars or read_stars(keywords, seconds, request.ra_unit), sites)
+
+
+def _checked(
+    sheet: Sheet, exposures: Exposures, seconds: Array, own: Own, cards: Cards, request: Request
+) -> tuple[Star, Site]:
+    """Return a log's stars and sites, as some of its rows settle them."""
+    stars, sites, empty = own.stars.stars, own.sites.sites, exposures.empty
+    if stars and request.source is None:
+        empty = empty | np.isnan(stars[0].ra + stars[0].dec)
+    if sites and request.site is None:
+        empty = empty | np.isnan(sites[0].xyz).any(0)
+    if empty.all():
+        where = sheet.where(0)
+        raise ValueError(f"{where}: this and every other row has an empty cell that is needed.")
+    rows = np.flatnonzero(~empty)
+    rows = rows[:: rows.size // _ROWS_CHECKED + 1]
+    evidence = columns.column_evidence(sheet, rows)
+    scene = Scene(
+        seconds[rows], exposures.seconds[rows], evidence, lambda i: f" in row {rows[i] + 1}"
+    )
+    star, site, _ = star_and_site(cards, _some_rows(own, rows), scene, request)
+    if request.source is None:
+        star = with_users_motion(
+            cards, next(own for own in stars if own.unit == star.unit), request
+        )
+    return star, sites[0] if site.xyz.ndim > 1 else site
+
+
+def _some_rows(own: Own, rows: Array) -> Own:
+    stars = [
+        Star(*(part[rows] if np.ndim(part) else part for part in star[:7]), *star[7:])
+        for star in own.stars.stars
+    ]
+    sites = [
+        site._replace(xyz=site.xyz[:, rows]) if site.xyz.ndim > 1 else site
+        for site in own.sites.sites
+    ]
+    return Own(own.stars._replace(stars=stars), own.sites._replace(sites=sites))

@@ -1,0 +1,360 @@
+"""Logs with their own stars, zones and reduced dates; and that every remedy works when followed."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.coordinates import FK4, Distance, SkyCoord
+from astropy.io import fits
+from astropy.table import Table
+from astropy.time import Time
+
+import astropy_iau2000 as iau
+from tests.exposures.night import (
+    AIRMASS,
+    END,
+    MID,
+    MIDDLE,
+    MJD,
+    PLACE,
+    POSITION,
+    SITE,
+    STAR,
+    START,
+    TIME,
+    image,
+    read,
+    seconds_off,
+)
+
+from .samples import write
+
+AT_SITE, OF_STAR = "--site -70.8,-30.17,2242", "--ra 150 --dec -20"
+JD = MJD + 2400000.5
+
+
+def assert_corrected(run, star=STAR, limit=1e-4):
+    """The default limit is that of a JD in one double, in seconds and in m/s."""
+    assert np.all(
+        abs(run.table["bjd_tdb"] - iau.barycentric_time(star, MIDDLE, SITE).tdb).sec < limit
+    )
+    shift = iau.radial_velocity_measure(star, MIDDLE, SITE).to_value(u.m / u.s)
+    assert np.all(abs(run.table["cz_b"] - shift) < limit)
+
+
+def middle_of(path, **options):
+    table, warned = read(path, **({"source": STAR, "site": SITE} | options))
+    return seconds_off(table) < 1e-4, warned
+
+
+def fits_log(name, value, column=(), **cards):
+    hdu = fits.BinTableHDU.from_columns([fits.Column(name, "D", array=[value], **dict(column))])
+    hdu.header.update(cards)
+    hdu.writeto("a.fits", overwrite=True)
+    return "a.fits"
+
+
+def votable(systems, fields, cells):
+    systems = "".join(
+        f'<TIMESYS ID="{i}" timeorigin="{o}" timescale="{s}" refposition="{p}"/>'
+        for i, o, s, p in systems
+    )
+    fields = "".join(f'<FIELD datatype="double" {own}/>' for own in fields)
+    rows = "<TR>" + "".join(f"<TD>{cell}</TD>" for cell in cells) + "</TR>"
+    table = f"<TABLE>{fields}<DATA><TABLEDATA>{rows}</TABLEDATA></DATA></TABLE>"
+    return write("a.xml", f'<VOTABLE version="1.4"><RESOURCE>{systems}{table}</RESOURCE></VOTABLE>')
+
+
+TT = 69.184
+DAYS, SECONDS = {"unit": "d"}, {"unit": "s"}
+STANDARD = {
+    "MJDREF of 0": lambda: fits_log("TIME", MJD, DAYS, TIMESYS="UTC", MJDREF=0.0),
+    "a JD beside MJDREF of 0": lambda: fits_log("TIME", JD, DAYS, TIMESYS="UTC", MJDREF=0.0),
+    "JDREF": lambda: fits_log("TIME", MJD + 0.5, DAYS, TIMESYS="UTC", JDREF=2400000.0),
+    "TCTYP": lambda: fits_log("MJD", MJD + TT / 86400, DAYS | {"coord_type": "TT"}, TIMESYS="UTC"),
+    "DATEREF": lambda: fits_log("TIME", 6 * 3600 + TT, SECONDS, TIMESYS="TT", DATEREF="2024-03-01"),
+    "leap seconds": lambda: fits_log(
+        "TIME", (MJD - 57000) * 86400 + 2, TIMESYS="UTC", MJDREF=57000
+    ),
+    "TIMEUNIT": lambda: fits_log(
+        "TIME", 5.0, TIMESYS="UTC", MJDREF=60370, TIMEUNIT="h", TIMEOFFS=1
+    ),
+    "TIMEZERI": lambda: fits_log(
+        "TIME", 0, SECONDS, TIMESYS="TT", MJDREFI=60370, TIMEZERI=21669, TIMEZERF=0.184
+    ),
+    "TCDLT": lambda: fits_log(
+        "n",
+        11,
+        {
+            "coord_type": "UTC",
+            "coord_unit": "min",
+            "coord_inc": 30,
+            "coord_ref_point": 1,
+            "coord_ref_value": 60,
+        },
+        MJDREF=60370,
+    ),
+    "TIMEPIXR": lambda: fits_log(
+        "TIME", 21300, SECONDS, TIMESYS="UTC", MJDREF=60370, TIMEDEL=600, TIMEPIXR=0.0
+    ),
+    "TRPOS": lambda: fits_log(
+        "TIME", MJD, DAYS | {"time_ref_pos": "TOPOCENTER"}, MJDREF=0, TREFPOS="BARYCENTER"
+    ),
+    "timeorigin": lambda: votable(
+        [("t", 2460370.5, "TT", "TOPOCENTER")], ['name="time" unit="s" ref="t"'], [21600 + TT]
+    ),
+    "two TIMESYS": lambda: votable(
+        [("t", "MJD-origin", "UTC", "TOPOCENTER"), ("b", "JD-origin", "TDB", "BARYCENTER")],
+        ['name="time" ref="t"', 'name="reduced" ref="b"'],
+        [MJD, JD],
+    ),
+    "zone": lambda: write("a.csv", "time (UTC-3)\n2024-03-01 03:00:00\n"),
+    "zone of a clock": lambda: write("a.csv", "date,time (UTC+05:30)\n2024-03-01,11:30:00\n"),
+    "zone as a unit": lambda: write("a.csv", "time,exptime\nUTC-3,s\n2024-03-01 03:00:00,0\n"),
+    "AstroImageJ": lambda: write("a.tsv", f"Label\tJ.D.-2400000\tEXPTIME\na\t{MJD + 0.5}\t600\n"),
+    "AAVSO": lambda: write("a.txt", f"#DATE_TYPE=JD_UTC\n#DATE,DIFF\n{JD},0.99\n"),
+}
+
+
+@pytest.mark.parametrize("name", STANDARD)
+def test_the_times_of_a_table(cli, name):
+    assert middle_of(STANDARD[name]()) == (True, "")
+
+
+def test_a_zone_stays_with_its_column_in_the_output(cli):
+    write("a.csv", "time\n2024-03-01 03:00:00\n")
+    cli(f"barycorr a.csv {OF_STAR} {AT_SITE} --utc-offset -3 -o b.csv")
+    assert middle_of("b.csv") == (True, "")
+
+
+REDUCED = {
+    "name": lambda: write("a.csv", f"HJD\n{JD}\n"),
+    "TESS": lambda: write("a.csv", "BTJD\n3370.75\n"),
+    "words": lambda: write("a.csv", f"Barycentric Julian Date,flux\n{JD},1\n"),
+    "AAVSO": lambda: write("a.txt", f"#TYPE=EXTENDED\n#DATE=HJD\n#NAME,DATE,MAG\nRW AUR,{JD},9\n"),
+    "exoplanet": lambda: write("a.txt", f"#DATE_TYPE=BJD_TDB\n#DATE,DIFF\n{JD},0.99\n"),
+    "comment": lambda: write("a.txt", f"# All times are given in BJD (TDB)\njd flux\n{JD} 0.99\n"),
+    "unit": lambda: fits_log("TIME", 3370.75, {"unit": "BJD - 2457000, days"}, BJDREFI=2457000),
+    "TRPOS": lambda: fits_log("TIME", MJD, DAYS | {"time_ref_pos": "BARYCENTER"}, MJDREF=0),
+    "TIMESYS": lambda: votable(
+        [("b", "MJD-origin", "TDB", "BARYCENTER"), ("t", "MJD-origin", "UTC", "TOPOCENTER")],
+        ['name="mjd" ref="b"', 'name="readout" ref="t"'],
+        [MJD, MJD],
+    ),
+    "our own": lambda: (
+        Table({"time": iau.barycentric_time(STAR, Time([MID]), SITE)}).write("a.ecsv") or "a.ecsv"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", REDUCED)
+def test_a_reduced_date_is_not_corrected_twice(cli, name):
+    with pytest.raises(ValueError, match=r"already (bary|helio)centric"):
+        middle_of(REDUCED[name]())
+
+
+def test_a_comment_that_only_speaks_of_a_bjd_is_warned_of(cli):
+    right, warned = middle_of(write("a.txt", f"# to be turned into BJD\njd_utc flux\n{JD} 1\n"))
+    assert right
+    assert "speaks of BJD" in warned
+
+
+@pytest.mark.parametrize("kind", ["hjd_utc", "hjd_tt", "bjd_utc", "bjd_tt", "bjd_tdb"])
+def test_a_reduced_date_as_astropy_makes_it_is_converted(cli, kind):
+    date, scale = kind.split("_")
+    time = Time(MID, location=SITE)
+    with iau.Ephemeris().in_astropy():
+        light = time.light_travel_time(STAR, "heliocentric" if date == "hjd" else "barycentric")
+    own = getattr(time, scale)
+    reduced = Time(own.jd1, own.jd2 + light.jd, format="jd", scale=scale).to_value("jd", "str")
+    write("a.csv", f"{date},exptime\n{reduced},600\n")
+    assert f"--reduced {kind}" in cli(f"barycorr a.csv {OF_STAR} {AT_SITE}").error
+    # Astropy leaves out the Shapiro delay, which is some microseconds here.
+    assert_corrected(cli(f"barycorr a.csv {OF_STAR} {AT_SITE} --reduced {kind}"), limit=2e-5)
+
+
+def test_a_reduced_date_needs_no_site_and_stays_marked(cli):
+    hjd = iau.heliocentric_time(STAR, MIDDLE, SITE).to_value("jd", "str")
+    run = cli(
+        f"barycorr {write('a.csv', f'jd{chr(10)}{hjd}')} {OF_STAR} --reduced hjd_utc -o b.ecsv"
+    )
+    table = Table.read("b.ecsv")
+    assert "warning" not in run.err
+    assert table.colnames == ["jd", "bjd_tdb"]
+    # The site's own TDB is 2 microseconds from the geocentre's.
+    assert abs(table["bjd_tdb"][0] - iau.barycentric_time(STAR, MIDDLE, SITE).tdb) < 3 * u.us
+    assert "already heliocentric" in cli(f"barycorr b.ecsv {OF_STAR} {AT_SITE}").error
+
+
+def test_each_row_has_its_own_star(cli):
+    write(
+        "a.csv",
+        "utc,RA,Dec,pmRA,pmDE [arcsec/yr],Plx,epoch,RV\n"
+        f"{MID},10:00:00,-20:00:00,1500,-0.5,100,2016.0,31.5\n"
+        f"{MID},12 00 00,-00 30 00,,,,,\n{MID},,,,,,,\n",
+    )
+    run = cli(f"barycorr a.csv {AT_SITE} -o b.ecsv")
+    assert "1 of 3 rows" in run.err
+    stars = SkyCoord(
+        [150, 180] * u.deg,
+        [-20, -0.5] * u.deg,
+        Distance([10, np.inf] * u.pc),
+        pm_ra_cosdec=[1500, 0] * u.mas / u.yr,
+        pm_dec=[-500, 0] * u.mas / u.yr,
+        obstime=Time(2016, format="jyear", scale="tdb"),
+    )
+    shift = iau.radial_velocity_measure(stars, MIDDLE, SITE).value
+    assert Table.read("b.ecsv")["cz_b"].tolist() == [*map(pytest.approx, shift), None]
+
+
+B1950 = STAR.transform_to(FK4())
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("ra,dec", "150,-20"),
+        ("ra,dec", "10.0,-20"),
+        ("ra_hours,dec_deg", "10.0,-20"),
+        ("RAOBJ2K,DECOBJ2K", "10.0,-20"),
+        ("RA (J2000),Dec (J2000)", "10h00m00s,-20d00m00s"),
+        ("RA_ICRS,DE_ICRS", "150,-20"),
+        ("ra,dec,equinox", f"{B1950.ra.deg},{B1950.dec.deg},B1950"),
+    ],
+)
+def test_a_logs_positions(cli, names, cells):
+    table, warned = read(write("a.csv", f"utc,{names}\n{MID},{cells}\n"), site=SITE)
+    assert (table["source"].separation(STAR).arcsec < 1e-3, warned) == ([True], "")
+
+
+@pytest.mark.parametrize("given", [{}, {"source": STAR}])
+def test_motion_in_a_log_is_not_dropped_silently(cli, given):
+    write("a.csv", f"utc,ra,dec,mu_alpha,mu_delta\n{MID},150,-20,1500,-500\n")
+    assert "motion in mu_alpha, mu_delta is left out" in read("a.csv", site=SITE, **given)[1]
+
+
+def test_a_logs_airmass_shows_local_time(cli):
+    write("a.csv", f"utc,airmass\n2024-03-01T03:00:00,{AIRMASS}\n2024-03-01T00:00:00,{AIRMASS}\n")
+    assert "against column airmass" in middle_of("a.csv")[1]
+
+
+def test_several_stars_of_the_aavso_are_warned_of(cli):
+    write("a.csv", f"JD (UTC),Star Name\n{JD},RW AUR\n{JD},RX BOO\n")
+    assert "several objects (RW AUR, RX BOO)" in middle_of("a.csv")[1]
+
+
+def test_the_output_of_headers_says_what_was_used_and_can_be_read_again(cli):
+    image("a.fits", TIME, PLACE, {"OBJRA": 150.0, "OBJDEC": -20.0, "OBJRAPM": 1.0, "OBJDECPM": 0.5})
+    first = cli("barycorr a.fits --average")
+    assert [first.table[f"{name}_from"][0] for name in ("time", "site")] == [
+        "DATE-OBS + EXPTIME/2",
+        "SITELONG, SITELAT, SITEELEV",
+    ]
+    assert "OBJRA, OBJDEC, OBJRAPM, OBJDECPM" in first.table.meta["source"]
+    cli("barycorr a.fits -o b.csv")
+    assert cli("barycorr b.csv --average").table["cz_b"][0] == pytest.approx(
+        first.table["cz_b"][0], abs=1e-6
+    )
+
+
+def header_with(cards):
+    return lambda: image("a.fits", TIME, POSITION, PLACE, cards)
+
+
+def log_of(text):
+    return lambda: write("a.csv", text)
+
+
+# Each file, the options that it is run with, and the one of the message's remedies that is right.
+FOLLOWED = {
+    "two starts": (header_with({"MJD-OBS": 60370.5}), "", "--time-column DATE-OBS"),
+    "a date and a clock": (
+        header_with({"DATE-OBS": "2024-03-01", "UTSTART": "05:55:00", "UTEND": "05:00:00"}),
+        "",
+        "--time-column DATE-OBS,UTSTART",
+    ),
+    "a long keyword": (
+        header_with(
+            {"DATE-OBS": "2024-03-01T07:00:00", "OHP OBS DATE END": END, "OBSERVAT": "ctio"}
+        ),
+        "",
+        "--time-column 'OHP OBS DATE END'",
+    ),
+    "a clock beside a date": (
+        header_with({"DATE-OBS": "2024-03-01T02:55:00", "UT": "05:55:00"}),
+        "",
+        "--time-column UT",
+    ),
+    "local": (
+        header_with({"DATE-OBS": ("2024-03-01T02:55:00", "local time")}),
+        "",
+        "--utc-offset -3",
+    ),
+    "local by airmass": (
+        header_with({"DATE-OBS": "2024-03-01T00:55:00", "AIRMASS": AIRMASS}),
+        "",
+        "--utc-offset -5",
+    ),
+    "west or local": (header_with({"SITELONG": 70.8}), "", "--site -70.80000,-30.17000,2242"),
+    "the user's hours": (header_with({}), "--ra 10 --dec -20", "--ra 150.0000000"),
+    "TIMESYS": (
+        header_with({"DATE-OBS": ("2024-03-01T05:55:37", "UTC"), "TIMESYS": "TAI"}),
+        "",
+        "--scale tai",
+    ),
+    "a sum": (header_with({"NCOMBINE": 2}), "", "--stamp start"),
+    "the end twice": (
+        header_with({"DATE-OBS": END, "DATE-END": END}),
+        "",
+        "--time-column DATE-END",
+    ),
+    "weighted": (header_with({"EXPTIME": 700, "EMMNWOB": MID}), "", "--weighted"),
+    "a comment": (
+        log_of(f"# times are BJD\njd_utc\n{JD}\n"),
+        f"{OF_STAR} {AT_SITE}",
+        "--reduced no",
+    ),
+    "a start": (log_of(f"utc,exptime\n{START},600\n"), f"{OF_STAR} {AT_SITE}", "--stamp start"),
+}
+
+
+@pytest.mark.parametrize("name", FOLLOWED)
+def test_a_remedy_works_when_followed(cli, name):
+    make, options, remedy = FOLLOWED[name]
+    command = f"barycorr {make()} {options}"
+    assert remedy in cli(command).err
+    assert_corrected(cli(command, *shlex.split(remedy)))
+
+
+@pytest.mark.parametrize(
+    ("make", "options", "values"),
+    [
+        (header_with({"RA": None, "SITELAT": None}), "", {"ra": 150, "dec": -20, "site": "ctio"}),
+        (header_with({"RA": 10.0, "DEC": -80.0}), "", {}),
+        (
+            header_with({"AIRMASS": 2.5, "TIMESYS": "UTC", "OBSERVAT": "ctio"}),
+            "",
+            {"ra": 150, "dec": -20, "site": "ctio"},
+        ),
+        (header_with({"EXPTIME": None}), "", {"exposure": 600}),
+        (header_with({"DATE-OBS": None, "CLOCK": START}), "", {"time-column": "CLOCK"}),
+        (header_with({"TELESCOP": "HST"}), "", {}),
+        (header_with({"TREFPOS": "GEOCENTER"}), "", {}),
+        (header_with({"DATE-OBS": None, "BJD": JD}), "", {}),
+        (log_of(f"utc,ra,dec,pmra,pmdec\n{MID},150,-20,1,1\n"), AT_SITE, {"epoch": 2016}),
+        (
+            log_of(f"local time\n{MID}\n"),
+            f"{OF_STAR} {AT_SITE} --time-column 'local time'",
+            {"utc-offset": 0},
+        ),
+    ],
+)
+def test_every_option_that_a_refusal_offers_lifts_it(cli, make, options, values):
+    command = ["barycorr", make(), *shlex.split(options)]
+    error = cli("", *command).error
+    offered = dict.fromkeys(re.findall(r"--(?:ra-unit|reduced) \w+|--site geocentre", error))
+    assert all(f"--{name}" in error for name in values)
+    choices = [own.split() for own in offered] or [[f"--{k}={v}" for k, v in values.items()]]
+    assert [cli("", *command, *choice).status for choice in choices] == [0] * len(choices)

@@ -1,0 +1,245 @@
+"""Every header here describes the same exposure, so each must give its middle or say why not."""
+
+import bz2
+import gzip
+
+import numpy as np
+import pytest
+from astropy.io import fits
+from astropy.table import Table
+from astropy.time import Time
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from .night import (
+    END,
+    MID,
+    MIDDLE,
+    MJD,
+    PLACE,
+    POSITION,
+    START,
+    TIME,
+    header,
+    image,
+    read,
+    seconds_off,
+)
+
+DAY = {"DATE-OBS": "2024-03-01", "EXPTIME": 600}
+HALF = 300 / 86400
+JD = MJD + 2400000.5
+
+
+@pytest.fixture
+def exposure(tmp_path):
+    return lambda cards, **options: read(
+        image(tmp_path / "a.fits", POSITION, PLACE, cards), **options
+    )
+
+
+AGREEING = {
+    **{
+        key: {"DATE-OBS": START, key: 600}
+        for key in ("ITIME", "ELAPTIME", "ELAPSED", "EXP_TIME", "EXPOSED")
+    },
+    **{key: DAY | {key: "06:00:00"} for key in ("UT-MID", "UTMIDDLE")},
+    **{key: DAY | {key: "05:55:00.0"} for key in ("UT-TIME", "UTSTART", "UTC-OBS", "UT", "UTC")},
+    "DATE-MID": {"DATE-MID": MID},
+    "UTMJD": {"UTMJD": MJD - HALF, "EXPOSED": 600},
+    "JD-": {"JD-OBS": JD - HALF, "JD-END": JD + HALF},
+    "end alone": {"DATE-END": END, "EXPTIME": 600},
+    "milliseconds": {"DATE-OBS": START, "ITIME": (600000, "Integration time [ms]")},
+    "not minutes": {"DATE-OBS": START, "EXPTIME": (600, "Minimum of exposure times")},
+    "TIMEUNIT": {"DATE-OBS": START, "XPOSURE": 600 / 86400, "TIMEUNIT": "d"},
+    "co-adds": {"DATE-OBS": START, "ITIME": 60, "COADDS": 10},
+    "ESO infrared": {"DATE-OBS": START, "EXPTIME": 60, "ESO DET DIT": 60, "ESO DET NDIT": 10},
+    "cut short": {"DATE-OBS": START, "EXPTIME": (900, "Requested time"), "ELAPSED": 600},
+    "comment mid": {"DATE-OBS": (MID, "UTC at mid-exposure"), "EXPTIME": 600},
+    "twin MJD": {"DATE-OBS": (MID, "at mid-exposure"), "MJD-OBS": MJD + 1e-9, "EXPTIME": 600},
+    "comment end": DAY | {"TIME-OBS": ("06:05:00", "UT at end of exposure")},
+    "front-end": {"DATE-OBS": (START, "UTC from the GPS front-end clock"), "EXPTIME": 600},
+    "not the middle": {"DATE-OBS": (START, "start, not the middle"), "EXPTIME": 600},
+    "Greenwich": {"DATE-OBS": (START, "Greenwich Mean Time"), "EXPTIME": 600},
+    "TAI by comment": {"DATE-OBS": ("2024-03-01T05:55:37", "TAI date at start"), "EXPTIME": 600},
+    "twin in TAI": {
+        "DATE-OBS": ("2024-03-01T05:55:37", "TAI"),
+        "MJD-OBS": MJD - 263 / 86400,
+        "EXPTIME": 600,
+    },
+    "TAI and UTC": TIME
+    | {"DATE-OBS": "2024-03-01T05:55:37", "TIMESYS": "TAI", "UTMIDDLE": "06:00:00"},
+    "TT and UTC": TIME
+    | {"DATE-OBS": "2024-03-01T05:56:09.184", "TIMESYS": "TT", "UTEND": "06:05:00"},
+    "SDSS": {"TAI-BEG": MJD * 86400 - 263, "EXPTIME": 600, "MJD": 60370},
+    "zone in comment": {"DATE-OBS": ("2024-03-01T02:55:00", "local time (UTC-3)"), "EXPTIME": 600},
+    "zone in value": {"DATE-OBS": "2024-03-01T02:55:00-03:00", "EXPTIME": 600},
+    "NINA": TIME
+    | {"DATE-LOC": ("2024-03-01T02:55:00", "Time of observation (local)"), "DATE-AVG": MID},
+    "odd joint": {"DATE-OBS": "2024-03-01-05:55:00.000", "EXPTIME": "600.00", "MJD-OBS": ""},
+    "AAT": {"UTDATE": "2024:03:01", "UTSTART": "05:55:00", "UTEND": "06:05:00"},
+    "hours": DAY | {"UT-OBS": (5 + 55 / 60, "[h]")},
+    "ESO seconds": TIME | {"UTC": (21291.0, "05:54:51.000 UTC at start (sec)")},
+    "day number": DAY | {"UT": "05:55:00", "MJD-OBS": 60370.0},
+    "Subaru": DAY
+    | {"UT": "06:00:00", "UT-STR": "05:55:00", "UT-END": "06:05:00", "MJD": MJD + 1e-9},
+    "SOPHIE": {"OHP OBS DATE START": START, "OHP CCD DKTM": 600, "SITENAME": "ctio"},
+    "CHIRON": {"UTSHUT": START, "EXPTIME": 600, "EMMNWOB": "0000-00-00T00:00:00.000"},
+    "HJD beside": TIME | {"HJD-OBS": JD + 0.004, "BJD": JD + 0.005, "JD-HELIO": JD + 0.004},
+    "end repeated": TIME | {"DATE-OBS": (START, "start"), "DATE-END": START},
+    "rubbish MJD": TIME | {"MJD-OBS": 2965661.58},
+}
+
+
+@pytest.mark.parametrize("name", AGREEING)
+def test_cards_that_agree(exposure, name):
+    table, warned = exposure(AGREEING[name])
+    assert seconds_off(table) < 1e-3  # a JD in one double, and the nudges above
+    assert warned == ""
+
+
+def test_an_exposure_across_midnight(exposure):
+    cards = {"DATE-OBS": "2024-02-29", "UTSTART": "23:58:00", "UTEND": "00:08:00", "UT": "23:57:55"}
+    table, warned = exposure(cards)
+    assert (seconds_off(table, Time("2024-03-01T00:03")) < 1e-6, warned) == (True, "")
+    assert table["length"].value == [600]
+
+
+def test_start_and_end_about_a_leap_second(exposure):
+    cards = {"DATE-BEG": "2016-12-31T23:59:00", "DATE-END": "2017-01-01T00:03:00", "EXPTIME": 100}
+    table, _ = exposure(cards, source=None, site="paranal")
+    assert seconds_off(table, Time("2017-01-01T00:00:59.5")) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("cards", "size"),
+    [
+        ({"DATE-OBS": START, "DATE-END": END, "EXPTIME": 500}, "50.0 s apart"),
+        ({"DATE-OBS": START, "DATE-AVG": MID, "EXPTIME": 60, "NCOMBINE": 9}, "270.0 s apart"),
+        (TIME | {"ELAPSED": 640}, "20.0 s apart"),
+        (TIME | {"MJD-OBS": round(MJD - HALF - 5 / 86400, 4)}, ""),
+        (TIME | {"UTSTART": "05:55:00", "UT": "05:54:00"}, "60.0 s apart"),
+        (TIME | {"NCOMBINE": 3}, "sum of frames"),
+        (TIME | {"JD_FW0": JD - 20 / 86400}, "20.0 s from the one that is used"),
+        (TIME | {"DATE-OBS": (START, "UTC"), "TIMESYS": "TAI"}, "TIMESYS says TAI"),
+        (
+            {
+                "DATE-OBS": (MID, "median UTC"),
+                "DATE-BEG": ("2024-03-01T13:55:00", "start local time"),
+                "DATE-END": ("2024-03-01T14:07:00", "end local time"),
+            },
+            "60.0 s apart",
+        ),
+    ],
+)
+def test_cards_that_differ_are_warned_of_with_the_size(exposure, cards, size):
+    table, warned = exposure(cards)
+    assert seconds_off(table) < 1e-3
+    assert size in warned
+    assert bool(warned) == bool(size)
+
+
+@pytest.mark.parametrize(
+    ("cards", "named"),
+    [
+        ({"MJD-OBS": 60370.5}, "DATE-OBS.*MJD-OBS"),
+        ({"UT": "02:55:00"}, "DATE-OBS.*UT = "),
+        ({"UTSTART": "05:58:00"}, "UTSTART.*DATE-OBS"),
+        ({"DATE-END": "2024-03-01T05:50:00"}, "DATE-END.*out of order"),
+        ({"DATE-END": "2024-03-01T05:58:00"}, "EXPTIME.*longer than"),
+        ({"DATE-END": "2024-03-01T07:05:00"}, "DATE-END.*4200 s long"),
+        ({"DATE-AVG": "2024-03-01T06:10:00"}, "DATE-AVG.*contradict"),
+        (
+            {"DATE-OBS": "2024-02-28", "UTSTART": "05:55:00", "MJD-OBS": MJD - HALF},
+            "UTSTART.*MJD-OBS",
+        ),
+        ({"DATE-OBS": (START, "local time")}, "local time.*utc_offset=-3"),
+        ({"DATE-OBS": (START, "barycentric date")}, "already barycentric"),
+        ({"DATE-OBS": None, "HJD": JD}, "already heliocentric"),
+        ({"TIMEREF": "SOLARSYSTEM"}, "already barycentric"),
+        ({"TREFPOS": "MARS"}, "not the observer's"),
+        ({"TELESCOP": "HST"}, "not on the ground"),
+        ({"EXPTIME": -5}, "not the length"),
+    ],
+)
+def test_cards_that_contradict_are_named(exposure, cards, named):
+    with pytest.raises(ValueError, match=named):
+        exposure(TIME | cards)
+
+
+@pytest.mark.parametrize(
+    ("cards", "stamp"),
+    [
+        ({"DATE-BEG": START, "DATE-AVG": "2024-03-01T06:00:09"}, "start"),
+        ({"DATE-BEG": "2024-03-01T05:54:00", "DATE-END": END}, "end"),
+        ({"DATE-OBS": MID}, "middle"),
+    ],
+)
+def test_stamp_picks_the_card(exposure, cards, stamp):
+    table, warned = exposure(cards | {"EXPTIME": 600}, stamp=stamp)
+    assert (seconds_off(table) < 1e-6, warned) == (True, "")
+
+
+@pytest.mark.parametrize(
+    "cards",
+    [{"DATE-BEG": START}, {"DATE-OBS": (START, "start")}, {"DATE-OBS": START, "DATE-AVG": MID}],
+)
+def test_stamp_relabels_no_card(exposure, cards):
+    with pytest.raises(ValueError, match="asks for the end"):
+        exposure(cards | {"EXPTIME": 600}, stamp="end")
+
+
+@pytest.mark.parametrize(
+    "cards",
+    [
+        {"JD_FW0": JD - 31 / 86400, "JD_FW1": JD - 30 / 86400, "JD_FW2": JD},
+        {"EMMNWOB": "2024-03-01T05:59:30"},
+        {"MIDPOINT": ("05:59:30", "flux-weighted midpoint"), "DATE-MID": (MID, "unweighted")},
+        {"ESO INS DET1 TMMEAN": 0.45},
+        {"ESO OCS EM OBJ0 TMMEAN": 0.45},
+        {"TNG EXP_METER_A EXP CENTROID": 0.45, "OBSERVAT": "ctio"},
+        {"CARACAL TMEAN": 270.0},
+    ],
+)
+def test_the_flux_weighted_middle(exposure, cards):
+    table, warned = exposure(TIME | cards, weighted=True)
+    assert (seconds_off(table, Time("2024-03-01T05:59:30")) < 1e-3, warned) == (True, "")
+    assert seconds_off(exposure(TIME | cards)[0]) < 1e-3
+
+
+def test_weighted_says_where_there_is_none(exposure):
+    assert "no flux-weighted middle" in exposure(TIME, weighted=True)[1]
+
+
+@settings(max_examples=20, derandomize=True, deadline=None)
+@given(
+    st.sets(
+        st.sampled_from(["DATE-BEG", "UTSTART", "JD-OBS", "DATE-AVG", "UTMIDDLE", "MJD-END"]),
+        min_size=1,
+    ),
+    st.integers(-18000, 3000),
+    st.integers(2, 3000),
+)
+def test_any_choice_of_cards_gives_the_same_middle(tmp_path_factory, keys, shift, length):
+    start, middle, end = Time(
+        MJD, (shift + np.array([-0.5, 0, 0.5]) * length) / 86400, format="mjd"
+    )
+    every = {"DATE-BEG": start.isot, "UTSTART": start.isot[11:], "JD-OBS": start.jd}
+    every |= {"DATE-AVG": middle.isot, "UTMIDDLE": middle.isot[11:], "MJD-END": end.mjd}
+    cards = {key: every[key] for key in keys} | {"UT-DATE": start.isot[:10], "EXPTIME": length}
+    table, warned = read(image(tmp_path_factory.mktemp("a") / "a.fits", POSITION, PLACE, cards))
+    assert (seconds_off(table, middle) < 1e-3, warned) == (True, "")
+
+
+@pytest.mark.parametrize("zipper", [gzip, bz2])
+def test_zipped_files(tmp_path, zipper):
+    image(tmp_path / "a.fits", TIME, POSITION, PLACE)
+    (tmp_path / "b").write_bytes(zipper.compress((tmp_path / "a.fits").read_bytes()))
+    assert seconds_off(read(tmp_path / "b")[0]) < 1e-6
+
+
+def test_a_tile_compressed_image_with_a_catalogue_after_it(tmp_path):
+    packed = fits.CompImageHDU(np.zeros((4, 4), "i2"), header(TIME | POSITION | PLACE))
+    stars = fits.table_to_hdu(Table({"x": [1.0], "mjd": [1.0]}))
+    fits.HDUList([fits.PrimaryHDU(), packed, stars]).writeto(tmp_path / "a.fits.fz")
+    assert seconds_off(read(tmp_path / "a.fits.fz")[0], MIDDLE) < 1e-6
