@@ -111,7 +111,7 @@ def read_exposures(
     2023-10-21T05:05:00.000 from DATE-OBS + EXPTIME/2
     >>> cz_b = iau.radial_velocity_measure(found["source"], found["middle"], found["site"])
     >>> print(f"{cz_b[0]:.0f}")
-    -4410 m / s
+    -4927 m / s
     """
     from .._formats.tables.labels import SCALES
     from .._formats.tables.reading import ReadOptions

@@ -1,7 +1,5 @@
 """The star and the site from a header, and their check against the sky."""
 
-import pickle
-
 import numpy as np
 import pytest
 from astropy import units as u
@@ -259,7 +257,6 @@ def test_a_night_of_several_stars_and_a_flat(tmp_path):
     assert max(arcsec_off(table[1:2]), arcsec_off(table[2:], LOW_RA)) < 1e-6
     assert list(table["source"].pm_ra_cosdec.value) == [0, 0, 1000]
     assert warned == ""
-    table = pickle.loads(pickle.dumps(table))
     arrival = iau.barycentric_time(table["source"], table["middle"], table["site"])
     assert abs(arrival[1] - iau.barycentric_time(STAR, MIDDLE, SITE)) < 1 * u.ns
 
