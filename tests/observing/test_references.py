@@ -8,9 +8,7 @@ import pytest
 from astropy import units as u
 from astropy.constants import c
 from astropy.coordinates import (
-    ICRS,
     AltAz,
-    CartesianRepresentation,
     HADec,
     SkyCoord,
     get_body,
@@ -111,7 +109,7 @@ def test_a_nearer_source_is_bent_less(beyond, radii, recwarn):
         [0, 0, radii * 695_700e3]
     )
     ends = (sun + np.array([au * 1.495978707e11, 0, 0]) for au in (beyond, -1))
-    source, observer = ICRS(CartesianRepresentation(next(ends) * u.m)), iau.BCRS(next(ends) * u.m)
+    source, observer = (iau.BCRS(end * u.m) for end in ends)
     seen = iau.observe(source, TIME.tdb, observer, deflectors=["sun"])
     # Twice the Sun's pull along the line, each part weighted by its way from the source.
     across = radii * 695_700e3 / 1.495978707e11
@@ -219,6 +217,15 @@ def test_near_bodies_at_a_site_are_where_astropy_has_them():
         theirs = get_body("moon", NIGHT, SITE).transform_to(frame)
     # Astropy has no tides in UT1, no pole offsets and no bending by the Earth.
     assert largest(angle_between(iau.observe("moon", NIGHT, SITE).altaz(), theirs)) < 2 * u.mas
+
+
+def test_an_asteroid_at_38_000_km_is_where_astropy_has_it():
+    """There the geocentre's light, moved to the site, is 3 arcsec out."""
+    frame = AltAz(obstime=TIME, location=SITE)
+    sky = SkyCoord([0, 90, 180, 270] * u.deg, 20 * u.deg, 38_000 * u.km, frame=frame)
+    with iau.Ephemeris().in_astropy():
+        seen = iau.observe(sky.icrs, TIME, SITE).altaz()
+    assert largest(angle_between(seen, sky)) < 2 * u.mas  # as for the Moon, and 0.9 mas of B1.3
 
 
 def test_a_star_s_shift_is_observed_shift_s():
