@@ -18,7 +18,9 @@ from .._formats.tables.sheet import Field, Sheet, caution, check_size, text_arra
 from .._formats.tables.times import read_times
 from .._kernels.constants import DAY
 from .._kernels.numerics.vectors import Array
-from .._places.trajectory import Trajectory, joined_times, rule_of
+from .._places.legs import rule_of
+from .._places.track_times import joined_times
+from .._places.trajectory import Trajectory
 from . import files, values
 
 COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
@@ -104,12 +106,12 @@ def rows_of(tracks: list[Trajectory], arguments: argparse.Namespace, *, oem: boo
     """Return each object's samples, or its states at each --step."""
     start, stop = limits(arguments)
     grid = None if arguments.step is None else _grid(tracks, start, stop, arguments.step)
-    found = []
+    found: list[Rows] = []
     with merged_warnings(), progress(len(tracks), "Sampling", "objects") as bar:
         for track in tracks:
-            found.append(_samples(track, start, stop, oem) if grid is None else _at(track, grid))
+            rows = _samples(track, start, stop, oem) if grid is None else _at(track, grid)
+            found += [rows] if rows else []
             bar.update()
-        found = [rows for rows in found if rows is not None]
         moving = oem or any(rows.states.data.differentials for rows in found)
         kept = [_with_velocities(rows) if moving else rows for rows in found]
     if not kept:
@@ -138,11 +140,11 @@ def sheet_of(found: list[Rows], path: str) -> Sheet:
     counts = [len(rows.states) for rows in found]
     check_size(path, sum(counts))
     time = _to_nanoseconds(joined_times([rows.states.obstime for rows in found]))
-    names = text_array([rows.track.name or "" for rows in found]).repeat(counts)
+    names = text_array(np.repeat([rows.track.name or "" for rows in found], counts))
     fields = {"object": Field(names)} if any(rows.track.name for rows in found) else {}
     fields["time"] = Field(time)
     for name, parts in zip(COMPONENTS, zip(*map(_components, found), strict=True), strict=False):
-        column = np.concatenate(parts)
+        column: u.Quantity = np.concatenate(parts)
         fields[name] = Field(column.value, str(column.unit))
     return Sheet(path, fields, record={"frame": kinds.pop()[0], "time_column": "time"})
 

@@ -14,7 +14,7 @@ import numpy as np
 from . import ccsds, naif
 from . import orbit_text as text_of
 from .ccsds import Keywords
-from .orbit import Orbit, Segment
+from .orbit import JulianDate, Orbit, Segment
 from .orbit_text import Line, TimeSystem
 
 NAME = "CCSDS OEM"
@@ -123,7 +123,7 @@ def _segment(block: _Block) -> Segment:
     return _with_interpolation(segment._replace(usable=_usable(block, system)), keywords)
 
 
-def _usable(block: _Block, system: TimeSystem) -> tuple[tuple[float, float], ...] | None:
+def _usable(block: _Block, system: TimeSystem) -> tuple[JulianDate, JulianDate] | None:
     given = [block.keywords.get(f"USEABLE_{end}_TIME") for end in ("START", "STOP")]
     if not any(given):
         return None
@@ -131,7 +131,8 @@ def _usable(block: _Block, system: TimeSystem) -> tuple[tuple[float, float], ...
     for index, line in enumerate(given):
         if line:
             ends[index] = tuple(np.ravel(system.dates([line])))
-    return tuple((float(jd1), float(jd2)) for jd1, jd2 in ends)
+    start, stop = ((float(jd1), float(jd2)) for jd1, jd2 in ends)
+    return start, stop
 
 
 def _with_interpolation(segment: Segment, keywords: Keywords) -> Segment:

@@ -194,9 +194,9 @@ def _knots(kind: int, words: Array) -> Array:
     if kind == 19:  # segments of type 18, each for an interval
         pointers = words[-count - 3 : -2].astype(int) - 1
         bounds = words[pointers[-1] :][: count + 1]
-        parts = [_knots(18, words[pointers[k] : pointers[k + 1]]) for k in range(count)]
+        inner = [_knots(18, words[pointers[k] : pointers[k + 1]]) for k in range(count)]
         return np.concatenate(
-            [bounds, *(own.clip(*bounds[k : k + 2]) for k, own in enumerate(parts))]
+            [bounds, *(own.clip(*bounds[k : k + 2]) for k, own in enumerate(inner))]
         )
     # The epochs come before their directory, of every hundredth, and a few numbers.
     directory = (count - (kind not in (1, 21))) // 100

@@ -65,7 +65,8 @@ def _entry(name: str, first: Line, second: Line) -> Entry:
     bstar = float(f"{drag[1]}.{drag[2].replace(' ', '0')}e{int(drag[3])}")
     angles = (field(second, start, start + 8) for start in (8, 17, 34, 43))
     shape = field(second, 52, 63), field(second, 26, 33, "."), *angles
-    elements = ElementSet(*_epoch(first, field(first, 18, 20), field(first, 20, 32)), *shape, bstar)
+    epoch = _epoch(first, field(first, 18, 20), field(first, 20, 32))
+    elements = ElementSet._make((*epoch, *shape, bstar))
     launch = re.fullmatch(r"(\d\d)(\d{3}[A-Z]+) *", first.text[9:17])
     designator = f"{_year(int(launch[1]))}-{launch[2]}" if launch else ""
     theory = first.with_text(first.text[62])

@@ -75,7 +75,7 @@ class Course:
         epochs = Epochs(date, self.base, context).blocks(rates=velocity is not None)
         own = position if velocity is None else dual.pair(position, velocity)
         state = np.array(
-            blockwise(lambda xyz, d: list(self._moved(leg, np.array(xyz), epochs(d))), own, date)
+            blockwise(lambda xyz, d: list(self._moved(leg, np.array(xyz), epochs(d))), [*own], date)
         )
         return States(date, state.real, None if velocity is None else dual.rate(state))
 

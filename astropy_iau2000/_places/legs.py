@@ -1,10 +1,12 @@
 """The parts of a trajectory: each a source of states, with its frame and its centre."""
 
+import numbers
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
+from astropy import units as u
 from astropy.coordinates import frame_transform_graph
 from astropy.time import Time
 
@@ -21,7 +23,7 @@ from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system import bodies
 from .._kernels.trajectories.coverage import Source, States
 from .._kernels.trajectories.element_sets import Propagator
-from .._kernels.trajectories.interpolation import Interpolant, Rule
+from .._kernels.trajectories.interpolation import MOST_POINTS, Interpolant, Rule
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
 from ..frames._edges import obstime_of
@@ -55,6 +57,29 @@ class Leg(NamedTuple):
     frame: Any  # without data or time
     body: int | None = None  # the index of the body from which barycentric states count
     time: Time | None = None  # of the samples, as it was given
+
+
+def rule_of(
+    method: Any = None, points: Any = None, max_gap: Any = None, tolerance: Any = None
+) -> Rule:
+    """Return the options of interpolation, having checked them."""
+    if method is not None and str(method).lower() not in ("hermite", "lagrange"):
+        raise ValueError(f"method must be 'hermite' or 'lagrange', not {method!r}.")
+    if points is not None and not (
+        method and isinstance(points, numbers.Integral) and 2 <= int(points) <= MOST_POINTS
+    ):
+        raise ValueError(f"points must be a whole number from 2 to {MOST_POINTS}, with a method.")
+    limits = _limit("max_gap", max_gap, u.s), _limit("tolerance", tolerance, u.m)
+    return Rule((method or "").lower(), int(points or 0), *limits)
+
+
+def _limit(name: str, value: Any, unit: u.UnitBase) -> float | None:
+    if value is None:
+        return None
+    given = value.to(u.s) if hasattr(value, "jd1") else u.Quantity(value)
+    if not (given.unit.is_equivalent(unit) and given.isscalar and given.value >= 0):
+        raise ValueError(f"{name} must be one quantity, such as 10 * u.{unit}, not {value!r}.")
+    return float(given.to_value(unit))
 
 
 def base_of(frame: Any) -> str:

@@ -1,7 +1,5 @@
 """A place that is interpolated between samples."""
 
-import functools
-import numbers
 import os
 from collections.abc import Sequence
 from typing import Any, Self
@@ -23,17 +21,15 @@ from .._kernels.constants import DAY, J2000
 from .._kernels.epochs import Context
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
-from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.trajectories.coverage import INSTANT, date_of
-from .._kernels.trajectories.interpolation import MOST_POINTS, Rule
-from .._time.relativistic import RelativisticTime
+from .._kernels.trajectories.interpolation import Rule
 from ..frames import LCRS
 from ..frames._edges import realize
 from ..frames._steps import Needs
 from .coordinates import system_of
 from .course import Course
-from .legs import Leg, dates_of, leg_of_coordinate, legs_of_orbit
+from .legs import dates_of, leg_of_coordinate, legs_of_orbit, rule_of
+from .track_times import covered_times, sample_times
 from .worldline import TRIAL, Motion, Worldline
 
 __all__ = ["Trajectory"]
@@ -93,7 +89,10 @@ class Trajectory(Worldline):
     ) -> None:
         if isinstance(coord, str | os.PathLike):
             raise TypeError("Trajectory takes a coordinate. For a file use Trajectory.read(path).")
-        self._name, self._rule = name, rule_of(method, points, max_gap, tolerance)
+        self._adopt_samples(coord, name, rule_of(method, points, max_gap, tolerance))
+
+    def _adopt_samples(self, coord: Any, name: str | None, rule: Rule) -> None:
+        self._name, self._rule = name, rule
         self._orbit: Orbit | None = None
         self._course = Course([leg_of_coordinate(coord, self._rule)], self._title)
         unit = (coord.data.x if hasattr(coord.data, "x") else coord.cartesian.x).unit
@@ -171,23 +170,22 @@ class Trajectory(Worldline):
         """
         context, legs = context_of(), self._course.legs
         parts = [self._course.samples(leg, context) for leg in legs]
-        times = [self._sample_times(leg, part.date) for leg, part in zip(legs, parts, strict=True)]
-        moving = all(part.velocity is not None for part in parts)
-        rows = np.hstack([np.vstack(part[1:] if moving else [part.position]) for part in parts])
-        return self._coordinate(rows, joined_times(times), None)
+        rows = list(np.hstack([part.position for part in parts]))
+        velocities = [part.velocity for part in parts if part.velocity is not None]
+        if len(velocities) == len(parts):
+            rows += list(np.hstack(velocities))
+        return self._coordinate(rows, sample_times(self._course), None)
 
-    @functools.cached_property
+    @property
     def intervals(self) -> Time:
         """The start and the end of each stretch between gaps, with shape ``(stretches, 2)``."""
-        covered = self._course.coverage.owners.size
-        return self._times(self._course.coverage.runs() if covered else np.empty((0, 2)))
+        return covered_times(self._course)
 
     @property
     def span(self) -> Time:
         """The first and the last time that are covered; there may be gaps between them."""
-        if self.intervals.size:
-            return self.intervals[[0, -1], [0, 1]]
-        return self.samples.obstime[[0, -1]]
+        runs = self.intervals
+        return runs[[0, -1], [0, 1]] if runs.size else sample_times(self._course)[[0, -1]]
 
     def at(
         self,
@@ -228,7 +226,7 @@ class Trajectory(Worldline):
 
     def _without_time(self) -> SkyCoord:
         """Return the states at those of the samples' times that are covered, each time once."""
-        times, covered = self.samples.obstime, self._stretches() >= 0
+        times, covered = sample_times(self._course), self._stretches() >= 0
         times = times[covered] if covered.any() else times
         return self.at(times[np.unique(times.jd1 - J2000 + times.jd2, return_index=True)[1]])
 
@@ -252,7 +250,7 @@ class Trajectory(Worldline):
     def _title(self) -> str:
         return f"The trajectory of {self._name}" if self._name else "The trajectory"
 
-    def _coordinate(self, rows: Sequence[Array] | Array, time: Time, mask: Mask) -> SkyCoord:
+    def _coordinate(self, rows: Sequence[Array], time: Time, mask: Mask) -> SkyCoord:
         """Return three or six rows in SI units, which may be overwritten, as a coordinate."""
         parts = []
         for index, row in enumerate(rows):
@@ -265,93 +263,22 @@ class Trajectory(Worldline):
         frame.set_representation_cls(CartesianRepresentation, CartesianDifferential)
         return SkyCoord(frame, copy=False)
 
-    def _sample_times(self, leg: Leg, date: Date) -> Time:
-        return self._in_own_scale(self._as_time(date) if leg.time is None else leg.time)
-
-    def _times(self, seconds: Array) -> Time:
-        """Return seconds from J2000 as times; those of a sample get its time to the last digit."""
-        times = self._in_own_scale(self._as_time(date_of(seconds)))
-        for leg in self._course.legs:
-            if leg.time is not None and leg.time.scale == times.scale:
-                own = leg.source.samples().date.total * DAY
-                index = np.searchsorted(own, seconds - 2 * INSTANT).clip(max=own.size - 1)
-                same = np.abs(own[index] - seconds) < 2 * INSTANT
-                jd1 = np.where(same, leg.time.jd1[index], times.jd1)
-                times = _like(times, jd1, np.where(same, leg.time.jd2[index], times.jd2))
-        return times
-
-    def _as_time(self, date: Date) -> Time:
-        time = Time(date.day + J2000, date.fraction, format="jd", scale=self._course.base)
-        return Time(time, format="isot", precision=6)
-
-    def _in_own_scale(self, time: Time) -> Time:
-        first = self._course.legs[0].time
-        scale = {"tt": "utc", "tdb": "tdb"}[self._course.base] if first is None else first.scale
-        if scale in (time.scale, "local"):
-            return time
-        other = getattr(RelativisticTime(time), scale)
-        return _like(other if first is None else first, other.jd1, other.jd2)
-
     def __reduce__(self) -> tuple[Any, ...]:
         given = {"orbit": to_plain(self._orbit)} if self._orbit else {"coord": self.samples}
         return self._restore, (given | {"name": self._name, "rule": self._rule._asdict()},)
 
     @classmethod
     def _restore(cls, state: dict[str, Any]) -> Self:
-        rule = Rule(**state["rule"])
+        track, rule = cls.__new__(cls), Rule(**state["rule"])
         if "coord" in state:
-            gap, tolerance = (None if v is None else v * unit for v, unit in _limits(rule))
-            options = {"method": rule.method or None, "points": rule.points or None}
-            return cls(state["coord"], state["name"], max_gap=gap, tolerance=tolerance, **options)
-        track = cls.__new__(cls)
-        track._adopt(from_plain(state["orbit"]), rule)
+            track._adopt_samples(state["coord"], state["name"], rule)
+        else:
+            track._adopt(from_plain(state["orbit"]), rule)
         return track
 
     def __repr__(self) -> str:
         name = f" {self._name!r}" if self._name else ""
-        first, last = Time(self.span, precision=0).isot
+        span = Time(self.span, precision=0)
+        first, last = span.isot
         frame = type(self._course.frame).__name__
-        return f"<Trajectory{name} in {frame}, {first} to {last} {self.span.scale.upper()}>"
-
-
-def _limits(rule: Rule) -> list[tuple[float | None, u.UnitBase]]:
-    return [(rule.max_gap, u.s), (rule.tolerance, u.m)]
-
-
-def rule_of(
-    method: Any = None, points: Any = None, max_gap: Any = None, tolerance: Any = None
-) -> Rule:
-    """Return the options of interpolation, having checked them."""
-    if method is not None and str(method).lower() not in ("hermite", "lagrange"):
-        raise ValueError(f"method must be 'hermite' or 'lagrange', not {method!r}.")
-    if points is not None and not (
-        method and isinstance(points, numbers.Integral) and 2 <= int(points) <= MOST_POINTS
-    ):
-        raise ValueError(f"points must be a whole number from 2 to {MOST_POINTS}, with a method.")
-    limits = _limit("max_gap", max_gap, u.s), _limit("tolerance", tolerance, u.m)
-    return Rule((method or "").lower(), int(points or 0), *limits)
-
-
-def _limit(name: str, value: Any, unit: u.UnitBase) -> float | None:
-    if value is None:
-        return None
-    given = value.to(u.s) if hasattr(value, "jd1") else u.Quantity(value)
-    if not (given.unit.is_equivalent(unit) and given.isscalar and given.value >= 0):
-        raise ValueError(f"{name} must be one quantity, such as 10 * u.{unit}, not {value!r}.")
-    return float(given.to_value(unit))
-
-
-def _like(time: Time, jd1: Array, jd2: Array) -> Time:
-    result = Time(jd1, jd2, format="jd", scale=time.scale, precision=time.precision)
-    result.format = time.format
-    return result
-
-
-def joined_times(times: list[Time]) -> Time:
-    """Return rows of times of one scale as one row."""
-    if len(times) == 1:
-        return times[0].copy()
-    return _like(
-        times[0],
-        *(np.concatenate(part) for part in zip(*((t.jd1, t.jd2) for t in times), strict=True)),
-    )
+        return f"<Trajectory{name} in {frame}, {first} to {last} {span.scale.upper()}>"

@@ -34,6 +34,22 @@ def test_between_samples_a_minute_apart(moving):
     assert velocity < 1e-6
 
 
+def test_many_times_late_in_the_span():
+    assert misses(iau.Trajectory(sampled(SECONDS)), np.linspace(500, 900, 200))[0] < 2e-5
+
+
+@pytest.mark.parametrize("rounded", [np.round, lambda x: np.float32(x / 1e3) * np.float64(1e3)])
+def test_rounding_alone_brings_no_warning(rounded):
+    for first in range(0, 6000, 600):
+        seconds = SECONDS + first
+        track = iau.Trajectory(coordinate(seconds, rounded(kepler(seconds)[0])))
+        assert misses(track, BETWEEN + first)[0] < 5  # m: ten times the rounding
+
+
+def test_one_long_step_after_one_short_is_a_gap():
+    assert iau.Trajectory(sampled(np.array([0, 60, 6000.0]))).intervals.shape == (2, 2)
+
+
 def test_galileo_from_every_other_row():
     errors = residuals.galileo()
     assert errors[1:].max() < 4 * u.mm  # the file's rounding is 1 mm

@@ -136,6 +136,16 @@ def test_sp3_has_many_satellites_zeros_for_missing_and_manoeuvres(read, tmp_path
         read(files.sp3(), "E19")
 
 
+def test_a_lone_state_holds_for_its_instant(read):
+    track = read(files.oem(files.oem_segment(SECONDS[:1]), files.oem_segment(SECONDS[5:])))
+    assert_allclose((track.intervals - START).sec, [[0, 0], [300, 1140]], atol=1e-5)
+    assert max(misses(track, 0)) < 1e-6
+    with pytest.raises(ValueError, match="gap"):
+        misses(track, 0.01)
+    with pytest.raises(ValueError, match="covers no time"):
+        misses(read(files.sp3(at=SECONDS[:1]), "E18"), 0, GPS)
+
+
 def test_seconds_of_a_day_with_a_leap_second(read):
     text = files.cpf().replace("60370 ", "57753 ")
     assert abs(read(text).span[1] - Time("2016-12-31T00:19:00")) < 1 * u.ns
@@ -333,6 +343,8 @@ def test_the_limit_of_size(read, monkeypatch):
 def test_other_peoples_files_against_erfa(row):
     # The reference has no sub-daily terms, up to 1.5 mas, and is rounded to 1 mm, or 1 m for Ceres.
     distance = np.linalg.norm([row[axis] for axis in "xyz"]) * u.km
+    if row["time"] > "2026":
+        pytest.importorskip("astropy_iers_data", "0.2026.3")
     assert residuals.first_state(row) < min(8e-9 * distance, 0.9 * u.m)
 
 

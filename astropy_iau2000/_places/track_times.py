@@ -1,0 +1,62 @@
+"""A trajectory's dates as Astropy's times, in the scale and the format of its samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from astropy.time import Time
+
+from .._kernels.constants import DAY, J2000
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.trajectories.coverage import INSTANT, date_of
+from .._time.relativistic import RelativisticTime
+from .course import Course
+
+
+def sample_times(course: Course) -> Time:
+    """Return the times of all the legs' samples."""
+    own = (
+        _as_time(course, leg.source.samples().date) if leg.time is None else leg.time
+        for leg in course.legs
+    )
+    return joined_times([_in_own_scale(course, time) for time in own])
+
+
+def covered_times(course: Course) -> Time:
+    """Return the ends of the runs between gaps; a sample's time is kept to its last digit."""
+    seconds = course.coverage.runs() if course.coverage.owners.size else np.empty((0, 2))
+    times = _in_own_scale(course, _as_time(course, date_of(seconds)))
+    jd1, jd2 = times.jd1, times.jd2
+    for leg in course.legs:
+        if leg.time is not None and leg.time.scale == times.scale:
+            own = leg.source.samples().date.total * DAY
+            index = np.searchsorted(own, seconds - 2 * INSTANT).clip(max=own.size - 1)
+            same = np.abs(own[index] - seconds) < 2 * INSTANT
+            jd1, jd2 = np.where(same, [leg.time.jd1[index], leg.time.jd2[index]], [jd1, jd2])
+    return _like(times, jd1, jd2)
+
+
+def joined_times(times: Sequence[Time]) -> Time:
+    """Return rows of times of one scale as one row."""
+    return _like(times[0], *np.hstack([[time.jd1, time.jd2] for time in times]))
+
+
+def _as_time(course: Course, date: Date) -> Time:
+    time = Time(date.day + J2000, date.fraction, format="jd", scale=course.base)
+    return Time(time, format="isot", precision=6)
+
+
+def _in_own_scale(course: Course, time: Time) -> Time:
+    """Return times in the first leg's scale: UTC for element sets, and TDB for a kernel."""
+    first = course.legs[0].time
+    scale = {"tt": "utc", "tdb": "tdb"}[course.base] if first is None else first.scale
+    if scale in (time.scale, "local"):
+        return time
+    other = getattr(RelativisticTime(time), scale)
+    return _like(other if first is None else first, other.jd1, other.jd2)
+
+
+def _like(time: Time, jd1: Array, jd2: Array) -> Time:
+    result = Time(jd1, jd2, format="jd", scale=time.scale, precision=time.precision)
+    result.format = time.format
+    return result
