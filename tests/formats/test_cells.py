@@ -95,3 +95,16 @@ def test_names_that_are_not_the_time(name):
 @pytest.mark.parametrize("text", ["km/s", "KM/S", "km_s", "kms", "km s-1", "kmps", "km_per_s"])
 def test_spellings_of_a_speed(text):
     assert parse_unit(text, u.m / u.s) == u.km / u.s
+
+
+@pytest.mark.parametrize("first", ["RA_ICRS", "JD"])
+def test_viziers_names_units_and_rule(first):
+    text = ["#Title: stars", f"{first};Plx", "d;mas", "---;---", "305.9;1.2"]
+    sheet = delimited.read_delimited(text, "a", None)
+    assert (list(sheet.fields), sheet.fields["Plx"].unit) == ([first, "Plx"], "mas")
+    assert (sheet.lines.tolist(), sheet.meta["comments"]) == ([5], ["Title: stars"])
+
+
+def test_a_reduced_date_marks_the_header():
+    sheet = delimited.read_delimited(["Barycentric Julian Date,flux", "2460000.5,1"], "a", None)
+    assert list(sheet.fields) == ["Barycentric Julian Date", "flux"]

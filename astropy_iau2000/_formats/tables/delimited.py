@@ -44,7 +44,7 @@ def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> 
             name = f"{name} ({place})" if name in fields else name
             fields[name] = Field(cells, unit.strip(" []()-="), untyped=True)
     commas = _has_decimal_commas(columns, layout.separator)
-    above = lines[: max(layout.start - 1 - bool(layout.units), 0)]
+    above = lines[: layout.above]
     comments = [text for line in above if (text := line.strip("#%` \t,;"))]
     meta = {"comments": comments} if comments else {}
     return Sheet(path, fields, meta, lines=numbers, decimal_commas=commas)

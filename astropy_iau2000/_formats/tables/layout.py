@@ -31,6 +31,7 @@ class Layout(NamedTuple):
     start: int  # the index of the line after the header
     comments: bool = True  # whether rows may be mixed with comments
     needed: int | None = None  # in a known format, with one line a row: the cells that it must have
+    above: int = 0  # how many lines come before the header
 
 
 @dataclasses.dataclass
@@ -123,16 +124,18 @@ def _readings(
         below, units, start = rows[index + 1 :], [], row.line + 1
         if below and len(below[0].cells) == len(names) and _is_units(below[0]):
             below, units, start = below[1:], below[0].cells, below[0].line + 1
+            if below and _is_rule(below[0]):  # as VizieR has under the units
+                below, start = below[1:], below[0].line + 1
         below = list(itertools.islice((r for r in below if not r.commented), _ROWS_COMPARED))
         wanted = (time_column or "").casefold().split(",")
-        named = any(time_label(n).is_time or (n and n.casefold() in wanted) for n in names)
+        named = any(_names_a_time(n) or (n and n.casefold() in wanted) for n in names)
         adjoins = bool(below) and below[0].values > 0
         if not (named or adjoins):
             continue
         fits = 2 * sum(_fits(r, names, separator) for r in below) >= len(below)
         if fits or (named and not row.commented):
             merits = named, fits, adjoins, not row.values, not row.commented, separator != " "
-            yield merits, row, Layout(separator, names, units, start)
+            yield merits, row, Layout(separator, names, units, start, above=row.line)
 
 
 def _fits(row: _Row, names: list[str], separator: str) -> bool:
@@ -140,6 +143,15 @@ def _fits(row: _Row, names: list[str], separator: str) -> bool:
         return len(split(quote_dates(" ".join(row.cells)), " ")) == len(names)
     filled = max((place for place, name in enumerate(names, 1) if name), default=0)
     return len(row.cells) >= filled and not any(row.cells[len(names) :])
+
+
+def _names_a_time(name: str) -> bool:
+    label = time_label(name)
+    return bool(label.is_time or label.reduced)
+
+
+def _is_rule(row: _Row) -> bool:
+    return set("".join(row.cells)) == {"-"} and max(map(len, row.cells)) > 2
 
 
 def _is_units(row: _Row) -> bool:
