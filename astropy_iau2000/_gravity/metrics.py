@@ -96,7 +96,8 @@ def metric(
         raise FrameError(
             "The resolutions give the metric on the axes of BCRS, GCRS2000 and LCRS, not on "
             f"those of {type(events.frame).__name__}. Transform the coordinate to "
-            f"{events.system.__name__}; a Station or a Trajectory gives one with at(time)."
+            f"{events.system.__name__}; for a Station or a Trajectory, "
+            f"place.at(time).transform_to({events.system.__name__}())."
         )
     (w, *wi), mask = in_gravity(
         events,

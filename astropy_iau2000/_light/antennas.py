@@ -36,6 +36,11 @@ class Antenna(Place):
     """A place in the GCRS; None is the geocentre."""
 
     def __init__(self, place: Any, name: str, context: Context) -> None:
+        if isinstance(place, list | tuple):
+            raise TypeError(
+                f"{name} must be one object, not a {type(place).__name__}. For an array give one "
+                "EarthLocation with arrays of x, y and z, or one Station made from that."
+            )
         super().__init__(_as_place(place), name, context)
         if not self.moving:
             raise FrameError(

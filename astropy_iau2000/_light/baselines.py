@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
+from astropy.coordinates import ICRS
 from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
@@ -22,8 +23,9 @@ from .._kernels.numerics.blocks import blocks, blockwise, common_shape, unbroadc
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, dot
 from .._places.worldline import TRIAL, Worldline
-from ..frames import LCRS
+from ..frames import BCRS, LCRS
 from ..frames._conversion import warn_if_hidden
+from ..frames._graph import joined_class
 from ..frames._links import FARTHEST_EVENT
 from .antennas import ACCURACY, Antenna
 from .source import Source
@@ -34,7 +36,7 @@ _DELAYS_AT_ONCE, _FEWEST_EPOCHS = 12_000, 200
 
 _TOO_NEAR = (
     f"The consensus model is for a source beyond {FARTHEST_EVENT / AU:.0f} au, given by its "
-    "catalogue position. For a body or a spacecraft compare the light times of observe."
+    "catalogue position in the ICRS. For a body or a spacecraft compare the light times of observe."
 )
 
 
@@ -107,8 +109,8 @@ def geometric_delay(
     >>> print(f"{delay.to('us'):.3f}, {rate:.5e}")
     -17827.259 us, 5.46062e-07
     """
-    if isinstance(source, str | Worldline):
-        raise TypeError(_TOO_NEAR)
+    if isinstance(source, str | Worldline) or _is_local(source):
+        raise ValueError(_TOO_NEAR)
     context = context_of(earth_orientation, ephemeris)
     stars, model = Source(source, context), Consensus()
     first, second = Antenna(reference, "reference", context), Antenna(site, "site", context)
@@ -140,6 +142,11 @@ def geometric_delay(
         delay, rate = _by_epochs(delays, timing.date, groups)
         _report(model, first, second)
     return GeometricDelay(quantity(delay, u.s, mask), quantity(rate, u.one, mask))
+
+
+def _is_local(source: Any) -> bool:
+    """Tell whether a source is in a frame of the Earth's or the Moon's, as get_body's result is."""
+    return joined_class(getattr(source, "frame", source)) not in (None, ICRS, BCRS)
 
 
 def _by_epochs(

@@ -39,6 +39,8 @@ _ACCURACY, _FASTEST, _STEEPEST = 1e-4, 4e-5, 1e-7
 # Every mode's amplitude is held for each epoch of a block.
 _BLOCK_SIZE = 8000
 
+_SINGLE = "A single Station is not an array. Where Astropy wants a site, give station.location."
+
 
 class StationDisplacement(NamedTuple):
     """The parts that `Station.displacement` returns. Each is added to the station's location.
@@ -71,10 +73,11 @@ class StationDisplacement(NamedTuple):
 class Station(Worldline):
     """A site that moves with its plate and the tides, by the IERS Conventions (2010), chapter 7.
 
-    It serves wherever an `~astropy.coordinates.EarthLocation` does, which stays rigid. The tides
-    follow the IERS's own routines to 0.1 mm. Loading by the air (up to 2 cm), by ground water and
-    by the ocean's pole tide (2 mm) is left out, and so are earthquakes. Immutable; an array of
-    stations is indexed like any array.
+    It serves as any place in this package's functions. An `~astropy.coordinates.EarthLocation`
+    stays rigid; Astropy's own classes take only that, which is `location`. The tides follow the
+    IERS's routines to 0.1 mm. Loading by the air (up to 2 cm), by ground water and by the ocean's
+    pole tide (2 mm) is left out, and so are earthquakes. Immutable; an array of stations is
+    indexed like any array.
 
     Parameters
     ----------
@@ -82,7 +85,8 @@ class Station(Worldline):
         Tide-free coordinates, as the ITRF lists them. For an array, each of the next four
         arguments is given once for all, or once for each.
     velocity : `~astropy.units.Quantity` or `~astropy.coordinates.CartesianDifferential`, optional
-        In the ITRS, with x, y and z along the first axis.
+        In the ITRS, with x, y and z along the first axis. Above 5 m a year there is a warning,
+        except for the ice beyond 60 degrees of latitude.
     plate : str, optional
         In place of ``velocity``, a plate of the ITRF2020 model (0.25 mm a year, away from its
         edges): AMUR, ANTA, ARAB, AUST, CARB, EURA, INDI, NAZC, NOAM, NUBI, PCFC, SOAM or SOMA. The
@@ -120,11 +124,23 @@ class Station(Worldline):
         solid_tide: bool = True,
         pole_tide: bool = True,
     ) -> None:
-        site, mask = inputs.checked_site(location)
+        site, _ = inputs.checked_site(location)
         inputs.check_options(velocity, plate, epoch, solid_tide, pole_tide)
-        shape = location.shape
         if plate is not None:
             velocity = inputs.velocity_on(plate, site)
+        self._set(location, velocity, epoch, loading, solid_tide, pole_tide)
+        inputs.warn_if_fast(vector(*self._ground.arrays[3:6]), site, self._mask)
+
+    def _set(
+        self,
+        location: EarthLocation,
+        velocity: Any,
+        epoch: Any,
+        loading: Any,
+        solid_tide: bool,
+        pole_tide: bool,
+    ) -> None:
+        (site, mask), shape = inputs.checked_site(location), location.shape
         self._location = location.copy()
         self._velocity = None if velocity is None else inputs.checked_velocity(velocity, shape)
         self._epoch = None if epoch is None else inputs.checked_epoch(epoch, shape)
@@ -246,6 +262,8 @@ class Station(Worldline):
         return StationDisplacement(*(_vectors(rows[i : i + 3], mask) for i in range(0, 12, 3)))
 
     def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError(_SINGLE)
         return len(self._location)
 
     def __bool__(self) -> bool:
@@ -256,20 +274,22 @@ class Station(Worldline):
 
     def __getitem__(self, index: Any) -> "Station":
         if not self.shape:
-            raise TypeError("A single Station cannot be indexed.")
+            raise TypeError(_SINGLE)
         state = self.__getstate__()
         for name in ("location", "epoch", "loading"):
             state[name] = None if state[name] is None else state[name][index]
         if self._velocity is not None:
-            state["velocity"] = np.stack([part[index] for part in self._velocity])
-        return Station(**state)
+            state["velocity"] = np.stack([axis[index] for axis in self._velocity])
+        part = object.__new__(Station)
+        part._set(**state)
+        return part
 
     def __getstate__(self) -> dict[str, Any]:
         names = "location", "velocity", "epoch", "loading", "solid_tide", "pole_tide"
         return {name: getattr(self, name) for name in names}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Station.__init__(self, **state)
+        self._set(**state)
 
     def __repr__(self) -> str:
         present = self._velocity is not None, self.solid_tide, self.pole_tide

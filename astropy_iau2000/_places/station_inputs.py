@@ -8,6 +8,8 @@ from astropy.coordinates import BaseRepresentationOrDifferential, EarthLocation
 from astropy.time import Time
 
 from .._bridge.masks import Mask, unmask
+from .._bridge.warnings import warn
+from .._kernels.constants import JULIAN_YEAR
 from .._kernels.ground.ocean_loading import TIDES
 from .._kernels.ground.plates import plate_rotations, plate_velocity
 from .._kernels.numerics.vectors import Array, norm, vector
@@ -17,6 +19,8 @@ SPEED = u.m / u.s
 
 # From the deepest ground at a pole to 20 km above the equator, in metres from the geocentre.
 _LOWEST, _HIGHEST = 6_344e3, 6_400e3
+# A speed in metres a year, and the sine of a latitude.
+_FASTEST, _ICE_SHEETS = 5.0, 0.866
 _YEARS = 1800, 2200
 
 
@@ -72,6 +76,16 @@ def checked_velocity(velocity: Any, shape: tuple[int, ...]) -> u.Quantity:
     if not all(np.isfinite(part).all() for part in unmask(*given)[0]):
         raise ValueError("velocity holds NaN or infinity. Give zero for one that is not known.")
     return np.stack([_spread(part, shape, "velocity") for part in given])
+
+
+def warn_if_fast(velocity: Array, site: Array, mask: Mask) -> None:
+    """Warn of a speed that only ice has, outside the latitudes of the ice sheets."""
+    yearly = norm(velocity) * JULIAN_YEAR * (abs(site[2]) < _ICE_SHEETS * norm(site))
+    if (fastest := np.where(False if mask is None else mask, 0, yearly).max(initial=0)) > _FASTEST:
+        warn(
+            f"A station moves by {fastest:.3g} m a year, and no plate by more than 0.25 m. Unless "
+            "it stands on ice, check the velocity's unit: tables have both mm and m a year."
+        )
 
 
 def velocity_on(plate: Any, site: Array) -> u.Quantity:

@@ -178,6 +178,8 @@ def test_a_hidden_or_a_near_source_is_warned_of():
     [
         ("mars", SITE, "beyond 1000 au"),
         (SkyCoord(0 * u.deg, 0 * u.deg, 40 * u.au), SITE, "beyond 1000 au"),
+        (SkyCoord(1 * u.deg, 2 * u.deg, 5 * u.au, frame="gcrs"), SITE, "observe"),
+        (STAR, [SITE, SITE], "one Station made from that"),
         (STAR, "mars", "within 0.02 au"),
         (STAR, EarthLocation(120, -40, 3, unit="m"), "inside the Earth"),
         (STAR, EarthLocation(np.nan, 0, 0, unit="m"), "NaN"),

@@ -111,7 +111,7 @@ def test_a_trajectory_is_taken_at_its_samples_or_at_given_times(velocity):
 )
 def test_accelerations_are_on_the_coordinates_own_axes(frame):
     states = orbit(np.array([0.0, 900.0]), 8e6)
-    equinox = {"equinox": Time(["J1950", "J2020"])} if "equinox" in frame.frame_attributes else {}
+    equinox = {"equinox": Time(["J1995", "J2020"])} if "equinox" in frame.frame_attributes else {}
     target = frame(obstime=states.obstime, **equinox)
     turned = states.transform_to(target)
     for function in (FIELD.acceleration, lambda p: iau.relativistic_acceleration(p).total):

@@ -177,8 +177,25 @@ def test_missing_iers_data_bring_one_warning_of_the_tides_size():
     station(loading=None, **RIGID).at(late)
 
 
+def test_a_speed_that_only_ice_has_is_warned_of_once():
+    velocity = [-14.2, 14.5, 10.4] * u.m / u.yr
+    with pytest.warns(iau.AccuracyWarning, match="moves by 22.8 m a year") as caught:
+        stations = iau.Station(SITES, velocity=velocity, epoch=2015)
+    assert len(caught) == 1
+    copy.deepcopy(stations[:2]).at(TIME)
+    iau.Station(SITES[3], velocity=velocity, epoch=2015)  # the South Pole
+
+
+def test_errors_name_a_remedy_that_works():
+    with pytest.raises(TypeError, match=r"station\.location"):
+        Time(TIME, location=station())
+    with pytest.raises(ValueError, match=r"at\(time\).transform_to\(GCRS2000\(\)\)"):
+        iau.metric(station(), time=TIME)
+    assert iau.metric(station().at(TIME).transform_to(iau.GCRS2000())).w.value > 6e7
+
+
 def test_a_station_that_drifts_far_is_warned_of():
-    fast = iau.Station(SITE, velocity=[0.01, 0, 0] * u.m / u.s, epoch=2015.0)
+    fast = iau.Station(SITES[3], velocity=[0.01, 0, 0] * u.m / u.s, epoch=2015.0)
     for call in (fast.at, lambda t: iau.barycentric_time(STAR, t, fast)):
         with pytest.warns(iau.AccuracyWarning, match="Check the velocity's unit"):
             call(TIME)
