@@ -25,7 +25,7 @@ _CHOICES = {
     "time_format": ("jd", "mjd", "gps", "unix", "week"),
 }
 _OPTION = re.compile(
-    r"--(?:(stamp|scale|ra-unit|date-order|time-format) (?!is|says|asks|overrides|to)([a-z]\w+)"
+    r"--(?:(stamp|scale|ra-unit|date-order|time-format) (?!is|says|asks|overrides|to)([a-z][\w|]+)"
     r"|(time-column) '?((?<=')[^']+|[A-Z][A-Z\d_,-]*)'?|(utc-offset|exposure) (-?[\d.]*\d)"
     r"|(site|stamp|scale|ra-unit|date-order|time-format|time-column|utc-offset|exposure|epoch))"
 )
@@ -145,13 +145,13 @@ def read_exposures(
 
 
 def _names(paths: PathLike | Iterable[PathLike]) -> list[str]:
-    names = list(map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths))
+    names = [os.fspath(own) for own in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     if not names:
         raise ValueError("There are no files to read. If they came from a pattern, check it.")
     return names
 
 
-def _one(value: Any, kind: type, name: str) -> Any:
+def _one(value: Any, kind: Any, name: str) -> Any:
     if value is not None and not isinstance(value, kind):
         raise TypeError(f"{name} must be a {kind.__name__}, not {value!r:.60}.")
     if value is not None and value.shape:

@@ -235,6 +235,10 @@ def test_motion_in_a_log_is_not_dropped_silently(cli, given):
     assert "motion in mu_alpha, mu_delta is left out" in read("a.csv", site=SITE, **given)[1]
 
 
+def test_a_comment_that_gives_a_zone_is_warned_of(cli):
+    assert "give utc_offset=" in middle_of(write("a.csv", f"# clock: UTC-3\ntime\n{MID}\n"))[1]
+
+
 def test_a_logs_airmass_shows_local_time(cli):
     write("a.csv", f"utc,airmass\n2024-03-01T03:00:00,{AIRMASS}\n2024-03-01T00:00:00,{AIRMASS}\n")
     assert "against column airmass" in middle_of("a.csv")[1]
@@ -316,6 +320,11 @@ FOLLOWED = {
         f"{OF_STAR} {AT_SITE}",
         "--reduced no",
     ),
+    "a local TIMESYS": (
+        header_with({"DATE-OBS": "2024-03-01T02:55:00", "TIMESYS": "LOCAL"}),
+        "",
+        "--utc-offset -3",
+    ),
     "a start": (log_of(f"utc,exptime\n{START},600\n"), f"{OF_STAR} {AT_SITE}", "--stamp start"),
 }
 
@@ -346,7 +355,7 @@ def test_a_remedy_works_when_followed(cli, name):
         (log_of(f"utc,ra,dec,pmra,pmdec\n{MID},150,-20,1,1\n"), AT_SITE, {"epoch": 2016}),
         (
             log_of(f"local time\n{MID}\n"),
-            f"{OF_STAR} {AT_SITE} --time-column 'local time'",
+            f"{OF_STAR} {AT_SITE}",
             {"utc-offset": 0},
         ),
     ],

@@ -134,6 +134,13 @@ def test_motion_in_no_known_unit_is_not_dropped_silently(exposure):
     assert not table["source"].data.differentials
 
 
+def test_a_motion_that_leads_away_from_the_telescope(exposure):
+    cards = {"OBJRA": 150.0, "OBJDEC": -20.0, "OBJRAPM": 4.0, "OBJDECPM": 3.0}  # meant as mas
+    assert (
+        "119 arcsec from the pointing" in exposure(PLACE, cards, {"RA": 150.0, "DEC": -19.999})[1]
+    )
+
+
 def test_only_a_pointing_is_said_to_be_one(exposure):
     pointing, _ = exposure(PLACE, POSITION)
     target, _ = exposure(PLACE, {"OBJRA": 150.0, "OBJDEC": -20.0})

@@ -86,6 +86,7 @@ AGREEING = {
     "SOPHIE": {"OHP OBS DATE START": START, "OHP CCD DKTM": 600, "SITENAME": "ctio"},
     "CHIRON": {"UTSHUT": START, "EXPTIME": 600, "EMMNWOB": "0000-00-00T00:00:00.000"},
     "HJD beside": TIME | {"HJD-OBS": JD + 0.004, "BJD": JD + 0.005, "JD-HELIO": JD + 0.004},
+    "TSTART": {"TSTART": 5 + 55 / 60, "TSTOP": 6 + 5 / 60, "MJDREF": 60370, "TIMEUNIT": "h"},
     "end repeated": TIME | {"DATE-OBS": (START, "start"), "DATE-END": START},
     "rubbish MJD": TIME | {"MJD-OBS": 2965661.58},
 }
@@ -120,6 +121,8 @@ def test_start_and_end_about_a_leap_second(exposure):
         (TIME | {"MJD-OBS": round(MJD - HALF - 5 / 86400, 4)}, ""),
         (TIME | {"UTSTART": "05:55:00", "UT": "05:54:00"}, "60.0 s apart"),
         (TIME | {"NCOMBINE": 3}, "sum of frames"),
+        (TIME | {"DATE-OBS": "2024-03-01T05:54:55", "UTSHUT": START}, "5.0 s apart"),
+        (TIME | {"DATE-OBS": ("2024-03-01T05:55:18", "GPS time")}, "18 s from UTC"),
         (TIME | {"JD_FW0": JD - 20 / 86400}, "20.0 s from the one that is used"),
         (TIME | {"DATE-OBS": (START, "UTC"), "TIMESYS": "TAI"}, "TIMESYS says TAI"),
         (

@@ -4,16 +4,20 @@ import re
 from typing import Any, NamedTuple
 
 import erfa
+import numpy as np
+from astropy.io import fits
 
 from ..._kernels.constants import DAY, J2000
 from ..tables.dates import is_date, is_day, julian_dates, read_calendar
+from ..tables.fits_times import with_time_keywords
 from ..tables.labels import time_label
-from ..tables.sheet import CellError, text_array
+from ..tables.sheet import CellError, Field, Sheet, text_array
 from ..tables.times import TimeOptions
-from .cards import Card, sexagesimal
+from .cards import Card, Cards, sexagesimal
 
 _MJD_ZERO = 2400000.5
 _LIKELY_MJD = -20_000, 125_000  # 1804 to 2201
+_OF_THE_REFERENCE = r"[MB]?JDREF[IF]?|DATEREF|TIME(SYS|UNIT|ZER[OIF]|OFFS)"
 OLD_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d)")  # always of the 1900s, by the standard
 _ODD_DAY = re.compile(r"((?:19|20)\d\d):?(\d\d):?(\d\d)")
 _ODD_JOINT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[-:/](?=\d\d:)")
@@ -35,6 +39,20 @@ def mended(text: str) -> str:
     if _ODD_DAY.fullmatch(text):
         return _ODD_DAY.sub(r"\1-\2-\3", text)
     return _ODD_JOINT.sub("T", text)
+
+
+def from_reference(cards: Cards, card: Card) -> Card:
+    """Return TSTART or TSTOP as a date, where the header has the reference that it counts from."""
+    keywords = {own.name: own.text for own in cards.like(_OF_THE_REFERENCE)}
+    if card.number is None or not any("REF" in name for name in keywords):
+        return card
+    sheet = Sheet(cards.path, {"TIME": Field(np.ma.array([card.number]))}, keywords)
+    field = with_time_keywords(sheet, fits.Column("TIME", "D"), fits.Header())
+    if not field.is_time:
+        return card
+    time, reduced = field.values[0], "barycentric" * bool(field.position)
+    text = iso((time.jd1 - J2000 + time.jd2) * DAY)
+    return Card(card.name, text, f"{time.scale.upper()} {reduced}")
 
 
 def time_value(card: Card, entry: dict[str, Any], options: TimeOptions) -> Value | None:
@@ -79,7 +97,11 @@ def _from_number(card: Card, number: float, unit: str, form: str | None) -> Valu
         return Value(text, "mjd", (number - (J2000 - _MJD_ZERO)) * DAY, card.step * DAY)
     if number == 0 or not re.search("JD|DATE", name) or time_label(name).reduced:
         return None
-    raise CellError(0, text, "is not a full JD or an MJD. Correct the header.")
+    raise CellError(
+        0,
+        text,
+        "is not a full JD or an MJD. If it is an MJD, give --time-column and --time-format mjd.",
+    )
 
 
 def seconds_of_date(text: str, order: str | None) -> float:

@@ -116,7 +116,8 @@ def _usable(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Sta
         return usable + [own for own in standard if all(o.moment != "middle" for o in usable)]
     if local := [own for own in stamps if not own.reduced]:
         raise ValueError(
-            f"{cards.path}: {local[0]} is a local time, and no card has UTC. Give the hours by "
+            f"{cards.path}: {local[0]} is a local time by its name, its comment or TIMESYS, and no "
+            "card has UTC. Give the hours by "
             "which the clock is ahead of UTC, as in --utc-offset -3."
         )
     if not stamps:

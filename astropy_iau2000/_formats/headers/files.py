@@ -23,11 +23,12 @@ def read_cards(path: str, time_column: str | None) -> Cards | None:
         return None
     with fits_input.opened(file, path, headers_only=True) as hdus:
         first = list(itertools.islice(hdus, 2))
-        if _is_log(hdus, first, _cards(path, first), time_column):
+        if _is_log(hdus, first, cards := _cards(path, first), time_column):
             return None
-        later = ([hdus[0], hdu] for hdu in itertools.islice(hdus, 1, _EXTENSIONS_SEARCHED))
-        headers = (_cards(path, each) for each in later)
-        return next(filter(_is_dated, headers), None) or _cards(path, first)
+        later = (
+            _cards(path, [hdus[0], h]) for h in itertools.islice(hdus, 2, _EXTENSIONS_SEARCHED)
+        )
+        return next(filter(_is_dated, itertools.chain([cards], later)), cards)
 
 
 def _cards(path: str, hdus: list[Any]) -> Cards:

@@ -33,7 +33,9 @@ def read_lengths(cards: Cards, given: float | str | None) -> list[Length]:
     if isinstance(given, float):
         return [Length("--exposure", given, repr(given))]
     table = spellings()["length"]
-    lengths, planned, replaced = [], [], set()
+    lengths: list[Length] = []
+    planned: list[Length] = []
+    replaced: set[str] = set()
     for names in [given] if given else table["cards"]:
         name, _, times = names.partition("*")
         card, count = cards.get(name), _count(cards, times)

@@ -12,7 +12,7 @@ from ..tables.labels import LOCAL_WORDS, time_label, words_of, zone_of
 from ..tables.sheet import CellError
 from ..tables.times import TimeOptions, scale_of_timesys
 from .cards import Card, Cards, spellings
-from .clock_values import OLD_DATE, Value, iso, mended, seconds_of_date, time_value
+from .clock_values import OLD_DATE, Value, from_reference, iso, mended, seconds_of_date, time_value
 
 _SCALE = re.compile(r"\b(UTC|UT1|TAI|TT|TDB|TCB|TCG|GPS(?= time| scale|\)|\]|$))(?!-[TU])\b")
 _UNIVERSAL = re.compile(r"\b(UTC?|GMT|(?i:universal))\b")
@@ -103,7 +103,7 @@ def dated_stamp(cards: Cards, card: Card, options: TimeOptions, near: Stamp) -> 
 
 def _time_cards(cards: Cards, column: str | None) -> list[tuple[Card, dict[str, Any], int]]:
     known = [
-        (card, entry, rank)
+        (from_reference(cards, card) if card.name in spellings()["counted"] else card, entry, rank)
         for rank, entry in enumerate(spellings()["time"])
         for card in cards.each(entry["cards"])
     ]
@@ -118,7 +118,7 @@ def _time_cards(cards: Cards, column: str | None) -> list[tuple[Card, dict[str, 
     assert card is not None
     if is_day(mended(card.text)):  # its time of day is the best that there is
         return [own for own in known if is_clock(own[0].text)][:1]
-    entry = next((entry for own, entry, _ in known if own == card), _NAMED)
+    card, entry, _ = next((own for own in known if own[0].name == card.name), (card, _NAMED, 0))
     return [(card, entry | {"loose": False}, 0)]
 
 
@@ -176,11 +176,20 @@ def _scale(cards: Cards, card: Card, given: str | None) -> tuple[str, bool]:
             if scale and time_label(scale).scale != given:
                 cards.warn("--scale", f"--scale {given} overrides {words}.")
         return given, True
-    usual = scale_of_timesys(timesys or "UTC", cards.path)
+    local = time_label(timesys).local
+    usual = "local" if local else scale_of_timesys(timesys or "UTC", cards.path)
     if not own or (own == "UT" and usual == "ut1"):
         return usual, bool(timesys or own)
     scale = time_label(own).scale
-    if timesys and scale != usual and re.match("DATE|M?JD", card.name) and not named:
+    if scale == "gps" and not timesys:
+        cards.warn(
+            "gps",
+            f"{card.name} is taken in GPS time, as its comment says, which is 18 s from UTC since "
+            "2017. If a GPS receiver only set the clock to UTC, give --scale utc.",
+        )
+    elif (
+        timesys and not local and scale != usual and re.match("DATE|M?JD", card.name) and not named
+    ):
         cards.warn(
             "scale",
             f"TIMESYS says {timesys}, but the comment of {card.name} says {own}, which is taken: "

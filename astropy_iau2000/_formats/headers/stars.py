@@ -1,7 +1,7 @@
 """The star that a header gives, in each of the ways in which its numbers can be read."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import erfa
@@ -17,6 +17,7 @@ from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
 RA_UNITS = {"deg": 1.0, "hours": 15.0}
 
 _SAME_FIELD = 2.0  # degrees
+_ASTRAY = 30.0  # arcsec; telescopes point better than that
 _FASTEST = 11_000.0  # mas/yr; Barnard's star has 10,400
 _RA_UNIT = {
     "deg": r"\bdeg|\[d\]",
@@ -44,6 +45,15 @@ class Star(NamedTuple):
     is_pointing: bool = False
     unit: str = ""  # how a plain number was taken as the right ascension
 
+    @property
+    def numbers(self) -> tuple[Any, ...]:
+        """The position, the motion and the epoch."""
+        return self[:7]
+
+    def with_numbers(self, numbers: Iterable[Any]) -> "Star":
+        """Return the star with others for the first of its numbers."""
+        return self._replace(**dict(zip(self._fields[:7], numbers, strict=False)))
+
 
 class Readings(NamedTuple):
     """The ways of reading a star. Unless ``stated``, none is likelier than another."""
@@ -58,15 +68,15 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
     found, faults = [], []
     for entry, ra, dec in _pairs(cards):
         try:
-            if readings := _readings(cards, entry, ra, dec, seconds, ra_unit):
-                found.append((readings, entry))
+            if pair := _readings(cards, entry, ra, dec, seconds, ra_unit):
+                found.append((*pair, entry))
         except ValueError as error:
             faults.append(str(error))
     if not found:
         return Readings([], fault=faults[0] if faults else "it has no RA and DEC or the like")
-    found.sort(key=lambda each: each[0][0].stars[0].is_pointing)
-    (readings, to_icrs), entry = found[0]
-    others = [own.stars[0] for (own, _), _ in found[1:] if own.stated]
+    found.sort(key=lambda each: each[0].stars[0].is_pointing)
+    readings, to_icrs, entry = found[0]
+    others = [own.stars[0] for own, _, _ in found[1:] if own.stated]
     if others and not readings.stated:
         near = [star for star in readings.stars if separation(star, others[0]) < _SAME_FIELD]
         readings = Readings(near[:1], True) if near else readings
@@ -79,6 +89,8 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
             angle,
         )
     stars = [to_icrs(_with_motion(cards, entry, star)) for star in readings.stars]
+    if pointing := next((own for own in others if own.is_pointing), None):
+        _check_motion(cards, stars[0], pointing, 2000 + seconds / (365.25 * DAY))
     return Readings(stars, readings.stated)
 
 
@@ -246,6 +258,22 @@ def _with_motion(cards: Cards, entry: dict[str, Any], star: Star) -> Star:
     )
 
 
+def _check_motion(cards: Cards, star: Star, pointing: Star, year: float) -> None:
+    """Warn of a proper motion that takes the star away from the telescope: a wrong unit does."""
+    east, north = np.array([star.pmra, star.pmdec]) * np.nan_to_num(year - star.epoch) / 3.6e6
+    moved = star._replace(ra=star.ra + east / np.cos(np.radians(star.dec)), dec=star.dec + north)
+    before, after = (3600 * separation(own, pointing) for own in (star, moved))
+    # A card that repeats the catalogue's position is not where the telescope is.
+    if before > 1 and after > before + _ASTRAY:
+        cards.warn(
+            "motion",
+            f"the proper motion takes the star {after:.0f} arcsec from the pointing "
+            f"({pointing.origin}), at 0.15 m/s each. If its unit is misread, give --pmra, --pmdec "
+            "and --epoch.",
+            after,
+        )
+
+
 def _is_of_the_date(cards: Cards, entry: dict[str, Any], star: Star) -> bool:
     """Return whether a position is said to be the telescope's, which follows the star's motion."""
     ra = cards.get(star.origin.partition(",")[0])
@@ -258,5 +286,5 @@ def _in_mas(card: Card | None, usual: str, dec: Array) -> float:
         return 0.0
     said = next((unit for unit, pattern in _MOTION_UNIT.items() if card.says(pattern)), "")
     unit = said or usual.partition("/")[0] or ("mas" if abs(card.number) > 11 else "")
-    sizes = {"mas": 1.0, "arcsec": 1000.0, "s": 15_000 * np.cos(np.radians(dec))}
+    sizes: dict[str, Any] = {"mas": 1.0, "arcsec": 1000.0, "s": 15_000 * np.cos(np.radians(dec))}
     return float(card.number * sizes.get(unit, np.nan) / (100 if card.says("cent|/cy") else 1))

@@ -10,7 +10,6 @@ from astropy.io import fits
 from astropy.utils.masked import Masked
 
 from ..._kernels.constants import DAY, J2000
-from ..._kernels.numerics.vectors import Array
 from .dates import julian_dates, read_calendar
 from .labels import SCALE_WORDS, parse_unit, time_label
 from .numbers import numbers_of
@@ -165,7 +164,7 @@ def _scale(kind: str, path: str) -> str:
     return "local" if str(kind).lower() == "local" else scale_of_timesys(kind, path)
 
 
-def _parts(sheet: Sheet, name: str) -> list[Array]:
+def _parts(sheet: Sheet, name: str) -> list[np.ma.MaskedArray]:
     """Return a column's numbers, of which the standard allows a pair in each row."""
     values = sheet.fields[name].values
     parts = values.T if values.ndim == 2 and values.shape[1] <= 2 else [values]

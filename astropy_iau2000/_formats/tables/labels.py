@@ -71,7 +71,7 @@ def time_label(name: str) -> TimeLabel:
     reduced = _reduced(words)
     form = "bjd" if reduced else next((f for f in ("mjd", "jd", "unix") if f in forms), "")
     stamp = next((_STAMP_WORDS[word] for word in words if word in _STAMP_WORDS), "")
-    known = set(words) <= _TIME_WORDS | _FILLERS and bool(set(words) & _TIME_WORDS)
+    known = set(words) <= _TIME_WORDS | _FILLERS | LOCAL_WORDS and bool(set(words) & _TIME_WORDS)
     duration = bool({"exp", "exposure"} & set(words)) and not stamp
     scale = next((SCALE_WORDS[word] for word in reversed(words) if word in SCALE_WORDS), "")
     usual = next((_TAKEN_OFF[word] for word in words if reduced and word in _TAKEN_OFF), 0.0)

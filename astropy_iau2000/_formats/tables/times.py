@@ -286,7 +286,8 @@ def _from_numbers(
             whole + _ORIGINS[form or "jd"],
             "an MJD" if form == "mjd" else "a full Julian date",
         )
-        fault = f"is not {meant}. Say what it is with --time-format {'|'.join(FORMS)}."
+        fault = f"is not {meant}. Say what it is with --time-format {'|'.join(FORMS)}"
+        fault += ", or if it is shortened name the column like JD-2400000."
         refuse_cells(~empty & ((jd < _LIKELY_JD[0]) | (jd > _LIKELY_JD[1])), field.values, fault)
     if form in _SCALE_OF_FORM:
         whole, seconds = np.divmod(whole, DAY)

@@ -27,7 +27,7 @@ _OTHER_NAMES = {
     "ra": _POSITION.format("ra|rightascension|alpha"),
     "dec": _POSITION.format("dec?|decl|declination|delta"),
     "pmra": "pmracosdec",
-    "ref_epoch": "epoch|posepoch|pmepoch|coordepoch",
+    "ref_epoch": "(ref|reference|pos|position|pm|coord)?epoch",
 }
 _ANGLE_UNITS = {
     "deg": "deg|degs?|degrees?|d",
@@ -54,13 +54,13 @@ def column_stars(sheet: Sheet, ra_unit: str | None, epoch_given: bool) -> Readin
     if ra_parts and np.nanmax(ra) > 24:
         said = "deg"
     sizes = RA_UNITS | {"rad": np.degrees(1)}
-    units = [said or ra_unit] if said or ra_unit else list(RA_UNITS)[: 1 + (np.nanmax(ra) <= 24)]
+    said = said or ra_unit or ""
+    units = [said] if said else list(RA_UNITS)[: 1 + (np.nanmax(ra) <= 24)]
     for name, angles, low, high in (("ra", ra * sizes[units[0]], 0, 360), ("dec", dec, -90, 90)):
         fault = f"is outside {low} to {high} degrees. Correct the cell or the column's unit."
         refuse_rows(sheet, names[name], (angles < low) | (angles > high), fault)
-    star = Star(
-        ra, dec, *_motion(sheet, names, epoch_given), f"columns {', '.join(names.values())}"
-    )
+    star = Star(ra, dec, origin=f"columns {', '.join(names.values())}")
+    star = star.with_numbers([ra, dec, *_motion(sheet, names, epoch_given)])
     stars = [_at_equinox(sheet, star._replace(ra=ra * sizes[own], unit=own)) for own in units]
     return Readings(stars, len(stars) == 1)
 
@@ -192,7 +192,7 @@ def _at_equinox(sheet: Sheet, star: Star) -> Star:
     for year in np.unique(years[years != 2000]):
         rows = (years == year) & np.isfinite(parts).all(0)
         parts[:, rows] = in_icrs(Star(*parts[:, rows]), "", year)[:4]
-    return Star(*parts, *star[4:])._replace(origin=f"{star.origin}, {name}")
+    return star.with_numbers(parts)._replace(origin=f"{star.origin}, {name}")
 
 
 def refuse_rows(sheet: Sheet, name: str, bad: Array, fault: str) -> None:

@@ -87,7 +87,7 @@ def sheet_of(rows: list[Row], request: Request) -> tuple[Sheet, str]:
     origins = {"time_from": [own.origin if own else "" for own in exposures]}
     if request.source is None:
         for index, (column, unit) in enumerate(STAR_COLUMNS.items()):
-            values = [row.star[index] for row in rows]
+            values = [row.star.numbers[index] for row in rows]
             if index < 2 or np.nan_to_num(values).any():
                 fields[column] = _numbers(list(map(_digits, values)), unit)
         origins["source_from"] = [origin_of(row.star) for row in rows]

@@ -1,11 +1,13 @@
 """An observing log that the user has written or exported."""
 
+import re
+
 import numpy as np
 
-from ..._formats.headers.cards import Cards
+from ..._formats.headers.cards import Cards, comment_lines
 from ..._formats.headers.places import Site
 from ..._formats.headers.stars import Star, read_stars
-from ..._formats.tables.labels import time_label
+from ..._formats.tables.labels import time_label, zone_of
 from ..._formats.tables.reading import read_sheet
 from ..._formats.tables.sheet import Field, Sheet, text_array
 from ..._formats.tables.times import Times, chosen_columns, read_times, time_columns
@@ -43,6 +45,8 @@ def _times(sheet: Sheet, cards: Cards, request: Request) -> Times:
     options = request.times
     if not options.column:
         named = reduced.reduced_columns(sheet, request.reduced if request.is_reduced else None)
+        if not time_columns(sheet):
+            named = named or reduced.reduced_columns(sheet, None)
         if named and (request.is_reduced or not time_columns(sheet)):
             options = options._replace(column=named[0])
     name = chosen_columns(sheet, options)[0]
@@ -68,7 +72,20 @@ def _times(sheet: Sheet, cards: Cards, request: Request) -> Times:
     elif not (options.scale or field.scale or field.is_time or time_label(name).scale):
         said = "utc" if name in ASTROIMAGEJ else time_label(cards.text("DATE-TYPE")).scale
         sheet.fields[name] = field._replace(scale=said)
-    return read_times(sheet, options)
+    times = read_times(sheet, options)
+    if options.zone is None and not (options.scale or times.label.scale):
+        _warn_of_local_time(sheet, cards, name)
+    return times
+
+
+def _warn_of_local_time(sheet: Sheet, cards: Cards, name: str) -> None:
+    for line in comment_lines(sheet.meta):
+        if zone_of(line) or re.search(r"(?i)\blocal times?\b|\btimes are local", line):
+            cards.warn(
+                "local",
+                f"column {name} is taken as UTC, but a comment says {line[:60]!r}. If it is local, "
+                "give --utc-offset; else --scale utc.",
+            )
 
 
 def _own(sheet: Sheet, cards: Cards, request: Request, seconds: float) -> Own:
@@ -119,7 +136,7 @@ def _checked(
 
 def _some_rows(own: Own, rows: Array) -> Own:
     stars = [
-        Star(*(part[rows] if np.ndim(part) else part for part in star[:7]), *star[7:])
+        star.with_numbers(part[rows] if np.ndim(part) else part for part in star.numbers)
         for star in own.stars.stars
     ]
     sites = [

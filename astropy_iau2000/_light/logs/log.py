@@ -38,7 +38,7 @@ class Log(NamedTuple):
         if request.source is not None:
             return request.source
         star = self.star._replace(ra=np.nan_to_num(self.star.ra), dec=np.nan_to_num(self.star.dec))
-        return as_skycoord(Star(*_once(np.array(np.broadcast_arrays(*star[:7])))))
+        return as_skycoord(Star(*_once(np.array(np.broadcast_arrays(*star.numbers)))))
 
     def location(self, request: Request) -> EarthLocation:
         """Return the sites, with a stand-in where a row has none."""

@@ -93,7 +93,7 @@ def star_and_site(
 
 def as_skycoord(star: Star) -> SkyCoord:
     """Return stars with the parts of the motion that any of them has."""
-    ra, dec, pmra, pmdec, parallax, rv, epoch = np.broadcast_arrays(*star[:7])
+    ra, dec, pmra, pmdec, parallax, rv, epoch = np.broadcast_arrays(*star.numbers)
     parts: dict[str, Any] = {}
     if moving := pmra.any() or pmdec.any():
         parts |= {"pm_ra_cosdec": pmra * u.mas / u.yr, "pm_dec": pmdec * u.mas / u.yr}

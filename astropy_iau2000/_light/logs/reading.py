@@ -24,7 +24,8 @@ _OBJECT_COLUMNS = "object", "target", "star", "starname", "objectname", "targetn
 
 def read_logs(paths: Sequence[str], request: Request, remarks: Remarks) -> Iterator[Log]:
     """Yield the tables in the order of the files; headers that follow each other make one."""
-    count, objects = 0, {}
+    count = 0
+    objects: dict[str, str] = {}
     for log in _logs(paths, request, remarks):
         check_size("The input", count := count + len(log.sheet))
         if request.source is not None or np.ndim(log.star.ra) == 0:
@@ -56,7 +57,7 @@ def _rows(
     with progress(len(paths), "Reading", "files") as bar:
         for path in paths:
             cards = read_cards(path, request.times.column)
-            rows.append(cards and from_headers.read_row(cards, request))
+            rows.append(from_headers.read_row(cards, request) if cards else None)
             remarks.add(path, cards.remarks if cards else [])
             bar.update()
     return rows
@@ -65,9 +66,8 @@ def _rows(
 def _of_headers(rows: list[from_headers.Row], request: Request) -> Log:
     sheet, name = from_headers.sheet_of(rows, request)
     times = read_times(sheet, TimeOptions(name, order=request.times.order))
-    star = Star(
-        *np.array([row.star[:7] for row in rows]).T, _all_of(row.star.origin for row in rows)
-    )
+    star = Star(0, 0, origin=_all_of(row.star.origin for row in rows))
+    star = star.with_numbers(np.array([row.star.numbers for row in rows]).T)
     site = Site(
         np.array([row.site.xyz for row in rows]).T, _all_of(row.site.origin for row in rows)
     )

@@ -1,7 +1,7 @@
 """What the user has said about the files, and what is said back."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from astropy import units as u
 from astropy.coordinates import EarthLocation, SkyCoord
@@ -18,7 +18,7 @@ class Request(NamedTuple):
     times: TimeOptions
     reading: ReadOptions
     source: SkyCoord | None
-    motion: Mapping[str, float]  # fields of `Star`, which replace those of the files' stars
+    motion: Mapping[str, Any]  # fields of `Star`, which replace those of the files' stars
     site: EarthLocation | None
     stamp: str | None
     exposure: u.Quantity | str | None  # the length of all, or the column or card that has each

@@ -23,7 +23,7 @@ def as_table(logs: list[Log], request: Request) -> QTable:
     middle = Time(Masked(jd1, empty) if empty.any() else jd1, jd2, format="jd", scale="utc")
     middle.format = "isot"
     if request.source is None:
-        parts = np.concatenate([_each_row(log, log.star[:7]) for log in logs], axis=1)
+        parts = np.concatenate([_each_row(log, log.star.numbers) for log in logs], axis=1)
         parts[:2] = np.nan_to_num(parts[:2])
         source = as_skycoord(Star(*parts))
     else:
