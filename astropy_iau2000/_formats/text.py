@@ -74,7 +74,7 @@ def decode_text(
         raise ValueError(
             f"{path} is an HTML page, not {what}: its download probably failed. Fetch it again."
         )
-    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, guessed
 
 
 def split_cells(line: str, separator: str) -> list[str]:

@@ -132,7 +132,7 @@ def test_a_zone_stays_with_its_column_in_the_output(cli):
 REDUCED = {
     "name": lambda: write("a.csv", f"HJD\n{JD}\n"),
     "TESS": lambda: write("a.csv", "BTJD\n3370.75\n"),
-    "words": lambda: write("a.csv", f"Barycentric_Julian_Date,flux\n{JD},1\n"),
+    "words": lambda: write("a.csv", f"Barycentric Julian Date,flux\n{JD},1\n"),
     "AAVSO": lambda: write("a.txt", f"#TYPE=EXTENDED\n#DATE=HJD\n#NAME,DATE,MAG\nRW AUR,{JD},9\n"),
     "exoplanet": lambda: write("a.txt", f"#DATE_TYPE=BJD_TDB\n#DATE,DIFF\n{JD},0.99\n"),
     "comment": lambda: write("a.txt", f"# All times are given in BJD (TDB)\njd flux\n{JD} 0.99\n"),

@@ -115,6 +115,11 @@ def parse_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
     speed = _SPEED.fullmatch(lower)
     spellings = [lower] if text.isupper() else [text, lower]
     for spelling in spellings + ([f"{speed[1]}/{speed[2]}"] if speed else []):
+        if (
+            re.fullmatch("[A-Za-z_]+", spelling)
+            and spelling not in u.get_current_unit_registry().registry
+        ):
+            continue
         try:
             unit = u.Unit(spelling)
         except (ValueError, TypeError):

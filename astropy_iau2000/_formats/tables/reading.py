@@ -14,6 +14,7 @@ from .fits_times import Counts, counted_times
 from .formulas import without_guards
 from .from_astropy import sheet_of
 from .labels import parse_unit, time_label
+from .lines import Lines
 from .record import take_record
 from .sheet import MAX_BYTES, MAX_ROWS, Sheet, caution, check_size
 from .times import scale_of_timesys
@@ -57,11 +58,10 @@ def _read_text(path: str, options: ReadOptions) -> Sheet:
     text = _text(path, options.encoding)
     if _VOTABLE.match(text, 0, 10_000):
         return _read_votable(text, path, options.time_column)
-    if (count := text.count("\n")) > MAX_ROWS + 1000:  # the margin is for the header
+    lines = Lines(text)
+    if (count := len(lines) - 1) > MAX_ROWS + 1000:  # the margin is for the header
         check_size(path, count - 1)
-    is_ecsv, lines = _ECSV.match(text), text.split("\n")
-    del text
-    if is_ecsv:
+    if _ECSV.match(text):
         return read_ecsv(lines, path)
     return without_guards(read_delimited(lines, path, options.time_column))
 
