@@ -1,11 +1,14 @@
 """The entry point: parse the arguments, run a command, and report in single lines."""
 
 import argparse
+import contextlib
 import os
 import re
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
@@ -34,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     messages = Messages(getattr(COMMANDS[arguments.command], "REMEDIES", None))
     try:
-        _run(arguments, messages)
+        with _terminated_gently():
+            _run(arguments, messages)
     except BrokenPipeError:  # as in `iau2000 ... | head`; Python would complain again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
@@ -79,6 +83,19 @@ def _run(arguments: argparse.Namespace, messages: Messages) -> None:
         with chosen_data(arguments):
             COMMANDS[arguments.command].run(arguments, messages)
     messages.show()
+
+
+@contextlib.contextmanager
+def _terminated_gently() -> Iterator[None]:
+    """Let SIGTERM act as Ctrl-C does, so that no half-written file is left behind."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _examples(lines: str) -> str:

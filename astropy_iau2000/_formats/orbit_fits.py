@@ -1,5 +1,6 @@
 """The orbit files of X-ray and gamma-ray missions: geocentric tables in FITS, on J2000 axes."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -26,6 +27,8 @@ _TOLERANCE = 9.0  # m, or 30 ns: Fermi's positions scatter by some metres
 _DISTANCES = 6.4e6, 3e9  # m: from the ground to twice as far as the Lagrange points
 _READ_WHOLE = 100_000  # rows; of a longer table, only those near the events are kept
 _LONGEST_ROW = 61.0  # s
+_FRAME_KEYWORDS = ("REFFRAME", "REF_FRAM", "REF_SYS", "COORDSYS", "COORD", "FRAME")
+_OTHER_AXES = re.compile("ITR[FS]|ECEF|ECF|WGS|FIXED|TEME|TOD|MOD|DATE|ECLIP|B1950")
 _INERTIAL = re.compile(rb"J2000|ICR[SF]|GCR[SF]")
 
 
@@ -92,7 +95,9 @@ def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> Eve
     segments: list[Segment] = []
     for segment in sorted((orbit.segments[0] for orbit in orbits), key=lambda own: _day(own, 0)):
         if segments and _day(segment, 0) > max(_day(own, -1) for own in segments) + 1e-3 / DAY:
-            segment = _joined(segments.pop(), segment)  # the step between files is like any other
+            # The step between files is like any other. What lay inside the last one adds nothing.
+            last = max(range(len(segments)), key=lambda index: _day(segments[index], -1))
+            segment, segments = _joined(segments[last], segment), segments[:last]
         segments.append(segment)
     doubts = tuple(doubt for orbit in orbits for doubt in orbit.doubts)
     orbit = orbits[0]._replace(segments=tuple(segments), doubts=doubts)
@@ -168,6 +173,12 @@ class _Table:
         hdu, place = self.hdu, self.hdu.text("TIMEREF").upper()
         if system := other_system(hdu, self.primary):
             raise ValueError(f"{hdu} has {system}. A mission's orbit must be on J2000 axes.")
+        for keyword, own in itertools.product(_FRAME_KEYWORDS, (hdu, self.primary)):
+            if _OTHER_AXES.search(own.text(keyword).upper()):
+                raise ValueError(
+                    f"{own} has {keyword} = {own.text(keyword)!r}. A mission's orbit must be on "
+                    "J2000 axes: make a Trajectory of its positions in their own frame."
+                )
         if place not in ("", "LOCAL"):
             raise ValueError(f"{hdu} has TIMEREF = {place!r}. Give the original orbit file.")
         cards = b"".join(self.primary.cards + hdu.cards).upper()
@@ -182,7 +193,9 @@ class _Table:
 
     def _factor(self, column: Column, per: str) -> float:
         usual = self.mission.length and self.mission.length + per
-        unit = parse_unit(column.unit or usual, u.Unit(f"m{per}"))
+        unit = parse_unit(
+            re.sub("(?i)/sec$", "/s", column.unit).lower() or usual, u.Unit(f"m{per}")
+        )
         if unit is None:
             stated = f"the unit {column.unit!r}" if column.unit else "no unit"
             raise ValueError(

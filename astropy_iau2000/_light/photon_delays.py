@@ -24,8 +24,9 @@ _SLACK = 1e-3 / DAY  # for the rounding of a date at an orbit's very end
 _FADE = 600 / DAY
 # A header's bounds often pass the orbit's by some seconds. Ten cost them under a millisecond.
 _NOMINAL = 10 / DAY
-# Crowded events share a polynomial for 42 s, if the orbit's samples are smooth to 0.3 m there.
-_PIECE, _SCATTER = 1 / 2048, 1e-9
+# Crowded events share a polynomial for 42 s or, where the orbit's samples are noisy, for 2.6 s,
+# as far as that holds to a thousandth of their accuracy.
+_PIECES, _SCATTER = (1 / 2048, 1 / 32768), 1e-11
 _PROBES = 200
 
 
@@ -56,11 +57,15 @@ class PhotonDelays:
             raise ValueError(f"{where(first)}, {self._describe(days[first])}")
         if self._coasted.size:
             self._in_coasted += int(np.count_nonzero(np.searchsorted(self._coasted, days) % 2))
-        crowds = Crowds(self._at_nodes, date, _PIECE, _SCATTER)
-        if not crowds:
+        return self._crowded(date, _PIECES)
+
+    def _crowded(self, date: Date, pieces: tuple[float, ...]) -> Array:
+        if not (pieces and date.fraction.size):
             return self._delays(date, self._observer)
+        if not (crowds := Crowds(self._at_nodes, date, pieces[0], _SCATTER)):
+            return self._crowded(date, pieces[1:])
         delays, left = crowds(date)
-        delays[left] = self._delays(date.where(left), self._observer)
+        delays[left] = self._crowded(date.where(left), pieces[1:])
         return delays
 
     def of_bounds(self, date: Date, what: str, of_column: bool) -> Array:

@@ -12,9 +12,9 @@ from .._bridge.earth_orientation import context_of
 from .._bridge.warnings import merged_warnings, warn
 from .._formats import orbit_fits
 from .._formats.events.barycentred import Correction, write_barycentred, zipped_by_name
-from .._formats.events.missions import KNOWN, clock_caution, mission_of
+from .._formats.events.missions import KNOWN, clock_caution, crafts_named, mission_of
 from .._formats.events.survey import survey
-from .._formats.events.target import other_system, target_of
+from .._formats.events.target import other_system, pointing_caution, target_of
 from .._formats.output import replacing
 from .._formats.tables.progress import progress
 from .._formats.text import PathLike, existing_file
@@ -23,7 +23,7 @@ from .._places.resolver import Place
 from .._places.trajectory import Trajectory
 from .._version import __version__
 from .photon_delays import GEOCENTRE, PhotonDelays
-from .source import Source, _in_icrs
+from .source import Source, in_icrs
 
 _NO_STRETCHES = np.empty((0, 2))
 
@@ -39,6 +39,9 @@ class Job:
         self._cautions = [clock_caution(*self._headers), *self._survey.cautions]
         self.notes: list[str] = []  # how the input was understood
         self.source = self._header_source() if source is None else self._given_source(source)
+        self._position = in_icrs(self.source).spherical
+        degrees = float(self._position.lon.deg), float(self._position.lat.deg)
+        self._cautions.append(pointing_caution(*degrees, *self._headers))
 
     def run(self, orbit: Any, file: Path, name: str | None = None) -> None:
         """Write the file, for a place, None, or a list of orbit files and the craft's name."""
@@ -52,7 +55,7 @@ class Job:
                 warn(" ".join(filter(None, cautions)))
 
     def _write(self, delays: PhotonDelays, file: Path, stream: IO[bytes]) -> None:
-        position, kernel = _in_icrs(self.source).spherical, self._context.kernel.path
+        position, kernel = self._position, self._context.kernel.path
         made = (
             f"Barycentred by astropy_iau2000 {__version__} with {kernel.name}, and no clock file."
         )
@@ -86,7 +89,7 @@ class Job:
                 f"The header had {system}, and now has RADECSYS = ICRS for RA_OBJ and DEC_OBJ. Its "
                 "other positions are not converted, and may be a degree from the ICRS."
             )
-        data = _in_icrs(source).data
+        data = in_icrs(source).data
         if data.differentials or "distance" in data.components:
             self.notes.append(f"The source has {_in_words(source)}.")
         return source
@@ -101,10 +104,13 @@ class Job:
         if isinstance(orbit, list):
             names = ", ".join(existing_file(path, "an orbit file").name for path in orbit)
             self.notes.append(f"The orbit is that of {names}.")
-            return self._read_orbit(orbit, name)
+            track, coasted = self._read_orbit(orbit, name)
+            self._check_craft(track)
+            return track, coasted
         place = Place(orbit, "orbit", self._context)
         if np.broadcast(*place.arrays).shape:
             raise ValueError("orbit must be one place. Make a Trajectory of a craft's positions.")
+        self._check_craft(orbit)
         self.notes.append(f"The telescope is a given {type(orbit).__name__}.")
         return orbit, _NO_STRETCHES
 
@@ -112,13 +118,27 @@ class Job:
         if len(paths) == 1 and not orbit_fits.is_orbit(paths[0], expected=True):
             return Trajectory.read(paths[0], name), _NO_STRETCHES
         orbit, coasted = orbit_fits.read_for_events(paths, self._survey.days())
-        mission = mission_of(*self._headers).name
-        if mission and orbit.name and mission.upper() != orbit.name.upper():
-            conflict = f"The events are from {mission}, but the orbit is that of {orbit.name}"
-            if {mission, orbit.name} <= KNOWN:
-                raise ValueError(f"{conflict}. Give the orbit of this observation.")
-            self._cautions.append(f"{conflict}: two craft in low orbit are up to 46 ms apart.")
+        other = name and orbit.name and name.upper() != orbit.name.upper()
+        if name and other and not crafts_named(name) & crafts_named(orbit.name):
+            raise ValueError(f"{paths[0]} is the orbit of {orbit.name}, not of {name}.")
         return Trajectory._of(orbit), coasted
+
+    def _check_craft(self, place: Any) -> None:
+        """Refuse the orbit of another known mission, and doubt any other name, or the ground."""
+        mission = mission_of(*self._headers).name
+        if not isinstance(place, Trajectory):
+            if mission in KNOWN:
+                self._cautions.append(
+                    f"The events are from {mission}, which is in orbit, and the telescope is taken "
+                    f"to be a fixed {type(place).__name__}: that is some 20 ms or more out."
+                )
+        elif mission and place.name and mission.upper() not in place.name.upper():
+            aboard = crafts_named(place.name)
+            conflict = f"The events are from {mission}, but the orbit is that of {place.name}"
+            if mission in KNOWN and aboard and mission not in aboard:
+                raise ValueError(f"{conflict}. Give the orbit of this observation.")
+            if mission not in aboard:
+                self._cautions.append(f"{conflict}: two craft in low orbit are up to 46 ms apart.")
 
 
 def _in_words(source: Any) -> str:

@@ -28,7 +28,7 @@ class Source:
     """A direction, with any of distance, proper motion and radial velocity, and their epoch."""
 
     def __init__(self, source: Any, context: Context) -> None:
-        self._layout = layout_of(_in_icrs(source).data)
+        self._layout = layout_of(in_icrs(source).data)
         self.mask = self._layout.mask
         values = dict(zip(self._layout.names, self._layout.arrays, strict=True))
         for name, array in values.items():
@@ -64,7 +64,8 @@ class Source:
         return star.at(seconds)[0].ravel()
 
 
-def _in_icrs(source: Any) -> Any:
+def in_icrs(source: Any) -> Any:
+    """Return a catalogue position as a frame in the ICRS; refuse an apparent place."""
     frame = source.frame if isinstance(source, SkyCoord) else source
     if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
         raise TypeError(
@@ -81,7 +82,8 @@ def _in_icrs(source: Any) -> Any:
     ):
         raise ValueError(
             f"The source is in {type(frame).__name__}, which holds an apparent place. Give its "
-            "catalogue position, in ICRS; for the Sun's radial velocity give source='sun'."
+            "catalogue position, in ICRS. For a body of the solar system use observe, or for the "
+            "Sun's radial velocity source='sun'."
         )
     if type(frame) is ICRS:
         return frame

@@ -119,7 +119,7 @@ def test_every_header_with_times_is_rewritten():
         (51.184, {"TIMESYS": "GPS"}),
         (69.184, {"TIMESYS": "UTC"}),
         (3.25, {"TIMEZERI": 3, "TIMEZERF": 0.25}),
-        (3.25, {"TIMEZERO": 3.0, "TIMEOFFS": 0.25}),
+        (3.25, {"TIMEZERO": 0.0, "TIMEOFFS": 3.25}),
         (0, {"MJDREFI": None, "MJDREFF": None, "JDREFI": 2460000, "JDREFF": 0.5 + MJDREF[1]}),
         (0, {"MJDREFI": None, "MJDREFF": None, "MJDREF": sum(MJDREF)}),
     ],
@@ -196,7 +196,9 @@ def test_a_site_and_a_moving_source():
     site = EarthLocation.from_geodetic(-17.89, 28.76, 2200)
     motion = {"pm_ra_cosdec": 121 * u.mas / u.yr, "pm_dec": -71 * u.mas / u.yr}
     star = SkyCoord(69.3 * u.deg, -47.25 * u.deg, 157 * u.pc, obstime="J2000", **motion)
-    hdu = corrected(events(), craft=site, source=star)[1]
+    hdu = corrected(events(TELESCOP="MAGIC", RA_OBJ=69.0, DEC_OBJ=-47.0), craft=site, source=star)[
+        1
+    ]
     time = Time(MJDREF[0], MJDREF[1] + TIMES / 86400, format="mjd", scale="tt")
     assert_close(hdu.data["TIME"] - TIMES, iau.barycentric_delays(star, time, site).total.value)
     assert hdu.header["RA_OBJ"] == 69.3

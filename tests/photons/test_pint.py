@@ -48,7 +48,9 @@ def from_own_files(mission):
     zero, position = rows["timezero"][0], columns(rows, "x_m", "y_m", "z_m")
     samples = (seconds[:, None] + zero + np.linspace(-0.05, 0.05, 6)).ravel()
     orbit = made_up.orbit(samples, (position.repeat(6, axis=1), None), **clock)
-    events = made_up.events(seconds, TIMEZERO=zero, TSTART=None, TSTOP=None, **clock)
+    events = made_up.events(
+        seconds, TIMEZERO=zero, TSTART=None, TSTOP=None, RA_OBJ=None, DEC_OBJ=None, **clock
+    )
     with tempfile.TemporaryDirectory() as folder:
         raw, craft, out = (Path(folder, name) for name in ("raw", "craft", "out"))
         made_up.write(raw, events), made_up.write(craft, orbit)

@@ -20,6 +20,7 @@ REFERENCES = ("MJDREFI", "MJDREFF", "MJDREF", "JDREFI", "JDREFF", "JDREF", "DATE
 ZEROS = ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
 
 _TT_MINUS = {"tt": 0.0, "tai": TT_MINUS_TAI, "gps": TT_MINUS_TAI + TAI_MINUS_GNSS["gps"]}
+_ROUNDED = Decimal("1e-5")  # by how much a whole keyword may miss its pair
 _PAIRS = {"TIMEZERO": "TIMEZER"}  # the others add I and F to the whole keyword
 
 
@@ -71,7 +72,13 @@ def count_of(hdu: Hdu, *others: Hdu) -> Count:
     unit = _seconds(saying("TIMEUNIT"), "TIMEUNIT")
     # A header with its own TIMESYS describes its times in full, so no TIMEZERO there is zero.
     shifted = saying("TIMESYS", *ZEROS)
-    zero = (in_parts(shifted, "TIMEZERO") or 0.0) + (shifted.number("TIMEOFFS") or 0.0)
+    zeros = {in_parts(shifted, "TIMEZERO") or 0.0, shifted.number("TIMEOFFS") or 0.0} - {0.0}
+    if len(zeros) > 1:
+        raise ValueError(
+            f"{shifted} has TIMEZERO and TIMEOFFS, two names for one offset, and they disagree. "
+            "Remove the one that is wrong."
+        )
+    zero = sum(zeros, 0.0)
     zero *= _seconds(shifted, "TIMEUNIT") if "TIMEUNIT" in shifted else unit
     ahead = _TT_MINUS[scale] if scale != "utc" else TT_MINUS_TAI + float(tai_minus_utc(origin))
     return Count(origin, scale, unit, zero, ahead)
@@ -84,18 +91,35 @@ def parts_of(keyword: str) -> tuple[str, str]:
 
 
 def in_parts(hdu: Hdu, keyword: str) -> float | None:
-    """Return a number that may be given as an integer and a fraction, which then prevail."""
-    whole, fraction = map(hdu.number, parts_of(keyword))
-    return hdu.number(keyword) if whole is None else whole + (fraction or 0.0)
+    """Return a number that may be given whole, or as an integer and a fraction."""
+    exact = _exactly(hdu, keyword)
+    return None if exact is None else float(exact)
+
+
+def _exactly(hdu: Hdu, keyword: str) -> Decimal | None:
+    """Return the same with all its digits. The pair prevails; forms that disagree are refused."""
+    names = (keyword, *parts_of(keyword))
+    whole, integer, fraction = (
+        Decimal(str(hdu.number(name))) if name in hdu else None for name in names
+    )
+    given = " and ".join(f"{name} = {hdu.get(name)}" for name in names if name in hdu)
+    if whole is None and (integer is None) != (fraction is None):
+        absent = names[1] if integer is None else names[2]
+        raise ValueError(f"{hdu} has {given}, but no {absent}. Add it, even if it is zero.")
+    if whole is None:
+        return None if integer is None or fraction is None else integer + fraction
+    pair = (whole // 1 if integer is None else integer) + (
+        whole % 1 if fraction is None else fraction
+    )
+    if abs(pair - whole) > _ROUNDED:
+        raise ValueError(f"{hdu} has {given}, which disagree. Remove the one that is wrong.")
+    return pair
 
 
 def _origin(hdu: Hdu) -> Date:
     for keyword, j2000 in (("MJDREF", MJD_OF_J2000), ("JDREF", J2000)):
-        given = [key for key in parts_of(keyword) if key in hdu]
-        if len(given) < 2 and keyword in hdu:
-            given = [keyword]
-        if given and not given[0].endswith("FF"):
-            days = sum(Decimal(str(hdu.number(key))) for key in given) - Decimal(j2000)
+        if (date := _exactly(hdu, keyword)) is not None:
+            days = date - Decimal(j2000)
             return Date(np.asarray(float(days // 1)), np.asarray(float(days % 1)))
     raise ValueError(
         f"{hdu} has no MJDREF, nor MJDREFI and MJDREFF, so its times have no origin. Add the "

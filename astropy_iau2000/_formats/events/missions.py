@@ -26,6 +26,7 @@ MISSIONS = (
     Mission("SVOM", "SVOM"),
     Mission("HXMT", "(INSIGHT-)?HXMT"),
 )
+_OTHER_NAMES = {"ISS": "NICER", "ZARYA": "NICER", "FGRST": "Fermi", "CXO": "Chandra"}
 KNOWN = frozenset(mission.name for mission in MISSIONS)
 
 
@@ -37,6 +38,13 @@ def mission_of(*hdus: Hdu) -> Mission:
     return next(known, Mission(name, ""))
 
 
+def crafts_named(name: str) -> set[str]:
+    """Return the missions that fly on a craft, by any name that an orbit file gives it."""
+    words = set(re.findall(r"[A-Z0-9]+", name.upper()))
+    aboard = {mission for craft, mission in _OTHER_NAMES.items() if craft in words}
+    return aboard | {m.name for m in MISSIONS for word in words if re.fullmatch(m.telescop, word)}
+
+
 def clock_caution(events: Hdu, primary: Hdu) -> str:
     """Return what a header says is still wrong with the clock, with its usual size; or nothing."""
 
@@ -44,7 +52,10 @@ def clock_caution(events: Hdu, primary: Hdu) -> str:
         return events if keyword in events else primary
 
     name, applied = mission_of(events, primary).name, saying("CLOCKAPP").text("CLOCKAPP")[:1]
-    error = saying("TIERABSO").number("TIERABSO")
+    try:
+        error = saying("TIERABSO").number("TIERABSO")
+    except ValueError:  # such as "N/A"
+        error = None
     if name == "Fermi":  # its clock follows GPS, and CLOCKAPP is always F
         lost = saying("GPS_OUT").text("GPS_OUT").startswith("T")
         return "GPS_OUT = T: Fermi's clock ran free of GPS, and may be over 1 us out." * lost
@@ -61,7 +72,10 @@ def clock_caution(events: Hdu, primary: Hdu) -> str:
     return ""
 
 
-_CLOCK_FILES = {"NuSTAR": "usually some 20 ms, and up to 0.1 s", "Swift": "usually 1 to 40 s"}
+_CLOCK_FILES = {
+    "NuSTAR": "usually some 20 ms, and up to 0.1 s",
+    "Swift": "usually 1 to 40 s, with the leap seconds since 2001",
+}
 
 
 def _due(what: str, size: str) -> str:

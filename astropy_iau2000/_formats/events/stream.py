@@ -115,7 +115,7 @@ class Hdu:
         if keyword not in self:
             return None
         with contextlib.suppress(ValueError):
-            if math.isfinite(value := float(self.text(keyword))):
+            if math.isfinite(value := float(self.text(keyword).upper().replace("D", "E"))):
                 return value
         raise ValueError(f"{self}: {keyword} = {self.get(keyword)!r} is not a number. Correct it.")
 

@@ -5,17 +5,29 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from astropy import units as u
 from numpy.typing import ArrayLike
 
 from ..._kernels.constants import DAY, JULIAN_YEAR
 from ..._kernels.numerics.vectors import Array
+from ..tables.labels import parse_unit
 from ..text import PathLike
 from .counts import REFERENCES, ZEROS, Count, count_of, in_parts
 from .stream import Column, Hdu, Reader, reading
 
 WHAT = "an event file"
 
-_TIME_COLUMNS = ("TIME", "START", "STOP", "TSTART", "TSTOP", "TIME_STOP")
+_TIME_COLUMNS: tuple[str, ...] = (
+    "TIME",
+    "START",
+    "STOP",
+    "TSTART",
+    "TSTOP",
+    "TIME_START",
+    "TIME_STOP",
+)
+_TIME_COLUMNS += ("START_TIME", "STOP_TIME", "END_TIME", "ENDTIME")
+_MAY_BE_TIMES = re.compile("TIME|START|STOP|MET|CLK|CLOCK|EPOCH")
 _TIME_KEYWORDS = ("TIMESYS", "TSTART", "TSTARTI", *REFERENCES)
 _PLACES = {"LOC": "", "TOP": "", "SAT": "", "GEO": "geocentre"}
 _OPEN_END = 400 * JULIAN_YEAR / DAY  # from J2000; a count such as 1e30 stands for "never"
@@ -98,6 +110,7 @@ def survey(path: PathLike, advance: Callable[[int], object]) -> Survey:
             _require_uncorrected(hdu)
             extents[hdu] = _extents(reader, hdu, advance)
     hdus = list(extents)
+    others = {hdu: {c: extents[hdu].pop(c) for c in _other_columns(hdu)} for hdu in hdus}
     tables = [hdu for hdu in hdus if extents[hdu]]
     listed = [hdu for hdu in tables if "TIME" in hdu.columns and not _is_auxiliary(hdu)]
     events = [hdu for hdu in listed if _is(hdu, "EVENT")] or listed[:1]
@@ -115,6 +128,7 @@ def survey(path: PathLike, advance: Callable[[int], object]) -> Survey:
             cautions.append(f"{hdu} has a column TIME but no time keywords, and is not corrected.")
     for own in timed.values():
         cautions += _cautions(own, timed[main.index], timed.get(0))
+        cautions += _left_alone(own, others[own.hdu], timed[main.index])
     places = {_place(own.hdu, main, hdus[0]) for own in timed.values() if own.columns}
     if len(places) > 1:
         raise ValueError(
@@ -134,6 +148,7 @@ def _is_auxiliary(hdu: Hdu) -> bool:
 
 def _require_uncorrected(hdu: Hdu) -> None:
     corrected = {"TIMEREF": "SOL|BAR|HEL", "TREFPOS": "SOL|BAR|HEL", "TIMESYS": "TDB|TCB"}
+    corrected |= dict.fromkeys(_column_places(hdu), "SOL|BAR|HEL")
     for keyword, pattern in corrected.items():
         if re.match(pattern, value := hdu.text(keyword).upper()):
             done = "reduced to the Sun" if value.startswith("HEL") else "barycentred"
@@ -142,9 +157,13 @@ def _require_uncorrected(hdu: Hdu) -> None:
             )
 
 
+def _column_places(hdu: Hdu) -> list[str]:
+    return [f"TRPOS{hdu.columns[name].number}" for name in _TIME_COLUMNS if name in hdu.columns]
+
+
 def _place(*hdus: Hdu) -> str:
     for hdu in hdus:
-        for keyword in ("TIMEREF", "TREFPOS"):
+        for keyword in (*_column_places(hdu), "TIMEREF", "TREFPOS"):
             if keyword not in hdu:
                 continue
             if (word := hdu.text(keyword).upper()[:3]) not in _PLACES:
@@ -167,7 +186,7 @@ def _time_columns(hdu: Hdu) -> list[Column]:
         return []
     columns = [hdu.columns[name] for name in _TIME_COLUMNS if name in hdu.columns]
     if not _is_auxiliary(hdu):  # elsewhere START may be a channel, or a pixel
-        columns = [c for c in columns if c.name.startswith("T") or c.unit.lower() in ("s", "d")]
+        columns = [c for c in columns if c.name not in ("START", "STOP") or parse_unit(c.unit, u.s)]
     for column in columns:
         origin = (hdu.number(f"{key}{column.number}") for key in ("TCRVL", "TCRPX"))
         kind = hdu.text(f"TCTYP{column.number}").upper()
@@ -180,8 +199,27 @@ def _time_columns(hdu: Hdu) -> list[Column]:
     return columns
 
 
+def _other_columns(hdu: Hdu) -> list[Column]:
+    """Return the columns that are not corrected, though by their names they may hold times."""
+    known = _time_columns(hdu)
+    doubles = (c for c in hdu.columns.values() if c.code == "D" and c not in known)
+    return [column for column in doubles if _MAY_BE_TIMES.search(column.name)]
+
+
+def _left_alone(own: Timed, others: dict[Column, Extent], main: Timed) -> list[str]:
+    """Name those of them whose values are like the events' times, and far from any duration."""
+    counts = [end for extent in main.columns.values() for end in (extent.least, extent.most)]
+    first, last = min(counts, default=0.0) - DAY, max(counts, default=0.0) + DAY
+    names = [c.name for c, e in others.items() if max(first, DAY) < e.most < last]
+    return [
+        f"{own.hdu}: column {name} seems to hold times, and is not corrected. It is up to 500 s "
+        "from the new TIME; rename it TSTART or TSTOP to have it corrected."
+        for name in names
+    ]
+
+
 def _extents(reader: Reader, hdu: Hdu, advance: Callable[[int], object]) -> dict[Column, Extent]:
-    extents = {column: Extent() for column in _time_columns(hdu)}
+    extents = {column: Extent() for column in (*_time_columns(hdu), *_other_columns(hdu))}
     for rows in reader.rows(hdu) if extents else ():
         for column, extent in extents.items():
             values = column.values(rows)
@@ -201,6 +239,12 @@ def _cautions(own: Timed, main: Timed, primary: Timed | None) -> list[str]:
         cautions.append(
             f"{hdu} has no TIMEZERO, and {own.count.timezero:g} s is taken; elsewhere the file has "
             f"{other:g} s. Add the keyword if that is wrong."
+        )
+    apart = abs(own.count.origin.seconds_since(main.count.origin))
+    if own.columns and _COARSE < apart < DAY:
+        cautions.append(
+            f"{hdu} counts from an MJDREF that is {apart:.3g} s from the events', and is corrected "
+            "as it stands. Make the two agree if that is a slip."
         )
     if own.events and (nulls := own.columns[own.events].nulls):
         cautions.append(f"{hdu} has events with no time ({nulls:,} in all), which stay so.")

@@ -3,11 +3,15 @@
 import re
 from typing import NamedTuple
 
+import erfa
+import numpy as np
+
 from .stream import Hdu
 
 _OF_THE_SOURCE = ("_OBJ", "_TARG")
 _OF_THE_POINTING = ("_NOM", "_PNT", "")
 _CIRCLE = re.compile(r"CIRCLE\(\s*([\d.]+)\s*,\s*([\d.+-]+)", re.IGNORECASE)
+_FIELD = 3.0  # degrees: wider than any focusing or collimated instrument's
 _REMEDY = "Give the position as source="
 
 
@@ -24,7 +28,10 @@ def target_of(*hdus: Hdu) -> Target:
     """Return the source's position, or else the pointing; J2000 is taken as the ICRS."""
     for suffix in (*_OF_THE_SOURCE, *_OF_THE_POINTING):
         for hdu in hdus:
-            ra, dec = hdu.number(f"RA{suffix}"), hdu.number(f"DEC{suffix}")
+            try:
+                ra, dec = hdu.number(f"RA{suffix}"), hdu.number(f"DEC{suffix}")
+            except ValueError as error:
+                raise ValueError(str(error).replace("Correct it", _REMEDY)) from None
             if ra is None or dec is None or ra == dec == 0:  # which stands for "unknown"
                 continue
             keywords = f"RA{suffix} and DEC{suffix}"
@@ -41,6 +48,25 @@ def target_of(*hdus: Hdu) -> Target:
         f"{hdus[0].path} names no source, by RA_OBJ, RA_TARG, RA_NOM or RA_PNT. {_REMEDY}"
         f"{_selection(hdus[0])}."
     )
+
+
+def pointing_caution(ra: float, dec: float, *hdus: Hdu) -> str:
+    """Return the doubt about a source that is far from where a telescope pointed, or nothing."""
+    for suffix in (*_OF_THE_POINTING, *_OF_THE_SOURCE):
+        for hdu in hdus:
+            try:
+                other = [hdu.number(f"{name}{suffix}") or 0.0 for name in ("RA", "DEC")]
+            except ValueError:  # sexagesimal, say
+                continue
+            if not any(other):
+                continue
+            angle = erfa.seps(*np.radians([ra, dec, *other]))
+            return bool(np.degrees(angle) > _FIELD) * (
+                f"The source is {np.degrees(angle):.3g} degrees from the header's RA{suffix} and "
+                f"DEC{suffix}, which makes up to {1000 * np.sin(angle / 2):.3g} s. Unless the "
+                "instrument's field is that wide, check it: a plain number is degrees, not hours."
+            )
+    return ""
 
 
 def other_system(*hdus: Hdu) -> str:
