@@ -15,12 +15,12 @@ from .._kernels.linear_scales import BASES, minus_base
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._places.resolver import Place
-from .._time.realised import realised
+from .._time.realised import clock_correction
 from .._time.relativistic import RelativisticTime
 from ..frames import GCRS2000
-from .path import Path, chosen, reduced
+from .path import Path, chosen, in_scale, reduced
 
-_OBSERVERS_SCALES = ("utc", "tai", "tt", "tcg", "tdb", "tcb")
+_OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
 
 
 class BarycentricDelays(NamedTuple):
@@ -29,8 +29,8 @@ class BarycentricDelays(NamedTuple):
     Attributes
     ----------
     einstein : `~astropy.units.Quantity`
-        The observer's TDB less its TT, which is the ``realisation``'s if one was given; zero for
-        a time that was given in TDB or TCB.
+        The observer's TDB less its TT, with a ``realisation``'s correction if one was given; zero
+        for a time that was given in TDB or TCB.
     roemer : `~astropy.units.Quantity`
         The light time of a plane wave, along the source's direction of date.
     parallax : `~astropy.units.Quantity`
@@ -144,7 +144,9 @@ def barycentric_delays(
         einstein, others, _ = path.terms(star, Date(*date), place)
         return [np.asarray(einstein), *others]
 
-    return BarycentricDelays(*(quantity(term, u.s, path.mask) for term in path.evaluate(terms)))
+    einstein, *others = path.evaluate(terms)
+    parts = einstein + path.clock_correction, *others
+    return BarycentricDelays(*(quantity(term, u.s, path.mask) for term in parts))
 
 
 def observer_time(
@@ -170,7 +172,7 @@ def observer_time(
         As for `barycentric_time`. A coordinate must be where the spacecraft is at the time sought.
     barycentric_time : `~astropy.time.Time`
         The arrival at the barycentre, in TDB or TCB; or an HJD, in the scale that it was made in.
-    scale : {"utc", "tai", "tt", "tcg", "tdb", "tcb"}, optional
+    scale : {"utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb"}, optional
         The result's scale, as it reads at the observer. The default is TT for a site or a
         geocentric frame and TDB for others, unless the observer's ``obstime`` says otherwise.
     origin : {"barycentre", "sun"}
@@ -195,12 +197,12 @@ def observer_time(
     context = context_of(earth_orientation, ephemeris)
     path = Path(source, barycentric_time, observer, context, reduced_to=origin)
     base, place = path.timing.base, path.observer
-    if origin == "barycentre":
+    if origin == "barycentre" or reduced_in is not None:
         _require_barycentric_scale(barycentric_time.scale, reduced_in)
     if scale is not None and str(scale).lower() == "tcl":
         raise ValueError("For TCL ask for TDB, and call tcl_at(observer) on the result.")
     wanted = _usual_scale(place) if scale is None else chosen(scale, "scale", _OBSERVERS_SCALES)
-    reached = "tt" if wanted == "utc" else wanted
+    reached = wanted if wanted in BASES else "tt"
     path.far_scale = BASES[reached] if base == "tdb" else base
 
     def light_time(star: list[Array], date: Date, state: list[Array], trial: bool) -> Array:
@@ -219,9 +221,9 @@ def observer_time(
     time = to_time(date, reached, barycentric_time, path.mask, RelativisticTime, location=location)
     if realisation is not None:  # the date is the realisation's, and the clock is behind it
         timing = Timing(time, context)
-        date = date.plus(-realised(timing, realisation).date.seconds_since(timing.date))
+        date = date.plus(-clock_correction(timing, realisation))
         time = to_time(date, reached, time, path.mask, RelativisticTime, location=location)
-    return getattr(time, wanted)
+    return in_scale(time, wanted, earth_orientation)
 
 
 def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:

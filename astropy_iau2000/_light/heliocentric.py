@@ -4,15 +4,14 @@ from typing import Any
 
 from astropy.time import Time
 
-from .._bridge.defaults import carry
-from .._bridge.earth_orientation import EarthOrientation, context_of, default_earth_orientation
+from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.times import to_time
 from .._kernels.linear_scales import BASES, minus_base
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
-from .path import Path, chosen, reduced
+from .path import Path, chosen, in_scale, reduced
 
 __all__ = ["heliocentric_time"]
 
@@ -29,9 +28,10 @@ def heliocentric_time(
     """Return the heliocentric date, HJD: the observer's time plus the light time on to the Sun.
 
     That is a plane wave's Roemer delay alone, along the source's direction of date. It is within
-    10 microseconds of Astropy's ``light_travel_time``, given the same ephemeris. The Sun moves, so
-    an HJD is up to 5 s from a BJD in the same scale: use it to compare with old timings, and
-    `observer_time` with ``origin="sun"`` to undo theirs.
+    10 microseconds of Astropy's ``light_travel_time``, given the same ephemeris and a source with
+    no proper motion, which Astropy and most old reductions ignore. The Sun moves, so an HJD is up
+    to 5 s from a BJD in the same scale: use it to compare with old timings, and `observer_time`
+    with ``origin="sun"`` to undo theirs.
 
     Parameters
     ----------
@@ -67,7 +67,5 @@ def heliocentric_time(
         return date.plus(minus_base(reached, date))
 
     date = Date(*path.corrected(delay, arrival))
-    orientation = earth_orientation or default_earth_orientation.get()
-    with carry(default_earth_orientation, orientation):  # for UT1
-        result = getattr(to_time(date, reached, time, path.mask, RelativisticTime), scale)
-    return reduced(result.copy(), "sun")
+    result = to_time(date, reached, time, path.mask, RelativisticTime)
+    return reduced(in_scale(result, scale, earth_orientation).copy(), "sun")

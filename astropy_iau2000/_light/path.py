@@ -3,8 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from astropy.time import Time
 
+from .._bridge.defaults import carry
+from .._bridge.earth_orientation import EarthOrientation, default_earth_orientation
 from .._bridge.masks import Mask, combine
 from .._bridge.times import Timing, require_time
 from .._bridge.warnings import warn
@@ -22,7 +25,7 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.scattered import are_scattered, bodies_at
 from .._places.resolver import Event, Place
-from .._time.realised import realised
+from .._time.realised import clock_correction
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
 from .crowds import Correction
@@ -38,6 +41,12 @@ def chosen(value: Any, name: str, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value.lower() not in choices:
         raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
     return value.lower()
+
+
+def in_scale(time: Time, scale: str, earth_orientation: EarthOrientation | None) -> Any:
+    """Return a result in another scale, with UT1 from the call's own Earth orientation."""
+    with carry(default_earth_orientation, earth_orientation or default_earth_orientation.get()):
+        return getattr(time, scale)
 
 
 def reduced(time: Any, origin: str) -> Any:
@@ -73,9 +82,10 @@ class Path:
     ) -> None:
         self.source, self.observer = Source(source, context), Place(observer, "observer", context)
         require_reduced_to(reduced_to, time)
-        self.timing = realised(
-            Timing(time, context, lunar=self.observer.system is LCRS), realisation
-        )
+        self.timing = Timing(time, context, lunar=self.observer.system is LCRS)
+        self.clock_correction = clock_correction(self.timing, realisation)
+        if realisation is not None:  # the Earth turns 28 us too far: 43 ps at the equator
+            self.timing = self.timing.later(np.asarray(self.clock_correction))
         self.mask: Mask = combine(self.source.mask, self.timing.mask, self.observer.mask)
         self.far_scale = self.timing.base  # the one that a far observer's clock is read in
         self._scattered = are_scattered(self.timing.date)

@@ -10,15 +10,16 @@ from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity
 from .._bridge.times import Timing, require_time
-from .._bridge.warnings import warn
+from .._bridge.warnings import merged_warnings, warn
 from .._formats.text import PathLike
 from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.readings import Readings
+from .._kernels.realisation import Realisation
 from .._places.resolver import Place
-from .realised import ahead_of_tt, names_bipm, names_tai, realisation_of
+from .realised import ahead_of_tt, names_bipm, names_packaged, names_tai, realisation_of
 
 
 def time_difference(
@@ -63,10 +64,7 @@ def time_difference(
     21.962717300 s
     """
     scales = ["tt" if names_bipm(n) or names_tai(n) else scale_name(n) for n in (scale, other)]
-    editions = [name for name in (scale, other) if names_bipm(name)]
-    if realisation is not None and not editions:
-        raise ValueError("realisation= gives the table of 'tt(bipm)': make that one of the scales.")
-    tables = [realisation_of(name if realisation is None else realisation) for name in editions]
+    tables = _tables(scale, other, realisation)
     context = context_of(earth_orientation, ephemeris)
     place = require_time(time).location if position is None else position
     if place is None and "tcl" in (*scales, time.scale.replace("local", "tcl")):
@@ -77,9 +75,25 @@ def time_difference(
         )
     timing = Timing(time, context, lunar=True)
     seconds, mask = difference(scales[0], scales[1], timing, place)
-    if len(tables) == 1:
-        seconds = seconds + (1 if names_bipm(scale) else -1) * ahead_of_tt(timing, tables[0])
+    with merged_warnings():
+        for sign, table in tables.items():
+            seconds = seconds + sign * ahead_of_tt(timing, table)
     return quantity(seconds, u.s, mask)
+
+
+def _tables(scale: str, other: str, realisation: PathLike | None) -> dict[int, Realisation]:
+    """Return the table of each scale that is TT(BIPM), by its sign in the difference."""
+    names = {sign: name for sign, name in ((1, scale), (-1, other)) if names_bipm(name)}
+    from_file = {name.lower() for name in names.values() if not names_packaged(name)}
+    if realisation is not None and len(from_file) != 1:
+        raise ValueError(
+            "realisation= gives the table of 'tt(bipm)': make that one of the scales. The other "
+            "may be the packaged edition, named with its year."
+        )
+    return {
+        sign: realisation_of(name if realisation is None or names_packaged(name) else realisation)
+        for sign, name in names.items()
+    }
 
 
 def scale_name(name: str) -> str:

@@ -20,6 +20,7 @@ from .._kernels.numerics.vectors import Array
 
 __all__ = ["GNSSTime"]
 
+_NEAR = 9.9  # years: half of 1024 weeks
 _OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
 
 
@@ -150,6 +151,13 @@ def _from_weeks(system: gnss.System, week: Any, seconds: Any, near: Any) -> tupl
         hint, hint_mask = own_date(require_time(near, "near"))
         common_shape([week, seconds, hint.day])
         week, mask = gnss.unrolled(system, week, seconds, hint.total), combine(mask, hint_mask)
+        years = abs(gnss.from_weeks(system, week, seconds).total - hint.total) / 365.25
+        if np.any((years > _NEAR) & ~np.asarray(False if mask is None else mask)):
+            raise ValueError(
+                f"That week of {system.title} time is {years.max():.1f} years from near=. RINEX "
+                "and SP3 count Galileo's weeks from GPS's origin: give those as 'gps', which "
+                "reads the same."
+            )
     elif (mask is None or not mask.all()) and (doubt := gnss.ambiguity(system, week)):
         warn(f"{doubt} Give the full week number, or near=Time(...), a date within 9 years.")
     return gnss.from_weeks(system, week, seconds), mask

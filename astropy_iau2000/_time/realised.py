@@ -26,6 +26,12 @@ def names_tai(name: object) -> bool:
     return isinstance(name, str) and name.strip().lower() == "tt(tai)"
 
 
+def names_packaged(name: str) -> bool:
+    """Return whether a scale's name has the year of the packaged edition."""
+    named = _NAME.fullmatch(name.strip())
+    return bool(named and named[1] and int(named[1]) == bipm.EDITION % 100)
+
+
 def realisation_of(given: PathLike) -> Realisation:
     """Return the packaged table for its name, or the table in a file."""
     named = _NAME.fullmatch(given.strip()) if isinstance(given, str) else None
@@ -51,19 +57,16 @@ def ahead_of_tt(timing: Timing, table: Realisation) -> Array:
     return blockwise(lambda date: [table(Date(*date))], timing.date)[0]
 
 
-def realised(timing: Timing, realisation: PathLike | None) -> Timing:
-    """Return times of observation with their TT taken from a realisation; None is TT(TAI).
-
-    The Earth then turns 28 microseconds too far, which is 13 mm or 43 ps at the equator.
-    """
-    if realisation is None or names_tai(realisation):
-        return timing
+def clock_correction(timing: Timing, realisation: PathLike | None) -> Array | float:
+    """Return the seconds that take times of observation to a realisation; None is TT(TAI)."""
+    if realisation is None or str(realisation).strip().lower() == "tt(tai)":
+        return 0.0
     if timing.base != "tt":
         raise ValueError(
             f"A realisation of TT corrects what clocks on the Earth read, and this time is in "
             f"{timing.time.scale.upper()}. Give it in UTC, TAI or TT, or drop realisation=."
         )
-    return timing.later(ahead_of_tt(timing, realisation_of(realisation)))
+    return ahead_of_tt(timing, realisation_of(realisation))
 
 
 def _size(seconds: float) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import Longitude
+from astropy.coordinates import EarthLocation, Longitude
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
@@ -23,6 +23,7 @@ from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise
 from .._kernels.numerics.dates import Date
 from .._places.resolver import Place
+from .._places.worldline import Worldline
 from ..frames._storage import FullTime
 from . import gnss, sidereal
 from .differences import time_difference
@@ -31,6 +32,16 @@ from .erfa_offsets import tdb_minus_tt, ut1_minus_utc
 
 def _is_plain(value: Any) -> bool:
     return isinstance(value, Time) and not isinstance(value, RelativisticTime)
+
+
+def _site_of(place: Worldline) -> EarthLocation:
+    """Return a Station's location; its motion changes TDB by picoseconds at most."""
+    if not isinstance(site := place._without_time(), EarthLocation):
+        raise TypeError(
+            "A time's location is a site on the Earth. For another place use "
+            "time_difference(..., position=place)."
+        )
+    return site
 
 
 def _epoch_scale(format: str | None) -> str | None:
@@ -95,6 +106,8 @@ class RelativisticTime(FullTime):
         *args: Any,
         **kwargs: Any,
     ) -> None:
+        if isinstance(kwargs.get("location"), Worldline):
+            kwargs["location"] = _site_of(kwargs["location"])
         if _is_plain(val):
             drop_cached_offsets(self, val)
             self._take_offsets(self)  # through our setter

@@ -55,7 +55,7 @@ def test_a_bjd_in_a_terrestrial_scale(scale):
     assert found.scale == "utc"
     assert abs(found - TIMES + shapiro).max() < 2.5 * u.us
     with pytest.raises(ValueError, match="the time's scale is"):
-        iau.observer_time(STARS, bjd, SITE, reduced_in="tai")
+        iau.observer_time(STARS, bjd, SITE, reduced_in="tai", origin="sun")
 
 
 def test_scale_tdb_is_bjd_tdb():
@@ -93,6 +93,10 @@ def test_an_arrival_from_the_bipms_realisation():
     plain, bipm = (
         iau.barycentric_time(TAU_CETI, time, SITE, scale="tdb", realisation=realisation)
         for realisation in (None, "tt(bipm)")
+    )
+    total = iau.barycentric_delays(TAU_CETI, time, SITE, realisation="tt(bipm)").total
+    assert (
+        abs(Time(time.tt.jd1, time.tt.jd2, format="jd", scale="tdb") + total - bipm) < 0.02 * u.ns
     )
     # The observer moves on meanwhile, by 1e-4 of the 28 us in light time.
     assert abs(bipm - plain - iau.time_difference("tt(bipm)", "tt", time)) < 3 * u.ns

@@ -104,3 +104,15 @@ def test_no_edition_stands_in_for_another():
         iau.time_difference("TT(BIPM2019)", "tt", time)
     with pytest.raises(ValueError, match="one of the scales"):
         iau.time_difference("tdb", "tt", time, realisation="tt(bipm)")
+
+
+def test_a_users_edition_against_the_packaged_one(tmp_path):
+    time = Time("2020-01-01")
+    later = (iau.time_difference("tt(bipm)", "tt", time) + 5 * u.ns).to_value(u.us)
+    (tmp_path / "other.csv").write_text(
+        "".join(f"{mjd},{later}\n" for mjd in range(58829, 58880, 10))
+    )
+    options = {"realisation": tmp_path / "other.csv"}
+    assert u.isclose(iau.time_difference("tt(bipm2019)", "tt(bipm2025)", time, **options), 5 * u.ns)
+    with pytest.raises(ValueError, match="make that one of the scales"):
+        iau.time_difference("tt(bipm2025)", "tt", time, **options)

@@ -98,3 +98,8 @@ def test_shapes_masks_units_and_options():
 def test_refusals(arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         from_gnss(*arguments)
+
+
+def test_a_full_week_that_contradicts_near():
+    with pytest.raises(ValueError, match=r"19\.6 years from near"):
+        iau.RelativisticTime.from_gnss("galileo", 2303, 453618.0, near=Time("2024-03-01"))

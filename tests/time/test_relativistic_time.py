@@ -188,3 +188,8 @@ def test_any_place_gives_tcl():
         assert back.location == SITE if same is SITE else back.location is None
     with pytest.raises(ValueError, match="2024-01-01"):
         iau.time_difference("tcl", "tdb", time + 1 * u.day, position=track)
+
+
+def test_a_station_as_the_location():
+    time = iau.RelativisticTime("2024-03-01", location=iau.Station(SITE))
+    assert time.tdb == iau.RelativisticTime("2024-03-01", location=SITE).tdb
