@@ -20,7 +20,7 @@ from .._kernels.numerics.vectors import Array
 
 __all__ = ["GNSSTime"]
 
-_NEAR = 9.9  # years: half of 1024 weeks
+_NEAR = 10.0  # years: just over half of 1024 weeks
 _OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
 
 
