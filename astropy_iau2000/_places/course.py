@@ -173,10 +173,11 @@ class Course:
                 f"element set of about {calendar(day)}."
             )
         return (
-            f"{self._title} has samples that are too sparse, or noisy or at odds with their "
-            f"velocities: in a step of {seconds:.6g} s on {calendar(day)} the position may be "
-            f"{size} out, and the velocity {4 * metres / seconds:.2g} m/s. Give denser samples, or "
-            "accept the error with tolerance=."
+            f"{self._title} has samples that are too sparse, or noisy, or flawed by a bad row or a "
+            f"manoeuvre, or at odds with their velocities: in a step of {seconds:.6g} s on "
+            f"{calendar(day)} the position may be {size} out, and the velocity "
+            f"{4 * metres / seconds:.2g} m/s. Give better samples, or accept the error with "
+            "tolerance=."
         )
 
 

@@ -111,6 +111,26 @@ def test_sparse_samples_warn_with_their_error(step, count, moving):
     misses(iau.Trajectory(sampled(seconds, moving), tolerance=7 * error * u.m), step / 2)
 
 
+@pytest.mark.parametrize("moving", [True, False])
+@pytest.mark.parametrize(
+    ("offset", "slope"),
+    [
+        (80.0 * (SECONDS == 0), 0),
+        (80.0 * (SECONDS == 600), 0),
+        (80.0 * (SECONDS > 570), 0),
+        (8 * np.maximum(SECONDS - 570, 0), 8 * (SECONDS > 570)),  # 8 m/s for a sixth of a step
+    ],
+)
+def test_a_bad_row_a_jump_or_a_manoeuvre_warns_with_its_size(moving, offset, slope):
+    position, velocity = kepler(SECONDS)
+    position[1] += offset
+    velocity[1] += slope
+    track = iau.Trajectory(coordinate(SECONDS, position, velocity if moving else None))
+    with pytest.warns(iau.AccuracyWarning, match="a bad row") as record:
+        misses(track, 10 if offset[0] else 570)
+    assert 75 < estimate(record) < 175
+
+
 def test_samples_once_an_orbit_look_smooth_but_warn():
     seconds = np.arange(20) * 6081.0
     with pytest.warns(iau.AccuracyWarning) as record:

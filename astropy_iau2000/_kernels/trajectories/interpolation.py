@@ -17,6 +17,7 @@ from ..numerics.dates import Date
 from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array, norm
 from .coverage import Estimate, States
+from .flaws import flaw_sizes
 from .polynomials import divided_differences, power_series, term_sizes
 
 MOST_POINTS = 16  # that may be prescribed
@@ -25,6 +26,7 @@ _GAP = 8.0  # times the steps around it
 _NEIGHBOURS = 8  # steps on either side
 _CROWDED = 0.3  # of a step: a sample as near as this to another adds only its rounding
 _PROBES = 64
+_FLAW = 5.0  # tolerances: below this, the noise of ordinary files passes for a flaw
 
 
 class Rule(NamedTuple):
@@ -134,7 +136,7 @@ class Interpolant:
         date, position, velocity = self._states
         copies = 2 if hermite else 1
         terms = self._rule.points * copies or _TERMS
-        index, count = self._stencil(steps, (terms + 2) // copies)
+        index, count = self._stencil(steps, (max(terms, _TERMS) + 2) // copies)
         index, count = index.repeat(copies, axis=0), count * copies
         nodes = Date(*(part[index] for part in date)).seconds_since(Date(*(p[steps] for p in date)))
         lone = count == copies
@@ -148,7 +150,10 @@ class Interpolant:
             else:
                 values, slopes = np.concatenate([values, slopes], axis=1), None
         differences = divided_differences(nodes, values, slopes)
-        used, error = self._truncation(term_sizes(nodes, differences, count), count, 2 * copies)
+        sizes = term_sizes(nodes, differences, count)[: terms + 2]
+        used, error = self._truncation(sizes, count, 2 * copies)
+        flaws = flaw_sizes(nodes, differences, count, hermite)
+        error = np.maximum(error, flaws * (flaws > _FLAW * self._tolerance(steps)))
         differences *= (np.arange(len(nodes))[:, None] < used)[:, None]
         series = power_series(nodes[: used.max()], differences[: used.max()])
         error = np.maximum(error, self._hidden_error(series, seconds, error))

@@ -27,13 +27,17 @@ def power_series(nodes: Array, differences: Array) -> Array:
     return series
 
 
+def middle_weights(nodes: Array) -> Array:
+    """Return the size of what multiplies each of Newton's coefficients at the argument 1/2."""
+    return np.insert(np.cumprod(np.abs(0.5 - nodes[:-1]), axis=0), 0, 1.0, axis=0)
+
+
 def term_sizes(nodes: Array, differences: Array, count: Array) -> Array:
     """Return the length of each term, a three-vector, at the argument 1/2.
 
     Only the first ``count`` terms are real. The others are taken to go on shrinking as those did.
     """
-    sizes = np.sqrt(np.square(differences[:, :3]).sum(axis=1))
-    sizes[1:] *= np.cumprod(np.abs(0.5 - nodes[:-1]), axis=0)
+    sizes = np.sqrt(np.square(differences[:, :3]).sum(axis=1)) * middle_weights(nodes)
     for term in range(max(2, count.min()), len(sizes)):
         last, before = sizes[term - 1], sizes[term - 2]
         ratio = last / np.maximum(before, np.where(last, last, 1))
