@@ -39,18 +39,20 @@ def add_schedule_options(parser: argparse.ArgumentParser) -> None:
         "--start", required=True, metavar="TIME", help="a date and time, or a Julian date"
     )
     group.add_argument("--stop", metavar="TIME", help="the last time (default: the first alone)")
-    group.add_argument("--step", type=_step, help="seconds, or a length such as 10min, 1h or 2d")
+    group.add_argument(
+        "--step", type=step_seconds, help="seconds, or a length such as 10min, 1h or 2d"
+    )
     files.add_time_options(group)
 
 
 def schedule_of(arguments: argparse.Namespace) -> Schedule:
     """Return the times from --start to --stop, which is one of them if a step lands on it."""
-    start = _instant(arguments, "start")
+    start = instant(arguments, "start")
     time = start.time
     if (arguments.stop is None) != (arguments.step is None):
         raise ValueError("--stop and --step go together. Give both, or neither for one time.")
     if arguments.stop is not None:
-        time = _between(start.time[0], _instant(arguments, "stop").time[0], arguments.step)
+        time = between(start.time[0], instant(arguments, "stop").time[0], arguments.step)
     time.format, ahead = "jd", TAI_MINUS_GNSS.get(start.scale, 0.0)
     dial = Time(time.jd1, time.jd2 - ahead / DAY, format="jd", scale=time.scale)
     words = f"of reception, in {start.scale.upper()}"
@@ -58,7 +60,7 @@ def schedule_of(arguments: argparse.Namespace) -> Schedule:
     return Schedule(time, start.scale, {"time": text, "jd": Field(time)})
 
 
-def _step(text: str) -> float:
+def step_seconds(text: str) -> float:
     """Return seconds. As in JPL's Horizons, m is a minute."""
     spelled = re.sub(r"(?i)(?<=[\d.\s])(m|mins)$", "min", text.strip())
     seconds = float(values.quantity_in(u.s)(spelled).value)
@@ -67,7 +69,8 @@ def _step(text: str) -> float:
     return seconds
 
 
-def _instant(arguments: argparse.Namespace, option: str) -> Times:
+def instant(arguments: argparse.Namespace, option: str) -> Times:
+    """Return the time of an option, as one row."""
     sheet = Sheet("", {"time": Field(text_array([getattr(arguments, option)]))})
     try:
         times = read_times(sheet, files.time_options(arguments))
@@ -78,14 +81,14 @@ def _instant(arguments: argparse.Namespace, option: str) -> Times:
     return times
 
 
-def _between(start: Time, stop: Time, step: float) -> Time:
+def between(start: Time, stop: Time, step: float) -> Time:
     """Step on UTC's dial, so that times stay round; but a second or less counts leap seconds."""
     if start.scale != "utc":
         dates = _steps(Date(start.jd1, start.jd2), Date(stop.jd1, stop.jd2), step)
         return Time(*dates, format="jd", scale=start.scale)
     first, last = _on_the_dial(start), _on_the_dial(stop)
     if step <= 1 or first is None or last is None:
-        return _between(start.tai, stop.tai, step).utc
+        return between(start.tai, stop.tai, step).utc
     year, month, day, clock, _ = erfa.ufunc.d2dtf(b"", 9, *_steps(first, last, step))
     dial = year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
     return Time(*erfa.ufunc.dtf2d(b"UTC", *dial)[:2], format="jd", scale="utc")
