@@ -15,6 +15,7 @@ from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose, assert_array_equal
 
 import astropy_iau2000 as iau
+from astropy_iau2000._kernels.trajectories import memory
 from tests.interoperation.test_pickles import through_public_names
 
 from . import residuals
@@ -34,8 +35,12 @@ def test_between_samples_a_minute_apart(moving):
     assert velocity < 1e-6
 
 
-def test_many_times_late_in_the_span():
-    assert misses(iau.Trajectory(sampled(SECONDS)), np.linspace(500, 900, 200))[0] < 2e-5
+def test_a_state_does_not_depend_on_what_was_asked_before(monkeypatch):
+    monkeypatch.setattr(memory, "MOST_STEPS", 5)
+    times, track = START + BETWEEN * u.s, iau.Trajectory(sampled(SECONDS))
+    parts = [metres(track.at(times[first : first + 3])) for first in range(0, 19, 2)]
+    whole = metres(iau.Trajectory(sampled(SECONDS)).at(times))
+    assert_array_equal(np.hstack([part[:, :2] for part in parts]), whole)
 
 
 @pytest.mark.parametrize("rounded", [np.round, lambda x: np.float32(x / 1e3) * np.float64(1e3)])

@@ -3,7 +3,7 @@
 Each step between two samples has a polynomial of its own, which takes in neighbours from either
 side in turn. The first two terms that it leaves out are the estimate. Unless a file prescribes
 the degree, a polynomial stops where that estimate is least, so that it does not magnify rounding
-at the end of an arc. It is made afresh for each block of dates, which costs less than using it.
+at the end of an arc.
 """
 
 import functools
@@ -18,6 +18,7 @@ from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array, norm
 from .coverage import Estimate, States
 from .flaws import flaw_sizes
+from .memory import Memory
 from .polynomials import divided_differences, power_series, term_sizes
 
 MOST_POINTS = 16  # that may be prescribed
@@ -26,6 +27,7 @@ _GAP = 8.0  # times the steps around it
 _NEIGHBOURS = 8  # steps on either side
 _CROWDED = 0.3  # of a step: a sample as near as this to another adds only its rounding
 _PROBES = 64
+_AT_A_SAMPLE = 1e-4  # s
 _FLAW = 5.0  # tolerances: below this, the noise of ordinary files passes for a flaw
 
 
@@ -62,6 +64,7 @@ class Interpolant:
         # A lone position has no velocity, and so is no state.
         kept = (starts <= ends) & ((self._lasts > self._firsts) | (states.velocity is not None))
         self.starts, self.ends = starts[kept], ends[kept]
+        self._memory, self._powers = Memory(self._seconds.size, self._tabulate), 1
 
     def samples(self) -> States:
         """Return the states that were given."""
@@ -70,29 +73,39 @@ class Interpolant:
     def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
         """Return the states; see `Source`."""
         index = np.searchsorted(self._seconds, inside, side="right") - 1
-        steps, slots = _distinct(index)
-        first, last = self._arc(steps)
-        steps = np.clip(steps, first, np.maximum(first, last - 1))
-        fit = self._fit(steps, self._hermite)
-        since = date.seconds_since(Date(*(part[steps][slots] for part in self._states.date)))
-        seconds = fit.seconds[slots]
+        (series, *facts), slots = self._memory.look_up(index)
+        series = series[: self._powers]
+        day, fraction, seconds, error = (fact[slots] for fact in facts)
+        since = date.seconds_since(Date(day, fraction))
         argument = since / seconds
         if not rates:
-            state = evaluate(fit.series[:, :3], slots, argument, 1.0, False)
-        elif fit.series.shape[1] == 6:
-            rows = evaluate(fit.series, slots, argument, 1.0, False)
+            state = evaluate(series[:, :3], slots, argument, 1.0, False)
+        elif series.shape[1] == 6:
+            rows = evaluate(series, slots, argument, 1.0, False)
             state = dual.pair(rows[:3], rows[3:])
         else:
-            state = evaluate(fit.series, slots, argument, 1.0, True)
+            state = evaluate(series, slots, argument, 1.0, True)
             state.imag /= seconds * self._rule.second
-        if not (excess := fit.error > self._tolerance(steps)).any():
-            return state, Estimate()
         # A sample is exact, but a velocity that comes from the polynomial is not.
-        derived = rates and self._states.velocity is None
-        asked = excess[slots] & (derived | (np.minimum(abs(since), abs(seconds - since)) > 1e-4))
-        worst = slots[np.argmax(fit.error[slots] * asked)]
-        found = fit.error[worst], fit.seconds[worst], self._seconds[steps[worst]] / DAY
-        return state, Estimate(*map(float, found)) if asked.any() else Estimate()
+        if error.any() and not (rates and self._states.velocity is None):
+            error = error * (np.minimum(abs(since), abs(seconds - since)) > _AT_A_SAMPLE)
+        at = error.argmax()
+        return state, Estimate(float(error[at]), float(seconds[at]), float(day[at] + fraction[at]))
+
+    def _tabulate(self, index: Array) -> list[Array]:
+        """Return the series, start, length and untolerated error of the step from each sample."""
+        steps = self._step_from(index)
+        series, seconds, error = self._fit(steps, self._hermite)
+        self._powers = max(self._powers, len(series))
+        room = max(_TERMS, 2 * self._rule.points) - len(series)
+        series = np.pad(series, ((0, room), (0, 0), (0, 0)))
+        start = (part[steps] for part in self._states.date)
+        return [series, *start, seconds, error * (error > self._tolerance(steps))]
+
+    def _step_from(self, index: Array) -> Array:
+        """Return the step that begins at each sample or, at the end of an arc, that ends there."""
+        first, last = self._arc(index)
+        return np.clip(index, first, np.maximum(first, last - 1))
 
     def _arc(self, index: Array) -> tuple[Array, Array]:
         arc = np.searchsorted(self._firsts, index, side="right") - 1
@@ -102,8 +115,7 @@ class Interpolant:
     def _probes(self) -> Array:
         """Some steps, from end to end."""
         index = np.unique(np.linspace(0, self._seconds.size - 1, _PROBES).astype(np.intp))
-        first, last = self._arc(index)
-        return np.clip(index, first, np.maximum(first, last - 1))
+        return self._step_from(index)
 
     @functools.cached_property
     def _hermite(self) -> bool:
@@ -200,14 +212,6 @@ class Interpolant:
         distance = norm(series[0])
         skipping = (distance > lowest) & (seconds**2 * gm > 4 * distance**3)
         return np.where(skipping & series[1].any(axis=0), distance, 0.0)
-
-
-def _distinct(index: Array) -> tuple[Array, Array]:
-    """Return the values that occur, and the place of each entry among them."""
-    lowest, highest = index.min(), index.max()
-    if highest - lowest < index.size // 4:
-        return np.arange(lowest, highest + 1), index - lowest
-    return np.unique(index, return_inverse=True)
 
 
 def _gaps(steps: Array) -> Array:

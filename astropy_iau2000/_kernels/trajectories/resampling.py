@@ -4,7 +4,6 @@ Each half of a step between two knots is fitted when it is first needed, and the
 are there because a polynomial through an odd number of samples changes midway between two.
 """
 
-import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..numerics.dates import Date
 from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array
 from .coverage import Estimate, States, date_of
+from .memory import Memory
 from .polynomials import divided_differences, power_series
 
 _NODES = chebyshev.chebpts1(14)
@@ -27,17 +27,12 @@ class Resampled:
         self.knots, self.function = knots, function
         edges = np.sort(np.r_[knots, (knots[:-1] + knots[1:]) / 2])
         self._edges = edges if edges.size > 1 else edges.repeat(2)
-        self._slots = np.full(self._edges.size - 1, -1)
-        self._series, self._count = np.empty((_NODES.size, 6, 0)), 0
-        self._lock = threading.Lock()
+        self._memory = Memory(self._edges.size - 1, self._fit)
 
     def state(self, date: Date, inside: Array, rates: bool) -> Array:
         """Return the states; see `Source`."""
         pieces = np.searchsorted(self._edges[1:-1], inside, side="right")
-        with self._lock:
-            if (missing := self._slots[pieces] < 0).any():
-                self._add(np.unique(pieces[missing]))
-            series, slots = self._series, self._slots[pieces]
+        (series,), slots = self._memory.look_up(pieces)
         middle, half = self._middle_and_half(pieces)
         argument = date.seconds_since(date_of(middle)) / np.where(half > 0, half, np.inf)
         rows = evaluate(series[:, : 6 if rates else 3], slots, argument, 1.0, False)
@@ -47,7 +42,7 @@ class Resampled:
         start, end = self._edges[pieces], self._edges[pieces + 1]
         return (start + end) / 2, (end - start) / 2
 
-    def _add(self, pieces: Array) -> None:
+    def _fit(self, pieces: Array) -> list[Array]:
         middle, half = self._middle_and_half(pieces)
         offsets = np.multiply.outer(_NODES, half)
         seconds = middle + offsets
@@ -55,12 +50,7 @@ class Resampled:
         # The seconds are rounded to 0.1 us, in which a body moves by millimetres.
         values[:3] += values[3:] * (offsets - (seconds - middle))
         nodes = _NODES[:, None]
-        series = power_series(nodes, divided_differences(nodes, np.moveaxis(values, 0, 1)))
-        first, self._count = self._count, self._count + pieces.size
-        if self._count > self._series.shape[2]:
-            self._series = np.pad(self._series, ((0, 0), (0, 0), (0, self._count)))
-        self._series[..., first : self._count] = series
-        self._slots[pieces] = np.arange(first, self._count)
+        return [power_series(nodes, divided_differences(nodes, np.moveaxis(values, 0, 1)))]
 
 
 class Chain:
