@@ -7,6 +7,7 @@ from typing import Any
 
 from astropy import units as u
 from astropy.coordinates import (
+    HCRS,
     ICRS,
     AltAz,
     CartesianRepresentation,
@@ -24,7 +25,7 @@ from ..frames._graph import ATTACHED, CHAIN, LUNAR
 from .values import BadValue
 
 _OURS = set(CHAIN)
-_AT_THE_EARTH = set(ATTACHED) - {ICRS}
+_AT_THE_EARTH = set(ATTACHED) - {ICRS, HCRS}
 _SOLAR_SYSTEM = 1000 * u.au
 
 
@@ -104,7 +105,7 @@ def _between(source: type, target: type) -> list[type]:
 
 
 def _warn_if_light(*ends: Any) -> None:
-    barycentric = [end for end in ends if isinstance(end, ICRS)]
+    barycentric = [end for end in ends if isinstance(end, ICRS | HCRS)]
     at_the_earth = any(type(end) in _OURS - {BCRS, *LUNAR} for end in ends)
     if barycentric and at_the_earth and (barycentric[0].cartesian.norm() < _SOLAR_SYSTEM).any():
         caution(

@@ -15,13 +15,13 @@ from .._bridge.warnings import merged_warnings
 from .._formats import orbit_files
 from .._formats.tables.progress import progress
 from .._formats.tables.sheet import Field, Sheet, caution, check_size, text_array
-from .._formats.tables.times import read_times
 from .._kernels.constants import DAY
 from .._kernels.numerics.vectors import Array
 from .._places.legs import rule_of
 from .._places.track_times import joined_times
 from .._places.trajectory import Trajectory
-from . import files, values
+from . import values
+from .schedule import between, instant, step_seconds
 
 COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
 REMEDIES = {
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--object", metavar="NAME", help="one of the file's objects (default: all)")
     group.add_argument(
         "--step",
-        type=values.quantity_in(u.s),
+        type=step_seconds,
         metavar="SECONDS",
         help="interpolate at this interval, such as 60 or 5min (default: the file's own times)",
     )
@@ -68,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return what the options say of interpolation."""
-    for option in ("step", "max_gap", "tolerance"):
+    for option in ("max_gap", "tolerance"):
         if (value := getattr(arguments, option)) is not None and value.value <= 0:
             raise ValueError(f"--{option.replace('_', '-')} must be more than zero, not {value}.")
     return {"max_gap": arguments.max_gap, "tolerance": arguments.tolerance}
@@ -165,31 +165,23 @@ def _components(rows: Rows) -> Iterable[u.Quantity]:
 
 
 def _instant(arguments: argparse.Namespace, option: str) -> Time | None:
-    if (text := getattr(arguments, option)) is None:
+    if getattr(arguments, option) is None:
         return None
-    try:
-        reading = files.time_options(arguments)._replace(column=None)
-        times = read_times(Sheet("", {"time": Field(text_array([text]))}), reading)
-    except ValueError as error:
-        raise ValueError(f"--{option}: {error}") from None
-    if times.empty[0]:
-        raise ValueError(f"--{option} is empty. Write it like 2024-03-01T06:00:00.")
-    return times.time[0]
+    return instant(argparse.Namespace(**vars(arguments) | {"time_column": None}), option).time[0]
 
 
-def _grid(
-    tracks: list[Trajectory], start: Time | None, stop: Time | None, step: u.Quantity
-) -> Time:
+def _grid(tracks: list[Trajectory], start: Time | None, stop: Time | None, step: float) -> Time:
     """Return evenly spaced times; element sets run by default to a day past their last epoch."""
     spans = [_usual_span(track) for track in tracks]
     first = min(span[0] for span in spans) if start is None else start
     if stop is None:
         elements = tracks[0]._has_elements
         stop = max([span[1] for span in spans] + [first] * elements) + elements * DAY * u.s
-    count = max(0, int(((stop - first).sec + _ROUNDING) // step.value) + 1)
-    check_size(f"With --step {step.value:g}, the output", count * len(tracks))
-    days, seconds = np.divmod(np.arange(count) * step.value, DAY)
-    return first + days * u.day + seconds * u.s
+    if stop < first:
+        return first.reshape(1)[:0]
+    grid = between(first, getattr(stop, first.scale), step)
+    check_size(f"With --step {step:g}, the output", grid.size * len(tracks))
+    return grid
 
 
 def _usual_span(track: Trajectory) -> Time:

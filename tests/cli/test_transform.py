@@ -96,7 +96,9 @@ def test_teme_and_altaz_agree_with_astropy(cli):
 
 def test_icrs_warns_that_it_is_light(cli):
     assert "use bcrs" in cli(f"transform {write('a.csv', ORBIT)} --from itrs --to fk5").err
+    assert "use bcrs" in cli("transform a.csv --from itrs --to hcrs").err
     assert cli("transform a.csv --from icrs --to fk5").err == ""
+    assert cli("transform a.csv --from icrs --to hcrs").err == ""
 
 
 def test_an_empty_cell_masks_its_row(cli):
