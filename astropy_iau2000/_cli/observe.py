@@ -67,6 +67,8 @@ _WEATHER = {
     "humidity": ("relative_humidity", u.one, (0, 1), "relative, from 0 to 1 (default: 0)"),
     "wavelength": ("obswl", u.micron, (0.1, 1e8), "micrometres (default: 1)"),
 }
+_LONGEST_BARE = 30  # micrometres: a larger number is more likely nanometres
+_LOWEST_REFRACTED = -1, 5  # degrees
 _LUNAR_HEIGHTS = -12e3, 20e3  # m
 
 
@@ -125,6 +127,11 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
         name: Field(np.concatenate([part[name] for part in parts]), *_DESCRIPTIONS[name])
         for name in parts[0]
     }
+    if weather and np.any(np.digitize(fields["alt"].values, _LOWEST_REFRACTED) == 1):
+        messages.note(
+            "Some altitudes are under 5 degrees, where the refraction is too small: on the "
+            "horizon it is 11 arcmin for the true 34."
+        )
     record = {"target": target.words, "site": observer.words}
     if observer.grounded:
         words = (f"{name} {value}".strip() for name, value in weather.items())
@@ -201,6 +208,8 @@ def _weather(arguments: argparse.Namespace) -> dict[str, u.Quantity]:
 def _within(unit: u.UnitBase, low: float, high: float) -> Callable[[str], u.Quantity]:
     def quantity(text: str) -> u.Quantity:
         value = values.quantity_in(unit)(text)
+        if unit == u.micron and value.value > _LONGEST_BARE and not text.strip()[-1].isalpha():
+            raise values.BadValue(f"{text!r} would be micrometres; add its unit, as in {text}nm")
         if not low <= value.value <= high:
             raise values.BadValue(f"{text!r} is outside {low:g} to {high:g} {unit}".strip())
         return value

@@ -62,7 +62,9 @@ def schedule_of(arguments: argparse.Namespace) -> Schedule:
 
 def step_seconds(text: str) -> float:
     """Return seconds. As in JPL's Horizons, m is a minute."""
-    spelled = re.sub(r"(?i)(?<=[\d.\s])(m|mins)$", "min", text.strip())
+    if re.search(r"(?<=[\d.\s])(M|mo|months?)$", text.strip()):
+        raise values.BadValue(f"{text!r} may mean months, which differ in length; give min or d")
+    spelled = re.sub(r"(?<=[\d.\s])(m|mins)$", "min", text.strip())
     seconds = float(values.quantity_in(u.s)(spelled).value)
     if seconds < _SHORTEST_STEP:
         raise values.BadValue(f"{text!r} is not a step forwards of a microsecond or more")

@@ -10,9 +10,9 @@ from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of, default_earth_orientation
 from .._bridge.ephemeris import Ephemeris, default_ephemeris
-from .._bridge.masks import Mask, combine, quantity, remask
+from .._bridge.masks import Mask, combine, quantity, remask, unmask
 from .._bridge.times import Timing, to_time, with_ut1_of
-from .._bridge.warnings import merged_warnings
+from .._bridge.warnings import merged_warnings, warn
 from .._gravity.field import model_of
 from .._kernels.astrometry import doppler
 from .._kernels.astrometry.light_time import (
@@ -32,8 +32,10 @@ from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
 from .._places.bodies import body_index
 from .._places.resolver import Place
 from .._time.relativistic import RelativisticTime
-from ..frames import GCRS2000, LCRS
+from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._base import FrameError
 from ..frames._conversion import warn_if_hidden
+from .stars import is_star
 
 # Every body's offset from both ends is held for each entry of a block.
 RAYS_AT_ONCE = 4000
@@ -61,8 +63,18 @@ class Link:
 
     def place(self, place: Any, name: str) -> Place:
         """Return one of the places that the light joins."""
+        if is_star(place):
+            raise FrameError(
+                f"The {name} is a direction, or is beyond 1000 au. Give a place in the solar "
+                "system; for a star use observe, with the star as its target."
+            )
         self._places.append(Place(place, name, self.context))
         return self._places[-1]
+
+    @property
+    def snapshots(self) -> list[str]:
+        """The names of the places that surely move, and do not say how."""
+        return [place.name for place in self._places if _is_snapshot(place)]
 
     def events(self, place: Place, time: Time) -> tuple[list[Array], Mask]:
         """Return the arrays of a place's events at the user's times, and their mask."""
@@ -108,7 +120,8 @@ class Link:
             {body.name for index, body in enumerate(BODIES) if met >> index & 1 and self.gm[index]},
             "observer",
             "the values are stand-ins: a point mass's delay, up to 0.3 ms for the Sun, and no more "
-            "than the limb's deflection, 1.75 arcsec. Such entries are marked as hidden",
+            "than the limb's deflection, 1.75 arcsec. Such entries are marked as hidden. If a "
+            "place is inside that body, check its unit and origin",
         )
 
 
@@ -144,6 +157,7 @@ class Signal:
         mask: Mask,
     ) -> None:
         self._data, self._gm, self._scale = link.data, link.gm, own_scale(observer)
+        self._snapshots = link.snapshots
         self._time, self._events, self._obstacles, self._mask = time, events, obstacles, mask
 
     @property
@@ -163,6 +177,16 @@ class Signal:
     def _context(self) -> Context:
         return with_ut1_of(self._time, context_of(*self._data))
 
+    def _doubt_velocities(self, *ends: str) -> None:
+        """Warn if a result needs the velocity of one of these ends, and that was not given."""
+        if names := [name for name in self._snapshots if name in ends]:
+            warn(
+                f"The {' and the '.join(names)} has an obstime but no velocity, and is taken as at "
+                "rest on axes that do not turn. That leaves out up to 465 m/s and 0.3 arcsec on "
+                "the ground, and 8 km/s and 5 arcsec in orbit. Give the velocity, a site or a "
+                "Trajectory."
+            )
+
     def _seconds(self, values: Array) -> u.Quantity:
         return quantity(np.array(values), u.s, self._mask)
 
@@ -175,6 +199,7 @@ class Signal:
         )[0]
 
     def _shift(self) -> u.Quantity:
+        self._doubt_velocities("transmitter", "target", "observer")
         field = model_of(None)
         z = self._along_the_events(
             lambda data, events: doppler.shift(data, self._gm, field, events)
@@ -197,6 +222,13 @@ class Signal:
         """Return the time of one of the events, at a site if that is where it happens."""
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
         return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=location)
+
+
+def _is_snapshot(place: Place) -> bool:
+    """Tell whether a place is a dated position off a local system's centre, on fixed axes."""
+    if place.obstime is None or place.system is BCRS or place.moving or place.turns:
+        return False
+    return bool(unmask(place.frame.data.norm().value)[0][0].any())
 
 
 def _given_or(default: Any, given: Any) -> Any:

@@ -63,7 +63,7 @@ def observe(
     Warns
     -----
     AccuracyWarning
-        If a ray passes through a body other than the ground under the observer.
+        If a ray passes through one of the deflectors, other than the ground under the observer.
 
     Examples
     --------
@@ -135,6 +135,7 @@ class Observation(Signal):
 
         The frame's ``obsgeoloc`` and ``obsgeovel`` are the observer's, by resolution B1.3.
         """
+        self._doubt_velocities("observer")
         context = self._context
 
         def geocentric(arrival: list[Array]) -> list[Array]:
@@ -160,7 +161,8 @@ class Observation(Signal):
         ----------
         **weather
             ``pressure``, ``temperature``, ``relative_humidity`` and ``obswl``, as for
-            `~astropy.coordinates.AltAz`. Without a pressure there is no refraction.
+            `~astropy.coordinates.AltAz`. Without a pressure there is no refraction. It is ERFA's,
+            which is not for altitudes under 5 degrees: on the horizon it gives 11 arcmin for 34.
         """
         return self._from_the_ground(AltAz, weather)
 
@@ -211,6 +213,7 @@ class Observation(Signal):
         """
         if self._star is None:
             return self._shift()
+        self._doubt_velocities("observer")
         z = stars.shift(self._star, self._radial_velocity, Event.of(self._events[-1]), *self._data)
         return quantity(z, u.one, self._mask)
 
@@ -231,4 +234,6 @@ class Observation(Signal):
 
     def _from_the_ground(self, cls: type, weather: dict[str, Any]) -> SkyCoord:
         seen = self._context, self._events[-1], self._apparent, self._mask
-        return sky.from_the_ground(cls, weather, self._obstime, self._ground, *seen)
+        result = sky.from_the_ground(cls, weather, self._obstime, self._ground, *seen)
+        self._doubt_velocities("observer")
+        return result

@@ -15,7 +15,6 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
 from .link import RAYS_AT_ONCE, Link, Signal, require_apart
-from .stars import is_star
 
 __all__ = ["RoundTrip", "round_trip"]
 
@@ -60,11 +59,6 @@ def round_trip(
     """
     if not isinstance(stamp, str) or stamp.lower() not in _SENSES:
         raise ValueError(f"stamp must be 'reception' or 'transmission', not {stamp!r}.")
-    if is_star(target):
-        raise ValueError(
-            "The target is a direction, or is beyond 1000 au, so no light comes back from it. "
-            "Give a place in the solar system; for a star use observe."
-        )
     link = Link(deflectors, earth_orientation, ephemeris)
     return RoundTrip(link, target, time, observer, transmitter, _SENSES[stamp.lower()])
 

@@ -86,6 +86,7 @@ def from_the_ground(
         return SkyCoord(AltAz(on_the_sphere(direction, mask), obstime=obstime), copy=False)
     if not ground["checked"]:
         Timing(obstime, context).check_orientation()
+    weather = {name: _in_its_unit(name, value) for name, value in weather.items()}
     air, stormy = _air(weather)
     site = ground.get("site")
     site = _terrestrial_site(context, reception, mask) if site is None else site
@@ -102,6 +103,15 @@ def from_the_ground(
     direction = blockwise(look, reception, apparent, [*air, *xyz])
     data = on_the_sphere(direction, combine(mask, stormy))
     return SkyCoord(cls(data, obstime=obstime, location=site, **weather), copy=False)
+
+
+def _in_its_unit(name: str, value: Any) -> u.Quantity:
+    unit = _WEATHER[name][0]
+    given = value if isinstance(value, u.Quantity) else value * u.one
+    if not given.unit.is_equivalent(unit, u.temperature()):
+        wanted = "no unit" if unit == u.one else f"a unit such as {unit}"
+        raise u.UnitsError(f"{name} must have {wanted}, and is {value}.")
+    return given.to(unit, u.temperature())
 
 
 def _air(weather: dict[str, Any]) -> tuple[list[Array], Mask]:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from astropy import units as u
 from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
 from astropy.time import Time
@@ -31,7 +30,13 @@ def is_star(target: Any) -> bool:
     if not layout_of(frame.data).has_distance:
         return True
     (distance,), _ = unmask(frame.data.norm().to_value(u.m))
-    return not np.all(abs(distance) <= FARTHEST_EVENT)
+    near = abs(distance) <= FARTHEST_EVENT
+    if near.any() and not near.all():
+        raise ValueError(
+            "The coordinate has entries within 1000 au, which are places, and others beyond, which "
+            "are stars. Give the two kinds separately."
+        )
+    return not near.all()
 
 
 def shift(

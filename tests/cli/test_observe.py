@@ -75,6 +75,12 @@ def test_an_orbit_as_the_target_and_as_the_observer(cli, orbit):
     assert "is an input" in cli(f"observe {orbit} {AT_SITE} --start {time} -o {orbit}").error
 
 
+def test_refraction_near_the_horizon_is_remarked(cli):
+    air = f"{AT_SITE} --pressure 780 --wavelength 550nm"
+    assert "11 arcmin" in cli(f"observe sun {air} --start 2024-03-01T23:10").err
+    assert cli(f"observe sun {air} --start 2024-03-01T20:00").err == ""
+
+
 def test_other_observers(cli):
     assert "alt" not in cli(f"observe moon --site geocentre {HOURS}").table.colnames
     table = cli(f"observe earth --moon-site -20,45,-2km {HOURS}").table
@@ -138,6 +144,8 @@ def test_times_stay_in_their_scale(cli, scale, own, ahead):
         (f"mars {AT_SITE} --start 2024-13-01", "--start: "),
         (f"mars {AT_SITE} {HOURS} --temperature 5", "Give --pressure"),
         (f"mars {AT_SITE} {HOURS} --pressure 78000", "outside 0 to 1200"),
+        (f"mars {AT_SITE} {HOURS} --pressure 700 --wavelength 550", "as in 550nm"),
+        (f"mars {AT_SITE} --start 2024-03-01 --stop 2024-09-02 --step 1M", "months"),
         (f"mars --observer moon {HOURS} --pressure 700", "on the ground"),
         (f"mars --moon-site 10,20,1737400 {HOURS}", "outside"),
     ],

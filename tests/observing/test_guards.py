@@ -50,6 +50,10 @@ GEOCENTRE = EarthLocation(0, 0, 0, unit="m")
         (lambda: iau.observe("sun", TIME, iau.MoonPA([0, 0, 1.9e6] * u.m)).altaz(), "no horizon"),
         (lambda: iau.observe("sun", TIME, "moon").altaz(), "0 km from the centre of the Moon"),
         (lambda: iau.observe(iau.MoonME(lon=0 * u.deg, lat=0 * u.deg), TIME, SITE), "a distance"),
+        (lambda: iau.observe("sun", TIME, TAU_CETI), "The observer is a direction"),
+        (lambda: iau.round_trip("sun", TIME, SITE, transmitter=TAU_CETI), "The transmitter is a"),
+        (lambda: iau.observe(SkyCoord(0, 0, [2, 1e6], unit="deg,deg,au"), TIME, SITE), "two kinds"),
+        (lambda: iau.observe("sun", TIME, SITE).altaz(pressure=790), "pressure must have a unit"),
         (lambda: iau.observe("sun", TIME, LANDER).hadec(), "no hour angle"),
         (lambda: iau.observe("sun", TIME, LANDER).altaz(pressure=1 * u.bar), "no weather"),
         (lambda: iau.observe("sun", TIME, SITE).altaz(pressure=np.nan * u.bar), "mask entries"),
@@ -57,7 +61,7 @@ GEOCENTRE = EarthLocation(0, 0, 0, unit="m")
     ],
 )
 def test_refusals(call, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((ValueError, u.UnitsError), match=message):
         call()
 
 
@@ -103,6 +107,33 @@ def test_the_observer_s_ground_is_ordinary_and_the_target_s_is_not():
 def test_a_target_deep_inside_a_body_is_hidden():
     with pytest.warns(iau.AccuracyWarning, match="disc of the Earth"):
         iau.observe(iau.GCRS2000(x=0 * u.m, y=0 * u.m, z=3000 * u.km), TIME, "moon")
+
+
+@pytest.mark.parametrize("metres", [100, 1735.47, 1e6])
+def test_a_site_in_the_wrong_unit_is_noticed_at_either_end(metres):
+    moon = iau.MoonME(lon=20 * u.deg, lat=0 * u.deg, distance=metres * u.m)
+    for place in moon, EarthLocation(0, 0, metres, unit="m"):
+        for ends in (place, "venus"), ("venus", place):
+            for function in iau.observe, iau.round_trip:
+                with pytest.warns(iau.AccuracyWarning, match="check its unit"):
+                    assert function(ends[0], TIME, ends[1]).hidden
+
+
+def test_a_dated_position_without_its_velocity_is_doubted_where_that_matters():
+    here = SITE.get_itrs(TIME).transform_to(iau.GCRS2000(obstime=TIME))
+    seen = iau.observe("moon", TIME, here)
+    assert abs(seen.light_time - iau.observe("moon", TIME, SITE).light_time) < 10 * u.ps
+    star, beacon = iau.observe(TAU_CETI, TIME, here), iau.observe(here, TIME, GPS, deflectors=[])
+    for result in seen.altaz, lambda: seen.apparent, lambda: star.shift, lambda: beacon.shift:
+        with pytest.warns(iau.AccuracyWarning, match="no velocity"):
+            result()
+    assert iau.observe("moon", TIME, SITE.get_itrs(TIME)).shift != 0
+
+
+def test_a_temperature_may_be_in_kelvin():
+    seen = iau.observe("moon", TIME, SITE)
+    warm = (seen.altaz(pressure=1 * u.bar, temperature=t).alt for t in (300 * u.K, 26.85 * u.deg_C))
+    assert abs(next(warm) - next(warm)) < 0.01 * u.uas
 
 
 def test_a_star_behind_a_centre_is_finite():

@@ -5,15 +5,16 @@ import numpy as np
 from ..constants import C2, C
 from ..numerics import dual
 from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
-from ..solar_system.bodies import BODIES
+from ..solar_system.bodies import BODIES, EARTH, MOON
 from .rays import INSIDE, limb_limit
 
 _RADII = np.array([body.radius for body in BODIES])
 _BITS = 1 << np.arange(len(BODIES), dtype=np.int16)
 # In radii. Below this an end has the body as its ground: that is 100 km up for the Earth.
 GROUND = 1.0157
-# In radii. A giant planet's centre is within this of its system's barycentre.
-_CENTRE = 0.02
+# In radii: how near to a body's centre counts as at it. A giant is 300 km from its system's
+# barycentre. For the Earth and the Moon it is 30 m, so that a site in the wrong unit is noticed.
+_CENTRES = np.where(np.isin(np.arange(len(BODIES)), (EARTH, MOON)), 30 / _RADII, 0.02)
 _ROUNDING = 1e-16
 
 
@@ -85,10 +86,10 @@ class Passage:
         """
         a, b = (sine.real for sine in self._sines)
         limb = (a + b) ** 2 / (1 + a * b + np.sqrt((1 - a * a) * (1 - b * b)))
-        source, observer = self._heights
-        hidden = (
-            (((self._closeness + 2 * self._lensing).real < limb) | ~self._outside)
-            & (source > (GROUND if from_ground else _CENTRE))
-            & (observer > (GROUND if to_ground else _CENTRE))
-        )
-        return total(hidden * _BITS.reshape((-1,) + (1,) * (hidden.ndim - 1)))
+        hidden = ((self._closeness + 2 * self._lensing).real < limb) | ~self._outside
+        shape = (-1,) + (1,) * (hidden.ndim - 1)
+        for height, excused in zip(self._heights, (from_ground, to_ground), strict=True):
+            hidden = hidden & (height > _CENTRES.reshape(shape))
+            if excused:
+                hidden = hidden & ~(self._outside & (height < GROUND))
+        return total(hidden * _BITS.reshape(shape))
