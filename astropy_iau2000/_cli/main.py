@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import os
 import re
 import signal
@@ -29,6 +30,8 @@ _NEGATIVE = re.compile(r"-\.?\d")
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 1 for an error, 2 for bad usage."""
+    if argv is None:  # a process of our own: no collection need look at the imported modules again
+        gc.freeze()
     try:
         arguments = build_parser().parse_args(
             _with_negatives(sys.argv[1:] if argv is None else argv)

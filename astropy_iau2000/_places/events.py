@@ -35,7 +35,7 @@ class Events(Place):
         if time is None and isinstance(coord, Worldline):
             coord = coord._without_time()
         super().__init__(coord, name, context, velocity=velocity)
-        if time is not None and self.obstime is not None:
+        if time is not None and self.obstime is not None and hasattr(self.frame, "obstime"):
             raise ValueError(f"{name} has an obstime already: give that or time=, not both.")
         self.time = self.obstime if time is None else require_time(time)
 

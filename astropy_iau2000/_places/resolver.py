@@ -41,6 +41,7 @@ _SLACK = 2e-3
 
 _HIGHEST_GROUND = 20e3  # above the equatorial radius
 
+_FAR_ENDS = ("target", "transmitter")
 _CENTRES = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 _ITRS = ITRS()
 
@@ -71,7 +72,8 @@ class Place:
         self.is_site = bool(self._motion and self._motion.on_ground)
         self.body = self.motion.body if self.motion else None
         self.system = system_of(self._motion.frame if self._motion else self.frame)
-        self.obstime = None if self._motion else obstime_of(self.frame)
+        dated = place if isinstance(place, SkyCoord) else None if self._motion else self.frame
+        self.obstime = None if dated is None else obstime_of(dated)  # the ICRS itself holds none
         self._has_velocity = velocity if self._motion else bool(self.frame.data.differentials)
         self._dated = velocity and self.obstime is not None
         self._routes: dict[Any, Route] = {}
@@ -218,7 +220,13 @@ class Place:
         """Warn of what the events have met."""
         if self.motion:
             self.motion.report()
-        if self._missed:
+        if self._missed and self.name in _FAR_ENDS:
+            warn(
+                f"The {self.name} is needed when the light is there, not at its obstime, and its "
+                f"state is used as it stands: it is some {self._missed / 1e3:.3g} km from where it "
+                "was then. Give a body its name, and anything else that moves as a Trajectory."
+            )
+        elif self._missed:
             warn(
                 f"The {self.name}'s obstime is not the time of the observation, and its state is "
                 f"used as it stands: it is some {self._missed / 1e3:.3g} km from where it was "

@@ -46,6 +46,12 @@ def test_a_stale_observer_without_a_velocity(frame):
         iau.barycentric_time(STAR, LATER.tdb, stale)
 
 
+def test_a_stale_observer_in_the_icrs():
+    state = iau.body_state("earth", TIME)
+    with pytest.warns(iau.AccuracyWarning, match="obstime is not the time"):
+        iau.barycentric_time(STAR, LATER.tdb, SkyCoord(state.data, frame="icrs", obstime=TIME))
+
+
 def test_the_size_of_that_warning():
     stale = SITE.get_itrs(TIME).transform_to(iau.BCRS())
     # The Earth goes 77.5 million km in 30 days.
