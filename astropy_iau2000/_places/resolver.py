@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import ITRS, EarthLocation
+from astropy.coordinates import ITRS, EarthLocation, SkyCoord
 
 from .._bridge.masks import Mask, combine, unmask
 from .._bridge.times import Timing
