@@ -4,7 +4,9 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 from astropy import units as u
+from astropy.coordinates import SpectralQuantity
 
+from .._bridge.spectral import spectral_shift
 from .._kernels.constants import C
 from .columns import Array, to_array, to_quantity, unit_of
 
@@ -38,7 +40,8 @@ def convert_radial_velocity(
     Parameters
     ----------
     velocity : `~astropy.units.Quantity`
-        The velocities to convert.
+        The velocities to convert. A `~astropy.coordinates.SpectralCoord` is read by its own
+        Doppler convention.
     source, target : {"measure", "astrometric", "kinematic"}
         The kind given, and the kind wanted.
     transverse_velocity : `~astropy.units.Quantity`, optional
@@ -66,6 +69,14 @@ def convert_radial_velocity(
     for kind in (source, target):
         if kind not in get_args(Kind):
             raise ValueError(f"Unknown kind of velocity {kind!r}; choose from {get_args(Kind)}.")
+    if isinstance(velocity, SpectralQuantity) and velocity.doppler_convention:
+        if source != "measure":
+            raise ValueError(
+                "A spectral coordinate's velocity is a line's shift, which is of the kind "
+                f"'measure', not {source!r}. Say so, or give a plain Quantity."
+            )
+        unit = velocity.unit if velocity.unit.is_equivalent(_METRE_PER_SECOND) else u.km / u.s
+        velocity = spectral_shift(velocity, "velocity") * (C * _METRE_PER_SECOND) << unit
     beta = _over_c(velocity, "velocity")
     tau, gravity, convection = (
         np.zeros(()) if value is None else _over_c(value, name)

@@ -18,7 +18,7 @@ from .._places.resolver import Place
 from .._time.realised import clock_correction
 from .._time.relativistic import RelativisticTime
 from ..frames import GCRS2000
-from .path import Path, chosen, in_scale, reduced
+from .path import Path, chosen, reduced
 
 _OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
 
@@ -217,13 +217,11 @@ def observer_time(
         base_ahead, scale_ahead = place.readings(state, date, base).ahead(reached)
         return date.plus(base_ahead + scale_ahead)
 
-    date, location = Date(*path.evaluate(observation)), place.location
-    time = to_time(date, reached, barycentric_time, path.mask, RelativisticTime, location=location)
+    date = Date(*path.evaluate(observation))
     if realisation is not None:  # the date is the realisation's, and the clock is behind it
-        timing = Timing(time, context)
+        timing = Timing(path.as_time(date, reached, reached), context)
         date = date.plus(-clock_correction(timing, realisation))
-        time = to_time(date, reached, time, path.mask, RelativisticTime, location=location)
-    return in_scale(time, wanted, earth_orientation)
+    return path.as_time(date, reached, wanted, location=place.location)
 
 
 def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:

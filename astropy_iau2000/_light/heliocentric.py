@@ -6,12 +6,11 @@ from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.times import to_time
 from .._kernels.linear_scales import BASES, minus_base
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
-from .path import Path, chosen, in_scale, reduced
+from .path import Path, chosen, reduced
 
 __all__ = ["heliocentric_time"]
 
@@ -67,5 +66,4 @@ def heliocentric_time(
         return date.plus(minus_base(reached, date))
 
     date = Date(*path.corrected(delay, arrival))
-    result = to_time(date, reached, time, path.mask, RelativisticTime)
-    return reduced(in_scale(result, scale, earth_orientation).copy(), "sun")
+    return reduced(path.as_time(date, reached, scale).copy(), "sun")

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from astropy.time import Time
 
-from .._bridge.defaults import carry
-from .._bridge.earth_orientation import EarthOrientation, default_earth_orientation
 from .._bridge.masks import Mask, combine
-from .._bridge.times import Timing, require_time
+from .._bridge.times import Timing, require_time, to_time
 from .._bridge.warnings import warn
 from .._formats.text import PathLike
 from .._kernels.astrometry.wavefront import (
@@ -26,6 +24,7 @@ from .._kernels.numerics.vectors import Array
 from .._kernels.scattered import are_scattered, bodies_at
 from .._places.resolver import Event, Place
 from .._time.realised import clock_correction
+from .._time.relativistic import RelativisticTime
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
 from .crowds import Correction
@@ -41,12 +40,6 @@ def chosen(value: Any, name: str, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value.lower() not in choices:
         raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
     return value.lower()
-
-
-def in_scale(time: Time, scale: str, earth_orientation: EarthOrientation | None) -> Any:
-    """Return a result in another scale, with UT1 from the call's own Earth orientation."""
-    with carry(default_earth_orientation, earth_orientation or default_earth_orientation.get()):
-        return getattr(time, scale)
 
 
 def reduced(time: Any, origin: str) -> Any:
@@ -132,6 +125,19 @@ class Path:
         event = self._event(date, place, trial)
         model = self.source.star(star, date.plus(event.tdb_ahead))
         return event.tdb_ahead, heliocentric_delay(*model, event.position, bodies_at(event.epochs))
+
+    def as_time(self, date: Date, reached: str, scale: str, **attributes: Any) -> Any:
+        """Return dates of one scale as a time in another, with the call's own UT1 and mask."""
+        if scale == "ut1":
+            block = self.timing.epochs.at(date, "tt").blocks()
+            (ahead,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
+            if not (self.observer.turns or self.timing.time.scale == "ut1"):  # else it is checked
+                self.timing.check_orientation()
+            date, reached = date.plus(ahead), scale
+        like = self.timing.time
+        return getattr(
+            to_time(date, reached, like, self.mask, RelativisticTime, **attributes), scale
+        )
 
     def _event(self, date: Date, place: list[Array], trial: bool) -> Event:
         base = self.timing.base

@@ -10,6 +10,7 @@ from astropy.time import Time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.spectral import observers_velocity, spectral_shift
 from .._bridge.times import Timing
 from .._bridge.warnings import warn
 from .._kernels.astrometry.wavefront import (
@@ -23,7 +24,7 @@ from .._kernels.epochs import Context
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import common_shape
 from .._kernels.numerics.dates import Date
-from .._kernels.numerics.vectors import Array
+from .._kernels.numerics.vectors import Array, norm
 from .._kernels.scattered import are_scattered, bodies_at
 from .._kernels.solar_system.bodies import BODIES, SUN
 from .._places.resolver import Place
@@ -34,6 +35,7 @@ from .path import require_reduced_to
 from .source import Source
 
 _SPEED = u.m / u.s
+_SAME_OBSERVER = 100.0  # m/s; a site's velocity changes by as much in an hour
 
 
 def radial_velocity_measure(
@@ -86,8 +88,10 @@ def radial_velocity_measure(
     -16900.896 m / s
     """
     shift, shift_mask = _shift(z, "z")
-    context = context_of(earth_orientation, ephemeris)
-    correction, mask = _correction(source, time, observer, weights, remove_secular, context)
+    context, claimed = context_of(earth_orientation, ephemeris), observers_velocity(z)
+    correction, mask = _correction(
+        source, time, observer, weights, remove_secular, context, claimed
+    )
     common_shape([shift, correction])
     return quantity(
         C * (shift + correction + shift * correction), _SPEED, combine(mask, shift_mask)
@@ -130,9 +134,15 @@ def observed_shift(
 
 
 def _correction(
-    source: Any, time: Time, observer: Any, weights: Any, remove_secular: bool, context: Context
+    source: Any,
+    time: Time,
+    observer: Any,
+    weights: Any,
+    remove_secular: bool,
+    context: Context,
+    claimed: Array | None = None,
 ) -> tuple[Array, Mask]:
-    """Return z_B for a measured shift of zero."""
+    """Return z_B for a measured shift of zero; ``claimed`` is the velocity of a line's observer."""
     solar = isinstance(source, str) and source.lower() == "sun"
     star, place = None if solar else Source(source, context), Place(observer, "observer", context)
     if not place.moving:
@@ -146,7 +156,7 @@ def _correction(
     place.check(timing)
     hidden_by: set[str] = set()
     inside: set[int] = set()
-
+    misses = [np.inf]
     scattered = are_scattered(timing.date)
 
     def correction(
@@ -154,6 +164,8 @@ def _correction(
     ) -> list[Array]:
         event = place.event(state, date, timing.base, rates=True, trial=trial, scattered=scattered)
         position, bodies = event.position, bodies_at(event.epochs)
+        if claimed is not None:
+            misses.append(norm((dual.rate(position).T - claimed).T).min(initial=np.inf))
         slowing = clock_slowing(position.real, dual.rate(position), bodies, inside)
         if star is None:
             planets = bodies.monopole(bodies.positions[SUN], without=SUN) / C2
@@ -174,6 +186,12 @@ def _correction(
     warn_if_hidden(
         hidden_by, "observer", "the rate of its delay is left out: 0.3 m/s at the Sun's limb"
     )
+    if _SAME_OBSERVER < min(misses) < np.inf:
+        warn(
+            f"z is a SpectralCoord whose own observer moves at {min(misses) / 1e3:.3g} km/s from "
+            "this one. If it has been taken to the ICRS or the LSR, it is now corrected twice, by "
+            "up to that much: give the line as it was measured."
+        )
     for index in inside:
         body = BODIES[index]
         size = context.kernel.masses.bodies[index] / (body.radius * C)
@@ -186,8 +204,10 @@ def _correction(
 
 
 def _shift(value: Any, name: str) -> tuple[Array, Mask]:
+    if isinstance(value, list | tuple) and value and isinstance(value[0], u.Quantity):
+        value = u.Quantity([_shift(each, name)[0] for each in value])
     if isinstance(value, SpectralQuantity):
-        value = _spectral_shift(value, name)
+        value = spectral_shift(value, name)
     unit = getattr(value, "unit", None) or u.one
     if not unit.is_equivalent((u.one, _SPEED)):
         raise u.UnitsError(f"{name} must be a shift without a unit, or c times one, not in {unit}.")
@@ -199,27 +219,6 @@ def _shift(value: Any, name: str) -> tuple[Array, Mask]:
             "entries that are missing."
         )
     return shift, mask
-
-
-def _spectral_shift(line: SpectralQuantity, name: str) -> u.Quantity:
-    """Return z, which is the optical convention's velocity over c, for a line in any unit."""
-    rest, convention = line.doppler_rest, line.doppler_convention
-    value = line.view(u.Quantity)
-    if not value.unit.is_equivalent(_SPEED):
-        if rest is None:
-            raise ValueError(f"{name} is a line's place with no rest value. Give its doppler_rest.")
-        return (value.to(u.m, u.spectral()) / rest.to(u.m, u.spectral())).to(u.one) - 1
-    beta = value / (C * _SPEED) << u.one
-    if convention == "radio":
-        return beta / (1 - beta)
-    if convention == "relativistic":
-        return np.expm1(np.arctanh(beta.value)) << u.one
-    if convention is None:
-        raise ValueError(
-            f"{name} is a velocity with no doppler_convention, and the radio and the optical one "
-            "differ by v^2 / c. Set it, or give a plain Quantity, which is c z."
-        )
-    return beta
 
 
 def _weights(weights: Any, time: Time) -> tuple[Array, Mask]:

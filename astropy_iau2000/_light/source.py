@@ -8,7 +8,6 @@ from astropy.coordinates import (
     ICRS,
     BaseCoordinateFrame,
     SkyCoord,
-    SkyOffsetFrame,
     SphericalRepresentation,
 )
 
@@ -72,8 +71,6 @@ def in_icrs(source: Any) -> Any:
             f"source must be a SkyCoord with a catalogue position, not {source!r:.60}. The word "
             "'sun' serves radial_velocity_measure and observed_shift alone."
         )
-    while isinstance(frame, SkyOffsetFrame):  # it derives from its origin's class, on other axes
-        frame = frame.transform_to(frame.origin.replicate_without_data())
     local = isinstance(frame, CHAIN) and not isinstance(frame, BCRS)
     if (
         local
@@ -85,7 +82,7 @@ def in_icrs(source: Any) -> Any:
             "catalogue position, in ICRS. For a body of the solar system use observe, or for the "
             "Sun's radial velocity source='sun'."
         )
-    if type(frame) is ICRS:
+    if type(frame) is ICRS:  # an offset frame derives from its origin's class, on other axes
         return frame
     if (
         not isinstance(frame.data, SphericalRepresentation)

@@ -78,6 +78,7 @@ class Place:
         self._dated = velocity and self.obstime is not None
         self._routes: dict[Any, Route] = {}
         self._last: tuple[tuple[Any, ...], Event] | None = None
+        self._blank = False  # whether every date is masked, and so a stand-in
         self._missed = 0.0  # the farthest that it has moved since its obstime
         self._position_term = 0.0  # the largest one, beyond _NEAR_THE_EARTH
 
@@ -149,6 +150,7 @@ class Place:
     def check(self, timing: Timing) -> None:
         """Warn, or refuse, if the IERS data fall short for the way to the BCRS."""
         self._home.check(timing)
+        self._blank = timing.mask is not None and bool(timing.mask.all())
 
     def readings(self, block: list[Array], date: Date, base: str) -> Readings:
         """Return what the time scales read here, at dates in TT, TDB or TCL."""
@@ -243,6 +245,7 @@ class Place:
     def _in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:
         """Return the position in a frame; it has a velocity if the epochs have rates."""
         route, (*state, day, fraction) = self.route(target), block
+        slack = TRIAL if self._blank else slack
         points = route.start(state, epochs, slack)
         if self._dated:
             late = epochs.tdb.seconds_since(Date(day, fraction))

@@ -173,6 +173,7 @@ def test_rarad_without_a_unit(hip, ra, unit):
         ("HIP,RAICRS,DEICRS,So\n1,2,3,", "So from 0 to 5"),
         ("HIP;RAICRS;DEICRS;MultFlag\n1;2,5;3;C", "'2,5' in column 'ra'"),
         ("HIP,RAICRS,DEICRS,MultFlag\n1,2,3,C\n2,3", "Line 3 .* has 2 fields where 4"),
+        ("HIP,MultFlag,RAICRS,DEICRS,Notes\n1,C,2,5,3,", "Line 2 .* has 6 fields where 5"),
         ("hip,ra,dec,multflag,ref_epoch\n1,2,3,C,2016", "is not 1991.25"),
         ("HIP,RAICRS,DEICRS,MultFlag", "no stars"),
         ("H|    19| |00 00 12.80|", "Line 1 .* where 78"),

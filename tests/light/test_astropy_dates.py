@@ -101,3 +101,11 @@ def test_an_arrival_from_the_bipms_realisation():
     # The observer moves on meanwhile, by 1e-4 of the 28 us in light time.
     assert abs(bipm - plain - iau.time_difference("tt(bipm)", "tt", time)) < 3 * u.ns
     assert abs(iau.observer_time(TAU_CETI, bipm, SITE, realisation="tt(bipm)") - time) < 0.1 * u.ns
+
+
+def test_an_hjd_in_the_users_own_ut1():
+    time = iau.RelativisticTime("2024-03-01T06:00:00")
+    time.delta_ut1_utc = 0.5
+    ut1, utc = (iau.heliocentric_time(STARS[0], time, "earth", scale=s) for s in ("ut1", "utc"))
+    # UT1 - UTC changes by up to 20 us in the light time.
+    assert abs(((ut1.jd1 - utc.jd1) + (ut1.jd2 - utc.jd2)) * u.day - 0.5 * u.s) < 20 * u.us

@@ -48,7 +48,7 @@ def test_a_stale_observer_without_a_velocity(frame):
 
 def test_a_stale_observer_in_the_icrs():
     state = iau.body_state("earth", TIME)
-    with pytest.warns(iau.AccuracyWarning, match="obstime is not the time"):
+    with iau.Ephemeris().in_astropy(), pytest.warns(iau.AccuracyWarning, match="obstime is not"):
         iau.barycentric_time(STAR, LATER.tdb, SkyCoord(state.data, frame="icrs", obstime=TIME))
 
 
@@ -118,3 +118,43 @@ def test_a_spectral_coordinate_that_says_too_little():
     for line, words in ((1402 * u.MHz, "doppler_rest"), (3 * u.km / u.s, "doppler_convention")):
         with pytest.raises(ValueError, match=words):
             iau.radial_velocity_measure(STAR, TIME, SITE, z=SpectralCoord(line))
+
+
+def test_a_line_that_is_already_at_rest_in_the_icrs():
+    still = dict.fromkeys(("pm_ra_cosdec", "pm_dec"), 0 * u.mas / u.yr)
+    target = SkyCoord(STAR.ra, STAR.dec, 1 * u.Mpc, radial_velocity=0 * u.km / u.s, **still)
+    site = SITE.get_itrs(TIME)
+    site = site.realize_frame(site.data.with_differentials((GPS * 0).differentials))
+    line = SpectralCoord(1420 * u.MHz, doppler_rest=1421 * u.MHz, observer=site, target=target)
+    found = iau.radial_velocity_measure(STAR, TIME, SITE, z=[line, line])
+    assert u.allclose(found, iau.radial_velocity_measure(STAR, TIME, SITE, z=line), rtol=1e-14)
+    with pytest.warns(iau.AccuracyWarning, match=r"at 30\.4 km/s from this one"):
+        iau.radial_velocity_measure(
+            STAR, TIME, SITE, z=line.with_observer_stationary_relative_to("icrs")
+        )
+
+
+def test_a_radio_velocity_to_convert():
+    rest, seen = 1420.405752 * u.MHz, 1402.084 * u.MHz
+    radio = SpectralCoord(seen, doppler_rest=rest, doppler_convention="radio").to("km/s")
+    found, expected = (
+        iau.convert_radial_velocity(v, "measure", "kinematic")
+        for v in (radio, (rest / seen - 1) * 299_792.458 * u.km / u.s)
+    )
+    assert abs(found - expected) < 1 * u.um / u.s
+
+
+def test_only_masked_times_on_a_trajectory():
+    times = TIME + np.arange(12) * u.min
+    track = iau.Trajectory(SITE.get_itrs(times.copy()))
+    times[0] = np.ma.masked
+    assert iau.barycentric_time(STAR, times[:1], track).mask.all()
+    assert iau.observe("mars", times[:1], track).light_time.mask.all()
+
+
+def test_an_infinite_distance_in_an_offset_frame():
+    frame = SkyCoord(149, -21, unit="deg").skyoffset_frame()
+    near = STAR.transform_to(frame)
+    far = SkyCoord(near.lon, near.lat, np.inf * u.pc, frame=frame)
+    found, expected = (iau.barycentric_time(source, TIME, SITE) for source in (far, STAR))
+    assert abs(found - expected) < 0.02 * u.ns

@@ -63,7 +63,7 @@ def test_a_week_that_may_have_rolled_over():
     halfway = from_gnss("gps", 1279 + 512, 300000)
     assert list(from_gnss("gps", 255, [2e5, 4e5], near=halfway).gnss("gps").week) == [2303, 1279]
     assert from_gnss("gps", 1279, 0, near=Time("2010-01-01")).gnss("gps").week == 1279
-    assert from_gnss("galileo", 255, 0, near=near[-1]).gnss("galileo").week == 255
+    assert from_gnss("galileo", 255, 0, near=Time("2010-01-01")).gnss("galileo").week == 255
 
 
 def test_shapes_masks_units_and_options():

@@ -196,7 +196,8 @@ class _Records:
             row = split(quote_dates(self._lines[self._first_line - 1]), " ")
         if spaced and not self._lines[self._first_line - 1].rstrip().endswith('""') and not row[-1]:
             row = row[:-1]  # spaces at the end of the line
-        if any(cell.strip() for cell in row[width:]):
+        # Where every cell is needed, even an empty one too many shows that the others have slipped.
+        if any(cell.strip() for cell in row[width:]) or len(row) > width == needed:
             remedy = "Put quotes round a cell that holds the separator."
         elif len(row) < (needed or (width if spaced or not self._layout.comments else 0)):
             remedy = 'Write "" for an empty cell; or the file is cut short.'
