@@ -130,6 +130,16 @@ def test_a_dated_position_without_its_velocity_is_doubted_where_that_matters():
     assert iau.observe("moon", TIME, SITE.get_itrs(TIME)).shift != 0
 
 
+@pytest.mark.parametrize("frame", ["bcrs", "icrs"])
+def test_a_state_of_another_time_is_doubted_at_either_end(frame):
+    with iau.Ephemeris().in_astropy():
+        mars = iau.body_state("mars", TIME).transform_to(frame)
+        with pytest.warns(iau.AccuracyWarning, match="target.*obstime"):
+            iau.observe(mars, TIME, SITE)
+        with pytest.warns(iau.AccuracyWarning, match="observer.*obstime"):
+            iau.observe("venus", TIME + 1 * u.day, mars)
+
+
 def test_a_temperature_may_be_in_kelvin():
     seen = iau.observe("moon", TIME, SITE)
     warm = (seen.altaz(pressure=1 * u.bar, temperature=t).alt for t in (300 * u.K, 26.85 * u.deg_C))
