@@ -151,7 +151,8 @@ def test_a_users_file_reaches_dasks_tasks(tmp_path):
     array = pytest.importorskip("dask.array")
     with iau.default_lunar_orientation.set(write_pck(tmp_path / "moon.bpc", (-10, 10, 1.0))):
         lazy = iau.map_partitions(longitude_of_x, array.from_array([0.0, 5.0], chunks=1))
-    np.testing.assert_allclose(pickle.loads(pickle.dumps(lazy)).compute(), [1, 1.05])
+    found = pickle.loads(pickle.dumps(lazy)).compute(scheduler="synchronous")
+    np.testing.assert_allclose(found, [1, 1.05])
 
 
 @pytest.mark.parametrize(
