@@ -22,7 +22,10 @@ CLAIMS = {
     "The equinox and the Moon's axes": [
         Claim("TEME to the GCRS", "Orekit, with GMST 1982", "5 uas", orekit(TEME, "teme")),
         Claim(
-            "TEME to the ITRS", "Vallado et al. 2006", "1 cm", lambda: distance_between(*r.vallado())
+            "TEME to the ITRS",
+            "Vallado et al. 2006",
+            "1 cm",
+            lambda: distance_between(*r.vallado()),
         ),
         Claim("TETE to the GCRS", "Orekit", "3 uas", orekit(TETE, "tod")),
         Claim("EME2000 to the GCRS", "Orekit", "0.5 uas", orekit(iau.EME2000, "eme2000")),

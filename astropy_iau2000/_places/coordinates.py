@@ -8,6 +8,7 @@ from astropy.coordinates import (
     HCRS,
     ICRS,
     ITRS,
+    BaseCoordinateFrame,
     CartesianDifferential,
     CartesianRepresentation,
     EarthLocation,
@@ -33,15 +34,12 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
         return ITRS(_at_rest(data) if velocity else data, copy=False)
     frame = on_joined_axes(place.frame if isinstance(place, SkyCoord) else place)
     if joined_class(frame) in (None, HCRS):
-        raise TypeError(
-            f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, ITRS, LCRS or "
-            "another frame of the Earth or the Moon, such as TEME or MoonME, not "
-            f"{type(frame).__name__}. Transform it to one of those first."
-        )
+        raise _no_place(frame, name)
     if not frame.has_data or not layout_of(frame.data).has_distance:
         raise FrameError(
-            f"{name} must be a position: a bare direction or an empty frame is not an event. "
-            "Give x, y, z or a distance; for the direction in which a source is seen use ICRS."
+            f"{name} must be a position: a bare direction or an empty frame is not an event. Give "
+            "x, y, z or a distance, with a unit of length; for the direction in which a source is "
+            "seen use ICRS."
         )
     if not velocity and frame.data.differentials:
         return frame.realize_frame(frame.data.without_differentials())
@@ -64,6 +62,17 @@ def system_of(frame: Any) -> Any:
     if isinstance(frame, BCRS | ICRS):
         return BCRS
     return LCRS if isinstance(frame, LUNAR) else GCRS2000
+
+
+def _no_place(given: Any, name: str) -> TypeError:
+    remedy = " Transform it to one of those first." * isinstance(given, BaseCoordinateFrame)
+    if type(given).__module__.startswith("lunarsky"):  # its own steps have DE430's barycentre
+        remedy = " For lunarsky's MoonLocation, give iau.MoonME(location.mcmf.cartesian)."
+    return TypeError(
+        f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, ITRS, LCRS or another "
+        "frame of the Earth or the Moon, such as TEME or MoonME; or else a Station, a Trajectory "
+        f"or one body's name. It is a {type(given).__name__}.{remedy}"
+    )
 
 
 def _at_rest(data: CartesianRepresentation) -> CartesianRepresentation:

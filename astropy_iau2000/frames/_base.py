@@ -71,12 +71,12 @@ class Frame(BaseCoordinateFrame):
     obstime = TimeAttribute(default=None, doc="The time; None means that of the other end")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        if not args and "z" not in kwargs and _are_two_angles(kwargs.get("x"), kwargs.get("y")):
-            # SkyCoord, in its own methods too, passes a direction on under the first two names.
-            args = (kwargs.pop("x"), kwargs.pop("y"))
+        if not args and _are_two_angles(kwargs.get("x"), kwargs.get("y")):
+            # SkyCoord, in its own methods too, passes a direction on under the default names.
+            args = tuple(kwargs.pop(name) for name in "xyz" if name in kwargs)
             kwargs |= SPHERICAL
         elif kwargs.get("representation_type") is None:
-            named = {"lon"} if _are_two_angles(*args) else set() if args else set(kwargs)
+            named = {"lon"} if _are_two_angles(*args[:2]) else set() if args else set(kwargs)
             for name in {"x", "ra", "lon"} & named:
                 kwargs = _TYPES_OF[name] | {k: v for k, v in kwargs.items() if v is not None}
         if isinstance(self, SkyOffsetFrame):

@@ -1,5 +1,7 @@
 """The frames of resolutions B1.3 and B1.8, the lunar one of IAU 2024, and their kin."""
 
+from typing import Any
+
 from astropy.coordinates import (
     BaseRADecFrame,
     CartesianDifferential,
@@ -168,14 +170,23 @@ class MoonFixed(Frame):
     default_representation = CartesianRepresentation
     default_differential = CartesianDifferential
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        if "height" in kwargs and kwargs.get("representation_type") is None:
+            raise TypeError(
+                f"{type(self).__name__} takes the distance from the Moon's centre. For a height "
+                "from a map, give distance=1737.4 * u.km + height."
+            )
+        super().__init__(*args, **kwargs)
+
 
 class MoonPA(MoonFixed):
     """The `LCRS` turned to the Moon's principal axes, those of its gravity field and reflectors.
 
     The librations are DE440's from 1990 to 2049, or those of `default_lunar_orientation`. Lengths
     are compatible with TCL; JPL's go with TDB, and are 1.55e-8 smaller, or 2.7 cm on the surface.
-    A coordinate takes and gives ``x``, ``y``, ``z`` or ``lon``, ``lat``, ``distance``. As a place,
-    one without a velocity is at rest on the turning Moon.
+    A coordinate takes and gives ``x``, ``y``, ``z`` or ``lon``, ``lat``, ``distance``; a SkyCoord
+    takes the second three as keywords with ``representation_type="spherical"``. As a place, a
+    coordinate without a velocity is at rest on the turning Moon.
 
     Parameters
     ----------

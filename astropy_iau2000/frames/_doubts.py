@@ -160,9 +160,9 @@ def apparent_place(frame: Any, layout: Layout, timing: Timing, way: Callable[[],
     else:
         return ""
     return (
-        f"{found} where it is, and it is taken for a position. For a body's position use "
-        "iau.body_state(name, time), or its name as the place. If this is a position, give its "
-        "x, y and z in GCRS2000."
+        f"{found} where it is, and it is taken for a position. Give a function the body's "
+        "name; for its position at an instant use iau.body_state(name, time). If this is a "
+        "position, give its x, y and z in GCRS2000."
     )
 
 

@@ -3,11 +3,12 @@
 import gzip
 import pickle
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.coordinates import CartesianDifferential, SkyCoord
+from astropy.coordinates import ITRS, CartesianDifferential, SkyCoord, frame_transform_graph
 from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
@@ -40,6 +41,19 @@ def test_longitude_latitude_and_distance_are_the_same_point(lon, lat, year):
     there = site.transform_to(target)
     assert distance_between(there, same.transform_to(target)) < 0.01 * u.um
     assert distance_between(there.transform_to(iau.MoonME()), site) < 0.01 * u.um
+
+
+@pytest.mark.parametrize("make", [iau.MoonME, lambda *parts: SkyCoord(*parts, frame="moonme")])
+def test_two_angles_and_a_length_are_told_by_their_units(make):
+    site = make(90 * u.deg, 0 * u.deg, 1737 * u.km)
+    assert (site.lon, site.distance, site.y) == (90 * u.deg, 1737 * u.km, 1737 * u.km)
+
+
+def test_a_height_and_a_missing_unit_are_explained():
+    with pytest.raises(TypeError, match=r"distance=1737\.4"):
+        iau.MoonME(lon=0 * u.deg, lat=0 * u.deg, height=-1927 * u.m)
+    with pytest.raises(ValueError, match="unit of length"):
+        iau.clock_rate(iau.MoonPA(APOLLO_15.cartesian / u.m), "tcl", time=TIME)
 
 
 def test_the_earth_is_over_the_mean_earth_axis_on_average():
@@ -93,17 +107,20 @@ def test_the_files_own_ends_masks_and_empty_arrays():
 
 
 def write_pck(path, *segments, code=31006, axes=1):
-    """Segments (first day, last day, psi) of one record, in which psi grows by 0.2 rad."""
+    """Segments (first day, last day, psi) with a record for each psi, which grows by 0.2 rad."""
     head = bytearray(PACKAGED.read_bytes()[:1024])
     head[76:88] = struct.pack("<3I", 2, 2, 3 * 128 + 1)
     path.write_bytes(head + bytes(1024) + b" " * 1024)
     with path.open("r+b") as file:
         daf = DAF(file)
         for first, last, psi in segments:
-            start, span = first * DAY, (last - first) * DAY
-            record = [start + span / 2, span / 2, 0, 0, 0, 0, psi, 0.1]
-            summary = (start, start + span, code, axes, 2)
-            daf.add_array(b"test", summary, np.array([*record, start, span, len(record), 1]))
+            start, span = first * DAY, (last - first) * DAY / np.size(psi)
+            records = [
+                [start + (index + 0.5) * span, span / 2, 0, 0, 0, 0, middle, 0.1]
+                for index, middle in enumerate(np.atleast_1d(psi))
+            ]
+            words = np.append(records, [start, span, 8, len(records)])
+            daf.add_array(b"test", (start, last * DAY, code, axes, 2), words)
     return path
 
 
@@ -113,13 +130,15 @@ def longitude_of_x(days):
 
 
 def test_a_users_file_in_which_the_last_segment_holds(tmp_path):
-    path = write_pck(tmp_path / "my moon.bpc", (-10, 10, 1.0), (10, 30, 2.0), (0.25, 1.25, 3.0))
+    path = write_pck(
+        tmp_path / "my moon.bpc", (-10, 10, 1.0), (10, 30, [2, 2.5]), (0.25, 1.25, 3.0)
+    )
     zipped = tmp_path / "moon.bpc.gz"
     zipped.write_bytes(gzip.compress(path.read_bytes()))
     for each in (path, str(zipped)):
         with iau.default_lunar_orientation.set(each):
-            found = longitude_of_x([-10, 0, 0.75, 5, 25, 30])
-        np.testing.assert_allclose(found, [0.9, 1, 3, 1.05, 2.05, 2.1], rtol=1e-14)
+            found = longitude_of_x([-10, 0, 0.75, 5, 19.75, 30])
+        np.testing.assert_allclose(found, [0.9, 1, 3, 1.05, 2.095, 2.6], rtol=1e-14)
 
 
 def test_the_mean_earth_axes_go_with_the_file(tmp_path):
@@ -180,6 +199,21 @@ def test_a_bad_file_is_named(tmp_path, content, message):
 def test_a_planetary_ephemeris_is_not_taken_for_one():
     with pytest.raises(ValueError, match="another kind of SPICE kernel"):
         iau.LunarOrientation(iau.Ephemeris().path)
+
+
+def test_lunarsky_keeps_its_routes_and_its_de421_is_a_users_file():
+    lunarsky = pytest.importorskip("lunarsky")
+    assert frame_transform_graph.lookup_name("mcmf") is lunarsky.MCMF
+    way, _ = frame_transform_graph.find_shortest_path(lunarsky.MCMF, ITRS)
+    assert not {iau.MoonME, iau.BCRS, iau.GCRS2000} & set(way)
+    (path,) = Path(lunarsky.__file__).parent.rglob("moon_pa_de421*.bpc")
+    site, target = APOLLO_15.transform_to(iau.MoonME()), iau.LCRS(obstime=TIME)
+    with iau.default_lunar_orientation.set(path):
+        de421 = site.transform_to(target)
+    # DE440's mean-Earth axes were chosen to be DE421's; the principal ones are 1 m apart.
+    assert 1 * u.cm < distance_between(de421, site.transform_to(target)) < 0.5 * u.m
+    with pytest.raises(TypeError, match=r"MoonME\(location"):
+        iau.clock_rate(lunarsky.MoonLocation.from_selenodetic(0, 0), "tcl", time=TIME)
 
 
 def test_a_rover_keeps_its_own_velocity():

@@ -211,7 +211,7 @@ def test_so_does_it_from_astropys_own_ephemeris_or_as_a_place_or_of_an_asteroid(
 def test_the_moon_on_its_way_to_a_site_warns():
     moon, frame = get_body("moon", TIME).cirs2000, AltAz(obstime=TIME, location=SITE)
     found, bound = warned(lambda: moon.transform_to(frame), r"up to (\S+ arcsec) out.*observe")
-    assert angle_between(found, get_body("moon", TIME, SITE).transform_to(frame)) < bound * 3
+    assert angle_between(found, get_body("moon", TIME, SITE).transform_to(frame)) < bound
 
 
 @pytest.mark.parametrize("frame", [GCRS, coords.PrecessedGeocentric])
