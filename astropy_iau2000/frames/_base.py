@@ -80,7 +80,7 @@ class Frame(BaseCoordinateFrame):
             for name in {"x", "ra", "lon"} & named:
                 kwargs = _TYPES_OF[name] | {k: v for k, v in kwargs.items() if v is not None}
         if isinstance(self, SkyOffsetFrame):
-            heed_attributes(type(self))
+            heed_attributes(self)
             kwargs |= origins_attributes(kwargs.get("origin"), kwargs)
         if "obstime" in kwargs:
             # Not in the attribute itself, which SkyCoord may borrow for any frame's obstime.
@@ -104,7 +104,7 @@ class Frame(BaseCoordinateFrame):
         self.__dict__.update(state)
         with_column_record(self, self.__dict__.pop("column", {}))
         if isinstance(self, SkyOffsetFrame):
-            heed_attributes(type(self))
+            heed_attributes(self)
 
     @classmethod
     def _restore_time(cls, *records: dict[str, Any]) -> Any:

@@ -96,7 +96,8 @@ def held_source(frame: Any, layout: Layout, own: Time, time: Time) -> str:
     seconds = abs(second.seconds_since(first))
     chosen = (distances > NEAR_THE_EARTH) & (seconds > _SAME_INSTANT)
     chosen = _unmasked(chosen, combine(first_mask, second_mask))
-    angle = np.max(chosen * _drift(frame, seconds, np.fmax(distances, NEAR_THE_EARTH)), initial=0)
+    drift = _drift(frame, seconds, np.fmax(distances, NEAR_THE_EARTH))
+    angle = float(np.max(np.where(chosen, drift, 0), initial=0))
     if angle < 1e-6 * ARCSEC:
         return ""
     return (

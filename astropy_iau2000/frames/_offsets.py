@@ -29,12 +29,15 @@ def parent_of(frame: Any, parent: type[Any]) -> Any:
     return parent(**own)
 
 
-@functools.cache
-def heed_attributes(offset: type) -> None:
-    """Make the edges of an offset frame's class heed a change of time or of units.
+def heed_attributes(frame: Any) -> None:
+    """Make the edges of an offset frame's class heed a change of time or of units."""
+    offset: type = type(frame)
+    _heed_attributes(offset)
 
-    Astropy's only turn the axes, and label the result with the other end's attributes.
-    """
+
+@functools.cache
+def _heed_attributes(offset: type) -> None:
+    """Replace Astropy's edges, which turn the axes and take over the other end's attributes."""
     parent = offset.__bases__[-1]
     graph = frame_transform_graph
     inwards, outwards = graph.get_transform(offset, parent), graph.get_transform(parent, offset)
