@@ -21,10 +21,10 @@ def first_states():
 CLAIMS = {
     "Trajectories": [
         Claim(
-            "Galileo E18 from samples 10 min apart, after the first step",
+            "Galileo E18 from samples 10 min apart",
             "the samples left out",
             "4 mm",
-            lambda: residuals.galileo()[1:],
+            residuals.galileo,
         ),
         Claim("SPK kernels of types 1, 8, 13, 18, 19 and 21", "SPICE", "1 cm", kernels),
         Claim(

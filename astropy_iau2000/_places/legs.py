@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import erfa
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import frame_transform_graph
+from astropy.coordinates import ITRS, frame_transform_graph
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
 from .._bridge.times import Timing
 from .._formats import naif
 from .._formats.orbit import EARTH, MOON, Orbit, Segment
-from .._kernels.constants import DAY, J2000, L_B, L_G
+from .._kernels.constants import DAY, EARTH_ROTATION_RATE, J2000, L_B, L_G
 from .._kernels.epochs import Epochs
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
@@ -24,7 +24,7 @@ from .._kernels.solar_system import bodies
 from .._kernels.trajectories.coverage import Source, States
 from .._kernels.trajectories.element_sets import Propagator
 from .._kernels.trajectories.interpolation import MOST_POINTS, Interpolant, Rule
-from ..frames import BCRS, GCRS2000, LCRS
+from ..frames import BCRS, GCRS2000, LCRS, TIRS
 from ..frames._base import FrameError
 from ..frames._edges import obstime_of
 from ..frames._layout import layout_of
@@ -226,7 +226,8 @@ def _for_frame(rule: Rule, frame: Any) -> Rule:
     if (body := _CENTRAL_BODY.get(system_of(frame))) is None:
         return rule
     gm = context_of().kernel.masses.bodies[body]
-    return rule._replace(gravity=(gm, _LOWEST_ORBIT * bodies.BODIES[body].radius))
+    spin = EARTH_ROTATION_RATE if isinstance(frame, ITRS | TIRS) else 0.0
+    return rule._replace(gravity=(gm, _LOWEST_ORBIT * bodies.BODIES[body].radius), spin=spin)
 
 
 def _bare(frame: Any) -> Any:

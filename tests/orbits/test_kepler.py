@@ -56,9 +56,24 @@ def test_one_long_step_after_one_short_is_a_gap():
 
 
 def test_galileo_from_every_other_row():
-    errors = residuals.galileo()
-    assert errors[1:].max() < 4 * u.mm  # the file's rounding is 1 mm
-    assert errors[0] < 9 * u.mm  # at perigee, with samples on one side only
+    assert residuals.galileo().max() < 4 * u.mm  # the file's rounding is 1 mm
+
+
+@pytest.mark.parametrize("turning", [False, True])
+def test_the_ends_of_a_sparse_orbit_are_as_good_as_its_middle(turning):
+    seconds = np.arange(0, 4600, 120.0)
+    position = kepler(seconds)[0]
+    angle = 7.2921151467e-5 * seconds * turning
+    position[:2] = np.cos(angle) * position[:2] + np.sin(angle) * [position[1], -position[0]]
+    day = coordinate(seconds, position, frame=ITRS if turning else iau.GCRS2000)
+    errors = np.abs(metres(iau.Trajectory(day[::2]).at(day.obstime)) - position)
+    assert errors[:, [1, 3, -4, -2]].max() < 1e-3  # a polynomial alone is 3 m out
+
+
+def test_a_craft_that_does_not_fall_loses_nothing():
+    position = np.array([7e6 + 0 * SECONDS, 900 * SECONDS, 0.5 * SECONDS**2])
+    found = iau.Trajectory(coordinate(SECONDS, position)).at(START + 30 * u.s)
+    assert_allclose(metres(found), [7e6, 27e3, 450], atol=1e-6, rtol=0)
 
 
 def test_velocities_reach_farther_than_positions_alone():

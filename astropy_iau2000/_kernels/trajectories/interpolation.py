@@ -17,9 +17,10 @@ from ..numerics.dates import Date
 from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array, norm
 from .coverage import Estimate, States
+from .ellipses import ellipse
 from .flaws import flaw_sizes
 from .memory import Memory
-from .polynomials import divided_differences, power_series, term_sizes
+from .polynomials import divided_differences, middle_weights, power_series, term_sizes
 
 MOST_POINTS = 16  # that may be prescribed
 _TERMS = 12
@@ -27,6 +28,7 @@ _GAP = 8.0  # times the steps around it
 _NEIGHBOURS = 8  # steps on either side
 _CROWDED = 0.3  # of a step: a sample as near as this to another adds only its rounding
 _PROBES = 64
+_WITHIN = (1 - np.cos(np.linspace(0, np.pi, _TERMS)))[:, None] / 2  # nodes across one step
 _AT_A_SAMPLE = 1e-4  # s
 _FLAW = 5.0  # tolerances: below this, the noise of ordinary files passes for a flaw
 
@@ -40,6 +42,7 @@ class Rule(NamedTuple):
     tolerance: float | None = None  # m
     second: float = 1.0  # the dates' second, in those of the velocities
     gravity: tuple[float, float] = (0.0, 0.0)  # the centre's GM, and the radius of a low orbit
+    spin: float = 0.0  # of the frame about its third axis, rad/s
 
 
 class _Fit(NamedTuple):
@@ -97,8 +100,7 @@ class Interpolant:
         steps = self._step_from(index)
         series, seconds, error = self._fit(steps, self._hermite)
         self._powers = max(self._powers, len(series))
-        room = max(_TERMS, 2 * self._rule.points) - len(series)
-        series = np.pad(series, ((0, room), (0, 0), (0, 0)))
+        series = _padded(series, max(_TERMS, 2 * self._rule.points))
         start = (part[steps] for part in self._states.date)
         return [series, *start, seconds, error * (error > self._tolerance(steps))]
 
@@ -165,11 +167,45 @@ class Interpolant:
         sizes = term_sizes(nodes, differences, count)[: terms + 2]
         used, error = self._truncation(sizes, count, 2 * copies)
         flaws = flaw_sizes(nodes, differences, count, hermite)
+        series = _series(nodes, differences, used)
+        if velocity is None and not self._rule.points:
+            series, error = self._with_ellipses(_Fit(series, seconds, error), nodes, values, count)
         error = np.maximum(error, flaws * (flaws > _FLAW * self._tolerance(steps)))
-        differences *= (np.arange(len(nodes))[:, None] < used)[:, None]
-        series = power_series(nodes[: used.max()], differences[: used.max()])
         error = np.maximum(error, self._hidden_error(series, seconds, error))
         return _Fit(series, seconds, np.where(lone, 0.0, error))
+
+    def _with_ellipses(
+        self, plain: _Fit, nodes: Array, values: Array, count: Array
+    ) -> tuple[Array, Array]:
+        """Return the series and their errors, with an ellipse taken off first where that is better.
+
+        Near the end of an arc a high degree magnifies the rounding, and this needs a lower one.
+        """
+        (gm, lowest), lean = self._rule.gravity, nodes.min(axis=0) + nodes.max(axis=0) - 1
+        tried = (np.abs(lean) > 2.5) & (count > 6) & (norm(values[0]) > lowest)
+        if not (gm and tried.any()):
+            return plain.series, plain.error
+        series, seconds, error, nodes, values, count = (
+            part[..., tried] for part in (*plain, nodes, values, count)
+        )
+        inner = 0.5 + 2.5 * np.sign(lean[tried])  # where the plain polynomial is sound
+        state = evaluate(series, np.arange(inner.size), inner, 1.0, True)
+        start = state.real, dual.rate(state) / seconds
+        guess, within = (
+            ellipse(*start, (own - inner) * seconds, gm, self._rule.spin)
+            for own in (nodes, _WITHIN)
+        )
+        rest, smooth = (
+            divided_differences(nodes, values - guess),
+            divided_differences(_WITHIN, within),
+        )
+        used, left = self._truncation(term_sizes(nodes, rest, count), count, 2)
+        left += norm(smooth[-1]) * middle_weights(_WITHIN)[-1]
+        better = _padded(_series(nodes, rest, used), _TERMS) + power_series(_WITHIN, smooth)
+        whole, errors = _padded(plain.series, _TERMS), plain.error.copy()
+        whole[..., tried] = np.where(left < error, better, whole[..., tried])
+        errors[tried] = np.minimum(left, error)
+        return whole, errors
 
     def _stencil(self, steps: Array, size: int) -> tuple[Array, Array]:
         """Return the samples about each step, from the middle outwards, and how many there are."""
@@ -212,6 +248,16 @@ class Interpolant:
         distance = norm(series[0])
         skipping = (distance > lowest) & (seconds**2 * gm > 4 * distance**3)
         return np.where(skipping & series[1].any(axis=0), distance, 0.0)
+
+
+def _series(nodes: Array, differences: Array, used: Array) -> Array:
+    """Return the power series of each step's first terms."""
+    kept = np.arange(used.max())[:, None] < used
+    return power_series(nodes[: len(kept)], differences[: len(kept)] * kept[:, None])
+
+
+def _padded(series: Array, powers: int) -> Array:
+    return np.pad(series, ((0, powers - len(series)), (0, 0), (0, 0)))
 
 
 def _gaps(steps: Array) -> Array:
