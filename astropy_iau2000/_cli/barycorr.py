@@ -11,6 +11,7 @@ from astropy.utils.masked import Masked
 from .._formats.headers.exposure import TO_MIDDLE
 from .._formats.headers.stars import RA_UNITS
 from .._formats.tables.assembly import extended, stacked
+from .._formats.tables.fits_times import FIRST_UTC
 from .._formats.tables.reading import ReadOptions
 from .._formats.tables.sheet import Field, Sheet, caution
 from .._kernels.constants import EARTH_ROTATION_RATE, J2000
@@ -50,7 +51,10 @@ EXAMPLES = (
     "iau2000 barycorr minima.csv --ra 01:44:05.13 --dec -15:56:22.4 --reduced hjd_utc",
 )
 
-REMEDIES = {"Put their zone in the column's name,": "Give --utc-offset, or name the column"}
+REMEDIES = {
+    "Put their zone in the column's name,": "Give --utc-offset, or name the column",
+    " Give the observer's real place.": "",
+}
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)  # within 0.1 mm/s over 12 hours
 _EQUATOR_SPEED = 465.1  # m/s
@@ -214,9 +218,18 @@ def _observers(source: SkyCoord, time: Time, site: EarthLocation, request: Reque
     if not request.is_reduced:
         return time
     date, _, scale = str(request.reduced).partition("_")
-    if date == "hjd":
-        return observer_time(source, time, site, origin="sun")
-    return observer_time(source, time, site, reduced_in=None if scale == "tdb" else scale)
+    if date == "bjd":
+        return observer_time(source, time, site, reduced_in=None if scale == "tdb" else scale)
+    # Before UTC began, Universal Time was the Earth's own.
+    early = (time.jd1 + time.jd2 < FIRST_UTC) & (scale == "utc")
+    parts = np.empty((2, len(time)))
+    for rows, own in ((early, "ut1"), (~early, scale)):
+        if rows.any():
+            hjd = Time(time.jd1[rows], time.jd2[rows], format="jd", scale=own)
+            star, place = (each if each.isscalar else each[rows] for each in (source, site))
+            seen = observer_time(star, hjd, place, origin="sun", scale="tt")
+            parts[:, rows] = seen.jd1, seen.jd2
+    return Time(*parts, format="jd", scale="tt")
 
 
 def _shift(

@@ -1,14 +1,17 @@
 """Exposures from the headers of FITS files, and from observing logs."""
 
+import contextlib
 import os
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import EarthLocation, SkyCoord
 
+from .._bridge.warnings import warn
 from .._formats.text import PathLike
 from .._places import sites
 
@@ -22,8 +25,12 @@ _CHOICES = {
     "stamp": ("start", "middle", "end"),
     "ra_unit": ("deg", "hours"),
     "date_order": ("dmy", "mdy"),
-    "time_format": ("jd", "mjd", "gps", "unix", "week"),
+    "time_format": ("jd", "mjd", "rjd", "gps", "unix", "week"),
 }
+_UNKNOWN_UTC = (
+    "UTC is not known before 1960, nor for leap seconds that are not yet announced: up to 35 s. "
+    "For an early time give --scale ut1."
+)
 _OPTION = re.compile(
     r"--(?:(stamp|scale|ra-unit|date-order|time-format) (?!is|says|asks|overrides|to)([a-z][\w|]+)"
     r"|(time-column) '?((?<=')[^']+|[A-Z][A-Z\d_,-]*)'?|(utc-offset|exposure) (-?[\d.]*\d)"
@@ -137,7 +144,8 @@ def read_exposures(
     )
     remarks = Remarks()
     try:
-        table = as_table(list(read_logs(_names(paths), request, remarks)), request)
+        with _reworded_warnings():
+            table = as_table(list(read_logs(_names(paths), request, remarks)), request)
     except ValueError as error:
         raise ValueError(_for_python(str(error))) from None
     table.meta["notes"] = remarks.issue(_for_python)
@@ -181,6 +189,19 @@ def _length(exposure: Any) -> Any:
     if length.shape or not 0 <= length.value < np.inf:
         raise ValueError(f"exposure must be one length of time or a card's name, not {exposure}.")
     return length
+
+
+@contextlib.contextmanager
+def _reworded_warnings() -> Iterator[None]:
+    """Issue each of the readers' warnings once, in this function's words."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    texts = (
+        _UNKNOWN_UTC if "dubious year" in (text := str(own.message)) else text for own in caught
+    )
+    for text in dict.fromkeys(texts):
+        warn(_for_python(text))
 
 
 def _for_python(message: str) -> str:

@@ -38,7 +38,8 @@ def site(name: str) -> EarthLocation:
     Parameters
     ----------
     name : str
-        The observatory's name or an alias. Letter case, accents and punctuation do not matter.
+        The observatory's name, an alias, or a well-known telescope's name. Letter case, accents and
+        punctuation do not matter.
 
     Returns
     -------
@@ -67,8 +68,12 @@ def site(name: str) -> EarthLocation:
 
 
 def observatory(name: str) -> Observatory | None:
-    """Return the observatory that has a name, if there is one."""
-    return _by_name().get(_plain(name))
+    """Return the observatory that has a name, or a telescope of that name, if there is one."""
+    from .._formats.headers.cards import fits_pattern, spellings
+
+    telescopes = spellings()["site"]["telescopes"].items()
+    keys = (key for key, pattern in telescopes if fits_pattern(pattern, name.strip()))
+    return _by_name().get(_plain(name)) or _by_name().get(_plain(next(keys, "")))
 
 
 def _suggestion(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -113,6 +114,9 @@ STANDARD = {
     "zone": lambda: write("a.csv", "time (UTC-3)\n2024-03-01 03:00:00\n"),
     "zone of a clock": lambda: write("a.csv", "date,time (UTC+05:30)\n2024-03-01,11:30:00\n"),
     "zone as a unit": lambda: write("a.csv", "time,exptime\nUTC-3,s\n2024-03-01 03:00:00,0\n"),
+    "start and end": lambda: write("a.csv", f"utc_start,utc_end\n{START},{END}\n"),
+    "three moments": lambda: write("a.csv", f"utc_start,utc_mid,utc_end\n{START},{MID},{END}\n"),
+    "co-adds": lambda: write("a.csv", f"utc_start,DIT,NDIT\n{START},30,20\n"),
     "AstroImageJ": lambda: write("a.tsv", f"Label\tJ.D.-2400000\tEXPTIME\na\t{MJD + 0.5}\t600\n"),
     "AAVSO": lambda: write("a.txt", f"#DATE_TYPE=JD_UTC\n#DATE,DIFF\n{JD},0.99\n"),
 }
@@ -188,6 +192,55 @@ def test_a_reduced_date_needs_no_site_and_stays_marked(cli):
     assert "already heliocentric" in cli(f"barycorr b.ecsv {OF_STAR} {AT_SITE}").error
 
 
+@pytest.mark.parametrize("name", ["JDhel", "JDHELIO", "JD_sun", "JD\N{SUN}", "JDbar", "H.J.D."])
+def test_the_names_of_reduced_dates(cli, name):
+    with pytest.raises(ValueError, match=r"already (bary|helio)centric"):
+        middle_of(write("a.csv", f"{name},mag,err\n{JD},12.109,0.033\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [
+        ("HJD", "--time-format rjd"),
+        ("HJD 2400000+", ""),
+        ("HJD (+2 400 000)", ""),
+        ("HJD-2400000", ""),
+    ],
+)
+def test_a_shortened_hjd(cli, name, option):
+    hjd = iau.heliocentric_time(STAR, MIDDLE, SITE).to_value("jd", "str")
+    write("a.csv", f"{name},mag\n{hjd[2:]},12\n")
+    command = f"barycorr a.csv {OF_STAR} {AT_SITE} --reduced hjd_utc"
+    assert not option or option in cli(command).error
+    assert_corrected(cli(f"{command} {option}"))
+
+
+@pytest.mark.filterwarnings("ignore::astropy_iau2000.AccuracyWarning")
+def test_an_hjd_from_before_utc_is_in_universal_time(cli):
+    write("a.csv", f"HJD\n2415385.5\n{JD}\n")
+    run = cli(f"barycorr a.csv {OF_STAR} --reduced hjd_utc")
+    ahead = (run.table["bjd_tdb"].jd - [2415385.5, JD]) * 86400
+    # TT - UT was -1 s in 1901, and the Sun is within 5 light seconds of the barycentre.
+    assert np.all(abs(ahead - [-1, TT]) < 5)
+    assert "--scale" not in run.err
+
+
+@pytest.mark.parametrize(
+    ("log", "options", "message"),
+    [
+        (f"# times are HJD_TT\nHJD\n{JD}", "--reduced hjd_utc", "Give --reduced hjd_tt"),
+        (f"# Table 2: HJD in TT\nHJD\n{JD}", "--reduced hjd_utc", "Give --reduced hjd_tt"),
+        (f"# TIMESYS = TT\nHJD\n{JD}", "--reduced hjd_utc", "gives the scale TT"),
+        (f"HJD,mag\n{JD},1", "--reduced bjd_utc", "Give --reduced hjd_utc"),
+        (f"JD,HJD,mag\n{JD},,1", "--reduced hjd_utc", "HJD is empty. If JD holds"),
+        (f"JD,HJD,mag\n{JD},,1", "--reduced hjd_utc --time-column JD", "500 s out"),
+        ("gps\n2303:453618", "", "--time-format week"),
+    ],
+)
+def test_options_are_held_against_the_file(cli, log, options, message):
+    assert message in cli(f"barycorr {write('a.csv', log)} {OF_STAR} {AT_SITE} {options}").err
+
+
 def test_each_row_has_its_own_star(cli):
     write(
         "a.csv",
@@ -221,6 +274,7 @@ B1950 = STAR.transform_to(FK4())
         ("RAOBJ2K,DECOBJ2K", "10.0,-20"),
         ("RA (J2000),Dec (J2000)", "10h00m00s,-20d00m00s"),
         ("RA_ICRS,DE_ICRS", "150,-20"),
+        ("RA(1950),Dec(1950)", f"{B1950.ra.deg},{B1950.dec.deg}"),
         ("ra,dec,equinox", f"{B1950.ra.deg},{B1950.dec.deg},B1950"),
     ],
 )
@@ -233,6 +287,41 @@ def test_a_logs_positions(cli, names, cells):
 def test_motion_in_a_log_is_not_dropped_silently(cli, given):
     write("a.csv", f"utc,ra,dec,mu_alpha,mu_delta\n{MID},150,-20,1500,-500\n")
     assert "motion in mu_alpha, mu_delta is left out" in read("a.csv", site=SITE, **given)[1]
+
+
+@pytest.mark.parametrize(
+    ("log", "options", "size"),
+    [
+        (f"utc_start,utc_end,exptime\n{START},{END},500", {}, "50.0 s"),
+        (f"utc_start,utc_end,exptime\n{START},{MID},600", {"time_column": "utc_start"}, "150.0 s"),
+        (f"utc_start,exptime,coadds\n{START},600,2", {}, "300 s"),
+    ],
+)
+def test_a_logs_columns_are_checked_against_each_other(cli, log, options, size):
+    right, warned = middle_of(write("a.csv", log), **options)
+    assert right
+    assert size in warned
+
+
+def test_a_tables_own_equinox(cli):
+    columns = {"mjd_utc": [MJD], "ra": [B1950.ra.deg], "dec": [B1950.dec.deg]}
+    Table(columns, meta={"RADESYS": "FK4", "EQUINOX": 1950.0}).write("a.fits")
+    fields = ['name="mjd_utc"', 'name="ra" ref="c"', 'name="dec" ref="c"']
+    text = Path(votable([], fields, [own[0] for own in columns.values()])).read_text()
+    write(
+        "a.xml", text.replace("<TABLE>", '<COOSYS ID="c" system="eq_FK4" equinox="B1950"/><TABLE>')
+    )
+    table, warned = read(["a.fits", "a.xml"], site=SITE)
+    assert (table["source"].separation(STAR).arcsec.max() < 1e-3, warned) == (True, "")
+
+
+def test_a_bjd_utc_that_is_counted_from_a_reference(cli):
+    time = Time(MID, location=SITE)
+    with iau.Ephemeris().in_astropy():
+        seconds = 21600 + time.light_travel_time(STAR).sec
+    fits_log("TIME", seconds, {"time_ref_pos": "BARYCENT"}, TIMESYS="UTC", MJDREF=60370)
+    assert "--reduced bjd_utc" in cli(f"barycorr a.fits {OF_STAR} {AT_SITE}").error
+    assert_corrected(cli(f"barycorr a.fits {OF_STAR} {AT_SITE} --reduced bjd_utc"))
 
 
 def test_a_comment_that_gives_a_zone_is_warned_of(cli):
@@ -308,6 +397,7 @@ FOLLOWED = {
         "",
         "--scale tai",
     ),
+    "a readout": (header_with({"DATE-END": "2024-03-01T06:05:40"}), "", "--stamp start"),
     "a sum": (header_with({"NCOMBINE": 2}), "", "--stamp start"),
     "the end twice": (
         header_with({"DATE-OBS": END, "DATE-END": END}),

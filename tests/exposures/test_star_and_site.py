@@ -69,7 +69,11 @@ STARS = {
     "AstroImageJ": lambda: {"RAOBJ2K": 10.0, "DECOBJ2K": -20.0},
     "WCS": lambda: {"CTYPE1": "RA---TAN", "CRVAL1": 150.0, "CRVAL2": -20.0},
     "B1950": lambda: in_frame(FK4()) | {"EQUINOX": "B1950.00"},
-    "of date": lambda: in_frame(FK5(equinox="J2024.2")) | {"EPOCH": 2024.2},
+    "of date": lambda: (
+        in_frame(FK5(equinox="J2024.2")) | {"EPOCH": (2024.2, "epoch of RA and DEC")}
+    ),
+    "a heading": lambda: {"": "---- Target ----"} | POSITION,
+    "ICRS at an epoch": lambda: POSITION | {"RADESYS": "ICRS", "EPOCH": 2016.0},
     "equinox over epoch": lambda: POSITION | {"EPOCH": 2024.2, "EQUINOX": 2000},
     "apparent": lambda: in_frame(TETE(obstime=MIDDLE)) | {"RADESYS": "GAPPT"},
 }
@@ -79,6 +83,13 @@ STARS = {
 def test_the_star(exposure, name):
     table, warned = exposure(PLACE, STARS[name]())
     assert (arcsec_off(table) < 0.001, warned) == (True, "")
+
+
+@pytest.mark.parametrize("cards", [{"EPOCH": 2024.2}, {"EQUINOX": 2024.2, "RADESYS": "ICRS"}])
+def test_a_doubtful_equinox_is_warned_of(exposure, cards):
+    table, warned = exposure(PLACE, in_frame(FK5(equinox="J2024.2")), cards)
+    assert arcsec_off(table) < 0.001
+    assert "1210 arcsec" in warned
 
 
 def test_a_packed_declination_just_south_of_the_equator(exposure):
@@ -96,6 +107,14 @@ def test_a_packed_declination_just_south_of_the_equator(exposure):
             "ESO TEL TARG PMD": -0.5,
             "ESO TEL TARG PARALLAX": 0.1,
             "ESO TEL TARG EPOCH": 2016.0,
+        },
+        {
+            "OBJRA": 150.0,
+            "OBJDEC": -20.0,
+            "OBJPMRA": 1.5,
+            "OBJPMDEC": -0.5,
+            "OBJPLX": 100,
+            "OBJEPOCH": 2016.0,
         },
         {
             "QRA": "10:00:00",
@@ -221,6 +240,8 @@ def test_the_sky_settles_a_reading(exposure, cards, said):
         ({"RA": 10.0, "DEC": -80.0}, "degrees or in hours, and both fit"),
         ({"RA": "25:61:00"}, "not a position"),
         ({"OBJECT": "Sun"}, "solar system"),
+        ({"OBJECT": "(4) Vesta"}, "solar system"),
+        ({"OBJECT": "x", "SRCTYPE": "MINORPLANET"}, "solar system"),
         ({"RA": None, "SITELAT": None}, "no star.*no site.*Give source=, and site="),
         ({"SITELAT": None, "TELESCOP": "Keck I", "OBSERVAT": "CTIO"}, "far apart"),
     ],

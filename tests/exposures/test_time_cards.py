@@ -50,6 +50,16 @@ AGREEING = {
     "JD-": {"JD-OBS": JD - HALF, "JD-END": JD + HALF},
     "end alone": {"DATE-END": END, "EXPTIME": 600},
     "milliseconds": {"DATE-OBS": START, "ITIME": (600000, "Integration time [ms]")},
+    "minutes": {"DATE-OBS": START, "EXPOSURE": (10, "Exposure time minutes")},
+    "per ms": {"DATE-OBS": START, "EXPTIME": (6e5, "Exposure time/ms")},
+    "hundredths": {"DATE-OBS": START, "EXPTIME": (6e4, "Exposure time (1/100 s)")},
+    "seconds first": {"DATE-OBS": START, "EXPTIME": (600, "[s] shutter's time, 10 minutes")},
+    "blade": TIME | {"SHUTOPEN": (0.0, "Shutter blade opening time (msec)")},
+    "ESO's early UTC": TIME | {"UTC": 21230.0, "TM-START": 0},
+    "no date": {"DATE-OBS": "1900-01-01", "TM-START": 21300, "MJD-OBS": MJD - HALF, "EXPTIME": 600},
+    "old ESO": {"DATE-OBS": "2024-03-01", "TM_START": 21300, "TM_END": 21900},
+    "SDSS imaging": DAY | {"TAIHMS": "05:55:37.00"},
+    "the end's own day": {"DATE-END": "2024-03-01", "TIME-END": "06:05:00", "EXPTIME": 600},
     "not minutes": {"DATE-OBS": START, "EXPTIME": (600, "Minimum of exposure times")},
     "TIMEUNIT": {"DATE-OBS": START, "XPOSURE": 600 / 86400, "TIMEUNIT": "d"},
     "co-adds": {"DATE-OBS": START, "ITIME": 60, "COADDS": 10},
@@ -121,6 +131,12 @@ def test_start_and_end_about_a_leap_second(exposure):
         (TIME | {"MJD-OBS": round(MJD - HALF - 5 / 86400, 4)}, ""),
         (TIME | {"UTSTART": "05:55:00", "UT": "05:54:00"}, "60.0 s apart"),
         (TIME | {"NCOMBINE": 3}, "sum of frames"),
+        (TIME | {"UTCEND": "06:05:50"}, "25.0 s apart"),
+        (TIME | {"NCOADDS": 2}, "300.0 s apart"),
+        (
+            DAY | {"TIME-OBS": "05:54:58.5", "UTSTART": "05:55:00.0", "UTEND": "06:05:00.0"},
+            "1.5 s apart",
+        ),
         (TIME | {"DATE-OBS": "2024-03-01T05:54:55", "UTSHUT": START}, "5.0 s apart"),
         (TIME | {"DATE-OBS": ("2024-03-01T05:55:18", "GPS time")}, "18 s from UTC"),
         (TIME | {"JD_FW0": JD - 20 / 86400}, "20.0 s from the one that is used"),
@@ -208,6 +224,21 @@ def test_the_flux_weighted_middle(exposure, cards):
     table, warned = exposure(TIME | cards, weighted=True)
     assert (seconds_off(table, Time("2024-03-01T05:59:30")) < 1e-3, warned) == (True, "")
     assert seconds_off(exposure(TIME | cards)[0]) < 1e-3
+
+
+def test_a_named_card_of_seconds_is_no_mjd(exposure):
+    table, _ = exposure(DAY | {"T0": (21300, "start (sec. UT)")}, time_column="T0")
+    assert seconds_off(table) < 1e-6
+    with pytest.raises(ValueError, match="time_format="):
+        exposure(DAY | {"T0": 21300}, time_column="T0")
+
+
+def test_a_card_named_for_one_file_does_not_stop_the_night(tmp_path):
+    each = TIME, TIME | {"DATE-OBS": END, "MJD-OBS": MJD - HALF}
+    paths = [image(tmp_path / f"{n}.fits", POSITION, PLACE, own) for n, own in enumerate(each)]
+    table, warned = read(paths, time_column="MJD-OBS")
+    assert seconds_off(table) < 1e-3
+    assert "0.fits: it has no MJD-OBS" in warned
 
 
 def test_weighted_says_where_there_is_none(exposure):

@@ -7,7 +7,9 @@ import astropy_iau2000 as iau
 from tests.helpers import read_csv
 
 
-@pytest.mark.parametrize("name", ["keck", "KECK", " W. M. Keck Observatory", "keck_observatory"])
+@pytest.mark.parametrize(
+    "name", ["keck", "KECK", " W. M. Keck Observatory", "keck_observatory", "Keck II"]
+)
 def test_a_name_however_it_is_written(name):
     keck = iau.site(name)
     # Keck I's own coordinates, from which the list's are 450 m.

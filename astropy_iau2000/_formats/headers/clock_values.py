@@ -1,6 +1,7 @@
 """The value of a card that tells a time: a date, a time of day, or a count of days or seconds."""
 
 import re
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import erfa
@@ -18,6 +19,9 @@ from .cards import Card, Cards, sexagesimal
 _MJD_ZERO = 2400000.5
 _LIKELY_MJD = -20_000, 125_000  # 1804 to 2201
 _OF_THE_REFERENCE = r"[MB]?JDREF[IF]?|DATEREF|TIME(SYS|UNIT|ZER[OIF]|OFFS)"
+_CLOCK = re.compile(
+    r"^UT(?!SHUT)|[-_ ]UTC?$|TIME.OBS|HOUR"
+)  # may hold the hours or seconds of a day
 OLD_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d)")  # always of the 1900s, by the standard
 _ODD_DAY = re.compile(r"((?:19|20)\d\d):?(\d\d):?(\d\d)")
 _ODD_JOINT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[-:/](?=\d\d:)")
@@ -65,9 +69,7 @@ def time_value(card: Card, entry: dict[str, Any], options: TimeOptions) -> Value
         step = 10.0 ** -len(decimals[1]) if decimals else 60.0
         return Value(text, "", seconds_of_date(text, options.order), step)
     if card.number is not None:
-        return _from_number(
-            card, card.number, entry.get("unit", ""), options.column and options.form
-        )
+        return _from_number(card, card.number, entry, options.column and options.form)
     clock = re.sub(r"(?i)\s*(Z|UTC?)$", "", text)
     if (hours := sexagesimal(clock)) is None or not 0 <= hours <= 24.01:
         raise CellError(0, text, "is not a time. Correct the header.")
@@ -76,31 +78,47 @@ def time_value(card: Card, entry: dict[str, Any], options: TimeOptions) -> Value
     return Value(clock, "clock", 3600 * hours, step)
 
 
-def _from_number(card: Card, number: float, unit: str, form: str | None) -> Value | None:
+def _from_number(
+    card: Card, number: float, entry: dict[str, Any], form: str | None
+) -> Value | None:
+    unit = entry.get("unit", "")
     name, text = card.name.upper(), card.text.replace(",", ".")
+    if form == "rjd" and number < _LIKELY_MJD[1]:
+        text, number = str(Decimal(text) + 2400000), number + 2400000
     if form in ("unix", "gps"):
         first = {"unix": 2440587.5, "gps": 2444244.5}[form]
         unit, number = "mjd seconds", number + (first - _MJD_ZERO) * DAY
     if unit == "mjd seconds" or (name.startswith("TAI") and number > 1e9):
         reading = number - (J2000 - _MJD_ZERO) * DAY
         return Value(iso(reading), "", reading, card.step) if number else None
-    is_clock_card = re.search("UT|TIME-OBS|HOUR", name) and "JD" not in name
-    if is_clock_card and 0 <= number <= DAY and not card.says(r"\bM?JD\b|julian"):
+    is_clock_card = (
+        not form
+        and "JD" not in name
+        and (
+            unit == "s"
+            or _CLOCK.search(name)
+            or ("cards" not in entry and card.says(r"\bsec|\[s\]|\bhours?\b|\[h\]"))
+        )
+    )
+    if is_clock_card and 0 < number <= DAY and not card.says(r"\bM?JD\b|julian"):
         hours = card.says(r"\[h\w*\]|\bhours?\b|\bhr") or not (unit == "s" or card.says(r"\bsec"))
         size = 3600 if hours and number <= 24 else 1
         return Value("", "clock", number * size, card.step * size)
     if _LIKELY_MJD[0] < number - _MJD_ZERO < _LIKELY_MJD[1]:
         return Value(text, "jd", (number - J2000) * DAY, card.step * DAY)
     # A short number under the name of a JD may have lost 2400000 or 2400000.5.
-    modified = form == "mjd" or "JD" not in name or "MJD" in name or card.says("mjd|modified")
+    known = "JD" not in name and "cards" in entry
+    modified = form == "mjd" or known or "MJD" in name or card.says("mjd|modified")
     if modified and 10_000 < number < _LIKELY_MJD[1]:
         return Value(text, "mjd", (number - (J2000 - _MJD_ZERO)) * DAY, card.step * DAY)
-    if number == 0 or not re.search("JD|DATE", name) or time_label(name).reduced:
+    unimportant = known and "DATE" not in name
+    if number == 0 or unimportant or (time_label(name).reduced and "cards" in entry):
         return None
     raise CellError(
         0,
         text,
-        "is not a full JD or an MJD. If it is an MJD, give --time-column and --time-format mjd.",
+        "is not a full JD or an MJD. Name it with --time-column, and say what it counts with "
+        "--time-format mjd, rjd (JD - 2400000) or unix.",
     )
 
 

@@ -1,6 +1,7 @@
 """An exposure's middle, from all the cards that speak of it, checked against each other."""
 
 import itertools
+import math
 import shlex
 import statistics
 from typing import NamedTuple
@@ -13,8 +14,9 @@ from .stamps import Stamp, dated_stamp, read_stamps
 TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}  # in exposures
 
 # In seconds. Two cards for one moment may differ by the first without remark, and contradict each
-# other past the second: a date and its MJD, two of the instrument's clocks, the telescope's clock.
-_TWINS, _CLOCKS, _LOOSE = (1.0, 10.0), (1.0, 60.0), (30.0, 300.0)
+# other past the second: a date and its MJD, and two of the instrument's clocks.
+_TWINS, _CLOCKS = (1.0, 10.0), (1.0, 60.0)
+_LOOSEST = 300.0  # the same for the telescope's clock
 _COARSEST = 60.0  # a number with fewer digits than this is more likely round than rounded
 _PAUSES = 1800.0  # or three times the length: what readouts and pauses can add to an exposure
 
@@ -47,7 +49,7 @@ def read_exposure(
     if moment:
         chosen = next(way for way in _ways({moment: best[moment]}, lengths))
     else:
-        chosen = _finest(ways)
+        chosen = _finest(ways, _ends_late(cards, best))
     for stamp in usable:
         if stamp not in best.values():
             _check_repeat(cards, stamp, best, chosen)
@@ -143,12 +145,20 @@ def _for_moment(cards: Cards, stamps: list[Stamp], moment: str) -> list[Stamp]:
 def _best(cards: Cards, stamps: list[Stamp], lengths: list[Length]) -> dict[str, Stamp]:
     """Return the best card for each moment that has one."""
     best: dict[str, Stamp] = {}
-    for stamp in sorted(stamps, key=lambda own: (own.loose, not own.stated, own.rank, own.step)):
+    for stamp in sorted(
+        stamps, key=lambda own: (own.loose > 0, not own.stated, own.rank, own.step)
+    ):
         later = all(stamp.tai < other.tai - 1 for other in best.values())
         if not stamp.loose or later:
             best.setdefault(stamp.moment, stamp)
     best = {moment: _with_most_digits(own, stamps) for moment, own in best.items()}
     start, end = best.get("start"), best.get("end")
+    if start and end and lengths:  # of two starts, the one that the end and the length bear out
+        starts = [start, *(own for own in stamps if own.moment == "start" and not own.loose)]
+        exact = (own for own in starts if abs(end.tai - own.tai - lengths[0].seconds) < 0.5)
+        best["start"] = start = next(
+            (own for own in exact if abs(own.tai - start.tai) < _TWINS[1]), start
+        )
     if start and end and start.tai == end.tai and lengths and lengths[0].seconds > 1:
         (cards.note if start.stated else cards.warn)(
             f"repeat {start.stated}",
@@ -202,12 +212,18 @@ def _ways(best: dict[str, Stamp], lengths: list[Length]) -> list[Exposure]:
     return ways
 
 
-def _finest(ways: list[Exposure]) -> Exposure:
+def _ends_late(cards: Cards, best: dict[str, Stamp]) -> bool:
+    """Return whether the end is one that comes after the readout of a single frame."""
+    late = "end" in best and spellings()["time"][best["end"].rank].get("late")
+    return bool(late) and not combined_frames(cards)
+
+
+def _finest(ways: list[Exposure], ends_late: bool) -> Exposure:
     """Return the preferred way; the start and the length serve better where they agree with it."""
     first = ways[0]
     plain = next((way for way in ways if way.stamp.moment == "start"), first)
     if first.origin.startswith("("):
-        limit = 1 + min(first.stamp.step, _COARSEST)
+        limit = math.inf if ends_late else 1 + min(first.stamp.step, _COARSEST)
     else:  # a stated middle yields only to more digits
         finer = plain.stamp.step < first.stamp.step and not plain.stamp.loose
         limit = first.stamp.step * (finer and first.stamp.rank > 0)
@@ -223,7 +239,8 @@ def _check_repeat(cards: Cards, stamp: Stamp, best: dict[str, Stamp], chosen: Ex
     apart = min(
         abs(stamp.tai - expected[own]) for own in (expected if anywhere else [stamp.moment])
     )
-    notable, limit = _LOOSE if stamp.loose else _TWINS if stamp.rank == rival.rank else _CLOCKS
+    firm = _TWINS if stamp.rank == rival.rank else _CLOCKS
+    notable, limit = (stamp.loose, _LOOSEST) if stamp.loose else firm
     steps = stamp.step + rival.step + 0.9 * ((stamp.scale == "ut1") != (rival.scale == "ut1"))
     both = f"{rival} and {stamp} are {abs(stamp.tai - rival.tai):.1f} s apart"
     if apart > limit + steps:
@@ -280,9 +297,12 @@ def _warn_of_spread(cards: Cards, chosen: Exposure, ways: list[Exposure]) -> Non
 
     if excess(worst := max(ways, key=excess)) > 1:
         seconds = abs(worst.middle - chosen.middle)
+        from_start = next((way for way in ways if way.stamp.moment == "start"), None)
         cards.warn(
             "spread",
             f"the cards put the middle {seconds:.1f} s apart (up to {0.034 * seconds:.2f} m/s), as "
-            f"co-added frames or a readout do: {chosen.origin} is used, and not {worst.origin}.",
+            f"co-added frames or a readout do: {chosen.origin} is used, and not {worst.origin}."
+            + " For the latter give --stamp start."
+            * (worst == from_start),
             seconds,
         )

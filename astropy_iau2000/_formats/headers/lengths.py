@@ -1,20 +1,27 @@
 """The cards that tell an exposure's length."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
-from astropy import units as u
-
 from ..._kernels.constants import DAY
-from ..tables.fits_times import seconds_of
-from ..tables.labels import parse_unit
+from ..tables.fits_times import time_unit
 from .cards import Card, Cards, sexagesimal, spellings
 
 LONGEST = 10 * DAY
 
-_UNIT = re.compile(r"(?i)(?:[\[(]|\bin |, )\s*([a-z]+)\b\.?\s*(?:[\])]|$|[,;(])")
-_UNITS = {"msec": "ms", "millisec": "ms", "milliseconds": "ms", "usec": "us", "microseconds": "us"}
-_UNITS |= {"mins": "min", "hrs": "h"}
+# The first of these words in a comment gives the unit. A lone letter must be set off as one.
+_UNITS = {
+    r"s(ec(ond)?s?)?": 1.0,
+    r"ms(ecs?)?|milli-?sec(ond)?s?": 1e-3,
+    r"us(ecs?)?|micro-?sec(ond)?s?": 1e-6,
+    r"mins?|minutes?": 60.0,
+    r"h(rs?|ours?)?": 3600.0,
+    r"d(ays?)?": DAY,
+}
+_WORD = re.compile(
+    r"(?:(?<=[\[(/ ])(1/[1-9]\d*|0?\.\d+) ?)?(?<![a-z'])((?<=[\[(/ \d])[a-z]|[a-z-]{2,})\b"
+)
 
 
 class Length(NamedTuple):
@@ -37,21 +44,25 @@ def read_lengths(cards: Cards, given: float | str | None) -> list[Length]:
     planned: list[Length] = []
     replaced: set[str] = set()
     for names in [given] if given else table["cards"]:
-        name, _, times = names.partition("*")
-        card, count = cards.get(name), _count(cards, times)
-        if card is None or name in replaced or (times and count < 2):
+        name, product, _ = names.partition("*")
+        card, count = cards.get(name), cards.first(table["counts"]) if product else None
+        if (
+            card is None
+            or name in replaced
+            or (product and not (count and (count.number or 0) > 1))
+        ):
             continue
-        if (length := _length(cards, card, count, times)) is None:
+        if (length := _length(cards, card, count)) is None:
             if given or name == "EXPTIME":
                 raise ValueError(
                     f"{cards.path}: {card} is not the length of an exposure. Give the seconds with "
                     "--exposure."
                 )
             continue
-        if times and name != "EXPTIME":
+        if product and name != "EXPTIME":
             replaced |= {name} | ({"EXPTIME"} if _is_the_same(cards, card) else set())
         (planned if card.says("request|plan|command|demand") else lengths).append(length)
-    others = (_length(cards, card, 1, "") for card in cards.each([] if given else table["others"]))
+    others = (_length(cards, card, None) for card in cards.each([] if given else table["others"]))
     actual = [own for own in lengths if own.seconds]
     return actual or planned[:1] or lengths or list(filter(None, others))[:1]
 
@@ -67,22 +78,25 @@ def _is_the_same(cards: Cards, card: Card) -> bool:
     return exptime is not None and abs((exptime.number or 0) - (card.number or 0)) < 1e-3
 
 
-def _count(cards: Cards, name: str) -> float:
-    card = cards.get(name) if name else None
-    return (card and card.number) or 1.0
-
-
-def _length(cards: Cards, card: Card, count: float, times: str) -> Length | None:
-    number, size = card.number, count
+def _length(cards: Cards, card: Card, count: Card | None) -> Length | None:
+    number, size = card.number, (count.number if count else None) or 1.0
     if number is None and (hours := sexagesimal(card.text)) and card.text.count(":") == 2:
         number = 3600 * hours
     elif card.name in spellings()["length"]["in_timeunit"] and cards.get("TIMEUNIT"):
-        size *= seconds_of({"TIMEUNIT": cards.text("TIMEUNIT"), "one": 1}, "one", cards.path)
+        size *= time_unit({"TIMEUNIT": cards.text("TIMEUNIT")}, cards.path)
     else:
-        units = (parse_unit(_UNITS.get(w.lower(), w), u.s) for w in _UNIT.findall(card.comment))
-        size *= next(filter(None, units), u.s).to(u.s)
+        size *= _unit(card.comment)
     if number is None or not 0 <= number * size <= LONGEST:
         return None
     text = card.text.replace(",", ".") if size == 1 and card.number is not None else ""
-    name = f"{card.name} * {times}" if times else card.name
+    name = f"{card.name} * {count.name}" if count else card.name
     return Length(name, number * size, text or f"{number * size:.12g}")
+
+
+def _unit(comment: str) -> float:
+    """Return the seconds in the unit that a comment gives, as in "minutes" or "(1/100 s)"."""
+    for part, word in _WORD.findall(re.sub(r"^min\b", "", comment.lower())):  # for "minimum"
+        for pattern, seconds in _UNITS.items():
+            if re.fullmatch(pattern, word):
+                return seconds * float(Fraction(part or 1))
+    return 1.0

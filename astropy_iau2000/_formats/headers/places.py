@@ -70,9 +70,8 @@ def site_names(cards: Cards) -> list[tuple[str, str]]:
     """Return what may be the observatory's name, each with its card, the most precise first."""
     table, names = spellings()["site"], []
     for card in cards.each(table["names"]):
-        known = (key for key, own in table["telescopes"].items() if fits_pattern(own, card.text))
         if not fits_pattern(table["ambiguous"], card.text):
-            names.append((next(known, card.text), str(card)))
+            names.append((card.text, str(card)))
     for pattern, key in table["signatures"].items():
         names += [(key, f"the keyword {name}") for name in cards.written_like(pattern)[:1]]
     return names

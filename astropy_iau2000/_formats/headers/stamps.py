@@ -34,7 +34,7 @@ class Stamp(NamedTuple):
     scale_stated: bool
     reduced: str
     weighted: bool
-    loose: bool
+    loose: float  # the seconds by which a telescope's clock may be off; zero for the instrument's
     rank: int
 
     @property
@@ -119,7 +119,7 @@ def _time_cards(cards: Cards, column: str | None) -> list[tuple[Card, dict[str, 
     if is_day(mended(card.text)):  # its time of day is the best that there is
         return [own for own in known if is_clock(own[0].text)][:1]
     card, entry, _ = next((own for own in known if own[0].name == card.name), (card, _NAMED, 0))
-    return [(card, entry | {"loose": False}, 0)]
+    return [(card, entry | {"loose": 0}, 0)]
 
 
 def _stamp(
@@ -140,7 +140,7 @@ def _stamp(
         scale_stated=bool(scale_stated or local or zoned),
         reduced=label.reduced or ("" if not said else "bjd" if said[1] else "hjd"),
         weighted=card.says(r"(?<!un)(?<!not )weighted"),
-        loose=entry.get("loose", False) and moment in ("", "start"),
+        loose=entry.get("loose", 0) * (moment in ("", "start")),
         rank=rank,
     )
     zone = zone_of(card.comment)
@@ -217,6 +217,11 @@ def _with_days(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[
         near = next(
             (own.reading for own in read_stamps(cards, options._replace(column=None))), None
         )
+    last = next((own for own in stamps if own.form == "clock" and own.moment == "end"), None)
+    end_day = cards.first(spellings()["end_day"])
+    if last and end_day and is_day(mended(end_day.text)):
+        stamps[stamps.index(last)] = last = _with_day_card(cards, last, end_day, near, options)
+        near = last.reading if near is None else near
     if near is None:
         return [own for own in stamps if own.form != "clock"]
     return [_on_day(own, near) if own.form == "clock" else own for own in stamps]
@@ -275,4 +280,4 @@ def _is_day_number(stamp: Stamp, stamps: list[Stamp]) -> bool:
         return False
     whole = stamp.form == "jd" or float(stamp.text).is_integer()
     near = any(own is not stamp and abs(own.reading - stamp.reading) < 2 * DAY for own in stamps)
-    return whole and (near or (stamp.loose and stamp.step == DAY))
+    return whole and (near or (stamp.loose > 0 and stamp.step == DAY))

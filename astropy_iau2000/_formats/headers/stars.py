@@ -99,11 +99,30 @@ def separation(a: Star, b: Star) -> Any:
     return np.degrees(erfa.seps(*map(np.radians, (a.ra, a.dec, b.ra, b.dec))))
 
 
-def in_icrs(star: Star, system: str, equinox: float) -> Star:
-    """Return a mean place in the ICRS. FK5 at J2000, 0.03 arcsec from it, is taken as it."""
-    if system == "ICRS" or (equinox == 2000 and system != "FK4"):
+def at_equinox(cards: Cards, star: Star, system: str, card: Card | None) -> Star:
+    """Return a mean place in the ICRS, by its system and the card of its equinox or its epoch."""
+    year = year_of(card.text) if card else None
+    if card is None or year is None:
+        return in_icrs(star, 1950.0) if system.startswith("FK4") else star
+    is_epoch = "EPOC" in card.name.upper() and not card.says("equinox")  # as IRAF's often is not
+    moving = np.any(star.pmra) or np.any(star.pmdec)
+    if year == 2000 or (is_epoch and (system == "ICRS" or (moving and year != 1950))):
         return star
-    old = system == "FK4" or (system != "FK5" and equinox < 1984)  # the standard's rule
+    if system == "ICRS" or (is_epoch and year != 1950 and not card.says(r"coord|\bRA\b")):
+        cards.warn(
+            "equinox",
+            f"{card} is taken as the equinox of {star.origin}, which moves the star by up to "
+            f"{50 * abs(year - 2000):.0f} arcsec at 0.15 m/s each. If the position is in the ICRS "
+            "as it stands, give it as --ra and --dec.",
+        )
+    return in_icrs(star, year)
+
+
+def in_icrs(star: Star, equinox: float) -> Star:
+    """Return a mean place in the ICRS. FK5 at J2000, 0.03 arcsec from it, is taken as it."""
+    if equinox == 2000:
+        return star
+    old = equinox < 1984  # the standard's rule; telescopes give FK5 whatever the equinox is
     date = Time(equinox, format="byear" if old else "jyear", scale="tt")
     motion = {"pm_ra_cosdec": star.pmra * u.mas / u.yr, "pm_dec": star.pmdec * u.mas / u.yr}
     moving = np.any(star.pmra) or np.any(star.pmdec)
@@ -130,8 +149,8 @@ def year_of(text: str) -> float | None:
 
 def _pairs(cards: Cards) -> Iterator[tuple[dict[str, Any], Card, Card]]:
     for entry in spellings()["star"]:
-        name, pattern = entry.get("requires", ("", ""))
-        if fits_pattern(pattern, cards.text(name)):
+        needed = entry.get("requires")
+        if not needed or fits_pattern(needed[1], cards.text(needed[0])):
             for names in zip(entry["ra"].split("|"), entry["dec"].split("|"), strict=True):
                 ra, dec = map(cards.get, names)
                 if ra and dec:
@@ -155,17 +174,14 @@ def _readings(
         star = star._replace(origin=f"{star.origin}, in whole numbers (half a degree is 260 m/s)")
     stars = [star._replace(ra=a % 360, dec=d, unit=unit) for a, d, unit in places]
     system = cards.text(*entry.get("system", words["system"])).upper()
-    written = cards.text(*entry.get("equinox", words["equinox"]))
-    equinox = year_of(written) or (1950.0 if system.startswith("FK4") else 2000.0)
+    card = cards.first(entry.get("equinox", words["equinox"]))
     if both.says(r"J2000") or entry.get("equinox") == []:
-        system, equinox = "ICRS", 2000.0
-    elif both._replace(comment=f"{both.comment} {system} {written}").says(words["apparent"]):
+        return Readings(stars, stated), lambda own: own
+    if both._replace(comment=f"{both.comment} {system} {card}").says(words["apparent"]):
         return Readings(stars, stated), lambda own: _from_apparent(own, seconds)
-    elif system.startswith(("GAL", "ECL", "AZ")):
+    if system.startswith(("GAL", "ECL", "AZ")):
         raise ValueError(f"{ra.name} and {dec.name} are in the system {system}")
-    # Telescopes give FK5 or ICRS for the system whatever the equinox is.
-    system = "FK4" if equinox == 1950 or written.startswith("B") else "FK5" * (equinox >= 1984)
-    return Readings(stars, stated), lambda own: in_icrs(own, system, equinox)
+    return Readings(stars, stated), lambda own: at_equinox(cards, own, system, card)
 
 
 def _places(

@@ -34,6 +34,7 @@ def opened(source: Any, path: str, *, headers_only: bool = False) -> Iterator[fi
     damaged = f"{path} is a truncated or damaged FITS file ({{}}). Copy it again."
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fits.verify.VerifyWarning)
+        warnings.filterwarnings("ignore", "The following header keyword is invalid|non-ASCII")
         warnings.filterwarnings(
             "ignore" if headers_only else "error", "File may have been truncated"
         )
@@ -59,7 +60,7 @@ def read_fits(hdus: fits.HDUList, path: str) -> Sheet:
     if hdu.size > MAX_BYTES:
         raise ValueError(f"{path} has a table of over {MAX_BYTES >> 20} MiB, the limit. Split it.")
     sheet = sheet_of(Table.read(hdu, unit_parse_strict="silent"), path)
-    for key in ("TIMESYS", "TREFPOS", "TIMEREF", *SITE_KEYWORDS):
+    for key in ("TIMESYS", "TREFPOS", "TIMEREF", "EQUINOX", "RADESYS", *SITE_KEYWORDS):
         if key in hdus[0].header:
             sheet.meta.setdefault(key, hdus[0].header[key])
     for column in hdu.columns:

@@ -17,7 +17,7 @@ from .sheet import CellError, Field, Sheet, caution, text_array
 from .times import in_scale, scale_of_timesys
 
 _MJD_ZERO = 2400000.5
-_FIRST_UTC = 2436934.5  # 1960
+FIRST_UTC = 2436934.5  # 1960
 _LIKELY_JD = 2.2e6, 2.7e6
 _REFERENCES = {"MJDREF": _MJD_ZERO, "JDREF": 0.0, "BJDREF": 0.0}  # in order of precedence
 _TYPES = {*SCALE_WORDS, "time", "et", "local"}
@@ -71,23 +71,28 @@ def counted_times(sheet: Sheet, name: str, counts: Counts) -> Field:
         fraction = (rests.sum(0) * seconds + shift_rests.sum()) / DAY
     reference, scale = counts.reference, counts.scale
     # UTC counts its leap seconds from a reference; but from before UTC began, a count is a date.
-    if scale == "utc" and sum(reference) >= _FIRST_UTC:
+    if scale == "utc" and sum(reference) >= FIRST_UTC:
         if seconds == DAY or sum(reference) == 2440587.5:  # a shortened JD, or Unix time
             _warn_of_leap_seconds(sheet, name, reference, (whole + fraction).max())
         reference, scale = erfa.ufunc.utctai(*reference)[:2], "tai"
     jd1 = np.where(empty, J2000, reference[0] + whole)
     time = in_scale(Masked(jd1, empty) if empty.any() else jd1, reference[1] + fraction, scale)
     field = sheet.fields[name]
-    return Field(time, description=field.description, position=field.position)
+    own = "utc" if counts.scale == "utc" else ""  # which the Time may have as TAI
+    return Field(time, description=field.description, scale=own, position=field.position)
 
 
 def seconds_of(keywords: Mapping[str, Any], key: str, path: str) -> float:
     """Return a keyword that is in the header's TIMEUNIT, in seconds; zero if it is absent."""
-    if not (value := _number(keywords, key, path)):
-        return 0.0
+    value = _number(keywords, key, path)
+    return value and value * time_unit(keywords, path)
+
+
+def time_unit(keywords: Mapping[str, Any], path: str) -> float:
+    """Return the seconds in the header's TIMEUNIT."""
     if (unit := parse_unit(str(keywords.get("TIMEUNIT") or "s"), u.s)) is None:
         raise ValueError(f"{path}: TIMEUNIT is not a unit of time such as s or d. Correct it.")
-    return float(unit.to(u.s, value))
+    return float(unit.to(u.s))
 
 
 def _counts(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts | None:

@@ -22,6 +22,8 @@ _REDUCED_WORDS = dict.fromkeys(("bjd", "bjed", "jdb", "bary", "barycentric", "ss
 _REDUCED_WORDS |= dict.fromkeys(("btjd", "tbjd", "bkjd", "bmjd", "mbjd", "rbjd"), "bjd")
 _REDUCED_WORDS |= dict.fromkeys(("hjd", "hjed", "jdh", "hel", "helio", "heliocentric"), "hjd")
 _REDUCED_WORDS |= dict.fromkeys(("hmjd", "mhjd", "rhjd"), "hjd")
+# These count only beside "jd", as in JD_sun.
+_REDUCED_JD_WORDS = {"sun": "hjd", "sol": "hjd", "hc": "hjd", "bar": "bjd", "baryc": "bjd"}
 _TAKEN_OFF = {"btjd": 2457000.0, "tbjd": 2457000.0, "bkjd": 2454833.0}
 _TAKEN_OFF |= dict.fromkeys(("bmjd", "mbjd", "hmjd", "mhjd", "mjd", "modified"), 2400000.5)
 _TAKEN_OFF |= dict.fromkeys(("rbjd", "rhjd"), 2400000.0)
@@ -34,10 +36,9 @@ _STAMP_WORDS |= dict.fromkeys(("end", "stop"), "end")
 _TIME_WORDS = {"time", "date", "timestamp", "epoch", "t", *SCALE_WORDS, *_FORM_WORDS, *_STAMP_WORDS}
 _FILLERS = {"obs", "observation", "of", "iso", "isot", "day", "days", "d", "s", "seconds"}
 _FILLERS |= {"exp", "exposure"}
-_PARTS = _TIME_WORDS | _FILLERS | {*_REDUCED_WORDS, "local"}
-_WORD = re.compile("|".join(sorted(_PARTS, key=len, reverse=True)))
+_PARTS = _TIME_WORDS | _FILLERS | {*_REDUCED_WORDS, *_REDUCED_JD_WORDS, "local"}
 _DOTTED = re.compile(r"\b(?:([bhm])\.)?j\.d\b\.?")
-_JD_OFFSET = re.compile(r"(?<=jd)(.*?)\s*-\s*(2\d{6}(?:\.[05]0*)?)\b")
+_JD_OFFSET = re.compile(r"(?<![\d.])2 ?\d{3} ?\d{3}(?:\.[05]0*)?(?![\d.])")  # as in HJD 2400000+
 _ZONE = re.compile(r"(?<=ut|tc|mt)\s*([-+])\s*(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?(?:\s?h)?(?![\d.])")
 
 _BRACKETS = re.compile(r"(.*?)[\s_]*[\[({]\s*(.*?)\s*[\])}]")
@@ -63,9 +64,10 @@ class TimeLabel(NamedTuple):
 def time_label(name: str) -> TimeLabel:
     """Return what a name such as ``utc``, ``MJD (TT)`` or ``exp_start`` says."""
     text = unicodedata.normalize("NFKC", name).lower().replace("\N{MINUS SIGN}", "-")
-    text = _DOTTED.sub(r"\1jd", text)
-    offset, zone = _JD_OFFSET.search(text), zone_of(text)
-    text = _ZONE.sub("", _JD_OFFSET.sub(r"\1", text))
+    text = re.sub("[\N{SUN}\N{CIRCLED DOT OPERATOR}]", " sun ", _DOTTED.sub(r"\1jd", text))
+    offset = _JD_OFFSET.search(text) if re.search("jd|julian", text) else None
+    text = text.replace(offset[0], " ") if offset else text
+    zone, text = zone_of(text), _ZONE.sub("", text)
     words = [part for word in words_of(text) for part in _parts(word)]
     forms = {_FORM_WORDS[word] for word in words if word in _FORM_WORDS}
     reduced = _reduced(words)
@@ -76,7 +78,7 @@ def time_label(name: str) -> TimeLabel:
     scale = next((SCALE_WORDS[word] for word in reversed(words) if word in SCALE_WORDS), "")
     usual = next((_TAKEN_OFF[word] for word in words if reduced and word in _TAKEN_OFF), 0.0)
     local = bool(zone) or (not scale and not LOCAL_WORDS.isdisjoint(words))
-    taken_off = float(offset[2]) if offset else usual
+    taken_off = float(offset[0].replace(" ", "")) if offset else usual
     return TimeLabel(known and not duration, scale, form, taken_off, stamp, reduced, zone, local)
 
 
@@ -91,7 +93,8 @@ def zone_of(text: str) -> float | None:
 def _reduced(words: list[str]) -> str:
     """Return "bjd" or "hjd" for such a date; "helio" alone may as well be a velocity's."""
     dated = any(word in _TIME_WORDS or "jd" in word or "jed" in word for word in words)
-    return next((_REDUCED_WORDS[word] for word in words if dated and word in _REDUCED_WORDS), "")
+    kinds = _REDUCED_WORDS | (_REDUCED_JD_WORDS if {"jd", "mjd"} & set(words) else {})
+    return next((kinds[word] for word in words if dated and word in kinds), "")
 
 
 def words_of(name: str) -> list[str]:
@@ -131,5 +134,12 @@ def parse_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
 
 def _parts(word: str) -> list[str]:
     """Return a word such as ``obstime`` or ``jdutc`` as the known words that make it up."""
-    parts = _WORD.findall(word)
-    return parts if "".join(parts) == word and min(map(len, parts)) > 1 else [word]
+    return (_split(word) if len(word) <= 40 else []) or [word]
+
+
+def _split(word: str) -> list[str]:
+    """Return the known words that make up a word, the longest first; none if there are no such."""
+    for end in range(len(word), 1, -1):
+        if word[:end] in _PARTS and ((rest := _split(word[end:])) or end == len(word)):
+            return [word[:end], *rest]
+    return []

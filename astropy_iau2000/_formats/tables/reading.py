@@ -92,7 +92,11 @@ def _read_votable(text: str, path: str, time_column: str | None) -> Sheet:
     sheet = sheet_of(table.to_table(use_names_over_ids=True), path)
     systems = {system.ID: system for system in document.iter_timesys()}
     named = [name for name in sheet.fields if time_label(name).is_time]
+    axes = {own.ID: f"{own.system} {own.equinox or ''}" for own in document.iter_coosys()}
     for column in table.fields:
+        if column.ref in axes and column.name in sheet.fields:
+            field = sheet.fields[column.name]
+            sheet.fields[column.name] = field._replace(position=axes[column.ref])
         if column.ref in systems and column.name in sheet.fields:
             chosen = column.name.casefold() == (time_column or "").casefold()
             wanted = chosen or not named or column.name in named

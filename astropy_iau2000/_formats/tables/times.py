@@ -15,13 +15,14 @@ from .numbers import NUMBER, numbers_of, plain_digits, two_doubles, without_miss
 from .sheet import CellError, Field, Sheet, as_strings, caution, listed, refuse_cells
 from .weeks import read_weeks
 
-FORMS = ("jd", "mjd", "gps", "unix", "week")
+FORMS = ("jd", "mjd", "rjd", "gps", "unix", "week")
 
 
-_ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "gps": 2444244.5, "unix": 2440587.5}
+_ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "rjd": 2400000.0, "gps": 2444244.5, "unix": 2440587.5}
 _SCALE_OF_FORM = {"gps": "gps", "unix": "utc"}
 _LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
 _YEAR = re.compile(r"[JB]?(19|20)\d\d([.,]\d*)?")
+_WEEK_AND_SECONDS = re.compile(r"\d{1,4}[ :]+\d+\.?\d*")
 _WEEK = re.compile(r"(?i)([a-z]+[ _-]?)?(week|wn)([ _-]?(number|no))?")
 _SECONDS = re.compile(
     r"(?i)([a-z]+[ _-]?)?(sec(ond)?s?([ _-]of[ _-]week)?|sow|tow)( ?[\[(]s[\])])?"
@@ -156,6 +157,10 @@ def _julian_dates(
         return *read_weeks(sheet, names, scale), False
     label, cells = time_label(" ".join(names)), _cells(sheet, names)
     if cells is not None and not _are_numbers(cells, options.form or label.form):
+        if scale in TAI_MINUS_GNSS and _WEEK_AND_SECONDS.fullmatch(cells[0]):
+            raise CellError(
+                0, cells[0], "is no date. For a week's seconds give --time-format week."
+            )
         jd1, jd2, zoned = _from_calendar(sheet, cells, scale, options)
         return jd1, jd2, cells == "", zoned
     jd1, jd2, empty = _from_numbers(sheet, names[0], options, label, scale)
@@ -210,6 +215,8 @@ def scale_of_timesys(value: object, path: str) -> str:
 
 def _from_time(sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel) -> Times:
     time = sheet.fields[name].values
+    if time.scale == "tai" and options.scale == sheet.fields[name].scale == "utc":
+        time = time.utc  # it was counted from a reference in UTC
     scale = time.scale.replace("local", "tcl")
     if time.ndim != 1:
         raise ValueError(f"{sheet.path}: column {name} must hold one time in each row.")
@@ -279,16 +286,13 @@ def _from_numbers(
             caution(f"{sheet.path}: column {name} has single precision, minutes in a date at best.")
     label = label if label.form else time_label(field.unit)
     form = options.form or label.form.replace("bjd", "jd")
-    if not (label.offset == _ORIGINS["mjd"] and form == "mjd"):  # which would add it again
+    if not (options.form in ("mjd", "rjd") and label.offset == _ORIGINS[form]):  # not twice
         whole = whole + label.offset
     if form != "unix" and not options.form:
-        jd, meant = (
-            whole + _ORIGINS[form or "jd"],
-            "an MJD" if form == "mjd" else "a full Julian date",
-        )
-        fault = f"is not {meant}. Say what it is with --time-format {'|'.join(FORMS)}"
-        fault += ", or if it is shortened name the column like JD-2400000."
-        refuse_cells(~empty & ((jd < _LIKELY_JD[0]) | (jd > _LIKELY_JD[1])), field.values, fault)
+        jd = whole + _ORIGINS[form or "jd"]
+        bad = ~empty & ((jd < _LIKELY_JD[0]) | (jd > _LIKELY_JD[1]))
+        if bad.any():
+            refuse_cells(bad, field.values, _not_a_date(form, whole[bad.argmax()]))
     if form in _SCALE_OF_FORM:
         whole, seconds = np.divmod(whole, DAY)
         fraction = (seconds + fraction) / DAY
@@ -299,3 +303,16 @@ def _from_numbers(
         time = Time((whole - _ORIGINS[form]) * DAY, fraction * DAY, format="unix", scale=scale)
         return time.jd1, time.jd2, empty
     return whole, fraction, empty
+
+
+def _not_a_date(form: str, number: float) -> str:
+    """Return the fault of a number that is not the date that it should be, with what it may be."""
+    fault = "is not an MJD." if form == "mjd" else "is not a full Julian date."
+    if 10_000 <= number < 100_000:
+        return (
+            f"{fault} If 2400000 is taken off, give --time-format rjd; if 2400000.5, which is 12 "
+            "hours more, --time-format mjd."
+        )
+    if 0 <= number < 10_000:
+        return f"{fault} Put what is taken off in the column's name, as in JD-2450000."
+    return f"{fault} Say what it is with --time-format {'|'.join(FORMS)}."

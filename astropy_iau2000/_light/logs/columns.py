@@ -6,9 +6,9 @@ import numpy as np
 from astropy import units as u
 
 from ..._formats.catalogue_names import gaia_names, lookalikes
-from ..._formats.headers.cards import Cards, sexagesimal
+from ..._formats.headers.cards import Card, Cards, sexagesimal
 from ..._formats.headers.places import Evidence, Site, on_earth
-from ..._formats.headers.stars import RA_UNITS, Readings, Star, in_icrs, year_of
+from ..._formats.headers.stars import RA_UNITS, Readings, Star, at_equinox, in_icrs, year_of
 from ..._formats.tables.labels import parse_unit, split_brackets, words_of
 from ..._formats.tables.numbers import numbers_of, without_missing
 from ..._formats.tables.sheet import CellError, Sheet, as_strings, listed, refuse_cells
@@ -22,7 +22,7 @@ STAR_COLUMNS = {"ra": "deg", "dec": "deg", "pmra": "mas / yr", "pmdec": "mas / y
 STAR_COLUMNS |= {"parallax": "mas", "radial_velocity": "km / s", "ref_epoch": "yr"}
 
 # Names, less their units and punctuation, beside those of the catalogues.
-_POSITION = r"(?:obj|object|objct|targ|target|star)?(?:{})(?:obj2k|obj|targ|j?2000|icrs)?"
+_POSITION = r"(?:obj|object|objct|targ|target|star)?(?:{})(?:obj2k|obj|targ|j?2000|b?1950|icrs)?"
 _OTHER_NAMES = {
     "ra": _POSITION.format("ra|rightascension|alpha"),
     "dec": _POSITION.format("dec?|decl|declination|delta"),
@@ -40,7 +40,9 @@ _UNIT_SUFFIX = re.compile(
 _OF_LIGHT = {"filter", "mag", "magnitude", "seeing"}  # columns of an optical log
 
 
-def column_stars(sheet: Sheet, ra_unit: str | None, epoch_given: bool) -> Readings | None:
+def column_stars(
+    sheet: Sheet, cards: Cards, ra_unit: str | None, epoch_given: bool
+) -> Readings | None:
     """Return the star of each row, with NaN where a row has none; None if there are no columns."""
     names = star_columns(sheet)
     if not {"ra", "dec"} <= set(names):
@@ -61,7 +63,10 @@ def column_stars(sheet: Sheet, ra_unit: str | None, epoch_given: bool) -> Readin
         refuse_rows(sheet, names[name], (angles < low) | (angles > high), fault)
     star = Star(ra, dec, origin=f"columns {', '.join(names.values())}")
     star = star.with_numbers([ra, dec, *_motion(sheet, names, epoch_given)])
-    stars = [_at_equinox(sheet, star._replace(ra=ra * sizes[own], unit=own)) for own in units]
+    stars = [
+        _in_icrs(sheet, cards, names["ra"], star._replace(ra=ra * sizes[own], unit=own))
+        for own in units
+    ]
     return Readings(stars, len(stars) == 1)
 
 
@@ -182,16 +187,24 @@ def _years(sheet: Sheet, name: str) -> Array:
     return np.array([year_of(str(cell).replace(",", ".")) for cell in cells.tolist()], float)[rows]
 
 
-def _at_equinox(sheet: Sheet, star: Star) -> Star:
-    """Return stars in the ICRS, from the equinoxes in a column of that name."""
+def _in_icrs(sheet: Sheet, cards: Cards, ra: str, star: Star) -> Star:
+    """Return stars in the ICRS: by a column of equinoxes, the name ``ra``, or the file's system."""
     name = next((name for name in sheet.fields if name.lower() == "equinox"), None)
     if name is None:
-        return star
+        system, _, equinox = sheet.fields[ra].position.partition(" ")  # a VOTable's COOSYS
+        named = re.search(r"(?i)(19|20)\d\d(\.\d+)?|icrs|2k", ra)
+        card: Card | None = Card("the equinox", named[0] if named else equinox)
+        if not (named or system):
+            system, card = cards.text("RADESYS", "RADECSYS"), cards.first(["EQUINOX", "EPOCH"])
+        known = np.isfinite(star.ra + star.dec)
+        turned = star._replace(ra=np.nan_to_num(star.ra), dec=np.nan_to_num(star.dec))
+        turned = at_equinox(cards, turned, system.upper().removeprefix("EQ_"), card)
+        return turned._replace(ra=np.where(known, turned.ra, np.nan))
     years = np.nan_to_num(_years(sheet, name), nan=2000.0)
     parts = np.array(np.broadcast_arrays(*star[:4]))
     for year in np.unique(years[years != 2000]):
         rows = (years == year) & np.isfinite(parts).all(0)
-        parts[:, rows] = in_icrs(Star(*parts[:, rows]), "", year)[:4]
+        parts[:, rows] = in_icrs(Star(*parts[:, rows]), year)[:4]
     return star.with_numbers(parts)._replace(origin=f"{star.origin}, {name}")
 
 

@@ -18,7 +18,7 @@ from .reduced import Claim, check_origin, keyword_claims
 from .request import Request
 from .sky import Scene
 
-_OF_THE_STAR = "motion", "parallax", "two stars"  # kinds of remark
+_OF_THE_STAR = "motion", "parallax", "two stars", "equinox"  # kinds of remark
 
 
 class Row(NamedTuple):

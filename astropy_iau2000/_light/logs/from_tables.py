@@ -8,6 +8,7 @@ from ..._formats.headers.cards import Cards, comment_lines
 from ..._formats.headers.places import Site
 from ..._formats.headers.stars import Star, read_stars
 from ..._formats.tables.labels import time_label, zone_of
+from ..._formats.tables.numbers import without_missing
 from ..._formats.tables.reading import read_sheet
 from ..._formats.tables.sheet import Field, Sheet, text_array
 from ..._formats.tables.times import Times, chosen_columns, read_times, time_columns
@@ -15,7 +16,7 @@ from ..._kernels.constants import DAY, J2000
 from ..._kernels.numerics.vectors import Array
 from . import columns, reduced
 from .log import Log
-from .middles import ASTROIMAGEJ, Exposures, read_exposures
+from .middles import ASTROIMAGEJ, Exposures, best_moment, read_exposures
 from .places import Own, Sites, own_sites, star_and_site, with_users_motion
 from .request import Remarks, Request
 from .sky import Scene
@@ -30,7 +31,7 @@ def read_table(path: str, request: Request, remarks: Remarks, with_name: bool) -
         sheet.fields = {"file": Field(text_array([path] * len(sheet)))} | sheet.fields
     cards = Cards.of_table(path, sheet.meta)
     times = _times(sheet, cards, request)
-    exposures = read_exposures(sheet, times, request)
+    exposures = read_exposures(sheet, times, request, cards)
     if request.weighted:
         cards.warn("unweighted", "it has no flux-weighted middle, so the plain one is used.")
     seconds = (times.time.jd1 - J2000 + times.time.jd2) * DAY + exposures.to_middle
@@ -42,33 +43,20 @@ def read_table(path: str, request: Request, remarks: Remarks, with_name: bool) -
 
 def _times(sheet: Sheet, cards: Cards, request: Request) -> Times:
     """Return a log's times, having made sure of what they are."""
-    options = request.times
-    if not options.column:
-        named = reduced.reduced_columns(sheet, request.reduced if request.is_reduced else None)
-        if not time_columns(sheet):
-            named = named or reduced.reduced_columns(sheet, None)
-        if named and (request.is_reduced or not time_columns(sheet)):
-            options = options._replace(column=named[0])
+    options = request.times._replace(
+        column=request.times.column
+        or _reduced_column(sheet, request)
+        or best_moment(sheet, request.stamp)
+    )
     name = chosen_columns(sheet, options)[0]
-    claims = reduced.column_claims(sheet, cards, name)
+    field = sheet.fields[name]
+    claims = _with_scale(reduced.column_claims(sheet, cards, name), field, cards)
     if request.reduced:
         cards.remarks = [own for own in cards.remarks if own.kind != "comment"]
-    field = sheet.fields[name]
-    scale = (
-        field.values.scale
-        if field.is_time
-        else field.scale or time_label(cards.text("TIMESYS")).scale
-    )
-    claims = [own._replace(scale=own.scale or scale) for own in claims]
     reduced.check_origin(sheet.path, f"the times in {name}", claims, request)
     if request.is_reduced:
-        if not (claims or options.column) and reduced.reduced_columns(sheet, None):
-            raise ValueError(
-                f"{sheet.path} has no column named as {request.reduced}. Name the one that is with "
-                "--time-column."
-            )
-        if not claims:  # so that the output, too, says what the column is
-            sheet.meta["TREFPOS"] = "BARYCENTER" if "bjd" in str(request.reduced) else "HELIOCENTER"
+        if not claims:
+            _mark_as_reduced(sheet, cards, name, request)
     elif not (options.scale or field.scale or field.is_time or time_label(name).scale):
         said = "utc" if name in ASTROIMAGEJ else time_label(cards.text("DATE-TYPE")).scale
         sheet.fields[name] = field._replace(scale=said)
@@ -76,6 +64,53 @@ def _times(sheet: Sheet, cards: Cards, request: Request) -> Times:
     if options.zone is None and not (options.scale or times.label.scale):
         _warn_of_local_time(sheet, cards, name)
     return times
+
+
+def _reduced_column(sheet: Sheet, request: Request) -> str | None:
+    """Return the column of reduced dates that is meant, by --reduced or for want of another."""
+    wanted = reduced.reduced_columns(sheet, request.reduced) if request.is_reduced else []
+    every, plain = reduced.reduced_columns(sheet, None), time_columns(sheet)
+    if filled := [name for name in wanted if not _is_empty(sheet.fields[name])]:
+        return filled[0]
+    if not (every and plain):
+        return next(iter(every), None)
+    if request.is_reduced:
+        fault = (
+            f"column {wanted[0]} is empty" if wanted else f"no column is named as {request.reduced}"
+        )
+        raise ValueError(
+            f"{sheet.path}: {fault}. If {plain[0]} holds the observer's own times, drop --reduced; "
+            "else name the column with --time-column."
+        )
+    return None
+
+
+def _is_empty(field: Field) -> bool:
+    if field.is_text:
+        return not (without_missing(field.values) != "").any()
+    return not field.is_time and not np.ma.masked_invalid(field.values).count()
+
+
+def _with_scale(claims: list[reduced.Claim], field: Field, cards: Cards) -> list[reduced.Claim]:
+    """Return the claims that a column is reduced, with the scale that the file gives it."""
+    scale = field.scale or (field.values.scale if field.is_time else "")
+    scale = scale or time_label(cards.text("TIMESYS")).scale
+    reason = f", and the file gives the scale {scale.upper()}"
+    return [
+        own._replace(scale=scale, reason=own.reason + reason) if scale and not own.scale else own
+        for own in claims
+    ]
+
+
+def _mark_as_reduced(sheet: Sheet, cards: Cards, name: str, request: Request) -> None:
+    """Make the output, too, say what a column is that only --reduced calls reduced."""
+    sheet.meta["TREFPOS"] = "BARYCENTER" if "bjd" in str(request.reduced) else "HELIOCENTER"
+    if others := reduced.reduced_columns(sheet, None):
+        cards.warn(
+            "beside",
+            f"column {name} is taken as {request.reduced}, though there is a column {others[0]}. "
+            "If it holds the observer's own times, that is up to 500 s out: drop --reduced.",
+        )
 
 
 def _warn_of_local_time(sheet: Sheet, cards: Cards, name: str) -> None:
@@ -91,8 +126,9 @@ def _warn_of_local_time(sheet: Sheet, cards: Cards, name: str) -> None:
 def _own(sheet: Sheet, cards: Cards, request: Request, seconds: float) -> Own:
     """Return a log's stars and sites: from its columns, or else from its keywords."""
     given = request.source is not None
+    keywords = Cards.of_table(sheet.path, sheet.meta) if given else cards  # to remark on nothing
     try:
-        stars = columns.column_stars(sheet, request.ra_unit, "epoch" in request.motion)
+        stars = columns.column_stars(sheet, keywords, request.ra_unit, "epoch" in request.motion)
     except ValueError:
         if not given:
             raise
@@ -100,7 +136,6 @@ def _own(sheet: Sheet, cards: Cards, request: Request, seconds: float) -> Own:
     moves = request.source is not None and "s" in request.source.data.differentials
     used = stars is not None and not given
     columns.warn_of_unused_motion(sheet, cards, used, moves or "pmra" in request.motion)
-    keywords = Cards.of_table(sheet.path, sheet.meta) if given else cards  # to remark on nothing
     try:
         sites = Sites(found) if (found := columns.column_sites(sheet)) else own_sites(cards)
     except ValueError as error:

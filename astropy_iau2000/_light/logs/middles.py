@@ -7,12 +7,14 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
+from ..._formats.headers.cards import Cards, spellings
 from ..._formats.headers.exposure import TO_MIDDLE
 from ..._formats.headers.lengths import LONGEST
-from ..._formats.tables.fits_times import seconds_of
-from ..._formats.tables.labels import parse_unit, split_brackets, words_of
+from ..._formats.tables.fits_times import seconds_of, time_unit
+from ..._formats.tables.labels import parse_unit, split_brackets, time_label, words_of
+from ..._formats.tables.numbers import numbers_of
 from ..._formats.tables.sheet import Sheet, listed
-from ..._formats.tables.times import Times
+from ..._formats.tables.times import Times, read_times, time_columns
 from ..._formats.tables.vectors import unit_of
 from ..._kernels.constants import DAY
 from ..._kernels.numerics.vectors import Array
@@ -20,7 +22,9 @@ from ..._time.relativistic import RelativisticTime
 from .columns import in_unit, refuse_rows
 from .request import Request
 
-_NAMES = re.compile(r"(t?exp(osure)?|xposure|integration|i|int)time|t?exp(osure)?|xposure|duration")
+_NAMES = re.compile(
+    r"(t?exp(osure)?|xposure|integration|i|int)time|t?exp(osure)?|xposure|duration|dit|truitime"
+)
 ASTROIMAGEJ = "J.D.-2400000", "JD_UTC"  # both are UTC at the middle
 
 
@@ -33,12 +37,14 @@ class Exposures(NamedTuple):
     reading: str
 
 
-def read_exposures(sheet: Sheet, times: Times, request: Request) -> Exposures:
-    """Return the exposures of a log."""
+def read_exposures(sheet: Sheet, times: Times, request: Request, cards: Cards) -> Exposures:
+    """Return the exposures of a log; remarks go to ``cards``."""
     name = ",".join(times.columns)
     if times.scale == "tcl":
         raise ValueError(f"{sheet.path}: TCL is for the Moon. Give the times in another scale.")
-    lengths, origin = _lengths(sheet, request.exposure)
+    lengths, origin = _lengths(sheet, request.exposure, cards)
+    if not sheet.files and (spanned := _between(sheet, times, request, lengths, cards)):
+        return spanned
     if "TIMEPIXR" in sheet.meta and (binned := _in_bins(sheet, times, request, lengths)):
         return binned
     stamp = _stamp(sheet, times, request)
@@ -61,6 +67,15 @@ def read_exposures(sheet: Sheet, times: Times, request: Request) -> Exposures:
     return Exposures(part * seconds, seconds, empty, reading)
 
 
+def best_moment(sheet: Sheet, stamp: str | None) -> str | None:
+    """Return the column to use, where a log's time columns are each one moment of an exposure."""
+    names = time_columns(sheet)
+    moments = {time_label(name).stamp: name for name in names}
+    if "" in moments or len(moments) != len(names) or "time_column" in sheet.record:
+        return None
+    return moments.get(stamp or "middle") or moments.get("start")
+
+
 def later(time: Time, seconds: Array) -> Time:
     """Return times some seconds on; UTC goes by way of TAI, since its days are of two lengths."""
     even = RelativisticTime(time).tai if time.scale == "utc" and seconds.any() else time
@@ -79,6 +94,44 @@ def _stamp(sheet: Sheet, times: Times, request: Request) -> str:
         )
     usual = request.is_reduced or (name in ASTROIMAGEJ and ASTROIMAGEJ[0] in sheet.fields)
     return request.stamp or named or "middle" * usual
+
+
+def _between(
+    sheet: Sheet, times: Times, request: Request, lengths: np.ma.MaskedArray | None, cards: Cards
+) -> Exposures | None:
+    """Return the exposures between a log's starts and ends, or check its lengths against them."""
+    part = TO_MIDDLE.get(times.label.stamp)
+    others = [n for n in time_columns(sheet) if TO_MIDDLE.get(time_label(n).stamp) == -(part or 1)]
+    if not part or len(others) != 1 or len(times.columns) > 1 or request.is_reduced:
+        return None
+    chosen = lengths is not None and bool(
+        request.times.column or request.stamp or request.exposure is not None
+    )
+    try:
+        other = read_times(sheet, request.times._replace(column=others[0]))
+    except ValueError:
+        if chosen:
+            return None
+        raise
+    empty = times.empty | other.empty
+    span = np.where(empty, 0, (RelativisticTime(other.time) - times.time).sec * 2 * part)
+    both = f"{times.columns[0]} and {other.columns[0]}"
+    apart = (
+        0 if lengths is None else np.where(empty, 0, np.ma.filled(abs(span - lengths), 0) / 2).max()
+    )
+    if apart > 1:
+        used = "the lengths are" if chosen else "halfway between them is"
+        cards.warn(
+            "spread",
+            f"{both} put the middle up to {apart:.1f} s from where the lengths do; {used} used.",
+            apart,
+        )
+    if chosen:
+        return None
+    fault = "is not just after its start, or before its end. Correct it, or give --time-column."
+    refuse_rows(sheet, other.columns[0], (span < 0) | (span > LONGEST), fault)
+    seconds = span if lengths is None else lengths.filled(0)
+    return Exposures(part * span, seconds, empty, f"the middle is halfway between {both}")
 
 
 def _in_bins(
@@ -101,7 +154,7 @@ def _in_bins(
     )
     if request.exposure is None and "TIMEDEL" in sheet.fields:
         width = in_unit(sheet, "TIMEDEL", parse_unit(sheet.meta.get("TIMEUNIT", "s")))
-        width = width * seconds_of(sheet.meta | {"one": 1}, "one", sheet.path)
+        width = width * time_unit(sheet.meta, sheet.path)
     elif lengths is not None and (request.exposure is not None or not width.any()):
         width, origin = lengths, "the exposure"
     elif not width.any() and place != 0.5:
@@ -115,7 +168,7 @@ def _in_bins(
 
 
 def _lengths(
-    sheet: Sheet, exposure: u.Quantity | str | None
+    sheet: Sheet, exposure: u.Quantity | str | None, cards: Cards
 ) -> tuple[np.ma.MaskedArray | None, str]:
     """Return the exposures' lengths in seconds, if they are known, and where they come from."""
     if isinstance(exposure, u.Quantity):
@@ -137,7 +190,28 @@ def _lengths(
     seconds = in_unit(sheet, names[0], u.s)
     bad = (seconds.filled(0) < 0) | (seconds.filled(0) > LONGEST)
     refuse_rows(sheet, names[0], bad, f"{unit} is not the length of an exposure. Correct it.")
-    return seconds, f"length from {names[0]}, in {unit}"
+    return _times_counts(sheet, names[0], seconds, f"length from {names[0]}, in {unit}", cards)
+
+
+def _times_counts(
+    sheet: Sheet, name: str, seconds: np.ma.MaskedArray, origin: str, cards: Cards
+) -> tuple[np.ma.MaskedArray, str]:
+    """Return the lengths of sums of integrations, where a column counts those."""
+    table = spellings()["length"]
+    count = next(
+        (own for own in sheet.fields if own.upper().replace("_", "-") in table["counts"]), None
+    )
+    if count is None or ((counts := numbers_of(sheet, count).filled(1)) <= 1).all():
+        return seconds, origin
+    if f"{''.join(words_of(name)[:1]).upper()}*" in set(table["cards"]) - {"EXPTIME*"}:
+        return seconds * counts, f"{origin}, times {count}"
+    cards.warn(
+        "counts",
+        f"{name} is taken as the whole length, though {count} is over 1. If it is that of one "
+        f"integration, the middle is up to {(seconds * (counts - 1)).max() / 2:.0f} s out: name "
+        "the column itime.",
+    )
+    return seconds, origin
 
 
 def _is_length(name: str) -> bool:

@@ -1,5 +1,6 @@
 """The star and the site of a file: the user's where they are given, and else its own."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,10 +110,11 @@ def as_skycoord(star: Star) -> SkyCoord:
 
 
 def _unless_a_planet(cards: Cards, stars: Readings) -> Readings:
-    name = cards.first(spellings()["object"])
-    if name and fits_pattern(spellings()["solar_system"], name.text):
-        fault = f"{name} is in the solar system, for which a star's correction is wrong"
-        return Readings([], fault=fault)
+    table = spellings()
+    for name in (cards.first(table["object"]), cards.first(table["target_kind"])):
+        if name and fits_pattern(table["solar_system"], name.text):
+            fault = f"{name} is in the solar system, for which a star's correction is wrong"
+            return Readings([], fault=fault)
     return stars
 
 
@@ -164,7 +166,12 @@ def with_users_motion(cards: Cards, star: Star, request: Request) -> Star:
     """Return a file's star with the parts of its motion that options give."""
     if request.motion:
         given = ", ".join(f"--{name}" for name in request.motion)
-        star = star._replace(**request.motion, origin=f"{star.origin}, with {given}")
+        origin = (
+            re.sub(r", at the assumed epoch [\d.]+", "", star.origin)
+            if "epoch" in request.motion
+            else star.origin
+        )
+        star = star._replace(**request.motion, origin=f"{origin}, with {given}")
     if np.any(np.isnan(star.epoch) & (np.hypot(np.hypot(star.pmra, star.pmdec), star.rv) > 0)):
         raise ValueError(
             f"{cards.path}: the star moves ({star.origin}), but its position has no epoch. Give "

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._formats.headers.cards import Remark
+from ..._formats.headers.cards import Cards, Remark
 from ..._formats.headers.files import read_cards
 from ..._formats.headers.places import Site
 from ..._formats.headers.stars import Star
@@ -57,10 +57,20 @@ def _rows(
     with progress(len(paths), "Reading", "files") as bar:
         for path in paths:
             cards = read_cards(path, request.times.column)
-            rows.append(from_headers.read_row(cards, request) if cards else None)
+            own = _for_header(cards, request) if cards and len(paths) > 1 else request
+            rows.append(from_headers.read_row(cards, own) if cards else None)
             remarks.add(path, cards.remarks if cards else [])
             bar.update()
     return rows
+
+
+def _for_header(cards: Cards, request: Request) -> Request:
+    """Return the request without a time card that is only for other files of the night."""
+    column = request.times.column
+    if not column or request.is_reduced or all(map(cards.get, column.split(",", 1))):
+        return request
+    cards.warn("no card", f"it has no {column}, which --time-column names; its own cards are used.")
+    return request._replace(times=request.times._replace(column=None))
 
 
 def _of_headers(rows: list[from_headers.Row], request: Request) -> Log:
@@ -71,7 +81,9 @@ def _of_headers(rows: list[from_headers.Row], request: Request) -> Log:
     site = Site(
         np.array([row.site.xyz for row in rows]).T, _all_of(row.site.origin for row in rows)
     )
-    return Log(sheet, times, read_exposures(sheet, times, request), star, site)
+    return Log(
+        sheet, times, read_exposures(sheet, times, request, Cards(sheet.path, [])), star, site
+    )
 
 
 def _all_of(origins: Iterator[str]) -> str:

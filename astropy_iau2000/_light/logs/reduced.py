@@ -13,7 +13,7 @@ KINDS = tuple(f"{date}_{scale}" for date in ("hjd", "bjd") for scale in ("utc", 
 _PLACES = {"TOP": "", "LOC": "", "UNK": "", "BAR": "bjd", "SOL": "bjd", "SSB": "bjd", "HEL": "hjd"}
 _KEYWORDS = "TIMESYS", "DATE-TYPE", "DATETYPE", "TIME-TYPE", "DATE"  # the last two of the AAVSO
 _DATE = r"[bh]m?jd\w*|b[tk]jd|(?:bary|helio)centric (?:julian|m?jd|dates?|times?)\w*"
-_MENTION = re.compile(rf"(?i)(?<!not )(?<!no )\b(?:{_DATE})(?:[ (_]+(?:utc|tt|tdb)\b)?")
+_MENTION = re.compile(rf"(?i)(?<!not )(?<!no )\b(?:{_DATE})(?:[ (_,]+(?:in )?(?:utc|tt|tdb)\b)?")
 _ARRIVAL = re.compile(r"Arrival at the \w+")  # as the library marks its own results
 _OF_THE_TIMES = r"(?:times?|dates?|epochs?|timestamps?|col(?:umn)? ?1|{})\b(?:[ _]\w+){{0,2}}"
 _IS = r"\s*(?:[=:(\[]|\b(?:are|is|in|as)\b)\s*(?:(?:given|in|the|as|a)\s+)*$"
@@ -56,7 +56,7 @@ def column_claims(sheet: Sheet, cards: Cards, name: str) -> list[Claim]:
         kind = label.reduced or ("hjd" if "Sun" in found[0] else "bjd")
         claims.append(Claim(kind, label.scale, "its description says so", True))
     claims += keyword_claims(cards, field.position)
-    return claims or _comment_claims(sheet, cards, name)
+    return claims + _comment_claims(sheet, cards, name, claims)
 
 
 def reduced_columns(sheet: Sheet, kind: str | None) -> list[str]:
@@ -109,17 +109,18 @@ def _elsewhere(path: str, times: str, claim: Claim) -> str:
     return f"{path}: {times} are not the observer's ({claim.reason}). {remedy}"
 
 
-def _comment_claims(sheet: Sheet, cards: Cards, name: str) -> list[Claim]:
+def _comment_claims(sheet: Sheet, cards: Cards, name: str, known: list[Claim]) -> list[Claim]:
     """Return a comment that calls the times reduced; warn of one that only may."""
     own = "|".join(map(re.escape, words_of(name))) or "t"
-    others = reduced_columns(sheet, None)
+    others = [own for own in reduced_columns(sheet, None) if own != name]
     subject = rf"\b{re.escape(name)}\b" if others else rf"\b{_OF_THE_TIMES.format(own)}"
     for line in comment_lines(sheet.meta):
         for found in _MENTION.finditer(line[:1000]):
-            if re.search(subject + _IS, line[: found.start()], re.IGNORECASE):
-                label = time_label(found[0])
+            label = time_label(found[0])
+            adds_scale = label.scale and not others and label.reduced in (own.kind for own in known)
+            if adds_scale or re.search(subject + _IS, line[: found.start()], re.IGNORECASE):
                 return [Claim(label.reduced, label.scale, f"a comment says {line[:60]!r}", True)]
-            if not others:
+            if not (others or known):
                 cards.warn(
                     "comment",
                     f"a comment speaks of {found[0]}, but column {name} is taken as the observer's "
