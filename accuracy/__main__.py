@@ -16,8 +16,10 @@ from tests import residuals as r
 from tests.cases import two_part
 from tests.helpers import reference
 
-from .core import CLAIMS
+from . import core, frames, observing, orbits, photons, stations, time_scales
 
+TOPICS = (core, frames, time_scales, observing, stations, orbits, photons)
+CLAIMS = {title: claims for topic in TOPICS for title, claims in topic.CLAIMS.items()}
 OUTPUT = Path(__file__).parents[1] / "docs" / "measured"
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import EarthLocation, SkyCoord, solar_system_ephemeris
+from astropy.coordinates import AltAz, EarthLocation, SkyCoord, get_body, solar_system_ephemeris
 from astropy.time import Time
 from astropy.utils import iers
 
@@ -43,3 +43,11 @@ for scale in ("tcg", "tcb", "tdb"):
     ours, astropy = getattr(clock, scale), getattr(plain, scale)
     for time, reading, error in zip(utc, ours, (astropy - ours).to(u.ns), strict=True):
         print(f"{time.iso[:16]:18}{reading.iso:32}{error:9.2f}")
+
+print(f"\nThe Moon from the site\n{'UTC':18}{'altitude':>14}{'light time':>18}   Astropy is off by")
+moon = iau.observe("moon", utc, site)
+sky = moon.altaz()
+theirs = get_body("moon", utc, site).transform_to(AltAz(obstime=utc, location=site))
+errors = sky.separation(theirs, origin_mismatch="ignore").to(u.arcsec)
+for time, altitude, delay, error in zip(utc, sky.alt, moon.light_time, errors, strict=True):
+    print(f"{time.iso[:16]:18}{altitude:10.5f}{delay:16.10f}{error:12.2f}")

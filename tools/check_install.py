@@ -36,6 +36,8 @@ COMMANDS = [
     "iau2000 transform orbit.csv --from itrs --to gcrs2000",
     "iau2000 barycorr log.csv --ra 01:44:05.13 --dec -15:56:22.4 --site -70.8068,-30.1693,2242"
     " --stamp middle",
+    "iau2000 observe earth --moon-site 23.473,0.673,-1927 --start 2025-01-01",
+    "iau2000 observe jupiter --site keck --start 2024-03-01T06:00:00",
 ]
 
 
