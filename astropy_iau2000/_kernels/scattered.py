@@ -16,7 +16,7 @@ from .solar_system.potentials import SolarSystem
 from .solar_system.time_ephemeris import GEOCENTRIC
 from .solar_system.transformation import Centre
 
-_FEW_PIECES = 8  # so few are fitted, since the next call is likely to need them again
+_FEW_PIECES = 32  # so few are fitted, since the next call is likely to need them again
 _DATES_A_PIECE = 4  # from which fitting pays
 
 

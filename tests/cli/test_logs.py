@@ -192,7 +192,9 @@ def test_a_reduced_date_needs_no_site_and_stays_marked(cli):
     assert "already heliocentric" in cli(f"barycorr b.ecsv {OF_STAR} {AT_SITE}").error
 
 
-@pytest.mark.parametrize("name", ["JDhel", "JDHELIO", "JD_sun", "JD\N{SUN}", "JDbar", "H.J.D."])
+@pytest.mark.parametrize(
+    "name", ["JDhel", "JDHELIO", "JD_sun", "JD\N{SUN}", "JDbar", "H.J.D.", "HJD_UTC"]
+)
 def test_the_names_of_reduced_dates(cli, name):
     with pytest.raises(ValueError, match=r"already (bary|helio)centric"):
         middle_of(write("a.csv", f"{name},mag,err\n{JD},12.109,0.033\n"))
@@ -457,3 +459,19 @@ def test_every_option_that_a_refusal_offers_lifts_it(cli, make, options, values)
     assert all(f"--{name}" in error for name in values)
     choices = [own.split() for own in offered] or [[f"--{k}={v}" for k, v in values.items()]]
     assert [cli("", *command, *choice).status for choice in choices] == [0] * len(choices)
+
+
+@pytest.mark.parametrize("form", ["csv", "ecsv"])
+def test_the_start_stays_beside_a_stated_middle(cli, form):
+    cards = {"DATE-OBS": "2024-10-01T05:00:00", "DATE-MID": "2024-10-01T05:05:00.7", "EXPTIME": 600}
+    fits.PrimaryHDU(header=fits.Header(cards)).writeto("a.fits")
+    assert cli(f"barycorr a.fits {OF_STAR} {AT_SITE} -o b.{form}").status == 0
+    again = cli(f"barycorr b.{form} {OF_STAR} {AT_SITE}").table
+    assert (again["start_utc"][0], again["middle_utc"][0]) == (cards["DATE-OBS"], cards["DATE-MID"])
+    expected = iau.barycentric_time(STAR, Time(cards["DATE-MID"]), SITE, scale="tdb")
+    assert abs(again["bjd_tdb"][0] - expected) < 1 * u.ns
+
+
+def test_a_local_time_beside_utc(cli):
+    write("a.csv", "local_time,utc\n2024-10-01T02:00:00,2024-10-01T05:00:00\n")
+    assert cli(f"barycorr a.csv {OF_STAR} {AT_SITE}").table.meta["time_column"] == "utc"

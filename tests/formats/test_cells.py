@@ -87,7 +87,7 @@ def test_rows_are_the_same_wherever_a_block_ends(notes, separator):
     assert list(np.diff(sheet.lines)) == [1 + note.count("\n") for note in notes[:-1]]
 
 
-@pytest.mark.parametrize("name", ["exptime", "Exposure time", "local_time", "bjd_tdb", "dt", "lst"])
+@pytest.mark.parametrize("name", ["exptime", "Exposure time", "bjd_tdb", "dt", "lst"])
 def test_names_that_are_not_the_time(name):
     assert not time_label(name).is_time
 

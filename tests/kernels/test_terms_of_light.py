@@ -52,7 +52,8 @@ def test_the_retarded_place_of_a_body_that_recedes_and_accelerates():
 
 
 def look_at(position):
-    return coordinate(ICRS, position).transform_to(iau.GCRS2000(obstime=TDB))
+    with iau.Ephemeris().in_astropy():
+        return coordinate(ICRS, position).transform_to(iau.GCRS2000(obstime=TDB))
 
 
 def test_the_sun_hides_a_near_source_within_its_limb_only():

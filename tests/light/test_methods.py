@@ -65,13 +65,13 @@ def test_crowded_epochs(observer, scale, computed):
 
 @pytest.mark.parametrize("observer", [SITE, iau.GCRS2000(GPS), MOON_CENTRE.realize_frame(GPS)])
 def test_scattered_epochs(observer):
-    time = Time(np.random.default_rng(3).uniform(50000, 60000, 24), format="mjd")
+    time = Time(np.random.default_rng(3).uniform(50000, 60000, 48), format="mjd")
     for function, limit in (
         (lambda t: iau.barycentric_delays(TAU_CETI, t, observer).total, DELAY),
         (lambda t: iau.radial_velocity_measure(TAU_CETI, t, observer), SPEED),
     ):
         whole = function(time)
-        parts = np.concatenate([function(time[start : start + 6]) for start in range(0, 24, 6)])
+        parts = np.concatenate([function(time[start : start + 24]) for start in (0, 24)])
         assert abs(whole - parts).max() < limit
 
 

@@ -28,6 +28,7 @@ class Exposure(NamedTuple):
     length: Length | None
     span: float  # from start to end, in seconds
     origin: str  # how the middle follows from the cards
+    start: Stamp | None = None  # whether or not it is the time to use
 
     @property
     def middle(self) -> float:
@@ -65,7 +66,7 @@ def read_exposure(
             f"it is a sum of frames ({count}), and no card gives the last one's end. The middle, "
             f"{chosen.origin}, may be that of one frame. If it is right, give --stamp start.",
         )
-    return chosen._replace(span=max(way.span for way in ways))
+    return chosen._replace(span=max(way.span for way in ways), start=best.get("start"))
 
 
 def flux_weighted(cards: Cards, exposure: Exposure, options: TimeOptions, wanted: bool) -> Exposure:

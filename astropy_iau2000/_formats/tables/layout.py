@@ -147,7 +147,7 @@ def _fits(row: _Row, names: list[str], separator: str) -> bool:
 
 def _names_a_time(name: str) -> bool:
     label = time_label(name)
-    return bool(label.is_time or label.reduced)
+    return bool(label.is_time or (label.reduced and not re.search(r"[,;|\t]", name)))
 
 
 def _is_rule(row: _Row) -> bool:

@@ -10,6 +10,7 @@ from astropy import units as u
 from ..._formats.headers.cards import Cards, fits_pattern, spellings
 from ..._formats.headers.exposure import Exposure, flux_weighted, read_exposure
 from ..._formats.headers.places import Site, read_evidence
+from ..._formats.headers.stamps import Stamp
 from ..._formats.headers.stars import Star, read_stars
 from ..._formats.tables.sheet import Field, Sheet, text_array
 from .columns import SITE_COLUMNS, STAR_COLUMNS
@@ -34,8 +35,7 @@ class Row(NamedTuple):
     @property
     def column(self) -> str:
         """The name of the time's column, which says its moment, its form and its scale."""
-        stamp = self.exposure and self.exposure.stamp
-        return "_".join(filter(None, (stamp.moment, stamp.form, stamp.scale))) if stamp else ""
+        return _column_of(self.exposure.stamp) if self.exposure else ""
 
 
 def read_row(cards: Cards, request: Request) -> Row:
@@ -75,6 +75,7 @@ def sheet_of(rows: list[Row], request: Request) -> tuple[Sheet, str]:
     fields = {
         "file": Field(text_array([row.file for row in rows])),
         "object": Field(text_array([row.object for row in rows])),
+        **_starts(exposures),
         name: _numbers([own.stamp.text if own else "" for own in exposures]),
         "exptime": _numbers([own.length.text if own and own.length else "" for own in exposures]),
     }
@@ -119,7 +120,7 @@ def _filled(row: Row, cards: Cards, request: Request, lamp: bool) -> Row:
     guess = star_and_site(cards, Own(stars, sites), scene, request, clock, lamp)
     if guess.zone:
         origin = f"{exposure.origin}, as UTC{guess.zone:+g}"
-        exposure = exposure._replace(stamp=stamp.in_utc(guess.zone), origin=origin)
+        exposure = exposure._replace(stamp=stamp.in_utc(guess.zone), origin=origin, start=None)
     text = f"the middle is {exposure.origin}, in {exposure.stamp.scale.upper()}."
     cards.note(text, text)
     # The standard's own cards are passed on even where --site overrides them.
@@ -148,6 +149,19 @@ def _exposure(cards: Cards, request: Request) -> Exposure:
     if request.is_reduced:
         return exposure
     return flux_weighted(cards, exposure, request.times, request.weighted)
+
+
+def _column_of(stamp: Stamp) -> str:
+    return "_".join(filter(None, (stamp.moment, stamp.form, stamp.scale)))
+
+
+def _starts(exposures: list[Exposure | None]) -> dict[str, Field]:
+    """Return the starts, which programs look for even where a better card gives the middle."""
+    starts = [own and own.start for own in exposures]
+    return {
+        name: _numbers([own.text if own and _column_of(own) == name else "" for own in starts])
+        for name in dict.fromkeys(map(_column_of, filter(None, starts)))
+    }
 
 
 def _numbers(cells: list[str], unit: str = "") -> Field:
