@@ -7,6 +7,7 @@ from ._bridge.earth_orientation import (
     default_earth_orientation,
 )
 from ._bridge.ephemeris import Ephemeris, default_ephemeris
+from ._bridge.lunar_orientation import LunarOrientation, default_lunar_orientation
 from ._bridge.warnings import AccuracyWarning
 from ._catalogues.cluster import MovingCluster, moving_cluster
 from ._catalogues.hipparcos import read_hipparcos
@@ -28,27 +29,89 @@ from ._light.arrival_times import (
     barycentric_time,
     observer_time,
 )
-from ._light.baselines import *
-from ._light.exposures import *
-from ._light.heliocentric import *
-from ._light.observation import *
-from ._light.photons import *
+from ._light.baselines import GeometricDelay, geometric_delay
+from ._light.exposures import read_exposures
+from ._light.heliocentric import heliocentric_time
+from ._light.observation import Observation, observe
+from ._light.photons import barycentre_events
 from ._light.radial_velocity import observed_shift, radial_velocity_measure
-from ._light.round_trip import *
-from ._places.bodies import *
-from ._places.sites import *
-from ._places.station import *
-from ._places.trajectory import *
+from ._light.round_trip import RoundTrip, round_trip
+from ._places.bodies import body_state
+from ._places.sites import site
+from ._places.station import OceanLoading, Station, StationDisplacement
+from ._places.trajectory import Trajectory
 from ._time.differences import time_difference
-from ._time.gnss import *
-from ._time.realised import *
+from ._time.gnss import GNSSTime
 from ._time.relativistic import RelativisticTime
 from ._time.rescaling import rescale
 from ._time.transformation import transform_event
 from ._version import __version__ as __version__
-from .frames import *
+from .frames import BCRS, CIRS2000, EME2000, GCRS2000, HCRF, LCRS, TIRS, MoonME, MoonPA
 
-__all__ = sorted(name for name in dir() if name[0] != "_" and name != "frames")
+__all__ = [
+    "AccuracyWarning",
+    "AstrometricRadialVelocity",
+    "BCRS",
+    "BarycentricDelays",
+    "CIRS2000",
+    "EME2000",
+    "EarthOrientation",
+    "EarthOrientationParameters",
+    "Ephemeris",
+    "FrameRotation",
+    "GCRS2000",
+    "GNSSTime",
+    "GeometricDelay",
+    "GravityField",
+    "HCRF",
+    "LCRS",
+    "LunarOrientation",
+    "Metric",
+    "MoonME",
+    "MoonPA",
+    "MovingCluster",
+    "Observation",
+    "OceanLoading",
+    "RelativisticAcceleration",
+    "RelativisticTime",
+    "RoundTrip",
+    "Station",
+    "StationDisplacement",
+    "TIRS",
+    "Trajectory",
+    "astrometric_radial_velocity",
+    "barycentre_events",
+    "barycentric_delays",
+    "barycentric_time",
+    "body_state",
+    "clock_rate",
+    "convert_radial_velocity",
+    "default_earth_orientation",
+    "default_ephemeris",
+    "default_lunar_orientation",
+    "fit_frame_rotation",
+    "geometric_delay",
+    "heliocentric_time",
+    "map_partitions",
+    "metric",
+    "moving_cluster",
+    "observe",
+    "observed_shift",
+    "observer_time",
+    "propagate",
+    "proper_time",
+    "radial_velocity_measure",
+    "read_exposures",
+    "read_hipparcos",
+    "read_icrf",
+    "relativistic_acceleration",
+    "rescale",
+    "round_trip",
+    "site",
+    "time_difference",
+    "to_skycoord",
+    "transform_event",
+]
 
 __doctest_requires__ = {"map_partitions": ["dask"]}
 

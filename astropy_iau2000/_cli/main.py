@@ -17,14 +17,13 @@ from . import barycorr, instant, observe, photons, transform
 from .data import chosen_data
 from .messages import Messages, say
 
-_MODULES: dict[str, Any] = {
+COMMANDS: dict[str, Any] = {
     "time": instant,
     "transform": transform,
     "barycorr": barycorr,
     "photons": photons,
     "observe": observe,
 }
-COMMANDS = {name: module for name, module in _MODULES.items() if hasattr(module, "run")}
 _NEGATIVE = re.compile(r"-\.?\d")
 
 

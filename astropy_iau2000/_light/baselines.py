@@ -30,8 +30,6 @@ from ..frames._links import FARTHEST_EVENT
 from .antennas import ACCURACY, Antenna
 from .source import Source
 
-__all__ = ["GeometricDelay", "geometric_delay"]
-
 _DELAYS_AT_ONCE, _FEWEST_EPOCHS = 12_000, 200
 
 _TOO_NEAR = (

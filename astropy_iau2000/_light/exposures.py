@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from astropy.table import QTable
     from astropy.time import Time
 
-__all__ = ["read_exposures"]
 
 _CHOICES = {
     "stamp": ("start", "middle", "end"),

@@ -12,8 +12,6 @@ from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
 from .path import Path, chosen, reduced
 
-__all__ = ["heliocentric_time"]
-
 
 def heliocentric_time(
     source: Any,

@@ -25,8 +25,6 @@ from . import sky, stars
 from .link import RAYS_AT_ONCE, Link, Signal, require_apart
 from .source import Source
 
-__all__ = ["Observation", "observe"]
-
 
 def observe(
     target: Any,

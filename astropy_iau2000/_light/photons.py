@@ -10,8 +10,6 @@ from .._bridge.ephemeris import Ephemeris
 from .._formats.output import writable
 from .._formats.text import PathLike
 
-__all__ = ["barycentre_events"]
-
 
 def barycentre_events(
     events: PathLike,

@@ -16,8 +16,6 @@ from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
 from .link import RAYS_AT_ONCE, Link, Signal, require_apart
 
-__all__ = ["RoundTrip", "round_trip"]
-
 _SENSES = {"reception": EARLIER, "transmission": LATER}
 
 

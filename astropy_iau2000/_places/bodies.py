@@ -17,8 +17,6 @@ from .._kernels.solar_system.potentials import body_positions
 from ..frames import BCRS
 from .worldline import Motion
 
-__all__ = ["body_state"]
-
 NAMES = tuple(body.name.lower().removeprefix("the ") for body in BODIES)
 _BCRS = BCRS()
 

@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 from astropy.coordinates import EarthLocation
 
-__all__ = ["site"]
-
 COARSENESS = "a named site may be a kilometre out: 3 microseconds and 0.07 m/s"
 
 _GENERIC = re.compile(r"\b(the|observatory|telescope)\b")

@@ -32,8 +32,6 @@ from . import station_inputs as inputs
 from .loading import OceanLoading
 from .worldline import Motion, Worldline
 
-__all__ = ["OceanLoading", "Station", "StationDisplacement"]
-
 # The accuracy of the tides, in metres; and the most that they change in a second, and in a metre.
 _ACCURACY, _FASTEST, _STEEPEST = 1e-4, 4e-5, 1e-7
 # Every mode's amplitude is held for each epoch of a block.

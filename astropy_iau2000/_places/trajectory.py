@@ -32,8 +32,6 @@ from .legs import dates_of, leg_of_coordinate, legs_of_orbit, rule_of
 from .track_times import covered_times, sample_times
 from .worldline import TRIAL, Motion, Worldline
 
-__all__ = ["Trajectory"]
-
 
 class Trajectory(Worldline):
     """The path of a satellite, a spacecraft or a small body, with a state at each time.

@@ -18,8 +18,6 @@ from .._kernels.numerics.blocks import common_shape
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 
-__all__ = ["GNSSTime"]
-
 _NEAR = 10.0  # years: just over half of 1024 weeks
 _OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
 

@@ -11,8 +11,6 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.realisation import Realisation
 
-__all__: list[str] = []
-
 _NAME = re.compile(r"(?:tt[ _]?)?\(?bipm(?:20)?(\d\d)?\)?", re.IGNORECASE)
 
 

@@ -1,6 +1,5 @@
 """The coordinate frames. Importing them joins them to Astropy's transformation graph."""
 
-from .._bridge.lunar_orientation import LunarOrientation, default_lunar_orientation
 from . import _edges  # noqa: F401
 from ._classes import BCRS, CIRS2000, EME2000, GCRS2000, LCRS, TIRS, MoonME, MoonPA
 from ._hcrf import HCRF
@@ -13,8 +12,6 @@ __all__ = [
     "HCRF",
     "LCRS",
     "TIRS",
-    "LunarOrientation",
     "MoonME",
     "MoonPA",
-    "default_lunar_orientation",
 ]
