@@ -65,7 +65,8 @@ def system_of(frame: Any) -> Any:
 
 
 def _no_place(given: Any, name: str) -> TypeError:
-    remedy = " Transform it to one of those first." * isinstance(given, BaseCoordinateFrame)
+    is_frame = isinstance(given, BaseCoordinateFrame)
+    remedy = " Transform it to one of those first." if is_frame else ""
     if type(given).__module__.startswith("lunarsky"):  # its own steps have DE430's barycentre
         remedy = " For lunarsky's MoonLocation, give iau.MoonME(location.mcmf.cartesian)."
     return TypeError(

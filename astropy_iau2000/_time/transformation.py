@@ -77,7 +77,8 @@ def transform_event(
     """
     coord = coord._without_time() if isinstance(coord, Worldline) else coord
     source, target = as_frame(coord, "coord", at_rest=False), _target(frame_class)
-    time = obstime_of(source)
+    # A SkyCoord can hold a time for a frame that has none, such as the ICRS.
+    time = obstime_of(source if "obstime" in source.frame_attributes else coord)
     if time is None:
         raise FrameError("An event needs a time: give the coordinate an obstime.")
     first, last = system_of(source), system_of(target)

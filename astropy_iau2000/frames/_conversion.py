@@ -10,11 +10,11 @@ from astropy.coordinates import (
     HCRS,
     ICRS,
     AltAz,
-    GeocentricTrueEcliptic,
     HADec,
     PrecessedGeocentric,
 )
 
+from .._bridge.earth_orientation import context_of
 from .._bridge.ephemeris import kernel_of
 from .._bridge.masks import combine, unmask
 from .._bridge.times import Timing
@@ -23,16 +23,13 @@ from .._kernels.epochs import Epochs
 from .._kernels.ground import topocentric
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array
-from . import _doubts, _links
+from . import _apparent, _doubts, _links
 from ._base import FrameError, obstime_of
 from ._classes import BCRS, GCRS2000, TIRS
 from ._graph import CHAIN as CHAIN
 from ._graph import LINKS, LUNAR, joined_class, path
 from ._layout import layout_of
 from ._steps import INWARDS, OUTWARDS, Needs, Step, at_own_time, steps_to
-
-_NOT_GEOCENTRIC = (BCRS, ICRS, HCRS, *LUNAR)
-_GEOCENTRIC = GCRS2000()
 
 
 class Conversion:
@@ -85,10 +82,6 @@ class Conversion:
         timing.check_orientation(
             terrestrial=Needs.ROTATION in self.needs, celestial=Needs.CELESTIAL_POLE in self.needs
         )
-        for end in (self._source, self._target):
-            if isinstance(end, GeocentricTrueEcliptic):  # its equinox is on the observed equator
-                equinox = Timing(end.equinox, timing.epochs.context, heeds_tdb=True)
-                equinox.check_orientation(terrestrial=False)
         self.doubt(timing)
 
     def doubt(self, timing: Timing | None) -> None:
@@ -98,15 +91,30 @@ class Conversion:
             kernel = timing.epochs.kernel if timing else kernel_of(None)
             time = timing.time if timing else obstime_of(self._target)
             doubts.append(_doubts.two_barycentres(layout, kernel, time))
-        if timing and not (layout.moving or isinstance(source, _NOT_GEOCENTRIC)):
-            way = functools.partial(Conversion, source, _GEOCENTRIC, events=True)
-            if not self.light:
-                doubts.append(_doubts.apparent_place(source, layout, timing, way))
-            elif Needs.OBSERVER in self.needs:
-                doubts.append(_doubts.moon_from_a_site(layout, timing, way))
-        if layout.moving and isinstance(source, GCRS | PrecessedGeocentric):
+        if not layout.moving:
+            doubts.append(self._seen(timing))
+        elif isinstance(source, GCRS | PrecessedGeocentric):
             doubts.append(_doubts.observers_velocity(source, layout))
         _doubts.report(doubts)
+
+    def _seen(self, timing: Timing | None) -> str:
+        """Doubt a point that is where a body is seen, and is used as a position."""
+        source, layout = self._source, self.layout
+        if isinstance(source, ICRS | HCRS):
+            time = timing.time if timing else obstime_of(self._target)
+            if self.light or time is None:
+                return ""
+            return _apparent.retarded_place(
+                layout,
+                lambda: timing or Timing(time, context_of(), lunar=True, heeds_tdb=True),
+                lambda: Conversion(source, BCRS()),
+            )
+        if timing is None or isinstance(source, (BCRS, *LUNAR)):
+            return ""
+        if self.light and Needs.OBSERVER not in self.needs:
+            return ""
+        doubt = _apparent.moon_from_a_site if self.light else _apparent.apparent_place
+        return doubt(source, layout, timing, lambda: Conversion(source, GCRS2000(), events=True))
 
     def report(self) -> None:
         """Warn of what the steps have met."""
@@ -133,11 +141,17 @@ class Conversion:
 
 
 def _to_the_sun(frame: Any, sense: int) -> list[Step]:
-    """Return the HCRS's step from the ICRS. Its Sun is that of its own time, if it has one."""
+    """Return the HCRS's step from the ICRS.
+
+    Its origin is the Sun at its own time, even Astropy's default. Only as a target does it take the
+    other end's, with which the result is then labelled.
+    """
     if not isinstance(frame, HCRS):
         return []
-    move, time = functools.partial(_links.to_the_sun, sense=sense), obstime_of(frame)
-    return [Step(move, Needs.TIME) if time is None else at_own_time(move, time)]
+    move = functools.partial(_links.to_the_sun, sense=sense)
+    if sense == OUTWARDS and obstime_of(frame) is None:
+        return [Step(move, Needs.TIME)]
+    return [at_own_time(move, frame.obstime)]
 
 
 def require_whole_velocity(layout: Any) -> None:

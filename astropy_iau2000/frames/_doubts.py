@@ -5,7 +5,6 @@ Each function returns a sentence for the user, or nothing where there is no doub
 
 import contextlib
 import math
-from collections.abc import Callable
 from typing import Any
 
 import erfa
@@ -13,10 +12,8 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import (
     ITRS,
-    TEME,
     AltAz,
     HADec,
-    SphericalRepresentation,
     get_body_barycentric,
     solar_system_ephemeris,
 )
@@ -27,28 +24,25 @@ from .._bridge.ephemeris import astropy_shares
 from .._bridge.masks import Mask, combine
 from .._bridge.times import Timing, own_date
 from .._bridge.warnings import warn
-from .._kernels.astrometry.rays import aberrate, retarded
 from .._kernels.constants import ARCSEC, AU, EARTH_ROTATION_RATE, JULIAN_YEAR
 from .._kernels.ground.topocentric import NEAR_THE_EARTH
-from .._kernels.numerics.blocks import blockwise, common_shape
+from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
-from .._kernels.numerics.vectors import Array, direction_and_length, norm
-from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
+from .._kernels.numerics.vectors import Array, norm
+from .._kernels.solar_system.bodies import EARTH
 from .._kernels.solar_system.kernel import Kernel
-from .._kernels.solar_system.potentials import SolarSystem
-from ._base import Frame
+from ._base import obstime_of
 from ._classes import TIRS, MoonFixed
 from ._layout import Layout
 from ._links import FARTHEST_EVENT
 
-_ABERRATION = 1.02e-4  # the Earth's greatest speed over c
-_DIURNAL_ABERRATION = 1.6e-6
-_PRECESSION = 7.8e-12  # rad/s
+ABERRATION = 1.02e-4  # the Earth's greatest speed over c
+DIURNAL_ABERRATION = 1.6e-6
+# In rad/s: the pole moves by 20 arcsec a year, and the equinox by 50.
+_PRECESSION = {"cirs": 3.2e-12, "cirs2000": 3.2e-12, "tete": 7.8e-12, "teme": 7.8e-12}
 _NUTATION, _NUTATION_RATE = 1.9e-4, 1.5e-11  # from peak to peak, and at most, in rad/s
 _MOON_ROTATION = 2.67e-6  # rad/s
 _SAME_INSTANT = 1e-5  # s: TDB at a site is 2 microseconds from that at the geocentre
-_MOON = 3.4e8, 4.2e8  # m: its least and greatest distance from a site
-_SAMPLES = 16
 
 
 def report(doubts: list[str]) -> None:
@@ -67,7 +61,7 @@ def two_barycentres(layout: Layout, kernel: Kernel, time: Time | None) -> str:
     return (
         "A point in the solar system passes between the ICRS and our frames, and Astropy's "
         f"ephemeris ({solar_system_ephemeris.get()}) is not ours ({kernel.path.name}): their "
-        f"Earths are {_kilometres(apart)} apart. If Astropy or sunpy takes this point to or from "
+        f"Earths are {kilometres(apart)} apart. If Astropy or sunpy takes this point to or from "
         "the ICRS, it is that far out. Work inside 'with iau.default_ephemeris.get().in_astropy():'"
         ", or call Ephemeris.in_astropy() once. For a position of your own use the BCRS."
     )
@@ -95,17 +89,18 @@ def held_source(frame: Any, layout: Layout, own: Time, time: Time) -> str:
     (first, first_mask), (second, second_mask) = _in_tt(own), _in_tt(time)
     seconds = abs(second.seconds_since(first))
     chosen = (distances > NEAR_THE_EARTH) & (seconds > _SAME_INSTANT)
-    chosen = _unmasked(chosen, combine(first_mask, second_mask))
+    chosen = unmasked(chosen, combine(first_mask, second_mask))
     drift = _drift(frame, seconds, np.fmax(distances, NEAR_THE_EARTH))
     angle = float(np.max(np.where(chosen, drift, 0), initial=0))
     if angle < 1e-6 * ARCSEC:
         return ""
+    when = "Astropy's default obstime, J2000" if obstime_of(frame) is None else "its own obstime"
     return (
-        f"A direction or a far source is held in the {type(frame).__name__} of its own obstime, "
-        f"and transformed at another, up to {np.max(chosen * seconds):.3g} s away. A star would "
-        f"have moved in that frame by up to {_angle(angle)}. For a source of light, give the first "
-        "transformation the later one's obstime, or go by way of the ICRS: "
-        "coord.icrs.transform_to(frame). To hold it on purpose, give it no obstime."
+        f"A direction or a far source is held in the {type(frame).__name__} of {when}, and "
+        f"transformed at another, up to {np.max(chosen * seconds):.3g} s away. A star would have "
+        f"moved in that frame by up to {_angle(angle)}. For a source of light, give both frames "
+        "the same obstime, or go by way of the ICRS: coord.icrs.transform_to(frame). To hold it on "
+        "purpose, put it in the ITRS or one of our frames, with no obstime."
     )
 
 
@@ -125,11 +120,12 @@ def _drift(frame: Any, seconds: Array, distances: Array) -> Array:
     """Return a bound on the angle by which a source at rest in the ICRS moves in a frame."""
     orbit = np.minimum(seconds * (math.tau / JULIAN_YEAR), 2)  # the Earth's way, in au
     day = np.minimum(seconds * EARTH_ROTATION_RATE, 2)
-    angle = orbit * (_ABERRATION + AU / distances) + seconds * _turning(frame)
-    if frame.name in ("cirs", "cirs2000", "tete", "teme"):
-        angle = angle + seconds * _PRECESSION + np.minimum(seconds * _NUTATION_RATE, _NUTATION)
+    angle = orbit * (ABERRATION + AU / distances) + seconds * _turning(frame)
+    if frame.name in _PRECESSION:
+        nutation = np.minimum(seconds * _NUTATION_RATE, _NUTATION)
+        angle = angle + seconds * _PRECESSION[frame.name] + nutation
     if {"location", "obsgeoloc"} & set(frame.frame_attributes):
-        angle = angle + day * _DIURNAL_ABERRATION
+        angle = angle + day * DIURNAL_ABERRATION
     return np.minimum(angle, math.pi)
 
 
@@ -137,87 +133,6 @@ def _turning(frame: Any) -> float:
     if isinstance(frame, TIRS | ITRS | AltAz | HADec):
         return EARTH_ROTATION_RATE
     return _MOON_ROTATION if isinstance(frame, MoonFixed) else 0.0
-
-
-def apparent_place(frame: Any, layout: Layout, timing: Timing, way: Callable[[], Any]) -> str:
-    """Doubt a geocentric point that is taken for a position, and looks like an apparent place.
-
-    ``way`` makes the `Conversion` to the GCRS.
-    """
-    distances = layout.distances()
-    far = (distances > _MOON[0]) & (distances < FARTHEST_EVENT)
-    if not far.any():
-        return ""
-    index, miss = _body_seen_at(far, way(), timing, exactly=isinstance(frame, Frame))
-    reach = np.max(np.where(far, distances, 0))
-    if index is not None:
-        found = f"This is where {BODIES[index].name} is seen, as get_body gives it, "
-        found += f"{_kilometres(miss)} from"
-    elif _holds_light(frame) and reach > NEAR_THE_EARTH:
-        found = (
-            f"Astropy's {type(frame).__name__} holds a far source where it is seen, up to "
-            f"{_kilometres(reach * _ABERRATION)} and its motion in the light time from"
-        )
-    else:
-        return ""
-    return (
-        f"{found} where it is, and it is taken for a position. Give a function the body's "
-        "name; for its position at an instant use iau.body_state(name, time). If this is a "
-        "position, give its x, y and z in GCRS2000."
-    )
-
-
-def moon_from_a_site(layout: Layout, timing: Timing, way: Callable[[], Any]) -> str:
-    """Doubt the Moon's apparent place on its way between the geocentre and an observer."""
-    distances = layout.distances()
-    lunar = (distances > _MOON[0]) & (distances < _MOON[1])
-    if not lunar.any() or _body_seen_at(lunar, way(), timing, exactly=False)[0] != MOON:
-        return ""
-    return (
-        "This is where the Moon is seen, and it is moved between the geocentre and an observer as "
-        "a position would be. The two have other light times, so from the ground it is up to 0.4 "
-        "arcsec out. Use iau.observe('moon', time, site)."
-    )
-
-
-def _holds_light(frame: Any) -> bool:
-    """Tell whether a point is a direction and a distance in one of Astropy's frames of the sky."""
-    on_the_sky = not isinstance(frame, Frame | ITRS | TEME)
-    return on_the_sky and isinstance(frame.data, SphericalRepresentation)
-
-
-def _some(chosen: Array, *groups: Any) -> list[list[Array]]:
-    """Return the groups' arrays at a few of the chosen entries."""
-    shape = common_shape([chosen], *groups) or (1,)
-    found = np.flatnonzero(np.broadcast_to(chosen, shape))
-    index = np.unravel_index(found[:: 1 + found.size // _SAMPLES], shape)
-    return [[np.broadcast_to(array, shape)[index] for array in group] for group in groups]
-
-
-def _body_seen_at(
-    chosen: Array, conversion: Any, timing: Timing, exactly: bool
-) -> tuple[int | None, float]:
-    """Return the body that is seen at a few of the chosen points, and how far from them it is.
-
-    Astropy's built-in bodies are up to 1e-3 of their distance from ours. A spacecraft may be as
-    near to a planet, so the place can be made to agree ``exactly``: within a site's aberration.
-    """
-    chosen = _unmasked(chosen, combine(conversion.mask, timing.mask))
-    block, date = _some(chosen, conversion.arrays, timing.epochs.date)
-    epochs = timing.epochs.at(Date(*date), timing.epochs.scale)
-    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
-    position = conversion.points(block, epochs).position
-    for index in bodies.others(EARTH):
-        offset = bodies.positions[index] - bodies.positions[EARTH]
-        direction, length = direction_and_length(-retarded(-offset, bodies.velocities[index]))
-        seen = aberrate(direction, bodies.velocities[EARTH]) * length
-        miss = norm(position - offset)
-        tolerance = 2 * _DIURNAL_ABERRATION if exactly and index != MOON else 1e-3
-        # The body's own position is within B1.3's change of scale, 3e-8.
-        there = (norm(position - seen) < tolerance * length) & (miss > 1e-7 * length)
-        if there.any():
-            return index, miss[there].max()
-    return None, 0.0
 
 
 def observers_velocity(frame: Any, layout: Layout) -> str:
@@ -237,11 +152,13 @@ def observers_velocity(frame: Any, layout: Layout) -> str:
     )
 
 
-def _unmasked(chosen: Array, mask: Mask) -> Array:
+def unmasked(chosen: Array, mask: Mask) -> Array:
+    """Return the chosen entries that are not masked."""
     return chosen if mask is None else chosen & ~mask
 
 
-def _kilometres(metres: float) -> str:
+def kilometres(metres: float) -> str:
+    """Return a length to three digits."""
     return f"{float(f'{metres / 1e3:.3g}'):,.10g} km"
 
 

@@ -11,6 +11,7 @@ from astropy.coordinates import (
     GCRS,
     HCRS,
     ICRS,
+    ITRS,
     FunctionTransform,
     PrecessedGeocentric,
     SphericalRepresentation,
@@ -27,10 +28,12 @@ from .._kernels.numerics.vectors import Array
 from . import _doubts
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of
 from ._base import obstime_of as obstime_of
+from ._classes import BCRS
 from ._conversion import Conversion
 from ._graph import ATTACHED, CHAIN, LUNAR, path
 from ._layout import layout_of
 from ._steps import Needs
+from ._storage import UNSET
 
 
 def realize(target: Any, data: Any, obstime: Time | None) -> Any:
@@ -59,15 +62,16 @@ def source_to_target(source: Any, target: Any) -> Any:
     conversion = Conversion(source, target)
     mask = combine(conversion.mask, mask_of(own), mask_of(time))
     if Needs.TIME in conversion.needs:
-        if time is None:
+        if time is None and conversion.chain != (BCRS,):
             raise _untimed(source, target)
         context = context_of()
         if own is not None and own is not time:
             with_ut1_of(own, context)
-        timing = Timing(time, context, lunar=conversion.lunar)
+        # Between the BCRS and an HCRS, Astropy's default time is that of the Sun.
+        timing = Timing(UNSET if time is None else time, context, lunar=conversion.lunar)
         arrays, mask = _at_times(conversion, timing), combine(mask, timing.mask)
-        if time.scale == "local" and not isinstance(target, LUNAR):
-            time = to_time(timing.epochs.date, "tdb", time, timing.mask)
+        if timing.base == "tcl" and not isinstance(target, LUNAR):
+            time = to_time(timing.epochs.date, "tdb", timing.time, timing.mask)
     else:
         conversion.doubt(None)
         arrays = blockwise(
@@ -95,7 +99,9 @@ def _at_times(conversion: Conversion, timing: Timing) -> list[Array]:
 
 def _doubt_result(source: Any, target: Any, conversion: Conversion, data: Any) -> None:
     """Warn if a source of light has been held, or a velocity will be misread."""
-    own, time, doubts = obstime_of(source), obstime_of(target), []
+    # Astropy's default time, J2000, is that of a star in its frames of the sky.
+    own = obstime_of(source) if isinstance(source, ITRS) else getattr(source, "obstime", None)
+    time, doubts = obstime_of(target), []
     held = conversion.light and not any(isinstance(end, HCRS) for end in (source, target))
     if held and own is not None and time is not None:
         doubts.append(_doubts.held_source(source, conversion.layout, own, time))

@@ -79,10 +79,14 @@ def test_the_true_equinox_is_on_the_observed_equator_and_on_the_ecliptic():
     assert angle_between(true, SkyCoord(0, 0, unit="deg")) < 0.001 * u.uas
 
 
-def test_a_true_equinox_beyond_the_iers_data_warns():
-    frame = coords.GeocentricTrueEcliptic(equinox="J2100")
-    with pytest.warns(iau.AccuracyWarning, match="celestial pole may be"):
-        iau.GCRS2000(GPS, obstime=TIME).transform_to(frame)
+@pytest.mark.parametrize("equinox", ["B1950", "J2100"])
+def test_a_true_equinox_beyond_the_iers_data_is_the_models(equinox):
+    frame = coords.GeocentricTrueEcliptic(obstime=TIME, equinox=equinox)
+    ours, theirs = (
+        cls(GPS.without_differentials(), obstime=TIME).transform_to(frame)
+        for cls in (iau.GCRS2000, coords.GCRS)
+    )
+    assert angle_between(ours, theirs) < 1 * u.mas  # the pole offsets' size, over sin(obliquity)
 
 
 @pytest.mark.parametrize("frame", FRAMES)

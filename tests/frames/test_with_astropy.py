@@ -103,10 +103,19 @@ def test_the_hcrs_has_our_sun_at_its_own_time():
     back = SkyCoord(found).transform_to(HCRS(obstime=TIME))
     assert back.obstime == TIME
     assert distance_between(back, sun) < 1 * u.um
-    found = SkyCoord(HCRS(ORIGIN)).transform_to(iau.BCRS(obstime=TIME))
-    assert distance_between(found, state_of("sun")) < 1 * u.um
+    assert iau.BCRS(POINT, obstime=TIME).transform_to(HCRS()).obstime == TIME
+
+
+def test_an_hcrs_without_a_time_has_the_sun_of_j2000_as_in_astropy():
+    sun = state_of("sun", iau.RelativisticTime(HCRS().obstime).tdb)
+    for target in (iau.BCRS(), iau.BCRS(obstime=TIME)):
+        assert distance_between(SkyCoord(HCRS(ORIGIN)).transform_to(target), sun) < 1 * u.um
+    assert sun.transform_to(HCRS()).cartesian.norm() < 1 * u.um
+    comet = SkyCoord(10 * u.deg, 5 * u.deg, 2 * u.au, frame="hcrs")
+    found, expected = (comet.transform_to(frame(obstime=TIME)) for frame in (iau.GCRS2000, GCRS))
+    assert angle_between(found, expected) < 30 * u.mas  # the built-in Sun's drift; not 36 arcsec
     with pytest.raises(ConvertError, match="neither end has an obstime"):
-        HCRS(POINT).transform_to(iau.BCRS())
+        comet.transform_to(iau.GCRS2000())
 
 
 @pytest.mark.parametrize("frame", [iau.GCRS2000, iau.TIRS, iau.LCRS])
@@ -148,8 +157,17 @@ def test_a_star_that_is_held_warns_of_no_less_than_its_error(frame, earlier):
     target = iau.CIRS2000(obstime=TIME)
     found, bound = warned(lambda: before.transform_to(target), HELD)
     assert bound / 50 < angle_between(found, STAR.transform_to(target)) < bound * 1.005
-    timeless = before.frame.replicate(obstime=None).transform_to(target)
-    assert angle_between(found, timeless) == 0
+    relabelled = before.frame.replicate(obstime=TIME).transform_to(target)
+    assert angle_between(found, relabelled) == 0
+
+
+@pytest.mark.parametrize("frame", [GCRS, coords.CIRS, coords.TETE, coords.GeocentricTrueEcliptic])
+def test_so_does_a_star_at_astropys_default_time(frame):
+    star, target = SkyCoord(7 * u.deg, 4.9 * u.deg, frame=frame), iau.GCRS2000(obstime=TIME)
+    found, bound = warned(lambda: star.transform_to(target), r"J2000.* to (\S+ (?:arcsec|deg))")
+    assert bound / 5 < angle_between(found, star.icrs.transform_to(target)) < bound
+    for held in (ITRS(star.data), iau.CIRS2000(star.data), frame(POINT)):
+        held.transform_to(target)
 
 
 def test_a_planet_that_is_held_warns_of_its_parallax():
@@ -175,6 +193,12 @@ def test_ordinary_work_is_free_of_warnings():
         geocentric = SkyCoord(iau.BCRS(*position, obstime=TIME)).gcrs2000
         geocentric.bcrs.transform_to(AltAz(location=SITE))
         geocentric.transform_to(AltAz(location=SITE))
+        with iau.Ephemeris().in_astropy():
+            event = iau.transform_event(geocentric.bcrs.icrs, iau.BCRS)
+            geocentric.bcrs.icrs.frame.transform_to(iau.BCRS(obstime=Time(9000, format="jyear")))
+        assert distance_between(event, geocentric.bcrs) < 1 * u.mm
+    moon, earth = (coords.get_body_barycentric(body, TIME) for body in ("moon", "earth"))
+    iau.GCRS2000(moon - earth, obstime=TIME).transform_to(iau.BCRS())
 
 
 @pytest.mark.parametrize(
@@ -186,6 +210,9 @@ def test_ordinary_work_is_free_of_warnings():
         ("mars", None, "tete"),
         ("mars", SITE, "gcrs2000"),
         ("neptune", None, "gcrs"),
+        ("moon", SITE, "icrs"),
+        ("mars", None, "icrs"),
+        ("mercury", None, "hcrs"),
     ],
 )
 @pytest.mark.parametrize("target", ["bcrs", "lcrs"])
@@ -202,6 +229,7 @@ def test_so_does_it_from_astropys_own_ephemeris_or_as_a_place_or_of_an_asteroid(
     times = TIME + np.arange(40) * u.day
     for body in ("moon", "saturn"):
         warned(lambda body=body: get_body(body, times).bcrs, "is seen")
+        warned(lambda body=body: get_body(body, times).gcrs2000.bcrs, "is seen")
     warned(lambda: iau.transform_event(coords.get_sun(TIME), iau.BCRS), "the Sun is seen")
     warned(lambda: iau.barycentric_time(STAR, TIME, get_body("mars", TIME)), "Mars is seen")
     asteroid = GCRS(ra=0 * u.deg, dec=50 * u.deg, distance=2 * u.au, obstime=TIME)

@@ -31,6 +31,7 @@ for name in ("heliographic_stonyhurst", "bcrs"):
         ).transform_to(name)
         found[name] = point.cartesian.xyz.to_value(u.m).tolist()
 if len(sys.argv) > 2:
+    sys.modules["astropy_iau2000"].Ephemeris().in_astropy()
     sun = SkyCoord(0 * u.deg, 0 * u.deg, 0 * u.m, frame="heliographic_stonyhurst",
                    obstime="2021-05-06T07:08:09")
     found["sun"] = [sun.bcrs.cartesian.xyz.to_value(u.m).tolist(),
@@ -55,4 +56,4 @@ def alone():
 def test_neither_changes_the_others_routes_or_numbers(alone, order):
     together = after_importing(*order)
     assert {name: together[name] for name in alone} == alone
-    np.testing.assert_allclose(*together["sun"], rtol=0, atol=1e-3)  # ICRS to BCRS keeps numbers
+    np.testing.assert_allclose(*together["sun"], rtol=0, atol=1e-3)  # with one ephemeris, one Sun

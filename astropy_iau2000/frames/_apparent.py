@@ -1,0 +1,132 @@
+"""Doubts about a point that is where a body is seen, as Astropy's get_body gives it.
+
+In each function ``way`` makes the `Conversion` to the frame in which the point is looked at.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from astropy.coordinates import ITRS, TEME, SphericalRepresentation
+
+from .._bridge.masks import combine
+from .._bridge.times import Timing
+from .._kernels.astrometry.rays import aberrate, retarded
+from .._kernels.ground.topocentric import NEAR_THE_EARTH
+from .._kernels.numerics.blocks import common_shape
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array, direction_and_length, norm
+from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
+from .._kernels.solar_system.potentials import SolarSystem
+from ._base import Frame
+from ._doubts import ABERRATION, DIURNAL_ABERRATION, kilometres, unmasked
+from ._layout import Layout
+from ._links import FARTHEST_EVENT
+
+Way = Callable[[], Any]
+
+_MOON = 3.4e8, 4.2e8  # m: its least and greatest distance from a site
+_SAMPLES = 16  # of the points, which stand for all
+_REMEDY = (
+    "from where it is, and it is taken for a position. Give a function the body's name; for its "
+    "position at an instant use iau.body_state(name, time). If this is a position, give its x, y "
+    "and z in {}."
+)
+
+
+def apparent_place(frame: Any, layout: Layout, timing: Timing, way: Way) -> str:
+    """Doubt a geocentric point that is taken for a position, and looks like an apparent place."""
+    distances = layout.distances()
+    far = (distances > _MOON[0]) & (distances < FARTHEST_EVENT)
+    if not far.any():
+        return ""
+    index, miss = _body_seen_at(frame, *_sample(far, way(), timing))
+    reach = np.max(np.where(far, distances, 0))
+    if index is not None:
+        return _is_seen(index, miss, "GCRS2000")
+    if isinstance(frame, Frame | ITRS | TEME) or not _is_spherical(frame) or reach < NEAR_THE_EARTH:
+        return ""
+    return (
+        f"Astropy's {type(frame).__name__} holds a far source where it is seen, up to "
+        f"{kilometres(reach * ABERRATION)} and its motion in the light time "
+        + _REMEDY.format("GCRS2000")
+    )
+
+
+def retarded_place(layout: Layout, timing: Callable[[], Timing], way: Way) -> str:
+    """Doubt a barycentric point that is where a body was when its light left for the Earth."""
+    near = layout.distances() < FARTHEST_EVENT
+    if not near.any():
+        return ""
+    try:
+        position, bodies = _sample(near, way(), timing())
+    except ValueError:  # outside the ephemeris, which a step from the ICRS to the BCRS can be
+        return ""
+    for index in bodies.others(EARTH):
+        now = bodies.positions[index]
+        then = bodies.positions[EARTH] + _light_path(bodies, index)
+        # From a site the Moon's light time is up to 2% shorter.
+        if (there := norm(position - then) < 0.03 * norm(now - then)).any():
+            return _is_seen(index, norm(position - now)[there].max(), "the BCRS")
+    return ""
+
+
+def moon_from_a_site(frame: Any, layout: Layout, timing: Timing, way: Way) -> str:
+    """Doubt the Moon's apparent place on its way between the geocentre and an observer."""
+    distances = layout.distances()
+    lunar = (distances > _MOON[0]) & (distances < _MOON[1])
+    if not lunar.any() or _body_seen_at(frame, *_sample(lunar, way(), timing))[0] != MOON:
+        return ""
+    return (
+        "This is where the Moon is seen, and it is moved between the geocentre and an observer as "
+        "a position would be. The two have other light times, so from the ground it is up to 0.4 "
+        "arcsec out. Use iau.observe('moon', time, site)."
+    )
+
+
+def _is_seen(index: int, miss: float, frame: str) -> str:
+    return (
+        f"This is where {BODIES[index].name} is seen, as get_body gives it, {kilometres(miss)} "
+        + _REMEDY.format(frame)
+    )
+
+
+def _is_spherical(frame: Any) -> bool:
+    return isinstance(frame.data, SphericalRepresentation)
+
+
+def _sample(chosen: Array, conversion: Any, timing: Timing) -> tuple[Array, SolarSystem]:
+    """Return a few of the chosen points' positions, and the bodies at their times."""
+    chosen = unmasked(chosen, combine(conversion.mask, timing.mask))
+    groups = conversion.arrays, timing.epochs.date
+    shape = common_shape([chosen], *groups) or (1,)
+    found = np.flatnonzero(np.broadcast_to(chosen, shape))
+    index = np.unravel_index(found[:: 1 + found.size // _SAMPLES], shape)
+    block, date = ([np.broadcast_to(array, shape)[index] for array in group] for group in groups)
+    epochs = timing.epochs.at(Date(*date), timing.epochs.scale)
+    bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
+    return conversion.points(block, epochs).position, bodies
+
+
+def _light_path(bodies: SolarSystem, index: int) -> Array:
+    """Return the vector from the geocentre to where a body was when its light left it."""
+    return -retarded(bodies.positions[EARTH] - bodies.positions[index], bodies.velocities[index])
+
+
+def _body_seen_at(frame: Any, position: Array, bodies: SolarSystem) -> tuple[int | None, float]:
+    """Return the body that is seen at some geocentric positions, and how far from them it is.
+
+    Astropy's built-in bodies are up to 1e-3 of their distance from ours. A spacecraft may be as
+    near, so x, y and z in one of our frames must agree exactly: within a site's aberration.
+    """
+    exactly = isinstance(frame, Frame) and not _is_spherical(frame)
+    tolerance = 2 * DIURNAL_ABERRATION if exactly else 1e-3
+    for index in bodies.others(EARTH):
+        direction, length = direction_and_length(_light_path(bodies, index))
+        seen = aberrate(direction, bodies.velocities[EARTH]) * length
+        miss = norm(position - (bodies.positions[index] - bodies.positions[EARTH]))
+        # The body's own position is within B1.3's change of scale, 3e-8.
+        there = (norm(position - seen) < tolerance * length) & (miss > 1e-7 * length)
+        if there.any():
+            return index, miss[there].max()
+    return None, 0.0
