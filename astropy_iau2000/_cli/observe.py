@@ -43,7 +43,7 @@ EXAMPLES = (
 )
 
 REMEDIES = {
-    "with name=": "with --name (or --observer-name)",
+    "with name=": "with --object (or --observer-object)",
     "Use TDB or TCB": "Give --scale tdb",
     "give that to Trajectory": "give that to iau.Trajectory and iau.observe, in Python",
 }
@@ -83,7 +83,9 @@ class _End(NamedTuple):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("target", nargs="?", metavar="TARGET", help="a body, or an orbit file")
-    parser.add_argument("--name", help="the object, in an orbit file that has several")
+    parser.add_argument(
+        "--object", metavar="NAME", help="the object, in an orbit file that has several"
+    )
     group = parser.add_argument_group("the observer").add_mutually_exclusive_group(required=True)
     group.add_argument(
         "--site",
@@ -98,7 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in the mean-Earth frame; the height is in metres above 1737.4 km",
     )
     group.add_argument("--observer", metavar="PLACE", help="a body, or an orbit file")
-    parser.add_argument("--observer-name", metavar="NAME", help="as --name, for --observer")
+    parser.add_argument("--observer-object", metavar="NAME", help="as --object, for --observer")
     add_schedule_options(parser)
     add_source_options(parser, required=False)
     weather = parser.add_argument_group("the weather, for refraction")
@@ -159,13 +161,13 @@ def _target(arguments: argparse.Namespace) -> _End:
     if not given:
         if label is None:
             raise ValueError("There is no target. Name a body or a file, or give --ra and --dec.")
-        return _place(label, arguments.name, "--name", " For a star give --ra and --dec.")
+        return _place(label, arguments.object, "--object", " For a star give --ra and --dec.")
     if label and (label.strip().lower() in NAMES or Path(label).expanduser().is_file()):
         raise ValueError(f"{label} is a body or a file, and {given[0]} is a star's. Drop one.")
     if arguments.ra is None or arguments.dec is None:
         raise ValueError("A star needs its position. Give both --ra and --dec.")
-    if arguments.name is not None:
-        raise ValueError("--name chooses an object of an orbit file. Drop it for a star.")
+    if arguments.object is not None:
+        raise ValueError("--object chooses an object of an orbit file. Drop it for a star.")
     words = describe_source(arguments)
     return _End(source_of(arguments), f"{label}: {words}" if label else words)
 
@@ -173,9 +175,9 @@ def _target(arguments: argparse.Namespace) -> _End:
 def _observer(arguments: argparse.Namespace) -> _End:
     if arguments.observer is not None:
         hint = " For an observatory give --site."
-        return _place(arguments.observer, arguments.observer_name, "--observer-name", hint)
-    if arguments.observer_name is not None:
-        raise ValueError("--observer-name chooses an object of --observer's file. Drop it.")
+        return _place(arguments.observer, arguments.observer_object, "--observer-object", hint)
+    if arguments.observer_object is not None:
+        raise ValueError("--observer-object chooses an object of --observer's file. Drop it.")
     if arguments.moon_site is not None:
         return arguments.moon_site
     grounded = any(axis.value for axis in arguments.site.geocentric)

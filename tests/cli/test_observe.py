@@ -66,7 +66,7 @@ def test_a_star(cli, label):
 
 def test_an_orbit_as_the_target_and_as_the_observer(cli, orbit):
     track, time = iau.Trajectory.read(orbit), Time("2024-03-01T06:05:00")
-    table = cli(f"observe {orbit} --name probe {AT_SITE} --start {time}").table
+    table = cli(f"observe {orbit} --object probe {AT_SITE} --start {time}").table
     assert_columns(table, iau.observe(track, time, SITE))
     table = cli(f"observe moon --observer {orbit} --start {time}").table
     assert_columns(table, iau.observe("moon", time, track))
@@ -135,7 +135,7 @@ def test_times_stay_in_their_scale(cli, scale, own, ahead):
         (f"mars {HOURS}", "--site"),
         (f"mars {OF_STAR} {AT_SITE} {HOURS}", "--ra is a star's"),
         (f"vega --ra 10 {AT_SITE} {HOURS}", "both --ra and --dec"),
-        (f"mars --name 4 {AT_SITE} {HOURS}", "orbit file"),
+        (f"mars --object 4 {AT_SITE} {HOURS}", "orbit file"),
         (f"earth --site geocentre {HOURS}", "The target is the observer"),
         (f"mars {AT_SITE} --start 2024-03-01 --stop 2024-03-02", "go together"),
         (f"mars {AT_SITE} --start 2024-03-01 --stop 2024-02-02 --step 1d", "before --start"),

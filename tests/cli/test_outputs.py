@@ -18,6 +18,7 @@ from numpy.testing import assert_allclose
 import astropy_iau2000 as iau
 from astropy_iau2000._formats.tables import progress
 
+from ..orbits import kepler
 from .samples import AT_SITE, DATES, OF_STAR, ORBIT, TO_GCRS, XYZ, positions, write
 
 STORED = Path(__file__).parent / "stored"
@@ -156,7 +157,7 @@ def test_importing_the_library_leaves_the_command_line_out():
     assert not {"astropy_iau2000._cli", "tqdm"} & set(modules)
 
 
-# The files in stored/ were written by release 0.1.0, and are never to be written again.
+# The files in stored/ are never to be written again. Release 0.1.0 wrote those named v1.
 @pytest.mark.parametrize("form", FORMATS)
 def test_version_1_of_transform_still_opens(cli, form):
     table = cli("transform --from gcrs2000 --to itrs", STORED / f"transform_v1.{form}").table
@@ -175,6 +176,35 @@ def test_version_1_of_barycorr_still_opens(cli, form):
     stored = Time(list(stored), format="jd", scale="tdb") if form == "csv" else stored
     assert np.all(abs(stored - table["bjd_tdb"]) < 10 * u.ns)
     assert_allclose(table[shift], table["cz_b"], atol=1e-3)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_an_orbit_that_0_2_0_transformed_still_opens(cli, form):
+    table = cli("transform --from gcrs2000 --to eme2000", STORED / f"orbit_0.2.0.{form}").table
+    assert set(table["object"]) == {"KEPLER"}
+    expected = kepler.sampled(kepler.SECONDS).transform_to(iau.EME2000())
+    assert_allclose(positions(table), kepler.metres(expected) / 1e3, atol=1e-8, rtol=0)
+
+
+def test_an_oem_of_0_2_0_still_opens():
+    samples = iau.Trajectory.read(STORED / "orbit_0.2.0.oem").samples
+    assert_allclose(kepler.metres(samples), kepler.kepler(kepler.SECONDS)[0], atol=1e-3, rtol=0)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_night_that_0_2_0_corrected_still_opens(cli, form):
+    table = cli("barycorr", STORED / f"night_0.2.0.{form}").table  # with its own star and site
+    stored = table["bjd_tdb_input"]
+    stored = Time(list(stored), format="jd", scale="tdb") if form == "csv" else stored
+    assert np.all(abs(stored - table["bjd_tdb"]) < 10 * u.ns)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_an_ephemeris_of_0_2_0_still_opens(form):
+    table = Table.read(STORED / f"observe_0.2.0.{form}")
+    seen = iau.observe("mars", Time(list(table["time"])), iau.site("kpno"))
+    name = "light_time [s]" if form == "csv" else "light_time"
+    assert_allclose(table[name], seen.light_time.value, atol=1e-9, rtol=0)
 
 
 def test_a_later_version_is_refused(cli):

@@ -1,4 +1,4 @@
-"""One object or more of every public class of version 0.1.0, and how to compare two of them."""
+"""One object or more of every public class, and how to compare two of them."""
 
 import dataclasses
 import tempfile
@@ -12,7 +12,16 @@ from astropy.time import Time
 
 import astropy_iau2000 as iau
 
-from .samples import FRAMES, SITE, TEXTS, assert_same_coordinate, assert_same_time, track
+from ..orbits import kepler
+from .samples import (
+    FRAMES,
+    NEWER_FRAMES,
+    SITE,
+    TEXTS,
+    assert_same_coordinate,
+    assert_same_time,
+    track,
+)
 
 _TIME = Time("2020-01-03T06:00:00")
 _VARYING_FIELD = """modelname Drifting
@@ -54,6 +63,7 @@ def _fits():
 
 
 def objects():
+    """Those of version 0.1.0."""
     fixed = iau.EarthOrientation.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s, model="2000A")
     masked = iau.RelativisticTime(TEXTS, location=SITE)
     masked[1] = np.ma.masked
@@ -80,6 +90,35 @@ def objects():
         "varying field": _varying_field(),
         "warning": iau.AccuracyWarning("a metre out"),
         "names": [getattr(iau, name) for name in NAMES],
+    }
+
+
+def newer_objects():
+    """The same for the classes that version 0.2.0 added."""
+    fixed = iau.EarthOrientation.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s)
+    waves = np.linspace(1, 2, 33).reshape(3, 11)
+    loading = iau.OceanLoading(waves * u.mm, waves * 80 * u.deg, name="PIER")
+    station = iau.Station(SITE, plate="NOAM", epoch=2015.0, loading=loading)
+    star, minutes = SkyCoord(26 * u.deg, -16 * u.deg), np.arange(-8, 9)
+    x, y, z = [np.cos(minutes / 15), np.sin(minutes / 15), minutes / 1000] * u.km * 6850
+    with tempfile.TemporaryDirectory() as folder:
+        from_file = iau.Trajectory.read(kepler.write(Path(folder), kepler.oem()))
+    with iau.default_earth_orientation.set(fixed):
+        results = {
+            "displacement": station.displacement(_TIME),
+            "delay": iau.geometric_delay(star, _TIME, station),
+            "observation": iau.observe("mars", _TIME + minutes[:2] * u.h, station),
+            "star's observation": iau.observe(star, _TIME, SITE),
+            "round trip": iau.round_trip("moon", _TIME, SITE),
+        }
+    return results | {
+        **{frame.name: track(frame) for frame in NEWER_FRAMES},
+        "loading": loading,
+        "station": station,
+        "trajectory": iau.Trajectory(iau.GCRS2000(x=x, y=y, z=z, obstime=_TIME + minutes * u.min)),
+        "trajectory from a file": from_file,
+        "librations": iau.LunarOrientation(),
+        "week": iau.RelativisticTime(TEXTS[1]).gnss("galileo"),
     }
 
 
@@ -110,6 +149,15 @@ def assert_same_object(found, expected):
         assert found == expected
 
 
+_SHOWN_BY = {
+    iau.OceanLoading: lambda own: [own.name, own.amplitudes, own.phases],
+    iau.Station: lambda own: list(own.displacement(_TIME)),
+    iau.Trajectory: lambda own: [repr(own), own.at(own.span[0] + 100 * u.s).cartesian],
+    iau.Observation: lambda own: [own.altaz().cartesian, own.astrometric.cartesian, own.shift],
+    iau.RoundTrip: lambda own: [own.up, own.down, own.duration, own.shift],
+}
+
+
 def _parts(value):
     if isinstance(value, tuple | list):
         return value
@@ -121,4 +169,6 @@ def _parts(value):
         return [value.xyz]
     if isinstance(value, iau.GravityField):
         return [repr(value), value.gm, value.radius, np.array(value.coefficients(_TIME))[:, 2:]]
+    if type(value) in _SHOWN_BY:
+        return _SHOWN_BY[type(value)](value)
     return value.args if isinstance(value, Warning) else None

@@ -28,7 +28,8 @@ ATTRIBUTES = {
     },
 }
 FRAMES = list(ATTRIBUTES)  # those of version 0.1.0, which its stored files hold
-ATTRIBUTES |= {iau.EME2000: {}, iau.MoonPA: {}, iau.MoonME: {}}
+NEWER_FRAMES = [iau.EME2000, iau.MoonPA, iau.MoonME]
+ATTRIBUTES |= {frame: {} for frame in NEWER_FRAMES}
 EVERY_FRAME = list(ATTRIBUTES)
 _VALUES = np.array([100, 200, 400]) / 7
 

@@ -8,7 +8,7 @@ from astropy.table import QTable
 
 import astropy_iau2000 as iau
 
-from .objects import assert_same_object, objects
+from .objects import assert_same_object, newer_objects, objects
 from .samples import TEXTS, track
 
 
@@ -25,7 +25,7 @@ def through_public_names(value):
 
 
 def test_objects_come_back_through_public_names():
-    for value in objects().values():
+    for value in (objects() | newer_objects()).values():
         assert_same_object(through_public_names(value), value)
 
 
