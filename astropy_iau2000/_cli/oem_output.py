@@ -11,7 +11,9 @@ from .._formats import oem, orbit_text
 from .._formats.orbit import BARYCENTRE, EARTH, Orbit, Segment
 from .._formats.output import replacing
 from .._formats.tables.sheet import Sheet, listed
+from .._kernels.constants import DAY
 from .._places.legs import FRAMES
+from .._places.track_times import times_at
 from .._places.trajectory import Trajectory
 from .data import provenance
 from .messages import Messages
@@ -61,7 +63,11 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
     )
     centre, axes = _KINDS[frame]
     whole = Segment(time.jd1, time.jd2, time.scale, position, velocity, axes, centre)  # type: ignore[arg-type]
-    segments = orbit_text.split(whole, np.flatnonzero(np.diff(rows.stretches)) + 1)
+    starts = np.flatnonzero(np.diff(rows.stretches, prepend=-2))
+    parts = zip(orbit_text.split(whole, starts), rows.stretches[starts], strict=True)
+    segments = [own for part, at in parts if (own := _with_usable(part, track, at))]
+    if not segments:
+        raise ValueError("Only padding lies from --start to --stop. Change them, or give --step.")
     orbit = Orbit(track.name or "", tuple(segments), aliases=track._aliases)
     record = [f"{key}: {value}" for key, value in provenance().items()]
     text = oem.written(orbit, [*record, *(f"warning: {own}" for own in messages.warnings)])
@@ -71,3 +77,19 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
         return
     with replacing(file) as stream:
         stream.writelines(part.encode("ascii") for part in text)
+
+
+def _with_usable(segment: Segment, track: Trajectory, stretch: int) -> Segment | None:
+    """Mark the part of a segment that is not padding, if there is any."""
+    if stretch < 0:
+        return segment
+    coverage = track._course.coverage
+    ends = times_at(track._course, np.array([coverage.starts[stretch], coverage.ends[stretch]]))
+    ends, own = getattr(ends, segment.scale), [0, -1]
+    inwards = ((ends.jd1 - segment.jd1[own]) + (ends.jd2 - segment.jd2[own])) * [DAY, -DAY]
+    if not (padded := inwards > 1e-5).any():
+        return segment
+    start, stop = np.where(padded, [ends.jd1, ends.jd2], [segment.jd1[own], segment.jd2[own]]).T
+    return (
+        segment._replace(usable=(tuple(start), tuple(stop))) if (stop - start).sum() >= 0 else None
+    )

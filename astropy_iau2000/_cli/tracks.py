@@ -25,6 +25,7 @@ from .schedule import between, instant, step_seconds
 
 COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
 REMEDIES = {
+    "with ephemeris=": "with --ephemeris",
     "with name=": "with --object",
     "with max_gap=": "with --max-gap",
     "with tolerance=": "with --tolerance",
@@ -195,16 +196,15 @@ def _at(track: Trajectory, grid: Time) -> Rows | None:
 
 
 def _samples(track: Trajectory, start: Time | None, stop: Time | None, oem: bool) -> Rows | None:
-    """Return the samples; for an OEM, without those that are padding or that others override."""
-    states, stretches = track.samples, track._stretches() if oem else np.zeros(1, int)
-    if oem and (stretches < 0).all():
+    """Return the samples; for an OEM, those of each stretch in turn."""
+    states = track.samples
+    index, stretches = np.arange(len(states)), np.full(len(states), -1)
+    if oem and track.intervals.size:
+        index, stretches = track._course.padded_samples()
+    elif oem:
         caution(f"{track._title} covers no time; its samples are written as one segment.")
-        stretches = np.zeros_like(stretches)
-    kept = within(states.obstime, start, stop) & (stretches >= 0)
-    stretches = np.broadcast_to(stretches, kept.shape)
-    return (
-        Rows(track, states if kept.all() else states[kept], stretches[kept]) if kept.any() else None
-    )
+    kept = within(states.obstime, start, stop)[index]
+    return Rows(track, states[index[kept]], stretches[kept]) if kept.any() else None
 
 
 def _with_velocities(rows: Rows) -> Rows:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
+from .._bridge.earth_orientation import context_of
+from .._bridge.warnings import warn
 from .._formats import orbit_files, orbit_fits
 from .._formats.tables import gmat
 from .._formats.tables.assembly import extended
@@ -16,6 +18,7 @@ from .._formats.tables.writing import FORMATS
 from .._kernels.gnss import GNSS_WORDS
 from .._kernels.numerics.vectors import Array
 from .._places.trajectory import Trajectory
+from ..frames import BCRS
 from . import files, oem_output, tracks, values
 from .data import add_data_options
 from .messages import Messages
@@ -114,6 +117,8 @@ def _input(arguments: argparse.Namespace, as_oem: bool) -> tuple[States, list[tr
     if (states := _table(arguments)) is None:
         found = tracks.read(arguments)
         _check_options(found[0], arguments)
+        if arguments.target is not BCRS and (doubt := found[0]._doubt(context_of())):
+            warn(doubt)
     elif as_oem or arguments.step is not None:
         found = trajectories(states, _route(states, arguments), arguments)
     else:

@@ -2,6 +2,12 @@
 
 import re
 
+import erfa
+import numpy as np
+
+from .._kernels.constants import DAY
+from .._kernels.numerics.vectors import Array, norm
+from .._kernels.trajectories.polynomials import divided_differences
 from . import orbit_text as text_of
 from .orbit import Axes, Orbit, Segment
 from .orbit_text import Line, TimeSystem
@@ -40,6 +46,7 @@ def read(text: str, path: str) -> list[Orbit]:
     """Return each target, as the file gives it: the offset of its reflectors is not applied."""
     targets: dict[tuple[str, ...], list[Segment]] = {}
     records: dict[str, list[Line]] = {}
+    doubts: list[str] = []
     for line in text_of.lines_of(text, path):
         kind, *rest = line.text.split(None, 1)
         if (kind := "00" if kind.startswith("00") else kind.upper()) not in _RECORDS:
@@ -47,12 +54,17 @@ def read(text: str, path: str) -> list[Orbit]:
         records.setdefault(kind, []).append(line.with_text("".join(rest)))
         if kind == "99":  # another file may have been joined to this
             names, axes = _header(records, line)
-            targets.setdefault(names, []).append(_segment(records, axes))
+            targets.setdefault(names, []).append(_segment(records, axes, doubts))
             records = {}
     if set(records) - {"00"}:
         raise text_of.cut_short(path, "its last line, 99")
     return [
-        Orbit(name, tuple(own), aliases=tuple(codes), doubts=text_of.doubts_about(own, path))
+        Orbit(
+            name,
+            tuple(own),
+            aliases=tuple(codes),
+            doubts=(*doubts, *text_of.doubts_about(own, path)),
+        )
         for (name, *codes), own in targets.items()
     ]
 
@@ -73,7 +85,7 @@ def _header(records: dict[str, list[Line]], end: Line) -> tuple[tuple[str, ...],
     return (words[at], fields[0], fields[2]), _AXES[fields[18]]
 
 
-def _segment(records: dict[str, list[Line]], axes: Axes) -> Segment:
+def _segment(records: dict[str, list[Line]], axes: Axes, doubts: list[str]) -> Segment:
     lines = records["10"]
     table = text_of.numbers(lines, [7], "a position record of seven numbers")
     direction, mjd, seconds = table[:3]
@@ -86,7 +98,34 @@ def _segment(records: dict[str, list[Line]], axes: Axes) -> Segment:
         raise lines[bad.argmax()].error("has no real date")
     jd1, jd2 = TimeSystem("utc").after_midnight(mjd + _MJD_ZERO, seconds)
     text_of.require_order(jd1, jd2, lines)
+    uniform = _counts_through_a_leap(jd1, seconds, table[4:])
+    if uniform:
+        first = erfa.ufunc.utctai(jd1[0], 0.0)[1]
+        jd1, jd2, _ = erfa.ufunc.taiutc(jd1, first + seconds / DAY)
+    elif uniform is None and table[3].any():
+        doubts.append(
+            f"{lines[(table[3] != 0).argmax()].place} has the leap-second flag, and its time is "
+            "taken as UTC. If the file's times leave the leap second out, as they may, the "
+            "positions are 1 s late, or up to 8 km out. Use a file without the flag."
+        )
     velocity = None
     if len(records.get("20", ())) == len(lines):
         velocity = text_of.numbers(records["20"], [4], "a velocity record of four numbers")[1:]
     return Segment(jd1, jd2, "utc", table[4:], velocity, axes, method="lagrange", points=_POINTS)
+
+
+def _counts_through_a_leap(midnight: Array, seconds: Array, position: Array) -> bool | None:
+    """Tell whether the times run on as if a leap second had not been, or None if nothing shows it.
+
+    The format leaves the second out and flags the rows after it, but some programs write UTC. The
+    reading with which the path is the smoother is the right one.
+    """
+    offsets = erfa.ufunc.dat(*erfa.ufunc.jd2cal(midnight, 0.0)[:4])[0]
+    leap = int((offsets != offsets[0]).argmax())
+    rows = slice(max(leap - _POINTS // 2, 0), leap + _POINTS // 2)
+    uniform = (midnight[rows] - midnight[leap]) * DAY + seconds[rows]
+    if not leap or uniform.size < 6:
+        return None
+    nodes = np.transpose([uniform, uniform + offsets[rows]])
+    roughness = norm(divided_differences(nodes, position.T[rows, :, None].repeat(2, axis=2))[-1])
+    return bool(roughness[0] < roughness[1])

@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.constants import ARCSEC, AU, DAY
+from .._kernels.constants import AU, DAY
 from .._kernels.numerics.vectors import Array, turn
 from . import naif
 from . import orbit_text as text_of
-from .orbit import Orbit, Segment
+from .orbit import OBLIQUITY, Orbit, Segment
 from .orbit_text import Line, TimeSystem
 
 NAME = "JPL Horizons"
 
-_OBLIQUITY = 84381.448 * ARCSEC  # of IAU 1976, by which Horizons defines its ecliptic
 _UNITS = {"KM-S": (1e3, 1.0), "KM-D": (1e3, DAY), "AU-D": (AU, DAY)}
 _SCALES = {"TDB": "tdb", "CT": "tdb", "TT": "tt", "UT": "utc", "UTC": "utc"}
 _START_OF_UTC = 2437665.5  # 1962: before it, Horizons means UT1 by UT
@@ -24,6 +23,7 @@ _PLANES = re.compile(r"(Ecliptic and Mean|Earth Mean Equator and) Equinox of Ref
 
 _ENTRY = re.compile(r"\s*([A-Z][A-Za-z -]+?)\s*:\s*(.*?)\s*(\{.*)?")
 _STAMP = re.compile(r"\s*(\d+)(\.\d*)?\s*[=,]?(?:.*?(\d\d):(\d\d):(\d\d\.\d+))?")
+_SOURCE = re.compile(r"Center body name.*\(0\)\s*\{source: DE-?0?(\d{3})")
 _LABEL = re.compile(r"[A-Za-z]\w*\s*=")
 
 
@@ -40,7 +40,8 @@ def recognises(start: str) -> bool:
 
 def read(text: str, path: str) -> list[Orbit]:
     """Return the target of each table. Its vectors are differences of barycentric ones."""
-    lines = text_of.lines_of(_out_of_json(text, path), path)
+    text = _out_of_json(text, path)
+    lines = text_of.lines_of(text, path)
     marks = [index for index, line in enumerate(lines) if line.text.strip() in ("$$SOE", "$$EOE")]
     if not marks or [lines[i].text.strip() for i in marks] != ["$$SOE", "$$EOE"] * (
         len(marks) // 2
@@ -52,8 +53,15 @@ def read(text: str, path: str) -> list[Orbit]:
         entries = {match[1]: line.with_text(match[2]) for match, line in matches if match}
         segment = _segment(entries, lines[top : start + 1], lines[start + 1 : end])
         targets.setdefault(_entry(entries, "Target body name", path).text, []).append(segment)
+    source = _SOURCE.search(text)
     return [
-        Orbit(name, tuple(own), aliases=_aliases(name), doubts=text_of.doubts_about(own, path))
+        Orbit(
+            name,
+            tuple(own),
+            aliases=_aliases(name),
+            doubts=text_of.doubts_about(own, path),
+            ephemeris=int(source[1]) if source else 0,
+        )
         for name, own in targets.items()
     ]
 
@@ -100,7 +108,7 @@ def _segment(entries: dict[str, Line], header: list[Line], body: list[Line]) -> 
     rows = _csv_rows(body, names) if "," in body[0].text else _plain_rows(body, "VX" in names)
     jd1, jd2, scale = _dates(rows.stamps, header[-1].with_text(names[0]))
     length, duration = _UNITS[units.text]
-    angle = -_OBLIQUITY * _is_ecliptic(entries, path)
+    angle = -OBLIQUITY * _is_ecliptic(entries, path)
     position, velocity = (
         turn(text_of.numbers(own, [3], "three numbers") * unit, 0, np.cos(angle), np.sin(angle))
         if own

@@ -177,6 +177,11 @@ def written(orbit: Orbit, comments: Iterable[str]) -> Iterator[str]:
 
 def _metadata(orbit: Orbit, segment: Segment) -> dict[str, str]:
     start, stop = _epochs(segment, [0, -1])
+    usable = {}
+    if segment.usable:
+        jd1, jd2 = np.transpose(segment.usable)
+        ends = _epochs(segment._replace(jd1=jd1, jd2=jd2), [0, 1])
+        usable = {"USEABLE_START_TIME": ends[0], "USEABLE_STOP_TIME": ends[1]}
     centre, frame = naif.name_of(segment.centre).upper(), _FRAMES[segment.axes]
     return {
         "OBJECT_NAME": _printable(orbit.name)[:200] or "UNKNOWN",
@@ -185,6 +190,7 @@ def _metadata(orbit: Orbit, segment: Segment) -> dict[str, str]:
         "REF_FRAME": "GCRF" if (centre, frame) == ("EARTH", "ICRF") else frame,
         "TIME_SYSTEM": segment.scale.upper(),
         "START_TIME": start,
+        **usable,
         "STOP_TIME": stop,
     }
 

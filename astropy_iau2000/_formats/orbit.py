@@ -2,6 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
+from .._kernels.constants import ARCSEC
 from .._kernels.numerics.vectors import Array
 
 # NAIF's codes, by which a centre is known.
@@ -9,6 +10,9 @@ BARYCENTRE, SUN, EARTH, MOON = 0, 10, 399, 301
 
 # "icrf" about the Earth is the GCRS. The five after "eme2000" are the Earth's, the last the Moon's.
 Axes = Literal["icrf", "eme2000", "teme", "tod", "cirs", "tirs", "itrf", "moon_pa", "moon_me"]
+# Of IAU 1976, in radians. By it Horizons and GMAT define their ecliptic of J2000.
+OBLIQUITY = 84381.448 * ARCSEC
+
 JulianDate = tuple[float, float]
 
 
@@ -61,6 +65,9 @@ class Orbit(NamedTuple):
     aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
     tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
     doubts: tuple[str, ...] = ()  # what the file leaves open, and by how much; each is a warning
+    ephemeris: int = (
+        0  # the number of the DE from whose barycentre the states count, if it is named
+    )
 
 
 def to_plain(orbit: Orbit) -> dict[str, Any]:

@@ -36,8 +36,9 @@ def read(text: str, path: str) -> list[Orbit]:
     ends = [start - 1 for start in starts[1:]] + [len(lines)]
     segments: dict[str, list[Segment]] = defaultdict(list)
     for start, end in zip(starts, ends, strict=True):  # files may have been joined
-        for name, parts in _file(lines[start - 1 : end]).items():
-            segments[name][-1:] = [*_joined(segments[name][-1:], parts[0]), *parts[1:]]
+        for name, (first, *later) in _file(lines[start - 1 : end]).items():
+            segments[name][-1:] = [*_joined(segments[name][-1:], first), *later]
+    segments = {name: [own for own in parts if own.jd1.size] for name, parts in segments.items()}
     return [
         Orbit(name, tuple(parts), doubts=text_of.doubts_about(parts, path))
         for name, parts in segments.items()
@@ -47,7 +48,7 @@ def read(text: str, path: str) -> list[Orbit]:
 def _joined(before: list[Segment], after: Segment) -> list[Segment]:
     """Return the last segment of one file and the first of the next as one, if they can be."""
     kinds = {(own.scale, own.axes, own.velocity is None) for own in (*before, after)}
-    if not before or len(kinds) > 1:
+    if not before or len(kinds) > 1 or not (before[0].jd1.size and after.jd1.size):
         return [*before, after]
     (last,) = before
     if (after.jd1[0] - last.jd1[-1]) + (after.jd2[0] - last.jd2[-1]) < 1e-9:
@@ -135,7 +136,10 @@ def _dates(epochs: list[Line], system: TimeSystem) -> tuple[Array, Array]:
 
 
 def _segments(whole: Segment, records: _Records) -> list[Segment]:
-    """Return a satellite's samples, parted where a manoeuvre is flagged."""
+    """Return a satellite's samples, parted where a manoeuvre is flagged.
+
+    An empty part stands for one before the first sample or after the last, which parts two files.
+    """
     position, velocity = (_vectors(records[kind], whole.jd1.size) for kind in "PV")
     (known,) = np.nonzero(position.any(axis=0))
     if not known.size:
@@ -148,7 +152,12 @@ def _segments(whole: Segment, records: _Records) -> list[Segment]:
         velocity=velocity[:, known] / 10 if moving else None,
     )
     flagged = [at for at, line in records["P"].items() if line.text.startswith("M", _MANOEUVRE)]
-    return text_of.split(segment, np.searchsorted(known, flagged))
+    starts, nothing = np.searchsorted(known, flagged), whole._replace(jd1=np.empty(0))
+    return (
+        [nothing] * (0 in starts)
+        + text_of.split(segment, starts)
+        + [nothing] * (known.size in starts)
+    )
 
 
 def _vectors(lines: dict[int, Line], epochs: int) -> Array:

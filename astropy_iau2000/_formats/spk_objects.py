@@ -19,9 +19,10 @@ from jplephem.daf import DAF
 
 from .._kernels.numerics.vectors import Array
 from .._kernels.optional import optional
+from .._kernels.trajectories.coverage import States, date_of
 from .._kernels.trajectories.resampling import Chain, Resampled
 from . import naif
-from .orbit import KernelTarget, Orbit
+from .orbit import BARYCENTRE, EARTH, SUN, KernelTarget, Orbit
 from .text import existing_file, read_bytes
 
 NAME = "SPK"
@@ -29,6 +30,7 @@ WHAT = "an SPK kernel"
 
 _TYPES = (1, 2, 3, 8, 9, 12, 13, 18, 19, 21)
 _INERTIAL_FRAMES = range(1, 22)  # those that are built into SPICE; the first is the ICRF
+_WITNESSES = (SUN, EARTH, naif.EARTH_AND_MOON)
 _LONGEST_CHAIN = 8
 _LOCK = threading.Lock()  # SPICE has one state for all threads
 
@@ -73,6 +75,19 @@ def chains_of(target: KernelTarget) -> list[tuple[Chain, int]]:
         naif.centre_named(str(code), target.path, _title(code))
         chains.append((Chain([sources[summary] for summary in route], start, end), code))
     return chains
+
+
+def witness_of(target: KernelTarget) -> tuple[int, States] | None:
+    """Return a body of the kernel and one state, if it and the target count from its barycentre."""
+    kernel = _Kernel(target.path)
+    if all(route[-1].centre != BARYCENTRE for route, _, _ in kernel.routes(target.code)):
+        return None
+    for summary in kernel.summaries:
+        readable = summary.type in _TYPES and summary.frame in _INERTIAL_FRAMES
+        if readable and summary.target in _WITNESSES and summary.centre == BARYCENTRE:
+            middle = np.array([(summary.start + summary.end) / 2])
+            return summary.target, States(date_of(middle), kernel.states(summary, middle)[:3], None)
+    return None
 
 
 def _spice() -> Any:
@@ -140,9 +155,10 @@ class _Kernel:
             knots = _knots(summary.type, daf.map_array(summary.first, summary.last))
         inside = knots[(knots > summary.start) & (knots < summary.end)]
         knots = np.unique(np.r_[summary.start, inside, summary.end])
-        return Resampled(knots, lambda seconds: self._states(summary, seconds))
+        return Resampled(knots, lambda seconds: self.states(summary, seconds))
 
-    def _states(self, summary: _Summary, seconds: Array) -> Array:
+    def states(self, summary: _Summary, seconds: Array) -> Array:
+        """Return a segment's positions and velocities at seconds from J2000, from SPICE."""
         spice, status = _spice(), self._plain.stat()
         if (status.st_size, status.st_mtime_ns) != (self._status.st_size, self._status.st_mtime_ns):
             raise ValueError(f"{self.path} has changed since it was read. Read it again.")

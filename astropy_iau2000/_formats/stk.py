@@ -26,6 +26,12 @@ _ELAPSED = {"epsec": 1.0, "epmin": 60.0, "ephr": 3600.0, "epday": DAY}
 # What a name means for one body, where that is not what it says.
 _FRAMES = {("fixed", EARTH): "ITRF", ("fixed", MOON): "MOON_ME", ("inertial", EARTH): "ICRF"}
 
+_KEYWORD = re.compile(
+    r"scenarioepoch|centralbody|coordinatesystem(epoch)?|distanceunit|time(format|scale)"
+    r"|interpolation(method|order|samplesm1)|numberof\w+points|messagelevel|blockingfactor"
+    r"|computevelocity|smoothdata|(covariance|stateerror)\w+"
+)
+
 _Keywords = dict[str, Line]
 
 
@@ -54,7 +60,13 @@ def read(text: str, path: str) -> list[Orbit]:
     whole = _with_interpolation(whole, keywords)
     starts = _starts(whole, *_dates(boundaries, keywords)[:2]) if boundaries else []
     parts = [own for part in text_of.split(whole, starts) for own in text_of.split_at_repeats(part)]
-    return [Orbit("", tuple(parts), doubts=text_of.doubts_about(parts, path))]
+    doubts = text_of.doubts_about(parts, path)
+    if (count := keywords.get("numberofephemerispoints")) and text_of.number(count) < len(rows):
+        doubts += (
+            f"{path} has {len(rows):,} states, all of which are read. STK itself stops at its "
+            f"NumberOfEphemerisPoints, {count.text}.",
+        )
+    return [Orbit("", tuple(parts), doubts=doubts)]
 
 
 def _header(lines: Iterator[Line], path: str) -> tuple[_Keywords, list[Line], str]:
@@ -75,6 +87,8 @@ def _header(lines: Iterator[Line], path: str) -> tuple[_Keywords, list[Line], st
             raise ValueError(
                 f"{line.place}: {first} is not read. Export an ephemeris as EphemerisTimePosVel."
             )
+        elif block in ("", "ephemeris") and not _KEYWORD.fullmatch(key):
+            raise line.error("does not begin with a keyword of STK's")
         else:
             keywords[key] = line.with_text(value)
     raise text_of.cut_short(path, "EphemerisTimePosVel")

@@ -21,6 +21,7 @@ from .._kernels.numerics.sampling import derivatives, integrals
 from .._kernels.numerics.vectors import Array, dot, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._places.events import Events
+from .._places.trajectory import Trajectory
 from .._time.differences import difference
 from ..frames import BCRS, GCRS2000, LCRS, TIRS, MoonPA
 from ..frames._classes import MoonFixed
@@ -88,6 +89,14 @@ def proper_time(
     9.4 ns
     """
     context = context_of(earth_orientation, ephemeris)
+    asked: Any = ...
+    if (
+        isinstance(track, Trajectory)
+        and isinstance(time, Time)
+        and time.ndim == 1
+        and not time.masked
+    ):
+        time, asked = track._finer(time)
     events = Events(track, time, context, velocity=not _roving(track), name="track")
     scale, model = checked_scale(scale, events), model_of(gravity_field)
     allowed = None if tolerance is None else _seconds(tolerance)
@@ -106,7 +115,7 @@ def proper_time(
         ahead, _ = difference(own_scale, scale, events.timing, events.given)
         gain += _along_tracks(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
     _warn_if_coarse(error, _PHASE + _RATE * span if allowed is None else allowed)
-    return quantity(gain, u.s, mask)
+    return quantity(gain, u.s, mask)[asked]
 
 
 class _Samples(NamedTuple):

@@ -17,7 +17,7 @@ from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date, calendar
 from .._kernels.numerics.points import Points
-from .._kernels.numerics.vectors import Array
+from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
 from .._kernels.trajectories.coverage import INSTANT, Coverage, Estimate, States
 from .._kernels.trajectories.element_sets import REACH_DAYS, Propagator
@@ -29,6 +29,9 @@ from .worldline import Motion
 
 _ROUNDING = 1e-4  # s: that of a Julian date in one double, or of a file's last digit
 _FARTHEST_TRIAL = 0.01  # s beyond a stretch, at which an iteration's guess is still evaluated
+
+_PADDING = 6  # samples
+_ELEMENTS_STEP = 30.0  # s
 
 _AT_REST = CartesianRepresentation(
     [0, 0, 0] * u.m, differentials=CartesianDifferential([0, 0, 0] * u.m / u.s)
@@ -50,8 +53,8 @@ class Course:
         needs = (conversion.needs for conversion in self._conversions.values())
         self.needs = functools.reduce(operator.or_, needs, Needs.TIME)
 
-    def motion(self) -> Motion:
-        """Return the state as a function of time, for one call."""
+    def motion(self, doubt: str = "") -> Motion:
+        """Return the state as a function of time, for one call that also warns of a doubt."""
         worst = [Estimate()]
 
         def state(_: list[Array], epochs: Epochs, slack: float) -> Array:
@@ -62,8 +65,8 @@ class Course:
 
         def report() -> None:
             estimate, worst[0] = worst[0], Estimate()
-            if estimate.metres:
-                warn(self._describe(estimate))
+            if words := [doubt] * bool(doubt) + self._described(estimate):
+                warn(" ".join(words))
 
         return Motion(self.frame, state, needs=self.needs, report=report)
 
@@ -98,6 +101,33 @@ class Course:
             found[first:last] = stretch
         return found
 
+    def padded_samples(self) -> tuple[Array, Array]:
+        """Return for each stretch in turn the indices of its samples, and that stretch.
+
+        Where it ends between two samples, those that pad it for the interpolation are included.
+        """
+        times = [leg.source.samples().date.total * DAY for leg in self.legs]
+        offsets, coverage, parts = np.cumsum([0, *map(len, times)]), self.coverage, []
+        for stretch, owner in enumerate(coverage.owners):
+            seconds, ends = times[owner], (coverage.starts[stretch], coverage.ends[stretch])
+            first, last = np.searchsorted(seconds, [ends[0] - 2 * INSTANT, ends[1] + 2 * INSTANT])
+            last -= last - first > 1 and seconds[last - 1] == seconds[last - 2]
+            first += last - first > 1 and seconds[first] == seconds[first + 1]
+            before = _padding(seconds[::-1] * -1, seconds.size - first, -ends[0])
+            after = _padding(seconds, last, ends[1])
+            parts.append(np.arange(first - before, last + after) + offsets[owner])
+        return np.concatenate(parts), np.arange(len(parts)).repeat(list(map(len, parts)))
+
+    def finest_step(self) -> float:
+        """Return seconds in which little changes: a 200th of an orbit, or a usual step."""
+        steps = [_ELEMENTS_STEP] if isinstance(self.legs[0].source, Propagator) else [np.inf]
+        for date, position, _ in (leg.source.samples() for leg in self.legs):
+            seconds = np.diff(date.total) * DAY
+            if (moving := (seconds > 0) & np.diff(position).any(axis=0)).any():
+                turning = norm(np.diff(position))[moving] / norm(position)[1:][moving].clip(1.0)
+                steps += [np.median(seconds[moving]), np.min(0.03 * seconds[moving] / turning)]
+        return float(max(min(steps), 1.0))
+
     def _state(self, epochs: Epochs, slack: float) -> tuple[Array, Estimate]:
         day, fraction = np.broadcast_arrays(*getattr(epochs, self.base))
         found = np.empty((3, day.size), complex if epochs.rates else float)
@@ -131,7 +161,7 @@ class Course:
         """Return a leg's states in the common frame."""
         if conversion := self._conversions.get(type(leg.frame)):
             return conversion.onwards(Points(state), [], epochs).position
-        return state if leg.body is None else state + _centre(leg.body, epochs)
+        return state if leg.body is None else state + centre_state(leg.body, epochs)
 
     def _refusal(self, seconds: Array, beyond: Array) -> str:
         runs, time = self.coverage.runs(), seconds[0]
@@ -156,12 +186,21 @@ class Course:
         )
 
     def _stamp(self, seconds: float) -> str:
-        year, month, day, clock, status = erfa.ufunc.d2dtf(b"TT", 3, J2000, seconds / DAY)
+        """Return a time in UTC or TAI if the samples are in that, and else in TT or TDB."""
+        given, date, scale = self.legs[0].time, (J2000, seconds / DAY), self.base
+        own = "utc" if given is None else given.scale
+        if scale == "tt" and own in ("utc", "tai"):
+            date, scale = erfa.ufunc.tttai(*date)[:2], own
+            date = erfa.ufunc.taiutc(*date)[:2] if own == "utc" else date
+        year, month, day, clock, status = erfa.ufunc.d2dtf(scale.upper().encode(), 3, *date)
         if status < 0:
             return calendar(seconds / DAY)
         hour, minute, second, rest = clock.item()
         text = f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}.{rest:03d}"
-        return f"{text} {self.base.upper()}"
+        return f"{text} {scale.upper()}"
+
+    def _described(self, estimate: Estimate) -> list[str]:
+        return [self._describe(estimate)] if estimate.metres else []
 
     def _describe(self, estimate: Estimate) -> str:
         metres, seconds, day = estimate
@@ -181,9 +220,17 @@ class Course:
         )
 
 
-def _centre(body: int, epochs: Epochs) -> Array:
+def _padding(seconds: Array, after: int, end: float) -> int:
+    """Return how many of the samples from ``after`` on pad a stretch that ends between two."""
+    if not 0 < after < seconds.size or seconds[after - 1] > end - 2 * INSTANT:
+        return 0
+    steps = np.diff(seconds[after - 1 : after + _PADDING])
+    return int(np.cumprod((steps > 0) & (steps < 2 * steps[0])).sum())
+
+
+def centre_state(body: int, epochs: Epochs) -> Array:
     """Return the state of a body or, for the index after the last, of the Earth and the Moon."""
     if body < len(BODIES):
         return body_motion(NAMES[body]).state([], epochs, 0.0)
-    gm, earth = epochs.kernel.masses.bodies, _centre(EARTH, epochs)
-    return earth + (_centre(MOON, epochs) - earth) * (gm[MOON] / (gm[EARTH] + gm[MOON]))
+    gm, earth = epochs.kernel.masses.bodies, centre_state(EARTH, epochs)
+    return earth + (centre_state(MOON, epochs) - earth) * (gm[MOON] / (gm[EARTH] + gm[MOON]))

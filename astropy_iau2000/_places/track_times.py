@@ -12,6 +12,8 @@ from .._kernels.trajectories.coverage import INSTANT, date_of
 from .._time.relativistic import RelativisticTime
 from .course import Course
 
+MOST_TIMES = 10_000_000
+
 
 def sample_times(course: Course) -> Time:
     """Return the times of all the legs' samples."""
@@ -23,8 +25,14 @@ def sample_times(course: Course) -> Time:
 
 
 def covered_times(course: Course) -> Time:
-    """Return the ends of the runs between gaps; a sample's time is kept to its last digit."""
-    seconds = course.coverage.runs() if course.coverage.owners.size else np.empty((0, 2))
+    """Return the ends of the runs between gaps."""
+    return times_at(
+        course, course.coverage.runs() if course.coverage.owners.size else np.empty((0, 2))
+    )
+
+
+def times_at(course: Course, seconds: Array) -> Time:
+    """Return seconds from J2000 as times; a sample's time is kept to its last digit."""
     times = _in_own_scale(course, _as_time(course, date_of(seconds)))
     jd1, jd2 = times.jd1, times.jd2
     for leg in course.legs:
@@ -34,6 +42,21 @@ def covered_times(course: Course) -> Time:
             same = np.abs(own[index] - seconds) < 2 * INSTANT
             jd1, jd2 = np.where(same, [leg.time.jd1[index], leg.time.jd2[index]], [jd1, jd2])
     return _like(times, jd1, jd2)
+
+
+def subdivided(time: Time, longest: float) -> tuple[Time, Array]:
+    """Return a row of times with each step in equal parts, and where the given ones are in it."""
+    days = np.diff(time.jd1) + np.diff(time.jd2)
+    parts = np.ceil(days * DAY / longest - 1e-3).clip(1)
+    if parts.sum() > MOST_TIMES:
+        raise ValueError(
+            f"These times span {parts.sum():,.0f} steps of the orbit, and the limit is "
+            f"{MOST_TIMES:,}. Take them in several parts."
+        )
+    places = np.r_[0, np.cumsum(parts)].astype(np.intp)
+    step = np.searchsorted(places, np.arange(places[-1] + 1), side="right") - 1
+    later = (np.arange(step.size) - places[step]) * np.append(days / parts, 0)[step]
+    return _like(time, time.jd1[step], time.jd2[step] + later), places
 
 
 def joined_times(times: Sequence[Time]) -> Time:

@@ -26,10 +26,11 @@ from .._kernels.trajectories.interpolation import Rule
 from ..frames import LCRS
 from ..frames._edges import realize
 from ..frames._steps import Needs
+from .barycentres import Barycentre
 from .coordinates import system_of
 from .course import Course
 from .legs import dates_of, leg_of_coordinate, legs_of_orbit, rule_of
-from .track_times import covered_times, sample_times
+from .track_times import covered_times, sample_times, subdivided
 from .worldline import TRIAL, Motion, Worldline
 
 
@@ -53,7 +54,7 @@ class Trajectory(Worldline):
         With ``points``, the polynomial to use whatever the samples or their file suggest.
         Lagrange's interpolates any velocities apart from the positions.
     points : int, optional
-        Through how many samples it goes, from 2 to 16.
+        Through how many samples it goes, from 2 to 32.
     max_gap : `~astropy.units.Quantity`, optional
         The longest step to bridge. By default, a gap is a step over 8 times those around it.
     tolerance : `~astropy.units.Quantity`, optional
@@ -92,6 +93,7 @@ class Trajectory(Worldline):
     def _adopt_samples(self, coord: Any, name: str | None, rule: Rule) -> None:
         self._name, self._rule = name, rule
         self._orbit: Orbit | None = None
+        self._barycentre: Barycentre | None = None
         self._course = Course([leg_of_coordinate(coord, self._rule)], self._title)
         unit = (coord.data.x if hasattr(coord.data, "x") else coord.cartesian.x).unit
         speed = getattr(coord.data.differentials.get("s"), "d_x", None)
@@ -152,7 +154,7 @@ class Trajectory(Worldline):
     def _adopt(self, orbit: Orbit, rule: Rule) -> None:
         self._name, self._rule, self._orbit = orbit.name or None, rule, orbit
         self._course = Course(legs_of_orbit(orbit, rule), self._title)
-        self._units = u.km, u.km / u.s
+        self._units, self._barycentre = (u.km, u.km / u.s), Barycentre(orbit)
 
     @property
     def name(self) -> str | None:
@@ -220,7 +222,11 @@ class Trajectory(Worldline):
         return self._coordinate(rows, time, timing.mask)
 
     def _motion(self, context: Context) -> Motion:
-        return self._course.motion()
+        return self._course.motion(self._doubt(context))
+
+    def _doubt(self, context: Context) -> str:
+        """Return what to say if these states meet those of the ephemeris, or nothing."""
+        return self._barycentre.doubt(self._title, context) if self._barycentre else ""
 
     def _without_time(self) -> SkyCoord:
         """Return the states at those of the samples' times that are covered, each time once."""
@@ -235,6 +241,21 @@ class Trajectory(Worldline):
             return np.concatenate([course.sample_stretches(i) for i in range(len(course.legs))])
         timing = Timing(time, context_of(), lunar=system_of(course.frame) is LCRS)
         return course.stretches(dates_of(timing.epochs, course.base).total * DAY)
+
+    def _finer(self, time: Time) -> tuple[Time, Array]:
+        """Return a row of times with enough between them to integrate over, and their places."""
+        stretches = self._stretches(time)
+        coverage = self._course.coverage
+        if (stretches >= 0).all() and time.size:
+            first, last = stretches.min(), stretches.max()
+            holes = coverage.starts[first + 1 : last + 1] - coverage.ends[first:last]
+            if (holes > 1e-3).any():
+                raise ValueError(
+                    f"{self._title} has a gap of {holes.max():.6g} s between these times, over "
+                    "which nothing can be integrated. Take each of its intervals by itself, or "
+                    "bridge a gap within one segment with max_gap=."
+                )
+        return subdivided(time, self._course.finest_step())
 
     @property
     def _has_elements(self) -> bool:

@@ -79,6 +79,35 @@ def test_an_independent_reader_accepts_the_oem(cli):
     )
 
 
+def test_an_oem_keeps_useable_times_and_is_in_order_where_segments_overlap(cli):
+    keys = "USEABLE_START_TIME", "USEABLE_STOP_TIME"
+    usable = dict(zip(keys, files.labels([430, 710]), strict=True))
+    write("a", files.oem(files.oem_segment(), files.oem_segment(SECONDS[5:15] + 7, **usable)))
+    assert cli("transform a --to gcrs2000 -o b.oem").err == ""
+    track = iau.Trajectory.read("b.oem")
+    assert_allclose((track.intervals - START).sec, [[0, 1140]], atol=1e-6)
+    assert misses(track, np.arange(0, 1141, 5))[0] < 1e-4
+    segments = pytest.importorskip("oem").OrbitEphemerisMessage.open("b.oem")
+    starts = [(segment.useable_start_time - START).sec for segment in segments]
+    assert_allclose(starts, [0, 430, 710], atol=2e-6)
+
+
+def test_gmats_other_coordinate_systems(cli):
+    def report(system, more=""):
+        names = "   ".join(f"Sat.{system}.{axis}" for axis in "XYZ")
+        row = "01 Mar 2024 00:00:00.000  0 42164 0" + " 1 2 3" * bool(more)
+        return write("a", f"Sat.UTCGregorian   {names}{more}\n{row}\n")
+
+    table = cli(f"transform {report('EarthMJ2000Ec')} --to eme2000").table
+    expected = [0, 42164 * 0.917482062076895741, 42164 * 0.397777155914121383]  # GMAT's own matrix
+    assert_allclose(positions(table)[:, 0], expected, atol=1e-6, rtol=0)
+    assert cli(f"transform {report('LunaICRF')} --to bcrs").table.meta["from_frame"] == "lcrs"
+    for system in ("LunaMJ2000Eq", "SunICRF", "MarsInertial"):
+        assert system in cli(f"transform {report(system)} --from eme2000 --to itrs").error
+    mixed = report("EarthMJ2000Ec", "  Sat.VX  Sat.VY  Sat.VZ")
+    assert "two of GMAT's" in cli(f"transform {mixed} --to itrs").error
+
+
 def test_a_table_becomes_an_oem_and_its_name_stays_one_line(cli):
     table = Table(np.vstack(kepler(SECONDS)).T[:, :3], names=["x_m", "y_m", "z_m"])
     table["tt"] = files.labels(SECONDS)
@@ -105,7 +134,8 @@ def test_other_peoples_files_need_only_the_target(cli, name):
         pytest.importorskip("spiceypy")
     run = cli("transform --to gcrs2000 -o a.fits", outside(f"orbits/{name}"))
     assert run.status == 0
-    assert "warning" not in run.err
+    older = name in ("horizons_ceres_ssb_icrf.txt", "tess_type8.bsp")
+    assert ("warning" in run.err, "another ephemeris" in run.err) == (older, older)
 
 
 @pytest.mark.parametrize(

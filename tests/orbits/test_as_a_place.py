@@ -55,11 +55,11 @@ def test_time_scales(case):
 def test_gravity(case):
     track, time, scale = case
     state = track.at(time)
-    for function in (
-        lambda place, **at: iau.clock_rate(place, scale, **at),
-        lambda place, **at: iau.proper_time(place, scale, tolerance=1 * u.s, **at),
-    ):
-        assert_allclose(function(track, time=time), function(state), rtol=1e-11)
+    assert_allclose(
+        iau.clock_rate(track, scale, time=time), iau.clock_rate(state, scale), rtol=1e-11
+    )
+    whole = iau.proper_time(track.at(time[0] + np.linspace(0, 1140, 77) * u.s), scale)[-1]
+    assert abs(iau.proper_time(track, scale, time=time)[-1] - whole) < 0.01 * u.ps
     if state.frame.name not in ("itrs", "teme"):
         assert_allclose(iau.metric(track, time=time).w, iau.metric(state).w, rtol=1e-11)
     if scale == "tt":
@@ -99,3 +99,14 @@ def test_a_masked_time_may_be_anywhere():
     time, mask = START + [5, 1e6] * u.s, [False, True]
     time[mask] = np.ma.masked
     assert CALLS[0](iau.Trajectory(sampled(SECONDS)), time).mask.tolist() == mask
+
+
+def test_proper_time_between_far_times_follows_the_whole_orbit():
+    seconds = np.arange(0, 9001, 60.0)
+    track = iau.Trajectory(sampled(seconds))
+    dense = iau.proper_time(sampled(np.arange(0, 9001, 20.0)), "tt")
+    found = iau.proper_time(track, "tt", time=START + [0, 4000, 9000] * u.s)
+    assert abs(found - dense[[0, 200, 450]]).max() < 0.01 * u.ps
+    holed = iau.Trajectory(sampled(seconds[(seconds < 3000) | (seconds > 4000)]))
+    with pytest.raises(ValueError, match="gap of 1080 s between these times"):
+        iau.proper_time(holed, "tt", time=START + [0, 9000] * u.s)

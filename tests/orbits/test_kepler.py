@@ -151,6 +151,18 @@ def test_a_bad_row_a_jump_or_a_manoeuvre_warns_with_its_size(moving, offset, slo
     assert 75 < estimate(record) < 175
 
 
+@pytest.mark.parametrize("moving", [True, False])
+def test_a_manoeuvre_anywhere_in_a_step_is_seen_in_that_step(moving):
+    for burn in 540 + 60 * np.arange(0.05, 1, 0.05):
+        position, velocity = kepler(SECONDS)
+        position[1] += 8 * np.maximum(SECONDS - burn, 0)
+        velocity[1] += 8 * (burn < SECONDS)
+        track = iau.Trajectory(coordinate(SECONDS, position, velocity if moving else None))
+        with pytest.warns(iau.AccuracyWarning) as record:
+            error, _ = misses(track, burn)
+        assert estimate(record) > 0.9 * error
+
+
 def test_samples_once_an_orbit_look_smooth_but_warn():
     seconds = np.arange(20) * 6081.0
     with pytest.warns(iau.AccuracyWarning) as record:

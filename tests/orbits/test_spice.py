@@ -99,6 +99,20 @@ def test_a_chain_another_frame_and_a_later_segment(kernel, tmp_path):
     assert iau.Trajectory.read(path, "titan").name == "606"
 
 
+@pytest.mark.parametrize("shift", [0, 117])
+def test_a_kernels_own_sun_shows_its_barycentre(tmp_path, shift):
+    path, epochs = str(tmp_path / "ours.bsp"), EPOCHS[[0, -1]]
+    time = Time(2451545, epochs / 86400, format="jd", scale="tdb")
+    sun = np.vstack(residuals.centre_state(10, time)).T / 1e3 + np.eye(1, 6) * shift
+    handle = spice.spkopn(path, "ours", 0)
+    add(handle, 13)
+    spice.spkw13(handle, 10, 0, "J2000", *epochs, "Sun", 3, 2, sun.copy(), epochs)
+    spice.spkcls(handle)
+    warned = pytest.warns(iau.AccuracyWarning, match="another ephemeris, which is 117 km")
+    with warned if shift else contextlib.nullcontext():
+        iau.time_difference("tcb", "tcg", time[0], position=iau.Trajectory.read(path))
+
+
 def test_the_kernel_pool_is_left_as_found(kernel):
     path = kernel({"kind": 13})
     track = iau.Trajectory.read(path)

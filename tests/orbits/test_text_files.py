@@ -62,6 +62,7 @@ def read(tmp_path):
             "gcrs2000",
             START,
         ),
+        (files.oem(INTERPOLATION="LAGRANGE", INTERPOLATION_DEGREE=17), None, "gcrs2000", START),
         (files.oem_xml(), None, "gcrs2000", START),
         (
             files.oem_xml(TIME_SYSTEM="TAI").replace("<X>", '<X units="km">'),
@@ -144,6 +145,40 @@ def test_a_lone_state_holds_for_its_instant(read):
         misses(track, 0.01)
     with pytest.raises(ValueError, match="covers no time"):
         misses(read(files.sp3(at=SECONDS[:1]), "E18"), 0, GPS)
+
+
+@pytest.mark.parametrize("applied", [False, True])
+def test_a_cpf_over_a_leap_second_in_either_convention(read, applied):
+    lines, after = files.cpf().split("\n")[:3], SECONDS >= 600
+    for second, row in zip(SECONDS, files.rows(SECONDS + applied * after, 1), strict=True):
+        day, rest = divmod(85_800 + int(second), 86_400)
+        lines.append(f"10 0 {57753 + day} {rest} {day} {' '.join(row[:3])}")
+    track = read("\n".join([*lines, "99"]))
+    assert misses(track, BETWEEN, Time("2016-12-31T23:50:00"))[0] < 1e-3
+    with pytest.warns(iau.AccuracyWarning, match="line 4 has the leap-second flag.* 8 km"):
+        read("\n".join([*lines[:3], *lines[13:], "99"]))
+
+
+def test_a_manoeuvre_between_two_joined_sp3_files(read):
+    lines = files.sp3(at=SECONDS[10:]).split("\n")
+    lines[6] = f"{lines[6]:78}M"
+    text = files.sp3(at=SECONDS[:10]) + "\n".join(lines)
+    assert [len(read(text, name).intervals) for name in ("E18", "G05")] == [2, 1]
+    assert len(read("\n".join(lines), "E18").samples) == 10
+
+
+def test_another_ephemeris_barycentre_warns_where_it_matters(read):
+    track = read(files.horizons().replace("DE441", "DE431"))
+    track.at(TDB)
+    with pytest.warns(iau.AccuracyWarning, match="DE431's, about 110 km"):
+        iau.time_difference("tcb", "tcg", TDB, position=track)
+    for text in (files.horizons(), files.horizons("Sun (10)").replace("DE441", "DE431")):
+        iau.time_difference("tcb", "tcg", TDB, position=read(text))
+
+
+def test_a_refusal_speaks_in_the_files_scale(read):
+    with pytest.raises(ValueError, match=r"no state at 2024-03-01T01:00:00\.000 UTC"):
+        misses(read(files.cpf()), 3600, UTC)
 
 
 def test_seconds_of_a_day_with_a_leap_second(read):
@@ -253,6 +288,7 @@ FAR = np.vstack(kepler(SECONDS)) + np.eye(6, 1) * 1.5e11
     ("text", "message"),
     [
         (files.horizons("Jupiter (599)"), "centre of Jupiter.* up to 230 km away"),
+        (files.stk("NumberOfEphemerisPoints 7"), "has 20 states"),
         (files.oem(CENTER_NAME="Mars"), "0.25 m away"),
         (files.oem(REF_FRAME="TOD"), r"model of 1980 put it up to 2\.\d m"),
         (
@@ -315,6 +351,7 @@ def _spoilt(text, number, change):
         (files.stk("CoordinateSystem B1950"), "line 5: the frame 'B1950'"),
         (files.stk("CentralBody Ceres"), "the centre 'Ceres'"),
         (files.stk("TimeFormat LCLG"), "the time format 'LCLG'"),
+        (files.stk("DistanceUnits Kilometers"), "line 5: 'DistanceUnits Kilometers'"),
         (files.stk("DistanceUnit Furlongs"), "Furlongs"),
         (files.stk().replace("EphemerisTime", "EphemerisLLATime"), "EphemerisLLATimePosVel"),
         (_spoilt(files.stk(), 8, lambda line: line[:-23]), "line 8"),

@@ -24,10 +24,10 @@ _MEANINGS = {
     r"gcr[sf](?:2000)?|earthicrf": (True, ("gcrs2000", "gcrs")),
     r"eme2000": (True, ("eme2000", "precessedgeocentric")),
     r"earthmj2000eq": (True, ("eme2000", *_GEOCENTRIC)),
-    r"earthmj2000ec": (True, ("geocentricmeanecliptic",)),
+    r"earthmj2000ec": (True, ("eme2000",)),  # to which GMAT's ecliptic is turned
     r"bcr[sf]": (True, ("bcrs", "icrs")),
-    r"lcr[sf]": (True, ("lcrs",)),
-    r"moonpa": (True, ("moonpa",)),
+    r"lcr[sf]|lunaicrf": (True, ("lcrs",)),
+    r"moonpa|lunafixed": (True, ("moonpa",)),
     r"moonme": (True, ("moonme",)),
     r"eci": (False, (*_GEOCENTRIC, *_OF_DATE)),
     r"icr[sf]": (False, (*_ELSEWHERE, "gcrs2000", "gcrs")),
@@ -35,6 +35,11 @@ _MEANINGS = {
 }
 WORD = f"(?:{'|'.join(_MEANINGS)})"
 
+# A coordinate system that a user of GMAT has named for a body other than the Earth, or for a point.
+_OF_A_BODY = re.compile(
+    r".*(luna|moon|sun|mercury|venus|mars|jupiter|saturn|uranus|neptune|pluto|ssb|bary|L[1-5]).*",
+    re.IGNORECASE,
+)
 _KEYWORDS = ("frame", "ref_frame", "refframe")
 
 
@@ -44,8 +49,16 @@ class _Claim(NamedTuple):
     frames: tuple[str, ...]
 
 
-def source_frame(sheet: Sheet, columns: Iterable[str], given: str | None) -> str:
+def source_frame(sheet: Sheet, columns: list[str], given: str | None) -> str:
     """Return the name of the frame of some columns: the one that is given, if the file allows."""
+    if (
+        isinstance(sheet, gmat.Report)
+        and len({gmat.component(name)[0] for name in columns} - {""}) > 1
+    ):
+        raise ValueError(
+            f"{sheet.path} has its state in two of GMAT's coordinate systems. Choose columns of "
+            "one with --position-columns and --velocity-columns."
+        )
     claims = [*_of_record(sheet), *_of_header(sheet), *_of_columns(sheet, columns)]
     allowed = list(dict.fromkeys(claims[0].frames)) if claims else []
     for claim in claims[1:]:
@@ -85,6 +98,12 @@ def _of_header(sheet: Sheet) -> list[_Claim]:
 def _of_columns(sheet: Sheet, columns: Iterable[str]) -> list[_Claim]:
     def words(name: str) -> list[str]:
         system = gmat.component(name)[0] if isinstance(sheet, gmat.Report) else ""
+        if system and _OF_A_BODY.fullmatch(system) and not re.fullmatch(WORD, system.lower()):
+            raise ValueError(
+                f"{sheet.path}: its column {name} is in GMAT's {system}, which is none of the "
+                "frames here. Report the state in EarthMJ2000Eq, EarthFixed or LunaICRF, or "
+                "write an OEM."
+            )
         return words_of(system or name)
 
     return [claim for name in columns for claim in _claims(f"its column {name}", words(name))]

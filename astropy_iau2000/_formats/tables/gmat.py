@@ -15,6 +15,7 @@ _COMPONENT = re.compile(r"\w+\.(?:(\w+)\.)?(V?[XYZ])")
 _DATE = re.compile(r"(\d\d) ([A-Z][a-z]{2}) (\d{4}) (?=\d\d:)")
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _DEFAULT_SYSTEM = "EarthMJ2000Eq"
+ECLIPTIC = "EarthMJ2000Ec"
 _MJD_ZERO = 2430000.0  # GMAT's own
 _A1_MINUS_TAI = 0.0343817
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from astropy import units as u
 
-from ..._kernels.numerics.vectors import Array
+from ..._kernels.numerics.vectors import Array, turn
+from ..orbit import OBLIQUITY
 from . import gmat
 from .frame_names import WORD as _FRAME
 from .labels import parse_unit, split_brackets
@@ -60,7 +61,9 @@ def read_vectors(
     values = [numbers_of(sheet, name) for name in names]
     xyz = [own.to(units[0], part.filled(0)) for part, own in zip(values, units, strict=True)]
     empty = np.logical_or.reduce([np.ma.getmaskarray(part) for part in values])
-    return Vectors(np.array(xyz) << units[0], empty, names)
+    tilted = isinstance(sheet, gmat.Report) and gmat.component(names[0])[0] == gmat.ECLIPTIC
+    vectors = turn(np.array(xyz), 0, np.cos(OBLIQUITY), -np.sin(OBLIQUITY)) if tilted else xyz
+    return Vectors(np.array(vectors) << units[0], empty, names)
 
 
 def has_vectors(sheet: Sheet, kind: Kind) -> bool:

@@ -7,6 +7,7 @@ each kind of flaw would leave, and the flaw that explains them gives its own siz
 
 import numpy as np
 
+from ..numerics.dual import nonzero
 from ..numerics.vectors import Array
 from .polynomials import divided_differences, middle_weights
 
@@ -14,6 +15,7 @@ _LAST = 4  # terms
 # The share of their sum of squares that a flaw must explain. With most samples on one side, any
 # noise looks much like a large flaw.
 _EXPLAINED, _EXPLAINED_AT_AN_END = 0.95, 1 - 1e-5
+_EXPLAINED_BY_TWO = 0.999
 _KINK = 6.0  # the change of slope in the middle of a step that puts a polynomial out by one
 
 
@@ -28,9 +30,20 @@ def flaw_sizes(nodes: Array, differences: Array, count: Array, hermite: bool) ->
         part[orders, :, steps] * weights
         for part in (differences[:, :3], divided_differences(nodes, shapes, slopes))
     )
-    overlap = np.square(np.einsum("osa,osk->aks", found, expected)).sum(axis=0)
-    scale, total = np.square(expected).sum(axis=0).T, np.square(found).sum(axis=(0, 2))
     centred = (count == len(nodes)) & (np.abs(nodes.min(axis=0) + nodes.max(axis=0) - 1) < 2.5)
-    share = np.where(centred, _EXPLAINED, _EXPLAINED_AT_AN_END)
-    explained = (overlap > share * scale * total) & (count >= _LAST + 2)
-    return (explained * np.sqrt(overlap) / np.where(explained, scale, 1)).max(axis=0)
+    whole = np.where(count >= _LAST + 2, np.square(found).sum(axis=(0, 2)), np.inf)
+    sizes, squares = _projections(found, expected)
+    alone = sizes * (squares > np.where(centred, _EXPLAINED, _EXPLAINED_AT_AN_END) * whole)
+    # A kink elsewhere in the step is one in its middle together with a jump.
+    jump, kink = expected[..., 2], expected[..., 3]
+    rest = kink - jump * (jump * kink).sum(axis=0) / nonzero(np.square(jump).sum(axis=0))
+    (size,), (square,) = _projections(found, rest[..., None])
+    together = size * (centred & (squares[2] + square > _EXPLAINED_BY_TWO * whole))
+    return np.maximum(alone.max(axis=0), together)
+
+
+def _projections(found: Array, expected: Array) -> tuple[Array, Array]:
+    """Return each flaw's size by least squares, and the sum of squares that it explains."""
+    overlap = np.square(np.einsum("osa,osk->aks", found, expected)).sum(axis=0)
+    scale = nonzero(np.square(expected).sum(axis=0).T)
+    return np.sqrt(overlap) / scale, overlap / scale

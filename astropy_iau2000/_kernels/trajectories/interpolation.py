@@ -22,7 +22,7 @@ from .flaws import flaw_sizes
 from .memory import Memory
 from .polynomials import divided_differences, middle_weights, power_series, term_sizes
 
-MOST_POINTS = 16  # that may be prescribed
+MOST_POINTS = 32  # that may be prescribed
 _TERMS = 12
 _GAP = 8.0  # times the steps around it
 _NEIGHBOURS = 8  # steps on either side
