@@ -204,7 +204,7 @@ class Course:
 
     def _describe(self, estimate: Estimate) -> str:
         metres, seconds, day = estimate
-        size = f"{metres:.2g} m" if metres < 100 else f"{float(f'{metres / 1e3:.2g}'):g} km"
+        size = f"{_rough(metres)} m" if metres < 1e3 else f"{_rough(metres / 1e3)} km"
         if isinstance(self.legs[0].source, Propagator):
             return (
                 f"{self._title} is used {seconds / DAY:.1f} days from the epoch of its elements, "
@@ -215,9 +215,13 @@ class Course:
             f"{self._title} has samples that are too sparse, or noisy, or flawed by a bad row or a "
             f"manoeuvre, or at odds with their velocities: in a step of {seconds:.6g} s on "
             f"{calendar(day)} the position may be {size} out, and the velocity "
-            f"{4 * metres / seconds:.2g} m/s. Give better samples, or accept the error with "
+            f"{_rough(4 * metres / seconds)} m/s. Give better samples, or accept the error with "
             "tolerance=."
         )
+
+
+def _rough(size: float) -> str:
+    return np.format_float_positional(size, 2, fractional=False, trim="-")
 
 
 def _padding(seconds: Array, after: int, end: float) -> int:

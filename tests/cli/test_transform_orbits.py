@@ -134,7 +134,7 @@ def test_other_peoples_files_need_only_the_target(cli, name):
         pytest.importorskip("spiceypy")
     run = cli("transform --to gcrs2000 -o a.fits", outside(f"orbits/{name}"))
     assert run.status == 0
-    older = name in ("horizons_ceres_ssb_icrf.txt", "tess_type8.bsp")
+    older = name == "horizons_ceres_ssb_icrf.txt"  # from DE431's barycentre
     assert ("warning" in run.err, "another ephemeris" in run.err) == (older, older)
 
 
