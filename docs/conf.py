@@ -1,5 +1,6 @@
 """Sphinx's settings. The build needs no network."""
 
+import dataclasses
 from typing import Any
 
 from docutils import nodes
@@ -7,6 +8,7 @@ from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx_astropy.conf.v2 import *  # noqa: F403
 from sphinx_astropy.conf.v2 import extensions, html_theme_options
 
+import astropy_iau2000
 from astropy_iau2000 import __version__
 
 project = "astropy_iau2000"
@@ -17,6 +19,10 @@ version = release = __version__
 # Intersphinx would fetch other projects' inventories, and MathJax would come from a CDN.
 _ONLINE = ("intersphinx", "mathjax", "graphviz", "inheritance_diagram")
 extensions = [name for name in extensions if not any(word in name for word in _ONLINE)]
+
+# Public classes name the package as their module. Sphinx finds a dataclass's fields in its source.
+for _class in filter(dataclasses.is_dataclass, vars(astropy_iau2000).values()):
+    _class.__module__ = _class.__init__.__globals__["__name__"]
 
 automodapi_inheritance_diagram = False
 plot_formats = [("png", 110)]

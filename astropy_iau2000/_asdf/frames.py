@@ -14,7 +14,8 @@ from ..frames._hcrf import HCRF
 Node = dict[str, Any]
 
 _TAGS = "asdf://astropy_iau2000/tags/"
-_FRAMES = {cls.name: cls for cls in (*CHAIN, HCRF)}
+_CLASSES: tuple[Any, ...] = (*CHAIN, HCRF)
+_FRAMES = {cls.name: cls for cls in _CLASSES}
 
 
 class FrameConverter(Converter):

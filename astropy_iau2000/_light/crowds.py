@@ -67,7 +67,7 @@ class Correction(NamedTuple):
         stars, states = (
             [a.ravel() for a in each.arrays] if each else [] for each in (source, place)
         )
-        towards = source.direction_at(np.mean(timing.date.span())) if source and sampled else None
+        towards = source.direction_at(sum(timing.date.span()) / 2) if source and sampled else None
 
         def own_part(date: Date, state: list[Array], trial: bool) -> Array | float:
             if towards is None:

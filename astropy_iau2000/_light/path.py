@@ -50,7 +50,7 @@ def reduced(time: Any, origin: str) -> Any:
 
 def require_reduced_to(origin: str | None, time: Time) -> None:
     """Refuse a time that `reduced` has marked for another origin; None is the observer."""
-    mark = getattr(vars(require_time(time)).get("info"), "description", None)
+    mark = getattr(vars(require_time(time)).get("info"), "description", "")
     if mark in _ARRIVALS.values() and mark != _ARRIVALS.get(origin or ""):
         held = next(name for name, text in _ARRIVALS.items() if text == mark)
         raise ValueError(

@@ -41,8 +41,10 @@ def test_hjd(scale):
 @given(st.floats(42000, 60000), st.sampled_from(["utc", "ut1", "tt", "tcg", "tdb", "tcb"]))
 def test_observer_time_undoes_an_hjd(mjd, scale):
     time = iau.RelativisticTime(mjd, format="mjd", location=SITE)
-    hjd = iau.heliocentric_time(TAU_CETI, time, SITE, scale=scale)
-    assert abs(iau.observer_time(TAU_CETI, hjd, SITE, origin="sun") - time) < 0.1 * u.ns
+    hjd = iau.heliocentric_time(TAU_CETI, time.tdb, SITE, scale=scale)
+    found = iau.observer_time(TAU_CETI, hjd, SITE, origin="sun", scale=scale)
+    assert found.scale == scale
+    assert abs(found - time) < 0.1 * u.ns
 
 
 @pytest.mark.parametrize("scale", ["utc", "tt"])

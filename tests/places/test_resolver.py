@@ -19,6 +19,7 @@ from ..cases import GPS, MOON_CENTRE, SITE, ephemeris_state
 
 TIME, STAR = Time("2024-03-01T06:00:00"), SkyCoord(150, -20, unit="deg")
 LATER = iau.RelativisticTime(TIME + 30 * u.day)
+SUMMIT = EarthLocation.from_geodetic(-78.82, -1.47, 6263)  # the farthest from the geocentre
 STILL = GPS.without_differentials()
 TAKERS = {
     "barycentric_time": lambda place, time: iau.barycentric_time(STAR, time, place).jd2,
@@ -62,6 +63,7 @@ def test_the_size_of_that_warning():
 def test_points_that_stay_put_are_never_stale():
     for place, same in (
         (SITE.get_itrs(TIME), SITE),
+        (SUMMIT.get_itrs(TIME), SUMMIT),
         (iau.GCRS2000(STILL * 0, obstime=TIME), "earth"),
     ):
         held, right = (iau.barycentric_time(STAR, LATER, p) for p in (place, same))
@@ -158,3 +160,20 @@ def test_an_infinite_distance_in_an_offset_frame():
     far = SkyCoord(near.lon, near.lat, np.inf * u.pc, frame=frame)
     found, expected = (iau.barycentric_time(source, TIME, SITE) for source in (far, STAR))
     assert abs(found - expected) < 0.02 * u.ns
+
+
+def test_the_einstein_delay_of_a_far_craft_is_b1_3s():
+    craft = iau.GCRS2000(STILL * 60)  # as far as the Lagrange points: half a millisecond
+    einstein = iau.barycentric_delays(STAR, TIME, craft).einstein
+    assert abs(einstein - iau.time_difference("tdb", "tt", TIME, position=craft)) < 0.01 * u.ps
+
+
+@pytest.mark.parametrize("function", [iau.barycentric_time, iau.heliocentric_time])
+def test_a_lunar_clocks_reading_gives_the_same_arrival(function):
+    """TCL is a second from TDB, in which a fast star moves by nanoseconds of light time."""
+    motion = {"pm_ra_cosdec": 100 * u.arcsec / u.yr, "pm_dec": 0 * u.arcsec / u.yr}
+    star, tdb = SkyCoord(60 * u.deg, 10 * u.deg, obstime=TIME, **motion), LATER.tdb
+    by_tcl, by_tdb = (
+        function(star, time, MOON_CENTRE, scale="tdb") for time in (tdb.tcl_at(MOON_CENTRE), tdb)
+    )
+    assert abs(by_tcl - by_tdb) < 0.03 * u.ns

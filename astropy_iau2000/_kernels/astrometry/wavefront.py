@@ -94,7 +94,7 @@ def delays(
         curvature = -nearness * dot(across, across) / (1 - nearness * along + length)
         nearness = nearness / length
     (sun, *planets), margins = _shapiro(bodies, observer, line, nearness)
-    return Delays(along / C, curvature / C, sun, sum(planets)), margins  # type: ignore[arg-type]
+    return Delays(along / C, curvature / C, sun, sum(planets)), margins
 
 
 def hiding(margins: Array) -> set[str]:

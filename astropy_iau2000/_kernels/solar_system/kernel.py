@@ -111,9 +111,9 @@ class Kernel:
         return seams
 
 
-_FIRST_LINKS = [LINKS.index(body.route[:2]) for body in BODIES]  # type: ignore[arg-type]
+_FIRST_LINKS = [LINKS.index(body.route[:2]) for body in BODIES]
 _FARTHER = [index for index, body in enumerate(BODIES) if len(body.route) > 2]
-_SECOND_LINKS = [LINKS.index(BODIES[i].route[1:]) for i in _FARTHER]  # type: ignore[arg-type]
+_SECOND_LINKS = [LINKS.index(BODIES[i].route[1:]) for i in _FARTHER]
 
 
 def _jump(segments: list[Segment], day: float) -> float:

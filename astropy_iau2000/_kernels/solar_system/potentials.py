@@ -116,7 +116,7 @@ class SolarSystem:
         height = dot(heliocentric, _ECLIPTIC_POLE)
         axial = norm(cross(heliocentric, _ECLIPTIC_POLE))
         masses, radii = np.reshape([self._rings, RING_RADII], (2, -1) + (1,) * np.ndim(axial))
-        return sum(masses / _ring_distance(radii, axial, height))  # type: ignore[return-value]
+        return sum(masses / _ring_distance(radii, axial, height))
 
     def _pole(self, index: int, figure: Figure) -> Array:
         if index == EARTH:  # the mean pole of date
