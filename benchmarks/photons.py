@@ -1,7 +1,7 @@
 """Time ``iau2000 photons`` on five million events, beside the PyPI package barycenter.
 
-    python -m venv /tmp/peer && /tmp/peer/bin/pip install barycenter numba
-    python benchmarks/photons.py --peer /tmp/peer/bin/python [--events 5000000] [--runs 2]
+    python -m venv .venv-peer && .venv-peer/bin/pip install barycenter numba
+    python benchmarks/photons.py --peer .venv-peer/bin/python [--events 5000000] [--runs 2]
 
 Without --peer, barycenter is looked for in this environment. It gets our kernel's path and no clock
 file, and Astropy's downloads are switched off, so it stays offline. Each time is that of a whole

@@ -4,7 +4,13 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import ITRS, CartesianDifferential, CartesianRepresentation, EarthLocation
+from astropy.coordinates import (
+    ITRS,
+    BaseCoordinateFrame,
+    CartesianDifferential,
+    CartesianRepresentation,
+    EarthLocation,
+)
 
 from .._bridge.warnings import warn
 from .._kernels.astrometry.consensus import AT_THE_CENTRE, carried_on, far_antenna_error
@@ -17,9 +23,10 @@ from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import EARTH
 from .._places.bodies import body_index
+from .._places.coordinates import with_no_speed
 from .._places.resolver import Place
 from ..frames import GCRS2000, TIRS
-from ..frames._base import FrameError
+from ..frames._base import FrameError, obstime_of
 from ..frames._steps import at_geocentre
 
 ACCURACY = 1e-12  # s
@@ -112,13 +119,20 @@ class Antenna(Place):
 
 
 def _as_place(place: Any) -> Any:
-    """Return the geocentre as a coordinate, and a point at rest on the ground as a site."""
+    """Return the geocentre as a coordinate, and an undated point as one at rest in its frame."""
     if place is None or (isinstance(place, str) and body_index(place) == EARTH):
         return GCRS2000(_ORIGIN)
     frame = getattr(place, "frame", place)
-    if not (isinstance(frame, ITRS) and frame.has_data and at_geocentre(frame.location)):
+    if not (isinstance(frame, BaseCoordinateFrame) and frame.has_data):
         return place
     if frame.data.differentials or not frame.cartesian.x.unit.is_equivalent(u.m):
         return place
     low = np.all(np.asarray((frame.cartesian.norm() < _HIGHEST * u.m) | frame.mask))
-    return EarthLocation(*frame.cartesian.xyz) if low else place
+    if low and type(frame) is ITRS and at_geocentre(frame.location):
+        return EarthLocation(*frame.cartesian.xyz)
+    # With an obstime it is a snapshot of something that moves, and cannot serve.
+    return (
+        place
+        if obstime_of(place) is not None
+        else frame.realize_frame(with_no_speed(frame.cartesian))
+    )

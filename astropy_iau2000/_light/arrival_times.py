@@ -175,6 +175,7 @@ def observer_time(
     scale : {"utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb"}, optional
         The result's scale, as it reads at the observer. The default is TT for a site or a
         geocentric frame and TDB for others, unless the observer's ``obstime`` says otherwise.
+        For an HJD or a BJD_UTC it is that date's own scale.
     origin : {"barycentre", "sun"}
         Where the light arrives at the given time.
     reduced_in : {"utc", "tt"}, optional
@@ -201,7 +202,10 @@ def observer_time(
         _require_barycentric_scale(barycentric_time.scale, reduced_in)
     if scale is not None and str(scale).lower() == "tcl":
         raise ValueError("For TCL ask for TDB, and call tcl_at(observer) on the result.")
-    wanted = _usual_scale(place) if scale is None else chosen(scale, "scale", _OBSERVERS_SCALES)
+    if scale is None:
+        own = origin == "sun" or reduced_in is not None
+        scale = barycentric_time.scale if own else _usual_scale(place)
+    wanted = chosen(scale, "scale", _OBSERVERS_SCALES)
     reached = wanted if wanted in BASES else "tt"
     path.far_scale = BASES[reached] if base == "tdb" else base
 

@@ -83,8 +83,9 @@ def geometric_delay(
         The arrival at ``reference``.
     site : place
         An `~astropy.coordinates.EarthLocation`, which is rigid, a `Station`, a `Trajectory`, or a
-        coordinate with its velocity. Beyond the geostationary orbit a warning gives the
-        model's error, and beyond 0.02 au it is refused.
+        coordinate with its velocity. One with neither velocity nor ``obstime`` is at rest in its
+        frame. Beyond the geostationary orbit a warning gives the model's error, and beyond
+        0.02 au it is refused.
     reference : place, optional
         The same; by default the geocentre. The Earth's own gravitational delay is singular there,
         and gets CALC's constant, which cancels between two sites.

@@ -23,7 +23,7 @@ from .._kernels.astrometry.light_time import (
     solve,
 )
 from .._kernels.constants import C
-from .._kernels.epochs import Context
+from .._kernels.epochs import Context, Epochs
 from .._kernels.numerics.blocks import blockwise, common_shape
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
@@ -218,10 +218,28 @@ class Signal:
         )
         return self._seconds(tdb_seconds + gain)
 
-    def _tdb(self, index: int, location: EarthLocation | None) -> RelativisticTime:
-        """Return the time of one of the events, at a site if that is where it happens."""
+    def _tdb(self, index: int, location: EarthLocation | bool) -> RelativisticTime:
+        """Return the time of one of the events; see `whereabouts` for ``location``."""
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
-        return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=location)
+        if location is True:
+            location = EarthLocation(*self._terrestrial(index), unit=u.m)
+        site = None if location is False else location
+        return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=site)
+
+    def _terrestrial(self, index: int) -> list[Array]:
+        context = self._context
+
+        def position(block: list[Array]) -> list[Array]:
+            event = Event.of(block)
+            epochs = Epochs(event.tdb, "tdb", context)
+            return list(epochs.rotation.gcrs_to_itrs(epochs.earth.to_local(event.state.real)))
+
+        return blockwise(position, self._events[index])
+
+
+def whereabouts(place: Place) -> EarthLocation | bool:
+    """Return a site, or else whether the place is in the Earth's system, and so has its own TT."""
+    return place.system is GCRS2000 if place.location is None else place.location
 
 
 def _is_snapshot(place: Place) -> bool:

@@ -22,7 +22,7 @@ from .._kernels.numerics.vectors import Array, direction_and_length, vector
 from .._places.bodies import cartesian
 from .._time.relativistic import RelativisticTime
 from . import sky, stars
-from .link import RAYS_AT_ONCE, Link, Signal, require_apart
+from .link import RAYS_AT_ONCE, Link, Signal, require_apart, whereabouts
 from .source import Source
 
 
@@ -116,7 +116,11 @@ class Observation(Signal):
         if isinstance(there, Source):
             events, self._radial_velocity = [reception], more[0]
         else:
-            events, self._intervals, self._origin = [more[2:], reception], more[:2], there.location
+            events, self._intervals, self._origin = (
+                [more[2:], reception],
+                more[:2],
+                whereabouts(there),
+            )
             require_apart(more[0], mask, "observer")
         self._ground = sky.ground_of(here)
         super().__init__(link, here, time, events, obstacles, mask)
@@ -197,7 +201,8 @@ class Observation(Signal):
     def emission_time(self) -> RelativisticTime:
         """The TDB at which the light left the target.
 
-        Its other scales are the target's own if that is a site, and else the geocentre's.
+        Its other scales are the target's own for a site, or a satellite in one of the Earth's
+        frames. For a body, or a place in the BCRS or near the Moon, they are the geocentre's.
         """
         self._interval(0)
         return self._tdb(0, self._origin)

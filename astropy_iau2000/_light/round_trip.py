@@ -14,7 +14,7 @@ from .._kernels.astrometry.light_time import EARLIER, LATER, Event
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
-from .link import RAYS_AT_ONCE, Link, Signal, require_apart
+from .link import RAYS_AT_ONCE, Link, Signal, require_apart, whereabouts
 
 _SENSES = {"reception": EARLIER, "transmission": LATER}
 
@@ -100,7 +100,7 @@ class RoundTrip(Signal):
         require_apart(self._down, mask, "observer")
         require_apart(self._up, mask, "transmitter")
         events = [stamped, found[: len(stamped)], found[len(stamped) :]][::sense]
-        self._site = mirror.location
+        self._site = whereabouts(mirror)
         super().__init__(link, receiver, time, events, obstacles, mask)
         link.report(obstacles, mask)
 

@@ -124,8 +124,9 @@ class Place:
 
     @property
     def turns(self) -> bool:
-        """Whether the place's frame turns with the Earth."""
-        return Needs.ROTATION in self._home.needs
+        """Whether the place turns with the Earth."""
+        centred = self._location is not None and not any(a.any() for a in self._home.arrays)
+        return Needs.ROTATION in self._home.needs and not centred
 
     @property
     def mask(self) -> Mask:
@@ -149,7 +150,10 @@ class Place:
 
     def check(self, timing: Timing) -> None:
         """Warn, or refuse, if the IERS data fall short for the way to the BCRS."""
-        self._home.check(timing)
+        if self._location is None or self.turns:
+            self._home.check(timing)
+        else:  # the geocentre
+            timing.check_orientation(terrestrial=False, celestial=False)
         self._blank = timing.mask is not None and bool(timing.mask.all())
 
     def readings(self, block: list[Array], date: Date, base: str) -> Readings:

@@ -52,9 +52,9 @@ def test_a_bjd_in_a_terrestrial_scale(scale):
     bjd = Time(getattr(TIMES, scale) + light_time("barycentric"), location=None)
     with pytest.raises(ValueError, match=f"reduced_in='{scale}'"):
         iau.observer_time(STARS, bjd, SITE)
-    found = iau.observer_time(STARS, bjd, SITE, reduced_in=scale, scale="utc")
+    found = iau.observer_time(STARS, bjd, SITE, reduced_in=scale)
     shapiro = iau.barycentric_delays(STARS, TIMES, SITE).shapiro_sun  # which Astropy lacks
-    assert found.scale == "utc"
+    assert found.scale == scale
     assert abs(found - TIMES + shapiro).max() < 2.5 * u.us
     with pytest.raises(ValueError, match="the time's scale is"):
         iau.observer_time(STARS, bjd, SITE, reduced_in="tai", origin="sun")

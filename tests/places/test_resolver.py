@@ -21,6 +21,7 @@ TIME, STAR = Time("2024-03-01T06:00:00"), SkyCoord(150, -20, unit="deg")
 LATER = iau.RelativisticTime(TIME + 30 * u.day)
 SUMMIT = EarthLocation.from_geodetic(-78.82, -1.47, 6263)  # the farthest from the geocentre
 STILL = GPS.without_differentials()
+AT_REST = STILL.with_differentials((GPS * 0).differentials)
 TAKERS = {
     "barycentric_time": lambda place, time: iau.barycentric_time(STAR, time, place).jd2,
     "heliocentric_time": lambda place, time: iau.heliocentric_time(STAR, time, place).jd2,
@@ -177,3 +178,26 @@ def test_a_lunar_clocks_reading_gives_the_same_arrival(function):
         function(star, time, MOON_CENTRE, scale="tdb") for time in (tdb.tcl_at(MOON_CENTRE), tdb)
     )
     assert abs(by_tcl - by_tdb) < 0.03 * u.ns
+
+
+def test_the_geocentre_as_a_site_needs_no_rotation():
+    time = Time("2100-01-01", scale="tt")
+    site, body = (
+        iau.barycentric_time(STAR, time, p) for p in (EarthLocation(0, 0, 0, "m"), "earth")
+    )
+    assert abs(site - body) < 0.02 * u.ns
+
+
+@pytest.mark.parametrize("frame", [ITRS, iau.GCRS2000])
+def test_a_satellites_own_tt_of_emission(frame):
+    seen = iau.observe(frame(STILL * [1, -1] * 2), TIME, "earth")
+    assert abs((TIME.tt - seen.emission_time.tt).to(u.s) - seen.duration).max() < 0.02 * u.ns
+    trip = iau.round_trip(frame(STILL), TIME, "earth")
+    assert abs((TIME.tt - trip.reflection_time.tt).to(u.s) - trip.duration / 2) < 0.02 * u.ns
+
+
+def test_an_undated_antenna_is_at_rest_in_its_frame():
+    found, expected = (
+        iau.geometric_delay(STAR, TIME, iau.TIRS(d)) for d in (STILL / 4, AT_REST / 4)
+    )
+    assert found == expected

@@ -183,8 +183,8 @@ def test_a_hidden_or_a_near_source_is_warned_of():
         (STAR, "mars", "within 0.02 au"),
         (STAR, EarthLocation(120, -40, 3, unit="m"), "inside the Earth"),
         (STAR, EarthLocation(np.nan, 0, 0, unit="m"), "NaN"),
-        (STAR, coordinate(iau.GCRS2000, [7e6, 0, 0]), "no velocity"),
-        (STAR, coordinate(ITRS, [7e6, 0, 0]), "no velocity"),
+        (STAR, coordinate(iau.GCRS2000, [7e6, 0, 0], obstime=TIME), "no velocity"),
+        (STAR, coordinate(ITRS, [7e6, 0, 0], obstime=TIME), "no velocity"),
     ],
 )
 def test_what_the_model_does_not_cover_is_refused(source, site, message):
