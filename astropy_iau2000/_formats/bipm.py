@@ -5,6 +5,7 @@ import re
 from importlib import resources
 from pathlib import Path
 
+import erfa
 import numpy as np
 
 from .._kernels.constants import TT_MINUS_TAI
@@ -20,10 +21,11 @@ _LAYOUT = (
     "TT(BIPM) - EAL between them."
 )
 _MAX_BYTES = 16 * 2**20
-_ROW = re.compile(r"""[\s"';,]*\d{5}([.,]\d*)?["']?[\s;,]+["']?[-+.\d]""")
+_ROW = re.compile(r"""[\s"';,]*\d{5}([.,]\d*)?["']?[\s;,]+["']*([-+.\d]|nan|inf|n/?a\b|$)""", re.I)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 # As in "27667.5 ns - 0.01x(MJD-59579) ns".
 _EXTENSION = re.compile(r"ns *([-+]) *(\d*\.?\d+) *[x*]? *\( *MJD *- *(\d{5}) *\) *ns", re.I)
+_CLOCKS = re.compile(r"\s*# *TAI +TT\(BIPM(20\d\d)", re.I)  # the first line of TEMPO2's
 
 
 @functools.cache
@@ -59,7 +61,10 @@ def _parse(text: str, name: str) -> Realisation:
     drift, start = _extension(text)
     if in_seconds and start in mjd[1:]:  # TEMPO2's files tabulate the extension as if measured
         mjd, offsets = mjd[mjd <= start], offsets[mjd <= start]
-    return Realisation(name, mjd, offsets, drift if start == mjd[-1] else 0.0)
+    # Its older ones give no formula, and run on past their year to a last row such as MJD 70000.
+    year = _CLOCKS.match(text) if not start else None
+    measured = erfa.cal2jd(int(year[1]) + 1, 1, 1)[1] if year else np.inf
+    return Realisation(name, mjd, offsets, drift if start == mjd[-1] else 0.0, measured)
 
 
 def _is_plausible(offsets: Array) -> bool:

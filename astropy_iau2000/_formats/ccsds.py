@@ -48,23 +48,28 @@ def required(keywords: Keywords, key: str, start: Line) -> Line:
     return keywords[key]
 
 
-def elements(text: str, path: str) -> Iterator[tuple[str, Line, str]]:
-    """Yield each element of an XML text as it ends: its name in capitals, its text, its units."""
+def elements(text: str, path: str, kind: str) -> Iterator[tuple[str, Line, str]]:
+    """Yield each element of the messages of a kind: its name in capitals, its text, its units.
+
+    An NDM may hold messages of other kinds too, whose elements have the same names.
+    """
     ended: list[tuple[str, Line, str]] = []
-    opened: list[tuple[int, str]] = []
+    opened: list[tuple[int, str, bool]] = []
     pieces: list[str] = []
     parser = expat.ParserCreate()
     blank = len(text) - len(text.lstrip())
     skipped = text.count("\n", 0, blank)
 
-    def start(_: str, attributes: dict[str, str]) -> None:
-        opened.append((parser.CurrentLineNumber + skipped, attributes.get("units", "")))
+    def start(name: str, attributes: dict[str, str]) -> None:
+        within = bool(opened and opened[-1][2]) or name.rpartition(":")[2].upper() == kind
+        opened.append((parser.CurrentLineNumber + skipped, attributes.get("units", ""), within))
         pieces.clear()
 
     def end(name: str) -> None:
-        number, units = opened.pop()
-        line = Line(path, number, "".join(pieces).strip())
-        ended.append((name.rpartition(":")[2].upper(), line, units))
+        number, units, within = opened.pop()
+        if within:
+            line = Line(path, number, "".join(pieces).strip())
+            ended.append((name.rpartition(":")[2].upper(), line, units))
         pieces.clear()
 
     def refuse(*_: object) -> None:

@@ -20,7 +20,7 @@ _INDICES |= {199: _INDICES[1], 299: _INDICES[2], EARTH_AND_MOON: len(BODIES)}
 
 # How far a planet can be from its system's barycentre, in m: the sum, over its large satellites,
 # of each one's share of the mass times its greatest distance.
-_OFFSETS = {499: 0.25, 599: 230e3, 699: 315e3, 799: 45e3, 899: 75e3, 999: 2130e3}
+_OFFSETS = {499: 0.25, 599: 230e3, 699: 315e3, 799: 45e3, 899: 75e3, 999: 2140e3}
 
 
 def centre_named(name: str, where: str, title: str = "") -> int:

@@ -85,7 +85,7 @@ def _kvn(text: str, path: str) -> Iterator[_Block]:
 
 def _xml(text: str, path: str) -> Iterator[_Block]:
     block, values = None, Keywords()
-    for name, line, units in ccsds.elements(text, path):
+    for name, line, units in ccsds.elements(text, path, "OEM"):
         if name == "METADATA":
             block = _Block(line, values, [], [])
         elif name == "STATEVECTOR" and block:

@@ -23,7 +23,8 @@ _IMPLIED = {
     "TIME_SYSTEM": "UTC",
 }
 _TELLING = ("MEAN_MOTION", "RA_OF_ASC_NODE")
-_UNITS = re.compile(r"\s*\[.*\]$")
+_UNITS = re.compile(r"\s*\[\s*(.*?)\s*\]$")
+_MEANT = {"mean_motion": "rev/day", "eccentricity": "n/a", "bstar": "1/ER"}  # the rest are in deg
 
 _Message = tuple[Line, Keywords]
 
@@ -64,12 +65,12 @@ def _kvn(lines: list[Line]) -> Iterator[_Message]:
 
 def _xml(text: str, path: str) -> Iterator[_Message]:
     keywords = Keywords()
-    for name, line, _ in ccsds.elements(text, path):
+    for name, line, units in ccsds.elements(text, path, "OMM"):
         if name == "OMM":
             yield line, keywords
             keywords = {}
         else:
-            keywords.setdefault(name, line)
+            keywords.setdefault(name, line.with_text(f"{line.text} [{units}]") if units else line)
 
 
 def _json(text: str, path: str) -> Iterator[_Message]:
@@ -110,11 +111,19 @@ def _entry(start: Line, keywords: Keywords) -> Entry:
         ccsds.required(keywords, key.upper(), start) for key in ("epoch", *ElementSet._fields[2:])
     )
     (jd1,), (jd2,) = TimeSystem("utc").dates([epoch])
-    shape = (text_of.number(line.with_text(_UNITS.sub("", line.text))) for line in values)
+    shape = map(_number, values, ElementSet._fields[2:])
     elements = ElementSet(float(jd1), float(jd2), *shape)
     name, number, designator = (
         keywords[key].text if key in keywords else ""
         for key in ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")
     )
     elements = checked(elements, values[0], keywords.get("EPHEMERIS_TYPE"))
-    return Entry(name, number.lstrip("0"), designator, elements)
+    return Entry(name, number.removesuffix(".0").lstrip("0"), designator, elements)
+
+
+def _number(line: Line, field: str) -> float:
+    """Return an element, whose unit must be the standard's if it is given."""
+    meant, given = _MEANT.get(field, "deg"), _UNITS.search(line.text)
+    if given and given[1].lower() not in ("", meant.lower()):
+        raise line.error(f"is in {given[1]}, but an OMM has {field.upper()} in {meant}")
+    return text_of.number(line.with_text(_UNITS.sub("", line.text)))

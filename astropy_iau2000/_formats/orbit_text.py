@@ -81,7 +81,8 @@ class TimeSystem(NamedTuple):
             refuse_cells(~calendar.clocked, cells, "is not a date with its time of day.")
             jd1, jd2 = julian_dates(calendar, cells, self.scale)
         except CellError as error:
-            raise ValueError(f"{lines[error.row].place}: {error}") from None
+            fault = re.sub("Give --date-order.*", "Write it as yyyy-mm-dd.", str(error))
+            raise ValueError(f"{lines[error.row].place}: {fault}") from None
         return jd1, jd2 + self.behind / DAY
 
     def after_midnight(self, midnight: Array, seconds: Array) -> tuple[Array, Array]:

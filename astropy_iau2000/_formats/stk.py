@@ -7,15 +7,15 @@ import erfa
 import numpy as np
 
 from .._kernels.constants import AU, DAY
-from .._kernels.numerics.vectors import Array
+from .._kernels.numerics.vectors import Array, norm
 from . import naif
 from . import orbit_text as text_of
-from .orbit import EARTH, MOON, Axes, Orbit, Segment
+from .orbit import EARTH, MOON, SUN, Axes, Orbit, Segment
 from .orbit_text import Line, TimeSystem
 
 NAME = "STK ephemeris"
 
-_FIRST_LINE = re.compile(r"(\s*#.*\n)*\s*stk\.v\.\d", re.IGNORECASE)
+_FIRST_LINE = re.compile(r"(\s*#.*\n)*\s*stk\.v\.(\d+)", re.IGNORECASE)
 _WIDTHS = {"ephemeristimepos": 3, "ephemeristimeposvel": 6, "ephemeristimeposvelacc": 9}
 _WIDTHS |= {"ephemerisecitimeposvel": 6, "ephemerisecftimeposvel": 6}
 _UNITS = {"meters": 1.0, "kilometers": 1e3, "feet": 0.3048, "kilofeet": 304.8}
@@ -25,6 +25,9 @@ _CALENDARS |= {"iso-ymd": "utc", "iso-yd": "utc"}
 _ELAPSED = {"epsec": 1.0, "epmin": 60.0, "ephr": 3600.0, "epday": DAY}
 # What a name means for one body, where that is not what it says.
 _FRAMES = {("fixed", EARTH): "ITRF", ("fixed", MOON): "MOON_ME", ("inertial", EARTH): "ICRF"}
+_FRAMES |= {("meanearth", MOON): "MOON_ME", ("principalaxes_440", MOON): "MOON_PA"}
+_FRAMES |= {("inertial", SUN): "ICRF"}
+_LUNAR_AXES = 5.1e-4  # rad, between the Moon's principal axes and its mean Earth's
 
 _KEYWORD = re.compile(
     r"scenarioepoch|centralbody|coordinatesystem(epoch)?|distanceunit|time(format|scale)"
@@ -43,7 +46,8 @@ def recognises(start: str) -> bool:
 def read(text: str, path: str) -> list[Orbit]:
     """Return the file's one object, which has no name."""
     every = text_of.lines_of(text, path)
-    lines = iter([line for line in every if not line.text.lstrip().startswith("#")][1:])
+    bare = (line.with_text(line.text.partition("#")[0]) for line in every)
+    lines = iter([line for line in bare if line.text.strip()][1:])
     keywords, boundaries, section = _header(lines, path)
     width = _WIDTHS[section]
     rows = list(_rows(lines, path))
@@ -61,6 +65,14 @@ def read(text: str, path: str) -> list[Orbit]:
     starts = _starts(whole, *_dates(boundaries, keywords)[:2]) if boundaries else []
     parts = [own for part in text_of.split(whole, starts) for own in text_of.split_at_repeats(part)]
     doubts = text_of.doubts_about(parts, path)
+    version, frame = _FIRST_LINE.match(text), keywords.get("coordinatesystem")
+    fixed = frame is None or frame.text.lower() == "fixed"
+    if centre == MOON and fixed and version and int(version[2]) < 9:
+        doubts += (
+            f"{path} is in the Moon's Fixed frame, which is taken as MeanEarth. Before version 9, "
+            f"STK meant the principal axes, up to {_LUNAR_AXES * norm(state[:3]).max():,.0f} m "
+            "away here. Set its CoordinateSystem to MeanEarth or MOON_PA, whichever is right.",
+        )
     if (count := keywords.get("numberofephemerispoints")) and text_of.number(count) < len(rows):
         doubts += (
             f"{path} has {len(rows):,} states, all of which are read. STK itself stops at its "
@@ -149,6 +161,11 @@ def _frame(keywords: _Keywords, section: str, row: Line) -> tuple[int, Axes]:
     default = "J2000" if section.startswith("ephemeriseci") else "Fixed"
     frame = keywords.get("coordinatesystem", row.with_text(default))
     meant = _FRAMES.get((frame.text.lower(), centre), frame.text)
+    is_fixed = frame.text.lower() == "fixed"
+    if section.startswith("ephemerisec") and is_fixed != section.startswith("ephemerisecf"):
+        raise frame.error(
+            "contradicts the name of the states' section. Call it EphemerisTimePosVel"
+        )
     return centre, text_of.axes_named(frame.with_text(meant), centre)
 
 

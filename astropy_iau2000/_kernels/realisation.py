@@ -21,6 +21,7 @@ class Realisation(NamedTuple):
     mjd: Array
     offsets: Array
     drift: float = 0.0  # seconds a day after the last row
+    measured: float = np.inf  # the MJD after which any rows are only forecasts
 
     def __call__(self, tt: Date) -> Array:
         """Return the realisation less TAI + 32.184 s. Before the first row that row's holds."""
@@ -33,15 +34,17 @@ class Realisation(NamedTuple):
 
         The error grows as fast as the offsets ever changed in the two years next to that end.
         """
-        first, last = self.mjd[[0, -1]] - MJD_OF_J2000
-        rates = np.maximum(abs(np.diff(self.offsets) / np.diff(self.mjd)), _LEAST_DRIFT)
+        count = max(int((self.mjd <= self.measured).sum()), 2)
+        mjd, offsets = self.mjd[:count], self.offsets[:count]
+        first, last = mjd[[0, -1]] - MJD_OF_J2000
+        rates = np.maximum(abs(np.diff(offsets) / np.diff(mjd)), _LEAST_DRIFT)
         found = []
         if earliest < first - _MARGIN:
-            rate = rates[self.mjd[:-1] < self.mjd[0] + _RECENT].max()
+            rate = rates[mjd[:-1] < mjd[0] + _RECENT].max()
             cause = f"{calendar(earliest)} is before the start of {self.name} ({calendar(first)})"
             found.append((cause, rate * (first - earliest)))
         if latest > last + _MARGIN:
-            rate = rates[self.mjd[1:] > self.mjd[-1] - _RECENT].max()
+            rate = rates[mjd[1:] > mjd[-1] - _RECENT].max()
             cause = f"{calendar(latest)} is past the end of {self.name} ({calendar(last)})"
             found.append((cause, rate * (latest - last)))
         return found

@@ -52,6 +52,7 @@ KVN += "".join(f"{key} = {value}\n" for key, value in OMM.items()).replace("2682
         (KVN, "00005"),
         ("<ndm><omm>" + "".join(f"<{k}>{v}</{k}>" for k, v in OMM.items()) + "</omm></ndm>", 5),
         (json.dumps([OMM]), None),
+        (json.dumps([OMM | {"EPHEMERIS_TYPE": 0.0, "NORAD_CAT_ID": 5.0}]), 5),
         ("sep=,\n" + ",".join(OMM).lower() + "\n" + ",".join(map(str, OMM.values())), None),
     ],
     ids=lambda value: "",
@@ -111,7 +112,9 @@ def test_namesakes_get_their_numbers(tmp_path):
         (TLE + HIGH[1], "line 4"),
         (KVN.replace("= SGP4", "= DSST"), "MEAN_ELEMENT_THEORY is 'DSST'"),
         (KVN + "EPHEMERIS_TYPE = 4", "SGP4-XP"),
+        (KVN.replace("[deg]", "[rad]"), "is in rad, but an OMM has INCLINATION in deg"),
         (KVN.replace("BSTAR", "BTERM"), "has no BSTAR"),
+        (KVN.replace("2000-06-27T", "06/07/2000 "), "Write it as yyyy-mm-dd"),
         (KVN.replace("0.1859667", "1.8"), "of no orbit"),
         (json.dumps([OMM])[:-3], "JSON is damaged"),
     ],
@@ -126,3 +129,19 @@ def test_without_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "sgp4.api", None)
     with pytest.raises(ImportError, match=r"need the package sgp4.*astropy_iau2000\[orbits\]"):
         iau.Trajectory.read(write(tmp_path, TLE))
+
+
+@pytest.mark.parametrize("label", [{"NORAD_CAT_ID": 99999}, {"NORAD_CAT_ID": None}])
+def test_satellites_without_a_number_stay_apart(tmp_path, label):
+    first = OMM | label | {"OBJECT_ID": "UNKNOWN"}
+    other = first | {"OBJECT_NAME": "OTHER", "EPOCH": LATER.isot}
+    tracks = iau.Trajectory.read_all(write(tmp_path, json.dumps([other, first])))
+    assert list(tracks) == ["OTHER", "VANGUARD 1"]
+    assert_allclose(metres(tracks["VANGUARD 1"].at(LATER)) / 1e3, STATE[0], atol=2e-8, rtol=0)
+
+
+def test_an_ndms_other_messages_lend_nothing(tmp_path):
+    opm = "<opm><EPOCH>2000-06-27T12:00:00</EPOCH></opm>"
+    omm = "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items())
+    track = iau.Trajectory.read(write(tmp_path, f"<ndm>{opm}<omm>{omm}</omm></ndm>"))
+    assert_allclose(metres(track.at(LATER)) / 1e3, STATE[0], atol=2e-8, rtol=0)

@@ -393,3 +393,18 @@ def test_gmat_wrote_one_orbit_in_two_formats():
     times = second.span[0] + np.arange(30, 21_600, 60) * u.s
     # GMAT's seconds in the first are up to 0.4 us from the dates in the second.
     assert_allclose(metres(first.at(times)), metres(second.at(times)), atol=0.01, rtol=0)
+
+
+def test_stks_lunar_frames(read):
+    for word, frame in (("MeanEarth # ME", iau.MoonME), ("PrincipalAxes_440", iau.MoonPA)):
+        track = read(files.stk("CentralBody Moon", f"CoordinateSystem {word}"))
+        assert isinstance(track.samples.frame, frame)
+    with pytest.warns(iau.AccuracyWarning, match="Before version 9"):
+        read(files.stk("CentralBody Moon").replace("v.12", "v.8"))
+
+
+@pytest.mark.parametrize(("section", "frame"), [("Ecf", "J2000"), ("Eci", "Fixed")])
+def test_an_stk_section_that_contradicts_the_frame(read, section, frame):
+    text = files.stk(f"CoordinateSystem {frame}")
+    with pytest.raises(ValueError, match="contradicts"):
+        read(text.replace("EphemerisTime", f"Ephemeris{section}Time"))

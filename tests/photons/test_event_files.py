@@ -216,7 +216,7 @@ def test_intervals_may_reach_beyond_the_orbit():
 @pytest.mark.parametrize(
     ("header", "warning"),
     [
-        ({"TELESCOP": "NuSTAR", "CLOCKAPP": False}, "NuSTAR's clock file.* 20 ms"),
+        ({"TELESCOP": "NuSTAR", "CLOCKAPP": False}, "NuSTAR's clock file.* tens of milliseconds"),
         ({"TELESCOP": "NuSTAR", "CLOCKAPP": True}, ""),
         ({"TELESCOP": "SWIFT", "CLOCKAPP": False}, "Swift's clock file.* 40 s"),
         ({"TELESCOP": "XTE", "TIERABSO": 1e-4}, "tdc.dat.* 0.1 ms"),

@@ -20,7 +20,7 @@ from . import made_up
 MISSIONS = {
     "nicer": ("nicer.evt nicer.orb", (277.6702, -6.755), (56658, 0.000777592592592593), ""),
     "rxte": ("rxte.evt rxte.orb", (228.481995, -59.136002), (49353, 0.000696574074), "0.1 ms"),
-    "nustar": ("nustar.evt nustar.orb", (294.91067, 21.58308), (55197, 0.00076601852), "20 ms"),
+    "nustar": ("nustar.evt nustar.orb", (294.91067, 21.58308), (55197, 0.00076601852), "tens of"),
     "fermi": (
         "fermi_ft1.fits fermi_ft2.fits",
         (7.61428534041667, 4.86102943611111),

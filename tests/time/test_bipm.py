@@ -116,3 +116,22 @@ def test_a_users_edition_against_the_packaged_one(tmp_path):
     assert u.isclose(iau.time_difference("tt(bipm2019)", "tt(bipm2025)", time, **options), 5 * u.ns)
     with pytest.raises(ValueError, match="make that one of the scales"):
         iau.time_difference("tt(bipm2025)", "tt", time, **options)
+
+
+def test_the_padding_of_tempo2s_older_files_is_not_measured(tmp_path):
+    rows = {58829: 6805, 58839: 6800, 59879: 6592, 70000: 6592}  # of tai2tt_bipm2019.clk
+    path = tmp_path / "old.clk"
+    path.write_text(
+        "# TAI TT(BIPM2019)\n" + "".join(f"{m} 32.184027{v}\n" for m, v in rows.items())
+    )
+    assert abs(offset(58839, "tt", realisation=path) - 27680 * u.ns) < 1 * u.ps
+    with pytest.warns(iau.AccuracyWarning, match=r"past the end of old.clk \(2019-12-22"):
+        assert abs(offset(60500, "tt", realisation=path) - 27659.2 * u.ns) < 1 * u.ps
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", '""', "N/A"])
+def test_a_first_row_without_its_value_is_no_heading(tmp_path, cell):
+    path = tmp_path / "gap.csv"
+    path.write_text(f"mjd,us\n58829,{cell}\n58839,27.68\n58849,27.68\n")
+    with pytest.raises(ValueError, match="line 2"):
+        offset(58839, "tt", realisation=path)

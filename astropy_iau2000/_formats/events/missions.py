@@ -73,7 +73,7 @@ def clock_caution(events: Hdu, primary: Hdu) -> str:
 
 
 _CLOCK_FILES = {
-    "NuSTAR": "usually some 20 ms, and up to 0.1 s",
+    "NuSTAR": "usually some tens of milliseconds",
     "Swift": "usually 1 to 40 s, with the leap seconds since 2001",
 }
 
