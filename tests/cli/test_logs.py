@@ -100,6 +100,8 @@ STANDARD = {
     "TIMEPIXR": lambda: fits_log(
         "TIME", 21300, SECONDS, TIMESYS="UTC", MJDREF=60370, TIMEDEL=600, TIMEPIXR=0.0
     ),
+    "half a zero": lambda: fits_log("TIME", 21599.5, SECONDS, MJDREF=60370, TIMEZERF=0.5),
+    "half a reference": lambda: fits_log("TIME", 0, SECONDS, MJDREF=MJD, MJDREFI=60370),
     "TRPOS": lambda: fits_log(
         "TIME", MJD, DAYS | {"time_ref_pos": "TOPOCENTER"}, MJDREF=0, TREFPOS="BARYCENTER"
     ),
@@ -125,6 +127,19 @@ STANDARD = {
 @pytest.mark.parametrize("name", STANDARD)
 def test_the_times_of_a_table(cli, name):
     assert middle_of(STANDARD[name]()) == (True, "")
+
+
+def test_the_bins_may_be_described_in_the_primary_header(cli):
+    path = fits_log("TIME", 21300, SECONDS)
+    with fits.open(path, "update") as hdus:
+        hdus[0].header.update(MJDREF=60370, TIMEDEL=600, TIMEPIXR=0.0)
+    assert middle_of(path) == (True, "")
+
+
+def test_an_offset_beside_full_dates_is_named(cli):
+    is_right, warned = middle_of(fits_log("MJD", MJD, TIMEOFFS=10.0))
+    assert is_right
+    assert "TIMEOFFS = 10.0 is not added" in warned
 
 
 def test_a_zone_stays_with_its_column_in_the_output(cli):

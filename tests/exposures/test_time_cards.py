@@ -277,3 +277,27 @@ def test_a_tile_compressed_image_with_a_catalogue_after_it(tmp_path):
     stars = fits.table_to_hdu(Table({"x": [1.0], "mjd": [1.0]}))
     fits.HDUList([fits.PrimaryHDU(), packed, stars]).writeto(tmp_path / "a.fits.fz")
     assert seconds_off(read(tmp_path / "a.fits.fz")[0], MIDDLE) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("comment", "seconds"),
+    [
+        ("Temps d'exposition en seconde", 1),
+        ("of the CCD A/D", 1),
+        ("chip D", 1),
+        ("exposure (H band)", 1),
+        ("Exposure time, day or night", 1),
+        ("[h] exposure", 3600),
+        ("exposure in d", 86400),
+        ("in day units", 86400),
+    ],
+)
+def test_only_a_unit_in_a_comment_is_taken_for_one(exposure, comment, seconds):
+    table, warned = exposure({"DATE-OBS": START, "EXPTIME": (600 / seconds, comment)})
+    assert (seconds_off(table) < 1e-6, warned) == (True, "")
+
+
+def test_spirou_goes_by_its_end(exposure):
+    cards = {"INSTRUME": "SPIRou", "DATE-OBS": "2024-03-01T05:54:10", "MJDEND": MJD + HALF}
+    table, _ = exposure(cards | {"EXPTIME": 600})
+    assert seconds_off(table) < 1e-4

@@ -7,7 +7,7 @@ import statistics
 from typing import NamedTuple
 
 from ..tables.times import TimeOptions
-from .cards import Cards, spellings
+from .cards import Cards, fits_pattern, spellings
 from .lengths import Length, combined_frames, read_lengths
 from .stamps import Stamp, dated_stamp, read_stamps
 
@@ -49,6 +49,8 @@ def read_exposure(
     ways = _ways(best, _fitting_first(lengths, best))
     if moment:
         chosen = next(way for way in _ways({moment: best[moment]}, lengths))
+    elif set(best) == {"start", "end"} and lengths and _goes_by_the_end(cards):
+        chosen = _ways({"end": best["end"]}, lengths)[0]
     else:
         chosen = _finest(ways, _ends_late(cards, best))
     for stamp in usable:
@@ -211,6 +213,10 @@ def _ways(best: dict[str, Stamp], lengths: list[Length]) -> list[Exposure]:
         ]
         return ways or [Exposure(edge, None, 0.0, edge.name)]
     return ways
+
+
+def _goes_by_the_end(cards: Cards) -> bool:
+    return fits_pattern(spellings()["by_the_end"], cards.text("INSTRUME"))
 
 
 def _ends_late(cards: Cards, best: dict[str, Stamp]) -> bool:

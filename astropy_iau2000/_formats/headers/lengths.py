@@ -19,8 +19,10 @@ _UNITS = {
     r"h(rs?|ours?)?": 3600.0,
     r"d(ays?)?": DAY,
 }
+_NO_UNIT = re.compile(r"^min\b|(?<!\bin )\b(day|hour) (?=[a-z])")  # "minimum", "day or night"
 _WORD = re.compile(
-    r"(?:(?<=[\[(/ ])(1/[1-9]\d*|0?\.\d+) ?)?(?<![a-z'])((?<=[\[(/ \d])[a-z]|[a-z-]{2,})\b"
+    r"(?:(?<=[\[(/ ])(1/[1-9]\d*|0?\.\d+) ?)?(?<![a-z'])"
+    r"((?<=[\[(/ \d])(?:s|[a-z](?= ?[\])]))|(?:(?<=\bin )|(?<=, )|(?<=\w\w/))[a-z]$|[a-z-]{2,})\b"
 )
 
 
@@ -95,7 +97,7 @@ def _length(cards: Cards, card: Card, count: Card | None) -> Length | None:
 
 def _unit(comment: str) -> float:
     """Return the seconds in the unit that a comment gives, as in "minutes" or "(1/100 s)"."""
-    for part, word in _WORD.findall(re.sub(r"^min\b", "", comment.lower())):  # for "minimum"
+    for part, word in _WORD.findall(_NO_UNIT.sub("", comment.lower())):
         for pattern, seconds in _UNITS.items():
             if re.fullmatch(pattern, word):
                 return seconds * float(Fraction(part or 1))

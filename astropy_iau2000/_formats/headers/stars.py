@@ -191,9 +191,12 @@ def _places(
     first, second = (
         sexagesimal(own.text) if own.number is None else own.number for own in (ra, dec)
     )
-    if first is None or second is None:
+    in_hours = dec.number is not None and dec.says(_RA_UNIT["hours"])  # as HARPS-N's DEC is
+    if first is None or second is None or in_hours:
         raise ValueError(f"{ra} and {dec} are not a position")
     usual, unit = entry.get("units", [""])[0], ""
+    if usual == "packed" and first <= 360 and abs(second) <= 90:
+        usual = "deg"  # as CORALIE writes them; packed, it would be within 1 deg of (0, 0)
     if ra.number is None:
         places = [(first * (1 if re.search("[d°]", ra.text) or first > 24 else 15), second, "")]
     elif usual == "packed" or first > 360 or ra.says("hhmmss"):

@@ -60,7 +60,8 @@ def read_fits(hdus: fits.HDUList, path: str) -> Sheet:
     if hdu.size > MAX_BYTES:
         raise ValueError(f"{path} has a table of over {MAX_BYTES >> 20} MiB, the limit. Split it.")
     sheet = sheet_of(Table.read(hdu, unit_parse_strict="silent"), path)
-    for key in ("TIMESYS", "TREFPOS", "TIMEREF", "EQUINOX", "RADESYS", *SITE_KEYWORDS):
+    times = "TIMESYS", "TREFPOS", "TIMEREF", "TIMEUNIT", "TIMEPIXR", "TIMEDEL"
+    for key in (*times, "EQUINOX", "RADESYS", *SITE_KEYWORDS):
         if key in hdus[0].header:
             sheet.meta.setdefault(key, hdus[0].header[key])
     for column in hdu.columns:

@@ -88,6 +88,11 @@ def seconds_of(keywords: Mapping[str, Any], key: str, path: str) -> float:
     return value and value * time_unit(keywords, path)
 
 
+def spelling(keywords: Mapping[str, Any], whole: str, parts: tuple[str, str]) -> tuple[str, ...]:
+    """Return which keywords hold a value: its two parts, unless one is missing and it is there."""
+    return (whole,) if whole in keywords and not all(key in keywords for key in parts) else parts
+
+
 def time_unit(keywords: Mapping[str, Any], path: str) -> float:
     """Return the seconds in the header's TIMEUNIT."""
     if (unit := parse_unit(str(keywords.get("TIMEUNIT") or "s"), u.s)) is None:
@@ -107,7 +112,7 @@ def _counts(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts |
         written = "d"
     unit = parse_unit(written or "s")
     step = 1.0 if column.coord_inc is None else column.coord_inc
-    zeros = ("TIMEZERI", "TIMEZERF") if "TIMEZERI" in meta else ("TIMEZERO",)
+    zeros = spelling(meta, "TIMEZERO", ("TIMEZERI", "TIMEZERF"))
     shift = [seconds_of(meta, key, path) for key in (*zeros, "TIMEOFFS")]
     own_zero = (column.coord_ref_value or 0) - step * (column.coord_ref_point or 0)
     if reference is None or reference in ((0, 0), (_MJD_ZERO, 0)):
@@ -138,7 +143,7 @@ def _date_origin(
 
 def _reference(keywords: Mapping[str, Any], path: str, scale: str) -> tuple[float, float] | None:
     for key, origin in _REFERENCES.items():
-        if f"{key}I" in keywords:
+        if f"{key}I" in keywords and len(spelling(keywords, key, (f"{key}I", f"{key}F"))) == 2:
             return origin + _number(keywords, f"{key}I", path), _number(keywords, f"{key}F", path)
         if key in keywords:
             whole, fraction = divmod(_number(keywords, key, path), 1)

@@ -42,6 +42,13 @@ def read_exposures(sheet: Sheet, times: Times, request: Request, cards: Cards) -
     name = ",".join(times.columns)
     if times.scale == "tcl":
         raise ValueError(f"{sheet.path}: TCL is for the Moon. Give the times in another scale.")
+    for key in ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS"):
+        if sheet.meta.get(key) and not sheet.fields[times.columns[0]].is_time:
+            cards.warn(
+                "offset",
+                f"{key} = {sheet.meta[key]} is not added to column {name}, which holds full dates. "
+                "If they lack it, add it to them.",
+            )
     lengths, origin = _lengths(sheet, request.exposure, cards)
     if not sheet.files and (spanned := _between(sheet, times, request, lengths, cards)):
         return spanned
