@@ -134,7 +134,7 @@ def _own_epochs(event: Event, context: Context) -> Epochs:
     """Return epochs whose TT is the event's own, which is 2 microseconds from the geocentre's."""
     centre = Epochs(event.tdb, "tdb", context)
     own = Epochs(
-        centre.tt.plus(-centre.earth.position_term(event.state.real - centre.earth.position)),
+        centre.tt.plus(-centre.earth.leading_term(event.state.real - centre.earth.position)),
         "tt",
         context,
     )

@@ -192,8 +192,8 @@ class Place:
             epochs.tt = date
             local, earth = self._in(GCRS2000, block, epochs, slack), epochs.earth
             if np.all(abs(local.real) < _NEAR_THE_EARTH):
-                offset = earth.to_offset(local, passes=1)
-                later = earth.position_term(offset.real).real / (1 - L_C)
+                offset = earth.to_offset(local, near=True)
+                later = earth.position_term_value(offset) / (1 - L_C)
                 position = earth.position + (offset + earth.velocity.real * later)
                 return Event(ahead + later, position, epochs)
         seconds = self.readings(block, date, base).tdb_ahead

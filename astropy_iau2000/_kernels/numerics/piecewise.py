@@ -130,10 +130,12 @@ def evaluate(coefficients: Array, slots: Array, argument: Array, unit: float, ra
     slots, argument = slots.ravel(), argument.ravel()
     if slots.size and slots.min() == slots.max():
         slots = slots[:1]
-    value = np.zeros((shape[0], argument.size))
-    slope = np.zeros_like(value) if rates else value
     # Rows go through in groups that stay in the first-level cache.
     step = max(1, 4096 // max(1, argument.size))
+    if step == 1 == slots.size:
+        return _row_by_row(coefficients[..., slots[0]], argument, unit, rates).reshape(shape)
+    value = np.zeros((shape[0], argument.size))
+    slope = np.zeros_like(value) if rates else value
     for start in range(0, shape[0], step):
         rows = slice(start, start + step)
         _horner(coefficients[:, rows], slots, argument, value[rows], slope[rows] if rates else None)
@@ -160,6 +162,30 @@ def _horner(
             slope += value
         value *= argument
         value += power if single else power.take(slots, axis=1, mode="wrap")
+
+
+def _row_by_row(powers: Array, argument: Array, unit: float, rates: bool) -> Array:
+    """Do `_horner`'s arithmetic for many dates in one piece, over twice as fast."""
+    result = np.empty((powers.shape[1], argument.size), complex if rates else float)
+    x, value, slope = (_aligned(argument.size) for _ in range(3))
+    x[:] = argument
+    for row, (highest, *rest) in zip(result, powers[::-1].T.tolist(), strict=True):
+        value[:], slope[:] = highest, 0.0
+        for power in rest:
+            if rates:
+                slope *= x
+                slope += value
+            value *= x
+            value += power
+        row[:] = dual.pair(value, slope / unit) if rates else value
+    return result
+
+
+def _aligned(size: int) -> Array:
+    """Return an empty array that starts on a cache line, where vector instructions are quickest."""
+    spare = np.empty(size + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + size]
 
 
 @functools.cache

@@ -43,7 +43,7 @@ class Centre:
             self._rows = functools.partial(table, tdb, rates=rates)
         if bodies is not None or tdb.fraction.size <= _FEW_DATES:
             whole = self._rows() if bodies is None else _at_the_dates(system.body, bodies, rates)
-            self._rows = lambda rows: whole[rows]
+            self._rows = lambda rows, **_: whole[rows]
         self._stretch = (L_B - system.scaling) / (1 - L_B)  # of TDB's units to the local ones
         rows = self._rows(rows=slice(7))
         self.position, self.velocity, self.potential = rows[:3], rows[3:6], rows[6]
@@ -59,11 +59,16 @@ class Centre:
 
     def position_term(self, r: Array) -> Array:
         """Return by how much local time at an offset ``r`` is behind the centre's, in TDB."""
-        rows = self._fourth_order
-        linear, jerk = rows[:3], rows[3:6]
-        quadratic = sum(b * r[i] * r[j] for b, (i, j) in zip(rows[6:], _PAIRS, strict=True))
-        cubic = -dot(r, r) * dot(jerk, r) / 10
-        return dot(self.velocity, r) / C2 - (dot(linear, r) + quadratic + cubic) / C4
+        return self.leading_term(r) - _higher_terms(self._fourth_order, r)
+
+    def position_term_value(self, r: Array) -> Array:
+        """Return `position_term` without its rate, for less work."""
+        rows = self._rows(rows=slice(10, None), rates=False).real
+        return dot(self.velocity.real, r.real) / C2 - _higher_terms(rows, r.real)
+
+    def leading_term(self, r: Array) -> Array:
+        """Return `position_term` to order c^-2, which near the centre leaves 4e-8 of it."""
+        return dot(self.velocity, r) / C2
 
     def slowing(self) -> Array:
         """Return 1 - dT/dt at the centre, to order c^-2."""
@@ -78,14 +83,17 @@ class Centre:
         velocity = dual.rate(local) / self._local_rate(r)
         return dual.pair(local.real + local.real * self._stretch, velocity)
 
-    def to_offset(self, local: Array, passes: int = 3) -> Array:
-        """Return the barycentric offset from the centre of such an event: `to_local`'s inverse."""
+    def to_offset(self, local: Array, *, near: bool = False) -> Array:
+        """Return the barycentric offset from the centre of such an event: `to_local`'s inverse.
+
+        Within 0.02 au, ``near`` does less work for the same position, and velocity to 1e-11 m/s.
+        """
         position = local.real - local.real * (self._stretch / (1 + self._stretch))
         r = target = dual.with_value(local, position)
         # A pass gains eight digits at the Moon's distance, and five at 1000 au.
-        for _ in range(passes):
+        for _ in range(1 if near else 3):
             if dual.is_dual(local):
-                target = dual.pair(position, dual.rate(local) * self._local_rate(r))
+                target = dual.pair(position, dual.rate(local) * self._local_rate(r, near))
             r = target - self._distortion(r)
         return r
 
@@ -93,9 +101,17 @@ class Centre:
         v, a = self.velocity, self.acceleration
         return (v * (dot(v, r) / 2) + r * (self.potential + dot(a, r)) - a * (dot(r, r) / 2)) / C2
 
-    def _local_rate(self, r: Array) -> Array:
+    def _local_rate(self, r: Array, near: bool = False) -> Array:
         """Return dT/dt along a moving point."""
-        return 1 - self.slowing() - dual.rate(self.position_term(r))
+        term = self.leading_term(r) if near else self.position_term(r)
+        return 1 - self.slowing() - dual.rate(term)
+
+
+def _higher_terms(rows: Array, r: Array) -> Array:
+    linear, jerk = rows[:3], rows[3:6]
+    quadratic = sum(b * r[i] * r[j] for b, (i, j) in zip(rows[6:], _PAIRS, strict=True))
+    cubic = -dot(r, r) * dot(jerk, r) / 10
+    return (dot(linear, r) + quadratic + cubic) / C4
 
 
 def _tabulate(body: int, kernel: Kernel, tdb: Date) -> Array:
