@@ -154,3 +154,18 @@ def test_a_long_time_array_converts_like_its_elements():
     assert (tcb.format, tcb.location, type(tcb)) == ("mjd", SITE, iau.RelativisticTime)
     assert (tcb.mask == mjd.mask).all()
     assert (tcb[0, :9000:1000] == time[0, :9000:1000].tcb).all()
+
+
+@pytest.mark.parametrize("rates", [False, True])
+def test_a_crowd_in_one_piece_has_the_bits_of_a_few_and_trimming_costs_only_rounding(rates):
+    def orbits(date):
+        days = date.day + date.fraction
+        return np.array([7e11 * np.cos(days / 700), 4e8 * np.sin(days / 4), 0 * days])
+
+    table = piecewise.Piecewise(orbits, (), 4.0, 12, trimmed=True)
+    fractions = np.linspace(0, 1, 5000)
+    crowd = table(Date(np.zeros(1), fractions), rates=rates)
+    assert (crowd[:, ::500] == table(Date(np.zeros(1), fractions[::500]), rates=rates)).all()
+    assert not table.fit(np.array([2]))[8:, 0].any()
+    error = abs(crowd.real - orbits(Date(np.zeros(1), fractions))).max(axis=1)
+    assert (error <= 6 * np.spacing([7e11, 4e8, 0])).all()

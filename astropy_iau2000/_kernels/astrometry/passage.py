@@ -84,12 +84,16 @@ class Passage:
 
         ``from_ground`` and ``to_ground`` excuse the body that the source or the observer stands on.
         """
+        # The limb is at (a + b)^2 at most, which rules out most bodies for little work.
         a, b = (sine.real for sine in self._sines)
+        suspect = (self._closeness.real < (a + b) ** 2) | ~self._outside
+        rows = np.flatnonzero(suspect.reshape(len(suspect), -1).any(axis=1))
+        a, b, outside = a[rows], b[rows], self._outside[rows]
         limb = (a + b) ** 2 / (1 + a * b + np.sqrt((1 - a * a) * (1 - b * b)))
-        hidden = ((self._closeness + 2 * self._lensing).real < limb) | ~self._outside
+        hidden = ((self._closeness[rows] + 2 * self._lensing[rows]).real < limb) | ~outside
         shape = (-1,) + (1,) * (hidden.ndim - 1)
         for height, excused in zip(self._heights, (from_ground, to_ground), strict=True):
-            hidden = hidden & (height > _CENTRES.reshape(shape))
+            hidden = hidden & (height[rows] > _CENTRES[rows].reshape(shape))
             if excused:
-                hidden = hidden & ~(self._outside & (height < GROUND))
-        return total(hidden * _BITS.reshape(shape))
+                hidden = hidden & ~(outside & (height[rows] < GROUND))
+        return np.sum(hidden * _BITS[rows].reshape(shape), axis=0, dtype=_BITS.dtype)

@@ -5,7 +5,9 @@ a result has the same bits whatever else is in the array, was asked before, or h
 """
 
 import functools
+import itertools
 import math
+import operator
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -38,7 +40,8 @@ class Piecewise:
     The function gets the Chebyshev nodes of some pieces, with the pieces' starts as ``date.day``
     (shape ``(pieces, 1)``) and the nodes as ``date.fraction``, and returns an array of shape
     ``(rows, pieces, nodes)``. Equal instances share their pieces. ``packaged`` names a file of the
-    package's data that holds those of PACKAGED_YEARS, ready fitted.
+    package's data that holds those of PACKAGED_YEARS, ready fitted. With ``trimmed``, a row's last
+    terms are dropped where they are below its own rounding, which saves their evaluation.
     """
 
     function: Callable[..., Array]
@@ -46,6 +49,7 @@ class Piecewise:
     days: float
     degree: int
     packaged: str | None = None
+    trimmed: bool = False
 
     def __call__(self, date: Date, *, rates: bool = False, rows: slice = slice(None)) -> Array:
         """Return the rows at the dates; with ``rates``, as dual numbers with rates per second."""
@@ -96,7 +100,10 @@ class Piecewise:
         """Return the pieces' coefficients, of shape ``(powers, rows, pieces)``."""
         starts = GRID_ORIGIN + self.days * pieces[:, None]
         date = Date(starts, node_days(self.degree, self.days))
-        return as_powers(*chebyshev_series(self.function(*self.arguments, date)))
+        constant, series = chebyshev_series(self.function(*self.arguments, date))
+        if self.trimmed:
+            series *= np.logical_or.accumulate(abs(series[::-1]) > np.spacing(abs(constant)))[::-1]
+        return as_powers(constant, series)
 
 
 def node_days(degree: int, days: float) -> Array:
@@ -169,7 +176,8 @@ def _row_by_row(powers: Array, argument: Array, unit: float, rates: bool) -> Arr
     result = np.empty((powers.shape[1], argument.size), complex if rates else float)
     x, value, slope = (_aligned(argument.size) for _ in range(3))
     x[:] = argument
-    for row, (highest, *rest) in zip(result, powers[::-1].T.tolist(), strict=True):
+    for row, own in zip(result, powers[::-1].T.tolist(), strict=True):
+        highest, *rest = list(itertools.dropwhile(operator.not_, own[:-1])) + own[-1:]
         value[:], slope[:] = highest, 0.0
         for power in rest:
             if rates:

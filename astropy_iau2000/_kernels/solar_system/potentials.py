@@ -130,7 +130,7 @@ def body_positions(
 ) -> Array:
     """Return the bodies' positions, of shape ``(bodies, 3, *dates)``, or ``only`` one's."""
     kernel.require(tdb)
-    table = Piecewise(_positions, (kernel,), PIECE_DAYS, 12)
+    table = Piecewise(_positions, (kernel,), PIECE_DAYS, 12, trimmed=True)
     if only is not None:
         return table(tdb, rates=rates, rows=slice(3 * only, 3 * only + 3))
     rows = table(tdb, rates=rates)
