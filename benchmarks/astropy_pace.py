@@ -100,7 +100,7 @@ def main() -> None:
         for job in JOBS:
             work = f"300 epochs in 2000-2025, {which}"
             show(work, job, lambda side: in_new_process(job, side, primed))  # noqa: B023
-    for job in JOBS:
+    for job in list(JOBS)[1:]:  # run.py has the rotation
         show("one epoch, warm", job, lambda side: warm(job, side, 59000.3))  # noqa: B023
     stars = SkyCoord(RANDOM.uniform(0, 360, 200_000), RANDOM.uniform(30, 90, 200_000), unit="deg")
     job = "barycentric_time"

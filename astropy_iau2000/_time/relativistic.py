@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import EarthLocation, Longitude
+from astropy.coordinates import BaseCoordinateFrame, EarthLocation, Longitude, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
@@ -34,12 +34,13 @@ def _is_plain(value: Any) -> bool:
     return isinstance(value, Time) and not isinstance(value, RelativisticTime)
 
 
-def _site_of(place: Worldline) -> EarthLocation:
+def _site_of(place: Any) -> EarthLocation:
     """Return a Station's location; its motion changes TDB by picoseconds at most."""
-    if not isinstance(site := place._without_time(), EarthLocation):
+    site = place._without_time() if isinstance(place, Worldline) else None
+    if not isinstance(site, EarthLocation):
         raise TypeError(
-            "A time's location is a site on the Earth. For another place use "
-            "time_difference(..., position=place)."
+            "A time's location is a site on the Earth, such as iau.site(name). For another place "
+            "use time_difference(..., position=place)."
         )
     return site
 
@@ -106,7 +107,7 @@ class RelativisticTime(FullTime):
         *args: Any,
         **kwargs: Any,
     ) -> None:
-        if isinstance(kwargs.get("location"), Worldline):
+        if isinstance(kwargs.get("location"), Worldline | BaseCoordinateFrame | SkyCoord | str):
             kwargs["location"] = _site_of(kwargs["location"])
         if _is_plain(val):
             drop_cached_offsets(self, val)

@@ -193,3 +193,9 @@ def test_any_place_gives_tcl():
 def test_a_station_as_the_location():
     time = iau.RelativisticTime("2024-03-01", location=iau.Station(SITE))
     assert time.tdb == iau.RelativisticTime("2024-03-01", location=SITE).tdb
+
+
+@pytest.mark.parametrize("place", ["mars", iau.MoonME(x=1738 * u.km, y=0 * u.km, z=0 * u.km)])
+def test_a_location_off_the_earth_is_refused_with_the_remedy(place):
+    with pytest.raises(TypeError, match="position=place"):
+        iau.RelativisticTime("2024-03-01", location=place)
