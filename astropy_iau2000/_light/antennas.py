@@ -7,8 +7,6 @@ from astropy import units as u
 from astropy.coordinates import (
     ITRS,
     BaseCoordinateFrame,
-    CartesianDifferential,
-    CartesianRepresentation,
     EarthLocation,
 )
 
@@ -25,18 +23,16 @@ from .._kernels.solar_system.bodies import EARTH
 from .._places.bodies import body_index
 from .._places.coordinates import with_no_speed
 from .._places.resolver import Place
+from .._places.route import AT_REST
+from .._places.station_inputs import DEEPEST_GROUND
 from ..frames import GCRS2000, TIRS
 from ..frames._base import FrameError, obstime_of
 from ..frames._steps import at_geocentre
 
 ACCURACY = 1e-12  # s
 
-# From the geocentre, in metres: the deepest ground, the top of the air, and the model's reach.
-_LOWEST, _HIGHEST, _FARTHEST = 6_344e3, EARTH_RADIUS + 100e3, 0.02 * AU
-
-_ORIGIN = CartesianRepresentation(
-    [0, 0, 0] * u.m, differentials=CartesianDifferential([0, 0, 0] * u.m / u.s)
-)
+# From the geocentre, in metres: the top of the air, and the model's reach.
+_HIGHEST, _FARTHEST = EARTH_RADIUS + 100e3, 0.02 * AU
 
 
 class Antenna(Place):
@@ -98,7 +94,7 @@ class Antenna(Place):
 
     def _require_in_reach(self, distance: Array) -> None:
         self._farthest = max(self._farthest, distance.max(initial=0))
-        if (inside := (distance > AT_THE_CENTRE) & (distance < _LOWEST)).any():
+        if (inside := (distance > AT_THE_CENTRE) & (distance < DEEPEST_GROUND)).any():
             raise ValueError(
                 f"The {self.name} is {distance[inside][0] / 1e3:.6g} km from the geocentre, inside "
                 "the Earth. Check its units, and that it is not an offset within an array."
@@ -111,7 +107,7 @@ class Antenna(Place):
             )
 
     def _note_falling(self, position: Array, velocity: Array, seconds: Array) -> None:
-        r = np.maximum(norm(position), _LOWEST)
+        r = np.maximum(norm(position), DEEPEST_GROUND)
         fixed = isinstance(self.frame, ITRS | TIRS) & (r < _HIGHEST)
         gained = (velocity.any(axis=0) & ~fixed) * (EARTH_GM / r**2) * abs(seconds)
         self._falling = max(self._falling, gained.max(initial=0))
@@ -121,7 +117,7 @@ class Antenna(Place):
 def _as_place(place: Any) -> Any:
     """Return the geocentre as a coordinate, and an undated point as one at rest in its frame."""
     if place is None or (isinstance(place, str) and body_index(place) == EARTH):
-        return GCRS2000(_ORIGIN)
+        return GCRS2000(AT_REST)
     frame = getattr(place, "frame", place)
     if not (isinstance(frame, BaseCoordinateFrame) and frame.has_data):
         return place
@@ -130,9 +126,6 @@ def _as_place(place: Any) -> Any:
     low = np.all(np.asarray((frame.cartesian.norm() < _HIGHEST * u.m) | frame.mask))
     if low and type(frame) is ITRS and at_geocentre(frame.location):
         return EarthLocation(*frame.cartesian.xyz)
-    # With an obstime it is a snapshot of something that moves, and cannot serve.
-    return (
-        place
-        if obstime_of(place) is not None
-        else frame.realize_frame(with_no_speed(frame.cartesian))
-    )
+    if obstime_of(place) is not None:  # a snapshot of something that moves, which cannot serve
+        return place
+    return frame.realize_frame(with_no_speed(frame.cartesian))

@@ -18,9 +18,7 @@ from .._places.resolver import Place
 from .._time.realised import clock_correction
 from .._time.relativistic import RelativisticTime
 from ..frames import GCRS2000
-from .path import Path, chosen, reduced
-
-_OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
+from .path import OBSERVERS_SCALES, Path, chosen, reduced
 
 
 class BarycentricDelays(NamedTuple):
@@ -205,7 +203,7 @@ def observer_time(
     if scale is None:
         own = origin == "sun" or reduced_in is not None
         scale = barycentric_time.scale if own else _usual_scale(place)
-    wanted = chosen(scale, "scale", _OBSERVERS_SCALES)
+    wanted = chosen(scale, "scale", OBSERVERS_SCALES)
     reached = wanted if wanted in BASES else "tt"
     path.far_scale = BASES[reached] if base == "tdb" else base
 

@@ -10,7 +10,7 @@ from .._kernels.linear_scales import BASES, minus_base
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
-from .path import Path, chosen, reduced
+from .path import OBSERVERS_SCALES, Path, chosen, reduced
 
 
 def heliocentric_time(
@@ -47,7 +47,7 @@ def heliocentric_time(
     >>> iau.heliocentric_time(star, Time("2024-03-01T06:00:00"), "earth").isot
     '2024-03-01T05:54:01...'
     """
-    scale = chosen(scale, "scale", ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb"))
+    scale = chosen(scale, "scale", OBSERVERS_SCALES)
     context = context_of(earth_orientation, ephemeris)
     path = Path(source, time, observer, context)
     reached = scale if scale in BASES else "tt"

@@ -116,11 +116,8 @@ class Observation(Signal):
         if isinstance(there, Source):
             events, self._radial_velocity = [reception], more[0]
         else:
-            events, self._intervals, self._origin = (
-                [more[2:], reception],
-                more[:2],
-                whereabouts(there),
-            )
+            events, self._intervals = [more[2:], reception], more[:2]
+            self._origin = whereabouts(there)
             require_apart(more[0], mask, "observer")
         self._ground = sky.ground_of(here)
         super().__init__(link, here, time, events, obstacles, mask)

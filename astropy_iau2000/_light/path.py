@@ -30,6 +30,8 @@ from ..frames._conversion import warn_if_hidden
 from .crowds import Correction
 from .source import Source
 
+OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
+
 # A result describes itself thus, which follows it through slices, scales and tables.
 _ARRIVALS = {"barycentre": "Arrival at the barycentre", "sun": "Arrival at the Sun"}
 _START_OF_UTC = -14_610.5  # 1960

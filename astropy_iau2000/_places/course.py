@@ -7,8 +7,6 @@ from typing import Any
 
 import erfa
 import numpy as np
-from astropy import units as u
-from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
 from .._bridge.warnings import warn
 from .._kernels.constants import DAY, J2000
@@ -19,12 +17,13 @@ from .._kernels.numerics.dates import Date, calendar
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
+from .._kernels.solar_system.potentials import body_positions
 from .._kernels.trajectories.coverage import INSTANT, Coverage, Estimate, States
 from .._kernels.trajectories.element_sets import REACH_DAYS, Propagator
 from ..frames._conversion import Conversion
 from ..frames._steps import Needs
-from .bodies import NAMES, body_motion
 from .legs import Leg, base_of, common_frame
+from .route import AT_REST
 from .worldline import Motion
 
 _ROUNDING = 1e-4  # s: that of a Julian date in one double, or of a file's last digit
@@ -32,10 +31,6 @@ _FARTHEST_TRIAL = 0.01  # s beyond a stretch, at which an iteration's guess is s
 
 _PADDING = 6  # samples
 _ELEMENTS_STEP = 30.0  # s
-
-_AT_REST = CartesianRepresentation(
-    [0, 0, 0] * u.m, differentials=CartesianDifferential([0, 0, 0] * u.m / u.s)
-)
 
 
 class Course:
@@ -47,7 +42,7 @@ class Course:
         self.base = base_of(self.frame)
         self.coverage = Coverage([leg.source for leg in legs])
         self._conversions = {
-            cls: Conversion(cls(_AT_REST), self.frame)
+            cls: Conversion(cls(AT_REST), self.frame)
             for cls in {type(leg.frame) for leg in legs} - {type(self.frame)}
         }
         needs = (conversion.needs for conversion in self._conversions.values())
@@ -65,8 +60,9 @@ class Course:
 
         def report() -> None:
             estimate, worst[0] = worst[0], Estimate()
-            if words := [doubt] * bool(doubt) + self._described(estimate):
-                warn(" ".join(words))
+            error = self._describe(estimate) if estimate.metres else ""
+            if doubt or error:
+                warn(" ".join(filter(None, (doubt, error))))
 
         return Motion(self.frame, state, needs=self.needs, report=report)
 
@@ -199,9 +195,6 @@ class Course:
         text = f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}.{rest:03d}"
         return f"{text} {scale.upper()}"
 
-    def _described(self, estimate: Estimate) -> list[str]:
-        return [self._describe(estimate)] if estimate.metres else []
-
     def _describe(self, estimate: Estimate) -> str:
         metres, seconds, day = estimate
         size = f"{_rough(metres)} m" if metres < 1e3 else f"{_rough(metres / 1e3)} km"
@@ -235,6 +228,6 @@ def _padding(seconds: Array, after: int, end: float) -> int:
 def centre_state(body: int, epochs: Epochs) -> Array:
     """Return the state of a body or, for the index after the last, of the Earth and the Moon."""
     if body < len(BODIES):
-        return body_motion(NAMES[body]).state([], epochs, 0.0)
+        return body_positions(epochs.kernel, epochs.tdb, rates=epochs.rates, only=body)
     gm, earth = epochs.kernel.masses.bodies, centre_state(EARTH, epochs)
     return earth + (centre_state(MOON, epochs) - earth) * (gm[MOON] / (gm[EARTH] + gm[MOON]))

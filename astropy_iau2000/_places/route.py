@@ -16,7 +16,7 @@ from ..frames._steps import at_geocentre
 from .worldline import Motion
 
 _ORIGIN = CartesianRepresentation([0, 0, 0] * u.m)
-_AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.s))
+AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.s))
 
 
 class Route:
@@ -50,7 +50,7 @@ class Route:
 
 def placeholder(frame: Any, velocity: bool) -> Any:
     """Return a coordinate in a frame, for a conversion whose points a `Motion` supplies."""
-    return frame.realize_frame(_AT_REST if velocity else _ORIGIN)
+    return frame.realize_frame(AT_REST if velocity else _ORIGIN)
 
 
 @functools.cache

@@ -18,7 +18,7 @@ from .loading import OceanLoading
 SPEED = u.m / u.s
 
 # From the deepest ground at a pole to 20 km above the equator, in metres from the geocentre.
-_LOWEST, _HIGHEST = 6_344e3, 6_400e3
+DEEPEST_GROUND, _HIGHEST = 6_344e3, 6_400e3
 # A speed in metres a year, and the sine of a latitude.
 _FASTEST, _ICE_SHEETS = 5.0, 0.866
 _YEARS = 1800, 2200
@@ -49,7 +49,7 @@ def checked_site(location: Any) -> tuple[Array, Mask]:
     if mask is not None and mask.all():
         return np.full_like(site, _HIGHEST / np.sqrt(3)), mask
     radius = norm(site)
-    astray = ~((radius > _LOWEST) & (radius < _HIGHEST))
+    astray = ~((radius > DEEPEST_GROUND) & (radius < _HIGHEST))
     if astray.any():
         raise ValueError(
             f"A station {radius[astray][0] / 1e3:.6g} km from the geocentre is not on the ground. "
