@@ -23,7 +23,7 @@ from .._kernels.astrometry.light_time import (
     solve,
 )
 from .._kernels.constants import C
-from .._kernels.epochs import Context, Epochs
+from .._kernels.epochs import Context
 from .._kernels.numerics.blocks import blockwise, common_shape
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
@@ -35,6 +35,7 @@ from .._time.relativistic import RelativisticTime
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
 from ..frames._conversion import warn_if_hidden
+from .sky import terrestrial_site
 from .stars import is_star
 
 # Every body's offset from both ends is held for each entry of a block.
@@ -222,19 +223,9 @@ class Signal:
         """Return the time of one of the events; see `whereabouts` for ``location``."""
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
         if location is True:
-            location = EarthLocation(*self._terrestrial(index), unit=u.m)
+            location = terrestrial_site(self._context, self._events[index])
         site = None if location is False else location
         return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=site)
-
-    def _terrestrial(self, index: int) -> list[Array]:
-        context = self._context
-
-        def position(block: list[Array]) -> list[Array]:
-            event = Event.of(block)
-            epochs = Epochs(event.tdb, "tdb", context)
-            return list(epochs.rotation.gcrs_to_itrs(epochs.earth.to_local(event.state.real)))
-
-        return blockwise(position, self._events[index])
 
 
 def whereabouts(place: Place) -> EarthLocation | bool:

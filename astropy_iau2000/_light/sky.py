@@ -89,7 +89,7 @@ def from_the_ground(
     weather = {name: _in_its_unit(name, value) for name, value in weather.items()}
     air, stormy = _air(weather)
     site = ground.get("site")
-    site = _terrestrial_site(context, reception, mask) if site is None else site
+    site = terrestrial_site(context, reception) if site is None else site
     xyz, _ = unmask(*(part.to_value(u.m) for part in site.geocentric))
     _require_ground(EARTH, norm(vector(*xyz)), mask, np.inf if "site" in ground else GROUND)
 
@@ -146,13 +146,15 @@ def _on_local_axes(apparent: list[Array], event: Event, centre: Centre) -> Array
     return wigner_rotation(vector(*apparent), centre.velocity, event.velocity)
 
 
-def _terrestrial_site(context: Context, reception: list[Array], mask: Mask) -> EarthLocation:
+def terrestrial_site(context: Context, events: list[Array]) -> EarthLocation:
+    """Return where barycentric events are in the ITRS."""
+
     def site(arrival: list[Array]) -> list[Array]:
         event = Event.of(arrival)
         epochs = _own_epochs(event, context)
         return list(epochs.rotation.gcrs_to_itrs(epochs.earth.to_local(event.state.real)))
 
-    return EarthLocation(*blockwise(site, reception), unit=u.m)
+    return EarthLocation(*blockwise(site, events), unit=u.m)
 
 
 def _on_the_moon(
