@@ -13,11 +13,9 @@ from ..constants import AU, C2, C
 from ..epochs import Epochs
 from ..gravity.model import EARTH_RADIUS, MEAN_ROTATION_RATE
 from ..numerics import dual
-from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array, cross, direction_and_length, dot, norm, vector
 from ..solar_system.bodies import BODIES, EARTH, SUN
-from ..solar_system.kernel import PIECE_DAYS
-from .rays import DEFLECTING, _geocentre_from_bodies, limb_limit
+from .rays import DEFLECTING, geocentre_offsets, limb_limit
 
 # A point this near the origin, in metres, is the geocentre.
 AT_THE_CENTRE = 1.0
@@ -65,8 +63,7 @@ class Consensus:
         self, k: Array, nearness: Array, first: Array, second: Array, epochs: Epochs
     ) -> Array:
         """Return eq. 11.1 summed over the bodies, and eq. 11.14 for the Sun."""
-        table = Piecewise(_geocentre_from_bodies, (epochs.kernel,), PIECE_DAYS, 7)
-        total, offsets = np.zeros(()), np.split(table(epochs.tdb, rates=True), len(DEFLECTING))
+        total, offsets = np.zeros(()), geocentre_offsets(epochs.kernel, epochs.tdb, rates=True)
         for index, offset in zip(DEFLECTING, offsets, strict=True):
             near, far = (self._excess(index, k, offset + x) for x in (first, second))
             strength = _strength(index, epochs)

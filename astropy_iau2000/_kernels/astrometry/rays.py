@@ -69,6 +69,12 @@ def retarded(offset: Array, velocity: Array, acceleration: Array | None = None) 
     return offset + delay * (velocity - acceleration * (delay / 2))
 
 
+def geocentre_offsets(kernel: Kernel, tdb: Date, rates: bool) -> list[Array]:
+    """Return the geocentre's `retarded` offset from each body of DEFLECTING."""
+    table = Piecewise(_geocentre_from_bodies, (kernel,), PIECE_DAYS, 7)
+    return np.split(table(tdb, rates=rates), len(DEFLECTING))
+
+
 class Deflectors:
     """The Sun, the planets and the Moon as the geocentre has them: at their retarded places.
 
@@ -77,13 +83,13 @@ class Deflectors:
 
     def __init__(self, kernel: Kernel, tdb: Date, rates: bool) -> None:
         kernel.require(tdb)
-        offsets = Piecewise(_geocentre_from_bodies, (kernel,), PIECE_DAYS, 7)(tdb, rates=rates)
+        offsets = geocentre_offsets(kernel, tdb, rates)
         self._bodies = []
-        for index, offset in zip(DEFLECTING, np.split(offsets, len(DEFLECTING)), strict=True):
+        for index, offset in zip(DEFLECTING, offsets, strict=True):
             e, r = direction_and_length(offset)
             strength = (2 * kernel.masses.bodies[index] / C2) / r
             self._bodies.append((index, e, r, strength, limb_limit(BODIES[index].radius, 1 / r)))
-        self._like = offsets[0]  # has the epochs' shape, and says whether they have rates
+        self._like = offsets[0][0]  # has the epochs' shape, and says whether they have rates
 
     def deflect(self, direction: Array, distance: Array, hidden_by: set[str]) -> Array:
         """Return the direction from which a source's light arrives.
