@@ -8,13 +8,13 @@ from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
 from ..solar_system.bodies import BODIES, EARTH, MOON
 from .rays import INSIDE, limb_limit
 
-_RADII = np.array([body.radius for body in BODIES])
+RADII = np.array([body.radius for body in BODIES])
 _BITS = 1 << np.arange(len(BODIES), dtype=np.int16)
 # In radii. Below this an end has the body as its ground: that is 100 km up for the Earth.
 GROUND = 1.0157
 # In radii: how near to a body's centre counts as at it. A giant is 300 km from its system's
 # barycentre. For the Earth and the Moon it is 30 m, so that a site in the wrong unit is noticed.
-_CENTRES = np.where(np.isin(np.arange(len(BODIES)), (EARTH, MOON)), 30 / _RADII, 0.02)
+_CENTRES = np.where(np.isin(np.arange(len(BODIES)), (EARTH, MOON)), 30 / RADII, 0.02)
 _ROUNDING = 1e-16
 
 
@@ -39,7 +39,7 @@ class Passage:
     def __init__(self, source: Array, observer: Array, gm: Array) -> None:
         self._source, self._observer = source, observer
         shape = (-1,) + (1,) * (source.ndim - 2)
-        radii = _RADII.reshape(shape)
+        radii = RADII.reshape(shape)
         r1, r2 = norm(source), norm(observer)
         self._heights = r1.real / radii, r2.real / radii
         self._outside = (self._heights[0] > INSIDE) & (self._heights[1] > INSIDE)

@@ -11,12 +11,11 @@ from ..numerics.points import FAR, Points
 from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
 from ..solar_system.bodies import BODIES, SUN
 from ..solar_system.potentials import SolarSystem
-from .passage import from_bodies
+from .passage import RADII, from_bodies
 from .rays import DEFLECTING, INSIDE, limb_limit, retarded
 
 # Every body's state is held for each epoch of a block, so these blocks are short.
 EPOCHS_AT_ONCE = 4000
-_RADII = np.array([body.radius for body in BODIES])
 _DEFLECTING = np.array(DEFLECTING)
 
 
@@ -120,7 +119,7 @@ def clock_slowing(position: Array, velocity: Array, bodies: SolarSystem, inside:
     inside is left out too, and its index is added to ``inside``.
     """
     distances = norm(from_bodies(position, bodies.positions))
-    outside = ~(distances < INSIDE * _per_body(_RADII, distances))
+    outside = ~(distances < INSIDE * _per_body(RADII, distances))
     if not outside.all():
         inside.update(np.flatnonzero(~outside.reshape(len(BODIES), -1).all(axis=1)).tolist())
     potentials = _per_body(bodies.gm, distances) * outside / dual.nonzero(distances)
@@ -158,7 +157,7 @@ def _shapiro(
         excess = (r + reach / (1 + s)) * (2 * s / (1 + s + nearness * r))
     else:
         excess = r + along
-    radius = _per_body(_RADII[_DEFLECTING], r)
+    radius = _per_body(RADII[_DEFLECTING], r)
     outer = dual.at_least(r, radius)
     limit = outer * limb_limit(radius, 1 / outer)
     margins = excess.real - np.where(r.real > INSIDE * radius, limit.real, -AU)
