@@ -20,12 +20,6 @@ if TYPE_CHECKING:
     from astropy.time import Time
 
 
-_CHOICES = {
-    "stamp": ("start", "middle", "end"),
-    "ra_unit": ("deg", "hours"),
-    "date_order": ("dmy", "mdy"),
-    "time_format": ("jd", "mjd", "rjd", "gps", "unix", "week"),
-}
 _UNKNOWN_UTC = (
     "UTC is not known before 1960, nor for leap seconds that are not yet announced: up to 35 s. "
     "For an early time give --scale ut1."
@@ -119,16 +113,23 @@ def read_exposures(
     >>> print(f"{cz_b[0]:.0f}")
     -4927 m / s
     """
+    from .._formats.headers.exposure import TO_MIDDLE
+    from .._formats.headers.stars import RA_UNITS
     from .._formats.tables.labels import SCALES
     from .._formats.tables.reading import ReadOptions
-    from .._formats.tables.times import TimeOptions
+    from .._formats.tables.times import FORMS, TimeOptions
     from .logs.reading import read_logs
     from .logs.request import Remarks, Request
     from .logs.table import as_table
 
-    given = {"stamp": stamp, "ra_unit": ra_unit, "date_order": date_order, "scale": scale}
-    for name, value in (given | {"time_format": time_format}).items():
-        if value is not None and value not in (choices := _CHOICES.get(name, SCALES)):
+    for name, value, choices in (
+        ("stamp", stamp, tuple(TO_MIDDLE)),
+        ("ra_unit", ra_unit, tuple(RA_UNITS)),
+        ("date_order", date_order, ("dmy", "mdy")),
+        ("scale", scale, SCALES),
+        ("time_format", time_format, FORMS),
+    ):
+        if value is not None and value not in choices:
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
     request = Request(
         TimeOptions(time_column, scale, time_format, date_order, _hours(utc_offset)),
