@@ -48,7 +48,7 @@ def read_exposure(
     best = _best(cards, usable, lengths)
     ways = _ways(best, _fitting_first(lengths, best))
     if moment:
-        chosen = next(way for way in _ways({moment: best[moment]}, lengths))
+        chosen = _ways({moment: best[moment]}, lengths)[0]
     elif set(best) == {"start", "end"} and lengths and _goes_by_the_end(cards):
         chosen = _ways({"end": best["end"]}, lengths)[0]
     else:
