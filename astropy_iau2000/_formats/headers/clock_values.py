@@ -8,15 +8,14 @@ import erfa
 import numpy as np
 from astropy.io import fits
 
-from ..._kernels.constants import DAY, J2000
+from ..._kernels.constants import DAY, J2000, MJD_OF_J2000
 from ..tables.dates import is_date, is_day, julian_dates, read_calendar
 from ..tables.fits_times import with_time_keywords
 from ..tables.labels import time_label
 from ..tables.sheet import CellError, Field, Sheet, text_array
-from ..tables.times import TimeOptions
+from ..tables.times import ORIGINS, TimeOptions
 from .cards import Card, Cards, sexagesimal
 
-_MJD_ZERO = 2400000.5
 _LIKELY_MJD = -20_000, 125_000  # 1804 to 2201
 _OF_THE_REFERENCE = r"[MB]?JDREF[IF]?|DATEREF|TIME(SYS|UNIT|ZER[OIF]|OFFS)"
 _CLOCK = re.compile(
@@ -86,10 +85,9 @@ def _from_number(
     if form == "rjd" and number < _LIKELY_MJD[1]:
         text, number = str(Decimal(text) + 2400000), number + 2400000
     if form in ("unix", "gps"):
-        first = {"unix": 2440587.5, "gps": 2444244.5}[form]
-        unit, number = "mjd seconds", number + (first - _MJD_ZERO) * DAY
+        unit, number = "mjd seconds", number + (ORIGINS[form] - ORIGINS["mjd"]) * DAY
     if unit == "mjd seconds" or (name.startswith("TAI") and number > 1e9):
-        reading = number - (J2000 - _MJD_ZERO) * DAY
+        reading = number - MJD_OF_J2000 * DAY
         return Value(iso(reading), "", reading, card.step) if number else None
     is_clock_card = (
         not form
@@ -104,13 +102,13 @@ def _from_number(
         hours = card.says(r"\[h\w*\]|\bhours?\b|\bhr") or not (unit == "s" or card.says(r"\bsec"))
         size = 3600 if hours and number <= 24 else 1
         return Value("", "clock", number * size, card.step * size)
-    if _LIKELY_MJD[0] < number - _MJD_ZERO < _LIKELY_MJD[1]:
+    if _LIKELY_MJD[0] < number - ORIGINS["mjd"] < _LIKELY_MJD[1]:
         return Value(text, "jd", (number - J2000) * DAY, card.step * DAY)
     # A short number under the name of a JD may have lost 2400000 or 2400000.5.
     known = "JD" not in name and "cards" in entry
     modified = form == "mjd" or known or "MJD" in name or card.says("mjd|modified")
     if modified and 10_000 < number < _LIKELY_MJD[1]:
-        return Value(text, "mjd", (number - (J2000 - _MJD_ZERO)) * DAY, card.step * DAY)
+        return Value(text, "mjd", (number - MJD_OF_J2000) * DAY, card.step * DAY)
     unimportant = known and "DATE" not in name
     if number == 0 or unimportant or (time_label(name).reduced and "cards" in entry):
         return None

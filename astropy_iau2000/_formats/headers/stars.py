@@ -10,13 +10,13 @@ from astropy import units as u
 from astropy.coordinates import FK4, FK5, SkyCoord
 from astropy.time import Time
 
-from ..._kernels.constants import DAY, J2000
+from ..._kernels.constants import DAY, J2000, JULIAN_YEAR
 from ..._kernels.numerics.vectors import Array
 from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
 
 RA_UNITS = {"deg": 1.0, "hours": 15.0}
+SAME_FIELD = 2.0  # degrees
 
-_SAME_FIELD = 2.0  # degrees
 _ASTRAY = 30.0  # arcsec; telescopes point better than that
 _FASTEST = 11_000.0  # mas/yr; Barnard's star has 10,400
 _RA_UNIT = {
@@ -78,10 +78,10 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
     readings, to_icrs, entry = found[0]
     others = [own.stars[0] for own, _, _ in found[1:] if own.stated]
     if others and not readings.stated:
-        near = [star for star in readings.stars if separation(star, others[0]) < _SAME_FIELD]
+        near = [star for star in readings.stars if separation(star, others[0]) < SAME_FIELD]
         readings = Readings(near[:1], True) if near else readings
     first = readings.stars[0]
-    if others and readings.stated and (angle := separation(first, others[0])) > _SAME_FIELD:
+    if others and readings.stated and (angle := separation(first, others[0])) > SAME_FIELD:
         cards.warn(
             "two stars",
             f"the star is taken from {first.origin}, but {others[0].origin} are {angle:.1f} deg "
@@ -90,7 +90,7 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
         )
     stars = [to_icrs(_with_motion(cards, entry, star)) for star in readings.stars]
     if pointing := next((own for own in others if own.is_pointing), None):
-        _check_motion(cards, stars[0], pointing, 2000 + seconds / (365.25 * DAY))
+        _check_motion(cards, stars[0], pointing, 2000 + seconds / JULIAN_YEAR)
     return Readings(stars, readings.stated)
 
 

@@ -14,12 +14,12 @@ from .dates import julian_dates, read_calendar
 from .labels import SCALE_WORDS, parse_unit, time_label
 from .numbers import numbers_of
 from .sheet import CellError, Field, Sheet, caution, text_array
-from .times import in_scale, scale_of_timesys
+from .times import LIKELY_JD, ORIGINS, in_scale, scale_of_timesys
 
-_MJD_ZERO = 2400000.5
 FIRST_UTC = 2436934.5  # 1960
-_LIKELY_JD = 2.2e6, 2.7e6
-_REFERENCES = {"MJDREF": _MJD_ZERO, "JDREF": 0.0, "BJDREF": 0.0}  # in order of precedence
+ZEROS = ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
+
+_REFERENCES = {"MJDREF": ORIGINS["mjd"], "JDREF": 0.0, "BJDREF": 0.0}  # in order of precedence
 _TYPES = {*SCALE_WORDS, "time", "et", "local"}
 
 
@@ -72,7 +72,7 @@ def counted_times(sheet: Sheet, name: str, counts: Counts) -> Field:
     reference, scale = counts.reference, counts.scale
     # UTC counts its leap seconds from a reference; but from before UTC began, a count is a date.
     if scale == "utc" and sum(reference) >= FIRST_UTC:
-        if seconds == DAY or sum(reference) == 2440587.5:  # a shortened JD, or Unix time
+        if seconds == DAY or sum(reference) == ORIGINS["unix"]:  # a shortened JD, or Unix time
             _warn_of_leap_seconds(sheet, name, reference, (whole + fraction).max())
         reference, scale = erfa.ufunc.utctai(*reference)[:2], "tai"
     jd1 = np.where(empty, J2000, reference[0] + whole)
@@ -103,8 +103,7 @@ def time_unit(keywords: Mapping[str, Any], path: str) -> float:
 def _counts(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts | None:
     """Return how a column counts; None if it has no reference, and is to be read by its name."""
     field, path = sheet.fields[column.name], sheet.path
-    inherited = ("TIMEUNIT", "TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
-    meta = {key: primary[key] for key in inherited if key in primary} | sheet.meta
+    meta = {key: primary[key] for key in ("TIMEUNIT", *ZEROS) if key in primary} | sheet.meta
     scale = field.scale or _scale(meta.get("TIMESYS") or "UTC", path)
     reference = _reference(meta, path, scale) or _reference(primary, path, scale)
     written = column.coord_unit or field.unit or meta.get("TIMEUNIT")
@@ -115,9 +114,9 @@ def _counts(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts |
     zeros = spelling(meta, "TIMEZERO", ("TIMEZERI", "TIMEZERF"))
     shift = [seconds_of(meta, key, path) for key in (*zeros, "TIMEOFFS")]
     own_zero = (column.coord_ref_value or 0) - step * (column.coord_ref_point or 0)
-    if reference is None or reference in ((0, 0), (_MJD_ZERO, 0)):
+    if reference is None or reference in ((0, 0), (ORIGINS["mjd"], 0)):
         first = sum(np.ma.median(part).item() for part in _parts(sheet, column.name))
-        unit = unit if written or first > _LIKELY_JD[1] else u.day
+        unit = unit if written or first > LIKELY_JD[1] else u.day
         if unit is None or not unit.is_equivalent(u.s):
             return None
         days = unit.to(u.day, step * first + own_zero) + sum(shift) / DAY
@@ -133,12 +132,12 @@ def _date_origin(
     days: float, unit: u.UnitBase, reference: tuple[float, float] | None, declared: bool
 ) -> tuple[float, float] | None:
     """Return the origin of full dates. The standard's is MJD 0, which WCS libraries add unasked."""
-    if _LIKELY_JD[0] < days < _LIKELY_JD[1]:
+    if LIKELY_JD[0] < days < LIKELY_JD[1]:
         return (0.0, 0.0) if declared or unit != u.day else None
     earliest = 10_000 if unit == u.day else 33_282  # seconds before 1950 are from another origin
     if reference == (0, 0) or not (declared or reference) or not earliest < days < 200_000:
         return reference if declared else None
-    return _MJD_ZERO, 0.0
+    return ORIGINS["mjd"], 0.0
 
 
 def _reference(keywords: Mapping[str, Any], path: str, scale: str) -> tuple[float, float] | None:

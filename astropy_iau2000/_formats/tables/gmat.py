@@ -8,7 +8,7 @@ from astropy.time import Time
 from ..._kernels.constants import DAY
 from ..text import read_text
 from .sheet import MAX_BYTES, Field, Sheet, check_size, text_array
-from .times import TimeOptions, read_times
+from .times import ORIGINS, TimeOptions, read_times
 
 _TIME = re.compile(r"\w+\.(UTC|TAI|TT|TDB|A1)(Gregorian|ModJulian)")
 _COMPONENT = re.compile(r"\w+\.(?:(\w+)\.)?(V?[XYZ])")
@@ -84,7 +84,7 @@ def _plain_time(report: Report, match: re.Match[str], scale: str) -> Field:
     counted = match[2] == "ModJulian"
     alone = Sheet(report.path, {"GMAT's epoch": report.fields[match[0]]}, lines=report.lines)
     read = read_times(alone, TimeOptions("GMAT's epoch", scale, "mjd" if counted else None))
-    jd1 = read.time.jd1 + counted * (_MJD_ZERO - 2400000.5)
+    jd1 = read.time.jd1 + counted * (_MJD_ZERO - ORIGINS["mjd"])
     jd2 = read.time.jd2 - (match[1] == "A1") * _A1_MINUS_TAI / DAY
     time = Time(Time(jd1, jd2, format="jd", scale=scale), format="isot", precision=6)
     if read.empty.any():

@@ -16,11 +16,10 @@ from .sheet import CellError, Field, Sheet, as_strings, caution, listed, refuse_
 from .weeks import read_weeks
 
 FORMS = ("jd", "mjd", "rjd", "gps", "unix", "week")
+ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "rjd": 2400000.0, "gps": 2444244.5, "unix": 2440587.5}
+LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
 
-
-_ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "rjd": 2400000.0, "gps": 2444244.5, "unix": 2440587.5}
 _SCALE_OF_FORM = {"gps": "gps", "unix": "utc"}
-_LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
 _YEAR = re.compile(r"[JB]?(19|20)\d\d([.,]\d*)?")
 _WEEK_AND_SECONDS = re.compile(r"\d{1,4}[ :]+\d+\.?\d*")
 _WEEK = re.compile(r"(?i)([a-z]+[ _-]?)?(week|wn)([ _-]?(number|no))?")
@@ -286,21 +285,21 @@ def _from_numbers(
             caution(f"{sheet.path}: column {name} has single precision, minutes in a date at best.")
     label = label if label.form else time_label(field.unit)
     form = options.form or label.form.replace("bjd", "jd")
-    if not (options.form in ("mjd", "rjd") and label.offset == _ORIGINS[form]):  # not twice
+    if not (options.form in ("mjd", "rjd") and label.offset == ORIGINS[form]):  # not twice
         whole = whole + label.offset
     if form != "unix" and not options.form:
-        jd = whole + _ORIGINS[form or "jd"]
-        bad = ~empty & ((jd < _LIKELY_JD[0]) | (jd > _LIKELY_JD[1]))
+        jd = whole + ORIGINS[form or "jd"]
+        bad = ~empty & ((jd < LIKELY_JD[0]) | (jd > LIKELY_JD[1]))
         if bad.any():
             refuse_cells(bad, field.values, _not_a_date(form, whole[bad.argmax()]))
     if form in _SCALE_OF_FORM:
         whole, seconds = np.divmod(whole, DAY)
         fraction = (seconds + fraction) / DAY
-    whole = np.where(empty, J2000, whole + _ORIGINS[form or "jd"])
+    whole = np.where(empty, J2000, whole + ORIGINS[form or "jd"])
     fault = f"is outside the years 1 to 9999 as {form}. Check --time-format."
     refuse_cells(~((whole > 1721425) & (whole < 5373484)), field.values, fault)
     if form == "unix":  # which counts 86400 seconds even in a day with a leap second
-        time = Time((whole - _ORIGINS[form]) * DAY, fraction * DAY, format="unix", scale=scale)
+        time = Time((whole - ORIGINS[form]) * DAY, fraction * DAY, format="unix", scale=scale)
         return time.jd1, time.jd2, empty
     return whole, fraction, empty
 

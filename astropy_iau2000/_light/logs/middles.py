@@ -10,7 +10,7 @@ from astropy.time import Time
 from ..._formats.headers.cards import Cards, spellings
 from ..._formats.headers.exposure import TO_MIDDLE
 from ..._formats.headers.lengths import LONGEST
-from ..._formats.tables.fits_times import seconds_of, time_unit
+from ..._formats.tables.fits_times import ZEROS, seconds_of, time_unit
 from ..._formats.tables.labels import parse_unit, split_brackets, time_label, words_of
 from ..._formats.tables.numbers import numbers_of
 from ..._formats.tables.sheet import Sheet, listed
@@ -42,7 +42,7 @@ def read_exposures(sheet: Sheet, times: Times, request: Request, cards: Cards) -
     name = ",".join(times.columns)
     if times.scale == "tcl":
         raise ValueError(f"{sheet.path}: TCL is for the Moon. Give the times in another scale.")
-    for key in ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS"):
+    for key in ZEROS:
         if sheet.meta.get(key) and not sheet.fields[times.columns[0]].is_time:
             cards.warn(
                 "offset",

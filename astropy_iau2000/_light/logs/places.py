@@ -11,14 +11,14 @@ from astropy.time import Time
 from ..._formats.headers import places
 from ..._formats.headers.cards import Cards, fits_pattern, spellings
 from ..._formats.headers.places import Site
-from ..._formats.headers.stars import Readings, Star, separation
+from ..._formats.headers.stars import SAME_FIELD, Readings, Star, separation
 from ..._places.sites import COARSENESS, observatory
 from .request import Request
 from .settling import Doubts, settle, unchecked
 from .sky import SAME_OBSERVATORY, Guess, Scene, distance
 
 _SAME_SITE = 1000.0  # m
-_SAME_STAR, _SAME_FIELD = 0.1, 2.0  # degrees
+_SAME_STAR = 0.1  # degrees
 _GEOCENTRE = Site(np.zeros(3), "the geocentre")
 _ON_EARTH = "--site, as an observatory's name or LON,LAT,HEIGHT"
 _IN_ORBIT = (
@@ -207,6 +207,6 @@ def _compare_stars(cards: Cards, own: Readings, given: Star) -> None:
     angle = min(np.nan_to_num(separation(star, given)).max() for star in own.stars)
     star = own.stars[0]
     if angle > _SAME_STAR:
-        far = angle > _SAME_FIELD
+        far = angle > SAME_FIELD
         text = f"--ra and --dec are used, but they are {angle:.1f} deg from {star.origin}."
         (cards.warn if far else cards.note)(f"other star {far}", text, angle)
