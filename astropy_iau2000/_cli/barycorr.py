@@ -70,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an observatory's name, or LON,LAT,HEIGHT in degrees east, degrees north and metres "
         "(default: each file's own)",
     )
-    add_source_options(parser, required=False)
+    add_source_options(parser)
     group = parser.add_argument_group("the exposures")
     group.add_argument(
         "--stamp",

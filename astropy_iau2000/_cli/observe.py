@@ -20,7 +20,7 @@ from . import files, values
 from .data import add_data_options
 from .messages import Messages
 from .schedule import MOST_ROWS, add_schedule_options, schedule_of
-from .source import add_source_options, describe_source, source_of
+from .source import add_source_options, describe_source, given_source_options, source_of
 
 SUMMARY = "write an ephemeris of a body, a star or an orbit file, as an observer sees it"
 DESCRIPTION = f"""\
@@ -48,7 +48,6 @@ REMEDIES = {
     "give that to Trajectory": "give that to iau.Trajectory and iau.observe, in Python",
 }
 
-_STAR_OPTIONS = ("ra", "dec", "pmra", "pmdec", "parallax", "rv", "epoch")
 _DESCRIPTIONS = {
     "ra": ("deg", "astrometric, ICRS"),
     "dec": ("deg", "astrometric, ICRS"),
@@ -102,7 +101,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--observer", metavar="PLACE", help="a body, or an orbit file")
     parser.add_argument("--observer-object", metavar="NAME", help="as --object, for --observer")
     add_schedule_options(parser)
-    add_source_options(parser, required=False)
+    add_source_options(parser)
     weather = parser.add_argument_group("the weather, for refraction")
     for option, (_, unit, limits, meaning) in _WEATHER.items():
         weather.add_argument(f"--{option}", type=_within(unit, *limits), help=meaning)
@@ -157,7 +156,7 @@ def _columns(seen: Observation, weather: dict[str, Any] | None, timed: bool) -> 
 
 def _target(arguments: argparse.Namespace) -> _End:
     label = arguments.target
-    given = [f"--{name}" for name in _STAR_OPTIONS if getattr(arguments, name) is not None]
+    given = given_source_options(arguments)
     if not given:
         if label is None:
             raise ValueError("There is no target. Name a body or a file, or give --ra and --dec.")

@@ -9,7 +9,7 @@ from .._formats.output import writable
 from .._formats.text import read_text
 from .data import add_data_options
 from .messages import Messages
-from .source import add_source_options, source_of
+from .source import add_source_options, given_source_options, source_of
 
 SUMMARY = "barycentre an X-ray or gamma-ray event file"
 DESCRIPTION = """\
@@ -31,8 +31,6 @@ REMEDIES = {
     ", or accept the error with tolerance=": "",
 }
 
-_MOTION = ("pmra", "pmdec", "parallax", "rv", "epoch")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
@@ -52,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="file to write; gzipped if it ends in .gz",
     )
-    add_source_options(parser, required=False)
+    add_source_options(parser)
     add_data_options(parser)
 
 
@@ -84,6 +82,6 @@ def _source(arguments: argparse.Namespace) -> SkyCoord | None:
         return source_of(arguments)
     if arguments.ra is not None or arguments.dec is not None:
         raise ValueError("Give both --ra and --dec, or neither for the header's position.")
-    if given := [name for name in _MOTION if getattr(arguments, name) is not None]:
-        raise ValueError(f"--{given[0]} needs the position that goes with it. Give --ra and --dec.")
+    if given := given_source_options(arguments):
+        raise ValueError(f"{given[0]} needs the position that goes with it. Give --ra and --dec.")
     return None

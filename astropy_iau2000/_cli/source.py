@@ -17,21 +17,15 @@ _MOTION = {
 }
 
 
-def add_source_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
+def add_source_options(parser: argparse.ArgumentParser) -> None:
     """Add the options for the star's position, motion and epoch."""
     group = parser.add_argument_group("the source, in the ICRS")
     group.add_argument(
         "--ra",
         type=values.right_ascension,
-        required=required,
         help="degrees (26.0214), or hours if sexagesimal (01:44:05.1)",
     )
-    group.add_argument(
-        "--dec",
-        type=values.declination,
-        required=required,
-        help="degrees (-15.9396 or -15:56:22.4)",
-    )
+    group.add_argument("--dec", type=values.declination, help="degrees (-15.9396 or -15:56:22.4)")
     for name, (unit, meaning) in _MOTION.items():
         usual = str(unit).replace(" ", "")
         group.add_argument(f"--{name}", type=values.quantity_in(unit), help=f"{meaning} ({usual})")
@@ -40,6 +34,12 @@ def add_source_options(parser: argparse.ArgumentParser, required: bool = True) -
         type=values.epoch,
         help="the position's epoch, which motion needs: 2016.0 for Gaia DR3, or a Julian date",
     )
+
+
+def given_source_options(arguments: argparse.Namespace) -> list[str]:
+    """Return those of the star's options that are given, as they are typed."""
+    names = ("ra", "dec", *_MOTION, "epoch")
+    return [f"--{name}" for name in names if getattr(arguments, name) is not None]
 
 
 def source_of(arguments: argparse.Namespace) -> SkyCoord:
