@@ -12,7 +12,6 @@ from .._formats.headers.exposure import TO_MIDDLE
 from .._formats.headers.stars import RA_UNITS
 from .._formats.tables.assembly import extended, stacked
 from .._formats.tables.fits_times import FIRST_UTC
-from .._formats.tables.reading import ReadOptions
 from .._formats.tables.sheet import Field, Sheet, caution
 from .._kernels.constants import EARTH_ROTATION_RATE, J2000
 from .._kernels.numerics.vectors import Array
@@ -155,12 +154,11 @@ def _request(arguments: argparse.Namespace) -> Request:
         raise ValueError(
             f"--reduced says that the scale is {scale}. Drop --scale and --utc-offset."
         )
-    mark = {"point": ".", "comma": ",", None: ""}[arguments.decimal]
     return Request(
         files.time_options(arguments)._replace(
             scale=scale or arguments.scale, zone=arguments.utc_offset
         ),
-        ReadOptions(arguments.encoding, mark, arguments.time_column),
+        files.read_options(arguments),
         source_of(arguments) if has_star else None,
         {} if has_star else motion_of(arguments),
         arguments.site,

@@ -67,10 +67,15 @@ def time_options(arguments: argparse.Namespace) -> TimeOptions:
     return TimeOptions(column, arguments.scale, arguments.time_format, arguments.date_order)
 
 
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """Return what the options say about a table's text."""
+    mark = {"point": ".", "comma": ",", None: ""}[arguments.decimal]
+    return ReadOptions(arguments.encoding, mark, arguments.time_column)
+
+
 def read_input(path: str, arguments: argparse.Namespace) -> Sheet:
     """Return the table in a file."""
-    mark = {"point": ".", "comma": ",", None: ""}[arguments.decimal]
-    return read_sheet(path, ReadOptions(arguments.encoding, mark, arguments.time_column))
+    return read_sheet(path, read_options(arguments))
 
 
 def output_of(arguments: argparse.Namespace, inputs: Iterable[str]) -> Destination:
