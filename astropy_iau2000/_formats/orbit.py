@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from .._kernels.constants import ARCSEC
 from .._kernels.numerics.vectors import Array
 
@@ -31,6 +33,18 @@ class Segment(NamedTuple):
     method: Literal["", "hermite", "lagrange"] = ""  # what the file prescribes
     points: int = 0  # through how many samples, if it says
     usable: tuple[JulianDate, JulianDate] | None = None  # the samples outside are only padding
+
+    def followed_by(self, later: "Segment") -> "Segment":
+        """Return the samples of both as one segment, with velocities only if both have them."""
+        velocity = None
+        if self.velocity is not None and later.velocity is not None:
+            velocity = np.hstack([self.velocity, later.velocity])
+        return self._replace(
+            jd1=np.hstack([self.jd1, later.jd1]),
+            jd2=np.hstack([self.jd2, later.jd2]),
+            position=np.hstack([self.position, later.position]),
+            velocity=velocity,
+        )
 
 
 class ElementSet(NamedTuple):

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -97,7 +97,7 @@ def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> Eve
         if segments and _day(segment, 0) > max(_day(own, -1) for own in segments) + 1e-3 / DAY:
             # The step between files is like any other. What lay inside the last one adds nothing.
             last = max(range(len(segments)), key=lambda index: _day(segments[index], -1))
-            segment, segments = _joined(segments[last], segment), segments[:last]
+            segment, segments = segments[last].followed_by(segment), segments[:last]
         segments.append(segment)
     doubts = tuple(doubt for orbit in orbits for doubt in orbit.doubts)
     orbit = orbits[0]._replace(segments=tuple(segments), doubts=doubts)
@@ -106,13 +106,6 @@ def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> Eve
 
 def _day(segment: Segment, index: int) -> float:
     return float((segment.jd1[index] - J2000) + segment.jd2[index])
-
-
-def _joined(first: Segment, second: Segment) -> Segment:
-    moving = first.velocity is not None and second.velocity is not None
-    names = ("jd1", "jd2", "position", "velocity")[: 3 + moving]
-    parts: Any = {name: np.hstack([getattr(first, name), getattr(second, name)]) for name in names}
-    return first._replace(**{"velocity": None} | parts)
 
 
 def _read(path: PathLike, days: tuple[float, float] | None) -> EventsOrbit:

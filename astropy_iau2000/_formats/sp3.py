@@ -53,9 +53,7 @@ def _joined(before: list[Segment], after: Segment) -> list[Segment]:
     (last,) = before
     if (after.jd1[0] - last.jd1[-1]) + (after.jd2[0] - last.jd2[-1]) < 1e-9:
         return [last, after]
-    names = ["jd1", "jd2", "position"] + ["velocity"] * (last.velocity is not None)
-    parts = {name: np.hstack([getattr(last, name), getattr(after, name)]) for name in names}
-    return [last._replace(**parts)]  # type: ignore[arg-type]
+    return [last.followed_by(after)]
 
 
 def _file(lines: list[Line]) -> dict[str, list[Segment]]:
