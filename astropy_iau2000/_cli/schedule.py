@@ -91,16 +91,20 @@ def between(start: Time, stop: Time, step: float) -> Time:
     first, last = _on_the_dial(start), _on_the_dial(stop)
     if step <= 1 or first is None or last is None:
         return between(start.tai, stop.tai, step).utc
-    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"", 9, *_steps(first, last, step))
-    dial = year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
+    dial = dial_of(b"", *_steps(first, last, step))
     return Time(*erfa.ufunc.dtf2d(b"UTC", *dial)[:2], format="jd", scale="utc")
+
+
+def dial_of(scale: bytes, jd1: Array, jd2: Array) -> tuple[Array, ...]:
+    """Return the year, month, day, hour, minute and second, to the nanosecond."""
+    year, month, day, clock, _ = erfa.ufunc.d2dtf(scale, 9, jd1, jd2)
+    return year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
 
 
 def _on_the_dial(utc: Time) -> Date | None:
     """Return the Julian date that a reading would be without leap seconds, unless it is in one."""
-    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"UTC", 9, utc.jd1, utc.jd2)
-    dial = year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
-    return None if clock["s"] >= 60 else Date(*erfa.ufunc.dtf2d(b"", *dial)[:2])
+    dial = dial_of(b"UTC", utc.jd1, utc.jd2)
+    return None if dial[-1] >= 60 else Date(*erfa.ufunc.dtf2d(b"", *dial)[:2])
 
 
 def _steps(first: Date, last: Date, step: float) -> tuple[Array, Array]:

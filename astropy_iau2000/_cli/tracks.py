@@ -21,7 +21,7 @@ from .._places.legs import rule_of
 from .._places.track_times import joined_times
 from .._places.trajectory import Trajectory
 from . import values
-from .schedule import between, instant, step_seconds
+from .schedule import between, dial_of, instant, step_seconds
 
 COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
 REMEDIES = {
@@ -153,10 +153,7 @@ def sheet_of(found: list[Rows], path: str) -> Sheet:
 def _to_nanoseconds(time: Time) -> Time:
     """Return times that CSV can hold as dates. A body moves by 0.03 mm in what is lost."""
     scale = time.scale.upper().encode()
-    *day, clock, _ = erfa.ufunc.d2dtf(scale, 9, time.jd1, time.jd2)
-    jd1, jd2, _ = erfa.ufunc.dtf2d(
-        scale, *day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
-    )
+    jd1, jd2, _ = erfa.ufunc.dtf2d(scale, *dial_of(scale, time.jd1, time.jd2))
     return Time(Time(jd1, jd2, format="jd", scale=time.scale), format="isot", precision=9)
 
 
