@@ -490,3 +490,10 @@ def test_the_start_stays_beside_a_stated_middle(cli, form):
 def test_a_local_time_beside_utc(cli):
     write("a.csv", "local_time,utc\n2024-10-01T02:00:00,2024-10-01T05:00:00\n")
     assert cli(f"barycorr a.csv {OF_STAR} {AT_SITE}").table.meta["time_column"] == "utc"
+
+
+def test_two_offsets_are_added_with_a_warning(cli):
+    path = fits_log("TIME", 21594, SECONDS, MJDREF=60370, TIMEZERO=3.0, TIMEOFFS=3.0)
+    is_right, warned = middle_of(path)
+    assert is_right
+    assert "the times are 3 s out" in warned

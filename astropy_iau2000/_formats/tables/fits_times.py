@@ -123,6 +123,11 @@ def _counts(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts |
         declared = bool(column.coord_type or any(shift))
         if (reference := _date_origin(days, unit, reference, declared)) is None:
             return None
+    if shift[-1] and any(shift[:-1]):
+        caution(
+            f"{path} has TIMEZERO and TIMEOFFS, and both are added. If they are two names for one "
+            f"offset, the times are {abs(shift[-1]):g} s out: remove one."
+        )
     if own_zero and unit is not None and unit.is_equivalent(u.s):
         shift.append(unit.to(u.s, own_zero))
     return Counts(unit, reference, scale, step, tuple(shift))
