@@ -497,3 +497,16 @@ def test_two_offsets_are_added_with_a_warning(cli):
     is_right, warned = middle_of(path)
     assert is_right
     assert "the times are 3 s out" in warned
+
+
+def test_a_count_that_is_not_in_days_is_asked_for_its_origin(cli):
+    options = f"{OF_STAR} {AT_SITE}"
+    path = fits_log("T_OBS", 21600, SECONDS, MJDREF=60370)
+    assert "name the column TIME" in cli(f"barycorr {path} {options} --time-column T_OBS").err
+    assert_corrected(cli(f"barycorr {fits_log('TIME', 21600, SECONDS, MJDREF=60370)} {options}"))
+
+    system, year = ("t", 1721045.0, "TT", "TOPOCENTER"), MIDDLE.tt.jyear  # that JD is J0.0
+    path = votable([system], ['name="time" unit="yr" ref="t"'], [year])
+    assert_corrected(cli(f"barycorr {path} {options}"))
+    write(path, Path(path).read_text().replace('timeorigin="1721045.0"', ""))
+    assert "add the timeorigin" in cli(f"barycorr {path} {options}").err

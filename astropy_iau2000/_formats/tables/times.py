@@ -4,13 +4,14 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+from astropy import units as u
 from astropy.time import Time
 
 from ..._kernels.constants import DAY, J2000
 from ..._kernels.gnss import GNSS_WORDS, TAI_MINUS_GNSS
 from ..._kernels.numerics.vectors import Array
 from .dates import is_clock, is_date, is_day, julian_dates, read_calendar
-from .labels import SCALE_WORDS, TimeLabel, time_label
+from .labels import SCALE_WORDS, TimeLabel, parse_unit, time_label
 from .numbers import NUMBER, numbers_of, plain_digits, two_doubles, without_missing
 from .sheet import CellError, Field, Sheet, as_strings, caution, listed, refuse_cells
 from .weeks import read_weeks
@@ -291,7 +292,7 @@ def _from_numbers(
         jd = whole + ORIGINS[form or "jd"]
         bad = ~empty & ((jd < LIKELY_JD[0]) | (jd > LIKELY_JD[1]))
         if bad.any():
-            refuse_cells(bad, field.values, _not_a_date(form, whole[bad.argmax()]))
+            refuse_cells(bad, field.values, _not_a_date(form, whole[bad.argmax()], field.unit))
     if form in _SCALE_OF_FORM:
         whole, seconds = np.divmod(whole, DAY)
         fraction = (seconds + fraction) / DAY
@@ -304,9 +305,15 @@ def _from_numbers(
     return whole, fraction, empty
 
 
-def _not_a_date(form: str, number: float) -> str:
+def _not_a_date(form: str, number: float, written: str) -> str:
     """Return the fault of a number that is not the date that it should be, with what it may be."""
     fault = "is not an MJD." if form == "mjd" else "is not a full Julian date."
+    unit = parse_unit(written, u.s)
+    if unit is not None and unit != u.day and 0 <= number < 100_000:
+        return (
+            f"is in {unit}, and has no origin. Give one: in FITS name the column TIME and add "
+            "MJDREF, or in a VOTable add the timeorigin of its TIMESYS. Or save full dates."
+        )
     if 10_000 <= number < 100_000:
         return (
             f"{fault} If 2400000 is taken off, give --time-format rjd; if 2400000.5, which is 12 "
