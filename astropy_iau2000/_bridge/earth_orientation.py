@@ -262,7 +262,7 @@ class EarthOrientation:
         return remask(matrix, None if mask is None else mask[..., None, None])
 
 
-class default_earth_orientation(CarriedState):
+class default_earth_orientation(CarriedState[EarthOrientation]):
     """The `EarthOrientation` that frames use, and functions that are given none.
 
     Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
@@ -276,15 +276,7 @@ class default_earth_orientation(CarriedState):
     '2000B'
     """
 
-    @classmethod
-    def validate(cls, value: Any) -> EarthOrientation:
-        """Return the orientation for a table or a path, or the usual one for None."""
-        if value is None:
-            return _usual()
-        return value if isinstance(value, EarthOrientation) else EarthOrientation(value)
-
-
-_usual = functools.cache(EarthOrientation)
+    _kind = EarthOrientation
 
 
 def context_of(

@@ -1,6 +1,5 @@
 """The planetary ephemeris, and the choice of the default one."""
 
-import functools
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -109,7 +108,7 @@ class Ephemeris:
             )
 
 
-class default_ephemeris(CarriedState):
+class default_ephemeris(CarriedState[Ephemeris]):
     """The `Ephemeris` that frames use, and functions that are given none.
 
     Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
@@ -123,15 +122,7 @@ class default_ephemeris(CarriedState):
     'de440.bsp'
     """
 
-    @classmethod
-    def validate(cls, value: Ephemeris | PathLike | None) -> Ephemeris:
-        """Return the ephemeris for a path, or DE440 for None."""
-        if value is None:
-            return _de440()
-        return value if isinstance(value, Ephemeris) else Ephemeris(value)
-
-
-_de440 = functools.cache(Ephemeris)
+    _kind = Ephemeris
 
 
 def kernel_of(ephemeris: Ephemeris | PathLike | None) -> Kernel:

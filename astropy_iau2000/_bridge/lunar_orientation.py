@@ -93,7 +93,7 @@ class LunarOrientation:
         return f"LunarOrientation({', '.join(given)})"
 
 
-class default_lunar_orientation(CarriedState):
+class default_lunar_orientation(CarriedState[LunarOrientation]):
     """The `LunarOrientation` of `MoonPA` and `MoonME`, in frames and functions alike.
 
     Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
@@ -107,15 +107,7 @@ class default_lunar_orientation(CarriedState):
     'moon_pa_de440_1990-2050.bpc'
     """
 
-    @classmethod
-    def validate(cls, value: LunarOrientation | PathLike | None) -> LunarOrientation:
-        """Return the orientation for a path, or the packaged one for None."""
-        if value is None:
-            return _de440()
-        return value if isinstance(value, LunarOrientation) else LunarOrientation(value)
-
-
-_de440 = functools.cache(LunarOrientation)
+    _kind = LunarOrientation
 
 
 @functools.lru_cache(maxsize=8)
