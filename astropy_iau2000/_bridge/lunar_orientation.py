@@ -13,9 +13,10 @@ from .._formats.text import PathLike, existing_file
 from .._kernels.constants import ARCSEC, J2000
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.lunar import Librations
+from .._kernels.package_data import DATA
 from .defaults import CarriedState
 
-_PACKAGED = Path(__file__).parents[1] / "data" / "moon_pa_de440_1990-2050.bpc"
+_PACKAGED = DATA / "moon_pa_de440_1990-2050.bpc"
 
 # By NAIF's code of the principal axes: the arcseconds about z, y and x that lead to them from the
 # mean-Earth axes, as its frame kernels moon_080317.tf and moon_de440_220930.tf give them.
