@@ -35,7 +35,7 @@ def realisation_of(given: PathLike) -> Realisation:
     named = _NAME.fullmatch(given.strip()) if isinstance(given, str) else None
     if not named:
         return bipm.read_file(given)
-    if named[1] and int(named[1]) != bipm.EDITION % 100:
+    if named[1] and not names_packaged(named[0]):
         raise ValueError(
             f"The package holds TT(BIPM{bipm.EDITION}), not {given}. Ask for 'tt(bipm)', or give "
             "the path of that edition's file, from the BIPM or TEMPO2, as realisation=."
@@ -57,7 +57,7 @@ def ahead_of_tt(timing: Timing, table: Realisation) -> Array:
 
 def clock_correction(timing: Timing, realisation: PathLike | None) -> Array | float:
     """Return the seconds that take times of observation to a realisation; None is TT(TAI)."""
-    if realisation is None or str(realisation).strip().lower() == "tt(tai)":
+    if realisation is None or names_tai(str(realisation)):
         return 0.0
     if timing.base != "tt":
         raise ValueError(
