@@ -87,8 +87,6 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
     if not isinstance(frame, ITRS | AltAz | HADec):
         return []
     polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, TERRESTRIAL)
-    if isinstance(frame, ITRS) and at_geocentre(frame.location):
-        return [polar]
     if isinstance(frame, ITRS):
         return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
     return [polar, *_observed(frame, sense)]
