@@ -18,7 +18,8 @@ from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, dot
 from .._places.events import Events
 from ..frames import BCRS, GCRS2000, LCRS
-from ..frames._conversion import Conversion, joined_class
+from ..frames._conversion import Conversion
+from ..frames._graph import joined_class
 from ..frames._steps import Needs
 
 _GRAVITY = {

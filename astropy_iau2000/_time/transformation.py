@@ -25,9 +25,9 @@ from .._kernels.solar_system.transformation import Centre
 from .._places.coordinates import as_frame, system_of
 from .._places.worldline import Worldline
 from ..frames import BCRS, GCRS2000, LCRS
-from ..frames._base import FrameError
+from ..frames._base import FrameError, obstime_of
 from ..frames._conversion import Conversion, require_whole_velocity
-from ..frames._edges import obstime_of, realize
+from ..frames._edges import realize
 from ..frames._graph import joined_class
 from ..frames._links import event_position
 from .relativistic import RelativisticTime

@@ -26,7 +26,6 @@ from .._kernels.numerics.vectors import Array
 from . import _apparent, _doubts, _links
 from ._base import FrameError, obstime_of
 from ._classes import BCRS, GCRS2000, TIRS
-from ._graph import CHAIN as CHAIN
 from ._graph import LINKS, LUNAR, joined_class, path
 from ._layout import layout_of
 from ._steps import INWARDS, OUTWARDS, Needs, Step, at_own_time, steps_to
