@@ -30,7 +30,9 @@ def test_an_sp3_needs_only_the_target(cli):
     assert list(table["object"]) == ["E18"] * 20 + ["G05"] * 20
     assert abs(table["time"][20:] - expected.obstime).max() < 1 * u.ns
     assert_allclose(positions(table)[:, 20:] * -1e3, metres(expected), atol=1e-3, rtol=0)
-    assert_allclose(columns(table, "v_x", "v_y", "v_z")[:, :20] * 1e3, speeds(expected), atol=1e-6)
+    assert_allclose(
+        columns(table, "v_x", "v_y", "v_z")[:, :20] * 1e3, speeds(expected), atol=1e-6, rtol=0
+    )
     assert (table.meta["from_frame"], table.meta["frame"]) == ("itrs", "gcrs2000")
 
 
@@ -41,7 +43,7 @@ def test_one_object_at_other_times_from_the_file_or_its_table(cli, source):
     chosen = f"transform {source} --to itrs --object g05 --start 2024-03-01T00:02:00Z"
     table = cli(f"{chosen} --stop 2024-03-01T00:10 --step 1.5min").table
     seconds = 138 + 90 * np.arange(6)  # GPS time is 18 s ahead of UTC
-    assert_allclose((table["time"] - GPS).sec, seconds, atol=1e-9)
+    assert_allclose((table["time"] - GPS).sec, seconds, atol=1e-9, rtol=0)
     assert_allclose(positions(table) * -1e3, kepler(seconds)[0], atol=2e-3, rtol=0)
     assert_allclose(positions(cli(chosen).table) * -1e3, kepler(SECONDS[3:])[0], atol=1e-3, rtol=0)
 
@@ -85,11 +87,11 @@ def test_an_oem_keeps_useable_times_and_is_in_order_where_segments_overlap(cli):
     write("a", files.oem(files.oem_segment(), files.oem_segment(SECONDS[5:15] + 7, **usable)))
     assert cli("transform a --to gcrs2000 -o b.oem").err == ""
     track = iau.Trajectory.read("b.oem")
-    assert_allclose((track.intervals - START).sec, [[0, 1140]], atol=1e-6)
+    assert_allclose((track.intervals - START).sec, [[0, 1140]], atol=1e-6, rtol=0)
     assert misses(track, np.arange(0, 1141, 5))[0] < 1e-4
     segments = pytest.importorskip("oem").OrbitEphemerisMessage.open("b.oem")
     starts = [(segment.useable_start_time - START).sec for segment in segments]
-    assert_allclose(starts, [0, 430, 710], atol=2e-6)
+    assert_allclose(starts, [0, 430, 710], atol=2e-6, rtol=0)
 
 
 def test_gmats_other_coordinate_systems(cli):

@@ -118,7 +118,9 @@ def test_each_format_gives_the_orbit(read, text, name, frame, start):
 )
 def test_as_people_save_them(read, pack):
     for text in (files.sp3(names=("E18",)), files.oem_xml(), files.cpf(), files.horizons()):
-        assert_allclose(metres(read(pack(text.encode())).samples), kepler(SECONDS)[0], atol=6e-4)
+        assert_allclose(
+            metres(read(pack(text.encode())).samples), kepler(SECONDS)[0], atol=6e-4, rtol=0
+        )
 
 
 def test_sp3_has_many_satellites_zeros_for_missing_and_manoeuvres(read, tmp_path):
@@ -128,9 +130,9 @@ def test_sp3_has_many_satellites_zeros_for_missing_and_manoeuvres(read, tmp_path
     lines[ours[12]] = f"{lines[ours[12]]:78}M"
     tracks = iau.Trajectory.read_all(write(tmp_path, "\n".join(lines)))
     assert [len(track.samples) for track in tracks.values()] == [19, 20]
-    assert_allclose(speeds(tracks["G05"].samples), -kepler(SECONDS)[1], atol=1e-7)
+    assert_allclose(speeds(tracks["G05"].samples), -kepler(SECONDS)[1], atol=1e-7, rtol=0)
     assert misses(tracks["E18"], 180, GPS)[0] < 2e-3
-    assert_allclose((tracks["E18"].intervals - GPS).sec, [[0, 660], [720, 1140]], atol=1e-9)
+    assert_allclose((tracks["E18"].intervals - GPS).sec, [[0, 660], [720, 1140]], atol=1e-9, rtol=0)
     with pytest.raises(ValueError, match=r"2 objects: E18, G05\. Choose one with name="):
         read(files.sp3())
     with pytest.raises(ValueError, match="no object called 'E19'; it has E18, G05"):
@@ -139,7 +141,7 @@ def test_sp3_has_many_satellites_zeros_for_missing_and_manoeuvres(read, tmp_path
 
 def test_a_lone_state_holds_for_its_instant(read):
     track = read(files.oem(files.oem_segment(SECONDS[:1]), files.oem_segment(SECONDS[5:])))
-    assert_allclose((track.intervals - START).sec, [[0, 0], [300, 1140]], atol=1e-5)
+    assert_allclose((track.intervals - START).sec, [[0, 0], [300, 1140]], atol=1e-5, rtol=0)
     assert max(misses(track, 0)) < 1e-6
     with pytest.raises(ValueError, match="gap"):
         misses(track, 0.01)
@@ -214,9 +216,9 @@ def test_segments_are_never_bridged_and_the_later_holds(read):
     track = read(
         files.oem(files.oem_segment(), moved(SECONDS + 900), moved(SECONDS + 2100, **usable))
     )
-    assert_allclose((track.intervals - START).sec, [[0, 2040], [2130, 3000]], atol=1e-6)
+    assert_allclose((track.intervals - START).sec, [[0, 2040], [2130, 3000]], atol=1e-6, rtol=0)
     errors = [misses(track, second)[0] for second in (899, 900, 1000, 2130)]
-    assert_allclose(errors, [0, 7, 7, 7], atol=1e-5)
+    assert_allclose(errors, [0, 7, 7, 7], atol=1e-5, rtol=0)
     for second, cause in ((2120, "gap of 90 s"), (3001, "outside its span")):
         with pytest.raises(ValueError, match=cause):
             misses(track, second)
@@ -228,8 +230,8 @@ def test_stk_has_segments_too(read):
     states[0, 20:] += 7
     bounds = "BEGIN SegmentBoundaryTimes\n0\n1140\n2340\nEND SegmentBoundaryTimes"
     track = read(files.stk(bounds, seconds=seconds, states=states))
-    assert_allclose((track.intervals - UTC).sec, [[0, 2280], [2340, 3480]], atol=1e-6)
-    assert_allclose([misses(track, at, UTC)[0] for at in (1130, 1150)], [0, 7], atol=1e-5)
+    assert_allclose((track.intervals - UTC).sec, [[0, 2280], [2340, 3480]], atol=1e-6, rtol=0)
+    assert_allclose([misses(track, at, UTC)[0] for at in (1130, 1150)], [0, 7], atol=1e-5, rtol=0)
 
 
 @pytest.mark.parametrize("frame", ["itrs", "lcrs"])
@@ -382,7 +384,8 @@ def test_other_peoples_files_against_erfa(row):
     distance = np.linalg.norm([row[axis] for axis in "xyz"]) * u.km
     if row["time"] > "2026":
         pytest.importorskip("astropy_iers_data", "0.2026.3")
-    assert residuals.first_state(row) < min(8e-9 * distance, 0.9 * u.m)
+    limit = 0.9 * u.m if row["frame"] == "bcrs" else 15 * u.cm
+    assert residuals.first_state(row) < min(8e-9 * distance, limit)
 
 
 def test_gmat_wrote_one_orbit_in_two_formats():
