@@ -187,7 +187,7 @@ def test_nothing_is_extrapolated(second):
 def test_a_gap_is_refused_unless_it_is_allowed():
     seconds = np.r_[SECONDS, 1800, 2400 + SECONDS]
     track = iau.Trajectory(sampled(seconds, False))
-    assert_allclose((track.intervals - START).sec, [[0, 1140], [2400, 3540]], atol=1e-9)
+    assert_allclose((track.intervals - START).sec, [[0, 1140], [2400, 3540]], atol=1e-9, rtol=0)
     assert misses(track, [1139, 1140, 2400, 2401])[0] < 1e-5
     with pytest.raises(ValueError, match=r"gap of 1260 s, from 2024-03-01T00:19:00\.000 TT"):
         misses(track, 1141)
@@ -202,8 +202,10 @@ def test_no_polynomial_reaches_across_a_manoeuvre():
     velocity[0, 20:] += 5
     track = iau.Trajectory(coordinate(seconds, position, velocity))
     assert misses(track, 1130)[0] < 1e-5
-    assert_allclose(misses(track, 1150), [50, 5], atol=1e-5)
-    assert_allclose(misses(track, 1140), [0, 5], atol=1e-5)  # the instant belongs to the later arc
+    assert_allclose(misses(track, 1150), [50, 5], atol=1e-5, rtol=0)
+    assert_allclose(
+        misses(track, 1140), [0, 5], atol=1e-5, rtol=0
+    )  # the instant belongs to the later arc
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
@@ -242,10 +244,12 @@ def test_shapes_masks_units_and_the_frame_survive():
 
 def test_spherical_samples_and_the_callers_array():
     given = sampled(SECONDS)
-    track = iau.Trajectory(given.realize_frame(given.represent_as("spherical", "sphericalcoslat")))
+    spherical = given.realize_frame(given.represent_as("spherical", "sphericalcoslat"))
+    tracks = iau.Trajectory(spherical), iau.Trajectory(given)
     given.data.x[3] = 0
-    track.samples.data.x[:] = 0
-    assert misses(track, BETWEEN)[0] < 2e-5
+    for track in tracks:
+        track.samples.data.x[:] = 0
+        assert misses(track, BETWEEN)[0] < 2e-5
 
 
 def test_the_velocity_goes_with_the_frames_own_second():
