@@ -276,7 +276,7 @@ def test_each_row_has_its_own_star(cli):
         obstime=Time(2016, format="jyear", scale="tdb"),
     )
     shift = iau.radial_velocity_measure(stars, MIDDLE, SITE).value
-    assert Table.read("b.ecsv")["cz_b"].tolist() == [*map(pytest.approx, shift), None]
+    assert Table.read("b.ecsv")["cz_b"].tolist() == pytest.approx([*shift, None], abs=1e-6)
 
 
 B1950 = STAR.transform_to(FK4())

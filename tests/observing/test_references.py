@@ -73,7 +73,7 @@ def test_the_two_way_shift_is_spice_s_rate():
         return trip.shift.value - (rate + now - then) / (1 - rate)
 
     # The clocks' rates here are means over 100 s.
-    assert largest(r.by_body("light_time.csv", residual)) < 1e-13
+    assert largest(r.by_body("light_time.csv", residual)) < 1e-16
 
 
 def test_the_delay_is_the_exact_geodesic_s():
@@ -185,7 +185,7 @@ def test_real_laser_ranges():
 def test_the_laser_ranging_example(capsys):
     runpy.run_path(str(Path(__file__).parents[2] / "examples" / "lunar_ranging.py"))
     *lines, _ = capsys.readouterr().out.splitlines()[1:]
-    assert len(lines) >= 5
+    assert len(lines) == 13
     assert largest(np.array([float(line.split()[-1]) for line in lines])) < 15
 
 
