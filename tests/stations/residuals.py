@@ -9,11 +9,12 @@ from astropy.time import Time
 
 import astropy_iau2000 as iau
 
+from ..cases import two_part
 from ..helpers import columns, outside, reference
 
 
 def times(rows):
-    return Time(*columns(rows, "jd1", "jd2"), format="jd", scale="utc")
+    return two_part(rows, "utc")
 
 
 def sites(rows):
