@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from astropy.time import Time
 
-from .._kernels.constants import ARCSEC, EARTH_ROTATION_RATE, J2000
+from .._kernels.constants import ARCSEC, EARTH_ROTATION_RATE, FIRST_UTC, J2000
 from .._kernels.epochs import Context, Epochs
 from .._kernels.linear_scales import to_base
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise, unbroadcast
@@ -19,7 +19,6 @@ from .masks import Mask, combine, remask, unmask
 from .offsets import TDB_TT, UT1_UTC, departure_from_erfa, users_offset
 from .warnings import warn
 
-_START_OF_UTC = 2436934.5 - J2000  # 1960
 _RADIUS = 6.378e6  # m
 
 LARGEST_UT1_UTC = 1e7  # s
@@ -177,7 +176,7 @@ class Timing:
                 )
         if shortfalls:
             message = " ".join(self._describe(shortfall, terrestrial) for shortfall in shortfalls)
-            if terrestrial and self.time.scale == "utc" and earliest < _START_OF_UTC:
+            if terrestrial and self.time.scale == "utc" and earliest < FIRST_UTC - J2000:
                 message += (
                     " There was no UTC before 1960, and Astropy takes it for TAI, which may be "
                     "half a minute (8 arcmin) or more from the Universal Time of an old record: "

@@ -11,9 +11,8 @@ from astropy.utils.masked import Masked
 from .._formats.headers.exposure import TO_MIDDLE
 from .._formats.headers.stars import RA_UNITS
 from .._formats.tables.assembly import extended, stacked
-from .._formats.tables.fits_times import FIRST_UTC
 from .._formats.tables.sheet import Field, Sheet, caution
-from .._kernels.constants import EARTH_ROTATION_RATE, J2000
+from .._kernels.constants import EARTH_ROTATION_RATE, FIRST_UTC, J2000
 from .._kernels.numerics.vectors import Array
 from .._light.arrival_times import barycentric_time, observer_time
 from .._light.logs.log import Log

@@ -17,6 +17,7 @@ from .._kernels.astrometry.wavefront import (
     heliocentric_delay,
     hiding,
 )
+from .._kernels.constants import FIRST_UTC, J2000
 from .._kernels.epochs import Context
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
@@ -34,7 +35,6 @@ OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
 
 # A result describes itself thus, which follows it through slices, scales and tables.
 _ARRIVALS = {"barycentre": "Arrival at the barycentre", "sun": "Arrival at the Sun"}
-_START_OF_UTC = -14_610.5  # 1960
 
 
 def chosen(value: Any, name: str, choices: tuple[str, ...]) -> str:
@@ -152,7 +152,7 @@ class Path:
         warn_if_hidden(
             self._hidden_by, "observer", "its delay is taken as at the limb: 0.12 ms for the Sun"
         )
-        old = self.timing.time.scale == "utc" and self.timing.date.span()[0] < _START_OF_UTC
+        old = self.timing.time.scale == "utc" and self.timing.date.span()[0] < FIRST_UTC - J2000
         if old and not self.observer.turns:  # else the Earth's rotation has brought this warning
             warn(
                 "There was no UTC before 1960, and Astropy takes it for TAI, which may be half a "

@@ -18,7 +18,7 @@ from .._kernels.epochs import Context
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from ..frames import BCRS
-from ..frames._edges import obstime_of
+from ..frames._base import obstime_of
 from ..frames._graph import CHAIN
 from ..frames._layout import layout_of
 

@@ -25,8 +25,7 @@ from .._kernels.trajectories.coverage import Source, States
 from .._kernels.trajectories.element_sets import Propagator
 from .._kernels.trajectories.interpolation import MOST_POINTS, Interpolant, Rule
 from ..frames import BCRS, GCRS2000, LCRS, TIRS
-from ..frames._base import FrameError
-from ..frames._edges import obstime_of
+from ..frames._base import FrameError, obstime_of
 from ..frames._layout import layout_of
 from .coordinates import as_frame, system_of
 

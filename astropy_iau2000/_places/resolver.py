@@ -23,8 +23,8 @@ from .._kernels.scattered import ScatteredEpochs
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, tdb_minus_local
 from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._base import obstime_of
 from ..frames._conversion import require_whole_velocity
-from ..frames._edges import obstime_of
 from ..frames._steps import Needs
 from .bodies import body_motion
 from .coordinates import as_frame, system_of

@@ -9,14 +9,13 @@ from astropy import units as u
 from astropy.io import fits
 from astropy.utils.masked import Masked
 
-from ..._kernels.constants import DAY, J2000
+from ..._kernels.constants import DAY, FIRST_UTC, J2000
 from .dates import julian_dates, read_calendar
 from .labels import SCALE_WORDS, parse_unit, time_label
 from .numbers import numbers_of
 from .sheet import CellError, Field, Sheet, caution, text_array
 from .times import LIKELY_JD, ORIGINS, in_scale, scale_of_timesys
 
-FIRST_UTC = 2436934.5  # 1960
 ZEROS = ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
 
 _REFERENCES = {"MJDREF": ORIGINS["mjd"], "JDREF": 0.0, "BJDREF": 0.0}  # in order of precedence
