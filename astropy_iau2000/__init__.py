@@ -1,6 +1,15 @@
 """The IAU 2000 resolutions on reference systems and time, for Astropy."""
 
 from . import _pickles
+from . import typing as typing
+from ._barycentric.arrival_times import (
+    BarycentricDelays,
+    barycentric_delays,
+    barycentric_time,
+    observer_time,
+)
+from ._barycentric.heliocentric import heliocentric_time
+from ._barycentric.radial_velocity import observed_shift, radial_velocity_measure
 from ._bridge.earth_orientation import (
     EarthOrientation,
     EarthOrientationParameters,
@@ -8,7 +17,6 @@ from ._bridge.earth_orientation import (
 )
 from ._bridge.ephemeris import Ephemeris, default_ephemeris
 from ._bridge.lunar_orientation import LunarOrientation, default_lunar_orientation
-from ._bridge.warnings import AccuracyWarning
 from ._catalogues.cluster import MovingCluster, moving_cluster
 from ._catalogues.hipparcos import read_hipparcos
 from ._catalogues.icrf import read_icrf
@@ -18,28 +26,27 @@ from ._catalogues.rotation import FrameRotation, fit_frame_rotation
 from ._catalogues.skycoord import to_skycoord
 from ._catalogues.velocity_kinds import convert_radial_velocity
 from ._dask import map_partitions
+from ._exposures.read_exposures import read_exposures
 from ._gravity.accelerations import RelativisticAcceleration, relativistic_acceleration
 from ._gravity.clocks import clock_rate
 from ._gravity.field import GravityField
 from ._gravity.metrics import Metric, metric
-from ._gravity.tracks import proper_time
-from ._light.arrival_times import (
-    BarycentricDelays,
-    barycentric_delays,
-    barycentric_time,
-    observer_time,
+from ._gravity.proper_time import proper_time
+from ._messages.warnings import (
+    AccuracyWarning,
+    EarthOrientationWarning,
+    InputFileWarning,
+    TrajectoryWarning,
+    VisibilityWarning,
 )
-from ._light.baselines import GeometricDelay, geometric_delay
-from ._light.exposures import read_exposures
-from ._light.heliocentric import heliocentric_time
-from ._light.observation import Observation, observe
-from ._light.photons import barycentre_events
-from ._light.radial_velocity import observed_shift, radial_velocity_measure
-from ._light.round_trip import RoundTrip, round_trip
+from ._observing.baselines import GeometricDelay, geometric_delay
+from ._observing.observation import Observation, observe
+from ._observing.round_trip import RoundTrip, round_trip
+from ._photons.barycentre_events import barycentre_events
 from ._places.bodies import body_state
 from ._places.sites import site
-from ._places.station import OceanLoading, Station, StationDisplacement
-from ._places.trajectory import Trajectory
+from ._places.station.station import OceanLoading, Station, StationDisplacement
+from ._places.trajectory.trajectory import Trajectory
 from ._time.differences import time_difference
 from ._time.gnss import GNSSTime
 from ._time.relativistic import RelativisticTime
@@ -57,6 +64,7 @@ __all__ = [
     "EME2000",
     "EarthOrientation",
     "EarthOrientationParameters",
+    "EarthOrientationWarning",
     "Ephemeris",
     "FrameRotation",
     "GCRS2000",
@@ -64,6 +72,7 @@ __all__ = [
     "GeometricDelay",
     "GravityField",
     "HCRF",
+    "InputFileWarning",
     "LCRS",
     "LunarOrientation",
     "Metric",
@@ -79,6 +88,8 @@ __all__ = [
     "StationDisplacement",
     "TIRS",
     "Trajectory",
+    "TrajectoryWarning",
+    "VisibilityWarning",
     "astrometric_radial_velocity",
     "barycentre_events",
     "barycentric_delays",

@@ -1,5 +1,6 @@
 """Our functions over Dask's collections, with the caller's data on every worker."""
 
+import contextlib
 import contextvars
 import sys
 from collections.abc import Callable
@@ -10,11 +11,11 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Table
 
-from ._bridge.defaults import carry
+from ._bridge.defaults import set_for_this_thread
 from ._bridge.earth_orientation import EarthOrientation, default_earth_orientation
 from ._bridge.ephemeris import Ephemeris, default_ephemeris
 from ._bridge.lunar_orientation import LunarOrientation, default_lunar_orientation
-from ._bridge.warnings import ISSUER
+from ._messages.warnings import redirect_warnings
 
 
 def map_partitions(
@@ -130,12 +131,13 @@ class _Task:
         return contextvars.copy_context().run(self._run_with_data, part)
 
     def _run_with_data(self, part: Any) -> Any:
-        if "distributed" in sys.modules:
-            ISSUER.set(sys.modules["distributed"].warn)
+        # A warning on a worker has to be sent to the client, or the user never sees it.
+        distributed = sys.modules.get("distributed")
         with (
-            carry(default_earth_orientation, self.earth_orientation),
-            carry(default_ephemeris, self.ephemeris),
-            carry(default_lunar_orientation, self.lunar_orientation),
+            redirect_warnings(distributed.warn) if distributed else contextlib.nullcontext(),
+            set_for_this_thread(default_earth_orientation, self.earth_orientation),
+            set_for_this_thread(default_ephemeris, self.ephemeris),
+            set_for_this_thread(default_lunar_orientation, self.lunar_orientation),
         ):
             return self.function(part, *self.args, **self.kwargs)
 

@@ -15,11 +15,14 @@ _MOVED = {
     "_events": "_time.transformation",
     "_gravity.harmonics": "_kernels.gravity.harmonics",
     "_gravity.model": "_kernels.gravity.model",
-    "_light.arrival": "_light.arrival_times",
+    "_gravity.tracks": "_gravity.proper_time",
+    "_light": "_barycentric",
+    "_light.arrival": "_barycentric.arrival_times",
+    "_light.radial_velocity": "_barycentric.radial_velocity",
     "_orientation": "_kernels.orientation",
     "_orientation.daily": "_kernels.orientation.daily",
     "_orientation.series": "_kernels.orientation.series",
-    "_warnings": "_bridge.warnings",
+    "_warnings": "_messages.warnings",
 }
 
 

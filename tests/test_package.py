@@ -14,12 +14,14 @@ PACKAGE = Path(iau.__file__).parent
 
 # A module may import from its own layer and from earlier ones; see docs/design.rst.
 LAYERS = [
-    {"_version", "_kernels"},
+    {"_version", "_messages"},
+    {"_kernels"},
     {"_formats"},
     {"_bridge"},
     {"frames"},
-    {"_places", "_time", "_light", "_gravity", "_catalogues"},
-    {"_cli", "_asdf", "_dask", "_pickles", "__init__", "__main__"},
+    {"_places", "_time", "_gravity", "_catalogues"},
+    {"_barycentric", "_observing", "_photons", "_exposures"},
+    {"_cli", "_asdf", "_dask", "_pickles", "__init__", "__main__", "typing"},
 ]
 
 
@@ -51,7 +53,7 @@ def test_the_kernels_know_nothing_of_astropy():
 
 
 def test_nothing_is_public_by_accident():
-    assert {name for name in vars(iau) if name[0] != "_"} == {*iau.__all__, "frames"}
+    assert {name for name in vars(iau) if name[0] != "_"} == {*iau.__all__, "frames", "typing"}
     assert {name for name in vars(iau.frames) if name[0] != "_"} == set(iau.frames.__all__)
 
 

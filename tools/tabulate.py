@@ -6,7 +6,7 @@ after any change to the integrand, a mean rate or the nutation. A test fails unt
 
 import numpy as np
 
-from astropy_iau2000._formats.spk import open_kernel
+from astropy_iau2000._formats.ephemerides.spk import open_kernel
 from astropy_iau2000._kernels.orientation.nutation import pole_table
 from astropy_iau2000._kernels.package_data import DATA
 from astropy_iau2000._kernels.solar_system.time_ephemeris import (

@@ -11,7 +11,7 @@ from astropy.utils.state import ScienceState
 _Data = TypeVar("_Data")
 
 
-class CarriedState(ScienceState, Generic[_Data]):
+class ThreadLocalState(ScienceState, Generic[_Data]):
     """A ScienceState that one thread can have to itself.
 
     An ordinary one is shared by all threads, so tasks that set it side by side would undo each
@@ -41,7 +41,7 @@ class CarriedState(ScienceState, Generic[_Data]):
     @classmethod
     def set(cls, value: Any) -> Any:
         """Set the value: for good or, in a ``with`` statement, until that ends."""
-        return super().set(value) if cls._carried.get() is None else carry(cls, value)
+        return super().set(value) if cls._carried.get() is None else set_for_this_thread(cls, value)
 
 
 @functools.cache
@@ -49,7 +49,9 @@ def _usual(kind: Callable[[], _Data]) -> _Data:
     return kind()
 
 
-def carry(state: type[CarriedState[Any]], value: Any) -> contextlib.AbstractContextManager[None]:
+def set_for_this_thread(
+    state: type[ThreadLocalState[Any]], value: Any
+) -> contextlib.AbstractContextManager[None]:
     """Set a state for this thread alone, and return a context that restores it."""
     token = state._carried.set(state.validate(value))
 

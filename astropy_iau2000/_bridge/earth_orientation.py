@@ -10,8 +10,8 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
-from .._formats import iers
-from .._formats.iers_installed import read_installed
+from .._formats.earth import iers
+from .._formats.earth.iers_installed import read_installed
 from .._formats.text import PathLike, existing_file
 from .._kernels.constants import ARCSEC, DAY, TT_MINUS_TAI
 from .._kernels.epochs import Context, Epochs
@@ -20,17 +20,17 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation import subdaily
 from .._kernels.orientation.daily import LARGEST_POLE_ANGLE, STATUSES, DailyValues
-from .._kernels.orientation.given import CallsRotation
+from .._kernels.orientation.given import PerCallRotation
 from .._kernels.orientation.nutation import MODELS
 from .._kernels.orientation.rotation import RotationModel
 from .._kernels.orientation.series import DailySeries, FixedSeries
-from .._kernels.utc import tai_minus_utc_at_tt
-from .defaults import CarriedState
-from .ephemeris import Ephemeris, kernel_of
+from .._kernels.timescales.utc import tai_minus_utc_at_tt
+from .._messages.warnings import warn
+from .defaults import ThreadLocalState
+from .ephemeris import Ephemeris, planetary_ephemeris_of
 from .leap_seconds import adopt_installed_leap_seconds
 from .masks import Mask, quantity, remask
 from .times import LARGEST_UT1_UTC, Timing
-from .warnings import warn
 
 
 class EarthOrientationParameters(NamedTuple):
@@ -262,7 +262,7 @@ class EarthOrientation:
         return remask(matrix, None if mask is None else mask[..., None, None])
 
 
-class default_earth_orientation(CarriedState[EarthOrientation]):
+class default_earth_orientation(ThreadLocalState[EarthOrientation]):
     """The `EarthOrientation` that frames use, and functions that are given none.
 
     Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
@@ -287,7 +287,9 @@ def context_of(
     state = default_earth_orientation
     chosen = state.get() if earth_orientation is None else state.validate(earth_orientation)
     strict = chosen._options.out_of_range == "raise"
-    return Context(kernel_of(ephemeris), CallsRotation(chosen._rotation_model), strict)
+    return Context(
+        planetary_ephemeris_of(ephemeris), PerCallRotation(chosen._rotation_model), strict
+    )
 
 
 class _Options(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Any
 from astropy.coordinates import solar_system_ephemeris
 from astropy.time import Time
 
-from .._formats.spk import digest, kernel_with, stamp_of
+from .._formats.ephemerides.spk import digest, file_signature, kernel_with
 from .._formats.text import PathLike
 from .._kernels.constants import J2000
-from .._kernels.solar_system.kernel import Kernel
-from .defaults import CarriedState
+from .._kernels.solar_system.ephemeris import PlanetaryEphemeris
+from .defaults import ThreadLocalState
 
 
 class Ephemeris:
@@ -37,7 +37,7 @@ class Ephemeris:
     __slots__ = ("_digest", "_kernel", "_stamp")
 
     def __init__(self, path: PathLike | None = None) -> None:
-        self._stamp = stamp_of(path)
+        self._stamp = file_signature(path)
         self._kernel = kernel_with(self._stamp)
         self._digest = None if path is None else digest(self.path)
 
@@ -108,7 +108,7 @@ class Ephemeris:
             )
 
 
-class default_ephemeris(CarriedState[Ephemeris]):
+class default_ephemeris(ThreadLocalState[Ephemeris]):
     """The `Ephemeris` that frames use, and functions that are given none.
 
     Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
@@ -125,7 +125,7 @@ class default_ephemeris(CarriedState[Ephemeris]):
     _kind = Ephemeris
 
 
-def kernel_of(ephemeris: Ephemeris | PathLike | None) -> Kernel:
+def planetary_ephemeris_of(ephemeris: Ephemeris | PathLike | None) -> PlanetaryEphemeris:
     """Return the kernel for a function's ``ephemeris`` argument."""
     chosen = default_ephemeris.get() if ephemeris is None else default_ephemeris.validate(ephemeris)
     if chosen._digest:
@@ -133,7 +133,7 @@ def kernel_of(ephemeris: Ephemeris | PathLike | None) -> Kernel:
     return chosen._kernel
 
 
-def astropy_shares(kernel: Kernel) -> bool:
+def astropy_shares(kernel: PlanetaryEphemeris) -> bool:
     """Tell whether Astropy's own transformations use this ephemeris."""
     theirs = str(solar_system_ephemeris.get())
     if theirs.lower() in ("de440", "de440s"):

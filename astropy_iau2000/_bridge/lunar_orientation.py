@@ -8,13 +8,13 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
-from .._formats import pck
+from .._formats.ephemerides import pck
 from .._formats.text import PathLike, existing_file
 from .._kernels.constants import ARCSEC, J2000
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.lunar import Librations
 from .._kernels.package_data import DATA
-from .defaults import CarriedState
+from .defaults import ThreadLocalState
 
 _PACKAGED = DATA / "moon_pa_de440_1990-2050.bpc"
 
@@ -94,7 +94,7 @@ class LunarOrientation:
         return f"LunarOrientation({', '.join(given)})"
 
 
-class default_lunar_orientation(CarriedState[LunarOrientation]):
+class default_lunar_orientation(ThreadLocalState[LunarOrientation]):
     """The `LunarOrientation` of `MoonPA` and `MoonME`, in frames and functions alike.
 
     Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for

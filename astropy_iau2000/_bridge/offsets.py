@@ -15,13 +15,13 @@ from astropy.time import Time
 from astropy.utils import iers
 from astropy.utils.masked import get_data_and_mask
 
-from .._formats.iers_installed import read_installed_c04, read_installed_finals
+from .._formats.earth.iers_installed import read_installed_c04, read_installed_finals
 from .._kernels.constants import DAY, J2000, MJD_OF_J2000
-from .._kernels.linear_scales import linear_to_base
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.daily import FINAL
-from .._kernels.utc import tt_to_utc, ut1_to_utc
+from .._kernels.timescales.linear_scales import linear_to_base
+from .._kernels.timescales.utc import tt_to_utc, ut1_to_utc
 from .leap_seconds import adopt_installed_leap_seconds
 from .masks import combine
 
@@ -34,14 +34,14 @@ _SLIP = 5e-3
 _SAMPLES = 4  # of ERFA's series for TDB, which takes as long for one date as we do for hundreds
 
 
-def held(time: Time, name: str) -> Any:
+def stored_offset(time: Time, name: str) -> Any:
     """Return the offset that a time holds, whoever put it there, or None."""
     return vars(time).get(f"_{name}")
 
 
 def users_offset(time: Time, name: str) -> Any:
     """Return an offset in seconds if the user has set it, and else None."""
-    value = held(time, name)
+    value = stored_offset(time, name)
     if value is None or time.scale == "local":
         return None
     if getattr(type(time), "_holds_only_users_offsets", False):
@@ -63,7 +63,7 @@ def departure_from_erfa(time: Time) -> float:
 
 
 def _is_astropys(time: Time, name: str) -> bool:
-    if time.scale == "ut1" and held(time, UT1_UTC) is None:
+    if time.scale == "ut1" and stored_offset(time, UT1_UTC) is None:
         return False  # on its way to TDB, Astropy would have kept both
     entries = _Entries(time, name)
     if not entries.values.size:
@@ -81,9 +81,11 @@ class _Entries:
 
     def __init__(self, time: Time, name: str) -> None:
         self._time, self._shape = time, time.shape
-        mask = combine(*(get_data_and_mask(each)[1] for each in (time.jd2, held(time, name))))
+        mask = combine(
+            *(get_data_and_mask(each)[1] for each in (time.jd2, stored_offset(time, name)))
+        )
         self._chosen = slice(None) if mask is None else ~np.broadcast_to(mask, self._shape).ravel()
-        self.values = self._flat(held(time, name))
+        self.values = self._flat(stored_offset(time, name))
         self._date = Date(self._flat(time.jd1) - J2000, self._flat(time.jd2))
 
     def _flat(self, array: Any) -> Array:
@@ -98,7 +100,7 @@ class _Entries:
     def _tt(self, rows: Any) -> Date:
         """Return TT or TDB, by way of the time's own UT1 - UTC."""
         date, scale = Date(*(part[rows] for part in self._date)), self._time.scale
-        if scale == "ut1" and (ut1_utc := held(self._time, UT1_UTC)) is not None:
+        if scale == "ut1" and (ut1_utc := stored_offset(self._time, UT1_UTC)) is not None:
             date, scale = ut1_to_utc(date, np.nan_to_num(self._flat(ut1_utc)[rows])), "utc"
         return date if scale in ("tt", "tdb", "ut1") else linear_to_base(date, scale)
 

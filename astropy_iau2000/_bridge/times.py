@@ -8,33 +8,24 @@ from astropy.time import Time
 
 from .._kernels.constants import ARCSEC, EARTH_ROTATION_RATE, FIRST_UTC, J2000
 from .._kernels.epochs import Context, Epochs
-from .._kernels.linear_scales import to_base
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise, unbroadcast
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.orientation.series import Shortfall
+from .._kernels.orientation.series import DataLimitation
 from .._kernels.solar_system.time_ephemeris import SELENOCENTRIC, tdb_minus_local
-from .._kernels.utc import tt_ahead_of_utc, tt_to_utc, ut1_to_utc
+from .._kernels.timescales.linear_scales import to_base
+from .._kernels.timescales.utc import tt_ahead_of_utc, tt_to_utc, ut1_to_utc
+from .._messages.warnings import warn
+from .arguments import require_time
 from .masks import Mask, combine, remask, unmask
 from .offsets import TDB_TT, UT1_UTC, departure_from_erfa, users_offset
-from .warnings import warn
 
 _RADIUS = 6.378e6  # m
 
 LARGEST_UT1_UTC = 1e7  # s
 
 
-def require_time(time: object, name: str = "time") -> Time:
-    """Return ``time`` if it is a Time."""
-    if not isinstance(time, Time):
-        raise TypeError(
-            f"{name} must be an astropy.time.Time, not a {type(time).__name__}. "
-            "For example: Time('2024-03-01T06:00:00', scale='utc')."
-        )
-    return time
-
-
-def own_date(time: Time) -> tuple[Date, Mask]:
+def date_in_own_scale(time: Time) -> tuple[Date, Mask]:
     """Return the dates in the time's own scale, with a valid date for each masked one."""
     return plain_date(time.jd1, time.jd2)
 
@@ -92,13 +83,13 @@ class Timing:
     def __init__(
         self, time: Time, context: Context, *, lunar: bool = False, heeds_tdb: bool = False
     ) -> None:
-        self.time = require_time(time)
+        self.time = time = require_time(time)
         if time.scale == "local" and not lunar:
             raise ValueError(
                 "A time of scale 'local' has no known relation to the others. If it is TCL, "
                 "convert it with RelativisticTime.from_tcl."
             )
-        date, self.mask = own_date(time)
+        date, self.mask = date_in_own_scale(time)
         scale, ut1_utc = time.scale, self._users_ut1_utc()
         self.own_ut1 = ut1_utc is not None
         # The dates in TT, TDB or TCL: whichever is reached without the ephemeris.
@@ -184,7 +175,7 @@ class Timing:
                 )
             warn(message)
 
-    def _describe(self, shortfall: Shortfall, terrestrial: bool) -> str:
+    def _describe(self, shortfall: DataLimitation, terrestrial: bool) -> str:
         cause, ut1, pole, offsets, _, remedy = shortfall
         if not terrestrial:
             mas = 1e3 * offsets / ARCSEC

@@ -91,7 +91,7 @@ class _Members(NamedTuple):
     rows: Flags
 
 
-class _Solution(NamedTuple):
+class _ClusterSolution(NamedTuple):
     velocity: Array
     covariance: Array
     variance: float  # the dispersion's square
@@ -157,7 +157,7 @@ def moving_cluster(
     rows = finite_rows(axes, observed, covariance)
     members = _Members(axes[rows, :2] / AU_PER_YEAR, observed[rows], covariance[rows], rows)
 
-    def fit(used: Flags) -> tuple[_Solution, Array]:
+    def fit(used: Flags) -> tuple[_ClusterSolution, Array]:
         least_squares.require_sources(int(used.sum()), len(stars), 3 if variance is None else 2)
         solution = _maximise_likelihood(members, used, variance)
         return solution, solution.chi2
@@ -175,7 +175,7 @@ def _dispersion(dispersion: Any) -> float:
     return float(value)
 
 
-def _maximise_likelihood(members: _Members, used: Flags, given: float | None) -> _Solution:
+def _maximise_likelihood(members: _Members, used: Flags, given: float | None) -> _ClusterSolution:
     """Solve by Fisher scoring, with each star's parallax eliminated."""
     sky, observed, covariance, rows = members
     parallax, velocity = observed[:, 0], np.zeros(3)
@@ -208,7 +208,9 @@ def _maximise_likelihood(members: _Members, used: Flags, given: float | None) ->
             and np.allclose(parallax[used], previous[used], rtol=1e-7)
         ):
             chi2 = chi_squared(misfit, weights)
-            return _Solution(velocity, velocity_cov, variance, variance_error, parallax, chi2)
+            return _ClusterSolution(
+                velocity, velocity_cov, variance, variance_error, parallax, chi2
+            )
     raise least_squares.undetermined(_REMEDY)
 
 
@@ -224,7 +226,7 @@ def _variance_score(
 
 
 def _result(
-    solution: _Solution, directions: Array, rows: Flags, kept: Flags, fitted: bool
+    solution: _ClusterSolution, directions: Array, rows: Flags, kept: Flags, fitted: bool
 ) -> MovingCluster:
     used = rows.copy()
     used[rows] = kept

@@ -13,9 +13,9 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 from numpy.typing import NDArray
 
-from .._bridge.warnings import warn
-from .._formats.catalogue_names import J2000_POSITIONS, gaia_names, lookalikes
+from .._formats.catalogues.column_names import J2000_POSITIONS, gaia_names, lookalikes
 from .._kernels.numerics.vectors import Array, Flags
+from .._messages.warnings import warn
 from .vizier import described_epoch, epoch_from_motion, without_heading
 
 MAS_PER_YEAR = u.mas / u.yr

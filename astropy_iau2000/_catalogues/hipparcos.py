@@ -7,7 +7,7 @@ import numpy as np
 from astropy import units as u
 from astropy.table import QTable, Table
 
-from .._formats.hipparcos import read_file
+from .._formats.catalogues.hipparcos import read_file
 from .._formats.text import PathLike
 from .._kernels.astrometry import hip2_weights
 from .columns import (

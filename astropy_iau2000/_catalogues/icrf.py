@@ -3,9 +3,9 @@
 import numpy as np
 from astropy.table import QTable
 
-from .._bridge.warnings import warn
-from .._formats.icrf import read_fields
+from .._formats.catalogues.icrf import read_fields
 from .._formats.text import PathLike
+from .._messages.warnings import warn
 from .columns import read_column, to_columns
 
 

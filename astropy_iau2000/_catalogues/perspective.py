@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._bridge.warnings import warn
 from .._kernels.astrometry import space_motion
 from .._kernels.astrometry.space_motion import AU_PER_YEAR, MAS
 from .._kernels.numerics.least_squares import (
@@ -16,6 +15,7 @@ from .._kernels.numerics.least_squares import (
     undetermined,
     weight_matrices,
 )
+from .._messages.warnings import warn
 from .columns import (
     ASTROMETRY,
     KM_PER_SECOND,

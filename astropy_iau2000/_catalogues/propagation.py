@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from astropy.table import QTable
 
-from .._bridge.warnings import warn
 from .._kernels.astrometry import space_motion
 from .._kernels.astrometry.space_motion import AU_PER_YEAR, MAS
 from .._kernels.numerics.least_squares import apply
+from .._messages.warnings import warn
 from .columns import (
     ASTROMETRY,
     PARAMETERS,

@@ -8,10 +8,10 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
-from .._bridge.warnings import warn
 from .._kernels.astrometry.space_motion import MAS
 from .._kernels.numerics import dual, least_squares
-from ..frames._hcrf import HCRF, on_turned_axes
+from .._messages.warnings import warn
+from ..frames._hcrf import HCRF, on_rotated_axes
 from .columns import (
     MAS_PER_YEAR,
     Array,
@@ -139,7 +139,7 @@ class FrameRotation:
         return errors[names.index(name)] * getattr(self, name).unit
 
 
-class _Solution(NamedTuple):
+class _RotationSolution(NamedTuple):
     parameters: Array
     covariance: Array
     residuals: Array
@@ -216,7 +216,7 @@ def fit_frame_rotation(
     middle = float(pairs.epochs.mean()) if len(pairs.epochs) else 0.0
     design = _design(pairs, pairs.epochs - middle, spin, glide)
 
-    def fit(used: Flags) -> tuple[_Solution, Array]:
+    def fit(used: Flags) -> tuple[_RotationSolution, Array]:
         least_squares.require_sources(int(used.sum()), len(pairs.rows), 3 * len(names) // size + 1)
         solution = _solve(pairs, pairs.epochs - middle, design, used)
         return solution, solution.chi2
@@ -269,7 +269,7 @@ def _design(pairs: Pairs, years: Array, spin: bool, glide: bool) -> Array:
     return np.concatenate(fields, axis=-1)
 
 
-def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _Solution:
+def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _RotationSolution:
     """Solve by Gauss-Newton steps on the exact rotation."""
     parameters = np.zeros(design.shape[-1])
     used_design, used_weights = design[used], pairs.weights[used]
@@ -281,7 +281,7 @@ def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _Solution:
         if np.all(np.abs(step) < 1e-6 + 1e-6 * np.sqrt(np.diag(covariance))):
             residuals -= design @ step
             chi2 = least_squares.chi_squared(residuals, pairs.weights)
-            return _Solution(parameters, covariance, residuals, chi2)
+            return _RotationSolution(parameters, covariance, residuals, chi2)
     raise least_squares.undetermined(_REMEDY)
 
 
@@ -290,7 +290,7 @@ def _residuals(pairs: Pairs, years: Array, design: Array, parameters: Array) -> 
     rotation = parameters[:3, None] * MAS
     if has_spin:
         rotation = rotation + parameters[3:6, None] * MAS * dual.pair(years, 1)
-    predicted = on_turned_axes(pairs.b_direction, rotation) / MAS
+    predicted = on_rotated_axes(pairs.b_direction, rotation) / MAS
     predicted = least_squares.apply(pairs.axes, predicted.T)
     residuals = -predicted.real
     if has_spin:
@@ -299,7 +299,7 @@ def _residuals(pairs: Pairs, years: Array, design: Array, parameters: Array) -> 
     return residuals - design[..., first_glide:] @ parameters[first_glide:]
 
 
-def _moved(solution: _Solution, years: float) -> _Solution:
+def _moved(solution: _RotationSolution, years: float) -> _RotationSolution:
     """Return a solution, whose vectors alternate with their rates, for a later epoch."""
     step = np.kron([[1, years], [0, 1]], np.eye(3))
     matrix = np.kron(np.eye(len(solution.parameters) // 6), step)
@@ -318,7 +318,7 @@ def _warn_of_gross_residuals(chi2: Array) -> None:
 
 
 def _result(
-    solution: _Solution, names: list[str], year: float | None, rows: Flags, used: Flags
+    solution: _RotationSolution, names: list[str], year: float | None, rows: Flags, used: Flags
 ) -> FrameRotation:
     vectors = {
         name: vector * (MAS_PER_YEAR if name in ("spin", "glide_rate") else u.mas)

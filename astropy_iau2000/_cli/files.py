@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._formats.tables.labels import SCALES
-from .._formats.tables.reading import ReadOptions, read_sheet
+from .._formats.tables.columns.labels import SCALES
+from .._formats.tables.columns.times import FORMS, TimeOptions
+from .._formats.tables.read.reading import ReadOptions, read_sheet
 from .._formats.tables.record import FORMAT_VERSION, VERSION_KEY
 from .._formats.tables.sheet import MAX_BYTES, MAX_ROWS, Sheet
-from .._formats.tables.times import FORMS, TimeOptions
-from .._formats.tables.writing import FORMATS, Destination, destination, write_sheet
+from .._formats.tables.write.writing import FORMATS, Destination, destination, write_sheet
 from . import values
 from .data import provenance
 from .messages import Messages

@@ -12,8 +12,10 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
+from .._messages.options import command_line_spelling
 from .._version import __version__
-from . import barycorr, instant, observe, photons, transform
+from .commands import barycorr, observe, photons, transform
+from .commands import time as instant
 from .data import chosen_data
 from .messages import Messages, say
 
@@ -82,7 +84,7 @@ def _run(arguments: argparse.Namespace, messages: Messages) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always")
         warnings.showwarning = messages.collect
-        with chosen_data(arguments):
+        with command_line_spelling(), chosen_data(arguments):
             COMMANDS[arguments.command].run(arguments, messages)
     messages.show()
 

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 from astropy import units as u
 
-from .._formats import oem, orbit_text
-from .._formats.orbit import BARYCENTRE, EARTH, Orbit, Segment
-from .._formats.output import replacing
-from .._formats.tables.sheet import Sheet, listed
+from .._formats.orbits import oem
+from .._formats.orbits import parsing as orbit_text
+from .._formats.orbits.records import BARYCENTRE, EARTH, Orbit, OrbitSegment
+from .._formats.output import atomic_write
+from .._formats.tables.sheet import Sheet, comma_list
 from .._kernels.constants import DAY
-from .._places.legs import FRAMES
-from .._places.track_times import times_at
-from .._places.trajectory import Trajectory
+from .._places.trajectory.arcs import FRAMES
+from .._places.trajectory.times import times_at
+from .._places.trajectory.trajectory import Trajectory
 from .data import provenance
 from .messages import Messages
 from .tracks import COMPONENTS, Rows
@@ -36,7 +37,7 @@ def is_wanted(arguments: argparse.Namespace) -> bool:
     wanted = named or arguments.format == FORMAT
     if wanted and arguments.target.name not in _KINDS:
         raise ValueError(
-            f"An OEM cannot be in {arguments.target.name}. Give --to one of {listed(_KINDS)}."
+            f"An OEM cannot be in {arguments.target.name}. Give --to one of {comma_list(_KINDS)}."
         )
     return wanted
 
@@ -44,7 +45,7 @@ def is_wanted(arguments: argparse.Namespace) -> bool:
 def require_one_object(tracks: list[Trajectory], path: str) -> None:
     """Refuse several objects, which the standard does not allow in one message."""
     if len(tracks) > 1:
-        names = listed(track.name or "" for track in tracks)
+        names = comma_list(track.name or "" for track in tracks)
         raise ValueError(
             f"An OEM holds one object, but {path} has {len(tracks):,}: {names}. Choose one with "
             "--object."
@@ -62,7 +63,7 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
         for fields in [[result.fields[name] for name in names]]
     )
     centre, axes = _KINDS[frame]
-    whole = Segment(time.jd1, time.jd2, time.scale, position, velocity, axes, centre)  # type: ignore[arg-type]
+    whole = OrbitSegment(time.jd1, time.jd2, time.scale, position, velocity, axes, centre)  # type: ignore[arg-type]
     starts = np.flatnonzero(np.diff(rows.stretches, prepend=-2))
     parts = zip(orbit_text.split(whole, starts), rows.stretches[starts], strict=True)
     segments = [own for part, at in parts if (own := _with_usable(part, track, at))]
@@ -75,11 +76,11 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
         sys.stdout.writelines(text)
         sys.stdout.flush()
         return
-    with replacing(file) as stream:
+    with atomic_write(file) as stream:
         stream.writelines(part.encode("ascii") for part in text)
 
 
-def _with_usable(segment: Segment, track: Trajectory, stretch: int) -> Segment | None:
+def _with_usable(segment: OrbitSegment, track: Trajectory, stretch: int) -> OrbitSegment | None:
     """Mark the part of a segment that is not padding, if there is any."""
     if stretch < 0:
         return segment

@@ -6,7 +6,7 @@ import numpy as np
 from astropy.coordinates import ConvertError
 from astropy.time import Time
 
-from .._formats.tables.progress import blocks
+from .._formats.progress import blocks_with_progress
 from .._formats.tables.sheet import Sheet, caution
 from .._kernels.numerics.vectors import Array
 
@@ -22,7 +22,7 @@ def by_blocks(
     # In order of time, a block needs little of the ephemeris however long the table's span is.
     rows = rows[np.argsort((time.jd1 + time.jd2)[rows], kind="stable")]
     results = np.full((width, empty.size), np.nan)
-    for block in blocks(rows.size, "Computing"):
+    for block in blocks_with_progress(rows.size, "Computing"):
         if block.start == 0 and rows.size > block.stop:
             # The extreme dates fail at once if any will, and give the warnings their worst figures.
             _naming_the_row(compute, rows[[0, -1]], sheet)

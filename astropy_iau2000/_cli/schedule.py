@@ -10,12 +10,12 @@ from astropy import units as u
 from astropy.time import Time
 
 from .._formats.tables.cells import iso_cells
+from .._formats.tables.columns.times import Times, read_times
 from .._formats.tables.sheet import MAX_ROWS, Field, Sheet, text_array
-from .._formats.tables.times import Times, read_times
 from .._kernels.constants import DAY
-from .._kernels.gnss import TAI_MINUS_GNSS
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
+from .._kernels.timescales.gnss import TAI_MINUS_GNSS
 from . import files, values
 
 # With the times and nine results, well within a table's limit of cells.

@@ -8,19 +8,19 @@ import numpy as np
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
 from .._formats.tables.cells import as_text
-from .._formats.tables.frame_names import source_frame
-from .._formats.tables.sheet import Sheet, caution, listed
-from .._formats.tables.times import TimeOptions, Times, read_times
-from .._formats.tables.vectors import POSITION, VELOCITY, Vectors, read_vectors
+from .._formats.tables.columns.frame_names import source_frame
+from .._formats.tables.columns.times import TimeOptions, Times, read_times
+from .._formats.tables.columns.vectors import POSITION, VELOCITY, Vectors, read_vectors
+from .._formats.tables.sheet import Sheet, caution, comma_list
 from .._kernels.numerics.vectors import Array
-from .._places.trajectory import Trajectory
+from .._places.trajectory.trajectory import Trajectory
 from . import tracks
-from .route import Route
+from .frame_transformation import FrameTransformation
 
 _OBJECT_COLUMNS = ("object", "satellite", "sat", "prn", "sv", "name")
 
 
-class States(NamedTuple):
+class StateTable(NamedTuple):
     """A table, and what its columns mean."""
 
     sheet: Sheet
@@ -40,15 +40,15 @@ class States(NamedTuple):
         return CartesianRepresentation(position, differentials=moving)
 
 
-def states_of(sheet: Sheet, options: TimeOptions, arguments: argparse.Namespace) -> States:
+def states_of(sheet: Sheet, options: TimeOptions, arguments: argparse.Namespace) -> StateTable:
     """Return what a table holds, by its names and by the options."""
     times, vectors = read_times(sheet, options), _vectors(sheet, arguments)
     columns = [name for own in vectors for name in own.columns]
     given = arguments.source and arguments.source.name
-    return States(sheet, times, vectors, source_frame(sheet, columns, given))
+    return StateTable(sheet, times, vectors, source_frame(sheet, columns, given))
 
 
-def selected(states: States, arguments: argparse.Namespace) -> States:
+def selected(states: StateTable, arguments: argparse.Namespace) -> StateTable:
     """Return the rows that --object, --start and --stop leave."""
     kept = _named(states.sheet, arguments.object)
     kept &= tracks.within(states.times.time, *tracks.limits(arguments)) & ~states.times.empty
@@ -59,7 +59,7 @@ def selected(states: States, arguments: argparse.Namespace) -> States:
         name: field._replace(values=field.stored[kept]) for name, field in sheet.fields.items()
     }
     lines = None if sheet.lines is None else sheet.lines[kept]
-    return States(
+    return StateTable(
         dataclasses.replace(sheet, fields=fields, lines=lines),
         times._replace(time=times.time[kept], empty=times.empty[kept]),
         [own._replace(xyz=own.xyz[:, kept], empty=own.empty[kept]) for own in states.vectors],
@@ -67,7 +67,9 @@ def selected(states: States, arguments: argparse.Namespace) -> States:
     )
 
 
-def trajectories(states: States, route: Route, arguments: argparse.Namespace) -> list[Trajectory]:
+def trajectories(
+    states: StateTable, route: FrameTransformation, arguments: argparse.Namespace
+) -> list[Trajectory]:
     """Return a trajectory for each object that is asked for."""
     sheet, options = states.sheet, tracks.options(arguments)
     names, kept = _objects(sheet), _named(sheet, arguments.object)
@@ -97,7 +99,7 @@ def _named(sheet: Sheet, name: str | None) -> Array:
     if not (found := np.strings.lower(names) == name.strip().lower()).any():
         raise ValueError(
             f"{sheet.path} has no object called {name!r}; it has "
-            f"{listed(dict.fromkeys(names.tolist()))}. Choose one with --object."
+            f"{comma_list(dict.fromkeys(names.tolist()))}. Choose one with --object."
         )
     return found
 
@@ -106,7 +108,7 @@ def _vectors(sheet: Sheet, arguments: argparse.Namespace) -> list[Vectors]:
     position = read_vectors(sheet, POSITION, arguments.position_columns, arguments.unit)
     if position is None:
         raise ValueError(
-            f"{sheet.path} has no columns such as x, y, z; it has {listed(sheet.fields)}. Name "
+            f"{sheet.path} has no columns such as x, y, z; it has {comma_list(sheet.fields)}. Name "
             "them with --position-columns."
         )
     velocity = read_vectors(sheet, VELOCITY, arguments.velocity_columns, arguments.velocity_unit)

@@ -11,15 +11,15 @@ from astropy import units as u
 from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
-from .._bridge.warnings import merged_warnings
-from .._formats import orbit_files
-from .._formats.tables.progress import progress
+from .._formats.orbits import reading as orbit_files
+from .._formats.progress import progress_bar
 from .._formats.tables.sheet import Field, Sheet, caution, check_size, text_array
 from .._kernels.constants import DAY
 from .._kernels.numerics.vectors import Array
-from .._places.legs import rule_of
-from .._places.track_times import joined_times
-from .._places.trajectory import Trajectory
+from .._messages.warnings import merged_warnings
+from .._places.trajectory.arcs import interpolation_options
+from .._places.trajectory.times import joined_times
+from .._places.trajectory.trajectory import Trajectory
 from . import values
 from .schedule import between, dial_of, instant, step_seconds
 
@@ -77,10 +77,10 @@ def options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def read(arguments: argparse.Namespace) -> list[Trajectory]:
     """Return the objects of an orbit file that are asked for."""
-    rule = rule_of(**options(arguments))
+    rule = interpolation_options(**options(arguments))
     orbits = orbit_files.read_orbits(arguments.file, arguments.encoding)
     if arguments.object is not None:
-        orbits = [orbit_files.chosen(orbits, arguments.object, arguments.file)]
+        orbits = [orbit_files.select_object(orbits, arguments.object, arguments.file)]
     with merged_warnings():
         return [Trajectory._of(orbit, rule) for orbit in orbit_files.subjects(orbits)]
 
@@ -108,7 +108,7 @@ def rows_of(tracks: list[Trajectory], arguments: argparse.Namespace, *, oem: boo
     start, stop = limits(arguments)
     grid = None if arguments.step is None else _grid(tracks, start, stop, arguments.step)
     found: list[Rows] = []
-    with merged_warnings(), progress(len(tracks), "Sampling", "objects") as bar:
+    with merged_warnings(), progress_bar(len(tracks), "Sampling", "objects") as bar:
         for track in tracks:
             rows = _samples(track, start, stop, oem) if grid is None else _at(track, grid)
             found += [rows] if rows else []

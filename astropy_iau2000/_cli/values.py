@@ -13,8 +13,8 @@ from astropy.coordinates import Angle, EarthLocation
 from astropy.time import Time
 
 from .._formats.headers.places import on_earth
-from .._formats.tables.labels import parse_unit, zone_of
-from .._formats.tables.numbers import NUMBER
+from .._formats.tables.columns.labels import parse_unit, zone_of
+from .._formats.tables.columns.numbers import NUMBER
 from .._places import sites
 
 GEOCENTRE = EarthLocation.from_geocentric(0, 0, 0, u.m)

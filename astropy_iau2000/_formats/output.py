@@ -11,7 +11,7 @@ from typing import IO
 from .text import PathLike
 
 
-def writable(path: PathLike, inputs: Iterable[PathLike | None], option: str = "-o") -> Path:
+def require_writable(path: PathLike, inputs: Iterable[PathLike | None], option: str = "-o") -> Path:
     """Return the file that ``path`` names, having checked before any work that it can be written.
 
     ``option`` is the argument's name, for messages.
@@ -35,7 +35,7 @@ def writable(path: PathLike, inputs: Iterable[PathLike | None], option: str = "-
 
 
 @contextlib.contextmanager
-def replacing(file: Path) -> Iterator[IO[bytes]]:
+def atomic_write(file: Path) -> Iterator[IO[bytes]]:
     """Yield a new file beside ``file``, which takes its place only once it is complete."""
     partial = file.with_name(f".iau2000-{secrets.token_hex(8)}.part")
     try:

@@ -17,17 +17,17 @@ from .._kernels.gravity.interiors import require_outside
 from .._kernels.gravity.model import (
     EARTH_RADIUS,
     Model,
-    carried_velocity,
+    corotation_velocity,
     permanent_tide,
 )
 from .._kernels.gravity.spacetime import Gravity, periodic_tide
-from .._kernels.ground.stations import Ground
+from .._kernels.ground.stations import StationModel
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
-from .._places.station import Station
+from .._places.station.station import Station
 from ..frames import BCRS, GCRS2000, LCRS
 from .evaluation import in_gravity
 from .field import POTENTIAL, GravityField, model_of
@@ -128,7 +128,7 @@ def rates(
     return (rate + slowing) / (1 - slowing), mask
 
 
-def _deformation(ground: Ground, events: Events, model: Model) -> Array:
+def _deformation(ground: StationModel, events: Events, model: Model) -> Array:
     """Return what a rigid Earth's potential lacks at a station."""
     if events.time is None:
         return permanent_deformation(ground, ground.arrays, model)
@@ -148,7 +148,7 @@ def _mean_rate(site: Array, model: Model) -> Array:
             f"Only a site below {HIGHEST_SITE / 1e3:.0f} km has a rate without a time. Pass time=."
         )
     w = model.potential(site, None) + permanent_tide(site)
-    return Gravity(w, np.zeros(3), np.array(False)).clock_rate(carried_velocity(site))
+    return Gravity(w, np.zeros(3), np.array(False)).clock_rate(corotation_velocity(site))
 
 
 def _levelled(

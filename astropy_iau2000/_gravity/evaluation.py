@@ -9,13 +9,13 @@ from astropy.coordinates import CartesianRepresentation
 
 from .._bridge.masks import Mask, quantity
 from .._bridge.times import Timing
-from .._bridge.warnings import warn
 from .._kernels.constants import AU, L_G
 from .._kernels.epochs import Epochs
 from .._kernels.gravity import spacetime
 from .._kernels.gravity.model import Model
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, dot
+from .._messages.warnings import warn
 from .._places.events import Events
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._conversion import Conversion

@@ -15,7 +15,7 @@ from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity, remask
 from .._bridge.times import Timing
-from .._formats.icgem import read_icgem
+from .._formats.earth.icgem import read_icgem
 from .._formats.text import PathLike
 from .._kernels.epochs import Epochs
 from .._kernels.gravity.harmonics import Harmonics, normalisation
@@ -27,11 +27,11 @@ from .._kernels.gravity.model import (
     TIDE_SYSTEMS,
     Model,
     Variation,
-    carried_velocity,
     checked_degree,
+    corotation_velocity,
     require_terrestrial,
 )
-from .._kernels.gravity.turning import turned
+from .._kernels.gravity.turning import rotate_coefficients
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, dot, vector
 from .._kernels.package_data import package_table
@@ -229,7 +229,7 @@ class GravityField:
             require_outside(EARTH, position)
             value = self._model.potential(position, self._days(epochs))
             if centrifugal:
-                velocity = carried_velocity(position)
+                velocity = corotation_velocity(position)
                 value = value + dot(velocity, velocity) / 2
             return [value]
 
@@ -366,7 +366,7 @@ class GravityField:
         if axes == "gcrs":
             timing.check_orientation()
             matrix = epochs.rotation.gcrs_to_itrs(np.eye(3)[..., None])
-            values = turned(values, np.moveaxis(matrix, -1, 0))
+            values = rotate_coefficients(values, np.moveaxis(matrix, -1, 0))
         return values.reshape(shape)
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from .astrometry.rays import Deflectors
 from .numerics.dates import Date
 from .numerics.vectors import Array
-from .orientation.given import CallsRotation
+from .orientation.given import PerCallRotation
 from .orientation.rotation import Rotation
-from .solar_system.kernel import Kernel
+from .solar_system.ephemeris import PlanetaryEphemeris
 from .solar_system.time_ephemeris import GEOCENTRIC, SELENOCENTRIC, local_minus_tdb, tdb_minus_local
 from .solar_system.transformation import Centre
 
@@ -17,8 +17,8 @@ from .solar_system.transformation import Centre
 class Context(NamedTuple):
     """The data of one call. The rotation model is asked for when needed: that may read a file."""
 
-    kernel: Kernel
-    rotation_model: CallsRotation
+    kernel: PlanetaryEphemeris
+    rotation_model: PerCallRotation
     strict: bool  # whether to refuse dates outside the IERS data
 
 

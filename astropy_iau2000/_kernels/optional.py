@@ -4,7 +4,7 @@ import importlib
 from typing import Any
 
 
-def optional(module: str, subject: str) -> Any:
+def import_optional(module: str, subject: str) -> Any:
     """Return a module, or say how to install it. ``subject``, a plural, is what needs it."""
     try:
         return importlib.import_module(module)

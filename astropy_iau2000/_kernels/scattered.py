@@ -11,7 +11,7 @@ import numpy as np
 
 from .epochs import Epochs
 from .numerics.dates import Date
-from .solar_system.kernel import PIECE_DAYS
+from .solar_system.ephemeris import PIECE_DAYS
 from .solar_system.potentials import SolarSystem
 from .solar_system.time_ephemeris import GEOCENTRIC
 from .solar_system.transformation import Centre

@@ -31,7 +31,7 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
     """
     if isinstance(place, EarthLocation):
         data = CartesianRepresentation(*place.geocentric, copy=False)
-        return ITRS(with_no_speed(data) if velocity else data, copy=False)
+        return ITRS(with_zero_velocity(data) if velocity else data, copy=False)
     frame = on_joined_axes(place.frame if isinstance(place, SkyCoord) else place)
     if joined_class(frame) in (None, HCRS):
         raise _no_place(frame, name)
@@ -44,7 +44,7 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
     if not velocity and frame.data.differentials:
         return frame.realize_frame(frame.data.without_differentials())
     if velocity and at_rest and isinstance(frame, MoonFixed) and not frame.data.differentials:
-        return frame.realize_frame(with_no_speed(frame.data.to_cartesian()))
+        return frame.realize_frame(with_zero_velocity(frame.data.to_cartesian()))
     return frame
 
 
@@ -76,7 +76,7 @@ def _no_place(given: Any, name: str) -> TypeError:
     )
 
 
-def with_no_speed(data: CartesianRepresentation) -> CartesianRepresentation:
+def with_zero_velocity(data: CartesianRepresentation) -> CartesianRepresentation:
     """Return positions with a velocity of zero."""
     rest = np.broadcast_to(0 * u.m / u.s, (3, *data.shape), subok=True)
     return data.with_differentials(CartesianDifferential(rest, copy=False))

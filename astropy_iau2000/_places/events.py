@@ -8,8 +8,9 @@ import numpy as np
 from astropy.coordinates import AltAz, HADec
 from astropy.time import Time
 
+from .._bridge.arguments import require_time
 from .._bridge.masks import Mask, combine
-from .._bridge.times import Timing, require_time
+from .._bridge.times import Timing
 from .._kernels.epochs import Context
 from .._kernels.numerics.blocks import blockwise, common_shape
 from .._kernels.numerics.vectors import Array

@@ -10,7 +10,6 @@ from astropy.coordinates import ITRS, EarthLocation, SkyCoord
 
 from .._bridge.masks import Mask, combine, unmask
 from .._bridge.times import Timing
-from .._bridge.warnings import warn
 from .._kernels.constants import AU, L_C, C
 from .._kernels.epochs import Context, Epochs
 from .._kernels.numerics import dual
@@ -18,17 +17,18 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, norm, vector
-from .._kernels.readings import Readings
 from .._kernels.scattered import ScatteredEpochs
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, tdb_minus_local
+from .._kernels.timescales.at_event import TimeScalesAtEvent
+from .._messages.warnings import warn
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import obstime_of
 from ..frames._conversion import require_whole_velocity
 from ..frames._steps import Needs
 from .bodies import body_motion
 from .coordinates import as_frame, system_of
-from .route import Route, conversion_of, from_the_ground, placeholder
+from .frame_path import FramePath, conversion_of, from_the_ground, placeholder
 from .worldline import TRIAL, Motion, Worldline
 
 # How far, in seconds, a coordinate is moved along its velocity from its own obstime.
@@ -46,7 +46,7 @@ _CENTRES = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 _ITRS = ITRS()
 
 
-class Event(NamedTuple):
+class PlaceEvent(NamedTuple):
     """A block of a place's events."""
 
     tdb_ahead: Array | float  # their TDB less their given dates, in seconds
@@ -76,8 +76,8 @@ class Place:
         self.obstime = None if dated is None else obstime_of(dated)  # the ICRS itself holds none
         self._has_velocity = velocity if self._motion else bool(self.frame.data.differentials)
         self._dated = velocity and self.obstime is not None
-        self._routes: dict[Any, Route] = {}
-        self._last: tuple[tuple[Any, ...], Event] | None = None
+        self._routes: dict[Any, FramePath] = {}
+        self._last: tuple[tuple[Any, ...], PlaceEvent] | None = None
         self._blank = False  # whether every date is masked, and so a stand-in
         self._missed = 0.0  # the farthest that it has moved since its obstime
         self._position_term = 0.0  # the largest one, beyond _NEAR_THE_EARTH
@@ -89,13 +89,13 @@ class Place:
             return placeholder(self.motion.frame, self._velocity)
         return as_frame(self.given, self.name, velocity=self._velocity)
 
-    def route(self, target: Any) -> Route:
+    def route(self, target: Any) -> FramePath:
         """Return the way to a class of frame."""
         if target not in self._routes:
             if self._location is None:
-                route = Route(conversion_of(self.frame, target), self._motion)
+                route = FramePath(conversion_of(self.frame, target), self._motion)
             else:
-                route = Route(from_the_ground(target, self._velocity), self._motion)
+                route = FramePath(from_the_ground(target, self._velocity), self._motion)
             if not all(np.isfinite(array).all() for array in route.arrays):
                 raise ValueError(
                     f"The {self.name} holds NaN or infinity. Mask or remove such entries."
@@ -104,7 +104,7 @@ class Place:
         return self._routes[target]
 
     @property
-    def _home(self) -> Route:
+    def _home(self) -> FramePath:
         """The way to the place's own system. Every route has the same arrays as this."""
         return self.route(self.system)
 
@@ -156,10 +156,10 @@ class Place:
             timing.check_orientation(terrestrial=False, celestial=False)
         self._blank = timing.mask is not None and bool(timing.mask.all())
 
-    def readings(self, block: list[Array], date: Date, base: str) -> Readings:
+    def readings(self, block: list[Array], date: Date, base: str) -> TimeScalesAtEvent:
         """Return what the time scales read here, at dates in TT, TDB or TCL."""
         position = functools.partial(self._in, BCRS, block, slack=TRIAL)
-        return Readings(date, base, self.context, position, self.system is GCRS2000)
+        return TimeScalesAtEvent(date, base, self.context, position, self.system is GCRS2000)
 
     def event(
         self,
@@ -170,7 +170,7 @@ class Place:
         rates: bool = False,
         trial: bool = False,
         scattered: bool = False,
-    ) -> Event:
+    ) -> PlaceEvent:
         """Return what `readings` and `position` would at dates in TT, TDB or TCL, for less work.
 
         With ``scattered``, see `ScatteredEpochs`.
@@ -183,7 +183,7 @@ class Place:
 
     def _event(
         self, block: list[Array], date: Date, base: str, rates: bool, trial: bool, scattered: bool
-    ) -> Event:
+    ) -> PlaceEvent:
         kind, slack = ScatteredEpochs if scattered else Epochs, TRIAL if trial else _SLACK
         if base == "tt" and self.system is GCRS2000:
             # The state is known at the event's own TT, so B1.3 gives its TDB and place in one step.
@@ -195,10 +195,10 @@ class Place:
                 offset = earth.to_offset(local, near=True)
                 later = earth.position_term_value(offset) / (1 - L_C)
                 position = earth.position + (offset + earth.velocity.real * later)
-                return Event(ahead + later, position, epochs)
+                return PlaceEvent(ahead + later, position, epochs)
         seconds = self.readings(block, date, base).tdb_ahead
         epochs = kind(date.plus(seconds), "tdb", self.context, rates)
-        return Event(seconds, self._position(block, epochs, trial), epochs)
+        return PlaceEvent(seconds, self._position(block, epochs, trial), epochs)
 
     def position(
         self, block: list[Array], tdb: Date, *, rates: bool = False, trial: bool = False

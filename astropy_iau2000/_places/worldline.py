@@ -2,7 +2,9 @@
 
 import abc
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
+
+from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 
 from .._bridge.masks import Mask
 from .._kernels.epochs import Context, Epochs
@@ -44,3 +46,6 @@ class Worldline(abc.ABC):
     @abc.abstractmethod
     def _without_time(self) -> Any:
         """Return the site or the coordinate that stands for this where a call is given no time."""
+
+
+PlaceLike: TypeAlias = EarthLocation | SkyCoord | BaseCoordinateFrame | Worldline | str

@@ -6,18 +6,19 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
+from .._bridge.arguments import require_time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity
-from .._bridge.times import Timing, require_time
-from .._bridge.warnings import merged_warnings, warn
+from .._bridge.times import Timing
 from .._formats.text import PathLike
-from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.readings import Readings
-from .._kernels.realisation import Realisation
+from .._kernels.timescales.at_event import TimeScalesAtEvent
+from .._kernels.timescales.linear_scales import BASES
+from .._kernels.timescales.realisation import Realisation
+from .._messages.warnings import merged_warnings, warn
 from .._places.resolver import Place
 from .realised import ahead_of_tt, names_bipm, names_packaged, names_tai, realisation_of
 
@@ -119,7 +120,9 @@ def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Arra
 
     def subtract(parts: list[Array], block: list[Array]) -> list[Array]:
         date, base = Date(*parts), timing.base
-        readings = where.readings(block, date, base) if where else Readings(date, base, context)
+        readings = (
+            where.readings(block, date, base) if where else TimeScalesAtEvent(date, base, context)
+        )
         if where and where.is_site and base == "tt" and len(bases) > 1:
             readings.tdb_ahead = where.event(block, date, base).tdb_ahead
         elif where and where.motion and not where.is_site and len(bases) > 1:

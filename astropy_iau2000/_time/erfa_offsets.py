@@ -9,17 +9,17 @@ import numpy as np
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
-from .._bridge.ephemeris import kernel_of
+from .._bridge.ephemeris import planetary_ephemeris_of
 from .._bridge.masks import remask
-from .._bridge.times import Timing, own_date, plain_date
+from .._bridge.times import Timing, date_in_own_scale, plain_date
 from .._kernels.constants import J2000
-from .._kernels.linear_scales import BASES
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.orientation.rotation import Rotation
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
-from .._kernels.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
+from .._kernels.timescales.linear_scales import BASES
+from .._kernels.timescales.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
 from .differences import difference
 
 
@@ -34,7 +34,7 @@ def tdb_minus_tt(time: Time, jd1: Any, jd2: Any) -> Any:
 
 def _at_the_geocentre(date: Date, base: str) -> Array:
     """Return what `difference` would, without its cost for a single date."""
-    kernel = kernel_of(None)
+    kernel = planetary_ephemeris_of(None)
 
     def subtract(parts: list[Array]) -> list[Array]:
         if base == "tt":
@@ -52,9 +52,9 @@ def ut1_minus_utc(time: Time, jd1: Any, jd2: Any) -> Any:
     timing = Timing(time, context, heeds_tdb=True)
     timing.check_orientation()
     if jd1 is not None and time.scale == "ut1":
-        return erfa_ut1_minus_utc(own_date(time)[0], tt_to_utc(timing.date))
+        return erfa_ut1_minus_utc(date_in_own_scale(time)[0], tt_to_utc(timing.date))
     if jd1 is not None or time.scale == "utc":
-        utc = own_date(time)[0] if jd1 is None else plain_date(jd1, jd2)[0]
+        utc = date_in_own_scale(time)[0] if jd1 is None else plain_date(jd1, jd2)[0]
     else:
         block = timing.epochs.blocks()
         utc = Date(*blockwise(lambda date: tt_to_utc(block(date).tt), timing.epochs.date))

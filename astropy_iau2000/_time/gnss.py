@@ -10,13 +10,14 @@ from astropy import units as u
 from astropy.time import Time, TimeDelta
 from astropy.utils.masked import get_data_and_mask
 
+from .._bridge.arguments import require_time
 from .._bridge.masks import Mask, combine, remask, unmask
-from .._bridge.times import own_date, require_time
-from .._bridge.warnings import warn
-from .._kernels import gnss
+from .._bridge.times import date_in_own_scale
 from .._kernels.numerics.blocks import common_shape
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
+from .._kernels.timescales import gnss
+from .._messages.warnings import warn
 
 _NEAR = 10.0  # years: just over half of 1024 weeks
 _OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
@@ -96,7 +97,7 @@ def system_name(name: Any) -> str:
 
 def reading_at(name: str, tai: Time) -> GNSSTime:
     """Return what a system's clock reads at times in TAI."""
-    date, mask = own_date(tai)
+    date, mask = date_in_own_scale(tai)
     parts = gnss.to_weeks(gnss.SYSTEMS[name], date)
     week, seconds = (remask(np.asarray(part), mask) for part in parts)
     if mask is None and not tai.shape:
@@ -114,7 +115,7 @@ def tai_of_reading(name: str, week: Any, seconds: Any, near: Any) -> tuple[Date,
     return date.plus(system.behind_tai), mask
 
 
-def _from_calendar(system: gnss.System, text: Any, near: Any) -> tuple[Date, Mask]:
+def _from_calendar(system: gnss.SatelliteSystem, text: Any, near: Any) -> tuple[Date, Mask]:
     if isinstance(text, Time) or np.asarray(text).dtype.kind in "iuf" or near is not None:
         raise TypeError(
             "Give a week and its seconds, or only calendar text such as '2024-03-01T06:00:18'. For "
@@ -127,7 +128,7 @@ def _from_calendar(system: gnss.System, text: Any, near: Any) -> tuple[Date, Mas
             "second, a Z or a zone is UTC. Give that to RelativisticTime itself."
         )
     try:
-        return own_date(Time(text, scale="local"))
+        return date_in_own_scale(Time(text, scale="local"))
     except ValueError:
         raise ValueError(
             f"{str(text)[:80]!r} is not calendar text such as '2024-03-01T06:00:18', all in one "
@@ -135,7 +136,9 @@ def _from_calendar(system: gnss.System, text: Any, near: Any) -> tuple[Date, Mas
         ) from None
 
 
-def _from_weeks(system: gnss.System, week: Any, seconds: Any, near: Any) -> tuple[Date, Mask]:
+def _from_weeks(
+    system: gnss.SatelliteSystem, week: Any, seconds: Any, near: Any
+) -> tuple[Date, Mask]:
     if isinstance(seconds, TimeDelta) or getattr(seconds, "unit", None):
         seconds = seconds.to(u.s) if isinstance(seconds, TimeDelta) else seconds << u.s
         seconds = seconds.value
@@ -146,7 +149,7 @@ def _from_weeks(system: gnss.System, week: Any, seconds: Any, near: Any) -> tupl
     fault = "a second of the week, from 0 to 604800. Check the unit, or add a TimeDelta afterwards"
     _require(gnss.is_second_of_week(seconds), seconds, fault)
     if near is not None:
-        hint, hint_mask = own_date(require_time(near, "near"))
+        hint, hint_mask = date_in_own_scale(require_time(near, "near"))
         common_shape([week, seconds, hint.day])
         week, mask = gnss.unrolled(system, week, seconds, hint.total), combine(mask, hint_mask)
         years = abs(gnss.from_weeks(system, week, seconds).total - hint.total) / 365.25

@@ -3,13 +3,13 @@
 import re
 
 from .._bridge.times import Timing
-from .._bridge.warnings import warn
-from .._formats import bipm
+from .._formats.earth import bipm
 from .._formats.text import PathLike
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.realisation import Realisation
+from .._kernels.timescales.realisation import Realisation
+from .._messages.warnings import warn
 
 _NAME = re.compile(r"(?:tt[ _]?)?\(?bipm(?:20)?(\d\d)?\)?", re.IGNORECASE)
 

@@ -16,12 +16,12 @@ from astropy.utils.masked import get_data_and_mask
 from .._bridge.earth_orientation import context_of, default_earth_orientation
 from .._bridge.ephemeris import default_ephemeris
 from .._bridge.masks import Mask, remask, unmask
-from .._bridge.offsets import OFFSETS, TDB_TT, UT1_UTC, drop_cached_offsets, held
-from .._bridge.times import Timing, own_date, to_time
-from .._bridge.warnings import merged_warnings
-from .._kernels.linear_scales import BASES
+from .._bridge.offsets import OFFSETS, TDB_TT, UT1_UTC, drop_cached_offsets, stored_offset
+from .._bridge.times import Timing, date_in_own_scale, to_time
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise
 from .._kernels.numerics.dates import Date
+from .._kernels.timescales.linear_scales import BASES
+from .._messages.warnings import merged_warnings
 from .._places.resolver import Place
 from .._places.worldline import Worldline
 from ..frames._storage import FullTime
@@ -133,7 +133,7 @@ class RelativisticTime(FullTime):
             cache["format"].clear()
             cache["iau2000"]["data"] = data
         ends = {self.scale, name}
-        if "ut1" in ends and ends & set(BASES) and held(self, UT1_UTC) is None:
+        if "ut1" in ends and ends & set(BASES) and stored_offset(self, UT1_UTC) is None:
             return self._without_utc(name)
         if self.size > BLOCK_SIZE and len(ends) == 2 and "local" not in ends:
             if name not in cache["scale"]:
@@ -163,7 +163,7 @@ class RelativisticTime(FullTime):
         date, mask = Date(np.empty(self.shape), np.empty(self.shape)), None
         with merged_warnings():
             for index in blocks(self.shape):
-                part, masked = own_date(getattr(self[index], scale))
+                part, masked = date_in_own_scale(getattr(self[index], scale))
                 date.day[index], date.fraction[index] = part
                 if masked is not None:
                     mask = np.zeros(self.shape, bool) if mask is None else mask
@@ -184,7 +184,7 @@ class RelativisticTime(FullTime):
 
     def _take_offsets(self, other: Time) -> None:
         for name in OFFSETS:
-            if (value := held(other, name)) is not None:
+            if (value := stored_offset(other, name)) is not None:
                 data, mask = get_data_and_mask(value)  # from a file it is a Column
                 setattr(self, name, remask(np.asarray(data), mask))
 
@@ -329,16 +329,18 @@ class RelativisticTime(FullTime):
         location = tcl.location
         if position is not None:
             location = Place(position, "position", context_of(), velocity=False).location
-        return to_time(own_date(tcl)[0].plus(seconds), "tdb", tcl, mask, cls, location=location)
+        return to_time(
+            date_in_own_scale(tcl)[0].plus(seconds), "tdb", tcl, mask, cls, location=location
+        )
 
     def _get_delta_tdb_tt(self, jd1: Any = None, jd2: Any = None) -> Any:
         """Return TDB - TT in seconds. Ours is not stored, so it cannot go stale."""
-        given = held(self, TDB_TT)
+        given = stored_offset(self, TDB_TT)
         return tdb_minus_tt(self, jd1, jd2) if given is None else given
 
     def _get_delta_ut1_utc(self, jd1: Any = None, jd2: Any = None) -> Any:
         """Return UT1 - UTC in seconds."""
-        given = held(self, UT1_UTC)
+        given = stored_offset(self, UT1_UTC)
         return ut1_minus_utc(self, jd1, jd2) if given is None else given
 
     delta_tdb_tt = property(_get_delta_tdb_tt, _setter(TDB_TT), doc="TDB - TT in seconds")

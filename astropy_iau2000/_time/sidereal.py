@@ -15,7 +15,7 @@ from .._bridge.times import Timing
 from .._kernels.epochs import Epochs
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, vector
-from .._places.station import Station
+from .._places.station.station import Station
 
 Angle = Callable[[Epochs], Array]
 

@@ -10,7 +10,6 @@ from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import combine
 from .._bridge.times import Timing, to_time
 from .._kernels.epochs import Epochs
-from .._kernels.linear_scales import minus_base
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.points import Points
@@ -22,6 +21,7 @@ from .._kernels.solar_system.time_ephemeris import (
     local_minus_tdb,
 )
 from .._kernels.solar_system.transformation import Centre
+from .._kernels.timescales.linear_scales import minus_base
 from .._places.coordinates import as_frame, system_of
 from .._places.worldline import Worldline
 from ..frames import BCRS, GCRS2000, LCRS

@@ -18,8 +18,8 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, direction_and_length, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
 from .._kernels.solar_system.potentials import SolarSystem
+from ._ambiguities import ABERRATION, DIURNAL_ABERRATION, kilometres, unmasked
 from ._base import Frame
-from ._doubts import ABERRATION, DIURNAL_ABERRATION, kilometres, unmasked
 from ._layout import Layout
 from ._links import FARTHEST_EVENT
 

@@ -15,15 +15,16 @@ from astropy.coordinates import (
 )
 
 from .._bridge.earth_orientation import context_of
-from .._bridge.ephemeris import kernel_of
+from .._bridge.ephemeris import planetary_ephemeris_of
 from .._bridge.masks import combine, unmask
 from .._bridge.times import Timing
-from .._bridge.warnings import warn
 from .._kernels.epochs import Epochs
 from .._kernels.ground import topocentric
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array
-from . import _apparent, _doubts, _links
+from .._messages.warnings import warn
+from . import _ambiguities as _doubts
+from . import _apparent, _links
 from ._base import FrameError, obstime_of
 from ._classes import BCRS, GCRS2000, TIRS
 from ._graph import LINKS, LUNAR, joined_class, path
@@ -87,7 +88,7 @@ class Conversion:
         """Warn if the coordinate may not mean what it is taken for."""
         source, layout, doubts = self._source, self.layout, []
         if isinstance(source, ICRS) or isinstance(self._target, ICRS):
-            kernel = timing.epochs.kernel if timing else kernel_of(None)
+            kernel = timing.epochs.kernel if timing else planetary_ephemeris_of(None)
             time = timing.time if timing else obstime_of(self._target)
             doubts.append(_doubts.two_barycentres(layout, kernel, time))
         if not layout.moving:

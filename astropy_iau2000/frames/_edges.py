@@ -25,7 +25,7 @@ from .._bridge.masks import combine
 from .._bridge.times import Timing, to_time, with_ut1_of
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
-from . import _doubts
+from . import _ambiguities as _doubts
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of, obstime_of
 from ._classes import BCRS
 from ._conversion import Conversion

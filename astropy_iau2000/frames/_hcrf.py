@@ -95,7 +95,7 @@ class HCRF(_Celestial):
     hcrf_epoch = _EpochAttribute(default=stored_in_full(Time(1991.25, format="jyear", scale="tcb")))
 
 
-def on_turned_axes(a: Array, rotation: Array) -> Array:
+def on_rotated_axes(a: Array, rotation: Array) -> Array:
     """Return vectors on axes turned by a rotation vector, in radians; either may be dual."""
     half_angle = norm(rotation.real) / 2
     if dual.is_dual(rotation):  # by hand, since the vector may be zero while its rate is not
@@ -142,7 +142,7 @@ def _turned(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
             *(angle + rate * t for angle, rate in zip(orientation, spin, strict=True))
         )
         points = layout.points(block)
-        turned = points._replace(vector=on_turned_axes(points.vector, rotation))
+        turned = points._replace(vector=on_rotated_axes(points.vector, rotation))
         return layout.components(turned, block)
 
     arrays = blockwise(convert, layout.arrays, elapsed)

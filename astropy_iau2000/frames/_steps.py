@@ -24,16 +24,16 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from .._bridge.masks import remask, unmask
-from .._bridge.times import own_date
+from .._bridge.times import date_in_own_scale
 from .._kernels.constants import L_B, L_G
 from .._kernels.epochs import Epochs
 from .._kernels.ground import topocentric
-from .._kernels.linear_scales import to_base
 from .._kernels.numerics import dual
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, vector
 from .._kernels.orientation import equinox
+from .._kernels.timescales.linear_scales import to_base
 from . import _links
 from ._base import FrameError
 from ._classes import BCRS, GCRS2000
@@ -100,7 +100,7 @@ def at_own_time(function: Callable[[Points, Epochs], Points], time: Time) -> Ste
     def step(points: Points, epochs: Epochs, *date: Array) -> Points:
         return function(points, epochs.at(*to_base(Date(*date), time.scale, epochs.context)))
 
-    date, mask = own_date(time)
+    date, mask = date_in_own_scale(time)
     return Step(step, Needs.TIME, (date.day, remask(date.fraction, mask)))
 
 

@@ -214,7 +214,7 @@ def test_a_table_that_misses_a_leap_second_is_refused(c04):
         (lambda: iau.EarthOrientation(3), TypeError, "path of an IERS table"),
         (lambda: iau.EarthOrientation.fixed(xp=0.1), u.UnitsError, "xp needs a unit of angle"),
         (lambda: iau.EarthOrientation.fixed(xp=35 * u.arcsec), ValueError, "at most 10 arcsec"),
-        (lambda: iau.EarthOrientation().matrix("2020-01-01"), TypeError, "astropy.time.Time"),
+        (lambda: iau.EarthOrientation().matrix(58849.0), TypeError, "astropy.time.Time"),
         (
             lambda: iau.EarthOrientation.fixed().matrix(Time(1e7, format="jd", scale="tt")),
             ValueError,

@@ -15,7 +15,7 @@ from jplephem.excerpter import write_excerpt
 from jplephem.spk import SPK
 
 import astropy_iau2000 as iau
-from astropy_iau2000._bridge.ephemeris import astropy_shares, kernel_of
+from astropy_iau2000._bridge.ephemeris import astropy_shares, planetary_ephemeris_of
 from astropy_iau2000._kernels.numerics.dates import Date
 from astropy_iau2000._kernels.solar_system.bodies import EARTH, MOON, SATURN, SUN
 
@@ -139,7 +139,7 @@ def geocentre(time, ephemeris):
 def test_states_are_jplephems():
     day = np.random.default_rng(4).integers(-160_000, 230_000, 900) + 0.5
     fraction = np.linspace(-0.5, 0.5, day.size)
-    positions, velocities = kernel_of(None).states(Date(day, fraction))
+    positions, velocities = planetary_ephemeris_of(None).states(Date(day, fraction))
     time = Time(day + 2451545, fraction, format="jd", scale="tdb")
     for index, name in ((SUN, "sun"), (EARTH, "earth"), (MOON, "moon"), (SATURN, "saturn")):
         position, velocity = ephemeris_state(name, time)
@@ -182,10 +182,10 @@ def test_a_replaced_file_is_another_ephemeris(tmp_path):
 
 def test_in_astropy():
     time = Time("2024-03-01", scale="tdb")
-    assert not astropy_shares(kernel_of(None))
+    assert not astropy_shares(planetary_ephemeris_of(None))
     with iau.Ephemeris().in_astropy():
-        assert astropy_shares(kernel_of(None))
-        assert not astropy_shares(kernel_of(DE421))
+        assert astropy_shares(planetary_ephemeris_of(None))
+        assert not astropy_shares(planetary_ephemeris_of(DE421))
         theirs = get_body_barycentric("earth", time).xyz
     assert abs(theirs - geocentre(time, None)).max() < 1 * u.mm
     assert solar_system_ephemeris.get() == "builtin"

@@ -14,7 +14,8 @@ from astropy.table import MaskedColumn, QTable, Table
 from astropy.time import Time
 from numpy.testing import assert_allclose
 
-from astropy_iau2000._formats.tables import reading, sheet
+from astropy_iau2000._formats.tables import sheet
+from astropy_iau2000._formats.tables.read import reading
 
 from .samples import DATES, ORBIT, ROWS, TO_GCRS, XYZ, inertial, positions, write
 

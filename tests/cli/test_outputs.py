@@ -16,7 +16,7 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats.tables import progress
+from astropy_iau2000._formats import progress
 
 from ..orbits import kepler
 from .samples import AT_SITE, DATES, OF_STAR, ORBIT, TO_GCRS, XYZ, positions, write

@@ -6,7 +6,7 @@ import pytest
 from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
-from astropy_iau2000._light.photon_delays import PhotonDelays
+from astropy_iau2000._photons.delays import PhotonDelays
 
 from ..photons import made_up
 from ..photons.made_up import SAMPLES, TIMES, arrival, events, opened, orbit, write

@@ -12,7 +12,7 @@ from astropy.utils import iers
 from numpy.testing import assert_allclose, assert_array_equal
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats.tables import progress
+from astropy_iau2000._formats import progress
 from tests.helpers import columns, outside, read_csv
 from tests.orbits.kepler import sp3
 

@@ -11,14 +11,14 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import astropy_iau2000 as iau
-from tests.helpers import OUTSIDE, columns, outside
+from tests.helpers import columns, outside, reference
 from tests.orbits import kepler as files
 from tests.orbits.kepler import SECONDS, START, kepler, metres, misses, speeds
 
 from .samples import ORBIT, positions, write
 
 GPS = Time("2024-03-01T00:00:19", scale="tai")
-FILES = sorted(path.name for path in (OUTSIDE / "orbits").glob("*")) or ["gmat_stk.e"]
+FILES = sorted({*reference("orbit_files.csv")["file"], *reference("spk_states.csv")["file"]})
 
 
 def test_an_sp3_needs_only_the_target(cli):

@@ -12,15 +12,15 @@ from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
 
-from astropy_iau2000._formats.tables import delimited, lines
 from astropy_iau2000._formats.tables.cells import as_text, julian_cells
-from astropy_iau2000._formats.tables.ecsv_input import read_ecsv
-from astropy_iau2000._formats.tables.formulas import guarded, unguarded
-from astropy_iau2000._formats.tables.labels import parse_unit, time_label
-from astropy_iau2000._formats.tables.numbers import two_doubles
+from astropy_iau2000._formats.tables.columns.labels import parse_unit, time_label
+from astropy_iau2000._formats.tables.columns.numbers import two_doubles
+from astropy_iau2000._formats.tables.columns.times import TimeOptions, read_times
+from astropy_iau2000._formats.tables.read import delimited, lines
+from astropy_iau2000._formats.tables.read.ecsv_input import read_ecsv
 from astropy_iau2000._formats.tables.sheet import Field, Sheet, text_array
-from astropy_iau2000._formats.tables.text_output import ecsv_text
-from astropy_iau2000._formats.tables.times import TimeOptions, read_times
+from astropy_iau2000._formats.tables.write.formulas import guarded, unguarded
+from astropy_iau2000._formats.tables.write.text_output import ecsv_text
 
 MOMENTS = st.datetimes(datetime.datetime(1973, 1, 1), datetime.datetime(2025, 1, 1))
 ZONES = st.integers(-12 * 60, 14 * 60).map(

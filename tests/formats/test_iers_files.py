@@ -12,8 +12,8 @@ from astropy_iers_data import IERS_A_FILE, IERS_B_FILE, IERS_LEAP_SECOND_FILE
 from numpy.testing import assert_allclose, assert_array_equal
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats import iers as iers_files
-from astropy_iau2000._formats import iers_installed
+from astropy_iau2000._formats.earth import iers as iers_files
+from astropy_iau2000._formats.earth import iers_installed
 from astropy_iau2000._kernels.constants import ARCSEC
 from astropy_iau2000._kernels.orientation.daily import STATUSES
 from tests.helpers import outside

@@ -10,15 +10,16 @@ from astropy.time import Time
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from astropy_iau2000._formats.tables import codes, delimited
-from astropy_iau2000._formats.tables import lines as pages
 from astropy_iau2000._formats.tables.cells import iso_cells, julian_cells
-from astropy_iau2000._formats.tables.dates import julian_dates, read_calendar
-from astropy_iau2000._formats.tables.decimals import double_codes, read_doubles
-from astropy_iau2000._formats.tables.numbers import doubles, two_doubles
+from astropy_iau2000._formats.tables.columns.dates import julian_dates, read_calendar
+from astropy_iau2000._formats.tables.columns.numbers import doubles, two_doubles
+from astropy_iau2000._formats.tables.fast import codes
+from astropy_iau2000._formats.tables.fast.decimals import double_codes, read_doubles
+from astropy_iau2000._formats.tables.fast.splitting import split_tidy
+from astropy_iau2000._formats.tables.read import delimited
+from astropy_iau2000._formats.tables.read import lines as pages
 from astropy_iau2000._formats.tables.sheet import Field, Sheet, text_array
-from astropy_iau2000._formats.tables.splitting import split_tidy
-from astropy_iau2000._formats.tables.text_output import csv_text, ecsv_text
+from astropy_iau2000._formats.tables.write.text_output import csv_text, ecsv_text
 
 
 def hard_doubles(count=5000, seed=0):

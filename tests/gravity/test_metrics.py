@@ -8,7 +8,7 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 import astropy_iau2000 as iau
-from astropy_iau2000._bridge.ephemeris import kernel_of
+from astropy_iau2000._bridge.ephemeris import planetary_ephemeris_of
 from astropy_iau2000._kernels.numerics.dates import Date
 from astropy_iau2000._kernels.solar_system.bodies import EARTH
 from astropy_iau2000._kernels.solar_system.potentials import SolarSystem
@@ -32,7 +32,7 @@ def test_b1_3_relates_the_earths_two_potentials(radius):
     event = iau.transform_event(local, iau.BCRS)
     # The others' potentials, which the time ephemeris uses, leave the Earth's w and w^i.
     tdb = event.obstime.tdb
-    bodies = SolarSystem.exact(kernel_of(None), Date(tdb.jd1 - 2_451_545, tdb.jd2))
+    bodies = SolarSystem.exact(planetary_ephemeris_of(None), Date(tdb.jd1 - 2_451_545, tdb.jd2))
     others, whole = bodies.potentials(event.cartesian.xyz.value, EARTH), iau.metric(event)
     w = whole.w.value - (others.scalar - others.delta / C**2)
     wi, v = whole.wi.xyz.value - others.vector, bodies.velocities[EARTH]

@@ -12,13 +12,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats.spk import open_kernel
+from astropy_iau2000._formats.ephemerides.spk import open_kernel
 from astropy_iau2000._kernels.numerics import dual, piecewise
 from astropy_iau2000._kernels.numerics.dates import Date
 from astropy_iau2000._kernels.orientation import nutation
 from astropy_iau2000._kernels.package_data import package_table
 from astropy_iau2000._kernels.solar_system import time_ephemeris
-from astropy_iau2000._kernels.solar_system.kernel import Kernel
+from astropy_iau2000._kernels.solar_system.ephemeris import PlanetaryEphemeris
 
 from ..cases import DE421, GPS, MOON_CENTRE, SITE
 
@@ -83,8 +83,10 @@ def test_a_few_epochs_tabulate_only_their_own_pieces():
 
 
 def test_far_dates_do_not_read_the_ephemeris_of_the_years_between(monkeypatch):
-    asked, states = [], Kernel.states
-    monkeypatch.setattr(Kernel, "states", lambda k, tdb: asked.append(tdb.total) or states(k, tdb))
+    asked, states = [], PlanetaryEphemeris.states
+    monkeypatch.setattr(
+        PlanetaryEphemeris, "states", lambda k, tdb: asked.append(tdb.total) or states(k, tdb)
+    )
     forget()
     time = Time([1600, 2600], format="jyear", scale="tt")
     iau.time_difference("tcl", "tt", time, position=MOON_CENTRE)

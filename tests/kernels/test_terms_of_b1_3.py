@@ -6,7 +6,7 @@ import pytest
 from astropy import units as u
 
 import astropy_iau2000 as iau
-from astropy_iau2000._bridge.ephemeris import kernel_of
+from astropy_iau2000._bridge.ephemeris import planetary_ephemeris_of
 from astropy_iau2000._kernels.solar_system.bodies import SUN
 from astropy_iau2000._kernels.solar_system.masses import RING_RADII
 from astropy_iau2000._kernels.solar_system.potentials import SolarSystem
@@ -62,7 +62,7 @@ def test_a_fast_point_slides_to_the_centres_time_in_local_seconds():
 
 def test_a_systems_units_scale_its_times_and_lengths():
     """With L_G's part played by a tenth, so that its products with the other rates show."""
-    kernel, scaled = kernel_of(None), SELENOCENTRIC._replace(scaling=0.1)
+    kernel, scaled = planetary_ephemeris_of(None), SELENOCENTRIC._replace(scaling=0.1)
     since_1977 = ((TDB.jd1 - 2_443_144.5) + TDB.jd2) * 86400 - 32.184
     own, slow = (since_1977 + local_minus_tdb(s, kernel, DATE) for s in (SELENOCENTRIC, scaled))
     assert slow == pytest.approx(0.9 * own, abs=2e-6)  # the rounding of 90 years
@@ -74,7 +74,7 @@ def test_a_systems_units_scale_its_times_and_lengths():
 
 
 def test_the_small_bodies_are_rings_in_the_ecliptic():
-    kernel = kernel_of(None)
+    kernel = planetary_ephemeris_of(None)
     obliquity, angles = np.radians(84_381.406 / 3600), np.linspace(0, 2 * np.pi, 64, endpoint=False)
     ring = np.array(
         [np.cos(angles), *np.outer([np.cos(obliquity), np.sin(obliquity)], np.sin(angles))]
@@ -87,7 +87,7 @@ def test_the_small_bodies_are_rings_in_the_ecliptic():
 
 
 def test_the_potential_at_the_suns_centre():
-    bodies = SolarSystem.exact(kernel_of(None), DATE)
+    bodies = SolarSystem.exact(planetary_ephemeris_of(None), DATE)
     found = bodies.monopole(bodies.positions[SUN], without=SUN)
     expected = external("sun")[0] + bodies.small_bodies(bodies.positions[SUN])
     assert found == pytest.approx(expected, rel=2e-6)  # Pluto is 1e-6

@@ -7,8 +7,8 @@ from astropy.coordinates import ITRS
 from astropy.time import Time
 
 import astropy_iau2000 as iau
-from astropy_iau2000._bridge.ephemeris import kernel_of
-from astropy_iau2000._kernels.gravity.surroundings import Surroundings
+from astropy_iau2000._bridge.ephemeris import planetary_ephemeris_of
+from astropy_iau2000._kernels.gravity.surroundings import ExternalPotentials
 from astropy_iau2000._kernels.solar_system.bodies import EARTH
 from astropy_iau2000._kernels.solar_system.time_ephemeris import GEOCENTRIC
 
@@ -57,7 +57,7 @@ def test_the_ground_is_nearer_at_the_pole():
 
 
 def test_masses_in_the_gcrs_are_compatible_with_tt():
-    gm = Surroundings(GEOCENTRIC, kernel_of(None), DATE).gm[EARTH]
+    gm = ExternalPotentials(GEOCENTRIC, planetary_ephemeris_of(None), DATE).gm[EARTH]
     # The IERS's GM for TT, which DE440's meets to 2.3e-10; that for TCG is 7e-10 more.
     assert gm == pytest.approx(3.986004415e14, rel=3e-10)
 

@@ -15,7 +15,7 @@ from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose, assert_array_equal
 
 import astropy_iau2000 as iau
-from astropy_iau2000._kernels.trajectories import memory
+from astropy_iau2000._kernels.trajectories import step_cache as memory
 from tests.interoperation.test_pickles import through_public_names
 
 from . import residuals

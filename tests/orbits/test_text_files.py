@@ -13,7 +13,7 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats import orbit_files
+from astropy_iau2000._formats.orbits import reading as orbit_files
 from tests.helpers import outside, reference
 from tests.interoperation.test_pickles import through_public_names
 

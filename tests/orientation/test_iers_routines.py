@@ -8,7 +8,7 @@ from astropy.time import Time
 
 import astropy_iau2000 as iau
 from astropy_iau2000._kernels.numerics.dates import Date
-from astropy_iau2000._kernels.utc import tai_minus_utc
+from astropy_iau2000._kernels.timescales.utc import tai_minus_utc
 
 from ..helpers import reference
 

@@ -336,10 +336,10 @@ def test_memory_does_not_grow(monkeypatch):
 @given(st.lists(st.binary(max_size=9), max_size=6))
 def test_checksums_are_astropys_however_the_data_are_cut(blocks):
     write("in.evt", fits.ImageHDU(np.zeros(sum(map(len, blocks)), "u1")))
-    with stream.reading("in.evt", "") as reader, Path("out.evt").open("wb") as out:
+    with stream.open_fits_stream("in.evt", "") as reader, Path("out.evt").open("wb") as out:
         primary, image = reader
         out.write(primary.raw)
-        cards.write_hdu(out, cards.Cards(image), blocks)
+        cards.write_hdu(out, cards.EditableHeader(image), blocks)
     with fits.open("out.evt") as hdus:
         assert hdus[1].verify_checksum() == hdus[1].verify_datasum() == 1
 

@@ -7,7 +7,7 @@ from astropy.coordinates import ITRS
 from astropy.time import Time
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats import orbit_fits
+from astropy_iau2000._formats.orbits import mission_fits as orbit_fits
 from astropy_iau2000._kernels.gravity.coasting import coast
 
 from ..helpers import columns, outside

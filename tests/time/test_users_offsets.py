@@ -108,7 +108,7 @@ def test_conversions_are_astropys_at_every_size(long, request):
 def test_what_astropy_has_cached_is_not_the_users(scale):
     located = Time([*TEXTS, "1965-06-30", "1968-02-01", "1973-01-05T12:00"], location=SITE)
     cached = getattr(located.ut1.tdb, scale)
-    assert all(offsets.held(cached, name) is not None for name in offsets.OFFSETS)
+    assert all(offsets.stored_offset(cached, name) is not None for name in offsets.OFFSETS)
     geocentric = Time(getattr(afresh(Time(TEXTS)).tdb, scale), location=SITE)
     masked = getattr(Time(Masked(TEXTS, [True, False, False, False]), format="isot").ut1.tdb, scale)
     forms = cached, cached[1], cached[::-2], pickle.loads(pickle.dumps(cached)), geocentric, masked
@@ -151,10 +151,10 @@ def test_files_and_pickles_keep_only_the_users(tmp_path):
 
     path = tmp_path / "times.ecsv"
     for time in again(Time(TEXTS).ut1.tdb):
-        assert [offsets.held(time, name) for name in offsets.OFFSETS] == [None, None]
+        assert [offsets.stored_offset(time, name) for name in offsets.OFFSETS] == [None, None]
     for time in again(given(Time).tdb):
         assert np.isin(R(time).delta_ut1_utc, UT1_UTC).all()
-        assert offsets.held(time, offsets.TDB_TT) is None
+        assert offsets.stored_offset(time, offsets.TDB_TT) is None
 
 
 @pytest.mark.parametrize("cls", [Time, R])

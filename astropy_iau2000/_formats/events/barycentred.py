@@ -14,10 +14,10 @@ import numpy as np
 from ..._kernels.constants import DAY, MJD_OF_J2000
 from ..._kernels.numerics.dates import Date
 from ..._kernels.numerics.vectors import Array
-from .cards import Cards, write_hdu
-from .counts import REFERENCES, ZEROS, parts_of
-from .stream import Column, Reader, reading
-from .survey import WHAT, Survey, Timed
+from .cards import EditableHeader, write_hdu
+from .scan import WHAT, EventFileScan, Timed
+from .stream import Column, HduReader, open_fits_stream
+from .time_reference import REFERENCES, ZEROS, parts_of
 
 _DATES = {
     "TSTART": ("DATE-OBS", "DATE-BEG", "TIME-OBS", "MJD-OBS", "MJD-BEG"),
@@ -26,7 +26,7 @@ _DATES = {
 }
 
 
-class Correction(NamedTuple):
+class TimeCorrection(NamedTuple):
     """The barycentre's TDB less the telescope's TT, in seconds, and the record of how it is made.
 
     Each function takes dates in TT. ``of_events`` also gets words that name a row by its index.
@@ -41,10 +41,13 @@ class Correction(NamedTuple):
 
 
 def write_barycentred(
-    survey: Survey, correction: Correction, stream: IO[bytes], advance: Callable[[int], object]
+    survey: EventFileScan,
+    correction: TimeCorrection,
+    stream: IO[bytes],
+    advance: Callable[[int], object],
 ) -> None:
     """Write the corrected file, calling ``advance`` with each block's rows."""
-    with reading(survey.path, WHAT) as reader:
+    with open_fits_stream(survey.path, WHAT) as reader:
         for hdu in reader:
             if [hdu.raw] != [own.raw for own in survey.hdus[hdu.index : hdu.index + 1]]:
                 raise ValueError(f"{survey.path} changed while it was being read. Try again.")
@@ -73,7 +76,7 @@ def zipped_by_name(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
 
 
 def _data(
-    reader: Reader, own: Timed, correction: Correction, advance: Callable[[int], object]
+    reader: HduReader, own: Timed, correction: TimeCorrection, advance: Callable[[int], object]
 ) -> Iterator[Any]:
     done = 0
     for rows in reader.rows(own.hdu) if own.columns else ():
@@ -88,7 +91,9 @@ def _data(
     yield from reader.rest()
 
 
-def _corrected(own: Timed, column: Column, rows: Array, done: int, correction: Correction) -> Array:
+def _corrected(
+    own: Timed, column: Column, rows: Array, done: int, correction: TimeCorrection
+) -> Array:
     """Return a column's new doubles. A column of doubles keeps its scaling, and so its digits."""
     values = column.values(rows)
     seconds = own.seconds(column, values)
@@ -109,8 +114,8 @@ def _corrected(own: Timed, column: Column, rows: Array, done: int, correction: C
     return values + shift / own.units[column]
 
 
-def _header(own: Timed, survey: Survey, correction: Correction) -> Cards:
-    cards, hdu = Cards(own.hdu), own.hdu
+def _header(own: Timed, survey: EventFileScan, correction: TimeCorrection) -> EditableHeader:
+    cards, hdu = EditableHeader(own.hdu), own.hdu
     _set_bounds(cards, own, survey.main, correction)
     _set_columns(cards, own, correction)
     if not any(keyword in hdu for keyword in REFERENCES):
@@ -141,13 +146,13 @@ def _header(own: Timed, survey: Survey, correction: Correction) -> Cards:
     return cards
 
 
-def _arrival(own: Timed, seconds: float, what: str, correction: Correction) -> float:
+def _arrival(own: Timed, seconds: float, what: str, correction: TimeCorrection) -> float:
     return seconds + float(
         correction.of_bounds(own.count.date(np.array([seconds])), what, False)[0]
     )
 
 
-def _set_bounds(cards: Cards, own: Timed, main: Timed, correction: Correction) -> None:
+def _set_bounds(cards: EditableHeader, own: Timed, main: Timed, correction: TimeCorrection) -> None:
     """Correct TSTART and TSTOP, and all that follows from them."""
     hdu, count, moved = own.hdu, own.count, {}
     for keyword, extreme in (("TSTART", min), ("TSTOP", max)):
@@ -178,7 +183,9 @@ def _borrowed(own: Timed, main: Timed, keyword: str, extreme: Callable[..., Any]
     return extreme(own.span(), default=None)
 
 
-def _set_dates(cards: Cards, own: Timed, keywords: tuple[str, ...], seconds: float) -> None:
+def _set_dates(
+    cards: EditableHeader, own: Timed, keywords: tuple[str, ...], seconds: float
+) -> None:
     iso, mjd = own.count.iso(seconds), float(own.count.date(seconds).total + MJD_OF_J2000)
     for keyword in keywords:
         if own.hdu.get(keyword) is not None or keyword in ("DATE-OBS", "DATE-END"):
@@ -186,7 +193,7 @@ def _set_dates(cards: Cards, own: Timed, keywords: tuple[str, ...], seconds: flo
             cards.set(keyword, value, "TDB at the barycentre")
 
 
-def _set_columns(cards: Cards, own: Timed, correction: Correction) -> None:
+def _set_columns(cards: EditableHeader, own: Timed, correction: TimeCorrection) -> None:
     """Describe the new columns: doubles, with their ranges corrected."""
     hdu, growth = own.hdu, 0
     for column, extent in own.columns.items():

@@ -12,7 +12,7 @@ _ONES = 0xFFFFFFFF
 _PUNCTUATION = frozenset(b":;<=>?@[\\]^_`")
 
 
-class Cards:
+class EditableHeader:
     """A header in which every card that is not set keeps its bytes and its place."""
 
     def __init__(self, hdu: Hdu) -> None:
@@ -46,7 +46,9 @@ class Cards:
         return content + b" " * (-len(content) % RECORD)
 
 
-def write_hdu(stream: IO[bytes], cards: Cards, data: Iterable[Any], fill: bytes = b"\0") -> None:
+def write_hdu(
+    stream: IO[bytes], cards: EditableHeader, data: Iterable[Any], fill: bytes = b"\0"
+) -> None:
     """Write a header and blocks of data; then go back, and put in the checksums."""
     start = stream.tell()
     stream.write(_with_checksums(cards, 0))
@@ -64,7 +66,7 @@ def write_hdu(stream: IO[bytes], cards: Cards, data: Iterable[Any], fill: bytes 
     stream.seek(end)
 
 
-def _with_checksums(cards: Cards, data_sum: int) -> bytes:
+def _with_checksums(cards: EditableHeader, data_sum: int) -> bytes:
     cards.set("DATASUM", str(data_sum), "data unit checksum")
     cards.set("CHECKSUM", "0" * 16, "HDU checksum")
     total = _folded(data_sum + _sum(np.frombuffer(bytes(cards), np.uint8), 0))

@@ -146,7 +146,7 @@ class Hdu:
         return columns
 
 
-class Reader:
+class HduReader:
     """The HDUs of an open file. Each one's data may be read, in order, before the next is taken."""
 
     def __init__(self, stream: Any, path: PathLike, what: str) -> None:
@@ -229,13 +229,13 @@ class Reader:
 
 
 @contextlib.contextmanager
-def reading(path: PathLike, what: str) -> Iterator[Reader]:
+def open_fits_stream(path: PathLike, what: str) -> Iterator[HduReader]:
     """Open a FITS file, plain or compressed; ``what`` names the expected content."""
     file = existing_file(path, what)
     if not file.is_file():
         raise ValueError(f"{path} is a pipe or a device; save {what} to a file first.")
     with file.open("rb") as stream:
-        yield Reader(unzipped(stream), path, what)
+        yield HduReader(unzipped(stream), path, what)
 
 
 def keyword_of(card: bytes) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from astropy.io import fits
 
-from ..tables.numbers import NUMBER
+from ..tables.columns.numbers import NUMBER
 
 _SEXAGESIMAL = re.compile(
     r"([-+]?)\s*(\d{1,3})(\s*[:hd°]\s*|\s+)(\d\d?(?:\.\d*)?)(?:\s*[m'′])?"  # noqa: RUF001

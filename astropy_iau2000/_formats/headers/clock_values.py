@@ -9,11 +9,11 @@ import numpy as np
 from astropy.io import fits
 
 from ..._kernels.constants import DAY, J2000, MJD_OF_J2000
-from ..tables.dates import is_date, is_day, julian_dates, read_calendar
-from ..tables.fits_times import with_time_keywords
-from ..tables.labels import time_label
+from ..tables.columns.dates import is_date, is_day, julian_dates, read_calendar
+from ..tables.columns.fits_times import with_time_keywords
+from ..tables.columns.labels import time_label
+from ..tables.columns.times import ORIGINS, TimeOptions
 from ..tables.sheet import CellError, Field, Sheet, text_array
-from ..tables.times import ORIGINS, TimeOptions
 from .cards import Card, Cards, sexagesimal
 
 _LIKELY_MJD = -20_000, 125_000  # 1804 to 2201

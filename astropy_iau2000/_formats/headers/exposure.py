@@ -6,10 +6,10 @@ import shlex
 import statistics
 from typing import NamedTuple
 
-from ..tables.times import TimeOptions
+from ..tables.columns.times import TimeOptions
 from .cards import Cards, fits_pattern, spellings
 from .lengths import Length, combined_frames, read_lengths
-from .stamps import Stamp, dated_stamp, read_stamps
+from .stamps import TimeStamp, dated_stamp, read_stamps
 
 TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}  # in exposures
 
@@ -24,11 +24,11 @@ _PAUSES = 1800.0  # or three times the length: what readouts and pauses can add 
 class Exposure(NamedTuple):
     """The time to use, which stands for its moment of an exposure of this length."""
 
-    stamp: Stamp
+    stamp: TimeStamp
     length: Length | None
     span: float  # from start to end, in seconds
     origin: str  # how the middle follows from the cards
-    start: Stamp | None = None  # whether or not it is the time to use
+    start: TimeStamp | None = None  # whether or not it is the time to use
 
     @property
     def middle(self) -> float:
@@ -113,7 +113,7 @@ def _weighted_offset(
     return "", 0.0, False
 
 
-def _usable(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Stamp]:
+def _usable(cards: Cards, stamps: list[TimeStamp], options: TimeOptions) -> list[TimeStamp]:
     """Return the times of the observer's own clock, or else a reduced one for the caller."""
     plain = [own for own in stamps if own.scale != "local" and not own.reduced]
     if usable := [own for own in plain if not own.weighted] or plain:
@@ -133,7 +133,7 @@ def _usable(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Sta
     return stamps[:1]
 
 
-def _for_moment(cards: Cards, stamps: list[Stamp], moment: str) -> list[Stamp]:
+def _for_moment(cards: Cards, stamps: list[TimeStamp], moment: str) -> list[TimeStamp]:
     """Return the times, of which one is for the user's moment; only a bare one is made to be."""
     if any(own.moment == moment for own in stamps):
         return stamps
@@ -145,9 +145,9 @@ def _for_moment(cards: Cards, stamps: list[Stamp], moment: str) -> list[Stamp]:
     )
 
 
-def _best(cards: Cards, stamps: list[Stamp], lengths: list[Length]) -> dict[str, Stamp]:
+def _best(cards: Cards, stamps: list[TimeStamp], lengths: list[Length]) -> dict[str, TimeStamp]:
     """Return the best card for each moment that has one."""
-    best: dict[str, Stamp] = {}
+    best: dict[str, TimeStamp] = {}
     for stamp in sorted(
         stamps, key=lambda own: (own.loose > 0, not own.stated, own.rank, own.step)
     ):
@@ -173,7 +173,7 @@ def _best(cards: Cards, stamps: list[Stamp], lengths: list[Length]) -> dict[str,
     return best
 
 
-def _with_most_digits(best: Stamp, stamps: list[Stamp]) -> Stamp:
+def _with_most_digits(best: TimeStamp, stamps: list[TimeStamp]) -> TimeStamp:
     """Return a card that has the fraction of a second which the best one lacks, or else that."""
     agree = (
         own for own in stamps if own.moment == best.moment and abs(own.tai - best.tai) < best.step
@@ -182,19 +182,19 @@ def _with_most_digits(best: Stamp, stamps: list[Stamp]) -> Stamp:
     return next(finer, best)
 
 
-def _span(best: dict[str, Stamp]) -> float | None:
+def _span(best: dict[str, TimeStamp]) -> float | None:
     """Return the seconds from start to end, if two moments have cards."""
     pairs = ("start", "end", 1), ("start", "middle", 2), ("middle", "end", 2)
     spans = (n * (best[b].tai - best[a].tai) for a, b, n in pairs if {a, b} <= set(best))
     return next(spans, None)
 
 
-def _fitting_first(lengths: list[Length], best: dict[str, Stamp]) -> list[Length]:
+def _fitting_first(lengths: list[Length], best: dict[str, TimeStamp]) -> list[Length]:
     span = _span(best)
     return sorted(lengths, key=lambda own: span is not None and own.seconds > span + _CLOCKS[1])
 
 
-def _ways(best: dict[str, Stamp], lengths: list[Length]) -> list[Exposure]:
+def _ways(best: dict[str, TimeStamp], lengths: list[Length]) -> list[Exposure]:
     """Return each way of finding the middle, in order of preference."""
     start, middle, end = map(best.get, TO_MIDDLE)
     span, length = _span(best), next(iter(lengths), None)
@@ -219,7 +219,7 @@ def _goes_by_the_end(cards: Cards) -> bool:
     return fits_pattern(spellings()["by_the_end"], cards.text("INSTRUME"))
 
 
-def _ends_late(cards: Cards, best: dict[str, Stamp]) -> bool:
+def _ends_late(cards: Cards, best: dict[str, TimeStamp]) -> bool:
     """Return whether the end is one that comes after the readout of a single frame."""
     late = "end" in best and spellings()["time"][best["end"].rank].get("late")
     return bool(late) and not combined_frames(cards)
@@ -237,7 +237,9 @@ def _finest(ways: list[Exposure], ends_late: bool) -> Exposure:
     return plain if abs(plain.middle - first.middle) < limit else first
 
 
-def _check_repeat(cards: Cards, stamp: Stamp, best: dict[str, Stamp], chosen: Exposure) -> None:
+def _check_repeat(
+    cards: Cards, stamp: TimeStamp, best: dict[str, TimeStamp], chosen: Exposure
+) -> None:
     """Compare a further card with the best one for its moment, or a bare one with any moment."""
     rival = best.get(stamp.moment, chosen.stamp)
     expected = {moment: chosen.middle - part * chosen.span for moment, part in TO_MIDDLE.items()}
@@ -258,7 +260,7 @@ def _check_repeat(cards: Cards, stamp: Stamp, best: dict[str, Stamp], chosen: Ex
         cards.warn("repeat", f"{both}; the first is used. --time-column chooses.", apart)
 
 
-def _contradiction(cards: Cards, best: dict[str, Stamp], lengths: list[Length]) -> str:
+def _contradiction(cards: Cards, best: dict[str, TimeStamp], lengths: list[Length]) -> str:
     """Return words for moments and lengths that cannot be of one exposure, if there are such."""
     stamps = [best[moment] for moment in TO_MIDDLE if moment in best]
     if (span := _span(best)) is None:
@@ -279,15 +281,15 @@ def _contradiction(cards: Cards, best: dict[str, Stamp], lengths: list[Length]) 
     return ""
 
 
-def _remedy(best: dict[str, Stamp]) -> str:
+def _remedy(best: dict[str, TimeStamp]) -> str:
     return f"Choose the card to trust with {' or '.join(map(_choice, best.values()))}."
 
 
-def _choice(stamp: Stamp) -> str:
+def _choice(stamp: TimeStamp) -> str:
     return f"--time-column {shlex.quote(stamp.name)}"
 
 
-def _by_local_times(stamps: list[Stamp], chosen: Exposure) -> list[Exposure]:
+def _by_local_times(stamps: list[TimeStamp], chosen: Exposure) -> list[Exposure]:
     """Return the middle of a local start and end, in the zone that fits, as a check."""
     local = {own.moment: own for own in stamps if own.scale == "local" and own.stated}
     if not {"start", "end"} <= set(local):

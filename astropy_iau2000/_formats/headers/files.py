@@ -5,8 +5,8 @@ from typing import Any
 
 from astropy.io import fits
 
-from ..tables import fits_input
-from ..tables.labels import time_label
+from ..tables.columns.labels import time_label
+from ..tables.read import fits_input
 from ..text import existing_file
 from .cards import Cards, spellings
 

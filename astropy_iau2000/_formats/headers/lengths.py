@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..._kernels.constants import DAY
-from ..tables.fits_times import time_unit
+from ..tables.columns.fits_times import time_unit
 from .cards import Card, Cards, sexagesimal, spellings
 
 LONGEST = 10 * DAY

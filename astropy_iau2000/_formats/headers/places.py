@@ -7,7 +7,7 @@ import erfa
 import numpy as np
 
 from ..._kernels.numerics.vectors import Array
-from ..tables.fits_input import SITE_KEYWORDS
+from ..tables.read.fits_input import SITE_KEYWORDS
 from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
 
 _RADII = 6.34e6, 6.48e6  # m: from the deepest sea at the poles to 100 km over the equator
@@ -17,7 +17,7 @@ _WEST = r"\bwest|\+ ?W\b|\bW ?(\+|pos)|deg\w* W\b"
 _EAST = r"\beast|\+ ?E\b|\bE ?(\+|pos)|deg\w* E\b|west\W+(is )?neg|neg\w*\W+(\w+ )?west|- ?= ?west"
 
 
-class Site(NamedTuple):
+class HeaderSite(NamedTuple):
     """One site or a column of them, in metres from the geocentre."""
 
     xyz: Array
@@ -42,18 +42,20 @@ def on_earth(xyz: Array) -> Array:
     return np.asarray((radius > _RADII[0]) & (radius < _RADII[1]))
 
 
-def geodetic_site(longitude: float, latitude: float, height: float, origin: str) -> Site:
+def geodetic_site(longitude: float, latitude: float, height: float, origin: str) -> HeaderSite:
     """Return a site from degrees east, degrees north and metres on WGS84."""
-    return Site(erfa.gd2gc(1, np.radians(longitude), np.radians(latitude), height).round(4), origin)
+    return HeaderSite(
+        erfa.gd2gc(1, np.radians(longitude), np.radians(latitude), height).round(4), origin
+    )
 
 
-def read_sites(cards: Cards, usual_height: float | None) -> list[Site]:
+def read_sites(cards: Cards, usual_height: float | None) -> list[HeaderSite]:
     """Return the readings of a header's coordinates for its site, the likeliest first."""
     xyz = [card.number for card in cards.each(SITE_KEYWORDS)]
     if len(xyz) == 3 and any(xyz):
         if None in xyz or not on_earth(np.array(xyz)):
             raise ValueError("OBSGEO-X, -Y and -Z are not a place on the Earth in metres")
-        return [Site(np.array(xyz), "OBSGEO-X, -Y, -Z")]
+        return [HeaderSite(np.array(xyz), "OBSGEO-X, -Y, -Z")]
     for *names, height_name in spellings()["site"]["cards"]:
         longitude, latitude = map(cards.get, names)
         if longitude and latitude:
@@ -145,7 +147,7 @@ def _both_senses(
     north: float,
     height: tuple[float, str] | None,
     usual_height: float | None,
-) -> list[Site]:
+) -> list[HeaderSite]:
     metres, *names = height or (usual_height or 0.0,)
     origin = ", ".join([longitude.name, latitude.name, *names])
     senses = ["east", "west"]

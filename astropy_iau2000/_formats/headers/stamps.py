@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import erfa
 
 from ..._kernels.constants import DAY, J2000, TT_MINUS_TAI
-from ..._kernels.gnss import TAI_MINUS_GNSS
-from ..tables.dates import is_clock, is_day
-from ..tables.labels import LOCAL_WORDS, time_label, words_of, zone_of
+from ..._kernels.timescales.gnss import TAI_MINUS_GNSS
+from ..tables.columns.dates import is_clock, is_day
+from ..tables.columns.labels import LOCAL_WORDS, time_label, words_of, zone_of
+from ..tables.columns.times import TimeOptions, scale_of_timesys
 from ..tables.sheet import CellError
-from ..tables.times import TimeOptions, scale_of_timesys
 from .cards import Card, Cards, spellings
 from .clock_values import OLD_DATE, Value, from_reference, iso, mended, seconds_of_date, time_value
 
@@ -20,7 +20,7 @@ _REDUCED = re.compile(r"(?i)(?<!not )(?<!non-)(?<!no )\b(?:(bary|bjd)|helio|hjd)
 _NAMED = {"assumed": True, "moment": "start"}  # a card that only the user knows of
 
 
-class Stamp(NamedTuple):
+class TimeStamp(NamedTuple):
     """A card's time."""
 
     name: str
@@ -48,13 +48,13 @@ class Stamp(NamedTuple):
             return float(steady(*date)[1]) * DAY - TT_MINUS_TAI
         return self.reading + TAI_MINUS_GNSS.get(self.scale, 0.0)
 
-    def later(self, seconds: float, **changes: Any) -> "Stamp":
+    def later(self, seconds: float, **changes: Any) -> "TimeStamp":
         """Return the time some seconds on, as a date."""
         moved = self._replace(reading=self.reading + seconds)
         moved = moved._replace(reading=moved.reading - (moved.tai - self.tai - seconds))  # a leap
         return moved._replace(text=iso(moved.reading), form="", **changes)
 
-    def in_utc(self, zone: float) -> "Stamp":
+    def in_utc(self, zone: float) -> "TimeStamp":
         """Return the time of a clock that is some hours ahead of UTC."""
         reading = self.reading - 3600 * zone
         return self._replace(
@@ -65,7 +65,7 @@ class Stamp(NamedTuple):
         return f"{self.name} = {self.text}"
 
 
-def read_stamps(cards: Cards, options: TimeOptions) -> list[Stamp]:
+def read_stamps(cards: Cards, options: TimeOptions) -> list[TimeStamp]:
     """Return the times of a header, or the one that the options name."""
     found, faults = [], []
     for card, entry, rank in _time_cards(cards, options.column):
@@ -89,7 +89,9 @@ def read_stamps(cards: Cards, options: TimeOptions) -> list[Stamp]:
     return [_in_zone(own, options.zone) if own in marked else own for own in stamps]
 
 
-def dated_stamp(cards: Cards, card: Card, options: TimeOptions, near: Stamp) -> Stamp | None:
+def dated_stamp(
+    cards: Cards, card: Card, options: TimeOptions, near: TimeStamp
+) -> TimeStamp | None:
     """Return a further card's time, if it has one; a time of day is taken near another time."""
     try:
         value = time_value(card, _NAMED, options)
@@ -124,14 +126,14 @@ def _time_cards(cards: Cards, column: str | None) -> list[tuple[Card, dict[str, 
 
 def _stamp(
     cards: Cards, card: Card, entry: dict[str, Any], rank: int, value: Value, options: TimeOptions
-) -> Stamp:
+) -> TimeStamp:
     label = time_label(card.name)
     moment = moment_of(card) or ("" if entry.get("assumed") else entry["moment"]) or label.stamp
     said = _REDUCED.search(card.comment)
     scale, scale_stated = _scale(cards, card, "gps" if options.form == "gps" else options.scale)
     zoned = not value.form and re.search(r"(Z|:\d\d(\.\d*)? ?[-+]\d[\d:]*)$", value.text)
     local = not zoned and (entry.get("local") or _is_local(card))
-    stamp = Stamp(
+    stamp = TimeStamp(
         card.name,
         *value,
         moment=moment or entry["moment"],
@@ -198,7 +200,7 @@ def _scale(cards: Cards, card: Card, given: str | None) -> tuple[str, bool]:
     return scale, True
 
 
-def _with_days(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[Stamp]:
+def _with_days(cards: Cards, stamps: list[TimeStamp], options: TimeOptions) -> list[TimeStamp]:
     """Give each time of day its date, which is the one that keeps it near the other times."""
     clocks = [own for own in stamps if own.form == "clock"]
     if not clocks:
@@ -228,8 +230,8 @@ def _with_days(cards: Cards, stamps: list[Stamp], options: TimeOptions) -> list[
 
 
 def _with_day_card(
-    cards: Cards, clock: Stamp, day: Card, near: float | None, options: TimeOptions
-) -> Stamp:
+    cards: Cards, clock: TimeStamp, day: Card, near: float | None, options: TimeOptions
+) -> TimeStamp:
     try:
         noon = seconds_of_date(mended(day.text), options.order) + DAY / 2
     except CellError as error:
@@ -247,7 +249,7 @@ def _with_day_card(
     return stamp._replace(name=f"{day.name},{clock.name}")
 
 
-def _on_day(clock: Stamp, near: float) -> Stamp:
+def _on_day(clock: TimeStamp, near: float) -> TimeStamp:
     reading = clock.reading - DAY / 2
     reading += DAY * round((near - reading) / DAY)
     in_full = re.fullmatch(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?", clock.text)
@@ -255,7 +257,7 @@ def _on_day(clock: Stamp, near: float) -> Stamp:
     return clock._replace(text=text, form="", reading=reading)
 
 
-def _like_its_twins(stamp: Stamp, stamps: list[Stamp]) -> Stamp:
+def _like_its_twins(stamp: TimeStamp, stamps: list[TimeStamp]) -> TimeStamp:
     """Give a card what is said of another with the same reading, as MJD-OBS is of DATE-OBS."""
     for twin in stamps:
         if twin is stamp or abs(twin.reading - stamp.reading) > min(twin.step + stamp.step, 1.0):
@@ -270,11 +272,11 @@ def _like_its_twins(stamp: Stamp, stamps: list[Stamp]) -> Stamp:
     return stamp
 
 
-def _in_zone(stamp: Stamp, zone: float | None) -> Stamp:
+def _in_zone(stamp: TimeStamp, zone: float | None) -> TimeStamp:
     return stamp if zone is None or stamp.reduced else stamp.in_utc(zone)
 
 
-def _is_day_number(stamp: Stamp, stamps: list[Stamp]) -> bool:
+def _is_day_number(stamp: TimeStamp, stamps: list[TimeStamp]) -> bool:
     """Return whether a JD or an MJD is only the number of the day that the other cards are on."""
     if not stamp.form or stamp.step < DAY / 10 or stamp.reading % (DAY / 2):
         return False

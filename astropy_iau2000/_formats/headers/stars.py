@@ -31,7 +31,7 @@ _MOTION_UNIT = {
 }
 
 
-class Star(NamedTuple):
+class CatalogueStar(NamedTuple):
     """One star or a column of them, in the ICRS: degrees, mas/yr, mas, km/s and a Julian year."""
 
     ra: Any
@@ -50,20 +50,20 @@ class Star(NamedTuple):
         """The position, the motion and the epoch."""
         return self[:7]
 
-    def with_numbers(self, numbers: Iterable[Any]) -> "Star":
+    def with_numbers(self, numbers: Iterable[Any]) -> "CatalogueStar":
         """Return the star with others for the first of its numbers."""
         return self._replace(**dict(zip(self._fields[:7], numbers, strict=False)))
 
 
-class Readings(NamedTuple):
+class TargetCandidates(NamedTuple):
     """The ways of reading a star. Unless ``stated``, none is likelier than another."""
 
-    stars: list[Star]
+    stars: list[CatalogueStar]
     stated: bool = True
     fault: str = ""  # why there is none
 
 
-def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
+def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> TargetCandidates:
     """Return the best star of a header at a time from J2000."""
     found, faults = [], []
     for entry, ra, dec in _pairs(cards):
@@ -73,13 +73,15 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
         except ValueError as error:
             faults.append(str(error))
     if not found:
-        return Readings([], fault=faults[0] if faults else "it has no RA and DEC or the like")
+        return TargetCandidates(
+            [], fault=faults[0] if faults else "it has no RA and DEC or the like"
+        )
     found.sort(key=lambda each: each[0].stars[0].is_pointing)
     readings, to_icrs, entry = found[0]
     others = [own.stars[0] for own, _, _ in found[1:] if own.stated]
     if others and not readings.stated:
         near = [star for star in readings.stars if separation(star, others[0]) < SAME_FIELD]
-        readings = Readings(near[:1], True) if near else readings
+        readings = TargetCandidates(near[:1], True) if near else readings
     first = readings.stars[0]
     if others and readings.stated and (angle := separation(first, others[0])) > SAME_FIELD:
         cards.warn(
@@ -91,15 +93,15 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> Readings:
     stars = [to_icrs(_with_motion(cards, entry, star)) for star in readings.stars]
     if pointing := next((own for own in others if own.is_pointing), None):
         _check_motion(cards, stars[0], pointing, 2000 + seconds / JULIAN_YEAR)
-    return Readings(stars, readings.stated)
+    return TargetCandidates(stars, readings.stated)
 
 
-def separation(a: Star, b: Star) -> Any:
+def separation(a: CatalogueStar, b: CatalogueStar) -> Any:
     """Return the angle between stars in degrees."""
     return np.degrees(erfa.seps(*map(np.radians, (a.ra, a.dec, b.ra, b.dec))))
 
 
-def at_equinox(cards: Cards, star: Star, system: str, card: Card | None) -> Star:
+def at_equinox(cards: Cards, star: CatalogueStar, system: str, card: Card | None) -> CatalogueStar:
     """Return a mean place in the ICRS, by its system and the card of its equinox or its epoch."""
     year = year_of(card.text) if card else None
     if card is None or year is None:
@@ -118,7 +120,7 @@ def at_equinox(cards: Cards, star: Star, system: str, card: Card | None) -> Star
     return in_icrs(star, year)
 
 
-def in_icrs(star: Star, equinox: float) -> Star:
+def in_icrs(star: CatalogueStar, equinox: float) -> CatalogueStar:
     """Return a mean place in the ICRS. FK5 at J2000, 0.03 arcsec from it, is taken as it."""
     if equinox == 2000:
         return star
@@ -159,7 +161,7 @@ def _pairs(cards: Cards) -> Iterator[tuple[dict[str, Any], Card, Card]]:
 
 def _readings(
     cards: Cards, entry: dict[str, Any], ra: Card, dec: Card, seconds: float, ra_unit: str | None
-) -> tuple[Readings, Any] | None:
+) -> tuple[TargetCandidates, Any] | None:
     """Return the readings of two cards, and what takes one of them to the ICRS."""
     places, stated = _places(ra, dec, entry, ra_unit)
     if not any(places[0][:2]):
@@ -169,19 +171,19 @@ def _readings(
     is_target = entry.get("target") or (
         both.says(words["target"]) and not both.says(words["pointing"])
     )
-    star = Star(0, 0, origin=f"{ra.name}, {dec.name}", is_pointing=not is_target)
+    star = CatalogueStar(0, 0, origin=f"{ra.name}, {dec.name}", is_pointing=not is_target)
     if all(re.fullmatch(r"[-+]?\d{1,3}", own.text) for own in (ra, dec)):
         star = star._replace(origin=f"{star.origin}, in whole numbers (half a degree is 260 m/s)")
     stars = [star._replace(ra=a % 360, dec=d, unit=unit) for a, d, unit in places]
     system = cards.text(*entry.get("system", words["system"])).upper()
     card = cards.first(entry.get("equinox", words["equinox"]))
     if both.says(r"J2000") or entry.get("equinox") == []:
-        return Readings(stars, stated), lambda own: own
+        return TargetCandidates(stars, stated), lambda own: own
     if both._replace(comment=f"{both.comment} {system} {card}").says(words["apparent"]):
-        return Readings(stars, stated), lambda own: _from_apparent(own, seconds)
+        return TargetCandidates(stars, stated), lambda own: _from_apparent(own, seconds)
     if system.startswith(("GAL", "ECL", "AZ")):
         raise ValueError(f"{ra.name} and {dec.name} are in the system {system}")
-    return Readings(stars, stated), lambda own: at_equinox(cards, own, system, card)
+    return TargetCandidates(stars, stated), lambda own: at_equinox(cards, own, system, card)
 
 
 def _places(
@@ -231,15 +233,15 @@ def _unpacked(number: float) -> float:
     return float(np.copysign(value, number))
 
 
-def _from_apparent(star: Star, seconds: float) -> Star:
+def _from_apparent(star: CatalogueStar, seconds: float) -> CatalogueStar:
     date, angles = (J2000, seconds / DAY), np.radians([star.ra, star.dec])
     ra, dec, _ = erfa.atic13(angles[0] + erfa.eo06a(*date), angles[1], *date)
-    return Star(*np.degrees([ra, dec]))._replace(
+    return CatalogueStar(*np.degrees([ra, dec]))._replace(
         origin=f"{star.origin}, apparent", is_pointing=star.is_pointing, unit=star.unit
     )
 
 
-def _with_motion(cards: Cards, entry: dict[str, Any], star: Star) -> Star:
+def _with_motion(cards: Cards, entry: dict[str, Any], star: CatalogueStar) -> CatalogueStar:
     """Return a catalogue's position with its motion. A pointing has moved already."""
     found = [cards.first(names.split("|")) for names in entry.get("motion", [])]
     found = [own if own and own.number else None for own in found] + [None] * 4
@@ -277,7 +279,7 @@ def _with_motion(cards: Cards, entry: dict[str, Any], star: Star) -> Star:
     )
 
 
-def _check_motion(cards: Cards, star: Star, pointing: Star, year: float) -> None:
+def _check_motion(cards: Cards, star: CatalogueStar, pointing: CatalogueStar, year: float) -> None:
     """Warn of a proper motion that takes the star away from the telescope: a wrong unit does."""
     east, north = np.array([star.pmra, star.pmdec]) * np.nan_to_num(year - star.epoch) / 3.6e6
     moved = star._replace(ra=star.ra + east / np.cos(np.radians(star.dec)), dec=star.dec + north)
@@ -293,7 +295,7 @@ def _check_motion(cards: Cards, star: Star, pointing: Star, year: float) -> None
         )
 
 
-def _is_of_the_date(cards: Cards, entry: dict[str, Any], star: Star) -> bool:
+def _is_of_the_date(cards: Cards, entry: dict[str, Any], star: CatalogueStar) -> bool:
     """Return whether a position is said to be the telescope's, which follows the star's motion."""
     ra = cards.get(star.origin.partition(",")[0])
     return star.is_pointing and ra is not None and ra.says(spellings()["position"]["pointing"])

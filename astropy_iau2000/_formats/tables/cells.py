@@ -10,7 +10,7 @@ from astropy.time import Time
 
 from ..._kernels.constants import DAY
 from ..._kernels.numerics.vectors import Array
-from .codes import cells_of, digits_of, side_by_side
+from .fast.codes import cells_of, digits_of, side_by_side
 from .sheet import Field, as_strings, text_array
 
 _DECIMALS = 16  # of a day: 9 ps

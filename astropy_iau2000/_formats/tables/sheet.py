@@ -14,7 +14,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._kernels.numerics.vectors import Array
-from .codes import as_bytes, cells_of, codes_of, pieces
+from .fast.codes import as_bytes, cells_of, codes_of, pieces
 
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
@@ -95,7 +95,7 @@ class Sheet:
         if len(found) != 1:
             raise ValueError(
                 f"{self.path} has no column {name!r}, which {option} names; it has "
-                f"{listed(self.fields)}."
+                f"{comma_list(self.fields)}."
             )
         return found[0]
 
@@ -129,7 +129,7 @@ def caution(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=2)
 
 
-def listed(names: Iterable[str]) -> str:
+def comma_list(names: Iterable[str]) -> str:
     """Return the first few of some names, for messages."""
     names = [name[:40] for name in names]
     return ", ".join(names[:12]) + ", ..." * (len(names) > 12)

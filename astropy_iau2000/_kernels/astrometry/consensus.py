@@ -21,7 +21,7 @@ from .rays import DEFLECTING, geocentre_offsets, limb_limit
 AT_THE_CENTRE = 1.0
 
 
-class Consensus:
+class ConsensusModel:
     """The model, and what it has met that limits its accuracy."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from ..numerics.dates import Date
 from ..numerics.vectors import Array, norm
 from ..solar_system.bodies import BODIES, EARTH
 from ..solar_system.potentials import SolarSystem
-from .light_time import Event, stretching
+from .light_time import BarycentricEvent, stretching
 from .rays import INSIDE
 
 # In metres. Beyond this the Earth's J2 about its mean pole gives a clock's rate to 1e-18.
@@ -21,7 +21,7 @@ _REACH_OF_THE_FIELD = 1e8
 _ANYWHERE_ELSE = 1e14
 
 
-def shift(context: Context, gm: Array, field: Model, events: Sequence[Event]) -> Array:
+def shift(context: Context, gm: Array, field: Model, events: Sequence[BarycentricEvent]) -> Array:
     """Return z along a chain of rays: 1 + z is the last clock's proper time over the first's."""
     sent, received = (clock_rate(context, field, end) for end in (events[0], events[-1]))
     z = (received - sent) / (1 + sent)
@@ -31,7 +31,7 @@ def shift(context: Context, gm: Array, field: Model, events: Sequence[Event]) ->
     return z
 
 
-def clock_rate(context: Context, field: Model, event: Event) -> Array:
+def clock_rate(context: Context, field: Model, event: BarycentricEvent) -> Array:
     """Return d(proper time)/d(TCB) - 1 by B1.5, without a body that the clock is inside."""
     bodies, position = SolarSystem.tabulated(context.kernel, event.tdb), event.state.real
     w, wi = bodies.small_bodies(position), np.zeros(())

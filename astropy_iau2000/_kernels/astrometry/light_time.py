@@ -9,10 +9,10 @@ from ..constants import C2, C
 from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.vectors import Array, direction_and_length, dot, vector
-from ..solar_system.kernel import Kernel
+from ..solar_system.ephemeris import PlanetaryEphemeris
 from ..solar_system.potentials import SolarSystem, body_positions
-from .passage import Passage, from_bodies
-from .wavefront import Star
+from .passage import RayPastBodies, from_bodies
+from .wavefront import SpaceMotion
 
 EARLIER, LATER = -1, 1
 
@@ -26,14 +26,14 @@ _FARTHEST_STAR = 1e30
 Locator = Callable[[Date, bool], Array]
 
 
-class Event(NamedTuple):
+class BarycentricEvent(NamedTuple):
     """A date in TDB, and a barycentric position there as dual numbers."""
 
     tdb: Date
     state: Array
 
     @classmethod
-    def of(cls, arrays: Sequence[Array]) -> "Event":
+    def of(cls, arrays: Sequence[Array]) -> "BarycentricEvent":
         """Return the event that has these ``arrays``."""
         day, fraction, *state = arrays
         return cls(Date(day, fraction), vector(*state))
@@ -52,13 +52,15 @@ class Event(NamedTuple):
 class Ray(NamedTuple):
     """The light between a known event and another worldline."""
 
-    other: Event
+    other: BarycentricEvent
     seconds: Array  # with the Shapiro delay
     shapiro: Array
-    passage: Passage
+    passage: RayPastBodies
 
 
-def solve(kernel: Kernel, gm: Array, known: Event, locate: Locator, sense: int) -> Ray:
+def solve(
+    kernel: PlanetaryEphemeris, gm: Array, known: BarycentricEvent, locate: Locator, sense: int
+) -> Ray:
     """Return the ray that joins an event to a worldline, EARLIER or LATER.
 
     Newton's method finds the straight line's time, each entry stopping by itself so that it has
@@ -78,19 +80,23 @@ def solve(kernel: Kernel, gm: Array, known: Event, locate: Locator, sense: int) 
             "The light time does not converge: a place jumps, or its velocity is not that of its "
             "positions. Check their units, and give a moving place as a Trajectory."
         )
-    ends = [_offsets(kernel, Event(tdb, state)), _offsets(kernel, known)]
-    passage = Passage(*ends[::-sense], gm)  # type: ignore[call-arg]
+    ends = [_offsets(kernel, BarycentricEvent(tdb, state)), _offsets(kernel, known)]
+    passage = RayPastBodies(*ends[::-sense], gm)  # type: ignore[call-arg]
     shapiro = passage.delay()
     seconds = seconds + (step + shapiro / slope)
     state = locate(known.tdb.plus(sense * seconds), False)
     straight, slope = _straight_line(known, state, sense)
     seconds = seconds + ((straight - seconds) + shapiro) / slope
-    return Ray(Event(known.tdb.plus(sense * seconds), state), seconds, shapiro, passage)
+    return Ray(BarycentricEvent(known.tdb.plus(sense * seconds), state), seconds, shapiro, passage)
 
 
 def from_star(
-    kernel: Kernel, gm: Array, observer: Event, star: Star, seconds: Array
-) -> tuple[Array, Passage]:
+    kernel: PlanetaryEphemeris,
+    gm: Array,
+    observer: BarycentricEvent,
+    star: SpaceMotion,
+    seconds: Array,
+) -> tuple[Array, RayPastBodies]:
     """Return the straight line to a star, some seconds from its epoch, and its light's passage.
 
     The star is where the barycentre sees it on the same wavefront, as for an arrival time. The
@@ -103,17 +109,19 @@ def from_star(
     bodies = SolarSystem.tabulated(kernel, observer.tdb)
     offsets = from_bodies(position, bodies.positions)
     source = offsets + distance * from_bodies(line, bodies.velocities * (-1 / C))
-    return line, Passage(source, offsets, gm)
+    return line, RayPastBodies(source, offsets, gm)
 
 
-def stretching(kernel: Kernel, gm: Array, emission: Event, reception: Event) -> Array:
+def stretching(
+    kernel: PlanetaryEphemeris, gm: Array, emission: BarycentricEvent, reception: BarycentricEvent
+) -> Array:
     """Return the light time's derivative by the TDB of reception."""
     line = direction_and_length((reception.state - emission.state).real)[0]
     leaving = 1 - dot(line, emission.velocity) / C
     straight = dot(line, reception.velocity - emission.velocity) / (C * leaving)
     source, observer = (_offsets(kernel, end, rates=True) for end in (emission, reception))
     source = dual.pair(source.real, dual.rate(source) * (1 - straight))
-    return straight + dual.rate(Passage(source, observer, gm).delay()) / leaving
+    return straight + dual.rate(RayPastBodies(source, observer, gm).delay()) / leaving
 
 
 def require_slower_than_light(velocity: Array) -> None:
@@ -125,7 +133,7 @@ def require_slower_than_light(velocity: Array) -> None:
         )
 
 
-def _straight_line(known: Event, state: Array, sense: int) -> tuple[Array, Array]:
+def _straight_line(known: BarycentricEvent, state: Array, sense: int) -> tuple[Array, Array]:
     """Return the distance over c, and 1 less its derivative by the light time."""
     line, distance = direction_and_length(state.real - known.state.real)
     velocity = dual.rate(state)
@@ -133,6 +141,6 @@ def _straight_line(known: Event, state: Array, sense: int) -> tuple[Array, Array
     return distance / C, 1 - dot(line, velocity) * (sense / C)
 
 
-def _offsets(kernel: Kernel, event: Event, rates: bool = False) -> Array:
+def _offsets(kernel: PlanetaryEphemeris, event: BarycentricEvent, rates: bool = False) -> Array:
     state = event.state if rates else event.state.real
     return from_bodies(state, body_positions(kernel, event.tdb, rates=rates))

@@ -28,7 +28,7 @@ def total(terms: Array) -> Array:
     return sum(terms[-2::-1], terms[-1])
 
 
-class Passage:
+class RayPastBodies:
     """A ray past all the bodies, as point masses; ``gm`` is zero for those that are left out.
 
     Each end is given by its offsets from where the bodies are at its own time, so that a body is

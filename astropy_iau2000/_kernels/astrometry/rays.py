@@ -9,7 +9,7 @@ from ..numerics.piecewise import Piecewise
 from ..numerics.points import all_far
 from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
 from ..solar_system.bodies import BODIES, EARTH, PLUTO
-from ..solar_system.kernel import PIECE_DAYS, Kernel
+from ..solar_system.ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from ..solar_system.potentials import SolarSystem
 
 # The Earth is where the rays end, and Pluto moves none by more than 7 microarcseconds.
@@ -69,7 +69,7 @@ def retarded(offset: Array, velocity: Array, acceleration: Array | None = None) 
     return offset + delay * (velocity - acceleration * (delay / 2))
 
 
-def geocentre_offsets(kernel: Kernel, tdb: Date, rates: bool) -> list[Array]:
+def geocentre_offsets(kernel: PlanetaryEphemeris, tdb: Date, rates: bool) -> list[Array]:
     """Return the geocentre's `retarded` offset from each body of DEFLECTING."""
     table = Piecewise(_geocentre_from_bodies, (kernel,), PIECE_DAYS, 7)
     return np.split(table(tdb, rates=rates), len(DEFLECTING))
@@ -81,7 +81,7 @@ class Deflectors:
     This is the first order of `.passage.Passage` for one observer, which can be tabulated.
     """
 
-    def __init__(self, kernel: Kernel, tdb: Date, rates: bool) -> None:
+    def __init__(self, kernel: PlanetaryEphemeris, tdb: Date, rates: bool) -> None:
         kernel.require(tdb)
         offsets = geocentre_offsets(kernel, tdb, rates)
         self._bodies = []
@@ -136,7 +136,7 @@ class Deflectors:
         return across
 
 
-def _geocentre_from_bodies(kernel: Kernel, tdb: Date) -> Array:
+def _geocentre_from_bodies(kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     bodies = SolarSystem.exact(kernel, tdb)
     offsets, accelerations = bodies.positions[EARTH] - bodies.positions, bodies.mutual[1]
     return np.concatenate(

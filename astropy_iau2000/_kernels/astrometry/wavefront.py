@@ -19,7 +19,7 @@ EPOCHS_AT_ONCE = 4000
 _DEFLECTING = np.array(DEFLECTING)
 
 
-class Star:
+class SpaceMotion:
     """Uniform space motion as the barycentre sees it, with C2's radial velocity (ESA 1997, 1.2)."""
 
     def __init__(self, points: Points) -> None:
@@ -79,7 +79,7 @@ class Delays(NamedTuple):
 
 
 def delays(
-    star: Star, seconds: Array, observer: Array, bodies: SolarSystem
+    star: SpaceMotion, seconds: Array, observer: Array, bodies: SolarSystem
 ) -> tuple[Delays, Array]:
     """Return the delays for an observer at some seconds of TDB from the catalogue's epoch.
 
@@ -96,13 +96,15 @@ def delays(
     return Delays(along / C, curvature / C, sun, sum(planets)), margins
 
 
-def hiding(margins: Array) -> set[str]:
+def occultation(margins: Array) -> set[str]:
     """Return the names of the bodies that hide a star, given the margins of `delays`."""
     least = margins.reshape(len(DEFLECTING), -1).min(axis=1, initial=0)
     return {BODIES[index].name for index, m in zip(DEFLECTING, least, strict=True) if m < 0}
 
 
-def heliocentric_delay(star: Star, seconds: Array, observer: Array, bodies: SolarSystem) -> Array:
+def heliocentric_delay(
+    star: SpaceMotion, seconds: Array, observer: Array, bodies: SolarSystem
+) -> Array:
     """Return a plane wave's light time from an observer to the Sun's centre."""
     return dot(star.on_arrival(seconds, observer)[0], _offset(bodies, SUN, observer)) / C
 

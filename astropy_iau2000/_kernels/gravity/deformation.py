@@ -5,7 +5,7 @@ the same to 1% in every band of degree 2 and for the pole tide, so k V follows f
 """
 
 from ..epochs import Epochs
-from ..ground.stations import Ground
+from ..ground.stations import StationModel
 from ..ground.tides import Horizon
 from ..numerics.vectors import Array, dot, vector
 from .model import EARTH_GM, EARTH_RADIUS, LOVE_H, LOVE_K, Model, permanent_tide
@@ -15,19 +15,19 @@ _GRAVITY = EARTH_GM / EARTH_RADIUS**2
 _ELASTIC = 1 + LOVE_K - LOVE_H
 
 
-def lifted_mass(ground: Ground, block: list[Array], epochs: Epochs, model: Model) -> Array:
+def lifted_mass(ground: StationModel, block: list[Array], epochs: Epochs, model: Model) -> Array:
     """Return the k V that a rigid Earth's metric lacks at a displaced station."""
     solid, pole, _ = _uplifts(ground, block, epochs)
     return (solid + pole) * (LOVE_K / LOVE_H) - _in_the_field(ground, block, model)
 
 
-def permanent_deformation(ground: Ground, block: list[Array], model: Model) -> Array:
+def permanent_deformation(ground: StationModel, block: list[Array], model: Model) -> Array:
     """Return what a rigid Earth's mean potential lacks at a station's tide-free location."""
     permanent = permanent_tide(vector(*block[:3])) * ground.solid_tide
     return (LOVE_K - LOVE_H) * permanent - _in_the_field(ground, block, model)
 
 
-def change_from_mean(ground: Ground, block: list[Array], epochs: Epochs) -> Array:
+def change_from_mean(ground: StationModel, block: list[Array], epochs: Epochs) -> Array:
     """Return the potential at a station less its mean at the station's epoch."""
     site = vector(*block[:3])
     solid, pole, others = _uplifts(ground, block, epochs)
@@ -38,7 +38,7 @@ def change_from_mean(ground: Ground, block: list[Array], epochs: Epochs) -> Arra
     return tide + pole * (_ELASTIC / LOVE_H) - others
 
 
-def _uplifts(ground: Ground, block: list[Array], epochs: Epochs) -> list[Array]:
+def _uplifts(ground: StationModel, block: list[Array], epochs: Epochs) -> list[Array]:
     """Return g times the uplift: by the solid tide, by the pole tide, and by all else."""
     parts, site = ground.displacements(block, epochs), vector(*block[:3])
     radial, vertical = Horizon.geocentric(site).up, Horizon.geodetic(site).up
@@ -47,7 +47,7 @@ def _uplifts(ground: Ground, block: list[Array], epochs: Epochs) -> list[Array]:
     return [_GRAVITY * height.real for height in heights]
 
 
-def _in_the_field(ground: Ground, block: list[Array], model: Model) -> Array:
+def _in_the_field(ground: StationModel, block: list[Array], model: Model) -> Array:
     """Return the permanent deformation's potential, if the field has it already."""
     counted = ground.solid_tide and model.tide_system == "zero_tide"
     return LOVE_K * permanent_tide(vector(*block[:3])) * counted

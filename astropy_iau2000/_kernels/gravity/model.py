@@ -152,7 +152,7 @@ def checked_degree(degree: int | None, available: int, name: str) -> int:
     return int(degree)
 
 
-def carried_velocity(position: Array) -> Array:
+def corotation_velocity(position: Array) -> Array:
     """Return the velocity of a point that turns with the Earth, at its mean rate."""
     return MEAN_ROTATION_RATE * vector(-position[1], position[0], 0)
 

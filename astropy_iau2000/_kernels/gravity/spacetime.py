@@ -12,7 +12,7 @@ from ..solar_system.potentials import SolarSystem
 from ..solar_system.time_ephemeris import GEOCENTRIC, SELENOCENTRIC, LocalSystem
 from .interiors import require_outside
 from .model import LOVE_H, LOVE_K, Model, permanent_tide
-from .surroundings import Surroundings
+from .surroundings import ExternalPotentials
 
 # Farther from the Earth than this, in metres, its rotation moves a clock's rate by under 4e-20.
 _REACH_OF_ORIENTATION = 3e8
@@ -85,9 +85,9 @@ def selenocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
 
 def surroundings(
     system: LocalSystem, position: Array, epochs: Epochs
-) -> tuple[Surroundings, Array]:
+) -> tuple[ExternalPotentials, Array]:
     """Return a local system's surroundings, and their scalar potential at points outside them."""
-    around = Surroundings(system, epochs.kernel, epochs.tdb)
+    around = ExternalPotentials(system, epochs.kernel, epochs.tdb)
     external, close = around.scalar(position)
     for index in set(close) - {EARTH}:
         require_outside(index, position - around.positions[index])

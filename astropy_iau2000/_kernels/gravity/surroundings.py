@@ -8,7 +8,7 @@ from ..numerics.dates import Date
 from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array, cross, dot, norm
 from ..solar_system.bodies import BODIES, EARTH, MOON, SUN
-from ..solar_system.kernel import PIECE_DAYS, Kernel
+from ..solar_system.ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from ..solar_system.potentials import SolarSystem
 from ..solar_system.time_ephemeris import LocalSystem
 from ..solar_system.transformation import Centre
@@ -16,10 +16,10 @@ from ..solar_system.transformation import Centre
 _PLANETS = tuple(index for index in range(len(BODIES)) if index not in (SUN, EARTH, MOON))
 
 
-class Surroundings:
+class ExternalPotentials:
     """The other bodies as a local system has them at some dates, in its own units."""
 
-    def __init__(self, system: LocalSystem, kernel: Kernel, tdb: Date) -> None:
+    def __init__(self, system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> None:
         kernel.require(tdb)
         self.gm = np.multiply(kernel.masses.bodies, (1 - system.scaling) / (1 - L_B))
         self.positions: dict[int, Array] = {}
@@ -53,7 +53,9 @@ class Surroundings:
         return cross(self._precession, position) * (C2 / 4)
 
 
-def _positions(system: LocalSystem, kernel: Kernel, chosen: tuple[int, ...], tdb: Date) -> Array:
+def _positions(
+    system: LocalSystem, kernel: PlanetaryEphemeris, chosen: tuple[int, ...], tdb: Date
+) -> Array:
     """Return the bodies' local positions when the system's time is that of its centre."""
     bodies, centre = SolarSystem.exact(kernel, tdb), Centre(system, kernel, tdb)
     rows = []
@@ -64,7 +66,7 @@ def _positions(system: LocalSystem, kernel: Kernel, chosen: tuple[int, ...], tdb
     return np.concatenate(rows)
 
 
-def _inertial(body: int, kernel: Kernel, tdb: Date) -> Array:
+def _inertial(body: int, kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     """Return the precession of a gyroscope at the centre, Q^a, and a constant of the potential.
 
     The precession is geodetic and gravitomagnetic (Soffel et al. 2003). Q^a comes from the pull

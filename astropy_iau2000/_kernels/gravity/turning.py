@@ -9,7 +9,7 @@ from ..numerics.vectors import Array
 _DEGREES_AT_ONCE = 16
 
 
-def turned(coefficients: Array, matrix: Array) -> Array:
+def rotate_coefficients(coefficients: Array, matrix: Array) -> Array:
     """Return the coefficients of ``f(matrix @ x)``, given those of ``f(x)`` as in `.harmonics`.
 
     The shapes are ``(dates, n, m)`` and ``(dates, 3, 3)``. The matrix is taken apart as

@@ -20,7 +20,7 @@ from ..numerics.vectors import Array, direction_and_length
 from ..numerics.waves import Waves
 from ..package_data import package_table
 from ..solar_system.bodies import EARTH, MOON, SUN
-from ..solar_system.kernel import Kernel
+from ..solar_system.ephemeris import PlanetaryEphemeris
 from .tides import DAYS, DEGREE, Horizon, Modes, slow_waves
 
 _MASS_RATIOS = {SUN: 332_946.0482, MOON: 0.0123000371}
@@ -44,7 +44,7 @@ POLE_TIDE_RADIAL, _POLE_TIDE_TRANSVERSE = 0.033 / ARCSEC, 0.009 / ARCSEC
 _SECULAR_POLE = np.array([[55.0, 1.677], [320.5, 3.460]]) * ARCSEC / 1e3
 
 
-def table(kernel: Kernel) -> Piecewise:
+def table(kernel: PlanetaryEphemeris) -> Piecewise:
     """Return `amplitudes` for an ephemeris's Sun and Moon, as a function of TT.
 
     TT stands for TDB, and the intermediate pole for the ITRS's: that costs 2 micrometres.
@@ -128,7 +128,7 @@ def _frequency_dependence() -> Waves:
     return slow_waves(terms, np.array(coefficients) / 1e3)
 
 
-def _amplitudes_at_nodes(kernel: Kernel, tt: Date) -> Array:
+def _amplitudes_at_nodes(kernel: PlanetaryEphemeris, tt: Date) -> Array:
     positions, _ = kernel.states(tt)
     to_cirs = erfa.ufunc.c2i00b(*tt.julian)
     offsets = {index: positions[index] - positions[EARTH] for index in _MASS_RATIOS}

@@ -11,7 +11,7 @@ from ..numerics.dates import Date
 from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array, vector
 from ..orientation.series import XP, YP
-from ..solar_system.kernel import Kernel
+from ..solar_system.ephemeris import PlanetaryEphemeris
 from . import ocean_loading, solid_tide
 from .tides import DAYS, DEGREE, Modes, sum_of_harmonics
 
@@ -34,7 +34,7 @@ class Displacements(NamedTuple):
         return self.drift + self.solid_tide + self.pole_tide + self.ocean_loading
 
 
-class Ground(NamedTuple):
+class StationModel(NamedTuple):
     """Stations as plain arrays.
 
     ``arrays`` holds x, y and z, the velocity's three components, the epoch in days of TT from
@@ -94,7 +94,10 @@ def _tide(modes: Modes, table: Piecewise, epochs: Epochs) -> Array:
 
 
 def _harmonics(
-    kernel: Kernel | None, xyz: tuple[float, ...], phasors: tuple[complex, ...], tt: Date
+    kernel: PlanetaryEphemeris | None,
+    xyz: tuple[float, ...],
+    phasors: tuple[complex, ...],
+    tt: Date,
 ) -> Array:
     """Return `Modes.harmonics` of one station's loading and, with a kernel, its solid tide."""
     site, total = np.reshape(xyz, (3, 1, 1)), np.zeros((21, *tt.total.shape))

@@ -7,7 +7,7 @@ from ..astrometry.rays import aberrate
 from ..constants import AU, EARTH_ROTATION_RATE
 from ..numerics import dual
 from ..numerics.points import Points
-from ..numerics.vectors import Array, direction_and_length, turn, vector
+from ..numerics.vectors import Array, direction_and_length, rotate, vector
 
 _WGS84 = 1
 NEAR_THE_EARTH = 0.01 * AU  # the reach of its gravity, within which satellites stay
@@ -81,7 +81,7 @@ def _geodetic(site: Array) -> tuple[Array, Array]:
 
 def _meridian(a: Array, lon: Array) -> Array:
     """Exchange the ITRS's axes with meridian, west and pole, in either direction."""
-    x, y, z = turn(a, 2, *dual.cos_sin(lon))
+    x, y, z = rotate(a, 2, *dual.cos_sin(lon))
     return vector(x, -y, z)
 
 

@@ -53,7 +53,7 @@ def east_and_north(
     return vector(-sin_lon, cos_lon, 0), vector(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
 
 
-def turn(a: Array, axis: int, cos: ArrayLike, sin: ArrayLike) -> Array:
+def rotate(a: Array, axis: int, cos: ArrayLike, sin: ArrayLike) -> Array:
     """Turn the axes anticlockwise about one of them: the IERS Conventions' R1, R2 and R3."""
     i, j = (axis + 1) % 3, (axis + 2) % 3
     first = cos * a[i] + sin * a[j]

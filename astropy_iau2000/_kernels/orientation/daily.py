@@ -8,7 +8,7 @@ import numpy as np
 from ..constants import ARCSEC, MJD_OF_J2000
 from ..numerics.dates import Date, calendar
 from ..numerics.vectors import Array
-from ..utc import tai_minus_utc
+from ..timescales.utc import tai_minus_utc
 
 STATUSES = ("final", "rapid", "predicted", "extrapolated")
 FINAL, RAPID, PREDICTED, EXTRAPOLATED = range(4)
@@ -48,7 +48,7 @@ class DailyValues(NamedTuple):
         return hashlib.sha256(np.array(self, float).tobytes()).hexdigest()[:16]
 
 
-def checked(values: DailyValues, name: str) -> DailyValues:
+def validated_daily_values(values: DailyValues, name: str) -> DailyValues:
     """Return the rows up to the last with a pole and UT1; refuse what cannot be interpolated."""
     complete = np.isfinite(values.mjd + values.xp + values.yp + values.ut1_utc)
     if complete.sum() < 4:

@@ -9,7 +9,7 @@ from ..numerics.blocks import blockwise
 from ..numerics.dates import Date
 from ..numerics.vectors import Array
 from .rotation import Rotation, RotationModel
-from .series import UT1_TT, Series, Shortfall
+from .series import UT1_TT, DataLimitation, Series
 
 # In days. A call looks at dates up to a light time from those that it was given.
 _REACH = 1.0
@@ -36,7 +36,7 @@ class ShiftedSeries:
         """Return the status of the series."""
         return self._series.status(tt)
 
-    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return what the series lacks."""
         return self._series.shortfalls(earliest, latest)
 
@@ -45,7 +45,7 @@ class ShiftedSeries:
         return abs(np.diff(self._shifts))[np.diff(self._dates) < _SAME_DATE].max(initial=0.0)
 
 
-class CallsRotation:
+class PerCallRotation:
     """The rotation model of one call: the chosen one, until it is made to `follow` a UT1."""
 
     def __init__(self, chosen: Callable[[], RotationModel]) -> None:

@@ -10,10 +10,10 @@ from ..constants import DAY
 from ..numerics import dual
 from ..numerics.dates import Date, calendar
 from ..numerics.piecewise import evaluate
-from ..numerics.vectors import Array, turn
+from ..numerics.vectors import Array, rotate
 
 
-class Segment(NamedTuple):
+class LibrationSegment(NamedTuple):
     """Chebyshev series of the three angles over records of equal length; in days from J2000."""
 
     start: float
@@ -26,7 +26,7 @@ class Segment(NamedTuple):
 class Librations:
     """The angles over some segments. Where those overlap the last holds, as in SPICE."""
 
-    def __init__(self, name: str, segments: Sequence[Segment]) -> None:
+    def __init__(self, name: str, segments: Sequence[LibrationSegment]) -> None:
         self.name = name
         self._segments = [(segment, _as_powers(segment.series)) for segment in segments]
         self.start = min(segment.start for segment in segments)
@@ -66,7 +66,7 @@ def to_mean_earth_axes(a: Array, angles: Array, sense: int) -> Array:
 def _turns(a: Array, axes: tuple[int, ...], angles: Array, sense: int) -> Array:
     for axis, angle in zip(axes[::sense], angles[::sense], strict=True):
         cos, sin = dual.cos_sin(np.asarray(angle))
-        a = turn(a, axis, cos, sense * sin)
+        a = rotate(a, axis, cos, sense * sin)
     return a
 
 
@@ -78,7 +78,7 @@ def _as_powers(series: Array) -> Array:
     return powers
 
 
-def _evaluate(segment: Segment, powers: Array, tdb: Date, rates: bool) -> Array:
+def _evaluate(segment: LibrationSegment, powers: Array, tdb: Date, rates: bool) -> Array:
     day = tdb.day - segment.origin
     record = np.clip(np.floor((day + tdb.fraction) / segment.days), 0, powers.shape[2] - 1)
     argument = ((day - record * segment.days) + tdb.fraction) * (2 / segment.days) - 1

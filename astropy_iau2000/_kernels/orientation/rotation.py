@@ -9,7 +9,7 @@ import numpy as np
 from ..constants import ARCSEC, DAY, EARTH_ROTATION_RATE
 from ..numerics import dual
 from ..numerics.dates import Date, calendar
-from ..numerics.vectors import Array, turn, vector
+from ..numerics.vectors import Array, rotate, vector
 from . import equinox, nutation
 from .series import DX, DY, UT1_TT, XP, YP, Series
 from .subdaily import variations
@@ -115,30 +115,30 @@ class Rotation:
     def cirs_to_tete(self, a: Array, sense: int = 1) -> Array:
         """Turn a vector about the pole to the true equinox or, with ``sense`` -1, back."""
         cos, sin = self._equinox
-        return turn(a, 2, cos, sense * sin)
+        return rotate(a, 2, cos, sense * sin)
 
     def cirs_to_teme(self, a: Array, sense: int = 1) -> Array:
         """Turn a vector about the pole to the origin of GMST 1982, or back."""
         ut1 = self._tt.plus(self.slow[UT1_TT].real)
         cos, sin = dual.cos_sin(equinox.teme_origin(ut1, self._rates))
-        return turn(a, 2, cos, sense * sin)
+        return rotate(a, 2, cos, sense * sin)
 
     def gcrs_to_cirs(self, a: Array) -> Array:
         """Turn a vector to the CIP's equator and its origin (eq. 5.10)."""
         x, y, s = self.cip
         cos, sin = dual.cos_sin(s)
-        return turn(_tilt(a, x, y), 2, cos, -sin)
+        return rotate(_tilt(a, x, y), 2, cos, -sin)
 
     def cirs_to_gcrs(self, a: Array) -> Array:
         """Undo `gcrs_to_cirs`."""
         x, y, s = self.cip
-        return _tilt(turn(a, 2, *dual.cos_sin(s)), -x, -y)
+        return _tilt(rotate(a, 2, *dual.cos_sin(s)), -x, -y)
 
     def cirs_to_tirs(self, a: Array, sense: int = 1) -> Array:
         """Turn a vector by the Earth rotation angle (eq. 5.5)."""
         _, cos, sin = self.slow_angle
         extra = EARTH_ROTATION_RATE * self._subdaily[2]  # 1e-8 at most
-        return turn(a, 2, cos - extra * sin, sense * (sin + extra * cos))
+        return rotate(a, 2, cos - extra * sin, sense * (sin + extra * cos))
 
     def tirs_to_cirs(self, a: Array) -> Array:
         """Undo `cirs_to_tirs`."""
@@ -147,13 +147,13 @@ class Rotation:
     def tirs_to_itrs(self, a: Array) -> Array:
         """Apply the TIO locator and polar motion (eq. 5.3)."""
         for axis, angle in self._polar_turns():
-            a = turn(a, axis, 1 - angle * angle / 2, angle)
+            a = rotate(a, axis, 1 - angle * angle / 2, angle)
         return a
 
     def itrs_to_tirs(self, a: Array) -> Array:
         """Undo `tirs_to_itrs`."""
         for axis, angle in reversed(self._polar_turns()):
-            a = turn(a, axis, 1 - angle * angle / 2, -angle)
+            a = rotate(a, axis, 1 - angle * angle / 2, -angle)
         return a
 
     def gcrs_to_itrs(self, a: Array) -> Array:

@@ -10,7 +10,7 @@ from ..numerics import dual
 from ..numerics.dates import Date, calendar
 from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array
-from ..utc import tai_minus_utc, tai_minus_utc_at_tt
+from ..timescales.utc import tai_minus_utc, tai_minus_utc_at_tt
 from .daily import EXTRAPOLATED, FINAL, PREDICTED, DailyValues
 from .delta_t import delta_t, delta_t_error
 
@@ -20,7 +20,7 @@ _ROUNDING = 1e-9  # days by which a date may miss a row and still be that row's
 _YEAR = 365.25
 
 
-class Shortfall(NamedTuple):
+class DataLimitation(NamedTuple):
     """Why some dates are less accurate, and by how much at worst."""
 
     cause: str
@@ -40,7 +40,7 @@ class Series(Protocol):
     def status(self, tt: Date) -> Array:
         """Return indices into STATUSES."""
 
-    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return what is wanting between two dates."""
 
 
@@ -64,7 +64,7 @@ class FixedSeries(NamedTuple):
         """Return "final" everywhere."""
         return np.full(tt.total.shape, FINAL)
 
-    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return nothing: the values are the user's own."""
         return []
 
@@ -115,7 +115,7 @@ class DailySeries:
         status = np.maximum(*(self.values.status.take(row, mode="clip") for row in rows))
         return np.where(np.logical_or(*self._outside(total)), EXTRAPOLATED, status)
 
-    def shortfalls(self, earliest: float, latest: float) -> list[Shortfall]:
+    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return what is wanting between two dates.
 
         Predictions have the errors that IERS Bulletin A states. Past them, the length of day is
@@ -129,7 +129,7 @@ class DailySeries:
             remedy += "EarthOrientation as a table, or to EarthOrientation.fixed."
             ut1 = delta_t_error(2000 + earliest / _YEAR)
             found.append(
-                Shortfall(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True, remedy)
+                DataLimitation(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True, remedy)
             )
         if latest > self._last_observed + _ROUNDING:
             ahead, beyond = min(latest, self.end) - self._last_observed, max(latest - self.end, 0)
@@ -143,7 +143,7 @@ class DailySeries:
             )
             remedy = "For fresher data run 'pip install --upgrade astropy-iers-data', or give "
             remedy += "EarthOrientation a new finals2000A file."
-            found.append(Shortfall(cause, ut1, pole, _offsets_error(latest), past, remedy))
+            found.append(DataLimitation(cause, ut1, pole, _offsets_error(latest), past, remedy))
         return found
 
     def _at_one_date(self, tt: Date, rates: bool) -> Array:

@@ -14,7 +14,7 @@ from ..numerics.dates import Date
 from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array, cross, dot, norm, vector
 from .bodies import BODIES, EARTH, SUN, Figure
-from .kernel import PIECE_DAYS, Kernel
+from .ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from .masses import RING_RADII
 
 _OBLIQUITY = 84_381.406 * ARCSEC
@@ -38,18 +38,20 @@ class Potentials(NamedTuple):
 class SolarSystem:
     """The bodies' barycentric states at some dates, in SI units compatible with TDB."""
 
-    def __init__(self, kernel: Kernel, tdb: Date, positions: Array, velocities: Array) -> None:
+    def __init__(
+        self, kernel: PlanetaryEphemeris, tdb: Date, positions: Array, velocities: Array
+    ) -> None:
         self.tdb = tdb
         self.gm, self._rings = kernel.masses
         self.positions, self.velocities = positions, velocities
 
     @classmethod
-    def exact(cls, kernel: Kernel, tdb: Date) -> "SolarSystem":
+    def exact(cls, kernel: PlanetaryEphemeris, tdb: Date) -> "SolarSystem":
         """Return the states from the kernel itself, to tabulate something."""
         return cls(kernel, tdb, *kernel.states(tdb))
 
     @classmethod
-    def tabulated(cls, kernel: Kernel, tdb: Date) -> "SolarSystem":
+    def tabulated(cls, kernel: PlanetaryEphemeris, tdb: Date) -> "SolarSystem":
         """Return the states from the cache, which is quicker over many dates."""
         states = body_positions(kernel, tdb, rates=True)
         return cls(kernel, tdb, states.real, dual.rate(states))
@@ -126,7 +128,7 @@ class SolarSystem:
 
 
 def body_positions(
-    kernel: Kernel, tdb: Date, *, rates: bool = False, only: int | None = None
+    kernel: PlanetaryEphemeris, tdb: Date, *, rates: bool = False, only: int | None = None
 ) -> Array:
     """Return the bodies' positions, of shape ``(bodies, 3, *dates)``, or ``only`` one's."""
     kernel.require(tdb)
@@ -137,7 +139,7 @@ def body_positions(
     return rows.reshape(len(BODIES), 3, *rows.shape[1:])
 
 
-def _positions(kernel: Kernel, tdb: Date) -> Array:
+def _positions(kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     positions, _ = kernel.states(tdb)
     return positions.reshape(3 * len(BODIES), *positions.shape[2:])
 

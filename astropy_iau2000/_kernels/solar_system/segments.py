@@ -13,7 +13,7 @@ from ..numerics.vectors import Array
 _DATES_AT_ONCE = 400
 
 
-class Segment(NamedTuple):
+class ChebyshevSegment(NamedTuple):
     """A position in km, as records of equal length. Dates are days of TDB from J2000."""
 
     start: float
@@ -23,7 +23,7 @@ class Segment(NamedTuple):
     records: Array  # of shape (records, 3, coefficients)
 
 
-def link_states(links: Sequence[Sequence[Segment]], tdb: Date) -> Array:
+def link_states(links: Sequence[Sequence[ChebyshevSegment]], tdb: Date) -> Array:
     """Return positions (m) and velocities (m/s) of shape ``(links, 6, dates)``, at flat dates.
 
     Where a link's segments overlap the last one holds, as in SPICE.
@@ -43,7 +43,7 @@ def link_states(links: Sequence[Sequence[Segment]], tdb: Date) -> Array:
 
 
 def _look_up(
-    links: Sequence[Sequence[Segment]], tdb: Date, size: int
+    links: Sequence[Sequence[ChebyshevSegment]], tdb: Date, size: int
 ) -> tuple[Array, Array, Array]:
     """Return each date's coefficients, its place from -1 to 1 in their record, and its length."""
     coefficients = np.zeros((size, len(links), 3, tdb.day.size))
@@ -61,7 +61,9 @@ def _look_up(
     return coefficients, argument, days
 
 
-def _in_force(link: Sequence[Segment], tdb: Date) -> list[tuple[Segment, Array | slice]]:
+def _in_force(
+    link: Sequence[ChebyshevSegment], tdb: Date
+) -> list[tuple[ChebyshevSegment, Array | slice]]:
     if len(link) == 1:
         return [(link[0], slice(None))]
     total = np.clip(tdb.total, min(s.start for s in link), max(s.end for s in link))

@@ -18,7 +18,7 @@ from ..numerics.piecewise import PACKAGED_YEARS, Piecewise
 from ..numerics.vectors import Array, dot
 from ..package_data import package_table
 from .bodies import EARTH, MOON
-from .kernel import PIECE_DAYS, Kernel
+from .ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from .potentials import SolarSystem
 
 # 1977-01-01 00:00:32.184, when TT, TCG, TCB and TCL agree at their body's centre.
@@ -51,7 +51,7 @@ def seconds_since_epoch(date: Date) -> Array:
 
 
 def local_minus_tdb(
-    system: LocalSystem, kernel: Kernel, tdb: Date, position_term: Array | float = 0.0
+    system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date, position_term: Array | float = 0.0
 ) -> Array:
     """Return TT - TDB or TCL - TDB in seconds, at the body's centre or with a position term.
 
@@ -70,20 +70,20 @@ def local_minus_tdb(
     return offset + drift * (seconds_since_epoch(tdb) - TDB0)
 
 
-def tdb_minus_local(system: LocalSystem, kernel: Kernel, local: Date) -> Array:
+def tdb_minus_local(system: LocalSystem, kernel: PlanetaryEphemeris, local: Date) -> Array:
     """Return TDB - TT or TDB - TCL at the body's centre, for dates in TT or TCL."""
     first = -local_minus_tdb(system, kernel, local)
     return -local_minus_tdb(system, kernel, local.plus(first))
 
 
 @functools.lru_cache(maxsize=32)
-def integral_table(system: LocalSystem, kernel: Kernel) -> Piecewise:
+def integral_table(system: LocalSystem, kernel: PlanetaryEphemeris) -> Piecewise:
     """Return the integral, less its mean rate, as a function of TDB."""
     packaged = "de440_geocentric_integral" if kernel.installed and system is GEOCENTRIC else None
     return Piecewise(_integral, (system, kernel), PIECE_DAYS, _DEGREE, packaged)
 
 
-def _integrand(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
+def _integrand(system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     """Return 1 - dT/dt at the body's centre, less its mean.
 
     Besides the terms of B1.5's recommendation 2 this has w_L and Delta, as JPL's DE440t has.
@@ -114,11 +114,11 @@ class _Spans(NamedTuple):
         return sum(map(np.multiply, weights, values)) * self.days * (DAY / 2)
 
 
-def _quadrature(system: LocalSystem, kernel: Kernel, spans: _Spans) -> Array:
+def _quadrature(system: LocalSystem, kernel: PlanetaryEphemeris, spans: _Spans) -> Array:
     return spans.integral(_integrand(system, kernel, spans.nodes()))
 
 
-def _integral(system: LocalSystem, kernel: Kernel, tdb: Date) -> Array:
+def _integral(system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     """Return the integral from the epoch at the nodes of some pieces."""
     known, rest = _milestones(system, kernel).towards(tdb.day[:, 0])
     # One call for both kinds of node: with few pieces, its overhead is most of the cost.
@@ -150,7 +150,7 @@ class Milestones:
     A far date then costs a pass over the years between, but no table of them: 8 bytes a stride.
     """
 
-    def __init__(self, system: LocalSystem, kernel: Kernel) -> None:
+    def __init__(self, system: LocalSystem, kernel: PlanetaryEphemeris) -> None:
         self._system, self._kernel = system, kernel
         self._origin, value = _origin(system, kernel)
         self._values = {1: np.array([value]), -1: np.array([value])}
@@ -196,7 +196,7 @@ class Milestones:
 
 
 @functools.lru_cache(maxsize=16)
-def _milestones(system: LocalSystem, kernel: Kernel) -> Milestones:
+def _milestones(system: LocalSystem, kernel: PlanetaryEphemeris) -> Milestones:
     """Return a kernel's milestones. The installed DE440's come with the package, ready summed."""
     milestones = Milestones(system, kernel)
     if kernel.installed:
@@ -205,7 +205,7 @@ def _milestones(system: LocalSystem, kernel: Kernel) -> Milestones:
     return milestones
 
 
-def _origin(system: LocalSystem, kernel: Kernel) -> tuple[Date, float]:
+def _origin(system: LocalSystem, kernel: PlanetaryEphemeris) -> tuple[Date, float]:
     """Return where the integration starts, and with what value.
 
     A kernel that does not reach 1977 takes over DE440's value at its own nearest date.

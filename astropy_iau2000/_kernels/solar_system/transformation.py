@@ -14,7 +14,7 @@ from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.piecewise import Piecewise
 from ..numerics.vectors import Array, dot, norm
-from .kernel import PIECE_DAYS, Kernel
+from .ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from .potentials import SolarSystem
 from .time_ephemeris import LocalSystem
 
@@ -31,7 +31,7 @@ class Centre:
     def __init__(
         self,
         system: LocalSystem,
-        kernel: Kernel,
+        kernel: PlanetaryEphemeris,
         tdb: Date,
         rates: bool = False,
         bodies: SolarSystem | None = None,
@@ -114,7 +114,7 @@ def _higher_terms(rows: Array, r: Array) -> Array:
     return (dot(linear, r) + quadratic + cubic) / C4
 
 
-def _tabulate(body: int, kernel: Kernel, tdb: Date) -> Array:
+def _tabulate(body: int, kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     return _motion(body, SolarSystem.exact(kernel, tdb))[0]
 
 

@@ -32,7 +32,7 @@ class States(NamedTuple):
         return States(Date(*(part[index] for part in self.date)), self.position[:, index], velocity)
 
 
-class Estimate(NamedTuple):
+class ErrorEstimate(NamedTuple):
     """The largest error that a source has met beyond what it tolerates, and where."""
 
     metres: float = 0.0
@@ -40,13 +40,13 @@ class Estimate(NamedTuple):
     day: float = 0.0
 
 
-class Source(Protocol):
+class StateSource(Protocol):
     """States as a function of time, from each of ``starts`` to the same entry of ``ends``."""
 
     starts: Array
     ends: Array
 
-    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
+    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
         """Return the states at flat dates; ``inside`` are the nearest seconds that are covered."""
 
     def samples(self) -> States:
@@ -56,7 +56,7 @@ class Source(Protocol):
 class Coverage:
     """Stretches in order, which do not overlap, each owned by the last source that has it."""
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[StateSource]) -> None:
         spans = [(each.starts, np.maximum(each.ends, each.starts + INSTANT)) for each in sources]
         edges = np.unique(np.concatenate([edge for span in spans for edge in span]))
         edges = edges if edges.size else np.zeros(1)

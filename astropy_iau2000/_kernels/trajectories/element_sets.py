@@ -9,9 +9,9 @@ from ..constants import DAY, J2000
 from ..numerics import dual
 from ..numerics.dates import Date, calendar
 from ..numerics.vectors import Array
-from ..optional import optional
-from ..utc import utc_to_tt
-from .coverage import Estimate, States
+from ..optional import import_optional
+from ..timescales.utc import utc_to_tt
+from .coverage import ErrorEstimate, States
 
 REACH_DAYS = 90.0
 _FRESH_DAYS = 7.0
@@ -39,7 +39,7 @@ class Propagator:
         state, _ = self.state(self._epochs, self._epochs.total * DAY, True)
         return States(self._epochs, state.real, dual.rate(state))
 
-    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
+    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
         """Return the states at dates in TT; see `Source`."""
         index = np.searchsorted(self._borders, inside)
         age = date.seconds_since(Date(*(part[index] for part in self._epochs)))
@@ -49,9 +49,9 @@ class Propagator:
                 position[:, chosen], velocity[:, chosen] = self._propagated(each, age[chosen])
         oldest = np.abs(age).argmax()
         days = abs(age[oldest]) / DAY
-        stale = Estimate(_DRIFT * days, days * DAY, date.total[oldest])
+        stale = ErrorEstimate(_DRIFT * days, days * DAY, date.total[oldest])
         state = dual.pair(position, velocity) if rates else position
-        return state, stale if days > _FRESH_DAYS + 1e-6 else Estimate()
+        return state, stale if days > _FRESH_DAYS + 1e-6 else ErrorEstimate()
 
     def _propagated(self, index: int, age: Array) -> tuple[Array, Array]:
         model = self._models[index]
@@ -70,7 +70,7 @@ class Propagator:
 
 
 def _library() -> Any:
-    return optional("sgp4.api", "Element sets (TLE and OMM)")
+    return import_optional("sgp4.api", "Element sets (TLE and OMM)")
 
 
 def _model(jd1: float, jd2: float, motion: float, eccentricity: float, *rest: float) -> Any:

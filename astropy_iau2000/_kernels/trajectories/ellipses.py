@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numerics.vectors import Array, cross, dot, norm, turn
+from ..numerics.vectors import Array, cross, dot, norm, rotate
 
 _POLE = np.array([[0.0], [0.0], [1.0]])
 _PASSES = 12
@@ -27,4 +27,4 @@ def ellipse(position: Array, velocity: Array, seconds: Array, gm: float, spin: f
     f = 1 - axis / distance * (1 - np.cos(change))
     g = seconds - (change - np.sin(change)) / motion
     path = f * position[:, None] + g * velocity[:, None]
-    return np.moveaxis(turn(path, 2, np.cos(spin * seconds), np.sin(spin * seconds)), 0, 1)
+    return np.moveaxis(rotate(path, 2, np.cos(spin * seconds), np.sin(spin * seconds)), 0, 1)

@@ -16,11 +16,11 @@ from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array, norm
-from .coverage import Estimate, States
+from .coverage import ErrorEstimate, States
 from .ellipses import ellipse
 from .flaws import flaw_sizes
-from .memory import Memory
 from .polynomials import divided_differences, middle_weights, power_series, term_sizes
+from .step_cache import StepCache
 
 MOST_POINTS = 32  # that may be prescribed
 _TERMS = 12
@@ -33,7 +33,7 @@ _AT_A_SAMPLE = 1e-4  # s
 _FLAW = 5.0  # tolerances: below this, the noise of ordinary files passes for a flaw
 
 
-class Rule(NamedTuple):
+class InterpolationOptions(NamedTuple):
     """How samples are to be interpolated; what is empty is chosen from the samples."""
 
     method: str = ""
@@ -54,7 +54,9 @@ class _Fit(NamedTuple):
 class Interpolant:
     """A `Source` of samples in order of time. A repeated date, like a gap, begins a new arc."""
 
-    def __init__(self, states: States, rule: Rule, usable: tuple[float, float] | None) -> None:
+    def __init__(
+        self, states: States, rule: InterpolationOptions, usable: tuple[float, float] | None
+    ) -> None:
         self._states, self._rule = states, rule
         self._seconds = states.date.total * DAY
         steps = np.diff(self._seconds)
@@ -67,13 +69,13 @@ class Interpolant:
         # A lone position has no velocity, and so is no state.
         kept = (starts <= ends) & ((self._lasts > self._firsts) | (states.velocity is not None))
         self.starts, self.ends = starts[kept], ends[kept]
-        self._memory, self._powers = Memory(self._seconds.size, self._tabulate), 1
+        self._memory, self._powers = StepCache(self._seconds.size, self._tabulate), 1
 
     def samples(self) -> States:
         """Return the states that were given."""
         return self._states
 
-    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
+    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
         """Return the states; see `Source`."""
         index = np.searchsorted(self._seconds, inside, side="right") - 1
         (series, *facts), slots = self._memory.look_up(index)
@@ -93,7 +95,9 @@ class Interpolant:
         if error.any() and not (rates and self._states.velocity is None):
             error = error * (np.minimum(abs(since), abs(seconds - since)) > _AT_A_SAMPLE)
         at = error.argmax()
-        return state, Estimate(float(error[at]), float(seconds[at]), float(day[at] + fraction[at]))
+        return state, ErrorEstimate(
+            float(error[at]), float(seconds[at]), float(day[at] + fraction[at])
+        )
 
     def _tabulate(self, index: Array) -> list[Array]:
         """Return the series, start, length and untolerated error of the step from each sample."""

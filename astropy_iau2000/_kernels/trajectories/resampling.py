@@ -13,9 +13,9 @@ from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.piecewise import evaluate
 from ..numerics.vectors import Array
-from .coverage import Estimate, States, date_of
-from .memory import Memory
+from .coverage import ErrorEstimate, States, date_of
 from .polynomials import divided_differences, power_series
+from .step_cache import StepCache
 
 _NODES = chebyshev.chebpts1(14)
 
@@ -27,7 +27,7 @@ class Resampled:
         self.knots, self.function = knots, function
         edges = np.sort(np.r_[knots, (knots[:-1] + knots[1:]) / 2])
         self._edges = edges if edges.size > 1 else edges.repeat(2)
-        self._memory = Memory(self._edges.size - 1, self._fit)
+        self._memory = StepCache(self._edges.size - 1, self._fit)
 
     def state(self, date: Date, inside: Array, rates: bool) -> Array:
         """Return the states; see `Source`."""
@@ -68,6 +68,8 @@ class Chain:
             self._samples = States(date_of(seconds), rows[:3], rows[3:])
         return self._samples
 
-    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, Estimate]:
+    def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
         """Return the states at dates in TDB; see `Source`."""
-        return np.sum([link.state(date, inside, rates) for link in self._links], axis=0), Estimate()
+        return np.sum(
+            [link.state(date, inside, rates) for link in self._links], axis=0
+        ), ErrorEstimate()

@@ -1,0 +1,1 @@
+"""Barycentric corrections: arrival times, heliocentric dates and radial velocities."""

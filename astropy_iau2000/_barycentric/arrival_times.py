@@ -1,0 +1,246 @@
+"""Barycentric arrival times."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.time import Time
+
+from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import quantity
+from .._bridge.times import Timing, to_time
+from .._formats.text import PathLike
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.timescales.linear_scales import BASES, minus_base
+from .._places.resolver import Place
+from .._time.realised import clock_correction
+from .._time.relativistic import RelativisticTime
+from ..frames import GCRS2000
+from .geometry import OBSERVERS_SCALES, BarycentricGeometry, chosen, reduced
+
+
+class BarycentricDelays(NamedTuple):
+    """The terms that `barycentric_delays` returns. Each is added to the time of observation.
+
+    Attributes
+    ----------
+    einstein : `~astropy.units.Quantity`
+        The observer's TDB less its TT, with a ``realisation``'s correction if one was given; zero
+        for a time that was given in TDB or TCB.
+    roemer : `~astropy.units.Quantity`
+        The light time of a plane wave, along the source's direction of date.
+    parallax : `~astropy.units.Quantity`
+        The wavefront's curvature.
+    shapiro_sun, shapiro_planets : `~astropy.units.Quantity`
+        Minus the gravitational delays, with the logarithm normalised to 1 au.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> iau.BarycentricDelays._fields
+    ('einstein', 'roemer', 'parallax', 'shapiro_sun', 'shapiro_planets')
+    """
+
+    einstein: u.Quantity
+    roemer: u.Quantity
+    parallax: u.Quantity
+    shapiro_sun: u.Quantity
+    shapiro_planets: u.Quantity
+
+    @property
+    def total(self) -> u.Quantity:
+        """The arrival's TDB less the observer's TT, or less its TDB if that was given."""
+        return sum(self[1:], self.einstein)
+
+
+def barycentric_time(
+    source: Any,
+    time: Time,
+    observer: Any,
+    *,
+    scale: str = "tcb",
+    realisation: PathLike | None = None,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> RelativisticTime:
+    """Return when observed light reaches the barycentre; with ``scale="tdb"`` that is BJD_TDB.
+
+    The terms are the observer's own TCB (B1.5), the Roemer delay with the wavefront's curvature
+    and the source's motion, and the Shapiro delay of the Sun, the Moon and the other planets. It
+    agrees with PINT to 3 ns. Clock errors, the atmosphere, dispersion and the Earth's own Shapiro
+    delay (0.3 ns, nearly constant) are left out.
+
+    Parameters
+    ----------
+    source : `~astropy.coordinates.SkyCoord`
+        The catalogue position, with any of distance, proper motion and radial velocity; motion
+        needs the catalogue's epoch as ``obstime``. With no distance, or one from a zero or
+        negative parallax, the source is infinitely far, and keeps its proper motion.
+    time : `~astropy.time.Time`
+        The time at the observer, in any scale. Its own location is not used.
+    observer : place
+        An `~astropy.coordinates.EarthLocation`, a `Station`, a `Trajectory`, a body's name such as
+        "earth", or a spacecraft's position at ``time`` in one of our frames.
+    scale : {"tcb", "tdb"}
+        The result's scale. The default is the resolutions' own; it was 23 s ahead of TDB in 2024.
+    realisation : str or path-like, optional
+        "tt(bipm)", or one of the BIPM's files, to start from that realisation of TT as pulsar
+        timing does. The default is TAI + 32.184 s, which is 28 microseconds behind it.
+    earth_orientation, ephemeris : optional
+        The data to use in place of the defaults.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> from astropy.time import Time
+    >>> site = EarthLocation.from_geodetic(-70.806789, -30.169283, 2241.9)
+    >>> star = SkyCoord(26.0213646, -15.9395557, unit="deg")
+    >>> iau.barycentric_time(star, Time("2024-03-01T06:00:00"), site, scale="tdb").isot
+    '2024-03-01T05:55:07.006'
+    """
+    scale = chosen(scale, "scale", ("tcb", "tdb"))
+    context = context_of(earth_orientation, ephemeris)
+    path = BarycentricGeometry(source, time, observer, context, realisation=realisation)
+
+    def arrival(date: Date, seconds: Array) -> Date:
+        tdb = date.plus(seconds)
+        return tdb.plus(minus_base(scale, tdb))
+
+    date = Date(*path.corrected(path.to_barycentre, arrival))
+    return reduced(to_time(date, scale, time, path.mask, RelativisticTime), "barycentre")
+
+
+def barycentric_delays(
+    source: Any,
+    time: Time,
+    observer: Any,
+    *,
+    realisation: PathLike | None = None,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> BarycentricDelays:
+    """Return the separate terms of `barycentric_time`, in seconds of TDB, for its arguments.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> from astropy.time import Time
+    >>> site = EarthLocation.from_geodetic(-70.806789, -30.169283, 2241.9)
+    >>> star = SkyCoord(26.0213646, -15.9395557, unit="deg")
+    >>> terms = iau.barycentric_delays(star, Time("2024-03-01T06:00:00"), site)
+    >>> print(f"{terms.roemer:.6f}, {terms.shapiro_sun.to('us'):.3f}")
+    -362.179425 s, -12.798 us
+    """
+    context = context_of(earth_orientation, ephemeris)
+    path = BarycentricGeometry(source, time, observer, context, realisation=realisation)
+
+    def terms(star: list[Array], date: list[Array], place: list[Array]) -> list[Array]:
+        einstein, others, _ = path.terms(star, Date(*date), place)
+        return [np.asarray(einstein), *others]
+
+    einstein, *others = path.evaluate(terms)
+    parts = einstein + path.clock_correction, *others
+    return BarycentricDelays(*(quantity(term, u.s, path.mask) for term in parts))
+
+
+def observer_time(
+    source: Any,
+    barycentric_time: Time,
+    observer: Any,
+    *,
+    scale: str | None = None,
+    origin: str = "barycentre",
+    reduced_in: str | None = None,
+    realisation: PathLike | None = None,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> RelativisticTime:
+    """Return when an observer sees what reaches the barycentre, or the Sun, at a given time.
+
+    This is the inverse of `barycentric_time` or of `heliocentric_time`, to 0.1 ns, and takes the
+    same source and observer.
+
+    Parameters
+    ----------
+    source, observer, realisation, earth_orientation, ephemeris
+        As for `barycentric_time`. A coordinate must be where the spacecraft is at the time sought.
+    barycentric_time : `~astropy.time.Time`
+        The arrival at the barycentre, in TDB or TCB; or an HJD, in the scale that it was made in.
+    scale : {"utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb"}, optional
+        The result's scale, as it reads at the observer. The default is TT for a site or a
+        geocentric frame and TDB for others, unless the observer's ``obstime`` says otherwise.
+        For an HJD or a BJD_UTC it is that date's own scale.
+    origin : {"barycentre", "sun"}
+        Where the light arrives at the given time.
+    reduced_in : {"utc", "tt"}, optional
+        For a BJD_UTC or a BJD_TT, which is the observer's own UTC or TT plus the light time. It
+        repeats the scale of ``barycentric_time``, since a BJD_TDB that was given no scale would
+        be taken for UTC too, and be 69 s out.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> from astropy.time import Time
+    >>> site = EarthLocation.from_geodetic(-70.806789, -30.169283, 2241.9)
+    >>> star = SkyCoord(26.0213646, -15.9395557, unit="deg")
+    >>> transit = Time(2460370.75, format="jd", scale="tdb")
+    >>> iau.observer_time(star, transit, site).utc.isot
+    '2024-03-01T06:04:53.011'
+    """
+    origin = chosen(origin, "origin", ("barycentre", "sun", "barycenter")).replace("ter", "tre")
+    context = context_of(earth_orientation, ephemeris)
+    path = BarycentricGeometry(source, barycentric_time, observer, context, reduced_to=origin)
+    base, place = path.timing.base, path.observer
+    if origin == "barycentre" or reduced_in is not None:
+        _require_barycentric_scale(barycentric_time.scale, reduced_in)
+    if scale is not None and str(scale).lower() == "tcl":
+        raise ValueError("For TCL ask for TDB, and call tcl_at(observer) on the result.")
+    if scale is None:
+        own = origin == "sun" or reduced_in is not None
+        scale = barycentric_time.scale if own else _usual_scale(place)
+    wanted = chosen(scale, "scale", OBSERVERS_SCALES)
+    reached = wanted if wanted in BASES else "tt"
+    path.far_scale = BASES[reached] if base == "tdb" else base
+
+    def light_time(star: list[Array], date: Date, state: list[Array], trial: bool) -> Array:
+        if origin == "sun":
+            return path.to_sun(star, date, state, trial)[1]
+        return path.terms(star, date, state, trial)[1].total
+
+    def observation(star: list[Array], parts: list[Array], state: list[Array]) -> Date:
+        date = arrival = Date(*parts)
+        for trial in (True, True, True, False):  # a pass gains four digits
+            date = arrival.plus(-light_time(star, date, state, trial))
+        base_ahead, scale_ahead = place.readings(state, date, base).ahead(reached)
+        return date.plus(base_ahead + scale_ahead)
+
+    date = Date(*path.evaluate(observation))
+    if realisation is not None:  # the date is the realisation's, and the clock is behind it
+        timing = Timing(path.as_time(date, reached, reached), context)
+        date = date.plus(-clock_correction(timing, realisation))
+    return path.as_time(date, reached, wanted, location=place.location)
+
+
+def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:
+    if reduced_in is not None and str(reduced_in).lower() != scale:
+        raise ValueError(
+            f"reduced_in is {reduced_in!r}, and the time's scale is {scale!r}. Give the Time the "
+            "scale in which the date was reduced."
+        )
+    if reduced_in is None and scale not in ("tdb", "tcb"):
+        raise ValueError(
+            f"A barycentric time is in TDB or TCB, not {scale.upper()}. For BJD_TDB give "
+            f"Time(bjd, format='jd', scale='tdb'). If it really is BJD_{scale.upper()}, pass "
+            f"reduced_in={scale!r}; for an HJD pass origin='sun'."
+        )
+
+
+def _usual_scale(observer: Place) -> str:
+    if observer.obstime is None:
+        return "tt" if observer.system is GCRS2000 else "tdb"
+    return "tdb" if observer.obstime.scale in ("tdb", "tcb", "local") else "tt"

@@ -1,0 +1,102 @@
+"""A catalogue's source, as plain arrays."""
+
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import (
+    ICRS,
+    BaseCoordinateFrame,
+    SkyCoord,
+    SphericalRepresentation,
+)
+
+from .._bridge.masks import combine
+from .._bridge.times import Timing
+from .._kernels.astrometry.wavefront import SpaceMotion
+from .._kernels.epochs import Context
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from ..frames import BCRS
+from ..frames._base import obstime_of
+from ..frames._graph import CHAIN
+from ..frames._layout import layout_of
+
+
+class CatalogueSource:
+    """A direction, with any of distance, proper motion and radial velocity, and their epoch."""
+
+    def __init__(self, source: Any, context: Context) -> None:
+        self._layout = layout_of(in_icrs(source).data)
+        self.mask = self._layout.mask
+        values = dict(zip(self._layout.names, self._layout.arrays, strict=True))
+        for name, array in values.items():
+            if name != "distance" and not np.isfinite(array).all():
+                raise ValueError(
+                    "The source's position or motion holds NaN or infinity. Give zero for a "
+                    "proper motion or a radial velocity that is unknown, or mask the entry."
+                )
+        if np.any(values.get("distance", 1) == 0):
+            raise ValueError("The source's distance is zero. If it is unknown, give none.")
+        epoch = Date(np.zeros(()), np.zeros(()))
+        if any(array.any() for name, array in values.items() if name.startswith("d_")):
+            if obstime_of(source) is None:
+                raise ValueError(
+                    "The source has a motion but no epoch. Give the catalogue's epoch as its "
+                    "obstime: SkyCoord(..., obstime=Time(2016.0, format='jyear', scale='tcb'))."
+                )
+            timing = Timing(source.obstime, context)
+            epoch, self.mask = timing.date, combine(self.mask, timing.mask)
+        self.arrays = [*self._layout.arrays, *epoch]
+
+    def star(self, block: list[Array], tdb: Date) -> tuple[SpaceMotion, Array]:
+        """Return a block of ``arrays`` as a star, and the seconds from its epoch to some dates."""
+        *components, day, fraction = block
+        seconds = tdb.seconds_since(Date(day, fraction))
+        return SpaceMotion(self._layout.points(components)), seconds
+
+    def direction_at(self, day: float) -> Array:
+        """Return a single source's direction at some days of TDB from J2000."""
+        star, seconds = self.star(
+            [a.ravel() for a in self.arrays], Date(np.array(day), np.zeros(1))
+        )
+        return star.at(seconds)[0].ravel()
+
+
+def in_icrs(source: Any) -> Any:
+    """Return a catalogue position as a frame in the ICRS; refuse an apparent place."""
+    frame = source.frame if isinstance(source, SkyCoord) else source
+    if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
+        raise TypeError(
+            f"source must be a SkyCoord with a catalogue position, not {source!r:.60}. The word "
+            "'sun' serves radial_velocity_measure and observed_shift alone."
+        )
+    local = isinstance(frame, CHAIN) and not isinstance(frame, BCRS)
+    if (
+        local
+        or {"location", "obsgeoloc"} & set(frame.frame_attributes)
+        or "geocentric" in frame.name
+    ):
+        raise ValueError(
+            f"The source is in {type(frame).__name__}, which holds an apparent place. Give its "
+            "catalogue position, in ICRS. For a body of the solar system use observe, or for the "
+            "Sun's radial velocity source='sun'."
+        )
+    if type(frame) is ICRS:  # an offset frame derives from its origin's class, on other axes
+        return frame
+    if (
+        not isinstance(frame.data, SphericalRepresentation)
+        or np.isfinite(frame.data.distance).all()
+    ):
+        return frame.transform_to(ICRS())
+    # Astropy's rotation would turn an infinite distance into NaN: lend it a finite one.
+    far = ~np.isfinite(frame.data.distance)
+    turned = frame.realize_frame(_with_distance(frame.data, far, 1 * u.kpc)).transform_to(ICRS())
+    moving = "s" in turned.data.differentials
+    data = turned.represent_as("spherical", "sphericalcoslat" if moving else None)
+    return ICRS(_with_distance(data, far, np.inf * u.kpc))
+
+
+def _with_distance(data: Any, where: Array, distance: u.Quantity) -> SphericalRepresentation:
+    distances = np.where(where, distance, data.distance)
+    return SphericalRepresentation(data.lon, data.lat, distances, differentials=data.differentials)

@@ -1,0 +1,104 @@
+"""One source at many times: the correction is a smooth function of time, and is tabulated.
+
+The result is the direct one to a thousandth of its accuracy. Where that cannot be shown, near a
+body's limb or the end of a trajectory, each date is computed directly.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._bridge.times import Timing
+from .._kernels.astrometry.wavefront import EPOCHS_AT_ONCE
+from .._kernels.constants import C
+from .._kernels.numerics.blocks import BLOCK_SIZE, blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.dense_fit import FEWEST_DATES, DenseFit
+from .._kernels.numerics.vectors import Array, dot
+from .._places.resolver import Place
+from .catalogue_source import CatalogueSource
+
+# Pieces, in days, over which the Earth's turning and a low orbit need no more than degree 5.
+_FOR_A_SITE, _FOR_AN_ORBIT = 1 / 64, 1 / 256
+
+
+class InterpolatedCorrection(NamedTuple):
+    """A delay in seconds or, with ``rates``, a Doppler shift.
+
+    ``function(star, date, place, trial)`` gets blocks of a source's and a place's arrays, and
+    returns the correction and then the margins of `delays`. A trial is not reported.
+    """
+
+    function: Callable[[list[Array], Date, list[Array], bool], Sequence[Array]]
+    rates: bool = False
+
+    def evaluate(
+        self,
+        source: CatalogueSource | None,
+        timing: Timing,
+        place: Place,
+        finish: Callable[[Date, Array], Sequence[Array]] = lambda _, value: [value],
+    ) -> list[Array]:
+        """Return the arrays that ``finish(date, correction)`` makes, for all the inputs."""
+        groups = source.arrays if source else [], timing.date, place.arrays
+        tabulated = None
+        smooth = place.obstime is None and not timing.own_ut1
+        if smooth and all(np.size(a) == 1 for a in (*groups[0], *groups[2])):
+            tabulated = self._tabulated(source, timing, place)
+
+        def kernel(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
+            date = Date(*parts)
+            if tabulated:
+                return finish(date, tabulated(star, date, state))
+            return finish(date, self.function(star, date, state, False)[0])
+
+        return blockwise(kernel, *groups, size=BLOCK_SIZE if tabulated else EPOCHS_AT_ONCE)
+
+    def _tabulated(
+        self, source: CatalogueSource | None, timing: Timing, place: Place
+    ) -> Callable[[list[Array], Date, list[Array]], Array] | None:
+        """Return the correction by way of polynomials, if any piece of time has one."""
+        # An orbit is only as smooth as its samples, so its own light time stays out of the table;
+        # the noise in its velocity would enter a shift's other terms too.
+        sampled = place.motion is not None and not place.is_site and place.body is None
+        if timing.date.fraction.size < FEWEST_DATES or (sampled and self.rates):
+            return None
+        stars, states = (
+            [a.ravel() for a in each.arrays] if each else [] for each in (source, place)
+        )
+        towards = source.direction_at(sum(timing.date.span()) / 2) if source and sampled else None
+
+        def own_part(date: Date, state: list[Array], trial: bool) -> Array | float:
+            if towards is None:
+                return 0.0
+            return dot(place.local_position(state, date, timing.base, trial), towards) / C
+
+        def rest(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
+            value, *margins = self.function(star, Date(*parts), state, True)
+            return [value - own_part(Date(*parts), state, True), *margins]
+
+        try:
+            crowds = DenseFit(
+                lambda nodes: blockwise(rest, stars, nodes, states, size=EPOCHS_AT_ONCE),
+                timing.date,
+                _FOR_AN_ORBIT if sampled else _FOR_A_SITE,
+                3e-7 / C if self.rates else 0.5e-12,
+            )
+        except ValueError:  # a node may lie outside the data; if a date does, it is refused there
+            return None
+
+        def correction(star: list[Array], date: Date, state: list[Array]) -> Array:
+            values, left = crowds(date)
+            values += own_part(date, state, False)
+            if left.any():
+                (values[left],) = blockwise(
+                    lambda s, parts, p: self.function(s, Date(*parts), p, False)[:1],
+                    stars,
+                    date.where(left),
+                    states,
+                    size=EPOCHS_AT_ONCE,
+                )
+            return values
+
+        return correction if crowds else None

@@ -1,0 +1,1 @@
+"""The commands of ``iau2000``, each in the module of its name."""

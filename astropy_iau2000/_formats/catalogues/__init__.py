@@ -1,0 +1,1 @@
+"""The files and the column names of star and quasar catalogues."""

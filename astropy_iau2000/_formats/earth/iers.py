@@ -1,0 +1,275 @@
+"""Readers of the IERS's files, and of Astropy's tables of them."""
+
+import csv
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.utils.masked import get_data_and_mask
+
+from ..._kernels.constants import ARCSEC
+from ..._kernels.numerics.vectors import Array
+from ..._kernels.orientation.daily import (
+    FINAL,
+    PREDICTED,
+    RAPID,
+    DailyValues,
+    validated_daily_values,
+)
+from ..text import PathLike, read_text, split_cells
+from .iers_others import BULLETIN_A_CSV, BULLETIN_B_CSV, refusal, refuse_if_known
+
+_WHAT = "an IERS table (C04 20, C04 14, finals2000A, or the IERS's CSV)"
+_MAX_BYTES = 64 * 2**20
+_MAS = ARCSEC / 1e3
+
+_FINALS_ROW = re.compile(r"[ \d]{4,6} (\d{5}\.\d\d)(?: [IP]| *$)")
+_C04_20_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){3}\s+\d{5}\.\d+\s")
+_C04_14_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){2}\s+\d{5}\s")
+_CSV_HEADER = re.compile(r"(?=.*[;,\t])(?=.*\bmjd\b).*\bx[_ ]pole\b", re.IGNORECASE)
+_IAU1980_HEADER = re.compile(r"^[^;\n]*\bMJD\b(?!.*\bdX\b).*\bdPsi\b", re.IGNORECASE | re.MULTILINE)
+
+_CSV_BULLETIN_B = ("bulb/x_pole", "bulb/y_pole", "bulb/ut-utc", "bulb/dx", "bulb/dy")
+_CSV_COLUMNS = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy", *_CSV_BULLETIN_B)
+
+# Where x, y, UT1-UTC, dX and dY lie in a row of finals2000A, counted from its MJD.
+BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
+BULLETIN_B = ((127, 137), (137, 147), (147, 158), (158, 168), (168, 178))
+FLAGS = [9, 50]  # of the pole and of UT1: P for a prediction
+Line = tuple[int, str]
+
+
+def read_file(path: PathLike) -> DailyValues:
+    """Return the values in a file, whose format is told from its content."""
+    text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
+    try:
+        return _parse(text, path)
+    except ValueError:
+        refuse_if_known(text, path)
+        raise
+
+
+def _parse(text: str, path: PathLike) -> DailyValues:
+    lines = _lines(text)
+    formats: tuple[tuple[re.Pattern[str], Callable[[list[Line], PathLike], DailyValues]], ...] = (
+        (_CSV_HEADER, _csv),
+        (_FINALS_ROW, _finals),
+        (_C04_20_ROW, _c04_20),
+        (_C04_14_ROW, _c04_14),
+    )
+    for first, (_, line) in enumerate(lines[:200]):
+        for pattern, parse in formats:
+            if pattern.match(line):
+                values = parse(lines[first:], path)
+                if _is_marked_iau1980(text, path, values):
+                    values = values._replace(dx=values.dx * np.nan, dy=values.dy * np.nan)
+                return validated_daily_values(values, str(path))
+    raise ValueError(f"{path} is not {_WHAT}: no line of it has the layout of one.")
+
+
+def from_astropy(table: Any) -> DailyValues:
+    """Return the values in an `astropy.utils.iers.IERS` table, or one with its column names."""
+    missing = [name for name in ("MJD", "PM_x", "PM_y", "UT1_UTC") if name not in table.colnames]
+    if missing:
+        raise ValueError(
+            f"The table lacks the columns {', '.join(missing)}. Give one of Astropy's IERS tables, "
+            "such as astropy.utils.iers.IERS_B.open(), or the path of an IERS file."
+        )
+    units = {"MJD": u.day, "PM_x": u.rad, "PM_y": u.rad, "UT1_UTC": u.s}
+    units |= {"dX_2000A": u.rad, "dY_2000A": u.rad}
+    mjd, xp, yp, ut1_utc, dx, dy = (_column(table, *item) for item in units.items())
+    if {"dX_2000A_A", "dX_2000A_B"} <= set(table.colnames):
+        dx, dy = _offsets_of_finals(table, np.array([dx, dy]))
+    status = np.full(len(table), FINAL)
+    for name in {"PolPMFlag", "UT1Flag"} & set(table.colnames):
+        flags = np.ma.filled(table[name], "").astype(str)
+        status = np.maximum(status, np.select([flags == "P", flags == "I"], [PREDICTED, RAPID]))
+    values = DailyValues(mjd, xp, yp, ut1_utc, *_unless_iau1980(dx, dy), status)
+    return validated_daily_values(values, "The IERS table")
+
+
+def _offsets_of_finals(table: Any, combined: Array) -> Array:
+    """Return dX and dY as the file itself gives them, but where the user has changed the table."""
+    a, b = (
+        np.array([_column(table, f"d{axis}_2000A_{bulletin}", u.rad) for axis in "XY"])
+        for bulletin in "AB"
+    )
+    return np.where((combined == b).all(0), _offsets(a / _MAS, b / _MAS), combined)
+
+
+def _offsets(a: Array, b: Array) -> Array:
+    """Return dX and dY in radians, from those of Bulletins A and B in mas."""
+    # Bulletin B's are up to 20 mas out before 1990; Bulletin A's are not.
+    return np.where((abs(b - a).round(6) < 1).all(0), b, a) * _MAS
+
+
+def _column(table: Any, name: str, unit: u.Unit) -> Array:
+    if name not in table.colnames:
+        return np.full(len(table), np.nan)
+    column = table[name]
+    given = column.unit or (unit if name == "MJD" else u.one)
+    if not given.is_equivalent(unit):
+        raise u.UnitsError(f"The IERS table's column {name} needs a unit of {unit.physical_type}.")
+    values, mask = get_data_and_mask(column)
+    values = np.asarray(values, float) * (ARCSEC if given == u.arcsec else given.to(unit))
+    return values if mask is None else np.where(mask, np.nan, values)
+
+
+def _lines(text: str) -> list[Line]:
+    """Return the lines with their numbers, but for those that are empty, comments or fences."""
+    numbered = enumerate(text.split("\n"), 1)
+    return [line for line in numbered if line[1].lstrip(' \t\xa0;,"')[:1] not in "#`"]
+
+
+def _malformed(path: PathLike, line: Line) -> ValueError:
+    return ValueError(
+        f"{path}, line {line[0]}: the row is truncated or malformed ({line[1].strip()[:40]!r}...). "
+        "Fetch the file again."
+    )
+
+
+def _blaming_a_line(parse: Callable[[slice], Array], lines: list[Line], path: PathLike) -> Array:
+    """Return all the rows parsed at once or, if that fails, name the first that is at fault."""
+    try:
+        return parse(slice(None))
+    except ValueError:
+        for row, line in enumerate(lines):
+            try:
+                parse(slice(row, row + 1))
+            except ValueError:
+                raise _malformed(path, line) from None
+        raise
+
+
+def _c04_20(lines: list[Line], path: PathLike) -> DailyValues:
+    return _c04(lines, path, (4, 5, 6, 7, 8, 9))
+
+
+def _c04_14(lines: list[Line], path: PathLike) -> DailyValues:
+    return _c04(lines, path, (3, 4, 5, 6, 8, 9))
+
+
+def _c04(lines: list[Line], path: PathLike, wanted: tuple[int, ...]) -> DailyValues:
+    count = max(len(lines[0][1].split()), wanted[-1] + 1)
+    wanted = (*wanted, count - 1)  # the last field shows that the row is whole
+
+    def parse(rows: slice) -> Array:
+        return np.loadtxt([text for _, text in lines[rows]], usecols=wanted, ndmin=2)
+
+    mjd, xp, yp, ut1_utc, dx, dy, _ = _blaming_a_line(parse, lines, path).T
+    return from_c04(mjd, xp, yp, ut1_utc, dx, dy)
+
+
+def from_c04(mjd: Array, xp: Array, yp: Array, ut1_utc: Array, dx: Array, dy: Array) -> DailyValues:
+    """Return the columns of C04, whose angles are all in arcsec."""
+    offsets = _unless_iau1980(dx * ARCSEC, dy * ARCSEC)
+    return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *offsets, np.full(mjd.size, FINAL))
+
+
+def _finals(lines: list[Line], path: PathLike) -> DailyValues:
+    return from_bulletins(np.array([_finals_row(line, path) for line in lines]).reshape(-1, 12).T)
+
+
+def from_bulletins(rows: Array) -> DailyValues:
+    """Return Bulletin B's values where there are any, as Astropy does, and else Bulletin A's."""
+    mjd, predicted, a, b = rows[0], rows[1] > 0, rows[2:7], rows[7:]
+    final = np.isfinite(b[:3]).all(0)
+    xp, yp, ut1_utc = np.where(final, b[:3], a[:3])
+    dx, dy = _offsets(a[3:], b[3:])
+    status = np.select([final, predicted], [FINAL, PREDICTED], RAPID)
+    return DailyValues(mjd, xp * ARCSEC, yp * ARCSEC, ut1_utc, *_unless_iau1980(dx, dy), status)
+
+
+def _finals_row(line: Line, path: PathLike) -> list[float]:
+    match = _FINALS_ROW.match(line[1])
+    if not match:
+        raise _malformed(path, line)
+    row = line[1][match.start(1) :].rstrip()
+    fields = BULLETIN_A + BULLETIN_B
+    if 8 < len(row) < BULLETIN_A[2][1] or any(start < len(row) < end for start, end in fields):
+        raise _malformed(path, line)
+    try:
+        numbers = [float(row[start:end].strip() or "nan") for start, end in fields]
+    except ValueError:
+        raise _malformed(path, line) from None
+    return [float(match[1]), any(row.startswith("P", at) for at in FLAGS), *numbers]
+
+
+def _csv(lines: list[Line], path: PathLike) -> DailyValues:
+    """Return C04, whose offsets are in arcsec, or finals2000A, whose offsets are in mas."""
+    separator = max(";\t,", key=lines[0][1].count)
+    lines = [(number, text.lower().replace("\N{MINUS SIGN}", "-")) for number, text in lines]
+    try:
+        names = [name.replace(" ", "_") for name in split_cells(lines[0][1], separator)]
+    except csv.Error:
+        raise _malformed(path, lines[0]) from None
+    if missing := [name for name in _CSV_COLUMNS[:4] if name not in names]:
+        raise ValueError(
+            f"{path} lacks the columns {', '.join(missing)} of the IERS's CSV files. Give the file "
+            "as the IERS publishes it."
+        )
+    columns = _csv_columns(lines[1:], names, separator, path)
+    # The file names no units. Only the finals files say of what type a value is.
+    if columns[-1].any() and "bulb/x_pole" not in names:
+        if 10 < _typical(*columns[2:4]) < 1000:
+            raise refusal(path, BULLETIN_B_CSV)
+        if np.isnan(columns[2:5, 0]).all():
+            raise refusal(path, BULLETIN_A_CSV)
+    if columns[-1].any() or "bulb/x_pole" in names:
+        return from_bulletins(columns[:-1])
+    mjd, _, xp, yp, ut1_utc, dx, dy = columns[:7]
+    if _typical(dx, dy) > 0.02:
+        raise ValueError(
+            f"{path} has the columns of C04, but its dX and dY are too large to be in arcsec. "
+            "Give the file as the IERS publishes it, with its Type columns."
+        )
+    return from_c04(mjd, xp, yp, ut1_utc, dx, dy)
+
+
+def _csv_columns(lines: list[Line], names: list[str], separator: str, path: PathLike) -> Array:
+    """Return the columns of `_finals_row`, and then whether each row states types."""
+    from ..tables.columns.numbers import doubles
+    from ..tables.read.delimited import RowError, read_known
+
+    last = max(names.index(name) for name in _CSV_COLUMNS[:6] if name in names)
+    try:
+        cells = read_known(lines, names, separator, str(path), min(last + 2, len(names)))
+    except RowError as error:
+        raise _malformed(path, (error.line, dict(lines)[error.line])) from None
+    named = dict(zip(names, cells, strict=True))
+
+    def numbers(name: str) -> Array:
+        if name not in named:
+            return np.full(len(lines), np.nan)
+        column = np.strings.replace(named[name], ",", ".")
+        return _blaming_a_line(lambda rows: doubles(column[rows]), lines, path)
+
+    mjd, *values = map(numbers, _CSV_COLUMNS)
+    types = [column for name, column in zip(names, cells, strict=True) if name == "type"]
+    predicted = sum((column == "prediction" for column in types[:2]), np.zeros(len(lines)))
+    typed = sum((column != "" for column in types), np.zeros(len(lines)))
+    return np.array([mjd, predicted, *values, typed])
+
+
+def _is_marked_iau1980(text: str, path: PathLike, values: DailyValues) -> bool:
+    """Return whether a file's header or name says so: in the 1980s the offsets' size does not."""
+    named = re.match(r"finals\.(all|data|daily)(\.gz|\.txt)?$", Path(path).name, re.IGNORECASE)
+    doubtful = _typical(values.dx, values.dy) > _MAS  # else it is finals2000A under another name
+    return bool((named and doubtful) or _IAU1980_HEADER.search(text, 0, 4000))
+
+
+def _unless_iau1980(dx: Array, dy: Array) -> tuple[Array, Array]:
+    """Return NaN for what are really the offsets of IAU 1980, which files lay out like dX, dY.
+
+    Those are tens of milliarcseconds, where dX and dY are tenths.
+    """
+    return (dx * np.nan, dy * np.nan) if _typical(dx, dy) > 3 * _MAS else (dx, dy)
+
+
+def _typical(dx: Array, dy: Array) -> float:
+    sizes = np.hypot(dx, dy)
+    sizes = sizes[sizes > 0]
+    return float(np.median(sizes)) if sizes.size else 0.0

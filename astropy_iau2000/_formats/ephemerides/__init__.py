@@ -1,0 +1,1 @@
+"""JPL's binary files of planetary ephemerides and lunar librations."""

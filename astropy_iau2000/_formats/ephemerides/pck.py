@@ -1,0 +1,98 @@
+"""NAIF's binary PCK files of the Moon's orientation."""
+
+import io
+import itertools
+import struct
+from typing import Any
+
+import numpy as np
+from jplephem.daf import DAF
+
+from ..._kernels.constants import DAY
+from ..._kernels.orientation.lunar import LibrationSegment
+from ..text import PathLike, read_bytes
+
+WHAT = "a binary PCK of the Moon's orientation"
+MAX_BYTES = 2**28
+
+_LUNAR_FRAMES = range(31_000, 32_000)  # NAIF's codes
+_ICRF, _CHEBYSHEV = 1, 2
+_MOST_SEGMENTS = 1000
+_MOST_TERMS = 30  # of a series that can be turned into powers without loss
+
+
+def read_pck(path: PathLike) -> tuple[int, list[LibrationSegment]]:
+    """Return NAIF's code of the file's principal axes, and its segments."""
+    content = read_bytes(path, WHAT, max_bytes=MAX_BYTES)
+    _require_pck(path, content)
+    try:
+        daf = DAF(io.BytesIO(content))
+        summaries = [values for _, values in itertools.islice(daf.summaries(), _MOST_SEGMENTS + 1)]
+    except (struct.error, ValueError, OverflowError):
+        raise _damaged(path) from None
+    if (daf.nd, daf.ni) != (2, 5):
+        raise ValueError(f"{path} is another kind of SPICE kernel, not {WHAT}. Give a .bpc file.")
+    if len(summaries) > _MOST_SEGMENTS:
+        raise ValueError(f"{path} is damaged, or has more than {_MOST_SEGMENTS} segments.")
+    code, lunar = _of_the_moon(path, summaries)
+    segments = [_segment(path, daf, summary) for summary in lunar]
+    _require_no_gap(path, segments)
+    return code, segments
+
+
+def _require_pck(path: PathLike, content: bytes) -> None:
+    if content[:8].upper().startswith((b"DAF/", b"NAIF/DAF")):
+        return
+    kind = "another kind of file" if content else "empty"
+    if content[:64].lstrip().startswith(b"<"):
+        kind = "an HTML page"
+    elif b"KPL/" in content[:64]:
+        kind = "a text kernel"
+    raise ValueError(
+        f"{path} is {kind}, not {WHAT}. Give a .bpc file such as moon_pa_de440_200625.bpc, and "
+        "fetch it again if its download failed."
+    )
+
+
+def _damaged(path: PathLike) -> ValueError:
+    return ValueError(f"{path} is a truncated or damaged binary PCK. Fetch it again.")
+
+
+def _of_the_moon(path: PathLike, summaries: list[Any]) -> tuple[int, list[Any]]:
+    lunar = [summary for summary in summaries if summary[2] in _LUNAR_FRAMES]
+    codes = sorted({summary[2] for summary in lunar})
+    if len(codes) != 1:
+        found = sorted({summary[2] for summary in summaries})
+        raise ValueError(
+            f"{path} holds NAIF's frames {found}, where one set of the Moon's principal axes "
+            "(31000 to 31999) is needed. Give a file such as moon_pa_de440_200625.bpc."
+        )
+    if any(summary[3:5] != (_ICRF, _CHEBYSHEV) for summary in lunar):
+        raise ValueError(
+            f"{path} does not give the Moon's angles as Chebyshev series (PCK type 2) on the "
+            "ICRF's axes (J2000). Give one of NAIF's moon_pa files."
+        )
+    return codes[0], lunar
+
+
+def _segment(path: PathLike, daf: DAF, summary: tuple[Any, ...]) -> LibrationSegment:
+    start, end, *_, first, last = summary
+    try:
+        words = daf.read_array(first, last)
+        origin, seconds, size, count = words[-4:]
+        series = words[:-4].reshape(int(count), int(size))[:, 2:].reshape(int(count), 3, -1)
+    except (TypeError, ValueError, OverflowError):
+        raise _damaged(path) from None
+    # A second of slack, for the rounding of the ends.
+    if not (np.isfinite(words).all() and origin - 1 <= start < end <= origin + count * seconds + 1):
+        raise _damaged(path)
+    if series.shape[2] > _MOST_TERMS:
+        raise ValueError(f"{path} has series of more than {_MOST_TERMS} terms, which is the limit.")
+    return LibrationSegment(start / DAY, end / DAY, origin / DAY, seconds / DAY, series.T)
+
+
+def _require_no_gap(path: PathLike, segments: list[LibrationSegment]) -> None:
+    spans = sorted((segment.start, segment.end) for segment in segments)
+    reaches = itertools.accumulate((end for _, end in spans), max)
+    if any(start > reach for (start, _), reach in zip(spans[1:], reaches, strict=False)):
+        raise ValueError(f"{path} has a gap between its segments. Give a file without gaps.")

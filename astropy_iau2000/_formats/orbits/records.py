@@ -1,0 +1,102 @@
+"""The plain data that every reader of an orbit file returns."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..._kernels.constants import ARCSEC
+from ..._kernels.numerics.vectors import Array
+
+# NAIF's codes, by which a centre is known.
+BARYCENTRE, SUN, EARTH, MOON = 0, 10, 399, 301
+
+# "icrf" about the Earth is the GCRS. The five after "eme2000" are the Earth's, the last the Moon's.
+Axes = Literal["icrf", "eme2000", "teme", "tod", "cirs", "tirs", "itrf", "moon_pa", "moon_me"]
+# Of IAU 1976, in radians. By it Horizons and GMAT define their ecliptic of J2000.
+OBLIQUITY = 84381.448 * ARCSEC
+
+JulianDate = tuple[float, float]
+
+
+class OrbitSegment(NamedTuple):
+    """Samples between which one may interpolate, in order of time. Gaps are found later."""
+
+    jd1: Array
+    jd2: Array
+    scale: str  # one of Astropy's; GPS time is given as TAI
+    position: Array  # m, of shape (3, samples)
+    velocity: Array | None  # m/s
+    axes: Axes = "icrf"
+    centre: int = EARTH
+    # Whether these are differences of barycentric vectors, even about the Earth or the Moon.
+    barycentric: bool = False
+    method: Literal["", "hermite", "lagrange"] = ""  # what the file prescribes
+    points: int = 0  # through how many samples, if it says
+    usable: tuple[JulianDate, JulianDate] | None = None  # the samples outside are only padding
+
+    def followed_by(self, later: "OrbitSegment") -> "OrbitSegment":
+        """Return the samples of both as one segment, with velocities only if both have them."""
+        velocity = None
+        if self.velocity is not None and later.velocity is not None:
+            velocity = np.hstack([self.velocity, later.velocity])
+        return self._replace(
+            jd1=np.hstack([self.jd1, later.jd1]),
+            jd2=np.hstack([self.jd2, later.jd2]),
+            position=np.hstack([self.position, later.position]),
+            velocity=velocity,
+        )
+
+
+class ElementSet(NamedTuple):
+    """Mean elements for SGP4, with the names and units of an OMM."""
+
+    jd1: float  # UTC
+    jd2: float
+    mean_motion: float  # revolutions a day
+    eccentricity: float
+    inclination: float  # degrees
+    ra_of_asc_node: float
+    arg_of_pericenter: float
+    mean_anomaly: float
+    bstar: float  # per Earth radius
+
+
+class KernelTarget(NamedTuple):
+    """An object of an SPK kernel, whose states are read when they are needed."""
+
+    path: str
+    size: int  # in bytes, by which a file that was replaced is noticed
+    code: int
+
+
+class Orbit(NamedTuple):
+    """One object of a file. Where its segments overlap, the later one holds."""
+
+    name: str
+    segments: tuple[OrbitSegment, ...] = ()
+    element_sets: tuple[ElementSet, ...] = ()  # in place of segments
+    target: KernelTarget | None = None  # likewise
+    aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
+    tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
+    doubts: tuple[str, ...] = ()  # what the file leaves open, and by how much; each is a warning
+    ephemeris: int = (
+        0  # the number of the DE from whose barycentre the states count, if it is named
+    )
+
+
+def to_plain(orbit: Orbit) -> dict[str, Any]:
+    """Return an orbit without this module's classes, as a pickle needs it."""
+    return orbit._asdict() | {
+        "segments": [segment._asdict() for segment in orbit.segments],
+        "element_sets": [elements._asdict() for elements in orbit.element_sets],
+        "target": orbit.target and orbit.target._asdict(),
+    }
+
+
+def from_plain(plain: dict[str, Any]) -> Orbit:
+    """Undo `to_plain`."""
+    return Orbit(**plain)._replace(
+        segments=tuple(OrbitSegment(**segment) for segment in plain["segments"]),
+        element_sets=tuple(ElementSet(**elements) for elements in plain["element_sets"]),
+        target=plain["target"] and KernelTarget(**plain["target"]),
+    )

@@ -1,0 +1,1 @@
+"""Reading a table's cells from CSV, other delimited text, ECSV or FITS."""

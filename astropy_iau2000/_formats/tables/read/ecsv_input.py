@@ -1,0 +1,131 @@
+"""Reading ECSV.
+
+Astropy's reader rounds a date's digits to a double, names no row in an error, and is slow on a
+million rows. So it is left only the files with objects other than Quantities and plain Times.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from astropy.io.misc import yaml
+from astropy.table import Table
+from astropy.time import Time
+from astropy.utils.masked import Masked
+
+from ...._kernels.numerics.vectors import Array
+from ..columns.labels import time_label
+from ..columns.numbers import doubles, numbers_of
+from ..sheet import CellError, Field, Sheet, refuse_cells, text_array
+from .delimited import read_rows
+from .from_astropy import sheet_of
+from .layout import Layout, split
+
+_OBJECTS = "__serialized_columns__"
+
+
+def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
+    """Return the table in the lines of an ECSV file."""
+    end = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "#"), len(lines))
+    header = _header(lines[:end], path)
+    columns, meta = header["datatype"], dict(header.get("meta") or {})
+    objects = meta.pop(_OBJECTS, {})
+    if not all(map(_is_simple, objects.values())) or any("subtype" in c for c in columns):
+        return sheet_of(Table.read(list(lines), format="ascii.ecsv"), path)
+    names = [str(column["name"]) for column in columns]
+    layout = Layout(header.get("delimiter", " "), names, [], end + 1, comments=False)
+    given = split(lines[end], layout.separator) if end < len(lines) else []
+    if [name.split() for name in given] != [name.split() for name in names]:
+        raise ValueError(
+            f"{path}, line {end + 1}: the names differ from those in the ECSV header. Correct them."
+        )
+    cells, numbers = read_rows(lines, layout, path)
+    sheet = Sheet(path, {}, meta, lines=numbers)
+    for name, column, values in zip(names, columns, cells, strict=True):
+        unit, description = (str(column.get(key) or "") for key in ("unit", "description"))
+        sheet.fields[name] = Field(values, unit, description)
+        sheet.fields[name] = _as_declared(sheet, name, column["datatype"])
+    for name, stored in objects.items():
+        if "scale" in stored:
+            sheet.fields = _with_time(sheet.fields, name, stored)
+    return sheet
+
+
+def _header(lines: Sequence[str], path: str) -> dict[str, Any]:
+    _, *comments = (line.strip() for line in lines if line.strip())
+    text = "\n".join(line[2:] for line in comments if not line.startswith("##"))
+    try:
+        header: dict[str, Any] = yaml.load(text)
+        if all(column["name"] is not None and column["datatype"] for column in header["datatype"]):
+            return header
+    except Exception as error:  # of YAML, or of any object that the header describes
+        raise ValueError(f"{path} has a damaged ECSV header ({error}). Write it again.") from None
+    raise ValueError(f"{path} has an ECSV column with no name or no type. Write it again.")
+
+
+def _is_simple(stored: dict[str, Any]) -> bool:
+    kind = stored.get("__class__", "").rpartition(".")[2]
+    if kind == "Time":
+        return "location" not in stored and "name" in stored.get("jd1", stored.get("value", {}))
+    return kind == "Quantity"
+
+
+def _as_declared(sheet: Sheet, name: str, datatype: str) -> Field:
+    field = sheet.fields[name]
+    if datatype == "string":
+        return field
+    label = time_label(name)
+    has_date = label.is_time or label.form or name == sheet.meta.get("time_column")
+    if datatype in ("float64", "float128") and has_date and not name.endswith((".jd1", ".jd2")):
+        return field._replace(untyped=True)
+    if datatype == "float64":
+        with contextlib.suppress(ValueError):  # and the search for the cell at fault follows
+            empty, values = np.strings.str_len(field.stored) == 0, doubles(field.stored)
+            return field._replace(values=np.ma.array(np.where(empty, 0.0, values), mask=empty))
+    cells, empty = field.values, field.values == ""
+    try:
+        if datatype == "bool":
+            known = np.isin(cells, text_array(["True", "False", "1", "0", ""]))
+            refuse_cells(~known, cells, "is neither True nor False. Correct it.")
+            values = (cells == "True") | (cells == "1")
+        else:
+            values = _cast(np.where(empty, text_array("0"), cells), datatype)
+    except CellError as error:
+        raise sheet.cell_error(name, error) from None
+    return field._replace(values=np.ma.array(values, mask=empty))
+
+
+def _cast(cells: Array, datatype: str) -> Array:
+    try:
+        return cells.astype(datatype)
+    except (ValueError, OverflowError):
+        for row in range(cells.size):
+            try:
+                cells[row : row + 1].astype(datatype)
+            except (ValueError, OverflowError):
+                raise CellError(row, cells[row], f"is not a {datatype}. Correct it.") from None
+        raise
+
+
+def _with_time(fields: dict[str, Field], name: str, stored: dict[str, Any]) -> dict[str, Field]:
+    """Return the columns, with a Time in the place of those that store it."""
+    parts = [stored[key]["name"] for key in ("jd1", "jd2", "value") if key in stored]
+    values = [_unmasked(fields[part], part) for part in parts]
+    form = "jd" if len(parts) == 2 else stored["format"]
+    time = Time(*values, format=form, scale=stored["scale"], precision=stored.get("precision", 3))
+    time.format = stored["format"]
+    field = Field(time, description=stored.get("__info__", {}).get("description", ""))
+    renamed = {own: name if own in parts else own for own in fields}
+    return {new: field if new == name else fields[own] for own, new in renamed.items()}
+
+
+def _unmasked(field: Field, name: str) -> Any:
+    """Return a part of a Time in a form that Time takes, with a valid entry under the mask."""
+    if field.is_text and not field.untyped:
+        empty = field.values == ""
+        values = np.array(field.values.tolist())
+    else:
+        numbers = numbers_of(Sheet(name, {name: field}), name)
+        empty, values = np.ma.getmaskarray(numbers), numbers.filled(0)
+    return Masked(np.where(empty, values[empty.argmin()], values), empty) if empty.any() else values

@@ -1,0 +1,1 @@
+"""Writing a table as CSV, ECSV or FITS."""

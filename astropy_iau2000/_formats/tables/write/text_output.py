@@ -1,0 +1,127 @@
+"""Writing CSV and ECSV. Astropy writes the ECSV header; its rows take it a minute a million."""
+
+import io
+import itertools
+import re
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.table import Column, Table
+from astropy.time import Time
+
+from ...._kernels.numerics.vectors import Array
+from ...progress import blocks_with_progress
+from ..cells import as_text, number_cells
+from ..columns.labels import split_brackets, time_label
+from ..columns.numbers import NUMBER, typed
+from ..fast.codes import ROWS_AT_ONCE, as_bytes, codes_of, lines_of
+from ..fast.decimals import double_codes
+from ..sheet import Field, Sheet, as_strings, distinct_shapes, text_array
+from .formulas import guarded
+
+_CSV_SPECIAL = re.compile(r'[,;"\t\n\r]|^[\s#%/`!]|\s$')
+_ECSV_SPECIAL = re.compile(r'[\s"\x00-\x1f]|^#|^$')
+
+
+def csv_text(sheet: Sheet) -> Iterator[str]:
+    """Yield CSV that any program reads: one header, with the units, and no comments."""
+    fields = {name: as_text(f) if f.is_time else f for name, f in sheet.fields.items()}
+    names = [_csv_cell(_csv_name(name, field)) for name, field in fields.items()]
+    yield ",".join(names) + "\n"
+    yield from _rows(fields.values(), len(sheet), ",", _csv_cell)
+
+
+def ecsv_text(sheet: Sheet) -> Iterator[str]:
+    """Yield ECSV, in which a Time is its two doubles."""
+    fields = {name: typed(field) for name, field in sheet.fields.items()}
+    stored: dict[str, Field] = {}
+    for name, field in fields.items():
+        stored |= _two_parts(name, field.values) if field.is_time else {name: field}
+    yield _ecsv_header(fields, sheet.meta | sheet.record)
+    yield " ".join(map(_ecsv_cell, stored)) + "\n"
+    yield from _rows(stored.values(), len(sheet), " ", _ecsv_cell)
+
+
+def _rows(
+    fields: Collection[Field], count: int, separator: str, escape: Callable[[str], str]
+) -> Iterator[str]:
+    for rows in blocks_with_progress(count, "Writing", ROWS_AT_ONCE):
+        columns = [_cells(field, rows, escape) for field in fields]
+        if all(isinstance(column, np.ndarray) for column in columns):
+            yield lines_of(columns, separator)
+            continue
+        strings: list[list[str]] = []
+        for kind, group in itertools.groupby(columns, type):
+            alike = list(group)
+            strings += alike if kind is list else [lines_of(alike, separator).split("\n")[:-1]]
+        yield "\n".join(map(separator.join, zip(*strings, strict=True))) + "\n"
+
+
+def _cells(field: Field, rows: slice, escape: Callable[[str], str]) -> Any:
+    """Return some rows as they are to be written: as codes where that can be, and else strings."""
+    values = field.stored[rows]
+    if not field.is_text:
+        if values.ndim == 1 and values.dtype.kind != "c":
+            return _number_codes(values, escape(""))
+        values = text_array(number_cells(values))
+    encoded = as_bytes(values)
+    forms = distinct_shapes(values if encoded is None else encoded)
+    if not all(NUMBER.fullmatch(form) or escape(form) == form for form in forms):
+        return list(map(escape, as_strings(values).tolist()))
+    return values.tolist() if encoded is None else codes_of(encoded)
+
+
+def _number_codes(values: Array, empty: str) -> Array:
+    if values.dtype.str[1:] != "f8":
+        return codes_of(np.array([cell or empty for cell in number_cells(values)], "S"))
+    codes = double_codes(np.asarray(np.ma.filled(values, 0.0), float))
+    codes[np.ma.getmaskarray(values)] = codes_of(np.array([empty], f"S{codes.shape[1]}"))
+    return codes
+
+
+def _csv_name(name: str, field: Field) -> str:
+    """Return a name that carries the unit, or a time scale that would not be taken for granted."""
+    implied = time_label(name).scale or "utc"
+    note = field.scale if field.scale not in ("", implied) else field.unit
+    return f"{name} [{note}]" if note and note != split_brackets(name)[1] else name
+
+
+def _csv_cell(cell: str) -> str:
+    cell = guarded(cell)
+    return _quoted(cell) if _CSV_SPECIAL.search(cell) else cell
+
+
+def _ecsv_cell(cell: str) -> str:
+    return _quoted(cell) if _ECSV_SPECIAL.search(cell) else cell
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"'
+
+
+def _two_parts(name: str, time: Time) -> dict[str, Field]:
+    parts = {"jd1": time.unmasked.jd1, "jd2": time.unmasked.jd2}
+    return {f"{name}.{key}": Field(np.ma.array(jd, mask=time.mask)) for key, jd in parts.items()}
+
+
+def _ecsv_header(fields: dict[str, Field], meta: dict[str, Any]) -> str:
+    table = Table({name: _example(field) for name, field in fields.items()}, meta=meta)
+    with io.StringIO() as stream:
+        table.write(stream, format="ascii.ecsv", serialize_method={Time: "jd1_jd2"})
+        lines = stream.getvalue().split("\n")
+    end = next(i for i, line in enumerate(lines) if line.startswith("# schema:"))
+    return "\n".join(lines[: end + 1]) + "\n"
+
+
+def _example(field: Field) -> Column | Time:
+    """Return one row of a column's type, from which Astropy can describe it."""
+    if field.is_time:
+        own = field.values
+        time = Time([2451545.0], format="jd", scale=own.scale, precision=own.precision)
+        time.format, time.info.description = own.format, field.description or None
+        return time
+    values = [""] if field.is_text else np.asarray(field.values[:1])
+    unit = u.Unit(field.unit, parse_strict="silent") if field.unit else None
+    return Column(values, unit=unit, description=field.description or None)

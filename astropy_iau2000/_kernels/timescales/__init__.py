@@ -1,0 +1,1 @@
+"""The relations among the time scales, on plain two-part dates."""

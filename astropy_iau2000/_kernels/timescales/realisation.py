@@ -1,0 +1,50 @@
+"""A realisation of Terrestrial Time (resolution B1.9), as its offset from TAI + 32.184 s."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import MJD_OF_J2000
+from ..numerics.dates import Date, calendar
+from ..numerics.vectors import Array
+
+_MARGIN = 1e-3  # days: rows are at 0h UTC, and are looked up by TT or TDB
+_RECENT = 730.0  # days
+# The BIPM reports that its own extension has been up to 6.2 ns out within a year.
+_LEAST_DRIFT = 6.2e-9 / 365
+
+
+class Realisation(NamedTuple):
+    """Offsets in seconds at some MJDs, between which they are linear."""
+
+    name: str
+    mjd: Array
+    offsets: Array
+    drift: float = 0.0  # seconds a day after the last row
+    measured: float = np.inf  # the MJD after which any rows are only forecasts
+
+    def __call__(self, tt: Date) -> Array:
+        """Return the realisation less TAI + 32.184 s. Before the first row that row's holds."""
+        mjd = tt.total + MJD_OF_J2000
+        beyond = np.maximum(mjd - self.mjd[-1], 0.0)
+        return np.interp(mjd, self.mjd, self.offsets) + self.drift * beyond
+
+    def shortfalls(self, earliest: float, latest: float) -> list[tuple[str, float]]:
+        """Return, for each end that two dates pass, a clause that says so and the error in seconds.
+
+        The error grows as fast as the offsets ever changed in the two years next to that end.
+        """
+        count = max(int((self.mjd <= self.measured).sum()), 2)
+        mjd, offsets = self.mjd[:count], self.offsets[:count]
+        first, last = mjd[[0, -1]] - MJD_OF_J2000
+        rates = np.maximum(abs(np.diff(offsets) / np.diff(mjd)), _LEAST_DRIFT)
+        found = []
+        if earliest < first - _MARGIN:
+            rate = rates[mjd[:-1] < mjd[0] + _RECENT].max()
+            cause = f"{calendar(earliest)} is before the start of {self.name} ({calendar(first)})"
+            found.append((cause, rate * (first - earliest)))
+        if latest > last + _MARGIN:
+            rate = rates[mjd[1:] > mjd[-1] - _RECENT].max()
+            cause = f"{calendar(latest)} is past the end of {self.name} ({calendar(last)})"
+            found.append((cause, rate * (latest - last)))
+        return found

@@ -1,0 +1,43 @@
+"""The polynomials of a trajectory's steps, each made when it is first needed and then kept."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..numerics.vectors import Array
+
+MOST_STEPS = 200_000  # about 100 MB; past this, all is forgotten and made again
+
+
+class StepCache:
+    """What ``make(steps)`` returns: arrays whose last axis goes with the steps.
+
+    The arrays are only ever added to or replaced, so those that a reader holds stay right.
+    """
+
+    def __init__(self, count: int, make: Callable[[Array], Sequence[Array]]) -> None:
+        self._make, self._lock = make, threading.Lock()
+        self._slots = np.full(count, -1, np.int32)
+        self._arrays: list[Array] = []
+        self._used = 0
+
+    def look_up(self, steps: Array) -> tuple[list[Array], Array]:
+        """Return the arrays, and the place of each step in them."""
+        with self._lock:
+            if (missing := self._slots[steps] < 0).any():
+                if self._used > MOST_STEPS:
+                    self._slots[:], self._arrays, self._used, missing[:] = -1, [], 0, True
+                self._add(np.unique(steps[missing]))
+            return self._arrays, self._slots[steps].astype(np.intp)
+
+    def _add(self, steps: Array) -> None:
+        made, first, used = self._make(steps), self._used, self._used + steps.size
+        if not self._arrays or used > self._arrays[0].shape[-1]:
+            larger = [np.empty((*new.shape[:-1], 2 * used), new.dtype) for new in made]
+            for array, old in zip(larger, self._arrays, strict=False):
+                array[..., :first] = old[..., :first]
+            self._arrays = larger
+        for array, new in zip(self._arrays, made, strict=True):
+            array[..., first:used] = new
+        self._slots[steps], self._used = np.arange(first, used), used

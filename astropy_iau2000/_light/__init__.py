@@ -1,1 +1,0 @@
-"""Barycentric corrections: arrival times, and the radial-velocity measure of resolution C1."""

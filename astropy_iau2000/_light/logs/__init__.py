@@ -1,1 +1,0 @@
-"""From observing logs and FITS headers to exposures, each with its middle, star and site."""

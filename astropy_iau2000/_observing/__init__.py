@@ -1,0 +1,1 @@
+"""What an observer sees: directions, ranges, baselines, rising and setting, and the air."""

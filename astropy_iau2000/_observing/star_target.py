@@ -1,0 +1,61 @@
+"""A catalogue's star as the target of `observe`."""
+
+from typing import Any
+
+from astropy import units as u
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+from astropy.time import Time
+
+from .._barycentric.radial_velocity import observed_shift
+from .._bridge.earth_orientation import EarthOrientation
+from .._bridge.ephemeris import Ephemeris
+from .._bridge.masks import unmask
+from .._kernels.astrometry.light_time import BarycentricEvent
+from .._kernels.numerics.vectors import Array
+from .._messages.warnings import collect_warnings
+from .._places.bodies import cartesian
+from ..frames import BCRS
+from ..frames._graph import joined_class
+from ..frames._layout import layout_of
+from ..frames._links import FARTHEST_EVENT
+
+
+def is_star(target: Any) -> bool:
+    """Tell whether a target is a direction, or too far to be a place in the solar system."""
+    frame = target.frame if isinstance(target, SkyCoord) else target
+    if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
+        return False
+    if joined_class(frame) not in (None, ICRS, BCRS):  # no catalogue is in a local frame
+        return False
+    if not layout_of(frame.data).has_distance:
+        return True
+    (distance,), _ = unmask(frame.data.norm().to_value(u.m))
+    near = abs(distance) <= FARTHEST_EVENT
+    if near.any() and not near.all():
+        raise ValueError(
+            "The coordinate has entries within 1000 au, which are places, and others beyond, which "
+            "are stars. Give the two kinds separately."
+        )
+    return not near.all()
+
+
+def shift(
+    star: Any,
+    radial_velocity: Array,
+    reception: BarycentricEvent,
+    earth_orientation: EarthOrientation,
+    ephemeris: Ephemeris,
+) -> Array:
+    """Return `observed_shift` at events that `observe` has found, and has warned of."""
+    time = Time(*reception.tdb.julian, format="jd", scale="tdb")
+    observer = BCRS(cartesian(reception.state, None))
+    with collect_warnings():
+        z = observed_shift(
+            star,
+            time,
+            observer,
+            radial_velocity * (u.m / u.s),
+            earth_orientation=earth_orientation,
+            ephemeris=ephemeris,
+        )
+    return unmask(z.value)[0][0]

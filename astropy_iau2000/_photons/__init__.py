@@ -1,0 +1,1 @@
+"""Barycentring the event files of X-ray and gamma-ray telescopes."""

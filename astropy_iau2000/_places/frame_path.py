@@ -1,0 +1,72 @@
+"""A place's way from its own frame to the one in which a kernel works."""
+
+import functools
+from typing import Any
+
+from astropy import units as u
+from astropy.coordinates import ITRS, CartesianDifferential, CartesianRepresentation
+
+from .._bridge.masks import combine
+from .._kernels.numerics.points import Points
+from .._kernels.numerics.vectors import Array
+from ..frames import TIRS
+from ..frames._conversion import Conversion
+from ..frames._links import event_position
+from ..frames._steps import at_geocentre
+from .worldline import Motion
+
+_ORIGIN = CartesianRepresentation([0, 0, 0] * u.m)
+AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.s))
+
+
+class FramePath:
+    """A place's way to a frame, and the ``arrays`` of which a kernel gets blocks."""
+
+    def __init__(self, conversion: Conversion, motion: Motion | None = None) -> None:
+        self.conversion, self._motion = conversion, motion
+        self.arrays, self.mask = conversion.arrays, conversion.mask
+        if motion:
+            conversion.needs |= motion.needs
+            self.arrays = [*conversion.parameters, *motion.arrays]
+            self.mask = combine(conversion.mask, motion.mask)
+        first = 0 if motion else len(conversion.layout.arrays)
+        self._parameters = slice(first, first + len(conversion.parameters))
+        self.needs, self.check = conversion.needs, conversion.check
+
+    def position(self, block: list[Array], epochs: Any) -> Array:
+        """Return the place's position in the frame."""
+        return self.onwards(self.start(block, epochs, 0.0), block, epochs)
+
+    def start(self, block: list[Array], epochs: Any, slack: float) -> Points:
+        """Return the place in its own frame; see `Motion` for ``slack``."""
+        if self._motion:
+            return Points(self._motion.state(block[self._parameters.stop :], epochs, slack))
+        return self.conversion.layout.points(block[: self._parameters.start])
+
+    def onwards(self, points: Points, block: list[Array], epochs: Any) -> Array:
+        """Return the position in the frame of points in the place's own."""
+        return event_position(self.conversion.onwards(points, block[self._parameters], epochs))
+
+
+def placeholder(frame: Any, velocity: bool) -> Any:
+    """Return a coordinate in a frame, for a conversion whose points a `Motion` supplies."""
+    return frame.realize_frame(AT_REST if velocity else _ORIGIN)
+
+
+@functools.cache
+def from_the_ground(target: Any, velocity: bool) -> Conversion:
+    """Return the conversion of any site, whose position a `Motion` supplies."""
+    return conversion_of(placeholder(ITRS(), velocity), target)
+
+
+def conversion_of(frame: Any, target: Any) -> Conversion:
+    """Return the conversion of a coordinate, as events, to a class of frame."""
+    if target is ITRS and type(frame) is ITRS and at_geocentre(frame.location):
+        # Already there. Like every frame of the chain, TIRS reaches itself in no step.
+        frame, target = TIRS(frame.data, copy=False), TIRS
+    return Conversion(frame, _empty(target), events=True)
+
+
+@functools.cache
+def _empty(frame_class: Any) -> Any:
+    return frame_class()

@@ -1,0 +1,1 @@
+"""Stations on the ground, which move with their plate and with the tides."""

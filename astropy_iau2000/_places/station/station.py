@@ -1,0 +1,380 @@
+"""A site that moves with its plate and the tides."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import (
+    ITRS,
+    CartesianDifferential,
+    CartesianRepresentation,
+    EarthLocation,
+    SkyCoord,
+)
+from astropy.time import Time
+
+from ..._bridge.earth_orientation import EarthOrientation, context_of
+from ..._bridge.ephemeris import Ephemeris
+from ..._bridge.masks import Mask, combine, quantity, unmask
+from ..._bridge.times import Timing, date_in_own_scale
+from ..._kernels.constants import DAY
+from ..._kernels.epochs import Context, Epochs
+from ..._kernels.ground.solid_tide import POLE_TIDE_RADIAL
+from ..._kernels.ground.stations import StationModel
+from ..._kernels.ground.tides import Horizon
+from ..._kernels.numerics import dual
+from ..._kernels.numerics.blocks import blockwise, unbroadcast
+from ..._kernels.numerics.vectors import Array, dot, norm, vector
+from ..._messages.warnings import warn
+from ...frames._steps import TERRESTRIAL, Needs
+from ..worldline import Motion, Worldline
+from . import inputs
+from .loading import OceanLoading
+
+# The accuracy of the tides, in metres; and the most that they change in a second, and in a metre.
+_ACCURACY, _FASTEST, _STEEPEST = 1e-4, 4e-5, 1e-7
+# Every mode's amplitude is held for each epoch of a block.
+_BLOCK_SIZE = 8000
+
+_SINGLE = "A single Station is not an array. Where Astropy wants a site, give station.location."
+
+
+class StationDisplacement(NamedTuple):
+    """The parts that `Station.displacement` returns. Each is added to the station's location.
+
+    Attributes
+    ----------
+    drift : `~astropy.coordinates.CartesianRepresentation`
+        The velocity, given or the plate's, times the interval since the epoch.
+    solid_tide, pole_tide, ocean_loading : `~astropy.coordinates.CartesianRepresentation`
+        Zero where the station is without them.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> iau.StationDisplacement._fields
+    ('drift', 'solid_tide', 'pole_tide', 'ocean_loading')
+    """
+
+    drift: CartesianRepresentation
+    solid_tide: CartesianRepresentation
+    pole_tide: CartesianRepresentation
+    ocean_loading: CartesianRepresentation
+
+    @property
+    def total(self) -> CartesianRepresentation:
+        """The sum of the four."""
+        return sum(self[1:], self.drift)
+
+
+class Station(Worldline):
+    """A site that moves with its plate and the tides, by the IERS Conventions (2010), chapter 7.
+
+    It serves as any place in this package's functions. An `~astropy.coordinates.EarthLocation`
+    stays rigid; Astropy's own classes take only that, which is `location`. The tides follow the
+    IERS's routines to 0.1 mm. Loading by the air (up to 2 cm), by ground water and by the ocean's
+    pole tide (2 mm) is left out, and so are earthquakes. Immutable; an array of stations is
+    indexed like any array.
+
+    Parameters
+    ----------
+    location : `~astropy.coordinates.EarthLocation`
+        Tide-free coordinates, as the ITRF lists them. For an array, each of the next four
+        arguments is given once for all, or once for each.
+    velocity : `~astropy.units.Quantity` or `~astropy.coordinates.CartesianDifferential`, optional
+        In the ITRS, with x, y and z along the first axis. Above 5 m a year there is a warning,
+        except for the ice beyond 60 degrees of latitude.
+    plate : str, optional
+        In place of ``velocity``, a plate of the ITRF2020 model (0.25 mm a year, away from its
+        edges): AMUR, ANTA, ARAB, AUST, CARB, EURA, INDI, NAZC, NOAM, NUBI, PCFC, SOAM or SOMA. The
+        horizontal part of the model's origin rate bias is included.
+    epoch : `~astropy.time.Time` or float, optional
+        The date, or the Julian year, of ``location``. A velocity or a plate needs it.
+    loading : `OceanLoading`, optional
+        In a list, None stands for a station without.
+    solid_tide : bool
+        Whether to add the solid Earth's tide (section 7.1.1), with its permanent part.
+    pole_tide : bool
+        Whether to add the pole tide (section 7.1.4), about the secular pole of 2018.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation
+    >>> from astropy.time import Time
+    >>> onsala = EarthLocation.from_geocentric(3370605.79, 711917.72, 5349830.91, unit="m")
+    >>> station = iau.Station(onsala, plate="EURA", epoch=2015.0)
+    >>> print(f"{station.at(Time('2024-03-01T06:00:00')).x:.3f}")
+    3370605.580 m
+    """
+
+    __slots__ = ("_epoch", "_ground", "_loading", "_location", "_mask", "_velocity")
+
+    def __init__(
+        self,
+        location: EarthLocation,
+        *,
+        velocity: u.Quantity | CartesianDifferential | None = None,
+        plate: str | Sequence[str] | None = None,
+        epoch: Time | float | None = None,
+        loading: OceanLoading | Sequence[OceanLoading | None] | None = None,
+        solid_tide: bool = True,
+        pole_tide: bool = True,
+    ) -> None:
+        site, _ = inputs.checked_site(location)
+        inputs.check_options(velocity, plate, epoch, solid_tide, pole_tide)
+        if plate is not None:
+            velocity = inputs.velocity_on(plate, site)
+        self._set(location, velocity, epoch, loading, solid_tide, pole_tide)
+        inputs.warn_if_fast(vector(*self._ground.arrays[3:6]), site, self._mask)
+
+    def _set(
+        self,
+        location: EarthLocation,
+        velocity: Any,
+        epoch: Any,
+        loading: Any,
+        solid_tide: bool,
+        pole_tide: bool,
+    ) -> None:
+        (site, mask), shape = inputs.checked_site(location), location.shape
+        self._location = location.copy()
+        self._velocity = None if velocity is None else inputs.checked_velocity(velocity, shape)
+        self._epoch = None if epoch is None else inputs.checked_epoch(epoch, shape)
+        self._loading = inputs.checked_loading(loading, shape)
+        drift, unknown = self._drift()
+        self._mask = combine(mask, unknown)
+        phasors, index = inputs.phasors_of(unbroadcast(self._loading))
+        self._ground = StationModel(
+            [*site, *drift, index], phasors, bool(solid_tide), bool(pole_tide)
+        )
+
+    @property
+    def location(self) -> EarthLocation:
+        """The tide-free coordinates at the epoch."""
+        return self._location.copy()
+
+    @property
+    def velocity(self) -> u.Quantity | None:
+        """The velocity, given or the plate's, with x, y and z along the first axis."""
+        return None if self._velocity is None else self._velocity.copy()
+
+    @property
+    def epoch(self) -> Time | None:
+        """The date of `location`."""
+        return None if self._epoch is None else self._epoch.copy()
+
+    @property
+    def loading(self) -> Any:
+        """The `OceanLoading` or None; for an array of stations, an array of those."""
+        return self._loading[()]
+
+    @property
+    def solid_tide(self) -> bool:
+        """Whether the solid Earth's tide is added."""
+        return self._ground.solid_tide
+
+    @property
+    def pole_tide(self) -> bool:
+        """Whether the pole tide is added."""
+        return self._ground.pole_tide
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the array of stations."""
+        return self._location.shape
+
+    def at(
+        self,
+        time: Time,
+        *,
+        earth_orientation: EarthOrientation | None = None,
+        ephemeris: Ephemeris | None = None,
+    ) -> SkyCoord:
+        """Return the position and the velocity in the ITRS. The times broadcast with the stations.
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> from astropy.coordinates import EarthLocation
+        >>> from astropy.time import Time
+        >>> station = iau.Station(EarthLocation.from_geodetic(0, 0))
+        >>> print(f"{station.at(Time('2024-03-01T06:00:00')).v_x.to('mm/h'):.0f}")
+        -63 mm / h
+        """
+
+        def state(block: list[Array], epochs: Epochs) -> list[Array]:
+            position = self._ground.position(block, epochs)
+            return [*position.real, *dual.rate(position)]
+
+        timing = Timing(time, context_of(earth_orientation, ephemeris))
+        rows, mask = self._evaluate(state, timing, rates=True)
+        velocity = CartesianDifferential(
+            *(quantity(v, inputs.SPEED, mask) for v in rows[3:]), copy=False
+        )
+        data = _vectors(rows[:3], mask).with_differentials(velocity)
+        return SkyCoord(ITRS(data, obstime=time, copy=False), copy=False)
+
+    def displacement(
+        self,
+        time: Time,
+        *,
+        axes: str = "itrs",
+        earth_orientation: EarthOrientation | None = None,
+        ephemeris: Ephemeris | None = None,
+    ) -> StationDisplacement:
+        """Return the separate parts of the way from `location` to the position `at` some times.
+
+        Parameters
+        ----------
+        time : `~astropy.time.Time`
+            It broadcasts with the stations.
+        axes : {"itrs", "enu"}
+            With "enu", x, y and z are east, north and up, by the ellipsoid's vertical.
+        earth_orientation, ephemeris : optional
+            The data to use in place of the defaults.
+
+        Examples
+        --------
+        >>> import astropy_iau2000 as iau
+        >>> from astropy.coordinates import EarthLocation
+        >>> from astropy.time import Time
+        >>> station = iau.Station(EarthLocation.from_geodetic(11.93, 57.40))
+        >>> parts = station.displacement(Time("2024-03-01T06:00:00"), axes="enu")
+        >>> print(f"{parts.solid_tide.z.to('mm'):.1f}, {parts.pole_tide.z.to('mm'):.1f}")
+        -134.4 mm, 1.8 mm
+        """
+        if axes not in ("itrs", "enu"):
+            raise ValueError(f"axes must be 'itrs' or 'enu', not {axes!r}.")
+
+        def components(block: list[Array], epochs: Epochs) -> list[Array]:
+            parts = self._ground.displacements(block, epochs)
+            if axes == "itrs":
+                return [component for part in parts for component in part]
+            local = Horizon.geodetic(vector(*block[:3]))
+            return [
+                dot(part, axis) for part in parts for axis in (local.east, local.north, local.up)
+            ]
+
+        timing = Timing(time, context_of(earth_orientation, ephemeris))
+        rows, mask = self._evaluate(components, timing)
+        return StationDisplacement(*(_vectors(rows[i : i + 3], mask) for i in range(0, 12, 3)))
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError(_SINGLE)
+        return len(self._location)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __iter__(self) -> Any:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Station":
+        if not self.shape:
+            raise TypeError(_SINGLE)
+        state = self.__getstate__()
+        for name in ("location", "epoch", "loading"):
+            state[name] = None if state[name] is None else state[name][index]
+        if self._velocity is not None:
+            state["velocity"] = np.stack([axis[index] for axis in self._velocity])
+        part = object.__new__(Station)
+        part._set(**state)
+        return part
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = "location", "velocity", "epoch", "loading", "solid_tide", "pole_tide"
+        return {name: getattr(self, name) for name in names}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(**state)
+
+    def __repr__(self) -> str:
+        present = self._velocity is not None, self.solid_tide, self.pole_tide
+        flags = zip(
+            StationDisplacement._fields, (*present, self._ground.loadings.any()), strict=True
+        )
+        parts = ", ".join(name.replace("_", " ") for name, flag in flags if flag)
+        where = f"array of shape {self.shape}" if self.shape else f"at {self._location}"
+        return f"<Station {where}: {parts or 'rigid'}>"
+
+    def _motion(self, context: Context) -> Motion:
+        ground, report = self._ground, _Wandering(self._ground)
+
+        def state(block: list[Array], epochs: Epochs, slack: float) -> Array:
+            report.note(block, epochs)
+            return ground.position(block, epochs)
+
+        needs = TERRESTRIAL if ground.tidal else Needs.TIME
+        return Motion(ITRS(), state, ground.arrays, self._mask, needs, report, on_ground=True)
+
+    def _without_time(self) -> EarthLocation:
+        if self._mask is None:
+            return self._location
+        return EarthLocation(*(quantity(x, u.m, self._mask) for x in self._ground.arrays[:3]))
+
+    def _drift(self) -> tuple[list[Array], Mask]:
+        """Return the velocity's components and the epoch, as `StationModel` has them."""
+        if self._velocity is None:
+            return [np.zeros(())] * 4, None
+        velocity, mask = unmask(*self._velocity.to_value(inputs.SPEED))
+        # Its scale does not matter: a minute of a plate's motion is 0.2 micrometres.
+        epoch, undated = date_in_own_scale(self._epoch)
+        return [*velocity, epoch.total], combine(mask, undated)
+
+    def _evaluate(
+        self,
+        kernel: Callable[[list[Array], Epochs], list[Array]],
+        timing: Timing,
+        rates: bool = False,
+    ) -> tuple[list[Array], Mask]:
+        """Return the arrays of ``kernel(block, epochs)``, and their mask."""
+        ground, report = self._ground, _Wandering(self._ground)
+        epochs = timing.epochs.blocks(rates)
+
+        def run(block: list[Array], date: list[Array]) -> list[Array]:
+            report.note(block, epochs(date))
+            return kernel(block, epochs(date))
+
+        self._check(timing)
+        rows = blockwise(run, ground.arrays, timing.epochs.date, size=_BLOCK_SIZE)
+        report()
+        return rows, combine(self._mask, timing.mask)
+
+    def _check(self, timing: Timing) -> None:
+        """Warn, or refuse, if the IERS data fall short for the tides, which ask little of them."""
+        if not self._ground.tidal:
+            return
+        context = timing.epochs.context
+        for lack in context.rotation_model().series.shortfalls(*timing.epochs.date.span()):
+            if lack.extrapolated and context.strict:
+                timing.check_orientation()
+            error = lack.ut1 * _FASTEST + lack.pole * POLE_TIDE_RADIAL * self.pole_tide
+            if error > _ACCURACY:
+                warn(f"{lack.cause}: the tides may be {1e3 * error:.2g} mm out. {lack.remedy}")
+                return
+
+
+class _Wandering:
+    """The warning for a station that has left the place for which its tides are computed."""
+
+    def __init__(self, ground: StationModel) -> None:
+        self._tidal, self._farthest = ground.tidal, 0.0
+
+    def note(self, block: list[Array], epochs: Epochs) -> None:
+        drift = norm(vector(*block[3:6])) * abs(epochs.date.total - block[6])
+        self._farthest = max(self._farthest, drift.max(initial=0) * DAY)
+
+    def __call__(self) -> None:
+        if self._tidal and self._farthest * _STEEPEST > _ACCURACY:
+            warn(
+                f"A station has drifted {self._farthest / 1e3:.3g} km from its location, where its "
+                f"tides are computed, so they may be {1e3 * self._farthest * _STEEPEST:.2g} mm "
+                "out. Check the velocity's unit, and the epoch."
+            )
+
+
+def _vectors(components: list[Array], mask: Mask) -> CartesianRepresentation:
+    return CartesianRepresentation(*(quantity(x, u.m, mask) for x in components), copy=False)

@@ -1,0 +1,1 @@
+"""The trajectories of satellites, spacecraft and small bodies."""
