@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..._messages.options import for_caller
 from ..constants import ARCSEC, DAY, TT_MINUS_TAI
 from ..numerics import dual
 from ..numerics.dates import Date, calendar
@@ -125,8 +126,14 @@ class DailySeries:
         mas = ARCSEC / 1e3
         if earliest < self.start - _ROUNDING:
             cause = f"{calendar(earliest)} is before the IERS data begin ({calendar(self.start)})"
-            remedy = "The IERS's daily values begin in 1962; if you know better ones, give them to "
-            remedy += "EarthOrientation as a table, or to EarthOrientation.fixed."
+            how = for_caller(
+                python="EarthOrientation as a table, or to EarthOrientation.fixed",
+                command="--eop as a table",
+            )
+            remedy = (
+                "The IERS's daily values begin in 1962; "
+                f"if you know better ones, give them to {how}."
+            )
             ut1 = delta_t_error(2000 + earliest / _YEAR)
             found.append(
                 DataLimitation(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True, remedy)
@@ -141,8 +148,11 @@ class DailySeries:
                 if past
                 else f"The IERS data are predicted after {calendar(self._last_observed)}"
             )
-            remedy = "For fresher data run 'pip install --upgrade astropy-iers-data', or give "
-            remedy += "EarthOrientation a new finals2000A file."
+            reader = for_caller(python="EarthOrientation", command="--eop")
+            remedy = (
+                "For fresher data run 'pip install --upgrade astropy-iers-data', "
+                f"or give {reader} a new finals2000A file."
+            )
             found.append(DataLimitation(cause, ut1, pole, _offsets_error(latest), past, remedy))
         return found
 
