@@ -11,6 +11,7 @@ from asdf.resource import DirectoryResourceMapping
 
 from .distances import MaskedDistanceConverter
 from .frames import FrameConverter
+from .skycoords import SkyCoordConverter
 from .times import TimeConverter
 
 _RESOURCES = Path(__file__).parent / "resources"
@@ -31,7 +32,12 @@ def extensions() -> list[ManifestExtension]:
     return [
         ManifestExtension.from_uri(
             f"asdf://astropy_iau2000/manifests/{name}",
-            converters=[FrameConverter(), TimeConverter(), MaskedDistanceConverter()],
+            converters=[
+                FrameConverter(),
+                TimeConverter(),
+                MaskedDistanceConverter(),
+                SkyCoordConverter(),
+            ],
         )
         for name in _MANIFESTS
     ]

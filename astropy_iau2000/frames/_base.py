@@ -111,6 +111,13 @@ class Frame(BaseCoordinateFrame):
         """Open the pickle of a frame's time, which calls this by name: its own class is private."""
         return FullTime._restore(*records)
 
+    @classmethod
+    def _restore_skycoord(cls, coordinate: SkyCoord) -> SkyCoord:
+        """Open the pickle of a `RelativisticSkyCoord`, which is private too."""
+        from ._skycoord import as_relativistic_skycoord
+
+        return as_relativistic_skycoord(coordinate)
+
     def replicate(self, copy: bool = False, **kwargs: Any) -> Any:
         """Return a replica, with other attributes if they are given."""
         # Astropy would call .copy() on every attribute, which a str and None do not have.

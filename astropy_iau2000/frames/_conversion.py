@@ -29,7 +29,16 @@ from ._base import FrameError, obstime_of
 from ._classes import BCRS, GCRS2000, TIRS
 from ._graph import LINKS, LUNAR, joined_class, path
 from ._layout import layout_of
-from ._steps import INWARDS, OUTWARDS, Needs, Step, at_own_time, steps_to
+from ._steps import (
+    INWARDS,
+    ITRS_TO_TIRS,
+    OUTWARDS,
+    TIRS_TO_ITRS,
+    Needs,
+    Step,
+    at_own_time,
+    steps_to,
+)
 
 
 class Conversion:
@@ -38,18 +47,22 @@ class Conversion:
     ``events`` are known to be positions, as all points are that pass through the BCRS.
     """
 
-    def __init__(self, source: Any, target: Any, *, events: bool = False) -> None:
+    def __init__(
+        self, source: Any, target: Any, *, events: bool = False, spherical: bool = False
+    ) -> None:
         self.layout = layout_of(source.data)
+        self.result_layout = self.layout.as_spherical() if spherical else self.layout
         self._source, self._target = source, target
         self._hidden_by: set[str] = set()
         chain = path(joined_class(source), joined_class(target), events)
         self.light = not (events or BCRS in chain)
         self.chain, self.lunar = chain, chain[0] in LUNAR or chain[-1] in LUNAR
-        self._steps = [
-            *self._port(source, chain[0], INWARDS),
-            *(LINKS[link] for link in itertools.pairwise(chain)),
-            *self._port(target, chain[-1], OUTWARDS),
-        ]
+        inwards = self._port(source, chain[0], INWARDS)
+        outwards = self._port(target, chain[-1], OUTWARDS)
+        if inwards[-1:] == [ITRS_TO_TIRS] and outwards[:1] == [TIRS_TO_ITRS]:
+            # Between two frames on the Earth's crust, polar motion cancels and need not be known.
+            inwards, outwards = inwards[:-1], outwards[1:]
+        self._steps = [*inwards, *(LINKS[link] for link in itertools.pairwise(chain)), *outwards]
         self.needs = functools.reduce(Needs.__or__, (s.needs for s in self._steps), Needs.NOTHING)
         layout = self.layout
         if Needs.WHOLE_VELOCITY in self.needs and layout.has_distance:
@@ -75,6 +88,8 @@ class Conversion:
 
     def components(self, points: Points, block: list[Array]) -> list[Array]:
         """Return points as the source's components, given the block they came from."""
+        if self.result_layout is not self.layout:
+            return self.result_layout.components(points, self.result_layout.arrays)
         return self.layout.components(points, block[: len(self.layout.arrays)])
 
     def check(self, timing: Timing) -> None:

@@ -53,12 +53,16 @@ def realize(target: Any, data: Any, obstime: Time | None) -> Any:
     return type(target)(data, copy=False, **attributes)
 
 
-def source_to_target(source: Any, target: Any) -> Any:
-    """Hold a coordinate in its own frame, and transform it at the target's time."""
+def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> Any:
+    """Transform a coordinate at the target's time, keeping it at rest in its own frame till then.
+
+    The result has the source's representation. With ``spherical``, Cartesian positions become
+    angles and distances, in a fraction of the time that Astropy would take to convert them.
+    """
     own, time = obstime_of(source), _time_between(source, target)
     if time is None and _carried_to_j2000(source):
-        return source_to_target(source.transform_to(ICRS()), target)
-    conversion = Conversion(source, target)
+        return source_to_target(source.transform_to(ICRS()), target, spherical=spherical)
+    conversion = Conversion(source, target, spherical=spherical)
     mask = combine(conversion.mask, mask_of(own), mask_of(time))
     if Needs.TIME in conversion.needs:
         if time is None and conversion.chain != (BCRS,):
@@ -77,7 +81,7 @@ def source_to_target(source: Any, target: Any) -> Any:
             lambda block: conversion.components(conversion.points(block, None), block),
             conversion.arrays,
         )
-    data = conversion.layout.representation(arrays, mask)
+    data = conversion.result_layout.representation(arrays, mask)
     _doubt_result(source, target, conversion, data)
     if isinstance(target, HCRS) and obstime_of(target) is not None:
         time = target.obstime

@@ -93,6 +93,10 @@ class Layout:
         """Return a block of ``arrays`` as points in SI units."""
         return self._points(self._in_si(block))
 
+    def as_spherical(self) -> "Layout":
+        """Return a layout of angles and distances for Cartesian positions, and else this one."""
+        return self
+
     def distances(self) -> Array:
         """Return the distances from the origin in metres: FAR for directions, NaN if masked."""
         distances = self._distances() if self.has_distance else np.array(FAR)
@@ -149,6 +153,16 @@ class _Cartesian(Layout):
         super().__init__(data, units)
         self.has_proper_motion = self.moving
         self.has_radial_velocity = self.moving and self.has_distance
+
+    def as_spherical(self) -> Layout:
+        if not self.has_distance:
+            return self
+        # The units are those in which Astropy's frames show these, so that none is converted again.
+        rates = SphericalCosLatDifferential(0 * u.mas / u.yr, 0 * u.mas / u.yr, 0 * u.km / u.s)
+        example = SphericalRepresentation(
+            0 * u.deg, 0 * u.deg, 1 * self._units["x"], rates if self.moving else None
+        )
+        return _Spherical(example)
 
     def _distances(self) -> Array:
         x, y, z = (

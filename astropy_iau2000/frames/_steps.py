@@ -65,6 +65,9 @@ class Step(NamedTuple):
 CELESTIAL = Needs.TIME | Needs.CELESTIAL_POLE
 TERRESTRIAL = Needs.TIME | Needs.ROTATION
 
+TIRS_TO_ITRS = Step(_links.tirs_to_itrs, TERRESTRIAL)
+ITRS_TO_TIRS = Step(_links.itrs_to_tirs, TERRESTRIAL)
+
 
 def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
     """Return the steps between the chain and a frame, in their outward order.
@@ -86,7 +89,7 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
         return _to_equinox(frame, sense)
     if not isinstance(frame, ITRS | AltAz | HADec):
         return []
-    polar = Step(_links.tirs_to_itrs if sense == OUTWARDS else _links.itrs_to_tirs, TERRESTRIAL)
+    polar = TIRS_TO_ITRS if sense == OUTWARDS else ITRS_TO_TIRS
     if isinstance(frame, ITRS):
         return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
     return [polar, *_observed(frame, sense)]

@@ -26,7 +26,7 @@ class FrameInfo(CoordinateFrameInfo):
 
     def _represent_as_dict(self) -> dict[str, Any]:
         coord = SkyCoord(self._parent, copy=False)  # named, since its info refers to it weakly
-        return _recorded_as(SkyCoord, coord.info._represent_as_dict())
+        return recorded_as(SkyCoord, coord.info._represent_as_dict())
 
 
 class _FullTimeInfo(TimeInfo):
@@ -51,14 +51,15 @@ class _FullTimeInfo(TimeInfo):
         for name in OFFSETS:
             if users_offset(self._parent, name) is None:
                 stored.pop(f"_{name}", None)
-        return _recorded_as(Time, stored)
+        return recorded_as(Time, stored)
 
     def _construct_from_dict(self, stored: dict[str, Any]) -> Time:
         stored.pop("__class__", None)
         return super()._construct_from_dict(stored)
 
 
-def _recorded_as(cls: type, stored: dict[str, Any]) -> dict[str, Any]:
+def recorded_as(cls: type, stored: dict[str, Any]) -> dict[str, Any]:
+    """Return a column's record, with the name of the class that a reader is to make of it."""
     return stored | {"__class__": f"{cls.__module__}.{cls.__name__}"}
 
 

@@ -1,0 +1,59 @@
+"""Routes through Astropy's transformation graph that use this package's transformations.
+
+Between two of its own frames, such as TEME and AltAz, Astropy uses its own Earth orientation and
+ephemeris, and may treat a satellite as a source of light. Here the part of Astropy's route that
+lies between two frames that this package supports is replaced by one of its own transformations.
+"""
+
+import functools
+from typing import Any
+
+from astropy.coordinates import (
+    HCRS,
+    ICRS,
+    AltAz,
+    CoordinateTransform,
+    FunctionTransform,
+    HADec,
+    frame_transform_graph,
+)
+
+from ._base import FrameError, obstime_of
+from ._classes import BCRS
+from ._edges import realize, source_to_target
+from ._graph import ATTACHED, CHAIN
+
+_SUPPORTED = frozenset((*CHAIN, *ATTACHED))
+
+
+def route(source: type, target: type, *, horizon_angles: bool = False) -> list[CoordinateTransform]:
+    """Return the transformations that lead from one class of frame to another, in order.
+
+    Each has ``fromsys`` and ``tosys``, and is called with a coordinate and the next frame. With
+    ``horizon_angles``, a Cartesian position arrives in AltAz or HADec as angles and a distance.
+    """
+    astropy_route = frame_transform_graph.get_transform(source, target)
+    if astropy_route is None:
+        raise FrameError(f"There is no transformation from {source.__name__} to {target.__name__}.")
+    transforms = list(astropy_route.transforms)
+    frames = [source, *(transform.tosys for transform in transforms)]
+    supported = [index for index, frame in enumerate(frames) if frame in _SUPPORTED]
+    if len(supported) > 1:
+        first, last = supported[0], supported[-1]
+        transforms[first:last] = [_direct_transform(frames[first], frames[last], horizon_angles)]
+    return transforms
+
+
+@functools.cache
+def _direct_transform(source: type, target: type, horizon_angles: bool) -> FunctionTransform:
+    """Return the package's transformation between two frames. It does not enter Astropy's graph."""
+    spherical = horizon_angles and target in (AltAz, HADec)
+
+    def transform(coordinate: Any, frame: Any) -> Any:
+        if source is target and source in ATTACHED and coordinate.is_equivalent_frame(frame):
+            return realize(frame, coordinate.data, obstime_of(frame))
+        if {source, target} <= {ICRS, HCRS}:  # a change of origin, with no way through the Earth
+            coordinate = source_to_target(coordinate, BCRS())
+        return source_to_target(coordinate, frame, spherical=spherical)
+
+    return FunctionTransform(transform, source, target)
