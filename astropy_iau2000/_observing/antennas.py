@@ -10,7 +10,7 @@ from astropy.coordinates import (
     EarthLocation,
 )
 
-from .._kernels.astrometry.consensus import AT_THE_CENTRE, carried_on, far_antenna_error
+from .._kernels.astrometry.consensus import AT_THE_CENTRE, far_antenna_error, ground_state_later
 from .._kernels.constants import AU, C
 from .._kernels.epochs import Context, Epochs
 from .._kernels.gravity.model import EARTH_GM, EARTH_RADIUS
@@ -63,7 +63,7 @@ class Antenna(Place):
     def later(self, block: list[Array], epochs: Epochs, state: Array, seconds: Array) -> Array:
         """Return the same some seconds later. A coordinate moves uniformly in its own frame."""
         if self.is_site:
-            return carried_on(state, seconds, epochs)
+            return ground_state_later(state, seconds, epochs)
         then = epochs.at(epochs.tt.plus(seconds), "tt")
         if self.motion:
             return self._in(GCRS2000, block, then, 0.0)

@@ -167,18 +167,18 @@ def _sky(stars: CatalogueSource, block: list[Array], epochs: Epochs) -> tuple[Ar
     """Return the direction and the inverse distance, when the wavefront meets the barycentre."""
     star, seconds = stars.star(block, epochs.tdb)
     roemer = dot(star.at(seconds)[0], epochs.earth.position) / C
-    direction, nearness = star.at(dual.pair(seconds, 1) + roemer)
-    if np.any(nearness.real * FARTHEST_EVENT > 1):
+    direction, inverse_distance = star.at(dual.pair(seconds, 1) + roemer)
+    if np.any(inverse_distance.real * FARTHEST_EVENT > 1):
         raise ValueError(_TOO_NEAR)
-    return direction, nearness
+    return direction, inverse_distance
 
 
 def _report(model: ConsensusModel, *antennas: Antenna) -> None:
     for antenna in antennas:
         antenna.report()
     warn_if_hidden(model.hidden_by, "antenna", "its delay is taken as at the limb")
-    if model.near_field > ACCURACY:
+    if model.near_field_error > ACCURACY:
         warn(
             "The source is too near for the consensus model, whose gravitational terms are for an "
-            f"infinite distance: the delay may be {model.near_field * 1e12:.2g} ps out."
+            f"infinite distance: the delay may be {model.near_field_error * 1e12:.2g} ps out."
         )

@@ -12,7 +12,7 @@ from .._bridge.lunar_orientation import default_lunar_orientation
 from .._bridge.masks import Mask, combine, quantity, unmask
 from .._bridge.times import Timing
 from .._kernels.astrometry.light_time import BarycentricEvent
-from .._kernels.astrometry.passage import GROUND
+from .._kernels.astrometry.ray_past_bodies import GROUND
 from .._kernels.astrometry.rays import INSIDE, wigner_rotation
 from .._kernels.epochs import Context, Epochs
 from .._kernels.ground import topocentric

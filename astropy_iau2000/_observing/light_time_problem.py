@@ -19,7 +19,7 @@ from .._kernels.astrometry.light_time import (
     BarycentricEvent,
     Ray,
     require_slower_than_light,
-    solve,
+    solve_light_time,
 )
 from .._kernels.constants import C
 from .._kernels.epochs import Context
@@ -79,7 +79,7 @@ class LightTimeProblem:
 
     def events(self, place: Place, time: Time) -> tuple[list[Array], Mask]:
         """Return the arrays of a place's events at the user's times, and their mask."""
-        timing = Timing(time, self.context, lunar=own_scale(place) == "tcl")
+        timing = Timing(time, self.context, lunar=coordinate_time_of(place) == "tcl")
         common_shape(timing.date, *(each.arrays for each in self._places))
         with merged_warnings():
             for each in self._places:
@@ -110,7 +110,7 @@ class LightTimeProblem:
                     f"state is needed then. {error}"
                 ) from None
 
-        return solve(self.context.kernel, self.gm, known, locate, sense)
+        return solve_light_time(self.context.kernel, self.gm, known, locate, sense)
 
     def report(self, obstacles: Array, mask: Mask) -> None:
         """Warn of what the places and the rays have met; ``obstacles`` has a bit for each body."""
@@ -126,7 +126,7 @@ class LightTimeProblem:
         )
 
 
-def own_scale(place: Place) -> str:
+def coordinate_time_of(place: Place) -> str:
     """Return the coordinate time of a place's own system."""
     if place.system is GCRS2000 or place.body == EARTH:
         return "tt"
@@ -142,7 +142,7 @@ def require_apart(seconds: Array, mask: Mask, other: str) -> None:
         )
 
 
-class Signal:
+class LightPath:
     """What `Observation` and `RoundTrip` share: a chain of events, as plain arrays.
 
     What needs more than the solver gave is computed from them when it is first asked for.
@@ -157,7 +157,7 @@ class Signal:
         obstacles: Array,
         mask: Mask,
     ) -> None:
-        self._data, self._gm, self._scale = link.data, link.gm, own_scale(observer)
+        self._data, self._gm, self._scale = link.data, link.gm, coordinate_time_of(observer)
         self._snapshots = link.snapshots
         self._time, self._events, self._obstacles, self._mask = time, events, obstacles, mask
 
@@ -222,7 +222,7 @@ class Signal:
         return self._seconds(tdb_seconds + gain)
 
     def _tdb(self, index: int, location: EarthLocation | bool) -> RelativisticTime:
-        """Return the time of one of the events; see `whereabouts` for ``location``."""
+        """Return the time of one of the events; see `location_for_times` for ``location``."""
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
         if location is True:
             location = terrestrial_site(self._context, self._events[index])
@@ -230,7 +230,7 @@ class Signal:
         return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=site)
 
 
-def whereabouts(place: Place) -> EarthLocation | bool:
+def location_for_times(place: Place) -> EarthLocation | bool:
     """Return a site, or else whether the place is in the Earth's system, and so has its own TT."""
     return place.system is GCRS2000 if place.location is None else place.location
 

@@ -13,7 +13,7 @@ from .._bridge.earth_orientation import EarthOrientation
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import combine, quantity
 from .._bridge.times import to_time
-from .._kernels.astrometry.light_time import EARLIER, BarycentricEvent, from_star
+from .._kernels.astrometry.light_time import EARLIER, BarycentricEvent, ray_from_star
 from .._kernels.astrometry.rays import aberrate, local_velocity
 from .._kernels.constants import C
 from .._kernels.epochs import Epochs
@@ -24,7 +24,13 @@ from .._places.bodies import cartesian
 from .._time.relativistic import RelativisticTime
 from . import horizon as sky
 from . import star_target as stars
-from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem, Signal, require_apart, whereabouts
+from .light_time_problem import (
+    RAYS_AT_ONCE,
+    LightPath,
+    LightTimeProblem,
+    location_for_times,
+    require_apart,
+)
 
 
 def observe(
@@ -77,7 +83,7 @@ def observe(
     )
 
 
-class Observation(Signal):
+class Observation(LightPath):
     """What `observe` returns. Every attribute has the shape of the times and places, broadcast.
 
     A star has directions and a shift, but no times: for those see `barycentric_time`.
@@ -108,7 +114,7 @@ class Observation(Signal):
             event = BarycentricEvent.of(arrival)
             if isinstance(there, CatalogueSource):
                 star, seconds = there.star(block, event.tdb)
-                line, passage = from_star(link.context.kernel, link.gm, event, star, seconds)
+                line, passage = ray_from_star(link.context.kernel, link.gm, event, star, seconds)
                 more = [star.radial_velocity]
             else:
                 emission, seconds, shapiro, passage = link.ray(event, there, block, EARLIER)
@@ -124,7 +130,7 @@ class Observation(Signal):
             events, self._radial_velocity = [reception], more[0]
         else:
             events, self._intervals = [more[2:], reception], more[:2]
-            self._origin = whereabouts(there)
+            self._origin = location_for_times(there)
             require_apart(more[0], mask, "observer")
         self._ground = sky.ground_of(here)
         super().__init__(link, here, time, events, obstacles, mask)

@@ -14,7 +14,13 @@ from .._kernels.astrometry.light_time import EARLIER, LATER, BarycentricEvent
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
 from .._time.relativistic import RelativisticTime
-from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem, Signal, require_apart, whereabouts
+from .light_time_problem import (
+    RAYS_AT_ONCE,
+    LightPath,
+    LightTimeProblem,
+    location_for_times,
+    require_apart,
+)
 
 _SENSES = {"reception": EARLIER, "transmission": LATER}
 
@@ -61,7 +67,7 @@ def round_trip(
     return RoundTrip(link, target, time, observer, transmitter, _SENSES[stamp.lower()])
 
 
-class RoundTrip(Signal):
+class RoundTrip(LightPath):
     """What `round_trip` returns. Every attribute has the shape of the times and places, broadcast.
 
     Examples
@@ -106,7 +112,7 @@ class RoundTrip(Signal):
         require_apart(self._down, mask, "observer")
         require_apart(self._up, mask, "transmitter")
         events = [stamped, found[: len(stamped)], found[len(stamped) :]][::sense]
-        self._site = whereabouts(mirror)
+        self._site = location_for_times(mirror)
         super().__init__(link, receiver, time, events, obstacles, mask)
         link.report(obstacles, mask)
 

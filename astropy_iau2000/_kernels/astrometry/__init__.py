@@ -1,1 +1,1 @@
-"""Light on its way from a source, and the motion of stars."""
+"""Light time, gravitational delay and deflection, aberration, and the motion of stars."""

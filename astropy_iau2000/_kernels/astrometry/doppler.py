@@ -1,4 +1,4 @@
-"""The shift of light between two ideal clocks."""
+"""The Doppler and gravitational shift of light that goes from one ideal clock to another."""
 
 import itertools
 from collections.abc import Sequence
@@ -13,21 +13,26 @@ from ..numerics.dates import Date
 from ..numerics.vectors import Array, norm
 from ..solar_system.bodies import BODIES, EARTH
 from ..solar_system.potentials import SolarSystem
-from .light_time import BarycentricEvent, stretching
+from .light_time import BarycentricEvent, light_time_rate
 from .rays import INSIDE
 
 # In metres. Beyond this the Earth's J2 about its mean pole gives a clock's rate to 1e-18.
 _REACH_OF_THE_FIELD = 1e8
-_ANYWHERE_ELSE = 1e14
+# In metres. A clock inside a body is moved out here for that body's term, which is then dropped.
+_FAR_AWAY = 1e14
 
 
 def shift(context: Context, gm: Array, field: Model, events: Sequence[BarycentricEvent]) -> Array:
-    """Return z along a chain of rays: 1 + z is the last clock's proper time over the first's."""
+    """Return the shift z of light that passes through these events in turn.
+
+    1 + z is the interval between two wave crests on the last clock, over that on the first.
+    ``gm`` has the masses that delay the light, and ``field`` is the Earth's gravity field.
+    """
     sent, received = (clock_rate(context, field, end) for end in (events[0], events[-1]))
     z = (received - sent) / (1 + sent)
     for emission, reception in itertools.pairwise(events):
-        longer = stretching(context.kernel, gm, emission, reception)
-        z = (z + longer) / (1 - longer)
+        rate = light_time_rate(context.kernel, gm, emission, reception)
+        z = (z + rate) / (1 - rate)
     return z
 
 
@@ -38,19 +43,20 @@ def clock_rate(context: Context, field: Model, event: BarycentricEvent) -> Array
     for index in bodies.others(None):
         distance = norm(position - bodies.positions[index])
         outside = distance > INSIDE * BODIES[index].radius
-        point = np.where(outside, position, _ANYWHERE_ELSE)
-        own = bodies.potentials_of(index, point)
-        multipoles = own.multipoles
+        point = np.where(outside, position, _FAR_AWAY)
+        potentials = bodies.potentials_of(index, point)
+        multipoles = potentials.multipoles
         if index == EARTH and (near := outside & (distance < _REACH_OF_THE_FIELD)).any():
             multipoles = np.where(
                 near, _earth_multipoles(context, field, event.tdb, point), multipoles
             )
-        w = w + (own.monopole + multipoles - own.delta / C2) * outside
-        wi = wi + own.vector * outside
+        w = w + (potentials.monopole + multipoles - potentials.delta / C2) * outside
+        wi = wi + potentials.vector * outside
     return Gravity(w, wi, np.array(False)).clock_rate(event.velocity)
 
 
 def _earth_multipoles(context: Context, field: Model, tdb: Date, position: Array) -> Array:
+    """Return the Earth's potential less that of a point mass, at a barycentric position."""
     epochs = Epochs(tdb, "tdb", context)
     terrestrial = epochs.rotation.gcrs_to_itrs(epochs.earth.to_local(position))
     return field.multipoles(terrestrial, epochs.tt.total)

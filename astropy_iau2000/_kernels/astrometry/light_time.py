@@ -11,9 +11,10 @@ from ..numerics.dates import Date
 from ..numerics.vectors import Array, direction_and_length, dot, vector
 from ..solar_system.ephemeris import PlanetaryEphemeris
 from ..solar_system.potentials import SolarSystem, body_positions
-from .passage import RayPastBodies, from_bodies
+from .ray_past_bodies import RayPastBodies, offsets_from_bodies
 from .wavefront import SpaceMotion
 
+# The values of ``sense``: whether the unknown end of a ray is before or after the known one.
 EARLIER, LATER = -1, 1
 
 # Within this many seconds of the answer the delay is right to 0.2 ps, even at the Sun's limb.
@@ -22,7 +23,8 @@ _MOST_PASSES = 20
 # In metres: where a star of unknown distance is put. That is 3e13 parsecs.
 _FARTHEST_STAR = 1e30
 
-# A worldline's dual position at some dates in TDB, which may be an iteration's trial.
+# ``locate(tdb, trial)`` returns a worldline's barycentric position and velocity, as dual numbers.
+# With ``trial`` the dates are only a guess, so it must neither warn of them nor refuse them.
 Locator = Callable[[Date, bool], Array]
 
 
@@ -52,19 +54,20 @@ class BarycentricEvent(NamedTuple):
 class Ray(NamedTuple):
     """The light between a known event and another worldline."""
 
-    other: BarycentricEvent
-    seconds: Array  # with the Shapiro delay
-    shapiro: Array
+    other: BarycentricEvent  # the end that was solved for
+    seconds: Array  # the light time in TDB, with the Shapiro delay
+    shapiro: Array  # that delay alone
     passage: RayPastBodies
 
 
-def solve(
+def solve_light_time(
     kernel: PlanetaryEphemeris, gm: Array, known: BarycentricEvent, locate: Locator, sense: int
 ) -> Ray:
     """Return the ray that joins an event to a worldline, EARLIER or LATER.
 
-    Newton's method finds the straight line's time, each entry stopping by itself so that it has
-    the same bits in any array. The last two steps have the Shapiro delay.
+    Newton's method first finds the light time along a straight line. Each entry stops when it has
+    converged, so that its result does not depend on the others. Two more steps add the Shapiro
+    delay of the bodies whose ``gm`` is not zero.
     """
     seconds = np.zeros(())
     for _ in range(_MOST_PASSES):
@@ -81,7 +84,8 @@ def solve(
             "positions. Check their units, and give a moving place as a Trajectory."
         )
     ends = [_offsets(kernel, BarycentricEvent(tdb, state)), _offsets(kernel, known)]
-    passage = RayPastBodies(*ends[::-sense], gm)  # type: ignore[call-arg]
+    source, observer = ends if sense == EARLIER else reversed(ends)
+    passage = RayPastBodies(source, observer, gm)
     shapiro = passage.delay()
     seconds = seconds + (step + shapiro / slope)
     state = locate(known.tdb.plus(sense * seconds), False)
@@ -90,29 +94,30 @@ def solve(
     return Ray(BarycentricEvent(known.tdb.plus(sense * seconds), state), seconds, shapiro, passage)
 
 
-def from_star(
+def ray_from_star(
     kernel: PlanetaryEphemeris,
     gm: Array,
     observer: BarycentricEvent,
     star: SpaceMotion,
     seconds: Array,
 ) -> tuple[Array, RayPastBodies]:
-    """Return the straight line to a star, some seconds from its epoch, and its light's passage.
+    """Return a star's astrometric direction from an observer, and its ray past the bodies.
 
-    The star is where the barycentre sees it on the same wavefront, as for an arrival time. The
-    bodies keep their present velocities.
+    ``seconds`` are counted from the catalogue's epoch. The star's position is that at which this
+    wavefront reaches the barycentre, as for an arrival time. The bodies are traced back along the
+    ray at their present velocities.
     """
     position = observer.state.real
-    direction, nearness = star.on_arrival(seconds, position)
-    line, length = direction_and_length(direction - nearness * position)
-    distance = length / np.maximum(nearness, 1 / _FARTHEST_STAR)
+    direction, inverse_distance = star.on_arrival(seconds, position)
+    line, length = direction_and_length(direction - inverse_distance * position)
+    distance = length / np.maximum(inverse_distance, 1 / _FARTHEST_STAR)
     bodies = SolarSystem.tabulated(kernel, observer.tdb)
-    offsets = from_bodies(position, bodies.positions)
-    source = offsets + distance * from_bodies(line, bodies.velocities * (-1 / C))
+    offsets = offsets_from_bodies(position, bodies.positions)
+    source = offsets + distance * offsets_from_bodies(line, bodies.velocities * (-1 / C))
     return line, RayPastBodies(source, offsets, gm)
 
 
-def stretching(
+def light_time_rate(
     kernel: PlanetaryEphemeris, gm: Array, emission: BarycentricEvent, reception: BarycentricEvent
 ) -> Array:
     """Return the light time's derivative by the TDB of reception."""
@@ -125,10 +130,10 @@ def stretching(
 
 
 def require_slower_than_light(velocity: Array) -> None:
-    """Refuse what no light could keep up with."""
+    """Raise an error if a speed is that of light or more."""
     if np.any(dot(velocity, velocity) >= C2):
         raise ValueError(
-            "A place moves at the speed of light or more. Check its units; a point that is held "
+            "A place moves at the speed of light or more. Check its units; a point that is fixed "
             "in a rotating frame does so beyond 27 au."
         )
 
@@ -142,5 +147,6 @@ def _straight_line(known: BarycentricEvent, state: Array, sense: int) -> tuple[A
 
 
 def _offsets(kernel: PlanetaryEphemeris, event: BarycentricEvent, rates: bool = False) -> Array:
+    """Return an event's offset from each body at the event's own time."""
     state = event.state if rates else event.state.real
-    return from_bodies(state, body_positions(kernel, event.tdb, rates=rates))
+    return offsets_from_bodies(state, body_positions(kernel, event.tdb, rates=rates))

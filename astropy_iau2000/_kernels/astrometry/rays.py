@@ -1,4 +1,4 @@
-"""What bends and hides light, and what it looks like to a moving observer."""
+"""Aberration, and the deflection of light by the Sun and the planets as the geocentre sees it."""
 
 import numpy as np
 
@@ -43,12 +43,12 @@ def wigner_rotation(direction: Array, centre: Array, observer: Array) -> Array:
     return direction + cross(cross(centre, observer), direction) / (2 * C2)
 
 
-def limb_limit(radius: Array | float, nearness: Array) -> Array:
+def limb_limit(radius: Array | float, inverse_distances: Array) -> Array:
     """Return 1 + cos(source, body, observer) for a ray that grazes a body.
 
-    ``nearness`` is the sum of the inverse distances from the body to the ray's two ends.
+    ``inverse_distances`` is the sum of the inverse distances from the body to the ray's two ends.
     """
-    return (radius * nearness) ** 2 / 2
+    return (radius * inverse_distances) ** 2 / 2
 
 
 def is_the_source(index: int, source_distance: Array, observer_distance: Array) -> Array:
@@ -76,9 +76,10 @@ def geocentre_offsets(kernel: PlanetaryEphemeris, tdb: Date, rates: bool) -> lis
 
 
 class Deflectors:
-    """The Sun, the planets and the Moon as the geocentre has them: at their retarded places.
+    """The deflection of light by the Sun, the planets and the Moon, for the geocentre.
 
-    This is the first order of `.passage.Passage` for one observer, which can be tabulated.
+    Each body is taken where the geocentre sees it, one light time ago. This is the first order of
+    `.ray_past_bodies.RayPastBodies`; with only one observer, the bodies' offsets can be tabulated.
     """
 
     def __init__(self, kernel: PlanetaryEphemeris, tdb: Date, rates: bool) -> None:
@@ -89,7 +90,7 @@ class Deflectors:
             e, r = direction_and_length(offset)
             strength = (2 * kernel.masses.bodies[index] / C2) / r
             self._bodies.append((index, e, r, strength, limb_limit(BODIES[index].radius, 1 / r)))
-        self._like = offsets[0][0]  # has the epochs' shape, and says whether they have rates
+        self._template = offsets[0][0]  # has the epochs' shape, and says whether they have rates
 
     def deflect(self, direction: Array, distance: Array, hidden_by: set[str]) -> Array:
         """Return the direction from which a source's light arrives.
@@ -113,23 +114,23 @@ class Deflectors:
         ``2 GM / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
         """
         far = all_far(distance)
-        shape = np.broadcast(p[0], distance, self._like).shape
-        across = np.zeros((3, *shape), np.result_type(p, distance, self._like))
+        shape = np.broadcast(p[0], distance, self._template).shape
+        across = np.zeros((3, *shape), np.result_type(p, distance, self._template))
         for index, e, r, strength, limit in self._bodies:
-            closeness = dot(p, e)
+            one_plus_cos = dot(p, e)
             if far:
-                closeness += 1
+                one_plus_cos += 1
             else:
                 # With q = (r e + d p) / s, p x (e x q) is d / s times what it is for q = p.
                 s = dual.nonzero(norm(r * e + distance * p))
                 other, share = ~is_the_source(index, s, r), distance / s
-                closeness = np.where(other, 1 + (r / s + share * closeness), 2)
+                one_plus_cos = np.where(other, 1 + (r / s + share * one_plus_cos), 2)
                 strength = strength * share * other
                 limit = limb_limit(BODIES[index].radius, (1 / r + 1 / s) * other)
-            if (closeness.real < limit.real).any():
+            if (one_plus_cos.real < limit.real).any():
                 hidden_by.add(BODIES[index].name)
-                closeness = dual.at_least(closeness, limit)
-            weight = np.divide(strength, closeness, out=closeness)
+                one_plus_cos = dual.at_least(one_plus_cos, limit)
+            weight = np.divide(strength, one_plus_cos, out=one_plus_cos)
             for axis in range(3):
                 across[axis] += weight * e[axis]
         across -= dot(across, p) * p
@@ -137,6 +138,7 @@ class Deflectors:
 
 
 def _geocentre_from_bodies(kernel: PlanetaryEphemeris, tdb: Date) -> Array:
+    """Compute what `geocentre_offsets` tabulates."""
     bodies = SolarSystem.exact(kernel, tdb)
     offsets, accelerations = bodies.positions[EARTH] - bodies.positions, bodies.mutual[1]
     return np.concatenate(

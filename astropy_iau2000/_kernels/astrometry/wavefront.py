@@ -1,4 +1,8 @@
-"""A wavefront's way from an observer to the barycentre, and its rate, which is a Doppler shift."""
+"""The delays between a star's wavefront passing an observer and its reaching the barycentre.
+
+They make a barycentric arrival time. Given an observer in dual numbers (`..numerics.dual`), they
+also have their rates, which make the barycentric Doppler correction. Units are SI, in TDB.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +15,7 @@ from ..numerics.points import FAR, Points
 from ..numerics.vectors import Array, cross, direction_and_length, dot, norm
 from ..solar_system.bodies import BODIES, SUN
 from ..solar_system.potentials import SolarSystem
-from .passage import RADII, from_bodies
+from .ray_past_bodies import RADII, offsets_from_bodies
 from .rays import DEFLECTING, INSIDE, limb_limit, retarded
 
 # Every body's state is held for each epoch of a block, so these blocks are short.
@@ -20,30 +24,34 @@ _DEFLECTING = np.array(DEFLECTING)
 
 
 class SpaceMotion:
-    """Uniform space motion as the barycentre sees it, with C2's radial velocity (ESA 1997, 1.2)."""
+    """A star in uniform motion, as the barycentre sees it (ESA 1997, SP-1200, section 1.2).
+
+    Its radial velocity is the astrometric one of resolution C2: the distance's rate by the time at
+    which the light arrives. An unknown distance is infinite, so its inverse is zero.
+    """
 
     def __init__(self, points: Points) -> None:
         direction, distance = points.polar()
         self._direction = direction.real
-        self._nearness = (distance.real < FAR / 2) / distance.real
+        self._inverse_distance = (distance.real < FAR / 2) / distance.real
         self._moves = dual.is_dual(direction)
         self.radial_velocity = dual.rate(distance)
         if not self._moves:
             return
         self._proper_motion = dual.rate(direction)
         self._motion = self._proper_motion + self._direction * (
-            self.radial_velocity * self._nearness
+            self.radial_velocity * self._inverse_distance
         )
 
     def at(self, seconds: Array) -> tuple[Array, Array]:
         """Return the direction and the inverse distance, some time after the catalogue's epoch."""
         if not self._moves:
-            return self._direction, self._nearness
+            return self._direction, self._inverse_distance
         direction, growth = direction_and_length(self._direction + self._motion * seconds)
-        return direction, self._nearness / growth
+        return direction, self._inverse_distance / growth
 
     def on_arrival(self, seconds: Array, observer: Array) -> tuple[Array, Array]:
-        """Return the same for the wavefront that passes an observer, as the barycentre sees it.
+        """Return `at` for the moment when the wavefront now at an observer reaches the barycentre.
 
         A proper motion of 10 arcsec a year makes the difference 0.4 microseconds; a second pass
         would add a femtosecond.
@@ -60,15 +68,15 @@ class SpaceMotion:
         if not self._moves:
             return np.zeros(()), np.zeros(())
         turned = dot(self._motion, self.at(seconds)[0] - self._direction)
-        change = turned * (self._nearness > 0) / dual.nonzero(self._nearness)
+        change = turned * (self._inverse_distance > 0) / dual.nonzero(self._inverse_distance)
         return change / (C + self.radial_velocity), change * self.radial_velocity / C2
 
 
 class Delays(NamedTuple):
     """What is added to the observer's TDB to give that of the arrival at the barycentre."""
 
-    roemer: Array
-    parallax: Array
+    roemer: Array  # a plane wave's light time
+    parallax: Array  # from the wavefront's curvature
     shapiro_sun: Array
     shapiro_planets: Array
 
@@ -85,14 +93,16 @@ def delays(
 
     With them comes a margin for each body of DEFLECTING, which is negative if it hides the star.
     """
-    direction, nearness = star.on_arrival(seconds, observer)
+    direction, inverse_distance = star.on_arrival(seconds, observer)
     along, line, curvature = dot(direction, observer), direction, np.zeros(())
-    if nearness.any():
+    if inverse_distance.any():
         across = cross(direction, observer)
-        line, length = direction_and_length(direction - nearness * observer)
-        curvature = -nearness * dot(across, across) / (1 - nearness * along + length)
-        nearness = nearness / length
-    (sun, *planets), margins = _shapiro(bodies, observer, line, nearness)
+        line, length = direction_and_length(direction - inverse_distance * observer)
+        curvature = (
+            -inverse_distance * dot(across, across) / (1 - inverse_distance * along + length)
+        )
+        inverse_distance = inverse_distance / length
+    (sun, *planets), margins = _shapiro(bodies, observer, line, inverse_distance)
     return Delays(along / C, curvature / C, sun, sum(planets)), margins
 
 
@@ -110,7 +120,7 @@ def heliocentric_delay(
 
 
 def emission_delay(observer: Array, bodies: SolarSystem) -> Array:
-    """Return minus the light time from the Sun's centre, which takes the barycentre's part."""
+    """Return minus the light time from the Sun's centre, for when the Sun is the source."""
     return -norm(retarded(_offset(bodies, SUN, observer), bodies.velocities[SUN])) / C
 
 
@@ -120,7 +130,7 @@ def clock_slowing(position: Array, velocity: Array, bodies: SolarSystem, inside:
     What that leaves out is 0.1 mm/s as a velocity. The potential of a body that the observer is
     inside is left out too, and its index is added to ``inside``.
     """
-    distances = norm(from_bodies(position, bodies.positions))
+    distances = norm(offsets_from_bodies(position, bodies.positions))
     outside = ~(distances < INSIDE * _per_body(RADII, distances))
     if not outside.all():
         inside.update(np.flatnonzero(~outside.reshape(len(BODIES), -1).all(axis=1)).tolist())
@@ -129,10 +139,12 @@ def clock_slowing(position: Array, velocity: Array, bodies: SolarSystem, inside:
 
 
 def _per_body(values: Sequence[float] | Array, like: Array) -> Array:
+    """Return one value for each body, shaped to broadcast along the first axis of ``like``."""
     return np.reshape(values, (-1,) + (1,) * (like.ndim - 1))
 
 
 def _offset(bodies: SolarSystem, index: int, observer: Array) -> Array:
+    """Return the observer's offset from a body, with its rate if the observer has one."""
     position = bodies.positions[index]
     if dual.is_dual(observer):
         position = dual.pair(position, bodies.velocities[index])
@@ -140,23 +152,24 @@ def _offset(bodies: SolarSystem, index: int, observer: Array) -> Array:
 
 
 def _shapiro(
-    bodies: SolarSystem, observer: Array, line: Array, nearness: Array
+    bodies: SolarSystem, observer: Array, line: Array, inverse_distance: Array
 ) -> tuple[Array, Array]:
     """Return minus each body's Shapiro delay, with the logarithm normalised to 1 au, and margins.
 
     For a source at infinity the logarithm's argument is ``r + r.n``; here it has the source's
-    distance too. Within the limb the delay stays as it is at the limb.
+    distance too. For a ray through a body's disc the delay is that at the limb, and the body's
+    margin is negative.
     """
     positions, velocities = bodies.positions[_DEFLECTING], bodies.velocities[_DEFLECTING]
     if dual.is_dual(observer):
         positions = dual.pair(positions, velocities)
-    offset = retarded(from_bodies(observer, positions), velocities.swapaxes(0, 1))
+    offset = retarded(offsets_from_bodies(observer, positions), velocities.swapaxes(0, 1))
     r, along = norm(offset), dot(offset, line[:, None])
-    if nearness.any():
+    if inverse_distance.any():
         # The source's distance from the body, in units of its distance from the observer.
-        reach = 2 * along + nearness * (r * r)
-        s = dual.sqrt(1 + nearness * reach)
-        excess = (r + reach / (1 + s)) * (2 * s / (1 + s + nearness * r))
+        reach = 2 * along + inverse_distance * (r * r)
+        s = dual.sqrt(1 + inverse_distance * reach)
+        excess = (r + reach / (1 + s)) * (2 * s / (1 + s + inverse_distance * r))
     else:
         excess = r + along
     radius = _per_body(RADII[_DEFLECTING], r)
