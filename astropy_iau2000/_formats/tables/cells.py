@@ -1,4 +1,4 @@
-"""Columns as text, with no digit lost."""
+"""Writing columns of numbers and times as text, with no digit lost."""
 
 import itertools
 import json
@@ -58,7 +58,7 @@ def _julian(time: Time) -> Array:
     units = sum(np.rint(part * 10**_DECIMALS).astype(np.int64) for part in (rest, plain.jd2))
     carry, units = np.divmod(units, 10**_DECIMALS)
     numbers = day.astype(np.int64) + carry, units
-    return _spelled(f"%d.%0{_DECIMALS}d", numbers, time)
+    return _formatted(f"%d.%0{_DECIMALS}d", numbers, time)
 
 
 def _iso(time: Time) -> tuple[Array, bool]:
@@ -69,17 +69,20 @@ def _iso(time: Time) -> tuple[Array, bool]:
     back1, back2, _ = erfa.ufunc.dtf2d(scale, *date, clock["s"] + clock["f"] / 1e9)
     whole = bool((abs((back1 - jd1) + (back2 - jd2)) * DAY < _RESOLUTION).all())
     numbers = *date, clock["s"], clock["f"]
-    return _spelled("%04d-%02d-%02dT%02d:%02d:%02d.%09d", numbers, time), whole
+    return _formatted("%04d-%02d-%02dT%02d:%02d:%02d.%09d", numbers, time), whole
 
 
-def _spelled(form: str, numbers: tuple[Array, ...], time: Time) -> Array:
+def _formatted(form: str, numbers: tuple[Array, ...], time: Time) -> Array:
     """Return ``form % row`` for each row of whole numbers, and nothing where there is no time."""
     fields = re.findall(r"%(\d*)d([^%]*)", form)
-    ends = [(int(own.min(initial=own.max(initial=0))), int(own.max(initial=0))) for own in numbers]
+    smallest = [int(column.min(initial=column.max(initial=0))) for column in numbers]
+    largest = [int(column.max(initial=0)) for column in numbers]
     widths = [
-        {len(f"{end:{field[0]}d}") for end in own} for field, own in zip(fields, ends, strict=True)
+        {len(f"{least:{width}d}"), len(f"{most:{width}d}")}
+        for (width, _), least, most in zip(fields, smallest, largest, strict=True)
     ]
-    if all(len(own) == 1 for own in widths) and min(ends)[0] >= 0:
+    if all(len(width) == 1 for width in widths) and min(smallest) >= 0:
+        # Every row has its digits in the same places, so NumPy can write them all at once.
         digits = map(digits_of, numbers, map(min, widths))
         marks = (mark.encode() for _, mark in fields)
         cells = cells_of(side_by_side(itertools.chain(*zip(digits, marks, strict=True))))

@@ -6,7 +6,6 @@ every row. Here text has NumPy's variable width, and stays as it was typed until
 
 import dataclasses
 import functools
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._kernels.numerics.vectors import Array
+from ..._messages.warnings import InputFileWarning, warn
 from .fast.codes import as_bytes, cells_of, codes_of, pieces
 
 MAX_BYTES = 2**30
@@ -23,7 +23,9 @@ MAX_CELLS = 100_000_000
 TEXT = np.dtypes.StringDType()
 
 
-class _Column(NamedTuple):
+class _FieldParts(NamedTuple):
+    """The contents of a `Field`, which as a subclass can also cache its strings."""
+
     values: Any
     unit: str = ""
     description: str = ""
@@ -32,10 +34,11 @@ class _Column(NamedTuple):
     position: str = ""  # where the times are reckoned, if the file says, as in FITS: TOPOCENTER
 
 
-class Field(_Column):
+class Field(_FieldParts):
     """A column: text (empty where missing), numbers (masked where missing), or a Time.
 
-    Text may be given as the bytes of `.codes`. It becomes strings only if ``values`` is asked for.
+    Text may be given as ASCII bytes (see ``fast/codes.py``). It becomes strings only if
+    ``values`` is asked for.
     """
 
     @property
@@ -61,12 +64,12 @@ class Field(_Column):
 
 @dataclasses.dataclass
 class Sheet:
-    """The columns of a file, and what else the file says."""
+    """A table as it was read from a file: its columns, its metadata, and each row's origin."""
 
     path: str  # empty for a value that was typed as an argument
     fields: dict[str, Field]
     meta: dict[str, Any] = dataclasses.field(default_factory=dict)
-    record: dict[str, Any] = dataclasses.field(default_factory=dict)  # of the run that wrote it
+    record: dict[str, Any] = dataclasses.field(default_factory=dict)  # see record.py
     lines: Array | None = None  # each row's line in a text file
     files: Sequence[str] = ()  # each row's file, where a row stands for a FITS header
     decimal: str = ""  # the decimal mark that the user named
@@ -91,7 +94,7 @@ class Sheet:
         """Return the column that the user means by a name, in any letter case."""
         if name in self.fields:
             return name
-        found = [own for own in self.fields if own.casefold() == name.strip().casefold()]
+        found = [known for known in self.fields if known.casefold() == name.strip().casefold()]
         if len(found) != 1:
             raise ValueError(
                 f"{self.path} has no column {name!r}, which {option} names; it has "
@@ -105,7 +108,8 @@ class CellError(ValueError):
 
     def __init__(self, row: Any, cell: Any, fault: str) -> None:
         text = str(cell)
-        super().__init__(f"{text[:40] + '...' * (len(text) > 40)!r} {fault}")
+        shown = text if len(text) <= 40 else text[:40] + "..."
+        super().__init__(f"{shown!r} {fault}")
         self.row = int(row)
 
 
@@ -126,13 +130,13 @@ def check_size(path: str, rows: int, columns: int = 1) -> None:
 
 def caution(message: str) -> None:
     """Warn of something in a file that the user should know."""
-    warnings.warn(message, UserWarning, stacklevel=2)
+    warn(message, InputFileWarning)
 
 
 def comma_list(names: Iterable[str]) -> str:
     """Return the first few of some names, for messages."""
     names = [name[:40] for name in names]
-    return ", ".join(names[:12]) + ", ..." * (len(names) > 12)
+    return ", ".join(names if len(names) <= 12 else [*names[:12], "..."])
 
 
 def text_array(cells: Any) -> Array:

@@ -16,7 +16,7 @@ _DATE = re.compile(r"(\d\d) ([A-Z][a-z]{2}) (\d{4}) (?=\d\d:)")
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _DEFAULT_SYSTEM = "EarthMJ2000Eq"
 ECLIPTIC = "EarthMJ2000Ec"
-_MJD_ZERO = 2430000.0  # GMAT's own
+_MJD_ZERO = 2430000.0  # the Julian date from which GMAT counts its modified ones
 _A1_MINUS_TAI = 0.0343817
 
 
@@ -52,23 +52,30 @@ def read_report(path: str, encoding: str | None, time_column: str | None) -> Rep
                 "Correct it, or remove it."
             )
     columns = zip(names, zip(*(cells for _, cells in rows), strict=True), strict=True)
-    fields = {name: Field(text_array(own), _unit(name), untyped=True) for name, own in columns}
+    fields = {name: Field(text_array(cells), _unit(name), untyped=True) for name, cells in columns}
     report = Report(path, fields, lines=np.array([number for number, _ in rows]))
     _choose_time(report, time_column)
     return report
 
 
 def _cells(line: str) -> list[str]:
+    """Split a line. The spaces within a date are hidden as NULs meanwhile to keep it whole."""
     cells = _SEPARATOR.split(_DATE.sub("\\1\0\\2\0\\3\0", line.strip(" \t,;").replace('"', "")))
     return [cell.replace("\0", " ") for cell in cells]
 
 
 def _unit(name: str) -> str:
-    return {0: "", 1: "km", 2: "km / s"}[len(component(name)[1])]
+    axis = component(name)[1]
+    if not axis:
+        return ""
+    return "km / s" if axis.startswith("V") else "km"
 
 
 def _choose_time(report: Report, given: str | None) -> None:
-    """Record the column of times. One in GMAT's own count or scale is joined by a plain one."""
+    """Record which column has the times.
+
+    For GMAT's modified Julian dates or the scale A.1, add a column "time" in a standard form.
+    """
     names = [report.named(given, "--time-column")] if given else report.fields
     matches = [match for name in names if (match := _TIME.fullmatch(name))]
     if not matches:
@@ -84,8 +91,11 @@ def _plain_time(report: Report, match: re.Match[str], scale: str) -> Field:
     counted = match[2] == "ModJulian"
     alone = Sheet(report.path, {"GMAT's epoch": report.fields[match[0]]}, lines=report.lines)
     read = read_times(alone, TimeOptions("GMAT's epoch", scale, "mjd" if counted else None))
-    jd1 = read.time.jd1 + counted * (_MJD_ZERO - ORIGINS["mjd"])
-    jd2 = read.time.jd2 - (match[1] == "A1") * _A1_MINUS_TAI / DAY
+    jd1, jd2 = read.time.jd1, read.time.jd2
+    if counted:
+        jd1 = jd1 + (_MJD_ZERO - ORIGINS["mjd"])
+    if match[1] == "A1":
+        jd2 = jd2 - _A1_MINUS_TAI / DAY
     time = Time(Time(jd1, jd2, format="jd", scale=scale), format="isot", precision=6)
     if read.empty.any():
         time[read.empty] = np.ma.masked

@@ -3,30 +3,28 @@
 import functools
 import re
 import unicodedata
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
 
 from astropy import units as u
 
-from ...._kernels.timescales import gnss
+from ...synonyms import SCALES_IN_COLUMN_NAMES, TIME_SCALES
 
-SCALES = ("utc", "tai", *gnss.SYSTEMS, "ut1", "tt", "tcg", "tdb", "tcb", "tcl")
-
-# With the older names that the FITS standard lists. In a column's name "gal" is galactic.
-SCALE_WORDS = {scale: scale for scale in SCALES}
-SCALE_WORDS |= {"ut": "utc", "gmt": "utc", "iat": "tai", "tdt": "tt"}
-SCALE_WORDS |= {word: scale for word, scale in gnss.GNSS_WORDS.items() if word != "gal"}
+SCALES = TIME_SCALES
+SCALE_WORDS = SCALES_IN_COLUMN_NAMES
 
 _FORM_WORDS = {"jd": "jd", "julian": "jd", "mjd": "mjd", "modified": "mjd", "unix": "unix"}
-# Dates that are already reduced, and what each has taken off. BTJD is TESS's, and BKJD Kepler's.
+# Dates that are already barycentric or heliocentric. BTJD is TESS's, and BKJD Kepler's.
 _REDUCED_WORDS = dict.fromkeys(("bjd", "bjed", "jdb", "bary", "barycentric", "ssb"), "bjd")
 _REDUCED_WORDS |= dict.fromkeys(("btjd", "tbjd", "bkjd", "bmjd", "mbjd", "rbjd"), "bjd")
 _REDUCED_WORDS |= dict.fromkeys(("hjd", "hjed", "jdh", "hel", "helio", "heliocentric"), "hjd")
 _REDUCED_WORDS |= dict.fromkeys(("hmjd", "mhjd", "rhjd"), "hjd")
 # These count only beside "jd", as in JD_sun.
 _REDUCED_JD_WORDS = {"sun": "hjd", "sol": "hjd", "hc": "hjd", "bar": "bjd", "baryc": "bjd"}
-_TAKEN_OFF = {"btjd": 2457000.0, "tbjd": 2457000.0, "bkjd": 2454833.0}
-_TAKEN_OFF |= dict.fromkeys(("bmjd", "mbjd", "hmjd", "mhjd", "mjd", "modified"), 2400000.5)
-_TAKEN_OFF |= dict.fromkeys(("rbjd", "rhjd"), 2400000.0)
+# What is subtracted from the Julian date in such a column, unless its name gives a number.
+_CUSTOMARY_OFFSETS = {"btjd": 2457000.0, "tbjd": 2457000.0, "bkjd": 2454833.0}
+_CUSTOMARY_OFFSETS |= dict.fromkeys(("bmjd", "mbjd", "hmjd", "mhjd", "mjd", "modified"), 2400000.5)
+_CUSTOMARY_OFFSETS |= dict.fromkeys(("rbjd", "rhjd"), 2400000.0)
 _ZONES = "pst pdt mst mdt cst cdt est edt hst akst cet cest eet eest bst ist jst kst msk sast"
 _ZONES += " aest aedt acst awst nzst nzdt clt clst"
 LOCAL_WORDS = frozenset(("local", "loc", "lt", "civil", *_ZONES.split()))
@@ -34,6 +32,7 @@ _STAMP_WORDS = dict.fromkeys(("start", "beg", "begin"), "start")
 _STAMP_WORDS |= dict.fromkeys(("mid", "middle", "midpoint", "avg"), "middle")
 _STAMP_WORDS |= dict.fromkeys(("end", "stop"), "end")
 _TIME_WORDS = {"time", "date", "timestamp", "epoch", "t", *SCALE_WORDS, *_FORM_WORDS, *_STAMP_WORDS}
+# Words that may stand in a time column's name without changing its meaning.
 _FILLERS = {"obs", "observation", "of", "iso", "isot", "day", "days", "d", "s", "seconds"}
 _FILLERS |= {"exp", "exposure"}
 _PARTS = _TIME_WORDS | _FILLERS | {*_REDUCED_WORDS, *_REDUCED_JD_WORDS, "local"}
@@ -45,6 +44,8 @@ _BRACKETS = re.compile(r"(.*?)[\s_]*[\[({]\s*(.*?)\s*[\])}]")
 _SPELLINGS = {"sec": "s", "secs": "s", "seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
 _SPELLINGS |= {"meters": "m", "metres": "m", "metre": "m", "kilometers": "km", "kilometres": "km"}
 _SPEED = re.compile(r"([a-z]+?)(?:[ _/]|[ _]per[ _]|p|)(s|sec|h|d|day|yr)(?:[ _^]?-?1)?")
+
+_Meaning = TypeVar("_Meaning")
 
 
 class TimeLabel(NamedTuple):
@@ -64,22 +65,47 @@ class TimeLabel(NamedTuple):
 def time_label(name: str) -> TimeLabel:
     """Return what a name such as ``utc``, ``MJD (TT)`` or ``exp_start`` says."""
     text = unicodedata.normalize("NFKC", name).lower().replace("\N{MINUS SIGN}", "-")
-    text = re.sub("[\N{SUN}\N{CIRCLED DOT OPERATOR}]", " sun ", _DOTTED.sub(r"\1jd", text))
-    offset = _JD_OFFSET.search(text) if re.search("jd|julian", text) else None
-    text = text.replace(offset[0], " ") if offset else text
-    zone, text = zone_of(text), _ZONE.sub("", text)
-    words = [part for word in words_of(text) for part in _parts(word)]
-    forms = {_FORM_WORDS[word] for word in words if word in _FORM_WORDS}
-    reduced = _reduced(words)
-    form = "bjd" if reduced else next((f for f in ("mjd", "jd", "unix") if f in forms), "")
-    stamp = next((_STAMP_WORDS[word] for word in words if word in _STAMP_WORDS), "")
-    known = set(words) <= _TIME_WORDS | _FILLERS | LOCAL_WORDS and bool(set(words) & _TIME_WORDS)
-    duration = bool({"exp", "exposure"} & set(words)) and not stamp
-    scale = next((SCALE_WORDS[word] for word in reversed(words) if word in SCALE_WORDS), "")
-    usual = next((_TAKEN_OFF[word] for word in words if reduced and word in _TAKEN_OFF), 0.0)
+    text = _DOTTED.sub(r"\1jd", text)  # H.J.D. becomes hjd
+    text = re.sub("[\N{SUN}\N{CIRCLED DOT OPERATOR}]", " sun ", text)
+
+    # Take the numbers out first: what is subtracted from a Julian date, and the time zone.
+    written_offset = _JD_OFFSET.search(text) if re.search("jd|julian", text) else None
+    if written_offset:
+        text = text.replace(written_offset[0], " ")
+    zone = zone_of(text)
+    words = [part for word in words_of(_ZONE.sub("", text)) for part in _known_parts(word)]
+
+    reduced = _reduction(words)
+    offset = 0.0
+    if written_offset:
+        offset = float(written_offset[0].replace(" ", ""))
+    elif reduced:
+        offset = _first_meaning(words, _CUSTOMARY_OFFSETS, 0.0)
+    stamp = _first_meaning(words, _STAMP_WORDS, "")
+    scale = _first_meaning(words[::-1], SCALE_WORDS, "")
     local = bool(zone) or (not scale and not LOCAL_WORDS.isdisjoint(words))
-    taken_off = float(offset[0].replace(" ", "")) if offset else usual
-    return TimeLabel(known and not duration, scale, form, taken_off, stamp, reduced, zone, local)
+    form = "bjd" if reduced else _time_format(words)
+    return TimeLabel(_names_a_time(words, stamp), scale, form, offset, stamp, reduced, zone, local)
+
+
+def _first_meaning(
+    words: list[str], meanings: Mapping[str, _Meaning], default: _Meaning
+) -> _Meaning:
+    """Return the meaning of the first word that has one."""
+    return next((meanings[word] for word in words if word in meanings), default)
+
+
+def _time_format(words: list[str]) -> str:
+    """Return "mjd", "jd", "unix" or nothing. "Modified Julian" has both words, and is an MJD."""
+    forms = {_FORM_WORDS[word] for word in words if word in _FORM_WORDS}
+    return next((form for form in ("mjd", "jd", "unix") if form in forms), "")
+
+
+def _names_a_time(words: list[str], stamp: str) -> bool:
+    """Return whether the words name an instant, and nothing else; "exp_time" is a length."""
+    if not stamp and {"exp", "exposure"} & set(words):
+        return False
+    return set(words) <= _TIME_WORDS | _FILLERS | LOCAL_WORDS and bool(set(words) & _TIME_WORDS)
 
 
 def zone_of(text: str) -> float | None:
@@ -90,8 +116,8 @@ def zone_of(text: str) -> float | None:
     return (float(match[2]) + int(match[3] or 0) / 60) * (-1 if match[1] == "-" else 1)
 
 
-def _reduced(words: list[str]) -> str:
-    """Return "bjd" or "hjd" for such a date; "helio" alone may as well be a velocity's."""
+def _reduction(words: list[str]) -> str:
+    """Return "bjd" or "hjd" if the words name such a date, and not a velocity."""
     dated = any(word in _TIME_WORDS or "jd" in word or "jed" in word for word in words)
     kinds = _REDUCED_WORDS | (_REDUCED_JD_WORDS if {"jd", "mjd"} & set(words) else {})
     return next((kinds[word] for word in words if dated and word in kinds), "")
@@ -132,14 +158,17 @@ def parse_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
     return None
 
 
-def _parts(word: str) -> list[str]:
+def _known_parts(word: str) -> list[str]:
     """Return a word such as ``obstime`` or ``jdutc`` as the known words that make it up."""
-    return (_split(word) if len(word) <= 40 else []) or [word]
+    return (_split_into_known(word) if len(word) <= 40 else []) or [word]
 
 
-def _split(word: str) -> list[str]:
+def _split_into_known(word: str) -> list[str]:
     """Return the known words that make up a word, the longest first; none if there are no such."""
     for end in range(len(word), 1, -1):
-        if word[:end] in _PARTS and ((rest := _split(word[end:])) or end == len(word)):
+        if word[:end] not in _PARTS:
+            continue
+        rest = _split_into_known(word[end:])
+        if rest or end == len(word):
             return [word[:end], *rest]
     return []

@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from ...._kernels.numerics.vectors import Array, Flags
+from ...._messages.options import option
 from ..fast.codes import as_bytes, cells_of, codes_of, lines_of, pieces
 from ..fast.decimals import double_codes, read_doubles
 from ..sheet import (
@@ -25,12 +26,12 @@ NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 MISSING = frozenset(("", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-", "--"))
 
 _INTEGER = re.compile(r"[+-]?\d+")
+# A number such as 1,234, whose mark may be a decimal mark or a thousands separator.
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_NAME_THE_MARK = "Say which is the decimal mark with --decimal point or --decimal comma."
 
 
 def numbers_of(sheet: Sheet, name: str) -> np.ma.MaskedArray:
@@ -114,8 +115,8 @@ def typed(field: Field) -> Field:
         return text if padded.any() else text._replace(values=np.ma.array(values, mask=empty))
     values = doubles(field.stored)
     long = np.flatnonzero(np.strings.str_len(cells) > 15)
-    held = (_all_hold(values[long[rows]], cells[long[rows]]) for rows in pieces(long.size))
-    if np.isinf(values).any() or not all(held):
+    kept = (_all_keep_digits(values[long[rows]], cells[long[rows]]) for rows in pieces(long.size))
+    if np.isinf(values).any() or not all(kept):
         return text
     return text._replace(values=np.ma.array(values, mask=empty))
 
@@ -125,7 +126,7 @@ def two_doubles(cells: Array) -> tuple[Array, Array]:
     halves, read = np.zeros((2, cells.size)), np.zeros(cells.size, bool)
     for rows in pieces(cells.size):
         if (encoded := as_bytes(cells[rows])) is not None:
-            halves[0, rows], halves[1, rows], read[rows] = _either_side(codes_of(encoded))
+            halves[0, rows], halves[1, rows], read[rows] = _split_at_point(codes_of(encoded))
     others = cells[~read].tolist()
     parts = (part for cell in others for part in _whole_and_fraction(cell or "0"))
     halves[:, ~read] = np.fromiter(parts, float).reshape(-1, 2).T
@@ -151,10 +152,10 @@ def _plain_decimals(cells: Array) -> tuple[Array, Array]:
 def _are_numbers(cells: Array) -> bool:
     """Return whether every cell is empty, or a number as Python spells it."""
     unread = (cells[rows][_plain_decimals(cells[rows])[1]] for rows in pieces(cells.size))
-    return all(NUMBER.fullmatch(form) for own in unread for form in distinct_shapes(own) if form)
+    return all(NUMBER.fullmatch(form) for part in unread for form in distinct_shapes(part) if form)
 
 
-def _either_side(codes: Array) -> tuple[Array, Array, Flags]:
+def _split_at_point(codes: Array) -> tuple[Array, Array, Flags]:
     """Return the values before and after the point, and which cells are only digits and that."""
     before = ~np.logical_or.accumulate(codes == ord("."), axis=1)
     whole, plain = read_doubles(cells_of(codes * before))
@@ -187,13 +188,14 @@ def _as_python_reads(cells: Array) -> Array:
         return (np.where(empty, text_array("nan"), cells) if empty.any() else cells).astype(float)
 
 
-def _all_hold(values: Array, cells: Array) -> bool:
+def _all_keep_digits(values: Array, cells: Array) -> bool:
+    """Return whether the doubles keep every digit of the cells that they were read from."""
     shortest = lines_of([double_codes(values)], "").split()
     rows = zip(values.tolist(), cells.tolist(), shortest, strict=True)
-    return all(cell == own or _holds(value, cell) for value, cell, own in rows)
+    return all(cell == text or _keeps_digits(value, cell) for value, cell, text in rows)
 
 
-def _holds(value: float, cell: str) -> bool:
+def _keeps_digits(value: float, cell: str) -> bool:
     """Return whether a double, printed to a cell's number of digits, gives the cell."""
     exact = Decimal(cell)
     return Decimal(repr(value)) == exact or (
@@ -203,6 +205,7 @@ def _holds(value: float, cell: str) -> bool:
 
 
 def _with_decimal_point(cells: Array, sheet: Sheet) -> Array:
+    """Return the cells with a point as their decimal mark, and without thousands separators."""
     has = {mark: np.strings.find(cells, mark) >= 0 for mark in ".,"}
     mark = sheet.decimal or _decimal_mark(cells, has, sheet.decimal_commas)
     other = ".,".replace(mark, "")
@@ -216,10 +219,13 @@ def _with_decimal_point(cells: Array, sheet: Sheet) -> Array:
 
 
 def _decimal_mark(cells: Array, has: dict[str, Array], commas_elsewhere: bool) -> str:
+    """Return the mark that a column has; refuse one of cells like 1,234 that nothing settles."""
     both = has["."] & has[","]
     if both.any():
         return max(".,", key=cells[both.argmax()].rfind)
     mark = max(",.", key=lambda mark: has[mark].sum())
     if (mark == ",") != commas_elsewhere and all(map(EITHER_WAY.fullmatch, cells[has[mark]])):
-        refuse_cells(has[mark], cells, f"can be read in two ways. {_NAME_THE_MARK}")
+        choices = f"{option('decimal', 'point')} or {option('decimal', 'comma')}"
+        fault = f"can be read in two ways. Say which is the decimal mark with {choices}."
+        refuse_cells(has[mark], cells, fault)
     return mark

@@ -9,14 +9,18 @@ from astropy.time import Time
 
 from ...._kernels.constants import DAY, J2000
 from ...._kernels.numerics.vectors import Array
-from ...._kernels.timescales.gnss import GNSS_WORDS, TAI_MINUS_GNSS
-from ..sheet import CellError, Field, Sheet, as_strings, caution, comma_list, refuse_cells
-from .dates import is_clock, is_date, is_day, julian_dates, read_calendar
-from .labels import SCALE_WORDS, TimeLabel, parse_unit, time_label
+from ...._kernels.timescales.gnss import TAI_MINUS_GNSS
+from ...._messages.options import for_caller, option
+from ...._messages.warnings import InputFileWarning, warn
+from ...synonyms import SCALES_IN_FITS
+from ..sheet import CellError, Field, Sheet, as_strings, comma_list, refuse_cells
+from .dates import is_clock, is_date, is_day, julian_dates, read_calendar, utc_day_fraction
+from .labels import TimeLabel, parse_unit, time_label
 from .numbers import NUMBER, numbers_of, plain_digits, two_doubles, without_missing
 from .weeks import read_weeks
 
 FORMS = ("jd", "mjd", "rjd", "gps", "unix", "week")
+# The Julian date from which each format counts.
 ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "rjd": 2400000.0, "gps": 2444244.5, "unix": 2440587.5}
 LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
 
@@ -30,17 +34,17 @@ _SECONDS = re.compile(
 
 
 class TimeOptions(NamedTuple):
-    """What the user has said about the times."""
+    """The user's options for reading a file's times; None leaves it to the file."""
 
-    column: str | None = None
+    column: str | None = None  # one name, or "DATE,CLOCK"
     scale: str | None = None
-    form: str | None = None
-    order: str | None = None
+    form: str | None = None  # one of FORMS, for times that are numbers
+    order: str | None = None  # "dmy" or "mdy", for dates such as 03/04/2024
     zone: float | None = None  # the hours by which the clock is ahead of UTC
 
 
 class Times(NamedTuple):
-    """A table's times. An empty cell has a valid stand-in."""
+    """A table's times. Where a cell is ``empty``, ``time`` holds an arbitrary valid date."""
 
     time: Time
     empty: Array
@@ -62,55 +66,58 @@ def read_times(sheet: Sheet, options: TimeOptions) -> Times:
         jd1, jd2, empty, zoned = _julian_dates(sheet, names, options._replace(zone=zone), scale)
     except CellError as error:
         raise sheet.cell_error(" and ".join(names), error) from None
-    if (
-        not zoned
-        and zone is None
-        and (label.local or time_label(sheet.fields[names[0]].unit).local)
-    ):
+    is_local = label.local or time_label(sheet.fields[names[0]].unit).local
+    if is_local and not zoned and zone is None:
         raise ValueError(
             f"{sheet.path}: column {' and '.join(names)} holds local times. Put their zone in the "
             "column's name, as in 'time (UTC-3)'."
         )
     if zone and label.zone is None:  # so that the output, too, says what the column is
         old, names[-1] = names[-1], f"{names[-1]} (UTC{zone:+g})"
-        sheet.fields = {names[-1] if own == old else own: f for own, f in sheet.fields.items()}
+        sheet.fields = {
+            names[-1] if name == old else name: field for name, field in sheet.fields.items()
+        }
     if not (stated or zoned or _header_scale(sheet) or sheet.path == ""):
-        caution(f"{sheet.path} names no time scale, so UTC is taken. Give --scale to settle it.")
+        warn(
+            f"{sheet.path} names no time scale, so UTC is taken. Give {option('scale')} to "
+            "settle it.",
+            InputFileWarning,
+        )
     return Times(in_scale(jd1, jd2, scale), empty, names, scale, label)
 
 
 def in_scale(jd1: Array, jd2: Array, scale: str) -> Time:
     """Return Julian dates as a Time, which has GPS and its kin as TAI, and TCL as "local"."""
-    own = "tai" if scale in TAI_MINUS_GNSS else scale.replace("tcl", "local")
-    return Time(jd1, jd2 + TAI_MINUS_GNSS.get(scale, 0.0) / DAY, format="jd", scale=own)
+    astropy_scale = "tai" if scale in TAI_MINUS_GNSS else scale.replace("tcl", "local")
+    return Time(jd1, jd2 + TAI_MINUS_GNSS.get(scale, 0.0) / DAY, format="jd", scale=astropy_scale)
 
 
 def chosen_columns(sheet: Sheet, options: TimeOptions) -> list[str]:
     """Return the column of times, or the two that hold a date and a time of day."""
     if given := options.column:
         parts = [given] if given in sheet.fields else given.split(",", 1)
-        return [sheet.named(name, "--time-column") for name in parts]
+        return [sheet.named(name, option("time_column")) for name in parts]
     if sheet.record.get("time_column") in sheet.fields:
         return [sheet.record["time_column"]]
     if options.form == "week":
         found = [list(filter(part.fullmatch, sheet.fields)) for part in (_WEEK, _SECONDS)]
         if len(found[0]) == len(found[1]) == 1:
             return found[0] + found[1]
-    every = time_columns(sheet)
-    names = [name for name in every if not _is_second_best(sheet, name)] or every
-    for pair in (own for own in (names, every) if len(own) == 2):
+    candidates = time_columns(sheet)
+    names = [name for name in candidates if not _is_last_resort(sheet, name)] or candidates
+    for pair in (group for group in (names, candidates) if len(group) == 2):
         for day, clock in (pair, pair[::-1]):
             if is_day(_first_text(sheet, day)) and is_clock(_first_text(sheet, clock)):
                 return [day, clock]
     if len(names) > 1:
         raise ValueError(
             f"{sheet.path} has several time columns ({comma_list(names)}). Choose one with "
-            "--time-column."
+            f"{option('time_column')}."
         )
     if not names:
         raise ValueError(
             f"{sheet.path} has no column with a name such as time, utc, jd or mjd; it has "
-            f"{comma_list(sheet.fields)}. Name the column with --time-column."
+            f"{comma_list(sheet.fields)}. Name the column with {option('time_column')}."
         )
     return names
 
@@ -131,7 +138,7 @@ def holds_years(sheet: Sheet, name: str) -> bool:
     return _YEAR.fullmatch(str(first)) is not None
 
 
-def _is_second_best(sheet: Sheet, name: str) -> bool:
+def _is_last_resort(sheet: Sheet, name: str) -> bool:
     """Return whether a column is a local time, AstroImageJ's J.D., or a catalogue's epoch."""
     epoch = name.lower() == "epoch" and holds_years(sheet, name)
     return epoch or time_label(name).local or "j.d" in name.lower()
@@ -159,11 +166,13 @@ def _julian_dates(
     if cells is not None and not _are_numbers(cells, options.form or label.form):
         if scale in TAI_MINUS_GNSS and _WEEK_AND_SECONDS.fullmatch(cells[0]):
             raise CellError(
-                0, cells[0], "is no date. For a week's seconds give --time-format week."
+                0,
+                cells[0],
+                f"is no date. For a week's seconds give {option('time_format', 'week')}.",
             )
         jd1, jd2, zoned = _from_calendar(sheet, cells, scale, options)
         return jd1, jd2, cells == "", zoned
-    jd1, jd2, empty = _from_numbers(sheet, names[0], options, label, scale)
+    jd1, jd2, empty = _from_numbers(sheet, names[0], options, label)
     return jd1, jd2 - options.zone / 24 if options.zone else jd2, empty, False
 
 
@@ -178,22 +187,25 @@ def _stated_scale(sheet: Sheet, names: list[str], options: TimeOptions, label: T
     """Return the scale that the file and the options agree on, or nothing."""
     field = sheet.fields[names[0]]
     recorded = sheet.record.get("time_column") == ",".join(names)
-    claims = {
+    statements = {
         f"the name {' '.join(names)}": label.scale,
         "the row of units": time_label(field.unit).scale,
         "the file": sheet.record.get("time_scale") if recorded else field.scale,
         "the time format": _SCALE_OF_FORM.get(options.form or label.form),
-        "--scale": options.scale,
-        "--utc-offset": None if options.zone is None else "utc",
+        option("scale"): options.scale,
+        option("utc_offset"): None if options.zone is None else "utc",
     }
-    stated = {source: scale for source, scale in claims.items() if scale}
+    stated = {source: scale for source, scale in statements.items() if scale}
     if len(set(stated.values())) > 1:
         said = ", but ".join(f"{source} says {scale}" for source, scale in stated.items())
         raise ValueError(
             f"{sheet.path or 'TIME'}: for the time scale, {said}. Correct or drop one of them."
         )
     if options.scale and not label.scale and _header_scale(sheet) not in ("", options.scale):
-        caution(f"{sheet.path}: --scale {options.scale} overrides its TIMESYS.")
+        warn(
+            f"{sheet.path}: {option('scale', options.scale)} overrides its TIMESYS.",
+            InputFileWarning,
+        )
     return next(iter(stated.values()), "")
 
 
@@ -205,7 +217,7 @@ def scale_of_timesys(value: object, path: str) -> str:
     """Return the scale that the FITS keyword names, as in ``TT(BIPM08)``."""
     word = str(value).lower().partition("(")[0].strip()
     label = time_label(word)
-    scale = (SCALE_WORDS | GNSS_WORDS | {"et": "tt"}).get(word) or (label.reduced and label.scale)
+    scale = SCALES_IN_FITS.get(word) or (label.reduced and label.scale)
     if not scale:
         raise ValueError(
             f"{path} has TIMESYS = {value!r}, which is not a known time scale. Correct the header."
@@ -214,6 +226,7 @@ def scale_of_timesys(value: object, path: str) -> str:
 
 
 def _from_time(sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel) -> Times:
+    """Return the times of a column that the file itself stores as a Time."""
     time = sheet.fields[name].values
     if time.scale == "tai" and options.scale == sheet.fields[name].scale == "utc":
         time = time.utc  # it was counted from a reference in UTC
@@ -221,9 +234,14 @@ def _from_time(sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel) 
     if time.ndim != 1:
         raise ValueError(f"{sheet.path}: column {name} must hold one time in each row.")
     if options.scale not in (None, scale):
-        raise ValueError(f"{sheet.path} says that column {name} is in {scale}. Drop --scale.")
+        raise ValueError(
+            f"{sheet.path} says that column {name} is in {scale}. Drop {option('scale')}."
+        )
     if time.scale == "local" and not (options.scale or label.scale == "tcl"):
-        raise ValueError(f"{sheet.path}: column {name} is in a local scale. For TCL: --scale tcl.")
+        raise ValueError(
+            f"{sheet.path}: column {name} is in a local scale. For TCL give "
+            f"{option('scale', 'tcl')}."
+        )
     empty, plain = np.array(time.mask), time.unmasked
     jd1, jd2 = np.where(empty, J2000, plain.jd1), np.where(empty, 0.0, plain.jd2)
     return Times(Time(jd1, jd2, format="jd", scale=time.scale), empty, [name], scale, label)
@@ -255,6 +273,7 @@ def _are_numbers(cells: Array, form: str) -> bool:
 def _from_calendar(
     sheet: Sheet, cells: Array, scale: str, options: TimeOptions
 ) -> tuple[Array, Array, bool]:
+    """Return two-part dates from calendar dates, and whether every cell gives its time zone."""
     calendar, given = read_calendar(cells, options.order), cells != ""
     if options.zone:
         minutes = round(60 * options.zone)
@@ -265,16 +284,19 @@ def _from_calendar(
         fault = f"is marked as UTC or as an offset from it, but the scale is {scale}. Drop one."
         refuse_cells(calendar.zoned, cells, fault)
     if sheet.path and (bare := given & ~calendar.clocked).any():
-        caution(
+        warn(
             f"{sheet.where(bare.argmax())}: 00:00 is taken for dates with no time of day "
-            f"({bare.sum():,} in all). If another column has it, give --time-column DATE,CLOCK."
+            f"({bare.sum():,} in all). If another column has it, give "
+            f"{option('time_column', 'DATE,CLOCK')}.",
+            InputFileWarning,
         )
     return *julian_dates(calendar, cells, scale), bool(calendar.zoned[given].all())
 
 
 def _from_numbers(
-    sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel, scale: str
+    sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel
 ) -> tuple[Array, Array, Array]:
+    """Return two-part dates from Julian dates or counts of seconds, and which cells are empty."""
     field = sheet.fields[name]
     if field.is_text:
         cells = plain_digits(_stripped(field), sheet)
@@ -283,30 +305,35 @@ def _from_numbers(
         values = numbers_of(sheet, name)
         (fraction, whole), empty = np.modf(values.filled(0)), np.ma.getmaskarray(values)
         if field.values.dtype.kind == "f" and field.values.dtype.itemsize < 8:
-            caution(f"{sheet.path}: column {name} has single precision, minutes in a date at best.")
+            warn(
+                f"{sheet.path}: column {name} has single precision, which holds a date to some "
+                "minutes at best.",
+                InputFileWarning,
+            )
     label = label if label.form else time_label(field.unit)
     form = options.form or label.form.replace("bjd", "jd")
-    if not (options.form in ("mjd", "rjd") and label.offset == ORIGINS[form]):  # not twice
+    # An offset in the name is not added if the format already stands for it.
+    if not (options.form in ("mjd", "rjd") and label.offset == ORIGINS[form]):
         whole = whole + label.offset
     if form != "unix" and not options.form:
         jd = whole + ORIGINS[form or "jd"]
         bad = ~empty & ((jd < LIKELY_JD[0]) | (jd > LIKELY_JD[1]))
         if bad.any():
             refuse_cells(bad, field.values, _not_a_date(form, whole[bad.argmax()], field.unit))
-    if form in _SCALE_OF_FORM:
+    if form in _SCALE_OF_FORM:  # a count of seconds
         whole, seconds = np.divmod(whole, DAY)
         fraction = (seconds + fraction) / DAY
     whole = np.where(empty, J2000, whole + ORIGINS[form or "jd"])
-    fault = f"is outside the years 1 to 9999 as {form}. Check --time-format."
+    fault = f"is outside the years 1 to 9999 as {form}. Check {option('time_format')}."
     refuse_cells(~((whole > 1721425) & (whole < 5373484)), field.values, fault)
     if form == "unix":  # which counts 86400 seconds even in a day with a leap second
-        time = Time((whole - ORIGINS[form]) * DAY, fraction * DAY, format="unix", scale=scale)
-        return time.jd1, time.jd2, empty
+        days, fraction = np.divmod(fraction, 1)
+        return whole + days, utc_day_fraction(whole + days, fraction * DAY), empty
     return whole, fraction, empty
 
 
 def _not_a_date(form: str, number: float, written: str) -> str:
-    """Return the fault of a number that is not the date that it should be, with what it may be."""
+    """Return the message for a number that is too small or too large to be a date."""
     fault = "is not an MJD." if form == "mjd" else "is not a full Julian date."
     unit = parse_unit(written, u.s)
     if unit is not None and unit != u.day and 0 <= number < 100_000:
@@ -316,9 +343,13 @@ def _not_a_date(form: str, number: float, written: str) -> str:
         )
     if 10_000 <= number < 100_000:
         return (
-            f"{fault} If 2400000 is taken off, give --time-format rjd; if 2400000.5, which is 12 "
-            "hours more, --time-format mjd."
+            f"{fault} If 2400000 is taken off, give {option('time_format', 'rjd')}; if 2400000.5, "
+            f"which is 12 hours more, {option('time_format', 'mjd')}."
         )
     if 0 <= number < 10_000:
         return f"{fault} Put what is taken off in the column's name, as in JD-2450000."
-    return f"{fault} Say what it is with --time-format {'|'.join(FORMS)}."
+    choices = for_caller(
+        python=f"time_format=, one of {', '.join(FORMS)}",
+        command=f"--time-format {'|'.join(FORMS)}",
+    )
+    return f"{fault} Say what it is with {choices}."

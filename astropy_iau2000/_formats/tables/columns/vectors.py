@@ -15,24 +15,24 @@ from .labels import parse_unit, split_brackets
 from .numbers import numbers_of
 
 
-class Kind(NamedTuple):
-    """A vector's usual column names, in which {0} is the axis, and its options."""
+class VectorKind(NamedTuple):
+    """How to find the position, or the velocity, in a table."""
 
-    word: str
-    names: str
-    like: u.UnitBase
+    word: str  # for messages
+    names: str  # a pattern for the usual names of its columns, in which {0} is the axis
+    like: u.UnitBase  # a unit of the right dimension
     columns_option: str
     unit_option: str
 
 
-POSITION = Kind(
+POSITION = VectorKind(
     "position",
     r"{0}_?pos(?:ition)?|(?:(?:pos|position|r|p)_?)?{0}",
     u.km,
     "--position-columns",
     "--unit",
 )
-VELOCITY = Kind(
+VELOCITY = VectorKind(
     "velocity",
     r"(?:velocity|vel|v)_?{0}|{0}_?(?:velocity|vel|dot)|d{0}_?dt",
     u.km / u.s,
@@ -42,7 +42,7 @@ VELOCITY = Kind(
 
 
 class Vectors(NamedTuple):
-    """Three columns, in the first one's unit."""
+    """The vectors of three columns, in the first one's unit, and the rows that lack one."""
 
     xyz: u.Quantity
     empty: Array
@@ -50,7 +50,7 @@ class Vectors(NamedTuple):
 
 
 def read_vectors(
-    sheet: Sheet, kind: Kind, columns: list[str] | None, unit: u.UnitBase | None
+    sheet: Sheet, kind: VectorKind, columns: list[str] | None, unit: u.UnitBase | None
 ) -> Vectors | None:
     """Return a table's vectors of one kind, or None if it has none."""
     if columns:
@@ -59,19 +59,19 @@ def read_vectors(
         return None
     units = [_unit(sheet, name, kind, unit) for name in names]
     values = [numbers_of(sheet, name) for name in names]
-    xyz = [own.to(units[0], part.filled(0)) for part, own in zip(values, units, strict=True)]
+    xyz = [old.to(units[0], part.filled(0)) for part, old in zip(values, units, strict=True)]
     empty = np.logical_or.reduce([np.ma.getmaskarray(part) for part in values])
-    tilted = isinstance(sheet, gmat.Report) and gmat.component(names[0])[0] == gmat.ECLIPTIC
-    vectors = rotate(np.array(xyz), 0, np.cos(OBLIQUITY), -np.sin(OBLIQUITY)) if tilted else xyz
+    ecliptic = isinstance(sheet, gmat.Report) and gmat.component(names[0])[0] == gmat.ECLIPTIC
+    vectors = rotate(np.array(xyz), 0, np.cos(OBLIQUITY), -np.sin(OBLIQUITY)) if ecliptic else xyz
     return Vectors(np.array(vectors) << units[0], empty, names)
 
 
-def has_vectors(sheet: Sheet, kind: Kind) -> bool:
+def has_vectors(sheet: Sheet, kind: VectorKind) -> bool:
     """Tell whether a table has columns with the usual names."""
     return bool(_recognised(sheet, kind))
 
 
-def _recognised(sheet: Sheet, kind: Kind) -> list[str]:
+def _recognised(sheet: Sheet, kind: VectorKind) -> list[str]:
     report = isinstance(sheet, gmat.Report)
     meant = {name: gmat.component(name)[1] if report else name for name in sheet.fields}
     found = [[name for name in meant if _is_component(meant[name], kind, axis)] for axis in "xyz"]
@@ -85,7 +85,7 @@ def _recognised(sheet: Sheet, kind: Kind) -> list[str]:
     return [name for names in found for name in names]
 
 
-def _is_component(name: str, kind: Kind, axis: str) -> bool:
+def _is_component(name: str, kind: VectorKind, axis: str) -> bool:
     stem = re.sub(r"[\s./-]+", "_", split_brackets(name)[0])
     pattern = rf"(?:{_FRAME}_)?(?:{kind.names.format(axis)})(?:_{_FRAME})?(?:_(?:in_)?(.+))?"
     match = re.fullmatch(pattern, stem, re.IGNORECASE)
@@ -109,16 +109,16 @@ def unit_of(sheet: Sheet, name: str, like: u.UnitBase) -> u.UnitBase | None:
     return unit
 
 
-def _unit(sheet: Sheet, name: str, kind: Kind, given: u.UnitBase | None) -> u.UnitBase:
-    own = unit_of(sheet, name, kind.like)
-    if own is None and given is None:
+def _unit(sheet: Sheet, name: str, kind: VectorKind, given: u.UnitBase | None) -> u.UnitBase:
+    stated = unit_of(sheet, name, kind.like)
+    if stated is None and given is None:
         raise ValueError(
             f"{sheet.path}: column {name} has no unit. Give it with {kind.unit_option}, as in "
             f"{kind.unit_option} {str(kind.like).replace(' ', '')}."
         )
-    if own is not None and given is not None and own != given:
+    if stated is not None and given is not None and stated != given:
         raise ValueError(
-            f"{sheet.path}: column {name} is in {own}, but {kind.unit_option} says {given}. That "
-            "option is for columns without a unit: drop it, or correct the header."
+            f"{sheet.path}: column {name} is in {stated}, but {kind.unit_option} says {given}. "
+            "That option is for columns without a unit: drop it, or correct the header."
         )
-    return given if own is None else own
+    return given if stated is None else stated

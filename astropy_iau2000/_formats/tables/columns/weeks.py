@@ -4,7 +4,9 @@ import numpy as np
 
 from ...._kernels.numerics.vectors import Array
 from ...._kernels.timescales import gnss
-from ..sheet import Sheet, caution, comma_list, refuse_cells, text_array
+from ...._messages.options import for_caller, option
+from ...._messages.warnings import InputFileWarning, warn
+from ..sheet import Sheet, comma_list, refuse_cells, text_array
 from .numbers import numbers_of, plain_digits
 
 
@@ -14,12 +16,17 @@ def read_weeks(sheet: Sheet, names: list[str], scale: str) -> tuple[Array, Array
     ``names`` are the columns of the week and the seconds, or one of text such as 2303:453618.5.
     """
     if scale not in gnss.SYSTEMS:
+        choices = for_caller(
+            python=f"scale=, one of {', '.join(gnss.SYSTEMS)}",
+            command=f"--scale {'|'.join(gnss.SYSTEMS)}",
+        )
         raise ValueError(
-            "Weeks are counted in a satellite system's own time. Say which with "
-            f"--scale {'|'.join(gnss.SYSTEMS)}."
+            f"Weeks are counted in a satellite system's own time. Say which with {choices}."
         )
     system = gnss.SYSTEMS[scale]
-    week, seconds = _pairs(sheet, names[0]) if len(names) == 1 else _columns(sheet, names)
+    week, seconds = (
+        _split_weeks_and_seconds(sheet, names[0]) if len(names) == 1 else _columns(sheet, names)
+    )
     empty = np.ma.getmaskarray(week) | np.ma.getmaskarray(seconds)
     week, seconds = (np.where(empty, 0.0, np.ma.getdata(part)) for part in (week, seconds))
     first, last = (sheet.fields[name].values for name in (names[0], names[-1]))
@@ -27,8 +34,9 @@ def read_weeks(sheet: Sheet, names: list[str], scale: str) -> tuple[Array, Array
     refuse_cells(~gnss.is_week(week), first, fault)
     fault = "does not hold the seconds of a week, which run from 0 to 604800. Check their unit."
     refuse_cells(~gnss.is_second_of_week(seconds), last, fault)
-    if doubt := gnss.ambiguity(system, week[~empty]):
-        caution(f"{doubt} For those add {system.rollover} or {2 * system.rollover} to the week.")
+    if ambiguity := gnss.ambiguity(system, week[~empty]):
+        remedy = f"For those add {system.rollover} or {2 * system.rollover} to the week."
+        warn(f"{ambiguity} {remedy}", InputFileWarning)
     week = np.where(empty, week.max(initial=0), week)
     return *gnss.from_weeks(system, week, seconds).julian, empty
 
@@ -37,11 +45,12 @@ def _columns(sheet: Sheet, names: list[str]) -> list[Array]:
     return [numbers_of(sheet, name) for name in names]
 
 
-def _pairs(sheet: Sheet, name: str) -> list[Array]:
+def _split_weeks_and_seconds(sheet: Sheet, name: str) -> list[Array]:
     field = sheet.fields[name]
     if not field.is_text:
         raise ValueError(
-            f"{sheet.path}: a week needs its seconds. Give --time-column WEEK,SECONDS, from "
+            f"{sheet.path}: a week needs its seconds. Give "
+            f"{option('time_column', 'WEEK,SECONDS')}, from "
             f"{comma_list(sheet.fields)}."
         )
     cells = np.strings.strip(field.values)

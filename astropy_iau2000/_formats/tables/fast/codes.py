@@ -15,7 +15,7 @@ ROWS_AT_ONCE = 8192  # which stay in the processor's cache
 
 
 def pieces(rows: int) -> Iterator[slice]:
-    """Yield the rows, a few thousand at a time."""
+    """Yield slices that cover some rows, a few thousand at a time."""
     return (slice(start, start + ROWS_AT_ONCE) for start in range(0, rows, ROWS_AT_ONCE))
 
 
@@ -34,7 +34,7 @@ def as_bytes(cells: Array) -> Array | None:
 
 
 def codes_of(cells: Array) -> Array:
-    """Return cells of bytes as a matrix."""
+    """Return cells of bytes as a matrix of character codes, with a row for each cell."""
     return np.ascontiguousarray(cells).view(np.uint8).reshape(cells.size, cells.itemsize)
 
 

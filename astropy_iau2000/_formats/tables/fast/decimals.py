@@ -13,8 +13,10 @@ from .codes import codes_of, digits_of
 
 _POWERS = np.array([float(10**power) for power in range(23)])
 _WHOLE_POWERS = 10 ** np.arange(19)
-_DOUBT = 1e-9  # of a last place; rounding errs by a millionth of this
-_GROUP = 10_000
+# A result this near to a tie, in units of its last place, is left to Python. The arithmetic here
+# errs by a millionth of this.
+_TIE_MARGIN = 1e-9
+_GROUP = 10_000  # digits are written four at a time, from a table
 
 
 def read_doubles(cells: Array) -> tuple[Array, Flags]:
@@ -51,6 +53,7 @@ def double_codes(values: Array) -> Array:
 
 
 def _total(small: Array) -> Array:
+    """Return the sum over each cell's characters, which is below 256."""
     return small.sum(axis=0, dtype=np.uint8)
 
 
@@ -76,51 +79,55 @@ def _quotients(whole: Array, power: Array) -> tuple[Array, Flags | bool]:
         return quotient, True
     high, low = _exact_product(quotient, power)
     rest = (((rounded - high) + (whole - rounded.astype(np.int64))) - low) / power
-    least, most = quotient + rest * (1 - _DOUBT), quotient + rest * (1 + _DOUBT)
+    least, most = quotient + rest * (1 - _TIE_MARGIN), quotient + rest * (1 + _TIE_MARGIN)
     return least, least == most
 
 
 def _exact_product(a: Array, b: Array) -> tuple[Array, Array]:
+    """Return the rounded product and its rounding error."""
     (a1, a2), (b1, b2), product = _halves(a), _halves(b), a * b
     return product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
 
 
 def _halves(values: Array) -> tuple[Array, Array]:
+    """Split doubles into two of 26 bits each, whose products are exact."""
     spread = values * (2.0**27 + 1)
     high = spread - (spread - values)
     return high, values - high
 
 
 def _shortest(size: Array, power: Array) -> tuple[Array, Flags]:
-    """Return the roundest whole number that stands for ``size * power``, which has 17 digits.
+    """Return the 17 digits of ``size * power`` with the most final zeros.
 
-    Those that do lie within 11 of it, so a multiple of 100 among them is the only one.
+    They must still be read back as ``size``. Also return where that is certain. All candidates lie
+    within 11 of the exact product, so it is enough to try the nearest whole number,
+    multiple of 10 and multiple of 100.
     """
     high, low = _exact_product(size, power)
     leading_bit = (size.view(np.int64) & (0x7FF << 52)).view(float)
-    reach = leading_bit * (power * 2.0**-53)
+    half_spacing = leading_bit * (power * 2.0**-53)
     hundreds = (digits := high.astype(np.int64)) // 100 * 100
     rest = (digits - hundreds) + low
     best = np.rint(rest)
-    tied = np.abs(best - rest) > 0.5 - _DOUBT
+    tied = np.abs(best - rest) > 0.5 - _TIE_MARGIN
     sure = (high >= 1e16) & (high < 1e17)
     for step in (10, 100):
         rounder = np.rint(rest * (1 / step)) * step
         distance = np.abs(rounder - rest)
-        serves = distance < reach
+        serves = distance < half_spacing
         best += (rounder - best) * serves
-        tied = (tied & ~serves) | (serves & (distance > step / 2 - _DOUBT))
-        sure &= np.abs(distance - reach) > _DOUBT
+        tied = (tied & ~serves) | (serves & (distance > step / 2 - _TIE_MARGIN))
+        sure &= np.abs(distance - half_spacing) > _TIE_MARGIN
     return hundreds + best.astype(np.int64), sure & ~tied
 
 
 def _before_point(whole: Array) -> list[Array]:
     """Return groups of four codes: room for a sign, the digits, and the point."""
     higher = whole // 1000
-    groups = [_spellings("units").take(whole - 1000 * higher + _GROUP * (higher == 0))]
+    groups = [_digit_table("units").take(whole - 1000 * higher + _GROUP * (higher == 0))]
     for _ in range((len(str(whole.max(initial=0))) + 1) // 4):
         whole, higher = higher, higher // _GROUP
-        groups.append(_spellings("leading").take(whole - _GROUP * (higher - (higher == 0))))
+        groups.append(_digit_table("leading").take(whole - _GROUP * (higher - (higher == 0))))
     return groups[::-1]
 
 
@@ -131,16 +138,21 @@ def _after_point(fraction: Array, decimals: Array) -> list[Array]:
     group = last * _WHOLE_POWERS.take(20 - decimals, mode="clip")
     groups, ended = [], np.True_
     for _ in range(4):
-        groups.append(_spellings("trailing").take(group + _GROUP * ended))
+        groups.append(_digit_table("trailing").take(group + _GROUP * ended))
         ended = ended & (group == 0)
         first, before = first // _GROUP, first
         group = before - _GROUP * first
-    return [_spellings("tenths").take(group + _GROUP * ended), *groups[::-1]]
+    return [_digit_table("tenths").take(group + _GROUP * ended), *groups[::-1]]
 
 
 @functools.cache
-def _spellings(place: str) -> Array:
-    """Return each group's four codes as one word: in full, and then without its outer zeros."""
+def _digit_table(place: str) -> Array:
+    """Return the four characters of each number below 10,000, packed into one 32-bit word.
+
+    The second half of the table has them without the zeros that would begin or end a number.
+    ``place`` is where the group stands: "leading", "units" (three digits and the point), "tenths"
+    or "trailing".
+    """
     full = digits_of(np.arange(_GROUP), 4)
     if place == "units":
         full = np.roll(full, -1, axis=1)

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ...._kernels.numerics.vectors import Array
+from ...._messages.warnings import InputFileWarning, warn
 from ...progress import progress_bar
 from ..columns.numbers import EITHER_WAY, NUMBER
 from ..fast.codes import codes_of
 from ..fast.splitting import split_tidy
-from ..sheet import Field, Sheet, as_strings, caution, check_size, text_array
+from ..sheet import Field, Sheet, as_strings, check_size, text_array
 from .layout import COMMENT, Layout, find_layout, is_value, quote_dates, split
 from .lines import Lines
 
@@ -51,6 +52,7 @@ def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> 
 
 
 def _has_decimal_commas(columns: list[Array], separator: str) -> bool:
+    """Return whether the first rows show that the file's decimal mark is a comma."""
     cells = [cell for column in columns for cell in as_strings(column[:1000]).tolist()]
     commas = list(filter(_DECIMAL_COMMA.fullmatch, cells))
     if separator == ";" or not commas:
@@ -78,20 +80,23 @@ def read_known(
 def read_rows(lines: Sequence[str], layout: Layout, path: str) -> tuple[list[Array], Array]:
     """Return each column, as strings or bytes, and the line on which each row begins."""
     check_size(path, len(lines) - layout.start - 1, len(layout.names))
-    records = _Records(lines if isinstance(lines, Lines) else Lines("\n".join(lines)), layout, path)
+    reader = _RowReader(
+        lines if isinstance(lines, Lines) else Lines("\n".join(lines)), layout, path
+    )
     parts: list[list[Array]] = []
     with progress_bar(len(lines), "Reading", "lines", shown=layout.needed is None) as bar:
-        while (start := records.position) < len(lines):
-            parts += records.take()
-            bar.update(records.position - start)
+        while (start := reader.position) < len(lines):
+            parts += reader.next_page()
+            bar.update(reader.position - start)
     if not parts:
         raise ValueError(f"{path} has a header but no rows.")
-    if records.short:
-        caution(
-            f"{path}: {len(records.short):,} of its rows, first at line {records.short[0]}, have "
-            "too few cells. Their last cells are taken as empty; check that none has slipped."
+    if reader.short:
+        warn(
+            f"{path}: {len(reader.short):,} of its rows, first at line {reader.short[0]}, have "
+            "too few cells. Their last cells are taken as empty; check that none has slipped.",
+            InputFileWarning,
         )
-    return list(map(_joined, zip(*parts, strict=True))), np.array(records.numbers)
+    return list(map(_joined, zip(*parts, strict=True))), np.array(reader.numbers)
 
 
 def _joined(parts: tuple[Array, ...]) -> Array:
@@ -99,73 +104,79 @@ def _joined(parts: tuple[Array, ...]) -> Array:
     return np.concatenate(list(map(as_strings, parts)) if mixed else parts)
 
 
-class _Records:
-    """A table's rows, all of the header's width, without comments and empty rows."""
+class _RowReader:
+    """Splits a table's lines into rows of the header's width, without comments and empty rows.
+
+    It takes the quickest way that suits each page of lines: NumPy for tidy ASCII, `csv` on many
+    lines at once if each is one row, and otherwise `csv` row by row.
+    """
 
     def __init__(self, lines: Lines, layout: Layout, path: str) -> None:
         self._lines, self._layout, self._path = lines, layout, path
         self._first_line = 0  # of the row that is being read, or 0 between rows
         self.position = layout.start  # how many lines have been read
-        self.numbers = array.array("q")
-        self.short: list[int] = []
+        self.numbers = array.array("q")  # the line on which each row begins
+        self.short: list[int] = []  # the lines of the rows that had too few cells
 
-    def take(self) -> Iterator[list[Array]]:
+    def next_page(self) -> Iterator[list[Array]]:
         """Yield the columns of the rows that begin in the next lines, in one part or several."""
         names = self._layout.names
         text, end = self._lines.rest_of_page(self.position)
         filled = text.rstrip("\n")
         count = end - self.position - (len(text) - len(filled))
         if columns := split_tidy(filled, count, self._layout.separator, names):
-            self._pass(self.position + count)
+            self._advance_to(self.position + count)
             yield columns
         while self.position < end:
             if rows := self._rows(min(self.position + _CELLS_AT_ONCE // len(names) + 1, end)):
                 yield [text_array(cells) for cells in zip(*rows, strict=True)]
 
     def _rows(self, end: int) -> list[list[str]]:
-        if (rows := self._regular(self._lines[self.position : end])) is None:
+        if (rows := self._rows_if_regular(self._lines[self.position : end])) is None:
             return list(self._one_by_one(end))
-        self._pass(end)
+        self._advance_to(end)
         return rows
 
-    def _pass(self, end: int) -> None:
+    def _advance_to(self, end: int) -> None:
         self.numbers.frombytes(np.arange(self.position + 1, end + 1, dtype=np.int64).tobytes())
         self.position = end
 
-    def _reader(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
+    def _csv_reader(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
         separator = self._layout.separator
         return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
-    def _regular(self, lines: list[str]) -> list[list[str]] | None:
+    def _rows_if_regular(self, lines: list[str]) -> list[list[str]] | None:
         """Return the rows if each line is simply one, as nearly all are; that is far quicker."""
         text, names = "\n".join(["", *lines, ""]), self._layout.names
         loosely_spaced = self._layout.separator == " " and ("\t" in text or " \n" in text)
         if loosely_spaced or _UNUSUAL_START.search(text, 0, len(text) - 1):
             return None
         try:
-            rows = list(self._reader(lines, strict=True))
+            rows = list(self._csv_reader(lines, strict=True))
         except csv.Error:
             return None
         whole = len(rows) == len(lines) and set(map(len, rows)) == {len(names)}
         return rows if whole and names not in rows else None
 
     def _one_by_one(self, end: int) -> Iterator[list[str]]:
-        names, loose = self._layout.names, self._layout.comments
+        names, allows_comments = self._layout.names, self._layout.comments
         try:
-            lines = self._feed(end)
-            alone = (next(self._reader([line])) for line in lines)
-            for row in self._reader(lines) if self._layout.needed is None else alone:
-                if not (loose and row == names):  # joined files repeat their header
-                    yield row if len(row) == len(names) and row[-1] else self._mended(row)
+            lines = self._lines_of_rows(end)
+            alone = (next(self._csv_reader([line])) for line in lines)
+            for row in self._csv_reader(lines) if self._layout.needed is None else alone:
+                if not (allows_comments and row == names):  # joined files repeat their header
+                    yield (
+                        row if len(row) == len(names) and row[-1] else self._with_header_width(row)
+                    )
                     self.numbers.append(self._first_line)
                 self._first_line = 0
         except csv.Error as error:
             raise self._error(f"{error}. Look for a quotation mark that is not closed.") from None
 
-    def _feed(self, end: int) -> Iterator[str]:
+    def _lines_of_rows(self, end: int) -> Iterator[str]:
         """Yield the lines up to ``end``, and on to the end of a quoted cell."""
-        separator, loose = self._layout.separator, self._layout.comments
-        blank = f' \t\xa0"{separator}' if loose else " \t"
+        separator, allows_comments = self._layout.separator, self._layout.comments
+        blank = f' \t\xa0"{separator}' if allows_comments else " \t"
         while self.position < end or self._first_line:
             if self.position == len(self._lines):
                 raise self._error("a quotation mark is never closed. Close it or remove it.")
@@ -173,23 +184,26 @@ class _Records:
             self.position += 1
             if self._first_line:
                 self._check_continuation(line)
-            elif not line.strip(blank) or (COMMENT.match(line) if loose else line[0] == "#"):
+            elif not line.strip(blank) or (
+                COMMENT.match(line) if allows_comments else line[0] == "#"
+            ):
                 continue
             else:
                 self._first_line = self.position
-            if loose and separator == " " and "\t" in line:
+            if allows_comments and separator == " " and "\t" in line:
                 line = _QUOTED_OR_TAB.sub(lambda match: match[1] or " ", line)
             yield line + "\n"
 
     def _check_continuation(self, line: str) -> None:
-        """Refuse to swallow whole rows into a cell, as two ditto marks would."""
+        """Refuse a quoted cell that runs on into the next row, as after a ditto mark."""
         cells = split(line, self._layout.separator)
         if self._layout.comments and len(cells) == len(self._layout.names):
             row_above = split(self._lines[self._first_line - 1], self._layout.separator)
             if any(is_value(a) and is_value(b) for a, b in zip(cells, row_above, strict=False)):
                 raise self._error("a quotation mark is not closed in its row. Close or remove it.")
 
-    def _mended(self, row: list[str]) -> list[str]:
+    def _with_header_width(self, row: list[str]) -> list[str]:
+        """Return a row padded or trimmed to the header's width, if no cell can have slipped."""
         width, spaced = len(self._layout.names), self._layout.separator == " "
         needed = self._layout.needed
         if spaced and any(row[width:]) and not needed:

@@ -1,10 +1,11 @@
 """Reading ECSV.
 
 Astropy's reader rounds a date's digits to a double, names no row in an error, and is slow on a
-million rows. So it is left only the files with objects other than Quantities and plain Times.
+million rows. So it is used only for files with objects other than Quantities and plain Times.
 """
 
 import contextlib
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,16 +24,18 @@ from .from_astropy import sheet_of
 from .layout import Layout, split
 
 _OBJECTS = "__serialized_columns__"
+_FOREIGN_TAG = re.compile(r"(?<=[:-]) !(?!!|astropy\.|numpy\.)[\w.]+(?= \{|$)")
 
 
 def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
     """Return the table in the lines of an ECSV file."""
     end = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "#"), len(lines))
-    header = _header(lines[:end], path)
+    header_lines = _without_foreign_tags(lines[:end])
+    header = _header(header_lines, path)
     columns, meta = header["datatype"], dict(header.get("meta") or {})
     objects = meta.pop(_OBJECTS, {})
     if not all(map(_is_simple, objects.values())) or any("subtype" in c for c in columns):
-        return sheet_of(Table.read(list(lines), format="ascii.ecsv"), path)
+        return sheet_of(Table.read([*header_lines, *lines[end:]], format="ascii.ecsv"), path)
     names = [str(column["name"]) for column in columns]
     layout = Layout(header.get("delimiter", " "), names, [], end + 1, comments=False)
     given = split(lines[end], layout.separator) if end < len(lines) else []
@@ -52,6 +55,11 @@ def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
     return sheet
 
 
+def _without_foreign_tags(lines: Sequence[str]) -> list[str]:
+    """Return the header with other programs' own YAML classes, such as !Camera, as plain data."""
+    return [_FOREIGN_TAG.sub("", line, count=1) for line in lines]
+
+
 def _header(lines: Sequence[str], path: str) -> dict[str, Any]:
     _, *comments = (line.strip() for line in lines if line.strip())
     text = "\n".join(line[2:] for line in comments if not line.startswith("##"))
@@ -65,6 +73,7 @@ def _header(lines: Sequence[str], path: str) -> dict[str, Any]:
 
 
 def _is_simple(stored: dict[str, Any]) -> bool:
+    """Return whether a serialized column is a Quantity, or a Time without a location."""
     kind = stored.get("__class__", "").rpartition(".")[2]
     if kind == "Time":
         return "location" not in stored and "name" in stored.get("jd1", stored.get("value", {}))
@@ -72,6 +81,7 @@ def _is_simple(stored: dict[str, Any]) -> bool:
 
 
 def _as_declared(sheet: Sheet, name: str, datatype: str) -> Field:
+    """Return a column in the header's type; dates stay text, to keep all their digits."""
     field = sheet.fields[name]
     if datatype == "string":
         return field
@@ -116,8 +126,8 @@ def _with_time(fields: dict[str, Field], name: str, stored: dict[str, Any]) -> d
     time = Time(*values, format=form, scale=stored["scale"], precision=stored.get("precision", 3))
     time.format = stored["format"]
     field = Field(time, description=stored.get("__info__", {}).get("description", ""))
-    renamed = {own: name if own in parts else own for own in fields}
-    return {new: field if new == name else fields[own] for own, new in renamed.items()}
+    renamed = {old: name if old in parts else old for old in fields}
+    return {new: field if new == name else fields[old] for old, new in renamed.items()}
 
 
 def _unmasked(field: Field, name: str) -> Any:

@@ -1,4 +1,4 @@
-"""A sheet from a table that Astropy has read."""
+"""Converting a table that Astropy has read into a `Sheet`."""
 
 import json
 from typing import Any
@@ -21,7 +21,7 @@ def sheet_of(table: Table, path: str) -> Sheet:
         time = getattr(column, "obstime", None)
         if isinstance(time, Time) and time.shape == (len(table),):  # of a coordinate
             parts = f"{name}.obstime."
-            fields = {own: field for own, field in fields.items() if not own.startswith(parts)}
+            fields = {key: field for key, field in fields.items() if not key.startswith(parts)}
             fields[f"{name}.obstime"] = Field(time)
     return Sheet(path, fields, dict(table.meta))
 

@@ -16,9 +16,10 @@ _SEPARATORS = ";\t,| "
 _LINES_SEARCHED = 200
 _ROWS_COMPARED = 20
 
-# Not a spreadsheet's error value, such as #N/A, in the first column.
+# The start of a comment, but not a spreadsheet's error value, such as #N/A, in the first column.
 COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?](?:[,;\t]|$))|%|//|```|!\s)|"#[^"]*"[,;\t"]*$""")
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:]*(?:[eE][-+]?\d+)?")
+_FOOTNOTE = re.compile(r"[\[(]\d+[\])]")  # a column that is named only [1], and explained elsewhere
 _DAY_AND_CLOCK = re.compile(r"(?<!\S)(\d+[-/.]\d+[-/.]\d+) +(\d\d?:\d\d\S*)")
 
 
@@ -30,48 +31,71 @@ class Layout(NamedTuple):
     units: list[str]
     start: int  # the index of the line after the header
     comments: bool = True  # whether rows may be mixed with comments
-    needed: int | None = None  # in a known format, with one line a row: the cells that it must have
+    needed: int | None = None  # the fewest cells in a row, if the file's format prescribes that
     above: int = 0  # how many lines come before the header
 
 
 @dataclasses.dataclass
 class _Row:
+    """One of the first lines, split at a separator that is being tried."""
+
     line: int
     cells: list[str]
     commented: bool
 
     @functools.cached_property
     def values(self) -> int:
+        """How many of the cells are numbers or dates."""
         return sum(map(is_value, self.cells))
 
     @property
     def filled(self) -> int:
+        """How many of the cells are not empty."""
         return sum(map(bool, self.cells))
 
 
+class _Merits(NamedTuple):
+    """What speaks for a row being the header, with the weightiest first."""
+
+    names_a_time: bool
+    fits_the_rows: bool
+    has_data_below: bool
+    has_no_numbers: bool
+    is_no_comment: bool
+    has_a_visible_separator: bool
+
+
+class _Candidate(NamedTuple):
+    """A row that may be the header, and the layout that would follow from it."""
+
+    merits: _Merits
+    row: _Row
+    layout: Layout
+
+
 def find_layout(lines: Sequence[str], path: str, time_column: str | None) -> Layout:
-    """Return the likeliest reading: a row of names, one of them a time's, above rows as wide."""
+    """Return the likeliest layout: a row of names, one of them a time's, above rows as wide."""
     sample = _sample(lines)
     absent = [mark for mark in _SEPARATORS.strip() if not any(mark in line for _, line in sample)]
-    readings = [
-        reading
+    candidates = [
+        candidate
         for separator in _SEPARATORS
-        if separator not in absent[1:]  # which would all give the same reading
-        for reading in _readings(_rows(sample, separator), separator, time_column)
+        if separator not in absent[1:]  # separators that are absent all give the same layout
+        for candidate in _candidates(_rows(sample, separator), separator, time_column)
     ]
     first = next((line.strip() for _, line in sample if not COMMENT.match(line)), "")
-    if (is_date(first) or _NUMERIC.fullmatch(first)) and not any(r[0][0] for r in readings):
+    if is_value(first) and not any(candidate.merits.names_a_time for candidate in candidates):
         return Layout(";", ["time"], [], 0)  # a bare list of times
-    if not readings:
+    if not candidates:
         raise ValueError(
-            f"{path} has no header above its rows. Add a line of column names, such as "
-            "utc,x_km,y_km,z_km."
+            f"{path} has no header above its rows. Add a line with a name for each column, such "
+            "as utc, mjd or bjd_tdb for the times."
         )
-    most = max(merits for merits, _, _ in readings)
-    best = [(row, layout) for merits, row, layout in readings if merits == most]
-    if len(best) > 1:  # Astropy takes 0.1 s to tell that a name is no unit
-        best.sort(key=lambda reading: (_is_units(reading[0]), -reading[0].filled, reading[0].line))
-    return best[0][1]
+    most = max(candidate.merits for candidate in candidates)
+    best = [candidate for candidate in candidates if candidate.merits == most]
+    if len(best) > 1:  # only then, since Astropy takes 0.1 s to tell that a name is no unit
+        best.sort(key=lambda tied: (_is_units(tied.row), -tied.row.filled, tied.row.line))
+    return best[0].layout
 
 
 def is_value(cell: str) -> bool:
@@ -109,36 +133,52 @@ def _rows(sample: list[tuple[int, str]], separator: str) -> list[_Row]:
     ]
 
 
-def _readings(
-    rows: list[_Row], separator: str, time_column: str | None
-) -> Iterator[tuple[tuple[int, ...], _Row, Layout]]:
-    """Yield each row that could be the header, with its merits in order of weight."""
+def _candidates(rows: list[_Row], separator: str, time_column: str | None) -> Iterator[_Candidate]:
+    """Yield each row that could be the header. The search stops at the second row of data."""
     data_rows = 0
     for index, row in enumerate(rows):
-        if 2 * row.values > row.filled or any(map(is_date, row.cells)):
-            data_rows += not row.commented and bool(row.cells) and is_value(row.cells[0])
+        if 2 * row.values <= row.filled and not any(map(is_date, row.cells)):
+            if candidate := _as_header(row, rows[index + 1 :], separator, time_column):
+                yield candidate
+        elif not row.commented and row.cells and is_value(row.cells[0]):
+            data_rows += 1
             if data_rows > 1:
                 return
-            continue
-        names = _joined_to_units(row.cells) if separator == " " else row.cells
-        below, units, start = rows[index + 1 :], [], row.line + 1
-        if below and len(below[0].cells) == len(names) and _is_units(below[0]):
-            below, units, start = below[1:], below[0].cells, below[0].line + 1
-            if below and _is_rule(below[0]):  # as VizieR has under the units
-                below, start = below[1:], below[0].line + 1
-        below = list(itertools.islice((r for r in below if not r.commented), _ROWS_COMPARED))
-        wanted = (time_column or "").casefold().split(",")
-        named = any(_names_a_time(n) or (n and n.casefold() in wanted) for n in names)
-        adjoins = bool(below) and below[0].values > 0
-        if not (named or adjoins):
-            continue
-        fits = 2 * sum(_fits(r, names, separator) for r in below) >= len(below)
-        if fits or (named and not row.commented):
-            merits = named, fits, adjoins, not row.values, not row.commented, separator != " "
-            yield merits, row, Layout(separator, names, units, start, above=row.line)
+
+
+def _as_header(
+    row: _Row, below: list[_Row], separator: str, time_column: str | None
+) -> _Candidate | None:
+    """Return the layout that has a row as its header, unless the rows below rule that out."""
+    names = _joined_to_units(row.cells) if separator == " " else row.cells
+    if row.commented and names and names[-1].count('"') == 1:
+        names = [*names[:-1], names[-1].strip('"')]  # a stray quotation mark ends the comment
+    units, start = [], row.line + 1
+    if below and len(below[0].cells) == len(names) and _is_units(below[0]):
+        below, units, start = below[1:], below[0].cells, below[0].line + 1
+        if below and _is_rule(below[0]):  # as VizieR has under the units
+            below, start = below[1:], below[0].line + 1
+    data = [other for other in below if not other.commented][:_ROWS_COMPARED]
+
+    wanted = set((time_column or "").casefold().split(",")) - {""}
+    merits = _Merits(
+        names_a_time=any(_names_a_time(name) or name.casefold() in wanted for name in names),
+        fits_the_rows=2 * sum(_fits(other, names, separator) for other in data) >= len(data),
+        has_data_below=bool(data) and data[0].values > 0,
+        has_no_numbers=not row.values,
+        is_no_comment=not row.commented,
+        has_a_visible_separator=separator != " ",
+    )
+    if merits.fits_the_rows:
+        possible = merits.names_a_time or merits.has_data_below
+    else:
+        possible = merits.names_a_time and merits.is_no_comment
+    layout = Layout(separator, names, units, start, above=row.line)
+    return _Candidate(merits, row, layout) if possible else None
 
 
 def _fits(row: _Row, names: list[str], separator: str) -> bool:
+    """Return whether a row has as many cells as there are names."""
     if separator == " " and len(row.cells) > len(names):
         return len(split(quote_dates(" ".join(row.cells)), " ")) == len(names)
     filled = max((place for place, name in enumerate(names, 1) if name), default=0)
@@ -151,10 +191,12 @@ def _names_a_time(name: str) -> bool:
 
 
 def _is_rule(row: _Row) -> bool:
+    """Return whether a row is only dashes that underline the header."""
     return set("".join(row.cells)) == {"-"} and max(map(len, row.cells)) > 2
 
 
 def _is_units(row: _Row) -> bool:
+    """Return whether most of a row's cells are units, time scales or dashes."""
     if row.values:
         return False
     units = sum(parse_unit(cell) is not None for cell in row.cells)
@@ -168,7 +210,8 @@ def _joined_to_units(words: list[str]) -> list[str]:
     names: list[str] = []
     for word in words:
         open_bracket = bool(names) and re.search(r"[\[(][^\])]*$", names[-1]) is not None
-        if names and (open_bracket or word.startswith(("[", "("))) and names[-1][:1] not in "[(":
+        is_unit = word.startswith(("[", "(")) and not _FOOTNOTE.fullmatch(word)
+        if names and (open_bracket or is_unit) and names[-1][:1] not in "[(":
             names[-1] += " " + word
         else:
             names.append(word)

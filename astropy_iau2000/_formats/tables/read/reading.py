@@ -6,17 +6,21 @@ from typing import NamedTuple
 
 from astropy.io import votable
 
+from ...._messages.options import option
+from ...._messages.warnings import InputFileWarning, warn
 from ...text import decode_text, existing_file, read_bytes
 from ..columns.fits_times import Counts, counted_times
 from ..columns.labels import parse_unit, time_label
 from ..columns.times import scale_of_timesys
 from ..record import take_record
-from ..sheet import MAX_BYTES, MAX_ROWS, Sheet, caution, check_size
+from ..sheet import MAX_BYTES, MAX_ROWS, Sheet, check_size
 from ..write.formulas import without_guards
 from . import fits_input
+from .cut_short import warn_if_cut_short
 from .delimited import read_delimited
 from .ecsv_input import read_ecsv
 from .from_astropy import sheet_of
+from .ipac import is_ipac, read_ipac
 from .lines import Lines
 
 WHAT = "a table"
@@ -29,15 +33,15 @@ _ORIGINS = {"JD-origin": 0.0, "MJD-origin": 2400000.5}
 
 
 class ReadOptions(NamedTuple):
-    """What the user has said about a file."""
+    """The user's options for reading a table's text."""
 
     encoding: str | None = None
-    decimal: str = ""
+    decimal: str = ""  # "." or ",", or empty to leave it to the file
     time_column: str | None = None
 
 
 def read_sheet(path: str, options: ReadOptions) -> Sheet:
-    """Return the table in a CSV, TSV, space-separated, ECSV, FITS or VOTable file."""
+    """Return the table in a CSV, TSV, space-separated, ECSV, IPAC, FITS or VOTable file."""
     file = existing_file(path, WHAT)
     try:
         if fits_input.is_fits(file):
@@ -62,8 +66,14 @@ def _read_text(path: str, options: ReadOptions) -> Sheet:
     if (count := len(lines) - 1) > MAX_ROWS + 1000:  # the margin is for the header
         check_size(path, count - 1)
     if _ECSV.match(text):
-        return read_ecsv(lines, path)
-    return without_guards(read_delimited(lines, path, options.time_column))
+        sheet = read_ecsv(lines, path)
+    elif is_ipac(text):
+        sheet = read_ipac(lines, path)
+    else:
+        sheet = without_guards(read_delimited(lines, path, options.time_column))
+    if not text.endswith("\n"):
+        warn_if_cut_short(lines, path)
+    return sheet
 
 
 def _text(path: str, encoding: str | None) -> str:
@@ -72,9 +82,10 @@ def _text(path: str, encoding: str | None) -> str:
         encoding = declared[1].decode()
     text, guessed = decode_text(content, path, WHAT, encoding)
     if guessed:
-        caution(
+        warn(
             f"{path} is not UTF-8, and is read as Windows-1252. Its numbers are safe; if its "
-            "letters come out wrong, give --encoding."
+            f"letters come out wrong, give {option('encoding')}.",
+            InputFileWarning,
         )
     return text
 
@@ -92,7 +103,7 @@ def _read_votable(text: str, path: str, time_column: str | None) -> Sheet:
     sheet = sheet_of(table.to_table(use_names_over_ids=True), path)
     systems = {system.ID: system for system in document.iter_timesys()}
     named = [name for name in sheet.fields if time_label(name).is_time]
-    axes = {own.ID: f"{own.system} {own.equinox or ''}" for own in document.iter_coosys()}
+    axes = {frame.ID: f"{frame.system} {frame.equinox or ''}" for frame in document.iter_coosys()}
     for column in table.fields:
         if column.ref in axes and column.name in sheet.fields:
             field = sheet.fields[column.name]
@@ -117,6 +128,9 @@ def _apply_time_system(sheet: Sheet, name: str, system: votable.tree.TimeSys, wa
     if unit == "d" and origin == (_ORIGINS["MJD-origin"] if label.form == "mjd" else label.offset):
         return  # the name says as much, and the numbers stay numbers
     if not known:
-        caution(f"{sheet.path} names no time scale for column {name}, so UTC is taken.")
+        warn(
+            f"{sheet.path} names no time scale for column {name}, so UTC is taken.",
+            InputFileWarning,
+        )
     counts = Counts(unit, (origin // 1, origin % 1), scale or "utc")
     sheet.fields[name] = counted_times(sheet, name, counts)
