@@ -1,16 +1,18 @@
-"""The one way of opening users' text files."""
+"""The one way of opening users' text files: unpacking, decoding, and naming what is not text."""
 
-import bz2
 import codecs
 import csv
-import gzip
+import io
 import os
 import re
 import zlib
-from io import BufferedIOBase, BufferedReader
 from pathlib import Path
+from typing import IO
+
+from .compression import compression_of, unzipped
 
 PathLike = str | os.PathLike[str]
+FileLike = PathLike | IO[str] | IO[bytes]
 
 MAX_BYTES = 2**30
 
@@ -21,7 +23,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x1f\x9d")
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # zip, and old Microsoft Office
 _OTHER_FORMATS = {
     b"XISF0100": "an XISF image",
     b"LUCAM-RECORDER": "a SER video",
@@ -36,8 +38,9 @@ _OTHER_FORMATS = {
     b"%PDF-": "a PDF document",
     b"SQLite format 3": "an SQLite database",
 }
-_BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")  # a block, or the end of an empty stream
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
+_NUMBER = re.compile(r"\d+(\.\d*)?([eEdD][-+]?\d*)?")
+_ROWS_COMPARED = 20
 
 
 def read_text(
@@ -54,10 +57,11 @@ def decode_text(
     content: bytes, path: PathLike, what: str, encoding: str | None = None
 ) -> tuple[str, bool]:
     """Return the text that `read_text` would, and whether its code page had to be guessed."""
-    if name := next(
-        (name for magic, name in _OTHER_FORMATS.items() if content.startswith(magic)), ""
-    ):
-        raise ValueError(f"{path} is {name}, which is not read as {what}. Convert it first.")
+    for signature, name in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise ValueError(f"{path} is {name}, which is not read as {what}. Convert it first.")
+    if compression := compression_of(content[:10]):
+        raise ValueError(f"{path} is packed twice, or damaged. Unpack it with {compression}.")
     if content.startswith(_ARCHIVES):
         raise ValueError(
             f"{path} is an archive or a spreadsheet's workbook, not {what}. Unpack it, or save "
@@ -74,7 +78,9 @@ def decode_text(
         raise ValueError(
             f"{path} is an HTML page, not {what}: its download probably failed. Fetch it again."
         )
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, guessed
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text, guessed
 
 
 def split_cells(line: str, separator: str) -> list[str]:
@@ -83,34 +89,94 @@ def split_cells(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def ends_inside_number(text: str) -> bool:
+    """Tell whether a text of rows seems to have been cut off inside its last number.
+
+    That is so if no line break ends it, and the rows above, two at least, all end with numbers of
+    one layout, of which the last row has only the beginning: 27.6702, 27.6701 and then 27.6.
+    """
+    if not text or text[-1] not in "0123456789.eEdD+-":
+        return False
+    rows = [list(_NUMBER.finditer(line)) for line in text[-20_000:].split("\n")]
+    *above, last = rows[-_ROWS_COMPARED - 1 :]
+    above = [row for row in above if len(row) == len(last)]
+    if not last or len(above) < 2:
+        return False
+    layouts = {_layout(row[-1]) for row in above}
+    usual, found = layouts.pop(), _layout(last[-1])
+    return not layouts and found != usual and usual.startswith(found)
+
+
+def _layout(number: re.Match[str]) -> str:
+    """Return what follows a number's whole part, with 0 for each digit: ".00e0" for 31.25E-3."""
+    decimals, exponent = number[1] or "", number[2] or ""
+    return re.sub(r"\d", "0", decimals + re.sub(r"\D+", "e", exponent))
+
+
+def cut_number_message(path: PathLike, last_line: str) -> str:
+    """Return the warning of a reader that drops a row for which `ends_inside_number` holds."""
+    return (
+        f"{path} seems to be cut short: its last line, ending {last_line[-25:]!r}, has no line "
+        "break and fewer digits than the lines above, and is left out. Fetch the file again or, "
+        "if it is whole, end it with a line break."
+    )
+
+
 def read_bytes(path: PathLike, what: str, *, max_bytes: int = MAX_BYTES) -> bytes:
-    """Return a file's content, unzipped from gzip or bzip2; refuse more than ``max_bytes``."""
+    """Return a file's content, unpacked if it is compressed; refuse more than ``max_bytes``."""
     file = existing_file(path, what)
-    too_large = f"{path} holds more than {max_bytes / 2**20:.0f} MiB, the limit for {what}."
     if file.stat().st_size > max_bytes:
-        raise ValueError(too_large)
+        raise _too_large(path, what, max_bytes)
     with file.open("rb") as stream:
-        source = unzipped(stream)
-        try:
-            content = source.read(max_bytes + 1)
-        except (EOFError, zlib.error, OSError) as error:
-            if source is stream:
-                raise
-            kind = "gzip" if isinstance(source, gzip.GzipFile) else "bzip2"
-            raise ValueError(
-                f"{path} is a truncated or damaged {kind} file ({error}). Fetch it again."
-            ) from None
+        return _unpacked(stream, path, what, max_bytes)
+
+
+def read_open_file(file: IO[str] | IO[bytes], what: str, *, max_bytes: int = MAX_BYTES) -> bytes:
+    """Return what is left of an open file, as `read_bytes` would. It is not closed.
+
+    Text comes back in UTF-8 with a byte-order mark, so that `decode_text` restores it exactly.
+    """
+    label = file_label(file)
+    try:
+        content = file.read(max_bytes + 1)
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"{label} is not {error.encoding} text. Open it in binary mode, or give its path."
+        ) from None
+    except (ValueError, EOFError, zlib.error, OSError) as error:
+        raise ValueError(f"{label} cannot be read ({error}). Give {what} that is open.") from None
     if len(content) > max_bytes:
-        raise ValueError(too_large)
+        raise _too_large(label, what, max_bytes)
+    if isinstance(content, str):
+        return content.encode("utf-8-sig", "replace")
+    return _unpacked(io.BufferedReader(io.BytesIO(content)), label, what, max_bytes)
+
+
+def file_label(file: FileLike) -> str:
+    """Return what messages call a path or an open file."""
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
+    if name and isinstance(name, str | os.PathLike):
+        return os.fspath(name)
+    return f"<{type(file).__name__}>"
+
+
+def _unpacked(stream: io.BufferedReader, path: PathLike, what: str, max_bytes: int) -> bytes:
+    compression = compression_of(stream.peek(10))
+    try:
+        content = unzipped(stream).read(max_bytes + 1)
+    except (EOFError, zlib.error, OSError) as error:
+        if compression is None:
+            raise
+        raise ValueError(
+            f"{path} is a truncated or damaged {compression} file ({error}). Fetch it again."
+        ) from None
+    if len(content) > max_bytes:
+        raise _too_large(path, what, max_bytes)
     return content
 
 
-def unzipped(stream: BufferedReader) -> BufferedIOBase:
-    """Return a stream of a file's content, which its first bytes may show to be compressed."""
-    start = stream.peek(10)
-    if start.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=stream)
-    return bz2.BZ2File(stream) if _BZIP2.match(start) else stream
+def _too_large(path: PathLike, what: str, max_bytes: int) -> ValueError:
+    return ValueError(f"{path} holds more than {max_bytes / 2**20:.0f} MiB, the limit for {what}.")
 
 
 def existing_file(path: PathLike, what: str) -> Path:
@@ -128,6 +194,7 @@ def existing_file(path: PathLike, what: str) -> Path:
 
 
 def _decode(content: bytes, path: PathLike, encoding: str | None) -> tuple[str, bool]:
+    """Return the text, and whether its code page was guessed. A byte-order mark comes first."""
     encoding = _marked_encoding(content) or encoding
     try:
         return content.decode(encoding or "utf-8"), False
@@ -145,6 +212,7 @@ def _decode(content: bytes, path: PathLike, encoding: str | None) -> tuple[str, 
 
 
 def _marked_encoding(content: bytes) -> str | None:
+    """Return the encoding that the first bytes show, if they show one."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding

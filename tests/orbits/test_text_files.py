@@ -361,7 +361,6 @@ def _spoilt(text, number, change):
         ("CCSDS_OPM_VERS = 2.0\n", "is a CCSDS OPM"),
         ("utc,x,y,z\n", "none of the orbit formats"),
         ("<html>Please log in</html>", "HTML page"),
-        (b"\x1f\x9d\x90#", "gunzip"),
         (gzip.compress(files.oem().encode())[:-40], "truncated or damaged gzip"),
         ("", "empty"),
     ],
