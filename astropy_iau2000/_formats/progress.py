@@ -1,10 +1,13 @@
 """A progress bar on standard error, if that is a terminal."""
 
 import shutil
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 BLOCK = 50_000  # rows between two steps of a bar
+_STEP = 5000  # items between two steps of `with_progress`
+
+Item = TypeVar("Item")
 
 
 def progress_bar(total: int, activity: str, unit: str = "rows", shown: bool = True) -> Any:
@@ -31,3 +34,18 @@ def blocks_with_progress(total: int, activity: str, size: int = BLOCK) -> Iterat
         for start in range(0, total, size):
             yield slice(start, start + size)
             bar.update(min(size, total - start))
+
+
+def with_progress(items: Sequence[Item], activity: str, unit: str) -> Iterable[Item]:
+    """Return the items for a loop of microseconds a turn, with a bar if they are very many."""
+    if len(items) <= BLOCK:
+        return items
+
+    def counted() -> Iterator[Item]:
+        with progress_bar(len(items), activity, unit) as bar:
+            for start in range(0, len(items), _STEP):
+                part = items[start : start + _STEP]
+                yield from part
+                bar.update(len(part))
+
+    return counted()

@@ -1,14 +1,17 @@
-"""What the CCSDS's orbit messages share: keywords and values, in KVN or in XML."""
+"""The two notations of the CCSDS's orbit messages: KVN (``KEYWORD = value`` lines) and XML."""
 
 import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
+from ..progress import progress_bar
 from .parsing import Line
 
-Keywords = dict[str, Line]
+Keywords = dict[str, Line]  # each keyword's value, with the line on which it stands
 
-_ASSIGNMENT = re.compile(r"\s*([A-Za-z][A-Za-z0-9_]*)\s*=\s*(.*?)\s*")
+_KEYWORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_XML_CHUNK = 2**20  # characters
+_MAX_XML_NESTING = 100  # the messages have 7 levels
 
 
 def is_xml(text: str) -> bool:
@@ -16,7 +19,7 @@ def is_xml(text: str) -> bool:
     return text[:1000].lstrip().startswith("<")
 
 
-def announces(start: str, kind: str) -> bool:
+def begins_message(start: str, kind: str) -> bool:
     """Tell whether a text begins as a message of some kind, such as "OEM", does."""
     if is_xml(start):
         return re.search(rf"<(\w+:)?{kind}[\s>]", start, re.IGNORECASE) is not None
@@ -28,62 +31,81 @@ def is_comment(line: Line) -> bool:
     return line.text.lstrip().startswith("COMMENT")
 
 
-def assignment(line: Line) -> tuple[str, Line]:
-    """Return the keyword and the value of a line of KVN."""
-    if not (match := _ASSIGNMENT.fullmatch(line.text)):
+def assignment(line: Line) -> tuple[str, str]:
+    """Return the keyword, in capitals, and the value of a line of KVN."""
+    keyword, equals, value = line.text.partition("=")
+    if not (equals and _KEYWORD.fullmatch(keyword := keyword.strip())):
         raise line.error("is not KEYWORD = value, which is expected here")
-    return match[1].upper(), line.with_text(match[2])
+    return keyword.upper(), value.strip()
 
 
-def keep(keywords: Keywords, key: str, value: Line) -> None:
-    """Add a keyword, unless it contradicts an earlier one."""
-    if key != "COMMENT" and keywords.setdefault(key, value).text != value.text:
-        raise value.error(f"is a second value for {key}")
+def add_keyword(keywords: Keywords, keyword: str, value: Line) -> None:
+    """Add a keyword, and refuse one that contradicts an earlier one. An empty value is none."""
+    if keyword == "COMMENT" or not value.text:
+        return
+    if keywords.setdefault(keyword, value).text != value.text:
+        raise value.error(f"is a second value for {keyword}")
 
 
-def required(keywords: Keywords, key: str, start: Line) -> Line:
+def required(keywords: Keywords, keyword: str, start: Line) -> Line:
     """Return a keyword's value; ``start`` is where its block begins."""
-    if key not in keywords or not keywords[key].text:
-        raise ValueError(f"{start.place}: the block that begins here has no {key}. Add it.")
-    return keywords[key]
+    if keyword not in keywords:
+        raise missing_keyword(keyword, start)
+    return keywords[keyword]
 
 
-def elements(text: str, path: str, kind: str) -> Iterator[tuple[str, Line, str]]:
-    """Yield each element of the messages of a kind: its name in capitals, its text, its units.
+def missing_keyword(keyword: str, start: Line) -> ValueError:
+    """Return the error for a block that lacks a keyword."""
+    return ValueError(f"{start.place}: the block that begins here has no {keyword}. Add it.")
 
-    An NDM may hold messages of other kinds too, whose elements have the same names.
+
+def xml_elements(text: str, path: str, kind: str) -> Iterator[tuple[str, Line, str]]:
+    """Yield each XML element of the messages of a kind: its name in capitals, text and units.
+
+    Elements come in the order in which they end, so a container follows its contents. A combined
+    file (an NDM) may hold messages of other kinds too, whose elements are passed over.
     """
     ended: list[tuple[str, Line, str]] = []
-    opened: list[tuple[int, str, bool]] = []
-    pieces: list[str] = []
+    # For each open element: its name, line and units, and whether it is in a wanted message.
+    opened: list[tuple[str, int, str, bool]] = []
+    pieces: list[str] = []  # of the current element's text
     parser = expat.ParserCreate()
-    blank = len(text) - len(text.lstrip())
-    skipped = text.count("\n", 0, blank)
+    first_character = len(text) - len(text.lstrip())  # expat refuses blank lines at the start
+    blank_lines = text.count("\n", 0, first_character)
 
-    def start(name: str, attributes: dict[str, str]) -> None:
-        within = bool(opened and opened[-1][2]) or name.rpartition(":")[2].upper() == kind
-        opened.append((parser.CurrentLineNumber + skipped, attributes.get("units", ""), within))
+    def start_element(tag: str, attributes: dict[str, str]) -> None:
+        if len(opened) == _MAX_XML_NESTING:
+            raise ValueError(
+                f"{path} has XML that is nested more than {_MAX_XML_NESTING} levels deep, which "
+                "is the limit. Give the file as its source publishes it."
+            )
+        name = tag.rpartition(":")[2].upper()
+        wanted = name == kind or bool(opened and opened[-1][3])
+        number = parser.CurrentLineNumber + blank_lines
+        opened.append((name, number, attributes.get("units", ""), wanted))
         pieces.clear()
 
-    def end(name: str) -> None:
-        number, units, within = opened.pop()
-        if within:
-            line = Line(path, number, "".join(pieces).strip())
-            ended.append((name.rpartition(":")[2].upper(), line, units))
+    def end_element(_: str) -> None:
+        name, number, units, wanted = opened.pop()
+        if wanted:
+            ended.append((name, Line(path, number, "".join(pieces).strip()), units))
         pieces.clear()
 
-    def refuse(*_: object) -> None:
+    def refuse_doctype(*_: object) -> None:
         raise ValueError(f"{path} declares a DOCTYPE, which no orbit message has. Remove it.")
 
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse
-    for first in range(blank, len(text), 2**20):
-        try:
-            parser.Parse(text[first : first + 2**20], first + 2**20 >= len(text))
-        except expat.ExpatError as error:
-            raise ValueError(
-                f"{path}, line {error.lineno + skipped}: the XML is damaged or cut short "
-                f"({expat.ErrorString(error.code)}). Fetch it again."
-            ) from None
-        yield from ended
-        ended.clear()
+    parser.StartElementHandler, parser.EndElementHandler = start_element, end_element
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse_doctype
+    chunks = range(first_character, len(text), _XML_CHUNK)
+    with progress_bar(len(chunks), "Reading", "MiB") as bar:
+        for first in chunks:
+            try:
+                parser.Parse(text[first : first + _XML_CHUNK], first == chunks[-1])
+            except expat.ExpatError as error:
+                raise ValueError(
+                    f"{path}, line {error.lineno + blank_lines}: the XML is damaged or cut short "
+                    f"({expat.ErrorString(error.code)}). Fetch it again."
+                ) from None
+            yield from ended
+            ended.clear()
+            bar.update()

@@ -34,7 +34,7 @@ class _Block(NamedTuple):
 
 def recognises(start: str) -> bool:
     """Tell whether a text begins as such a file does."""
-    return ccsds.announces(start, "OEM")
+    return ccsds.begins_message(start, "OEM")
 
 
 def read(text: str, path: str) -> list[Orbit]:
@@ -70,7 +70,8 @@ def _kvn(text: str, path: str) -> Iterator[_Block]:
         elif (first, part) in (("META_STOP", "meta"), ("COVARIANCE_STOP", "covariance")):
             part = "data"
         elif part == "meta" and block:
-            ccsds.keep(block.keywords, *ccsds.assignment(line))
+            keyword, value = ccsds.assignment(line)
+            ccsds.add_keyword(block.keywords, keyword, line.with_text(value))
         elif part == "data" and first == "COVARIANCE_START":
             part = "covariance"
         elif part == "header" or first.startswith("CCSDS_OEM_VERS"):  # files may have been joined
@@ -85,7 +86,7 @@ def _kvn(text: str, path: str) -> Iterator[_Block]:
 
 def _xml(text: str, path: str) -> Iterator[_Block]:
     block, values = None, Keywords()
-    for name, line, units in ccsds.elements(text, path, "OEM"):
+    for name, line, units in ccsds.xml_elements(text, path, "OEM"):
         if name == "METADATA":
             block = _Block(line, values, [], [])
         elif name == "STATEVECTOR" and block:
@@ -97,7 +98,7 @@ def _xml(text: str, path: str) -> Iterator[_Block]:
         elif name not in ("HEADER", "COVARIANCEMATRIX", "OEM"):
             if units and units.lower() != _COMPONENTS.get(name, units.lower()):
                 raise line.error(f"is in {units}, but an OEM has {name} in {_COMPONENTS[name]}")
-            ccsds.keep(values, name, line)
+            ccsds.add_keyword(values, name, line)
             continue
         values = {}
 

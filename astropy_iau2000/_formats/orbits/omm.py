@@ -1,129 +1,253 @@
-"""The Orbit Mean-Elements Message of CCSDS 502.0-B: as KVN or XML, or in JSON or CSV."""
+"""The Orbit Mean-Elements Message (OMM) of CCSDS 502.0-B, as KVN, XML, JSON or CSV.
 
-import json
+KVN is the standard's notation of ``KEYWORD = value`` lines. Each of the four forms is first
+turned into a list of messages, with one element set each.
+"""
+
+import csv
+import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from ..tables.read.delimited import read_known
-from ..text import split_cells
-from . import ccsds
-from . import parsing as text_of
-from .ccsds import Keywords
-from .element_sets import Entry, checked, orbits_of
-from .parsing import Line, TimeSystem
-from .records import ElementSet, Orbit
+from ..progress import with_progress
+from ..text import ends_inside_number, split_cells
+from . import ccsds, parsing
+from .element_sets import CatalogueEntry, catalogue_number, for_sgp4, orbits_of
+from .json_text import is_json, parse_json
+from .parsing import Line, LineError, TimeSystem
+from .records import ElementSet, JulianDate, Orbit
 
 NAME = "CCSDS OMM"
 
-# What SGP4 means. JSON and CSV may leave these out.
+# The values that SGP4's elements imply. JSON and CSV may leave these keywords out.
 _IMPLIED = {
-    "MEAN_ELEMENT_THEORY": r"SGP4|SGP/SGP4|SDP4|TLE",
-    "CENTER_NAME": "EARTH",
-    "REF_FRAME": "TEME",
-    "TIME_SYSTEM": "UTC",
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "TLE"),
+    "CENTER_NAME": ("EARTH",),
+    "REF_FRAME": ("TEME",),
+    "TIME_SYSTEM": ("UTC",),
 }
-_TELLING = ("MEAN_MOTION", "RA_OF_ASC_NODE")
-_UNITS = re.compile(r"\s*\[\s*(.*?)\s*\]$")
-_MEANT = {"mean_motion": "rev/day", "eccentricity": "n/a", "bstar": "1/ER"}  # the rest are in deg
+# The elements in the order of `ElementSet`, with the units that the standard prescribes.
+_ELEMENT_UNITS = {
+    "MEAN_MOTION": "rev/day",
+    "ECCENTRICITY": "n/a",
+    "INCLINATION": "deg",
+    "RA_OF_ASC_NODE": "deg",
+    "ARG_OF_PERICENTER": "deg",
+    "MEAN_ANOMALY": "deg",
+    "BSTAR": "1/ER",
+}
+_UNIT = re.compile(r"\s*\[\s*(.*?)\s*\]$")
+# A drag term is near 1e-4, and only a satellite in its last days has one this large. So does
+# any that has lost its exponent.
+_LARGE_DRAG_TERM = 0.1
+_MAX_BAD_EPOCHS = 20  # each costs another pass over all the epochs
 
-_Message = tuple[Line, Keywords]
+
+class _Message(NamedTuple):
+    """One element set as text."""
+
+    start: Line  # where it begins, without text
+    values: dict[str, str]  # by keyword
+    fault: str = ""  # the error met in reading it, if any
 
 
 def recognises(start: str) -> bool:
     """Tell whether a text begins as such a file does."""
-    keywords = _keyword(start)
-    return ccsds.announces(start, "OMM") or all(key in keywords for key in _TELLING)
+    keywords = start.upper().replace(" ", "_")
+    has_elements = "MEAN_MOTION" in keywords and "RA_OF_ASC_NODE" in keywords
+    return has_elements or ccsds.begins_message(start, "OMM")
 
 
 def read(text: str, path: str) -> list[Orbit]:
     """Return each satellite with all its element sets."""
     if ccsds.is_xml(text):
-        messages = _xml(text, path)
-    elif text[:1000].lstrip().startswith(("[", "{")):
-        messages = _json(text, path)
-    else:
-        is_kvn = re.search(r"(?m)^[ \t]*[A-Z_]+[ \t]*=", text[:1000])
-        messages = (_kvn if is_kvn else _csv)(text_of.lines_of(text, path))
-    return orbits_of(_entry(*message) for message in messages)
-
-
-def _keyword(text: str) -> str:
-    return text.upper().replace(" ", "_")
-
-
-def _kvn(lines: list[Line]) -> Iterator[_Message]:
-    start, keywords = lines[0], Keywords()
-    for line in lines:
-        if not ccsds.is_comment(line):
-            key, value = ccsds.assignment(line)
-            if key == "CCSDS_OMM_VERS" and keywords:
-                yield start, keywords
-                start, keywords = line, {}
-            ccsds.keep(keywords, key, value)
-    yield start, keywords
-
-
-def _xml(text: str, path: str) -> Iterator[_Message]:
-    keywords = Keywords()
-    for name, line, units in ccsds.elements(text, path, "OMM"):
-        if name == "OMM":
-            yield line, keywords
-            keywords = {}
-        else:
-            keywords.setdefault(name, line.with_text(f"{line.text} [{units}]") if units else line)
-
-
-def _json(text: str, path: str) -> Iterator[_Message]:
-    try:
-        content = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise ValueError(
-            f"{path}, line {error.lineno}: the JSON is damaged or cut short. Fetch it again."
-        ) from None
-    for count, record in enumerate(content if isinstance(content, list) else [content], 1):
-        start = Line(f"{path} (record {count})", 1, "")
-        items = record.items() if isinstance(record, dict) else ()
-        yield (
-            start,
-            {_keyword(k): start.with_text(str(v).strip()) for k, v in items if v is not None},
+        return orbits_of(_entries(list(_read_xml(text, path))))
+    if is_json(text):
+        return orbits_of(_entries(list(_read_json(text, path))))
+    is_kvn = re.search(r"(?m)^[ \t]*[A-Z_]+[ \t]*=", text[:1000])
+    lines = parsing.lines_of(text, path)
+    messages = list(_read_kvn(lines) if is_kvn else _read_csv(lines))
+    entries = _entries(messages)
+    if entries and entries[-1].elements and not text[-1].isspace() and _seems_cut(messages):
+        keyword, value = list(messages[-1].values.items())[-1]
+        warning = (
+            f"{path} seems to be cut short: its last line has no line break, and {keyword} is "
+            f"{value!r}, which may have lost digits or its exponent. Fetch the file again or, if "
+            "it is whole, end it with a line break."
         )
+        entries[-1] = entries[-1]._replace(message=warning)
+    return orbits_of(entries)
 
 
-def _csv(lines: list[Line]) -> Iterator[_Message]:
-    header = next((line for line in lines if _TELLING[0] in _keyword(line.text)), lines[0])
+def read_mapping(mapping: Mapping[str, Any], label: str) -> list[Orbit]:
+    """Return the satellite of one message that is given as a dict."""
+    # An astropy Time prints in its own scale and format, and only to a millisecond.
+    plain = {
+        str(key): type(value)(value.utc, precision=9).isot if hasattr(value, "jd1") else value
+        for key, value in mapping.items()
+    }
+    return orbits_of(_entries([_message_of(plain, Line(label, 0, ""))]))
+
+
+@functools.lru_cache(maxsize=256)
+def _keyword(name: str) -> str:
+    """Return a column's or a field's name as the standard spells it."""
+    return name.upper().replace(" ", "_")
+
+
+def _read_kvn(lines: list[Line]) -> Iterator[_Message]:
+    start, fault = lines[0], ""
+    values: dict[str, str] = {}
+    for line in with_progress(lines, "Reading", "lines"):
+        if ccsds.is_comment(line):
+            continue
+        try:
+            keyword, value = ccsds.assignment(line)
+            if keyword == "CCSDS_OMM_VERS" and values:
+                yield _Message(start.with_text(""), values, fault)
+                start, values, fault = line, {}, ""
+            if values.setdefault(keyword, value) != value:
+                raise line.error(f"is a second value for {keyword}")
+        except LineError as error:
+            fault = fault or str(error)
+    yield _Message(start.with_text(""), values, fault)
+
+
+def _read_xml(text: str, path: str) -> Iterator[_Message]:
+    values: dict[str, str] = {}
+    fault = ""
+    for keyword, line, unit in ccsds.xml_elements(text, path, "OMM"):
+        value = f"{line.text} [{unit}]" if unit else line.text
+        if keyword == "OMM":
+            yield _Message(line.with_text(""), values, fault)
+            values, fault = {}, ""
+        elif values.setdefault(keyword, value) != value and keyword in _ELEMENT_UNITS:
+            fault = str(line.error(f"is a second value for {keyword}"))
+
+
+def _read_json(text: str, path: str) -> Iterator[_Message]:
+    content = parse_json(text, path)
+    records = content if isinstance(content, list) else [content]
+    for count, record in enumerate(with_progress(records, "Reading", "sets"), 1):
+        start = Line(f"{path} (record {count})", 0, "")
+        yield _message_of(record if isinstance(record, dict) else {}, start)
+
+
+def _message_of(record: Mapping[str, Any], start: Line) -> _Message:
+    values = {
+        _keyword(key): str(value).strip() for key, value in record.items() if value is not None
+    }
+    return _Message(start, values)
+
+
+def _read_csv(lines: list[Line]) -> Iterator[_Message]:
+    """Yield the rows below the header. A comma inside an element is a decimal comma."""
+    header = next((line for line in lines if "MEAN_MOTION" in _keyword(line.text)), lines[0])
     separator = max(",;\t", key=header.text.count)
-    names = list(map(_keyword, split_cells(header.text, separator)))
-    rows = [line for line in lines if line.number > header.number and line.text.strip(",;\t ")]
-    numbered = [(line.number, line.text) for line in rows]
-    columns = read_known(numbered, names, separator, header.path, len(names))
-    for line, *cells in zip(rows, *columns, strict=True):
-        yield line, {name: line.with_text(cell) for name, cell in zip(names, cells, strict=True)}
+    names = [_keyword(name) for name in _cells(header, separator)]
+    for line in with_progress(lines[lines.index(header) + 1 :], "Reading", "lines"):
+        is_repeated_header = line.text == header.text  # of files that were joined
+        if is_repeated_header or line.text[0] == "#" or not line.text.strip(',;\t "'):
+            continue
+        cells = _cells(line, separator)
+        values, fault = dict(zip(names, cells, strict=False)), ""
+        if len(cells) != len(names):
+            fault = str(line.error(f"has {len(cells)} cells, and the header has {len(names)}"))
+        elif separator != "," or '"' in line.text:
+            for keyword in _ELEMENT_UNITS.keys() & values.keys():
+                values[keyword] = values[keyword].replace(",", ".")
+        yield _Message(line.with_text(""), values, fault)
 
 
-def _entry(start: Line, keywords: Keywords) -> Entry:
-    for key, meant in _IMPLIED.items():
-        if (line := keywords.get(key)) and not re.fullmatch(meant, line.text, re.IGNORECASE):
+def _cells(line: Line, separator: str) -> list[str]:
+    try:
+        return split_cells(line.text, separator)
+    except csv.Error:
+        raise line.error("is not a row of CSV") from None
+
+
+def _seems_cut(messages: list[_Message]) -> bool:
+    """Tell whether a file that has no final line break seems to stop inside its last value."""
+    keywords = list(messages[-1].values)
+    if len(messages) > 1:
+        usual = list(messages[-2].values)
+        if len(keywords) < len(usual) and keywords == usual[: len(keywords)]:
+            return True
+    column = [message.values.get(keywords[-1], "") for message in messages[-20:]]
+    lacks_exponent = re.fullmatch(r"[-+\d.]+([eE][-+]?0)?", column[-1])
+    if keywords[-1] == "BSTAR" and lacks_exponent and abs(float(column[-1])) >= _LARGE_DRAG_TERM:
+        return True
+    return keywords[-1] in _ELEMENT_UNITS and ends_inside_number("\n".join(column))
+
+
+def _entries(messages: list[_Message]) -> list[CatalogueEntry]:
+    """Return an entry for each message: its elements, or the reason why it cannot be used."""
+    entries = []
+    epochs = _epochs(messages)
+    for index, message in enumerate(with_progress(messages, "Checking", "sets")):
+        values = message.values
+        number = catalogue_number(values.get("NORAD_CAT_ID", "").removesuffix(".0")).lstrip("0")
+        names = values.get("OBJECT_NAME", ""), number, values.get("OBJECT_ID", "")
+        try:
+            elements, warning = _elements(message)
+            if isinstance(epoch := epochs[index], str):
+                raise ValueError(epoch)
+            entries.append(CatalogueEntry(*names, ElementSet(*epoch, *elements), warning))
+        except ValueError as error:
+            entries.append(CatalogueEntry(*names, None, str(error)))
+    return entries
+
+
+def _epochs(messages: list[_Message]) -> dict[int, JulianDate | str]:
+    """Return each message's epoch, or the error in it, by index. All are parsed at once."""
+    lines = {
+        index: message.start.with_text(message.values["EPOCH"])
+        for index, message in enumerate(messages)
+        if message.values.get("EPOCH") and not message.fault
+    }
+    errors: dict[int, JulianDate | str] = {}
+    while lines:
+        try:
+            jd1, jd2 = TimeSystem("utc").dates(list(lines.values()))
+        except LineError as error:
+            if len(errors) == _MAX_BAD_EPOCHS:
+                raise
+            index = next(index for index, line in lines.items() if line is error.line)
+            errors[index] = str(error)
+            del lines[index]
+        else:
+            dates = zip(jd1.tolist(), jd2.tolist(), strict=True)
+            return errors | dict(zip(lines, dates, strict=True))
+    return errors
+
+
+def _elements(message: _Message) -> tuple[Sequence[float], str]:
+    """Return what `for_sgp4` does for a message, or raise the reason why it cannot be used."""
+    start, values, fault = message
+    if fault:
+        raise ValueError(fault)
+    for keyword, allowed in _IMPLIED.items():
+        if values.get(keyword) and values[keyword].upper() not in allowed:
             raise ValueError(
-                f"{line.place}: {key} is {line.text!r}. Only SGP4's elements are read, which are "
-                "about the Earth, in TEME and UTC. Propagate others to an OEM."
+                f"{start.place}: {keyword} is {values[keyword]!r:.40}. Only SGP4's elements are "
+                "read, which are about the Earth, in TEME and UTC. Propagate others to an OEM."
             )
-    epoch, *values = (
-        ccsds.required(keywords, key.upper(), start) for key in ("epoch", *ElementSet._fields[2:])
-    )
-    (jd1,), (jd2,) = TimeSystem("utc").dates([epoch])
-    shape = map(_number, values, ElementSet._fields[2:])
-    elements = ElementSet(float(jd1), float(jd2), *shape)
-    name, number, designator = (
-        keywords[key].text if key in keywords else ""
-        for key in ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")
-    )
-    elements = checked(elements, values[0], keywords.get("EPHEMERIS_TYPE"))
-    return Entry(name, number.removesuffix(".0").lstrip("0"), designator, elements)
+    if not values.get("EPOCH"):
+        raise ccsds.missing_keyword("EPOCH", start)
+    try:
+        numbers = [float(values[keyword]) for keyword in _ELEMENT_UNITS]
+    except (KeyError, ValueError):
+        numbers = [_element_with_unit(message, keyword) for keyword in _ELEMENT_UNITS]
+    return for_sgp4(numbers, values.get("EPHEMERIS_TYPE", ""), start)
 
 
-def _number(line: Line, field: str) -> float:
-    """Return an element, whose unit must be the standard's if it is given."""
-    meant, given = _MEANT.get(field, "deg"), _UNITS.search(line.text)
-    if given and given[1].lower() not in ("", meant.lower()):
-        raise line.error(f"is in {given[1]}, but an OMM has {field.upper()} in {meant}")
-    return text_of.number(line.with_text(_UNITS.sub("", line.text)))
+def _element_with_unit(message: _Message, keyword: str) -> float:
+    """Return an element that may be followed by its unit, which must then be the standard's."""
+    if not message.values.get(keyword):
+        raise ccsds.missing_keyword(keyword, message.start)
+    line = message.start.with_text(message.values[keyword])
+    standard, given = _ELEMENT_UNITS[keyword], _UNIT.search(line.text)
+    if given and given[1].lower() not in ("", standard.lower()):
+        raise line.error(f"is in {given[1]}, but an OMM has {keyword} in {standard}")
+    return parsing.number(line.with_text(_UNIT.sub("", line.text)), f"a number for {keyword}")

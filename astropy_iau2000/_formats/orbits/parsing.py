@@ -43,28 +43,38 @@ _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=T)")
 
 
 class Line(NamedTuple):
-    """A line of a file, or a part of one. Lines count from 1."""
+    """A line of a file, or a part of one, which knows where it stands for the sake of errors."""
 
     path: str
-    number: int
+    number: int  # from 1; 0 for input that has no lines
     text: str
 
     @property
     def place(self) -> str:
         """The file and the line, for messages."""
-        return f"{self.path}, line {self.number}"
+        return f"{self.path}, line {self.number}" if self.number else self.path
 
-    def error(self, fault: str) -> ValueError:
-        """Return the error that quotes this line."""
+    def error(
+        self, fault: str, remedy: str = "Correct it, or fetch the file again."
+    ) -> "LineError":
+        """Return the error that quotes this line; ``fault`` goes on from the quotation."""
         text = self.text.strip()
-        return ValueError(
-            f"{self.place}: {text[:70] + '...' * (len(text) > 70)!r} {fault}. Correct it, or fetch "
-            "the file again."
-        )
+        if len(text) > 70:
+            text = text[:70] + "..."
+        subject = repr(text) if text else "the entry"
+        return LineError(f"{self.place}: {subject} {fault}. {remedy}", self)
 
     def with_text(self, text: str) -> "Line":
         """Return a part of this line."""
         return Line(self.path, self.number, text)
+
+
+class LineError(ValueError):
+    """An error in one line, which a reader of a catalogue may catch to skip that entry."""
+
+    def __init__(self, message: str, line: Line | None = None) -> None:
+        super().__init__(message)
+        self.line = line
 
 
 class TimeSystem(NamedTuple):
@@ -82,7 +92,7 @@ class TimeSystem(NamedTuple):
             jd1, jd2 = julian_dates(calendar, cells, self.scale)
         except CellError as error:
             fault = re.sub("Give --date-order.*", "Write it as yyyy-mm-dd.", str(error))
-            raise ValueError(f"{lines[error.row].place}: {fault}") from None
+            raise LineError(f"{lines[error.row].place}: {fault}", lines[error.row]) from None
         return jd1, jd2 + self.behind / DAY
 
     def after_midnight(self, midnight: Array, seconds: Array) -> tuple[Array, Array]:

@@ -15,6 +15,11 @@ Axes = Literal["icrf", "eme2000", "teme", "tod", "cirs", "tirs", "itrf", "moon_p
 # Of IAU 1976, in radians. By it Horizons and GMAT define their ecliptic of J2000.
 OBLIQUITY = 84381.448 * ARCSEC
 
+# In one file. The public catalogue has had some 70,000 objects, and a kernel of a whole mission
+# has some thousands of segments.
+MAX_OBJECTS = 200_000
+MAX_SEGMENTS = 100_000
+
 JulianDate = tuple[float, float]
 
 
@@ -78,19 +83,34 @@ class Orbit(NamedTuple):
     target: KernelTarget | None = None  # likewise
     aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
     tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
-    doubts: tuple[str, ...] = ()  # what the file leaves open, and by how much; each is a warning
-    ephemeris: int = (
-        0  # the number of the DE from whose barycentre the states count, if it is named
-    )
+    # The warnings for whoever uses this object: what the file leaves open, and by how much.
+    doubts: tuple[str, ...] = ()
+    ephemeris: int = 0  # the number of JPL's DE from whose barycentre the states count, if named
+    skipped: tuple[str, ...] = ()  # for each of its element sets that cannot be used, the reason
+
+    @property
+    def is_unusable(self) -> bool:
+        """Whether this is a satellite of a catalogue all of whose element sets were skipped."""
+        return bool(self.skipped) and not self.element_sets
+
+
+def check_segment_count(count: int, path: str) -> None:
+    """Refuse a file that has more segments than the limit."""
+    if count > MAX_SEGMENTS:
+        raise ValueError(
+            f"{path} has more than {MAX_SEGMENTS:,} segments, which is the limit. Split the file."
+        )
 
 
 def to_plain(orbit: Orbit) -> dict[str, Any]:
     """Return an orbit without this module's classes, as a pickle needs it."""
-    return orbit._asdict() | {
+    plain = orbit._asdict() | {
         "segments": [segment._asdict() for segment in orbit.segments],
         "element_sets": [elements._asdict() for elements in orbit.element_sets],
         "target": orbit.target and orbit.target._asdict(),
     }
+    del plain["skipped"]
+    return plain
 
 
 def from_plain(plain: dict[str, Any]) -> Orbit:

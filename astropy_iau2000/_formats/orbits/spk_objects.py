@@ -57,7 +57,7 @@ def read(path: str) -> list[Orbit]:
     return [_orbit(kernel, code) for code in dict.fromkeys(s.target for s in kernel.summaries)]
 
 
-def is_background(orbit: Orbit) -> bool:
+def is_natural_body(orbit: Orbit) -> bool:
     """Tell the Sun, a planet or one of their moons, which kernels carry beside their subject."""
     return orbit.target is not None and 0 <= orbit.target.code < 1000
 
