@@ -15,7 +15,7 @@ from .._formats.tables.sheet import Sheet, comma_list
 from .._kernels.constants import DAY
 from .._places.trajectory.arcs import FRAMES
 from .._places.trajectory.times import times_at
-from .._places.trajectory.trajectory import Trajectory
+from .._places.trajectory.track import Track
 from .data import provenance
 from .messages import Messages
 from .tracks import COMPONENTS, Rows
@@ -42,7 +42,7 @@ def is_wanted(arguments: argparse.Namespace) -> bool:
     return wanted
 
 
-def require_one_object(tracks: list[Trajectory], path: str) -> None:
+def require_one_object(tracks: list[Track], path: str) -> None:
     """Refuse several objects, which the standard does not allow in one message."""
     if len(tracks) > 1:
         names = comma_list(track.name or "" for track in tracks)
@@ -69,7 +69,9 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
     segments = [own for part, at in parts if (own := _with_usable(part, track, at))]
     if not segments:
         raise ValueError("Only padding lies from --start to --stop. Change them, or give --step.")
-    orbit = Orbit(track.name or "", tuple(segments), aliases=track._aliases)
+    orbit = Orbit(
+        track.name or "", tuple(segments), aliases=track.orbit.aliases if track.orbit else ()
+    )
     record = [f"{key}: {value}" for key, value in provenance().items()]
     text = oem.written(orbit, [*record, *(f"warning: {own}" for own in messages.warnings)])
     if file is None:
@@ -80,12 +82,12 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
         stream.writelines(part.encode("ascii") for part in text)
 
 
-def _with_usable(segment: OrbitSegment, track: Trajectory, stretch: int) -> OrbitSegment | None:
+def _with_usable(segment: OrbitSegment, track: Track, stretch: int) -> OrbitSegment | None:
     """Mark the part of a segment that is not padding, if there is any."""
     if stretch < 0:
         return segment
-    coverage = track._course.coverage
-    ends = times_at(track._course, np.array([coverage.starts[stretch], coverage.ends[stretch]]))
+    coverage = track.stitched.coverage
+    ends = times_at(track.stitched, np.array([coverage.starts[stretch], coverage.ends[stretch]]))
     ends, own = getattr(ends, segment.scale), [0, -1]
     inwards = ((ends.jd1 - segment.jd1[own]) + (ends.jd2 - segment.jd2[own])) * [DAY, -DAY]
     if not (padded := inwards > 1e-5).any():

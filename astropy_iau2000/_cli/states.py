@@ -13,7 +13,8 @@ from .._formats.tables.columns.times import TimeOptions, Times, read_times
 from .._formats.tables.columns.vectors import POSITION, VELOCITY, Vectors, read_vectors
 from .._formats.tables.sheet import Sheet, caution, comma_list
 from .._kernels.numerics.vectors import Array
-from .._places.trajectory.trajectory import Trajectory
+from .._places.trajectory.arcs import interpolation_options
+from .._places.trajectory.track import Track
 from . import tracks
 from .frame_transformation import FrameTransformation
 
@@ -69,7 +70,7 @@ def selected(states: StateTable, arguments: argparse.Namespace) -> StateTable:
 
 def trajectories(
     states: StateTable, route: FrameTransformation, arguments: argparse.Namespace
-) -> list[Trajectory]:
+) -> list[Track]:
     """Return a trajectory for each object that is asked for."""
     sheet, options = states.sheet, tracks.options(arguments)
     names, kept = _objects(sheet), _named(sheet, arguments.object)
@@ -80,7 +81,7 @@ def trajectories(
         rows = kept & ~states.empty & (names is None or names == name)
         coord = route.coordinate(states.data(rows), states.times.time[rows])
         try:
-            found.append(Trajectory(coord, name, **options))
+            found.append(Track(coord, name, interpolation_options(**options)))
         except (ValueError, TypeError) as error:
             raise ValueError(f"{sheet.path} cannot be interpolated: {error}") from None
     return found

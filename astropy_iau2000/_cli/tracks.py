@@ -11,6 +11,7 @@ from astropy import units as u
 from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
+from .._bridge.earth_orientation import context_of
 from .._formats.orbits import reading as orbit_files
 from .._formats.progress import progress_bar
 from .._formats.tables.sheet import Field, Sheet, caution, check_size, text_array
@@ -18,8 +19,9 @@ from .._kernels.constants import DAY
 from .._kernels.numerics.vectors import Array
 from .._messages.warnings import merged_warnings
 from .._places.trajectory.arcs import interpolation_options
-from .._places.trajectory.times import joined_times
-from .._places.trajectory.trajectory import Trajectory
+from .._places.trajectory.samples import samples_by_stretch
+from .._places.trajectory.times import concatenate_times
+from .._places.trajectory.track import Track
 from . import values
 from .schedule import between, dial_of, instant, step_seconds
 
@@ -37,7 +39,7 @@ _ROUNDING = 1e-6  # s
 class Rows(NamedTuple):
     """An object's states, and the stretch of its trajectory to which each belongs, if any."""
 
-    track: Trajectory
+    track: Track
     states: SkyCoord
     stretches: Array
 
@@ -75,14 +77,16 @@ def options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"max_gap": arguments.max_gap, "tolerance": arguments.tolerance}
 
 
-def read(arguments: argparse.Namespace) -> list[Trajectory]:
+def read(arguments: argparse.Namespace) -> list[Track]:
     """Return the objects of an orbit file that are asked for."""
     rule = interpolation_options(**options(arguments))
     orbits = orbit_files.read_orbits(arguments.file, arguments.encoding)
     if arguments.object is not None:
         orbits = [orbit_files.select_object(orbits, arguments.object, arguments.file)]
     with merged_warnings():
-        return [Trajectory._of(orbit, rule) for orbit in orbit_files.subjects(orbits)]
+        return [
+            Track.of_orbit(orbit, rule, arguments.file) for orbit in orbit_files.subjects(orbits)
+        ]
 
 
 def limits(arguments: argparse.Namespace) -> tuple[Time | None, Time | None]:
@@ -103,7 +107,7 @@ def within(time: Time, start: Time | None, stop: Time | None) -> Array:
     return inside
 
 
-def rows_of(tracks: list[Trajectory], arguments: argparse.Namespace, *, oem: bool) -> list[Rows]:
+def rows_of(tracks: list[Track], arguments: argparse.Namespace, *, oem: bool) -> list[Rows]:
     """Return each object's samples, or its states at each --step."""
     start, stop = limits(arguments)
     grid = None if arguments.step is None else _grid(tracks, start, stop, arguments.step)
@@ -117,10 +121,10 @@ def rows_of(tracks: list[Trajectory], arguments: argparse.Namespace, *, oem: boo
         kept = [_with_velocities(rows) if moving else rows for rows in found]
     if not kept:
         if grid is not None and grid.size:
-            tracks[0].at(grid[0])  # whose refusal says why
+            tracks[0].at(grid[0], context_of())  # whose refusal says why
         raise ValueError(
             f"{arguments.file} has no state at the times that are asked for. It has "
-            f"{str(tracks[0])[1:-1].removeprefix('Trajectory ')}. Change --start, --stop or --step."
+            f"{tracks[0].describe()}. Change --start, --stop or --step."
         )
     missing = 0 if grid is None else len(tracks) * grid.size - sum(len(r.states) for r in kept)
     if missing:
@@ -140,7 +144,7 @@ def sheet_of(found: list[Rows], path: str) -> Sheet:
         )
     counts = [len(rows.states) for rows in found]
     check_size(path, sum(counts))
-    time = _to_nanoseconds(joined_times([rows.states.obstime for rows in found]))
+    time = _to_nanoseconds(concatenate_times([rows.states.obstime for rows in found]))
     names = text_array(np.repeat([rows.track.name or "" for rows in found], counts))
     fields = {"object": Field(names)} if any(rows.track.name for rows in found) else {}
     fields["time"] = Field(time)
@@ -168,12 +172,12 @@ def _instant(arguments: argparse.Namespace, option: str) -> Time | None:
     return instant(argparse.Namespace(**vars(arguments) | {"time_column": None}), option).time[0]
 
 
-def _grid(tracks: list[Trajectory], start: Time | None, stop: Time | None, step: float) -> Time:
+def _grid(tracks: list[Track], start: Time | None, stop: Time | None, step: float) -> Time:
     """Return evenly spaced times; element sets run by default to a day past their last epoch."""
     spans = [_usual_span(track) for track in tracks]
     first = min(span[0] for span in spans) if start is None else start
     if stop is None:
-        elements = tracks[0]._has_elements
+        elements = bool(tracks[0].element_sets)
         stop = max([span[1] for span in spans] + [first] * elements) + elements * DAY * u.s
     if stop < first:
         return first.reshape(1)[:0]
@@ -182,24 +186,29 @@ def _grid(tracks: list[Trajectory], start: Time | None, stop: Time | None, step:
     return grid
 
 
-def _usual_span(track: Trajectory) -> Time:
-    return track.samples.obstime[[0, -1]] if track._has_elements else track.span
+def _usual_span(track: Track) -> Time:
+    return track.samples().obstime[[0, -1]] if track.element_sets else track.span()
 
 
-def _at(track: Trajectory, grid: Time) -> Rows | None:
-    stretches = track._stretches(grid)
+def _at(track: Track, grid: Time) -> Rows | None:
+    stretches = track.stitched.stretches(track.seconds_of(grid))
     covered = stretches >= 0
-    return Rows(track, track.at(grid[covered]), stretches[covered]) if covered.any() else None
+    return (
+        Rows(track, track.at(grid[covered], context_of()), stretches[covered])
+        if covered.any()
+        else None
+    )
 
 
-def _samples(track: Trajectory, start: Time | None, stop: Time | None, oem: bool) -> Rows | None:
+def _samples(track: Track, start: Time | None, stop: Time | None, oem: bool) -> Rows | None:
     """Return the samples; for an OEM, those of each stretch in turn."""
-    states = track.samples
+    states = track.samples()
     index, stretches = np.arange(len(states)), np.full(len(states), -1)
-    if oem and track.intervals.size:
-        index, stretches = track._course.padded_samples()
+    if oem and not track.stitched.coverage.is_empty:
+        parts = samples_by_stretch(track.stitched, padded=True)
+        index, stretches = np.concatenate(parts), np.arange(len(parts)).repeat([*map(len, parts)])
     elif oem:
-        caution(f"{track._title} covers no time; its samples are written as one segment.")
+        caution(f"{track.title} covers no time; its samples are written as one segment.")
     kept = within(states.obstime, start, stop)[index]
     return Rows(track, states[index[kept]], stretches[kept]) if kept.any() else None
 
@@ -207,4 +216,4 @@ def _samples(track: Trajectory, start: Time | None, stop: Time | None, oem: bool
 def _with_velocities(rows: Rows) -> Rows:
     if rows.states.data.differentials:
         return rows
-    return rows._replace(states=rows.track.at(rows.states.obstime))
+    return rows._replace(states=rows.track.at(rows.states.obstime, context_of()))

@@ -18,7 +18,7 @@ from ..._formats.tables.write.writing import FORMATS
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.timescales.gnss import GNSS_WORDS
 from ..._messages.warnings import warn
-from ..._places.trajectory.trajectory import Trajectory
+from ..._places.trajectory.track import Track
 from ...frames import BCRS
 from .. import files, oem_output, tracks, values
 from ..data import add_data_options
@@ -118,7 +118,7 @@ def _input(arguments: argparse.Namespace, as_oem: bool) -> tuple[StateTable, lis
     if (states := _table(arguments)) is None:
         found = tracks.read(arguments)
         _check_options(found[0], arguments)
-        if arguments.target is not BCRS and (doubt := found[0]._doubt(context_of())):
+        if arguments.target is not BCRS and (doubt := found[0].barycentre_warning(context_of())):
             warn(doubt)
     elif as_oem or arguments.step is not None:
         found = trajectories(states, _route(states, arguments), arguments)
@@ -152,9 +152,9 @@ def _table(arguments: argparse.Namespace) -> StateTable | None:
     return None
 
 
-def _check_options(track: Trajectory, arguments: argparse.Namespace) -> None:
+def _check_options(track: Track, arguments: argparse.Namespace) -> None:
     """Refuse options that would tell an orbit file what it says itself."""
-    path, frame = arguments.file, track._course.frame.name
+    path, frame = arguments.file, track.frame.name
     for name in _FOR_TABLES:
         if getattr(arguments, name) is not None:
             option = f"--{name.replace('_', '-')}"
@@ -164,7 +164,7 @@ def _check_options(track: Trajectory, arguments: argparse.Namespace) -> None:
             f"{path} says that it is in {frame}, not {arguments.source.name}. Drop --from."
         )
     scale = "tai" if arguments.scale in GNSS_WORDS else arguments.scale
-    if scale and not (arguments.start or arguments.stop) and scale != track.span.scale:
+    if scale and not (arguments.start or arguments.stop) and scale != track.span().scale:
         raise ValueError(
             f"{path} says which time scale it is in, and it is not {scale}. Drop --scale."
         )

@@ -1,4 +1,4 @@
-"""The times that a trajectory covers, in seconds from J2000, and which of its parts holds when."""
+"""The times that a trajectory covers, in seconds from J2000, and which arc is used when."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -9,7 +9,7 @@ from ..constants import DAY
 from ..numerics.dates import Date
 from ..numerics.vectors import Array
 
-# Ten times the rounding of these seconds. Where two parts meet, it gives the instant to the later.
+# s: ten times the rounding of seconds from J2000. Times nearer than this are one instant.
 INSTANT = 1e-6
 
 
@@ -27,17 +27,17 @@ class States(NamedTuple):
     velocity: Array | None
 
     def at(self, index: Array) -> "States":
-        """Return some of them."""
+        """Return the states at some indices."""
         velocity = None if self.velocity is None else self.velocity[:, index]
         return States(Date(*(part[index] for part in self.date)), self.position[:, index], velocity)
 
 
 class ErrorEstimate(NamedTuple):
-    """The largest error that a source has met beyond what it tolerates, and where."""
+    """The largest estimated error of some states, if it exceeds the tolerance; else zero."""
 
     metres: float = 0.0
     seconds: float = 0.0  # the step between the samples there, or the age of the elements
-    day: float = 0.0
+    day: float = 0.0  # its date, in days from J2000
 
 
 class StateSource(Protocol):
@@ -47,42 +47,59 @@ class StateSource(Protocol):
     ends: Array
 
     def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
-        """Return the states at flat dates; ``inside`` are the nearest seconds that are covered."""
+        """Return the positions at a row of dates; with ``rates``, as dual numbers with velocities.
+
+        A date may be slightly outside the coverage. ``inside`` has the nearest covered time of
+        each, in seconds, and decides which polynomial or element set is used.
+        """
 
     def samples(self) -> States:
         """Return the states that were given."""
 
 
 class Coverage:
-    """Stretches in order, which do not overlap, each owned by the last source that has it."""
+    """The covered times, cut into stretches in which one source is used without a break.
+
+    Stretch ``i`` runs from ``starts[i]`` to ``ends[i]``, and ``owners[i]`` is the index of its
+    source. The stretches are in order and do not overlap. Where sources overlap, the last in the
+    list is used.
+    """
 
     def __init__(self, sources: Sequence[StateSource]) -> None:
-        spans = [(each.starts, np.maximum(each.ends, each.starts + INSTANT)) for each in sources]
+        spans = [(s.starts, np.maximum(s.ends, s.starts + INSTANT)) for s in sources]
         edges = np.unique(np.concatenate([edge for span in spans for edge in span]))
         edges = edges if edges.size else np.zeros(1)
-        owners = np.full(edges.size, -1)
+        owners = np.full(edges.size, -1)  # of the time from each edge to the next
         for index, span in enumerate(spans):
             for first, last in zip(*np.searchsorted(edges, span), strict=True):
                 owners[first:last] = index
+        # A stretch begins where the source changes, or starts afresh as after a manoeuvre.
         begins = np.r_[True, owners[1:] != owners[:-1]]
         for index, (starts, _) in enumerate(spans):
-            own = np.searchsorted(edges, starts)
-            begins[own] |= owners[own] == index
+            at_starts = np.searchsorted(edges, starts)
+            begins[at_starts] |= owners[at_starts] == index
         edges, owners = edges[begins], owners[begins]
         (kept,) = np.nonzero(owners >= 0)
         self.starts, self.ends, self.owners = edges[kept], edges[kept + 1], owners[kept]
         self._borders = (self.ends[:-1] + self.starts[1:]) / 2
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether no time is covered."""
+        return not self.owners.size
+
     def nearest(self, seconds: Array) -> tuple[Array, Array]:
         """Return the nearest stretch, and the seconds by which each time is after or before it."""
         stretch = np.searchsorted(self._borders, seconds + INSTANT, side="right")
-        return stretch, seconds - self.inside(stretch, seconds)
+        return stretch, seconds - self.clip(stretch, seconds)
 
-    def inside(self, stretch: Array, seconds: Array) -> Array:
+    def clip(self, stretch: Array, seconds: Array) -> Array:
         """Return the times, each brought within its stretch."""
         return np.clip(seconds, self.starts[stretch], self.ends[stretch])
 
-    def runs(self) -> Array:
-        """Return the start and the end of each run between gaps, with shape (runs, 2)."""
-        apart = self.starts[1:] - self.ends[:-1] > INSTANT
-        return np.stack([self.starts[np.r_[True, apart]], self.ends[np.r_[apart, True]]], axis=-1)
+    def intervals(self) -> Array:
+        """Return the start and the end of each interval between gaps, with shape (intervals, 2)."""
+        if self.is_empty:
+            return np.empty((0, 2))
+        gap = self.starts[1:] - self.ends[:-1] > INSTANT
+        return np.stack([self.starts[np.r_[True, gap]], self.ends[np.r_[gap, True]]], axis=-1)

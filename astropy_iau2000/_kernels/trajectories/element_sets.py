@@ -21,7 +21,7 @@ _MINUTES = 1440.0
 
 
 class Propagator:
-    """A `Source` of one satellite's element sets, in order of epoch. The nearest one holds."""
+    """A `StateSource` of one satellite's element sets, in order of epoch. The nearest one holds."""
 
     def __init__(self, name: str, sets: Sequence[Sequence[float]]) -> None:
         self._name = name
@@ -40,13 +40,13 @@ class Propagator:
         return States(self._epochs, state.real, dual.rate(state))
 
     def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
-        """Return the states at dates in TT; see `Source`."""
+        """Return the states at dates in TT; see `StateSource`."""
         index = np.searchsorted(self._borders, inside)
         age = date.seconds_since(Date(*(part[index] for part in self._epochs)))
         position, velocity = np.empty((2, 3, index.size))
-        for each in range(index.min(), index.max() + 1):
-            if (chosen := index == each).any():
-                position[:, chosen], velocity[:, chosen] = self._propagated(each, age[chosen])
+        for used in range(index.min(), index.max() + 1):
+            if (chosen := index == used).any():
+                position[:, chosen], velocity[:, chosen] = self._propagated(used, age[chosen])
         oldest = np.abs(age).argmax()
         days = abs(age[oldest]) / DAY
         stale = ErrorEstimate(_DRIFT * days, days * DAY, date.total[oldest])
@@ -64,17 +64,18 @@ class Propagator:
             raise ValueError(
                 f"SGP4 has no state for {self._name} on "
                 f"{calendar(self._epochs.total[index] + age[first] / DAY)}: "
-                f"{_library().SGP4_ERRORS[faults[first]]}. Give an element set of that date."
+                f"{sgp4_library().SGP4_ERRORS[faults[first]]}. Give an element set of that date."
             )
         return position.T * 1e3, velocity.T * 1e3
 
 
-def _library() -> Any:
+def sgp4_library() -> Any:
+    """Return the module ``sgp4.api``, or say how to install it."""
     return import_optional("sgp4.api", "Element sets (TLE and OMM)")
 
 
 def _model(jd1: float, jd2: float, motion: float, eccentricity: float, *rest: float) -> Any:
-    library = _library()
+    library = sgp4_library()
     *angles, bstar = rest
     inclination, node, pericentre, anomaly = np.radians(angles)
     model = library.Satrec()

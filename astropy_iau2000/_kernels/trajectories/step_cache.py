@@ -11,19 +11,20 @@ MOST_STEPS = 200_000  # about 100 MB; past this, all is forgotten and made again
 
 
 class StepCache:
-    """What ``make(steps)`` returns: arrays whose last axis goes with the steps.
+    """A thread-safe cache of ``make(steps)``, for steps that are numbered from 0 to ``count``.
 
-    The arrays are only ever added to or replaced, so those that a reader holds stay right.
+    ``make`` returns arrays whose last axis runs over the steps. The cached arrays are only ever
+    appended to or replaced, so those that another thread is reading stay right.
     """
 
     def __init__(self, count: int, make: Callable[[Array], Sequence[Array]]) -> None:
         self._make, self._lock = make, threading.Lock()
-        self._slots = np.full(count, -1, np.int32)
+        self._slots = np.full(count, -1, np.int32)  # where each step is cached, or -1
         self._arrays: list[Array] = []
         self._used = 0
 
     def look_up(self, steps: Array) -> tuple[list[Array], Array]:
-        """Return the arrays, and the place of each step in them."""
+        """Return the cached arrays, and the index of each step along their last axis."""
         with self._lock:
             if (missing := self._slots[steps] < 0).any():
                 if self._used > MOST_STEPS:
@@ -32,6 +33,7 @@ class StepCache:
             return self._arrays, self._slots[steps].astype(np.intp)
 
     def _add(self, steps: Array) -> None:
+        """Make some steps and append them, doubling the arrays if they are full."""
         made, first, used = self._make(steps), self._used, self._used + steps.size
         if not self._arrays or used > self._arrays[0].shape[-1]:
             larger = [np.empty((*new.shape[:-1], 2 * used), new.dtype) for new in made]

@@ -1,5 +1,10 @@
-"""The parts of a trajectory: each a source of states, with its frame and its centre."""
+"""The arcs of a trajectory, from a coordinate's samples or from an object of an orbit file.
 
+An arc is one source of states in one frame: a segment of samples, a satellite's element sets, or
+a chain of SPK segments.
+"""
+
+import functools
 import numbers
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -29,8 +34,9 @@ from ...frames._base import FrameError, obstime_of
 from ...frames._layout import layout_of
 from ..coordinates import as_frame, system_of
 
-MOST_SAMPLES = 20_000_000
+MAX_SAMPLES = 20_000_000
 
+# The frame's name, for each centre and set of axes that an orbit file can state.
 FRAMES = {
     (EARTH, "icrf"): "gcrs2000",
     (EARTH, "eme2000"): "eme2000",
@@ -45,34 +51,39 @@ FRAMES = {
 }
 
 _CENTRAL_BODY = {GCRS2000: bodies.EARTH, LCRS: bodies.MOON}
-_LOWEST_ORBIT = 1.002  # radii
+_LOWEST_ORBIT = 1.002  # in radii of the central body
 _SAME_PLACE = 1e-3  # m
 
 
 class Arc(NamedTuple):
-    """A source of states, whose dates are in the time of the whole trajectory's frame."""
+    """A source of states. Its dates are in TT or TDB, whichever the whole trajectory uses."""
 
     source: StateSource
     frame: Any  # without data or time
-    body: int | None = None  # the index of the body from which barycentric states count
-    time: Time | None = None  # of the samples, as it was given
+    body: int | None = None  # in the BCRS: the body from which the states count, if there is one
+    time: Time | None = None  # the samples' times, as they were given
 
 
 def interpolation_options(
     method: Any = None, points: Any = None, max_gap: Any = None, tolerance: Any = None
 ) -> InterpolationOptions:
-    """Return the options of interpolation, having checked them."""
+    """Check the user's options of interpolation, and return them in SI units."""
     if method is not None and str(method).lower() not in ("hermite", "lagrange"):
         raise ValueError(f"method must be 'hermite' or 'lagrange', not {method!r}.")
     if points is not None and not (
         method and isinstance(points, numbers.Integral) and 2 <= int(points) <= MOST_POINTS
     ):
         raise ValueError(f"points must be a whole number from 2 to {MOST_POINTS}, with a method.")
-    limits = _limit("max_gap", max_gap, u.s), _limit("tolerance", tolerance, u.m)
-    return InterpolationOptions((method or "").lower(), int(points or 0), *limits)
+    return InterpolationOptions(
+        method=(method or "").lower(),
+        points=int(points or 0),
+        max_gap=_optional_limit("max_gap", max_gap, u.s),
+        tolerance=_optional_limit("tolerance", tolerance, u.m),
+    )
 
 
-def _limit(name: str, value: Any, unit: u.UnitBase) -> float | None:
+def _optional_limit(name: str, value: Any, unit: u.UnitBase) -> float | None:
+    """Return a Quantity or a TimeDelta that is not negative, as a number of ``unit``."""
     if value is None:
         return None
     given = value.to(u.s) if hasattr(value, "jd1") else u.Quantity(value)
@@ -81,9 +92,16 @@ def _limit(name: str, value: Any, unit: u.UnitBase) -> float | None:
     return float(given.to_value(unit))
 
 
-def base_of(frame: Any) -> str:
-    """Return the scale in which a `Motion` in a frame is read."""
+def base_scale_of(frame: Any) -> str:
+    """Return the time scale of states in a frame: TT in the Earth's frames, and else TDB."""
     return "tt" if system_of(frame) is GCRS2000 else "tdb"
+
+
+def dates_in_base(time: Time, base: str, *, lunar: bool = False) -> Date:
+    """Return times as dates in TT or TDB. With ``lunar``, the scale "local" is TCL."""
+    timing = Timing(time, context_of(), lunar=lunar)
+    timing.check_orientation(terrestrial=False, celestial=False)
+    return dates_of(timing.epochs, base)
 
 
 def dates_of(epochs: Epochs, base: str) -> Date:
@@ -93,15 +111,22 @@ def dates_of(epochs: Epochs, base: str) -> Date:
 
 
 def common_frame(frames: Sequence[Any]) -> Any:
-    """Return the frame that legs share, or else one to which they can all be taken."""
-    if len({type(frame) for frame in frames}) == 1:
-        return frames[0]
+    """Return the frame that all share, or else the GCRS, LCRS or BCRS that holds them all."""
+    first = frames[0]
+    if all(frame is first or first.is_equivalent_frame(frame) for frame in frames):
+        return first
     systems = {system_of(frame) for frame in frames}
-    return systems.pop()() if len(systems) == 1 else BCRS()
+    return frame_named(systems.pop().name if len(systems) == 1 else "bcrs")
 
 
-def leg_of_coordinate(coord: Any, rule: InterpolationOptions) -> Arc:
-    """Return the leg of a coordinate's samples, less the masked ones."""
+@functools.cache
+def frame_named(name: str) -> Any:
+    """Return a frame with its default attributes. Each name always gives the same object."""
+    return frame_transform_graph.lookup_name(name)()
+
+
+def arc_of_coordinate(coord: Any, options: InterpolationOptions) -> Arc:
+    """Return the arc through a coordinate's samples, less the masked ones."""
     frame = as_frame(coord, "coord", at_rest=False)
     time, layout = obstime_of(frame), layout_of(frame.data)
     if time is None:
@@ -121,95 +146,83 @@ def leg_of_coordinate(coord: Any, rule: InterpolationOptions) -> Arc:
         raise ValueError("A Trajectory needs two samples or more. For one state use it as it is.")
     state = layout.points([np.broadcast_to(a, frame.shape)[kept] for a in layout.arrays]).position
     velocity = dual.rate(state) if layout.moving else None
-    bare = _bare(frame)
-    return _sampled(time.unmasked[kept], state.real, velocity, bare, base_of(bare), rule)
+    frame, time = _without_data_or_time(frame), time.unmasked[kept]
+    date = dates_in_base(time, base_scale_of(frame), lunar=system_of(frame) is LCRS)
+    return _interpolated_arc(States(date, state.real, velocity), time, frame, options)
 
 
-def legs_of_orbit(orbit: Orbit, rule: InterpolationOptions) -> list[Arc]:
-    """Return the legs of a file's object, of which a later one holds where they overlap."""
+def arcs_of_orbit(orbit: Orbit, options: InterpolationOptions) -> list[Arc]:
+    """Return the arcs of a file's object. Where they overlap, the later one has precedence."""
     if orbit.element_sets:
-        return [Arc(Propagator(orbit.name, orbit.element_sets), _frame_named("teme"))]
+        return [Arc(Propagator(orbit.name, orbit.element_sets), frame_named("teme"))]
     if orbit.target:
         from ..._formats.orbits.spk_objects import chains_of
 
-        frame = BCRS()
+        frame = frame_named("bcrs")
         return [Arc(chain, frame, naif.body_index(code)) for chain, code in chains_of(orbit.target)]
-    if rule.tolerance is None:
-        rule = rule._replace(tolerance=orbit.tolerance)
-    frames = [_frame_of(segment) for segment in orbit.segments]
-    base = base_of(common_frame(frames))
-    return [_leg_of_segment(*pair, base, rule) for pair in zip(orbit.segments, frames, strict=True)]
-
-
-def _frame_named(name: str) -> Any:
-    return frame_transform_graph.lookup_name(name)()
+    if options.tolerance is None:
+        options = options._replace(tolerance=orbit.tolerance)
+    base = base_scale_of(common_frame([_frame_of(segment) for segment in orbit.segments]))
+    return [_arc_of_segment(segment, base, options) for segment in orbit.segments]
 
 
 def _frame_of(segment: OrbitSegment) -> Any:
     if segment.barycentric or segment.centre not in (EARTH, MOON):
-        return BCRS()
-    return _frame_named(FRAMES.get((segment.centre, segment.axes), "lcrs"))
+        return frame_named("bcrs")
+    return frame_named(FRAMES.get((segment.centre, segment.axes), "lcrs"))
 
 
-def _leg_of_segment(
-    segment: OrbitSegment, frame: Any, base: str, rule: InterpolationOptions
-) -> Arc:
-    position, velocity = segment.position, segment.velocity
+def _arc_of_segment(segment: OrbitSegment, base: str, options: InterpolationOptions) -> Arc:
+    frame, position, velocity = _frame_of(segment), segment.position, segment.velocity
     if segment.axes == "eme2000" and isinstance(frame, BCRS | LCRS):
-        bias = erfa.bp06(J2000, 0.0)[0]
-        position, velocity = bias.T @ position, None if velocity is None else bias.T @ velocity
-    if not rule.method:
-        method = segment.method if velocity is not None else segment.method and "lagrange"
-        rule = rule._replace(method=method, points=segment.points)
+        frame_bias = erfa.bp06(J2000, 0.0)[0]
+        position = frame_bias.T @ position
+        velocity = None if velocity is None else frame_bias.T @ velocity
+    if not options.method:  # the file's own choice, as far as its samples allow
+        method = "lagrange" if segment.method and velocity is None else segment.method
+        options = options._replace(method=method, points=segment.points)
     usable = None
     if segment.usable:
         ends = Time(*np.transpose(segment.usable), format="jd", scale=segment.scale)
-        usable = tuple(_dates(ends, base).total * DAY)
+        usable = tuple(dates_in_base(ends, base).total * DAY)
     time = Time(segment.jd1, segment.jd2, format="jd", scale=segment.scale, precision=6)
     time.format = "isot"
-    leg = _sampled(time, position, velocity, frame, base, rule, usable)
-    return leg._replace(body=naif.body_index(segment.centre) if isinstance(frame, BCRS) else None)
+    states = States(dates_in_base(time, base), position, velocity)
+    arc = _interpolated_arc(states, time, frame, options, usable)
+    return arc._replace(body=naif.body_index(segment.centre) if isinstance(frame, BCRS) else None)
 
 
-def _dates(time: Time, base: str, *, lunar: bool = False) -> Date:
-    timing = Timing(time, context_of(), lunar=lunar)
-    timing.check_orientation(terrestrial=False, celestial=False)
-    return dates_of(timing.epochs, base)
-
-
-def _sampled(
-    time: Time,
-    position: Array,
-    velocity: Array | None,
-    frame: Any,
-    base: str,
-    rule: InterpolationOptions,
-    usable: Any = None,
+def _interpolated_arc(
+    states: States, time: Time, frame: Any, options: InterpolationOptions, usable: Any = None
 ) -> Arc:
-    if time.size > MOST_SAMPLES:
+    """Check some samples, and return their arc. Those outside ``usable`` are only padding."""
+    _, position, velocity = states
+    if time.size > MAX_SAMPLES:
         raise ValueError(
-            f"A Trajectory may have {MOST_SAMPLES:,} samples, not {time.size:,}. Thin them out."
+            f"A Trajectory may have {MAX_SAMPLES:,} samples, not {time.size:,}. Thin them out."
         )
-    if rule.method == "hermite" and velocity is None:
+    if options.method == "hermite" and velocity is None:
         raise ValueError("Hermite's interpolation needs velocities. Give method='lagrange'.")
     finite = np.isfinite(position if velocity is None else position + velocity).all(axis=0)
     if not finite.all():
         raise ValueError(
             f"The sample of {time[finite.argmin()]} holds NaN or infinity. Mask or remove it."
         )
-    states = States(_dates(time, base, lunar=system_of(frame) is LCRS), position, velocity)
     if (np.diff(states.date.total) <= 0).any():
-        order = _distinct_in_order(states, time)
+        order = _sorted_without_repeats(states, time)
         time, states = time[order], states.at(order)
-    return Arc(Interpolant(states, _for_frame(rule, frame), usable), frame, time=time)
+    return Arc(Interpolant(states, _with_frames_physics(options, frame), usable), frame, time=time)
 
 
-def _distinct_in_order(states: States, time: Time) -> Array:
-    """Return the samples by time. One that repeats a time stays if it has another velocity."""
+def _sorted_without_repeats(states: States, time: Time) -> Array:
+    """Return the indices of the samples in order of time, less those that repeat another.
+
+    A second sample at one time is kept if its velocity differs: that is a manoeuvre.
+    """
     order = np.argsort(states.date.total, kind="stable")
     date, position, velocity = states.at(order)
     repeated = np.diff(date.total) == 0
-    jumps = norm(np.diff(position)) * repeated
+    jumps = np.where(repeated, norm(np.diff(position)), 0.0)
     if jumps.max() > _SAME_PLACE:
         raise ValueError(
             f"Two samples of {time[order[jumps.argmax()]]} are {jumps.max():.3g} m apart. Remove "
@@ -220,19 +233,22 @@ def _distinct_in_order(states: States, time: Time) -> Array:
     return order[np.r_[True, ~repeated]]
 
 
-def _for_frame(rule: InterpolationOptions, frame: Any) -> InterpolationOptions:
-    rate = L_B if getattr(frame, "barycentric_units", "") == "tcb" else 0.0
-    rate = L_G if getattr(frame, "geocentric_units", "") == "tcg" else rate
-    rule = rule._replace(second=1 / (1 - rate))
+def _with_frames_physics(options: InterpolationOptions, frame: Any) -> InterpolationOptions:
+    """Add to the options the frame's unit of time, its central body and its rotation."""
+    rate = 0.0
+    if getattr(frame, "barycentric_units", "") == "tcb":
+        rate = L_B
+    if getattr(frame, "geocentric_units", "") == "tcg":
+        rate = L_G
+    options = options._replace(second=1 / (1 - rate))
     if (body := _CENTRAL_BODY.get(system_of(frame))) is None:
-        return rule
+        return options
     gm = context_of().kernel.masses.bodies[body]
     spin = EARTH_ROTATION_RATE if isinstance(frame, ITRS | TIRS) else 0.0
-    return rule._replace(gravity=(gm, _LOWEST_ORBIT * bodies.BODIES[body].radius), spin=spin)
+    return options._replace(gravity=(gm, _LOWEST_ORBIT * bodies.BODIES[body].radius), spin=spin)
 
 
-def _bare(frame: Any) -> Any:
-    """Return a frame without its data and its time."""
+def _without_data_or_time(frame: Any) -> Any:
     attributes = {
         name: getattr(frame, name)
         for name in frame.frame_attributes

@@ -1,4 +1,4 @@
-"""Whether a file's barycentre is that of the ephemeris in use.
+"""A warning for an orbit file that counts from another barycentre than the ephemeris in use.
 
 DE440 added the Kuiper belt, which moved the barycentre by 110 km against the Sun and the planets.
 """
@@ -12,47 +12,58 @@ from ..._formats.orbits.records import Orbit
 from ..._kernels.epochs import Context, Epochs
 from ..._kernels.numerics.vectors import norm
 from ..._kernels.trajectories.coverage import States
+from ..._messages.options import option
 from .stitching import centre_state
 
-_FIRST_WITH_THE_BELT = 440
-_NOTICED = 5e3  # m: more than the Sun and the Earth differ among ephemerides with one barycentre
+_FIRST_WITH_KUIPER_BELT = 440
+# m: ephemerides that share a barycentre agree better than this on the Sun and the Earth.
+_SMALLEST_OFFSET = 5e3
 
 
-class Barycentre:
-    """What a file shows of its barycentre: its ephemeris's number, or a body of its own."""
+class BarycentreCheck:
+    """The evidence of which barycentre a file uses.
+
+    A text file may name its ephemeris. An SPK kernel may carry the Sun or the Earth, whose
+    barycentric position can be compared with that of the ephemeris in use.
+    """
 
     def __init__(self, orbit: Orbit) -> None:
-        self._number = orbit.ephemeris
-        self._witness: tuple[int, States] | None = None
+        self._de_number = orbit.ephemeris
+        self._body_in_kernel: tuple[int, States] | None = None
         if orbit.target:
             from ..._formats.orbits.spk_objects import barycentre_witness_of
 
-            self._witness = barycentre_witness_of(orbit.target)
+            self._body_in_kernel = barycentre_witness_of(orbit.target)
 
-    def doubt(self, title: str, context: Context) -> str:
-        """Return the warning that is due if the states are combined with an ephemeris."""
+    def warning(self, title: str, context: Context) -> str:
+        """Return the warning for combining the file's states with an ephemeris, or ""."""
         name = context.kernel.path.name
-        if not (size := self._measured(context) or self._known(name)):
+        if not (offset := self._measured_offset(context) or self._offset_by_number(name)):
             return ""
         return (
-            f"{title} counts from the barycentre of another ephemeris, which is {size} from that "
+            f"{title} counts from the barycentre of another ephemeris, which is {offset} from that "
             f"of {name}, and so it is that far out against the Earth and the planets. Give the "
-            "file's own planetary kernel with ephemeris=, or get its states from the Sun."
+            f"file's own planetary kernel with {option('ephemeris')}, or get its states from the "
+            "Sun."
         )
 
-    def _measured(self, context: Context) -> str:
-        if self._witness is None:
+    def _measured_offset(self, context: Context) -> str:
+        """Describe how far the kernel's own Sun or Earth is from the ephemeris's."""
+        if self._body_in_kernel is None:
             return ""
-        code, (date, position, _) = self._witness
+        code, (date, position, _) = self._body_in_kernel
         body, (start, end) = naif.body_index(code), context.kernel.span
         if body is None or not start < date.total[0] < end:
             return ""
         offset = np.max(norm(position - centre_state(body, Epochs(date, "tdb", context))))
-        return f"{offset / 1e3:.0f} km" if offset > _NOTICED else ""
+        return f"{offset / 1e3:.0f} km" if offset > _SMALLEST_OFFSET else ""
 
-    def _known(self, name: str) -> str:
-        ours = re.match(r"de(\d{3})", name, re.IGNORECASE)
-        if not (ours and self._number):
+    def _offset_by_number(self, ephemeris_name: str) -> str:
+        """Describe the offset if only one of the two ephemerides has the Kuiper belt."""
+        in_use = re.match(r"de(\d{3})", ephemeris_name, re.IGNORECASE)
+        if not (in_use and self._de_number):
             return ""
-        alike = (int(ours[1]) < _FIRST_WITH_THE_BELT) == (self._number < _FIRST_WITH_THE_BELT)
-        return "" if alike else f"DE{self._number}'s, about 110 km"
+        numbers = int(in_use[1]), self._de_number
+        if min(numbers) < _FIRST_WITH_KUIPER_BELT <= max(numbers):
+            return f"DE{self._de_number}'s, about 110 km"
+        return ""

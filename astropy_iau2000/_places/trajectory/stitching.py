@@ -1,232 +1,130 @@
-"""A trajectory's legs as one function of time, which refuses the times that none of them covers."""
+"""The arcs of one object, joined into one function of time in one frame."""
 
 import functools
 import operator
 from collections.abc import Sequence
-from typing import Any
 
-import erfa
 import numpy as np
 
-from ..._kernels.constants import DAY, J2000
-from ..._kernels.epochs import Context, Epochs
-from ..._kernels.numerics import dual
-from ..._kernels.numerics.blocks import blockwise
-from ..._kernels.numerics.dates import Date, calendar
+from ..._kernels.constants import DAY
+from ..._kernels.epochs import Epochs
+from ..._kernels.numerics.dates import Date
 from ..._kernels.numerics.points import Points
-from ..._kernels.numerics.vectors import Array, norm
+from ..._kernels.numerics.vectors import Array
 from ..._kernels.solar_system.bodies import BODIES, EARTH, MOON
 from ..._kernels.solar_system.potentials import body_positions
-from ..._kernels.trajectories.coverage import INSTANT, Coverage, ErrorEstimate, States
-from ..._kernels.trajectories.element_sets import REACH_DAYS, Propagator
-from ..._messages.warnings import warn
+from ..._kernels.trajectories.coverage import INSTANT, Coverage, ErrorEstimate
+from ..._kernels.trajectories.element_sets import Propagator
+from ..._kernels.trajectories.grouping import groups
 from ...frames._conversion import Conversion
 from ...frames._steps import Needs
 from ..frame_path import AT_REST
-from ..worldline import Motion
-from .arcs import Arc, base_of, common_frame
+from . import diagnostics
+from .arcs import Arc, base_scale_of, common_frame
 
-_ROUNDING = 1e-4  # s: that of a Julian date in one double, or of a file's last digit
-_FARTHEST_TRIAL = 0.01  # s beyond a stretch, at which an iteration's guess is still evaluated
-
-_PADDING = 6  # samples
-_ELEMENTS_STEP = 30.0  # s
+# s: a time this near to a stretch counts as covered. It is the rounding of a Julian date in one
+# double, or of a file's last digit.
+ROUNDING = 1e-4
+# s: the polynomials are evaluated at most this far beyond a stretch, for an iteration's guess.
+_FARTHEST_TRIAL = 0.01
 
 
 class StitchedTrajectory:
-    """The legs of the trajectory that messages call ``title``."""
+    """The arcs of one object. ``title`` begins each message about it.
 
-    def __init__(self, legs: Sequence[Arc], title: str) -> None:
-        self.legs, self._title = legs, title
-        self.frame = common_frame([leg.frame for leg in legs])
-        self.base = base_of(self.frame)
-        self.coverage = Coverage([leg.source for leg in legs])
+    Its states are in ``frame``, and its dates in the scale ``base``. ``coverage`` says which arc
+    is used when, and ``needs`` which data the conversion of the arcs to that frame takes.
+    """
+
+    def __init__(self, arcs: Sequence[Arc], title: str) -> None:
+        self.arcs, self.title = arcs, title
+        self.frame = common_frame([arc.frame for arc in arcs])
+        self.base = base_scale_of(self.frame)
+        self.coverage = Coverage([arc.source for arc in arcs])
         self._conversions = {
-            cls: Conversion(cls(AT_REST), self.frame)
-            for cls in {type(leg.frame) for leg in legs} - {type(self.frame)}
+            frame_class: Conversion(frame_class(AT_REST), self.frame)
+            for frame_class in {type(arc.frame) for arc in arcs} - {type(self.frame)}
         }
         needs = (conversion.needs for conversion in self._conversions.values())
         self.needs = functools.reduce(operator.or_, needs, Needs.TIME)
 
-    def motion(self, doubt: str = "") -> Motion:
-        """Return the state as a function of time, for one call that also warns of a doubt."""
-        worst = [ErrorEstimate()]
-
-        def state(_: list[Array], epochs: Epochs, slack: float) -> Array:
-            found, estimate = self._state(epochs, slack)
-            if np.isfinite(slack):
-                worst[0] = max(worst[0], estimate)
-            return found
-
-        def report() -> None:
-            estimate, worst[0] = worst[0], ErrorEstimate()
-            error = self._describe(estimate) if estimate.metres else ""
-            if doubt or error:
-                warn(" ".join(filter(None, (doubt, error))))
-
-        return Motion(self.frame, state, needs=self.needs, report=report)
-
-    def samples(self, leg: Arc, context: Context) -> States:
-        """Return a leg's samples in the common frame."""
-        date, position, velocity = states = leg.source.samples()
-        if leg.body is None and type(leg.frame) not in self._conversions:
-            return states
-        epochs = Epochs(date, self.base, context).blocks(rates=velocity is not None)
-        own = position if velocity is None else dual.pair(position, velocity)
-        state = np.array(
-            blockwise(lambda xyz, d: list(self._moved(leg, np.array(xyz), epochs(d))), [*own], date)
-        )
-        return States(date, state.real, None if velocity is None else dual.rate(state))
-
-    def stretches(self, seconds: Array) -> Array:
-        """Return the index of the stretch that covers each time, or -1."""
-        if not self.coverage.owners.size:
+    def stretches(self, seconds: Array, slack: float = 0.0) -> Array:
+        """Return the stretch that covers each time, or is within ``slack`` seconds; else -1."""
+        if self.coverage.is_empty:
             return np.full(seconds.shape, -1)
         stretch, beyond = self.coverage.nearest(seconds)
-        return np.where(np.abs(beyond) <= _ROUNDING, stretch, -1)
+        return np.where(np.abs(beyond) <= max(slack, ROUNDING), stretch, -1)
 
-    def sample_stretches(self, index: int) -> Array:
-        """Return `stretches` for a leg's samples, which count only where that leg holds."""
-        seconds, coverage = self.legs[index].source.samples().date.total * DAY, self.coverage
-        found = np.full(seconds.size, -1)
-        for stretch in np.flatnonzero(coverage.owners == index):
-            start, end = coverage.starts[stretch], coverage.ends[stretch]
-            first, last = np.searchsorted(seconds, [start - 2 * INSTANT, end + 2 * INSTANT])
-            # Of two samples at a manoeuvre, the first belongs to the stretch before it.
-            first += last - first > 1 and seconds[first] == seconds[first + 1]
-            found[first:last] = stretch
-        return found
+    def state(self, epochs: Epochs, slack: float) -> tuple[Array, ErrorEstimate]:
+        """Return the states, and their largest error beyond the tolerance.
 
-    def padded_samples(self) -> tuple[Array, Array]:
-        """Return for each stretch in turn the indices of its samples, and that stretch.
-
-        Where it ends between two samples, those that pad it for the interpolation are included.
+        Dates that are more than ``slack`` seconds outside the coverage are refused.
         """
-        times = [leg.source.samples().date.total * DAY for leg in self.legs]
-        offsets, coverage, parts = np.cumsum([0, *map(len, times)]), self.coverage, []
-        for stretch, owner in enumerate(coverage.owners):
-            seconds, ends = times[owner], (coverage.starts[stretch], coverage.ends[stretch])
-            first, last = np.searchsorted(seconds, [ends[0] - 2 * INSTANT, ends[1] + 2 * INSTANT])
-            last -= last - first > 1 and seconds[last - 1] == seconds[last - 2]
-            first += last - first > 1 and seconds[first] == seconds[first + 1]
-            before = _padding(seconds[::-1] * -1, seconds.size - first, -ends[0])
-            after = _padding(seconds, last, ends[1])
-            parts.append(np.arange(first - before, last + after) + offsets[owner])
-        return np.concatenate(parts), np.arange(len(parts)).repeat(list(map(len, parts)))
-
-    def finest_step(self) -> float:
-        """Return seconds in which little changes: a 200th of an orbit, or a usual step."""
-        steps = [_ELEMENTS_STEP] if isinstance(self.legs[0].source, Propagator) else [np.inf]
-        for date, position, _ in (leg.source.samples() for leg in self.legs):
-            seconds = np.diff(date.total) * DAY
-            if (moving := (seconds > 0) & np.diff(position).any(axis=0)).any():
-                turning = norm(np.diff(position))[moving] / norm(position)[1:][moving].clip(1.0)
-                steps += [np.median(seconds[moving]), np.min(0.03 * seconds[moving] / turning)]
-        return float(max(min(steps), 1.0))
-
-    def _state(self, epochs: Epochs, slack: float) -> tuple[Array, ErrorEstimate]:
         day, fraction = np.broadcast_arrays(*getattr(epochs, self.base))
-        found = np.empty((3, day.size), complex if epochs.rates else float)
         if not day.size:
-            return found.reshape(3, *day.shape), ErrorEstimate()
-        if not self.coverage.owners.size:
-            raise ValueError(
-                f"{self._title} covers no time: it has no two samples without a gap between them "
-                "in its usable span. Use its samples as they are, or bridge gaps with max_gap=."
-            )
+            return np.empty((3, *day.shape), complex if epochs.rates else float), ErrorEstimate()
+        if self.coverage.is_empty:
+            raise ValueError(diagnostics.covers_no_time(self.title))
         date = Date(day.ravel(), fraction.ravel())
         seconds = date.total * DAY
         stretch, beyond = self.coverage.nearest(seconds)
-        if (outside := ~(np.abs(beyond) <= max(slack, _ROUNDING))).any():
-            raise ValueError(self._refusal(seconds[outside], beyond[outside]))
+        if (outside := ~(np.abs(beyond) <= max(slack, ROUNDING))).any():
+            raise ValueError(self._refusal(seconds[outside.argmax()]))
         date = date.plus(np.clip(beyond, -_FARTHEST_TRIAL, _FARTHEST_TRIAL) - beyond)
-        inside, owners = self.coverage.inside(stretch, seconds + INSTANT), self.coverage.owners
-        estimates, owners = [], owners[stretch]
-        for owner in np.unique(owners) if len(self.legs) > 1 else [0]:
-            own: Any = owners == owner if len(self.legs) > 1 else slice(None)
-            leg, part = self.legs[owner], Date(date.day[own], date.fraction[own])
-            # A point in a local frame slides along its way to the event's time.
-            rates = epochs.rates or type(leg.frame) in self._conversions
-            state, estimate = leg.source.state(part, inside[own], rates)
-            state = self._moved(leg, state, Epochs(part, self.base, epochs.context, rates))
-            found[:, own] = state if epochs.rates else state.real
-            estimates.append(estimate)
-        return found.reshape(3, *day.shape), max(estimates)
+        flat_epochs = Epochs(date, self.base, epochs.context, epochs.rates)
+        states, estimate = self.state_in_stretches(stretch, seconds, flat_epochs)
+        return states.reshape(3, *day.shape), estimate
 
-    def _moved(self, leg: Arc, state: Array, epochs: Epochs) -> Array:
-        """Return a leg's states in the common frame."""
-        if conversion := self._conversions.get(type(leg.frame)):
+    def state_in_stretches(
+        self, stretch: Array, seconds: Array, epochs: Epochs
+    ) -> tuple[Array, ErrorEstimate]:
+        """Return what `state` does for a row of epochs, each from a stretch that is given.
+
+        ``seconds`` are the same dates, counted from J2000.
+        """
+        inside = self.coverage.clip(stretch, seconds + INSTANT)
+        states = np.empty((3, seconds.size), complex if epochs.rates else float)
+        worst = ErrorEstimate()
+        by_arc = groups(self.coverage.owners[stretch]) if self.arcs[1:] else [(0, slice(None))]
+        for index, rows in by_arc:
+            arc, date = self.arcs[index], Date(epochs.date.day[rows], epochs.date.fraction[rows])
+            # A change of reference system needs the velocity, since it shifts the event's time.
+            rates = epochs.rates or type(arc.frame) in self._conversions
+            state, estimate = arc.source.state(date, inside[rows], rates)
+            state = self.in_common_frame(arc, state, Epochs(date, self.base, epochs.context, rates))
+            states[:, rows] = state if epochs.rates else state.real
+            worst = max(worst, estimate)
+        return states, worst
+
+    def needs_conversion(self, arc: Arc) -> bool:
+        """Tell whether an arc's states differ from those in the common frame."""
+        return arc.body is not None or type(arc.frame) in self._conversions
+
+    def in_common_frame(self, arc: Arc, state: Array, epochs: Epochs) -> Array:
+        """Return an arc's states in the common frame."""
+        if conversion := self._conversions.get(type(arc.frame)):
             return conversion.onwards(Points(state), [], epochs).position
-        return state if leg.body is None else state + centre_state(leg.body, epochs)
+        return state if arc.body is None else state + centre_state(arc.body, epochs)
 
-    def _refusal(self, seconds: Array, beyond: Array) -> str:
-        runs, time = self.coverage.runs(), seconds[0]
-        later = np.searchsorted(runs[:, 0], time)
-        opening = f"{self._title} has no state at {self._stamp(time)}, which is "
-        if isinstance(self.legs[0].source, Propagator):
-            return (
-                f"{opening}more than {REACH_DAYS:.0f} days from the epoch of its elements. Give an "
-                "element set of that date."
-            )
-        if 0 < later < len(runs):
-            start, end = runs[later - 1, 1], runs[later, 0]
-            return (
-                f"{opening}in a gap of {end - start:.6g} s, from {self._stamp(start)} to "
-                f"{self._stamp(end)}. Leave out or mask such times. A gap within one segment can "
-                "be bridged with max_gap=."
-            )
-        return (
-            f"{opening}{abs(beyond[0]):.6g} s outside its span, {self._stamp(runs[0, 0])} to "
-            f"{self._stamp(runs[-1, 1])}. Nothing is extrapolated: give an orbit that covers that "
-            "time, or leave it out."
-        )
+    def accuracy_warning(self, estimate: ErrorEstimate) -> str:
+        """Return the warning for an error that `state` has estimated, or "" if there is none."""
+        if not estimate.metres:
+            return ""
+        if isinstance(self.arcs[0].source, Propagator):
+            return diagnostics.old_elements(self.title, estimate)
+        return diagnostics.poor_samples(self.title, estimate)
 
-    def _stamp(self, seconds: float) -> str:
-        """Return a time in UTC or TAI if the samples are in that, and else in TT or TDB."""
-        given, date, scale = self.legs[0].time, (J2000, seconds / DAY), self.base
-        own = "utc" if given is None else given.scale
-        if scale == "tt" and own in ("utc", "tai"):
-            date, scale = erfa.ufunc.tttai(*date)[:2], own
-            date = erfa.ufunc.taiutc(*date)[:2] if own == "utc" else date
-        year, month, day, clock, status = erfa.ufunc.d2dtf(scale.upper().encode(), 3, *date)
-        if status < 0:
-            return calendar(seconds / DAY)
-        hour, minute, second, rest = clock.item()
-        text = f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}.{rest:03d}"
-        return f"{text} {scale.upper()}"
-
-    def _describe(self, estimate: ErrorEstimate) -> str:
-        metres, seconds, day = estimate
-        size = f"{_rough(metres)} m" if metres < 1e3 else f"{_rough(metres / 1e3)} km"
-        if isinstance(self.legs[0].source, Propagator):
-            return (
-                f"{self._title} is used {seconds / DAY:.1f} days from the epoch of its elements, "
-                f"and may be {size} out, or far more in a low orbit or after a manoeuvre. Give an "
-                f"element set of about {calendar(day)}."
-            )
-        return (
-            f"{self._title} has samples that are too sparse, or noisy, or flawed by a bad row or a "
-            f"manoeuvre, or at odds with their velocities: in a step of {seconds:.6g} s on "
-            f"{calendar(day)} the position may be {size} out, and the velocity "
-            f"{_rough(4 * metres / seconds)} m/s. Give better samples, or accept the error with "
-            "tolerance=."
-        )
-
-
-def _rough(size: float) -> str:
-    return np.format_float_positional(size, 2, fractional=False, trim="-")
-
-
-def _padding(seconds: Array, after: int, end: float) -> int:
-    """Return how many of the samples from ``after`` on pad a stretch that ends between two."""
-    if not 0 < after < seconds.size or seconds[after - 1] > end - 2 * INSTANT:
-        return 0
-    steps = np.diff(seconds[after - 1 : after + _PADDING])
-    return int(np.cumprod((steps > 0) & (steps < 2 * steps[0])).sum())
+    def _refusal(self, seconds: float) -> str:
+        """Return the error for a time that is not covered."""
+        first = self.arcs[0]
+        if isinstance(first.source, Propagator):
+            return diagnostics.too_far_from_epoch(self.title, seconds)
+        scale = "utc" if first.time is None else first.time.scale
+        return diagnostics.not_covered(self.title, self.coverage, seconds, self.base, scale)
 
 
 def centre_state(body: int, epochs: Epochs) -> Array:
-    """Return the state of a body or, for the index after the last, of the Earth and the Moon."""
+    """Return a body's barycentric state. The index after the last body is the Earth-Moon system."""
     if body < len(BODIES):
         return body_positions(epochs.kernel, epochs.tdb, rates=epochs.rates, only=body)
     gm, earth = epochs.kernel.masses.bodies, centre_state(EARTH, epochs)
