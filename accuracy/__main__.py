@@ -16,7 +16,7 @@ from tests import residuals as r
 from tests.cases import two_part
 from tests.helpers import reference
 
-from . import core, frames, observing, orbits, photons, stations, time_scales
+from . import core, frames, observing, orbits, photons, resolution_sizes, stations, time_scales
 
 TOPICS = (core, frames, time_scales, observing, stations, orbits, photons)
 CLAIMS = {title: claims for topic in TOPICS for title, claims in topic.CLAIMS.items()}
@@ -92,6 +92,7 @@ def main():
         print(text)
         (OUTPUT / "residuals.txt").write_text(text, "utf-8")
         plot().savefig(OUTPUT / "residuals.png", dpi=100)
+        resolution_sizes.plot().savefig(OUTPUT / "resolution_sizes.png", dpi=100)
 
 
 if __name__ == "__main__":

@@ -1,53 +1,39 @@
-"""Take an observatory through a day, and show how far plain Astropy is from each answer."""
+"""What each IAU 2000 resolution does for one site on one day, and the call that gives it."""
 
-import numpy as np
 from astropy import units as u
-from astropy.coordinates import AltAz, EarthLocation, SkyCoord, get_body, solar_system_ephemeris
-from astropy.time import Time
-from astropy.utils import iers
+from astropy.coordinates import EarthLocation, SkyCoord
+from astropy.table import Table
 
 import astropy_iau2000 as iau
 
-# astropy_iau2000 never downloads anything; this keeps Astropy to its installed tables too.
-iers.conf.auto_download, iers.conf.auto_max_age = False, None
+site = EarthLocation(882589.289, -4924872.368, 3943729.418, unit="m")
+time = iau.RelativisticTime("2024-03-01T06:00:00", location=site)
+star, earth = SkyCoord(269.45, 4.74, unit="deg"), iau.EarthOrientation()
+drifting = iau.HCRF(hcrf_spin=[0, 0, 0.25] * u.mas / u.yr, obstime=time)
+sirius = Table({"HIP": [32349], "RAICRS": [101.29], "DEICRS": [-16.71], "MultFlag": ["O"]})
 
-# The Green Bank Telescope in the ITRF, as PINT and TEMPO2 publish it.
-site = EarthLocation(882589.289, -4924872.368, 3943729.418, unit=u.m)
-utc = Time("2024-03-01T00:00:00") + np.arange(0, 25, 3) * u.hour
-track = SkyCoord(site.get_itrs(utc))
+drift = SkyCoord(0, 0, unit="deg", frame=drifting).icrs.ra.to("mas")
+kept = iau.read_hipparcos(sirius)["in_hcrf"][0]
+far = site.get_itrs(time).transform_to(iau.BCRS()).cartesian.norm().to("km")
+potential = iau.GravityField.default().potential(site)
+tcb, tcg = iau.time_difference("tcb", "tcg", time), iau.time_difference("tcg", "tt", time)
+pole, wobble = earth.cip(time)[0].to("arcsec"), earth.parameters(time).yp
+angle = earth.rotation_angle(time).to("deg")
+correction = iau.radial_velocity_measure(star, time, site)
+motion = iau.convert_radial_velocity(-110.5 * u.km / u.s, "kinematic", "astrometric")
 
-gcrs = track.transform_to(iau.GCRS2000())
-bcrs = track.transform_to(iau.BCRS())
-clock = iau.RelativisticTime(utc, location=site, precision=9)
-plain = Time(utc, location=site)
-
-
-def show_positions(title: str, ours: SkyCoord, astropy: SkyCoord, unit: u.Unit) -> None:
-    """Print positions, and Astropy's distance from them."""
-    print(f"\n{title}\n{'UTC':18}{'x (km)':>19}{'y (km)':>19}{'z (km)':>19}   Astropy is off by")
-    apart = (astropy.cartesian - ours.cartesian).norm().to(unit)
-    for time, xyz, error in zip(utc, ours.cartesian.xyz.T.to_value(u.km), apart, strict=True):
-        print(f"{time.iso[:16]:18}{''.join(f'{km:19.6f}' for km in xyz)}{error:12.1f}")
-
-
-print(f"Green Bank Telescope, with {iau.EarthOrientation().source} and {iau.Ephemeris().name}")
-show_positions("In the GCRS", gcrs, track.transform_to("gcrs"), u.mm)
-show_positions("In the BCRS, against Astropy's ICRS", bcrs, track.transform_to("icrs"), u.m)
-with solar_system_ephemeris.set(str(iau.Ephemeris().path)):
-    aberration = (track.transform_to("icrs").cartesian - bcrs.cartesian).norm().max()
-print("Most of that is the barycentre of Astropy's built-in ephemeris. Given DE440, Astropy is")
-print(f"still up to {aberration:.0f} off, since it takes a position for light and aberrates it.")
-
-for scale in ("tcg", "tcb", "tdb"):
-    print(f"\nThe site's clock in {scale.upper()}\n{'UTC':18}{scale.upper():32}Astropy is off by")
-    ours, astropy = getattr(clock, scale), getattr(plain, scale)
-    for time, reading, error in zip(utc, ours, (astropy - ours).to(u.ns), strict=True):
-        print(f"{time.iso[:16]:18}{reading.iso:32}{error:9.2f}")
-
-print(f"\nThe Moon from the site\n{'UTC':18}{'altitude':>14}{'light time':>18}   Astropy is off by")
-moon = iau.observe("moon", utc, site)
-sky = moon.altaz()
-theirs = get_body("moon", utc, site).transform_to(AltAz(obstime=utc, location=site))
-errors = sky.separation(theirs, origin_mismatch="ignore").to(u.arcsec)
-for time, altitude, delay, error in zip(utc, sky.alt, moon.light_time, errors, strict=True):
-    print(f"{time.iso[:16]:18}{altitude:10.5f}{delay:16.10f}{error:12.2f}")
+print(f"The Green Bank Telescope and Barnard's star, at {time.iso[:16]} UTC\n")
+for resolution, sentence, call in [
+    ("B1.1", f"Quasars fix the axes; Hipparcos's may drift {drift:.1f}", "HCRF"),
+    ("B1.2", f"Double stars leave the frame; Sirius is kept: {kept}", "read_hipparcos"),
+    ("B1.3", f"The site is {far:,.4f} from the barycentre", "transform_to(BCRS())"),
+    ("B1.4", f"The Earth's potential there is {potential:,.0f}", "GravityField.potential"),
+    ("B1.5", f"Barycentric time leads geocentric by {tcb:.9f}", "time_difference"),
+    ("B1.6", f"Precession and nutation put the pole at X = {pole:.4f}", "EarthOrientation.cip"),
+    ("B1.7", f"On the ground the pole is at y = {wobble:.5f}", "EarthOrientation.parameters"),
+    ("B1.8", f"The Earth rotation angle is {angle:.7f}", "EarthOrientation.rotation_angle"),
+    ("B1.9", f"Geocentric time leads Terrestrial Time by {tcg:.9f}", "time_difference"),
+    ("C1", f"The barycentric correction is {correction:,.3f}", "radial_velocity_measure"),
+    ("C2", f"The star's -110.5 km/s is astrometrically {motion:.3f}", "convert_radial_velocity"),
+]:
+    print(f"{resolution:6}{sentence:61}{call}")
