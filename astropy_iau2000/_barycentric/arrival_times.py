@@ -1,11 +1,12 @@
 """Barycentric arrival times."""
 
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.time import Time
 
+from .._bridge.arguments import SourceLike, TimeLike, TimeScale, require_choice, require_time
+from .._bridge.arrival_marks import mark_as_arrival
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity
@@ -15,10 +16,11 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.timescales.linear_scales import BASES, minus_base
 from .._places.resolver import Place
+from .._places.worldline import PlaceLike
 from .._time.realised import clock_correction
 from .._time.relativistic import RelativisticTime
 from ..frames import GCRS2000
-from .geometry import OBSERVERS_SCALES, BarycentricGeometry, chosen, reduced
+from .geometry import ARRIVAL_TIME, OBSERVERS_SCALES, BarycentricGeometry, heliocentric_sensitivity
 
 
 class BarycentricDelays(NamedTuple):
@@ -56,11 +58,11 @@ class BarycentricDelays(NamedTuple):
 
 
 def barycentric_time(
-    source: Any,
-    time: Time,
-    observer: Any,
+    source: SourceLike,
+    time: TimeLike,
+    observer: PlaceLike | None = None,
     *,
-    scale: str = "tcb",
+    scale: Literal["tcb", "tdb"] = "tcb",
     realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -101,22 +103,23 @@ def barycentric_time(
     >>> iau.barycentric_time(star, Time("2024-03-01T06:00:00"), site, scale="tdb").isot
     '2024-03-01T05:55:07.006'
     """
-    scale = chosen(scale, "scale", ("tcb", "tdb"))
+    result_scale = require_choice(scale, "scale", ("tcb", "tdb"))
     context = context_of(earth_orientation, ephemeris)
     path = BarycentricGeometry(source, time, observer, context, realisation=realisation)
 
     def arrival(date: Date, seconds: Array) -> Date:
         tdb = date.plus(seconds)
-        return tdb.plus(minus_base(scale, tdb))
+        return tdb.plus(minus_base(result_scale, tdb))
 
     date = Date(*path.corrected(path.to_barycentre, arrival))
-    return reduced(to_time(date, scale, time, path.mask, RelativisticTime), "barycentre")
+    result = to_time(date, result_scale, path.timing.time, path.mask, RelativisticTime)
+    return mark_as_arrival(result, "barycentre")
 
 
 def barycentric_delays(
-    source: Any,
-    time: Time,
-    observer: Any,
+    source: SourceLike,
+    time: TimeLike,
+    observer: PlaceLike | None = None,
     *,
     realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
@@ -148,13 +151,13 @@ def barycentric_delays(
 
 
 def observer_time(
-    source: Any,
-    barycentric_time: Time,
-    observer: Any,
+    source: SourceLike,
+    barycentric_time: TimeLike,
+    observer: PlaceLike | None = None,
     *,
-    scale: str | None = None,
-    origin: str = "barycentre",
-    reduced_in: str | None = None,
+    scale: TimeScale | None = None,
+    origin: Literal["barycentre", "barycenter", "sun"] = "barycentre",
+    reduced_in: TimeScale | None = None,
     realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -192,34 +195,47 @@ def observer_time(
     >>> iau.observer_time(star, transit, site).utc.isot
     '2024-03-01T06:04:53.011'
     """
-    origin = chosen(origin, "origin", ("barycentre", "sun", "barycenter")).replace("ter", "tre")
+    at_sun = require_choice(origin, "origin", ("barycentre", "sun", "barycenter")) == "sun"
+    arrival_time = require_time(barycentric_time, "barycentric_time")
+    # An HJD, a BJD_UTC and a BJD_TT are the observer's own time plus the light time.
+    in_observers_scale = at_sun or reduced_in is not None
+    wanted = arrival_time.scale if scale is None and in_observers_scale else scale
+    sensitivity = heliocentric_sensitivity(arrival_time.scale, wanted) if at_sun else ARRIVAL_TIME
     context = context_of(earth_orientation, ephemeris)
-    path = BarycentricGeometry(source, barycentric_time, observer, context, reduced_to=origin)
+    path = BarycentricGeometry(
+        source,
+        arrival_time,
+        observer,
+        context,
+        reduced_to="sun" if at_sun else "barycentre",
+        sensitivity=sensitivity,
+        result_in_ut1=str(wanted).lower() == "ut1",
+    )
     base, place = path.timing.base, path.observer
-    if origin == "barycentre" or reduced_in is not None:
-        _require_barycentric_scale(barycentric_time.scale, reduced_in)
-    if scale is not None and str(scale).lower() == "tcl":
+    if not at_sun or reduced_in is not None:
+        _require_barycentric_scale(arrival_time.scale, reduced_in)
+    if str(wanted).lower() == "tcl":
         raise ValueError("For TCL ask for TDB, and call tcl_at(observer) on the result.")
-    if scale is None:
-        own = origin == "sun" or reduced_in is not None
-        scale = barycentric_time.scale if own else _usual_scale(place)
-    wanted = chosen(scale, "scale", OBSERVERS_SCALES)
+    if wanted is None:
+        wanted = _usual_scale(place)
+    wanted = require_choice(wanted, "scale", OBSERVERS_SCALES)
     reached = wanted if wanted in BASES else "tt"
     path.far_scale = BASES[reached] if base == "tdb" else base
 
     def light_time(star: list[Array], date: Date, state: list[Array], trial: bool) -> Array:
-        if origin == "sun":
+        if at_sun:
             return path.to_sun(star, date, state, trial)[1]
         return path.terms(star, date, state, trial)[1].total
 
-    def observation(star: list[Array], parts: list[Array], state: list[Array]) -> Date:
+    def observation(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
         date = arrival = Date(*parts)
         for trial in (True, True, True, False):  # a pass gains four digits
             date = arrival.plus(-light_time(star, date, state, trial))
         base_ahead, scale_ahead = place.readings(state, date, base).ahead(reached)
-        return date.plus(base_ahead + scale_ahead)
+        result = date.plus(base_ahead + scale_ahead)
+        return [*result, *date] if place.has_gaps else [*result]
 
-    date = Date(*path.evaluate(observation))
+    date = Date(*path.evaluate(observation, lambda arrays: Date(*arrays[-2:]))[:2])
     if realisation is not None:  # the date is the realisation's, and the clock is behind it
         timing = Timing(path.as_time(date, reached, reached), context)
         date = date.plus(-clock_correction(timing, realisation))

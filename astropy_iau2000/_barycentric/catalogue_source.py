@@ -9,7 +9,9 @@ from astropy.coordinates import (
     BaseCoordinateFrame,
     SkyCoord,
     SphericalRepresentation,
+    UnitSphericalRepresentation,
 )
+from astropy.utils.masked import get_data_and_mask
 
 from .._bridge.masks import combine
 from .._bridge.times import Timing
@@ -24,7 +26,11 @@ from ..frames._layout import layout_of
 
 
 class CatalogueSource:
-    """A direction, with any of distance, proper motion and radial velocity, and their epoch."""
+    """A direction, with any of distance, proper motion and radial velocity, and their epoch.
+
+    A masked distance counts as infinite, and a masked motion as zero. Only a masked direction or
+    epoch masks the source.
+    """
 
     def __init__(self, source: Any, context: Context) -> None:
         self._layout = layout_of(in_icrs(source).data)
@@ -39,7 +45,11 @@ class CatalogueSource:
         if np.any(values.get("distance", 1) == 0):
             raise ValueError("The source's distance is zero. If it is unknown, give none.")
         epoch = Date(np.zeros(()), np.zeros(()))
-        if any(array.any() for name, array in values.items() if name.startswith("d_")):
+        motions = {name for name, array in values.items() if name.startswith("d_") and array.any()}
+        if motions == {"d_distance"} and obstime_of(source) is None:
+            # A radial velocity alone changes no direction, and the distance is taken as of date.
+            values["d_distance"] = np.zeros_like(values["d_distance"])
+        elif motions:
             if obstime_of(source) is None:
                 raise ValueError(
                     "The source has a motion but no epoch. Give the catalogue's epoch as its "
@@ -47,7 +57,7 @@ class CatalogueSource:
                 )
             timing = Timing(source.obstime, context)
             epoch, self.mask = timing.date, combine(self.mask, timing.mask)
-        self.arrays = [*self._layout.arrays, *epoch]
+        self.arrays = [*values.values(), *epoch]
 
     def star(self, block: list[Array], tdb: Date) -> tuple[SpaceMotion, Array]:
         """Return a block of ``arrays`` as a star, and the seconds from its epoch to some dates."""
@@ -82,6 +92,7 @@ def in_icrs(source: Any) -> Any:
             "catalogue position, in ICRS. For a body of the solar system use observe, or for the "
             "Sun's radial velocity source='sun'."
         )
+    frame = _with_missing_values_filled(frame)
     if type(frame) is ICRS:  # an offset frame derives from its origin's class, on other axes
         return frame
     if (
@@ -97,6 +108,29 @@ def in_icrs(source: Any) -> Any:
     return ICRS(_with_distance(data, far, np.inf * u.kpc))
 
 
+def _with_missing_values_filled(frame: Any) -> Any:
+    """Return a coordinate with infinity for a masked distance, and zero for a masked motion."""
+    data = frame.data
+    if not isinstance(data, SphericalRepresentation | UnitSphericalRepresentation):
+        return frame
+    rates = data.differentials.get("s")
+    optional = [] if rates is None else [getattr(rates, name) for name in rates.components]
+    if isinstance(data, SphericalRepresentation):
+        optional.append(data.distance)
+    if not any(np.any(get_data_and_mask(values)[1]) for values in optional):
+        return frame
+
+    def filled(values: u.Quantity, fill: float) -> u.Quantity:
+        plain, mask = get_data_and_mask(values)
+        return plain if mask is None else np.where(mask, fill, plain.value) << plain.unit
+
+    if rates is not None:
+        rates = type(rates)(*(filled(getattr(rates, name), 0.0) for name in rates.components))
+    distance = [filled(data.distance, np.inf)] if isinstance(data, SphericalRepresentation) else []
+    return frame.realize_frame(type(data)(data.lon, data.lat, *distance, differentials=rates))
+
+
 def _with_distance(data: Any, where: Array, distance: u.Quantity) -> SphericalRepresentation:
+    """Return a representation with another distance at some of its entries."""
     distances = np.where(where, distance, data.distance)
     return SphericalRepresentation(data.lon, data.lat, distances, differentials=data.differentials)

@@ -4,10 +4,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from astropy.time import Time
 
-from .._bridge.arguments import require_time
+from .._bridge.arguments import TimeLike
+from .._bridge.arrival_marks import require_arrival_at
 from .._bridge.masks import Mask, combine
+from .._bridge.orientation_errors import (
+    CHECKED_LATER,
+    SiteSensitivity,
+    no_utc_before_1960,
+    ut1_sensitivity,
+)
 from .._bridge.times import Timing, to_time
 from .._formats.text import PathLike
 from .._kernels.astrometry.wavefront import (
@@ -17,13 +23,14 @@ from .._kernels.astrometry.wavefront import (
     heliocentric_delay,
     occultation,
 )
-from .._kernels.constants import FIRST_UTC, J2000
+from .._kernels.constants import FIRST_UTC, J2000, C
 from .._kernels.epochs import Context
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.scattered import are_scattered, bodies_at
 from .._messages.warnings import warn
+from .._places.arguments import observer_or_location
 from .._places.resolver import Place, PlaceEvent
 from .._time.realised import clock_correction
 from .._time.relativistic import RelativisticTime
@@ -34,33 +41,14 @@ from .interpolated_correction import InterpolatedCorrection
 
 OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
 
-# A result describes itself thus, which follows it through slices, scales and tables.
-_ARRIVALS = {"barycentre": "Arrival at the barycentre", "sun": "Arrival at the Sun"}
+ARRIVAL_TIME = SiteSensitivity("the arrival time", "s", 3e-9, per_metre=1 / C, per_second=1.0)
 
 
-def chosen(value: Any, name: str, choices: tuple[str, ...]) -> str:
-    """Return an argument that must be one of some words."""
-    if not isinstance(value, str) or value.lower() not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
-    return value.lower()
-
-
-def reduced(time: Any, origin: str) -> Any:
-    """Return a time, marked as one that holds the light time to an origin."""
-    time.info.description = _ARRIVALS[origin]
-    return time
-
-
-def require_reduced_to(origin: str | None, time: Time) -> None:
-    """Refuse a time that `reduced` has marked for another origin; None is the observer."""
-    mark = getattr(vars(require_time(time)).get("info"), "description", "")
-    if mark in _ARRIVALS.values() and mark != _ARRIVALS.get(origin or ""):
-        held = next(name for name, text in _ARRIVALS.items() if text == mark)
-        raise ValueError(
-            f"This time is already an a{mark[1:]}, and would be up to 500 s out here. Give the "
-            f"time at the observer, which observer_time(..., origin={held!r}) recovers; if it is "
-            "one, set its info.description to None."
-        )
+def heliocentric_sensitivity(given_scale: str, result_scale: str | None) -> SiteSensitivity:
+    """Return the sensitivity of a conversion to or from a heliocentric date."""
+    # From UT1 to UT1, an error in TT changes only the light time, by the Earth's speed over c.
+    per_second = 1e-4 if given_scale == result_scale else 1.0
+    return ARRIVAL_TIME._replace(accuracy=10e-6, per_second=per_second)
 
 
 class BarycentricGeometry:
@@ -69,18 +57,18 @@ class BarycentricGeometry:
     def __init__(
         self,
         source: Any,
-        time: Time,
+        time: TimeLike,
         observer: Any,
         context: Context,
         *,
         reduced_to: str | None = None,
         realisation: PathLike | None = None,
+        sensitivity: SiteSensitivity = ARRIVAL_TIME,
+        result_in_ut1: bool = False,
     ) -> None:
-        self.source, self.observer = (
-            CatalogueSource(source, context),
-            Place(observer, "observer", context),
-        )
-        require_reduced_to(reduced_to, time)
+        self.source = CatalogueSource(source, context)
+        time = require_arrival_at(reduced_to, time)
+        self.observer = Place(observer_or_location(observer, time), "observer", context)
         self.timing = Timing(time, context, lunar=self.observer.system is LCRS)
         self.clock_correction = clock_correction(self.timing, realisation)
         if realisation is not None:  # the Earth turns 28 us too far: 43 ps at the equator
@@ -89,12 +77,32 @@ class BarycentricGeometry:
         self.far_scale = self.timing.base  # the one that a far observer's clock is read in
         self._scattered = are_scattered(self.timing.date)
         self._hidden_by: set[str] = set()
-        self.observer.check(self.timing)
+        if result_in_ut1 and time.scale != "ut1":  # UT1's own error dwarfs that of the site
+            self.timing.for_result(ut1_sensitivity(time.scale)).check_orientation()
+            self.observer.check(self.timing.for_result(CHECKED_LATER))
+        else:
+            self.observer.check(self.timing, sensitivity)
+        if reduced_to is None:
+            self.mask_missing(self.timing.date)
 
-    def evaluate(self, kernel: Callable[..., Sequence[Array]]) -> list[Array]:
-        """Return the arrays of ``kernel(star, date, place)``, and warn of what it has met."""
+    def mask_missing(self, date: Date) -> None:
+        """Mask the entries at whose dates a member of a stack of trajectories has no state."""
+        missing = self.observer.missing(date, self.timing.base, self.timing.mask)
+        self.mask = combine(self.mask, missing)
+
+    def evaluate(
+        self,
+        kernel: Callable[..., Sequence[Array]],
+        observed: Callable[[list[Array]], Date] | None = None,
+    ) -> list[Array]:
+        """Return the arrays of ``kernel(star, date, place)``, and warn of what it has met.
+
+        If the given times are not the observer's, ``observed`` finds those in the arrays.
+        """
         groups = self.source.arrays, self.timing.date, self.observer.arrays
         results = blockwise(kernel, *groups, size=EPOCHS_AT_ONCE)
+        if observed is not None:
+            self.mask_missing(observed(results))
         self._report()
         return results
 
@@ -139,8 +147,6 @@ class BarycentricGeometry:
         if scale == "ut1":
             block = self.timing.epochs.at(date, "tt").blocks()
             (ahead,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
-            if not (self.observer.turns or self.timing.time.scale == "ut1"):  # else it is checked
-                self.timing.check_orientation()
             date, reached = date.plus(ahead), scale
         like = self.timing.time
         return getattr(
@@ -160,8 +166,4 @@ class BarycentricGeometry:
         )
         old = self.timing.time.scale == "utc" and self.timing.date.span()[0] < FIRST_UTC - J2000
         if old and not self.observer.turns:  # else the Earth's rotation has brought this warning
-            warn(
-                "There was no UTC before 1960, and Astropy takes it for TAI, which may be half a "
-                "minute or more from the Universal Time of an old record: give such a time with "
-                "scale='ut1'."
-            )
+            warn(no_utc_before_1960())

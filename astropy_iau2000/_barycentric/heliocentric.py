@@ -1,24 +1,23 @@
 """Heliocentric dates."""
 
-from typing import Any
-
-from astropy.time import Time
-
+from .._bridge.arguments import SourceLike, TimeLike, TimeScale, require_choice, require_time
+from .._bridge.arrival_marks import mark_as_arrival
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.timescales.linear_scales import BASES, minus_base
+from .._places.worldline import PlaceLike
 from .._time.relativistic import RelativisticTime
-from .geometry import OBSERVERS_SCALES, BarycentricGeometry, chosen, reduced
+from .geometry import OBSERVERS_SCALES, BarycentricGeometry, heliocentric_sensitivity
 
 
 def heliocentric_time(
-    source: Any,
-    time: Time,
-    observer: Any,
+    source: SourceLike,
+    time: TimeLike,
+    observer: PlaceLike | None = None,
     *,
-    scale: str = "utc",
+    scale: TimeScale = "utc",
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> RelativisticTime:
@@ -47,10 +46,17 @@ def heliocentric_time(
     >>> iau.heliocentric_time(star, Time("2024-03-01T06:00:00"), "earth").isot
     '2024-03-01T05:54:01...'
     """
-    scale = chosen(scale, "scale", OBSERVERS_SCALES)
-    context = context_of(earth_orientation, ephemeris)
-    path = BarycentricGeometry(source, time, observer, context)
-    reached = scale if scale in BASES else "tt"
+    result_scale = require_choice(scale, "scale", OBSERVERS_SCALES)
+    observed = require_time(time)
+    path = BarycentricGeometry(
+        source,
+        observed,
+        observer,
+        context_of(earth_orientation, ephemeris),
+        sensitivity=heliocentric_sensitivity(observed.scale, result_scale),
+        result_in_ut1=result_scale == "ut1",
+    )
+    reached = result_scale if result_scale in BASES else "tt"
     base, place = BASES[reached], path.observer
 
     def delay(star: list[Array], date: Date, state: list[Array], trial: bool) -> list[Array]:
@@ -64,4 +70,4 @@ def heliocentric_time(
         return date.plus(minus_base(reached, date))
 
     date = Date(*path.corrected(delay, arrival))
-    return reduced(path.as_time(date, reached, scale).copy(), "sun")
+    return mark_as_arrival(path.as_time(date, reached, result_scale).copy(), "sun")

@@ -1,32 +1,36 @@
 """The barycentric radial-velocity measure of resolution C1."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import SpectralQuantity
 from astropy.time import Time
+from numpy.typing import ArrayLike
 
+from .._bridge.arguments import SourceLike, TimeLike
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.orientation_errors import Sensitivity
 from .._bridge.spectral import observers_velocity, spectral_shift
 from .._bridge.times import Timing
 from .._kernels.astrometry.wavefront import clock_slowing, delays, emission_delay, occultation
-from .._kernels.constants import C2, C
+from .._kernels.constants import C2, EARTH_ROTATION_RATE, C
 from .._kernels.epochs import Context
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import common_shape
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.scattered import are_scattered, bodies_at
-from .._kernels.solar_system.bodies import BODIES, SUN
+from .._kernels.solar_system.bodies import BODIES, EARTH, SUN
 from .._messages.warnings import warn
+from .._places.arguments import time_and_observer
 from .._places.resolver import Place
+from .._places.worldline import PlaceLike
 from ..frames import LCRS
 from ..frames._conversion import warn_if_hidden
 from .catalogue_source import CatalogueSource
-from .geometry import require_reduced_to
 from .interpolated_correction import InterpolatedCorrection
 
 _SPEED = u.m / u.s
@@ -34,12 +38,12 @@ _SAME_OBSERVER = 100.0  # m/s; a site's velocity changes by as much in an hour
 
 
 def radial_velocity_measure(
-    source: Any,
-    time: Time,
-    observer: Any,
-    z: Any = 0,
+    source: SourceLike | Literal["sun"],
+    time: TimeLike,
+    observer: PlaceLike | None = None,
+    z: ArrayLike = 0,
     *,
-    weights: Any = None,
+    weights: ArrayLike | None = None,
     remove_secular: bool = False,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -94,12 +98,12 @@ def radial_velocity_measure(
 
 
 def observed_shift(
-    source: Any,
-    time: Time,
-    observer: Any,
+    source: SourceLike | Literal["sun"],
+    time: TimeLike,
+    observer: PlaceLike | None = None,
     cz_b: u.Quantity = 0 * _SPEED,
     *,
-    weights: Any = None,
+    weights: ArrayLike | None = None,
     remove_secular: bool = False,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -130,7 +134,7 @@ def observed_shift(
 
 def _correction(
     source: Any,
-    time: Time,
+    given_time: TimeLike,
     observer: Any,
     weights: Any,
     remove_secular: bool,
@@ -139,19 +143,18 @@ def _correction(
 ) -> tuple[Array, Mask]:
     """Return z_B for a measured shift of zero; ``claimed`` is the velocity of a line's observer."""
     solar = isinstance(source, str) and source.lower() == "sun"
-    star, place = (
-        None if solar else CatalogueSource(source, context),
-        Place(observer, "observer", context),
-    )
+    star = None if solar else CatalogueSource(source, context)
+    time, observer = time_and_observer(given_time, observer)
+    place = Place(observer, "observer", context)
     if not place.moving:
         raise ValueError(
             "A radial velocity needs the observer's velocity. Give the coordinate v_x, v_y and "
             "v_z, or give a site as an EarthLocation."
         )
-    require_reduced_to(None, time)
     timing = Timing(time, context, lunar=place.system is LCRS)
     flux = None if weights is None else _weights(weights, time)
-    place.check(timing)
+    place.check(timing.for_result(lambda: _sensitivity(place, timing)))
+    missing = place.missing(timing.date, timing.base, timing.mask)
     hidden_by: set[str] = set()
     inside: set[int] = set()
     misses = [np.inf]
@@ -197,8 +200,18 @@ def _correction(
             f"The observer is inside {body.name}, whose potential is left out: on its surface "
             f"that adds {size:.2g} m/s. Give the observer's real place."
         )
-    mask = combine(star.mask if star else None, timing.mask, place.mask)
+    mask = combine(star.mask if star else None, timing.mask, place.mask, missing)
     return (shift, mask) if flux is None else _average(shift, mask, *flux)
+
+
+def _sensitivity(place: Place, timing: Timing) -> Sensitivity:
+    """Return what an error in the Earth's orientation does: it turns the observer's velocity."""
+    from_geocentre, from_axis = place.lever_arms(timing)
+    speed = EARTH_ROTATION_RATE * from_axis
+    if from_geocentre and not place.is_site:  # in orbit
+        speed = np.sqrt(timing.epochs.kernel.masses.bodies[EARTH] / from_geocentre)
+    # An error in TT acts through the acceleration of the Earth about the Sun.
+    return Sensitivity("the radial velocity", "m/s", 1e-3, per_radian=speed, per_second=6e-3)
 
 
 def _shift(value: Any, name: str) -> tuple[Array, Mask]:

@@ -1,6 +1,6 @@
 """The one rule for times and arrays in the arguments of every public function, and their types.
 
-The rule for places is in ``_places/resolver.py``.
+The rule for places is in ``_places/arguments.py``.
 """
 
 import datetime
@@ -44,7 +44,7 @@ def require_time(time: object, name: str = "time") -> Time:
             f"{name} must be an astropy.time.Time, not a {type(time).__module__}.Time. "
             "Convert it; Skyfield's has the method to_astropy()."
         )
-    values = _without_pandas_times(time)
+    values = without_pandas_times(time)
     if isinstance(values, u.Quantity) or np.asarray(values).dtype.kind in "biufc":
         raise TypeError(
             f"{name} must be an astropy.time.Time, since a bare number does not say what it "
@@ -60,6 +60,13 @@ def require_time(time: object, name: str = "time") -> Time:
         ) from None
 
 
+def require_choice(value: object, name: str, choices: tuple[str, ...]) -> str:
+    """Return, in lower case, an argument that must be one of some words."""
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+    return value.lower()
+
+
 def without_pandas(values: Any) -> Any:
     """Return a pandas Series or Index as an array, with NaN where a number is missing.
 
@@ -69,23 +76,23 @@ def without_pandas(values: Any) -> Any:
         return values
     if getattr(getattr(values, "dtype", None), "kind", "") in ("i", "u", "f") and values.hasnans:
         return values.to_numpy(dtype=float, na_value=np.nan)
-    return values.to_numpy()
+    array = values.to_numpy()
+    is_text = array.dtype == object and array.size and all(isinstance(v, str) for v in array.flat)
+    return array.astype(str) if is_text else array
 
 
 def _is_from_pandas(value: object) -> bool:
     return type(value).__module__.partition(".")[0] == "pandas"
 
 
-def _without_pandas_times(time: Any) -> Any:
+def without_pandas_times(time: Any) -> Any:
     """Return pandas times as datetime64 in UTC, with their nanoseconds, and masked where NaT."""
     if not _is_from_pandas(time):
         return time
     if hasattr(time, "to_datetime64"):  # a Timestamp
         return time.to_datetime64()
     if getattr(getattr(time, "dtype", None), "kind", "") != "M":
-        values = without_pandas(time)
-        is_text = isinstance(values, np.ndarray) and all(isinstance(v, str) for v in values.flat)
-        return values.astype(str) if is_text else values
+        return without_pandas(time)
     if getattr(time.dtype, "tz", None) is not None:
         time = getattr(time, "dt", time).tz_convert(None)
     values = time.to_numpy()

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import astropy_iers_data
 import numpy as np
 from astropy import units as u
-from astropy.time import Time
 
 from .._formats.earth import iers
 from .._formats.earth.iers_installed import read_installed
@@ -25,12 +24,17 @@ from .._kernels.orientation.nutation import MODELS
 from .._kernels.orientation.rotation import RotationModel
 from .._kernels.orientation.series import DailySeries, FixedSeries
 from .._kernels.timescales.utc import tai_minus_utc_at_tt
-from .._messages.warnings import warn
+from .._messages.options import for_caller
+from .._messages.warnings import EarthOrientationWarning, warn
+from .arguments import TimeLike
 from .defaults import ThreadLocalState
 from .ephemeris import Ephemeris, planetary_ephemeris_of
 from .leap_seconds import adopt_installed_leap_seconds
 from .masks import Mask, quantity, remask
+from .orientation_errors import DIRECTION, ROTATION_ANGLE, Sensitivity
 from .times import LARGEST_UT1_UTC, Timing
+
+_ROTATION = DIRECTION._replace(result="the rotation", per_second=2e-6)
 
 
 class EarthOrientationParameters(NamedTuple):
@@ -39,8 +43,7 @@ class EarthOrientationParameters(NamedTuple):
     Examples
     --------
     >>> import astropy_iau2000 as iau
-    >>> from astropy.time import Time
-    >>> parameters = iau.EarthOrientation().parameters(Time("2020-01-01"))
+    >>>     >>> parameters = iau.EarthOrientation().parameters(Time("2020-01-01"))
     >>> print(f"{parameters.xp:.3f}, {parameters.ut1_utc:.3f}, {parameters.status}")
     0.077 arcsec, -0.177 s, final
     """
@@ -77,8 +80,7 @@ class EarthOrientation:
     Examples
     --------
     >>> import astropy_iau2000 as iau
-    >>> from astropy.time import Time
-    >>> iau.EarthOrientation(model="2000A").matrix(Time("2020-01-01")).round(3)
+    >>>     >>> iau.EarthOrientation(model="2000A").matrix(Time("2020-01-01")).round(3)
     array([[-0.171,  0.985,  0.   ],
            [-0.985, -0.171,  0.002],
            [ 0.002, -0.   ,  1.   ]])
@@ -105,10 +107,12 @@ class EarthOrientation:
         )
         self._origin, self._series = _open(table)
         if pole_offsets and isinstance(self._series, DailySeries) and not self._series.has_offsets:
+            alternative = for_caller(python=", or pass pole_offsets=False", command="")
             warn(
                 f"{self.source} has no celestial pole offsets dX, dY (those in finals.all, "
                 "finals.data and finals.daily belong to IAU 1980, and are not used), so the pole "
-                "may be 1 mas out. Use finals2000A or C04, or pass pole_offsets=False."
+                f"may be 1 mas out. Use finals2000A or C04{alternative}.",
+                EarthOrientationWarning,
             )
 
     @classmethod
@@ -131,8 +135,7 @@ class EarthOrientation:
         --------
         >>> import astropy.units as u
         >>> import astropy_iau2000 as iau
-        >>> from astropy.time import Time
-        >>> eo = iau.EarthOrientation.fixed(ut1_utc=-0.072073685 * u.s)
+        >>>         >>> eo = iau.EarthOrientation.fixed(ut1_utc=-0.072073685 * u.s)
         >>> print(f"{eo.rotation_angle(Time('2007-04-05T12:00:00')).to(u.deg):.9f}")
         13.318492966 deg
         """
@@ -157,7 +160,7 @@ class EarthOrientation:
             return "fixed values"
         return self._origin.name if self._origin else "a table in memory"
 
-    def parameters(self, time: Time) -> EarthOrientationParameters:
+    def parameters(self, time: TimeLike) -> EarthOrientationParameters:
         """Return xp, yp, UT1 - UTC, dX, dY, the day's excess length, and the data's status.
 
         The status is "final", "rapid", "predicted" or "extrapolated". Inside a leap second
@@ -180,22 +183,24 @@ class EarthOrientation:
             xp, yp, ut1_utc, dx, dy, lod, remask(names, mask) if names.shape else str(names)
         )
 
-    def cip(self, time: Time) -> tuple[u.Quantity, u.Quantity, u.Quantity]:
+    def cip(self, time: TimeLike) -> tuple[u.Quantity, u.Quantity, u.Quantity]:
         """Return the pole's GCRS coordinates X and Y, with dX and dY, and the CIO locator s."""
         values, mask = self._evaluate(lambda e: list(e.rotation.cip), time, terrestrial=False)
         x, y, s = (quantity(value, u.rad, mask) for value in values)
         return x, y, s
 
-    def rotation_angle(self, time: Time) -> u.Quantity:
+    def rotation_angle(self, time: TimeLike) -> u.Quantity:
         """Return the Earth rotation angle of resolution B1.8, from 0 to 2 pi."""
-        (angle,), mask = self._evaluate(lambda e: [e.rotation.angle % (2 * np.pi)], time)
+        (angle,), mask = self._evaluate(
+            lambda epochs: [epochs.rotation.angle % (2 * np.pi)], time, sensitivity=ROTATION_ANGLE
+        )
         return quantity(angle, u.rad, mask)
 
-    def matrix(self, time: Time) -> Array:
+    def matrix(self, time: TimeLike) -> Array:
         """Return the matrix that takes GCRS vectors to the ITRS, of shape ``(..., 3, 3)``."""
         return self._matrix(time, rates=False)
 
-    def matrix_rate(self, time: Time) -> u.Quantity:
+    def matrix_rate(self, time: TimeLike) -> u.Quantity:
         """Return the derivative of `matrix` with respect to TT."""
         return self._matrix(time, rates=True) << u.s**-1
 
@@ -241,24 +246,27 @@ class EarthOrientation:
     def _evaluate(
         self,
         function: Callable[[Epochs], Sequence[Array]],
-        time: Time,
+        time: TimeLike,
         *,
         rates: bool = False,
         terrestrial: bool = True,
+        sensitivity: Sensitivity | None = None,
     ) -> tuple[list[Array], Mask]:
         timing = Timing(time, context_of(self))
+        if sensitivity is not None:
+            timing = timing.for_result(sensitivity)
         timing.check_orientation(terrestrial=terrestrial)
         block = timing.epochs.blocks(rates)
         return blockwise(lambda date: function(block(date)), timing.epochs.date), timing.mask
 
-    def _matrix(self, time: Time, rates: bool) -> Array:
+    def _matrix(self, time: TimeLike, rates: bool) -> Array:
         def elements(epochs: Epochs) -> list[Array]:
             axes = np.eye(3).reshape(3, 3, *(1,) * epochs.date.day.ndim)
             matrix = epochs.rotation.gcrs_to_itrs(axes)
             return [element for row in (dual.rate(matrix) if rates else matrix) for element in row]
 
-        values, mask = self._evaluate(elements, time, rates=rates)
-        matrix = np.stack(values, axis=-1).reshape(*time.shape, 3, 3)
+        values, mask = self._evaluate(elements, time, rates=rates, sensitivity=_ROTATION)
+        matrix = np.stack(values, axis=-1).reshape(*np.shape(values[0]), 3, 3)
         return remask(matrix, None if mask is None else mask[..., None, None])
 
 

@@ -1,4 +1,4 @@
-"""Masked entries: kernels get a harmless stand-in, and results get the mask back."""
+"""Masked entries: kernels get valid numbers in their place, and results get the mask back."""
 
 from typing import Any
 
@@ -7,13 +7,20 @@ from astropy import units as u
 from astropy.utils.masked import Masked, get_data_and_mask
 
 from .._kernels.numerics.vectors import Array
+from .arguments import without_pandas
 
 Mask = Array | None
 
 
 def unmask(*arrays: Any) -> tuple[list[Array], Mask]:
-    """Return the arrays' plain values, with a valid entry wherever any is masked, and the mask."""
-    values, masks = zip(*map(get_data_and_mask, arrays), strict=True)
+    """Return arrays, lists or pandas Series as plain floats, and the union of their masks.
+
+    A masked entry is replaced by the first unmasked one, or by 1 if all are masked, so that a
+    kernel meets only valid numbers. `remask` removes these substitutes from the result.
+    """
+    values, masks = zip(
+        *(get_data_and_mask(without_pandas(array)) for array in arrays), strict=True
+    )
     plain = [np.asarray(value, float) for value in values]
     mask = combine(*masks)
     if mask is None or not mask.any():
@@ -32,11 +39,22 @@ def combine(*masks: Mask) -> Mask:
     return result
 
 
-def remask(values: Array, mask: Mask) -> Any:
-    """Return the values with a mask, if there is one."""
-    return values if mask is None else Masked(values, np.broadcast_to(mask, values.shape).copy())
+def remask(values: Array, mask: Mask, fill: float = np.nan) -> Any:
+    """Return the values with a mask, if there is one, and with NaN under it.
+
+    Code that drops the mask must not find another row's value there. Types that have no NaN get
+    0, False or empty text. ``fill`` replaces NaN for values that ERFA will compute with.
+    """
+    if mask is None:
+        return values
+    mask = np.broadcast_to(mask, values.shape).copy()
+    if mask.any():
+        values = np.array(values, subok=True)
+        blank = fill if values.dtype.kind in "fc" else np.zeros((), values.dtype)
+        np.copyto(values.view(np.ndarray), blank, where=mask)
+    return Masked(values, mask)
 
 
 def quantity(values: Array, unit: u.UnitBase, mask: Mask) -> u.Quantity:
-    """Return the values as a Quantity with a mask, if there is one."""
+    """Return the values as a Quantity; if there is a mask, as `remask` does."""
     return remask(np.asarray(values) << unit, mask)

@@ -1,17 +1,17 @@
 """From a `~astropy.time.Time` to plain dates and back, and how well the IERS data cover them."""
 
 import copy
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from astropy.time import Time
 
-from .._kernels.constants import ARCSEC, EARTH_ROTATION_RATE, FIRST_UTC, J2000
+from .._kernels.constants import EARTH_ROTATION_RATE, FIRST_UTC, J2000
 from .._kernels.epochs import Context, Epochs
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise, unbroadcast
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
-from .._kernels.orientation.series import DataLimitation
 from .._kernels.solar_system.time_ephemeris import SELENOCENTRIC, tdb_minus_local
 from .._kernels.timescales.linear_scales import to_base
 from .._kernels.timescales.utc import tt_ahead_of_utc, tt_to_utc, ut1_to_utc
@@ -19,8 +19,15 @@ from .._messages.warnings import warn
 from .arguments import require_time
 from .masks import Mask, combine, remask, unmask
 from .offsets import TDB_TT, UT1_UTC, departure_from_erfa, users_offset
-
-_RADIUS = 6.378e6  # m
+from .orientation_errors import (
+    EARTH_RADIUS,
+    OrientationUse,
+    Sensitivity,
+    data_limitations,
+    refuse_extrapolation,
+    rounded,
+    warn_of_limitations,
+)
 
 LARGEST_UT1_UTC = 1e7  # s
 
@@ -43,7 +50,10 @@ def plain_date(jd1: Any, jd2: Any) -> tuple[Date, Mask]:
 def to_time(
     date: Date, scale: str, like: Time, mask: Mask, cls: type[Time] = Time, **attributes: object
 ) -> Time:
-    """Return plain dates as a Time that prints like another."""
+    """Return plain dates as a Time that prints like another.
+
+    A Time cannot hold NaN, so Astropy puts 2000-01-01 under the mask.
+    """
     day, fraction = date
     if np.shape(day) != np.shape(fraction):
         day, fraction = np.broadcast_arrays(day, fraction)
@@ -51,7 +61,7 @@ def to_time(
     if np.size(day) > BLOCK_SIZE and mask is None:
         time = cls(_in_blocks(cls, day, fraction, scale), **options)
     else:
-        time = cls(day + J2000, remask(np.asarray(fraction), mask), **options)
+        time = cls(day + J2000, remask(np.asarray(fraction), mask, fill=0.0), **options)
     if like.format in _ANY_SCALE_FORMATS:
         time.format = like.format
     return time
@@ -89,6 +99,7 @@ class Timing:
                 "A time of scale 'local' has no known relation to the others. If it is TCL, "
                 "convert it with RelativisticTime.from_tcl."
             )
+        self._sensitivity: Sensitivity | Callable[[], Sensitivity] | None = None
         date, self.mask = date_in_own_scale(time)
         scale, ut1_utc = time.scale, self._users_ut1_utc()
         self.own_ut1 = ut1_utc is not None
@@ -115,6 +126,16 @@ class Timing:
         moved.date = self.date.plus(seconds)
         moved.epochs = self.epochs.at(moved.date, self.base)
         return moved
+
+    def for_result(self, sensitivity: Sensitivity | Callable[[], Sensitivity]) -> "Timing":
+        """Return a copy whose `check_orientation` judges the IERS data by one kind of result.
+
+        A sensitivity that is costly to find may be given as a function. That is called only for
+        dates at which the data are predicted or missing.
+        """
+        timing = copy.copy(self)
+        timing._sensitivity = sensitivity
+        return timing
 
     def _users_ut1_utc(self) -> Array | None:
         """Return the user's UT1 - UTC for each date, and take over its mask."""
@@ -147,52 +168,31 @@ class Timing:
             ut1_tt = ut1_utc[known] - tt_ahead_of_utc(given if scale == "utc" else tt_to_utc(tt))
         if conflict := context.rotation_model.follow(tt, ut1_tt):
             warn(
-                f"The time has values of delta_ut1_utc up to {_rough(conflict)} s apart for one "
+                f"The time has values of delta_ut1_utc up to {rounded(conflict)} s apart for one "
                 f"date, and only one of them is used: {_on_the_ground(conflict)} m on the ground. "
                 "Make a call for each value."
             )
 
     def check_orientation(self, *, terrestrial: bool = True, celestial: bool = True) -> None:
-        """Warn once, or refuse, if the IERS data fall short for the rotations that are used."""
-        context = self.epochs.context
-        terrestrial = terrestrial or self.time.scale == "ut1"
+        """Warn, or refuse, if predicted or missing IERS data harm the result.
+
+        ``terrestrial`` says that UT1 and polar motion are used, and ``celestial`` that the
+        celestial pole's offsets are. Times in UT1 always use the data. See also `for_result`.
+        """
+        context, scale = self.epochs.context, self.time.scale
+        terrestrial = terrestrial or scale == "ut1"
         if not (terrestrial or (celestial and context.rotation_model().pole_offsets)):
             return
         earliest, latest = self.epochs.date.span()
-        shortfalls = context.rotation_model().series.shortfalls(earliest, latest)
-        for shortfall in shortfalls:
-            if shortfall.extrapolated and context.strict:
-                raise ValueError(
-                    f"{shortfall.cause}, and out_of_range is 'raise'. {shortfall.remedy}"
-                )
-        if shortfalls:
-            message = " ".join(self._describe(shortfall, terrestrial) for shortfall in shortfalls)
-            if terrestrial and self.time.scale == "utc" and earliest < FIRST_UTC - J2000:
-                message += (
-                    " There was no UTC before 1960, and Astropy takes it for TAI, which may be "
-                    "half a minute (8 arcmin) or more from the Universal Time of an old record: "
-                    "give such a time with scale='ut1'."
-                )
-            warn(message)
-
-    def _describe(self, shortfall: DataLimitation, terrestrial: bool) -> str:
-        cause, ut1, pole, offsets, _, remedy = shortfall
-        if not terrestrial:
-            mas = 1e3 * offsets / ARCSEC
-            return f"{cause}: the celestial pole may be {mas:.1f} mas out. {remedy}"
-        if self.own_ut1:
-            return (
-                f"{cause}: UT1 is the time's own, but the pole may be {_rough(pole / ARCSEC)} "
-                f"arcsec out, or {_rough((pole + offsets) * _RADIUS)} m on the ground. {remedy}"
-            )
-        # Given UT1, the rotation angle is known, and it is TT that is not.
-        scale, turn = ("TT", 0) if self.time.scale == "ut1" else ("UT1", ut1 * EARTH_ROTATION_RATE)
-        angle = turn + pole + offsets
-        return (
-            f"{cause}: {scale} may be {_rough(ut1)} s out and the pole {_rough(pole / ARCSEC)} "
-            f"arcsec, in all {_rough(angle / ARCSEC)} arcsec, or {_rough(angle * _RADIUS)} m on "
-            f"the ground. {remedy}"
-        )
+        limitations = data_limitations(context.rotation_model().series, earliest, latest)
+        if not limitations:
+            return
+        if context.strict:
+            refuse_extrapolation(limitations)
+        before_utc = terrestrial and scale == "utc" and earliest < FIRST_UTC - J2000
+        sensitivity = self._sensitivity() if callable(self._sensitivity) else self._sensitivity
+        use = OrientationUse(terrestrial, scale, self.own_ut1, before_utc)
+        warn_of_limitations(limitations, use, sensitivity)
 
 
 def with_ut1_of(time: Time, context: Context) -> Context:
@@ -206,14 +206,10 @@ def _warn_of_tdb(time: Time) -> None:
     size = departure_from_erfa(time) + 5e-8  # ERFA's series is that far from ours
     warn(
         "The time's delta_tdb_tt is not used: frames and functions take TDB - TT from the "
-        f"ephemeris, which is some {_rough(size)} s from it. Only the time's own conversions use "
+        f"ephemeris, which is some {rounded(size)} s from it. Only the time's own conversions use "
         "it, so convert with it, and give a new Time made from the result's jd1 and jd2."
     )
 
 
 def _on_the_ground(seconds: float) -> str:
-    return _rough(seconds * EARTH_ROTATION_RATE * _RADIUS)
-
-
-def _rough(size: float) -> str:
-    return f"{float(f'{size:.2g}'):g}"
+    return rounded(seconds * EARTH_ROTATION_RATE * EARTH_RADIUS)

@@ -10,6 +10,8 @@ import inspect
 import warnings
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
+from types import FrameType
+from typing import NamedTuple
 
 from astropy.utils.exceptions import AstropyUserWarning
 
@@ -32,9 +34,16 @@ class AccuracyWarning(AstropyUserWarning):
     ...     warnings.simplefilter("error", iau.AccuracyWarning)
     """
 
+    # See `warn`.
+    _topic: str | None = None
+    _size: float = 0.0
+
 
 class EarthOrientationWarning(AccuracyWarning):
     """The Earth's orientation is predicted or extrapolated, which makes the result less accurate.
+
+    It comes only if the error in that result passes the result's stated accuracy. Under Python's
+    default filters a line of your code shows it once, unless the error grows a hundredfold.
 
     Examples
     --------
@@ -88,9 +97,36 @@ WarningHandler = Callable[[AccuracyWarning], None]
 _handler: ContextVar[WarningHandler | None] = ContextVar("warning_handler", default=None)
 
 
-def warn(message: str, category: type[AccuracyWarning] = AccuracyWarning) -> None:
-    """Issue a warning that points at the user's line, however deep the call."""
-    issue(category(message))
+class _Shown(NamedTuple):
+    """A warning that was shown under filters that ask for it only once."""
+
+    filters: object  # the list itself, which `warnings.catch_warnings` replaces for its duration
+    entries: tuple[object, ...]  # what the list held, which `warnings.simplefilter` changes
+    size: float
+
+
+# By the user's file and line, and the warning's topic.
+_shown: dict[tuple[str, int, str | None], _Shown] = {}
+_GROWTH_WORTH_REPEATING = 100
+
+
+def warn(
+    message: str,
+    category: type[AccuracyWarning] = AccuracyWarning,
+    *,
+    topic: str | None = None,
+    size: float = 0.0,
+) -> None:
+    """Issue a warning that points at the user's line, however deep the call.
+
+    Give a ``topic`` and the error's ``size`` if the message's figures change from call to call.
+    Python's default filters then show the topic once for each line of the user's code, and again
+    only if the error has grown a hundredfold.
+    """
+    warning = category(message)
+    if topic is not None:
+        warning._topic, warning._size = topic, float(size)
+    issue(warning)
 
 
 def issue(warning: AccuracyWarning) -> None:
@@ -102,7 +138,36 @@ def issue(warning: AccuracyWarning) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, level = frame.f_back, level + 1
-    warnings.warn(warning, stacklevel=level)
+    if frame is None or getattr(warning, "_topic", None) is None:
+        warnings.warn(warning, stacklevel=level)
+    else:
+        _warn_once_per_topic(warning, frame)
+
+
+def _warn_once_per_topic(warning: AccuracyWarning, caller: FrameType) -> None:
+    """Issue a warning, unless the filters say "once" and this line has already shown its topic.
+
+    Python's own record of what it has shown will not do. It compares the whole text, and it is
+    cleared whenever any library enters `warnings.catch_warnings`, as Astropy often does.
+    """
+    filename, line = caller.f_code.co_filename, caller.f_lineno
+    # From Python 3.14 a context can have its own filters.
+    filters = getattr(warnings, "_get_filters", lambda: warnings.filters)()
+    key, entries = (filename, line, warning._topic), tuple(filters)
+    earlier = _shown.get(key)
+    if (
+        earlier is not None
+        and earlier.filters is filters
+        and earlier.entries == entries
+        and warning._size <= _GROWTH_WORTH_REPEATING * earlier.size
+    ):
+        return
+    registry: dict = {}
+    module = caller.f_globals.get("__name__", "<string>")
+    warnings.warn_explicit(warning, type(warning), filename, line, module, registry)
+    # Python notes a warning in the registry only if the filters do not want to see it again.
+    if registry.keys() - {"version"}:
+        _shown[key] = _Shown(filters, entries, warning._size)
 
 
 @contextlib.contextmanager
@@ -131,8 +196,11 @@ def merged_warnings() -> Iterator[None]:
     """
     with collect_warnings() as collected:
         yield
-    messages: dict[type[AccuracyWarning], list[str]] = {}
+    by_class: dict[type[AccuracyWarning], list[AccuracyWarning]] = {}
     for warning in collected:
-        messages.setdefault(type(warning), []).append(str(warning))
-    for category, texts in messages.items():
-        warn(" ".join(dict.fromkeys((texts[0], texts[-1]))), category)
+        by_class.setdefault(type(warning), []).append(warning)
+    for category, parts in by_class.items():
+        first, last = parts[0], parts[-1]
+        message = str(first) if str(first) == str(last) else f"{first} {last}"
+        topic = f"{first._topic} {last._topic}" if first._topic and last._topic else None
+        warn(message, category, topic=topic, size=max(first._size, last._size))

@@ -2,11 +2,12 @@
 
 from astropy import units as u
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation, SkyCoord
-from astropy.time import Time
 
+from .._bridge.arguments import TimeLike
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, quantity
+from .._bridge.orientation_errors import Sensitivity
 from .._bridge.times import Timing, to_time
 from .._kernels.epochs import Epochs
 from .._kernels.numerics import dual
@@ -15,10 +16,13 @@ from .._kernels.numerics.vectors import Array, vector
 from .._kernels.solar_system.bodies import BODIES, MOON
 from .._kernels.solar_system.potentials import body_positions
 from ..frames import BCRS
+from ..frames._skycoord import RelativisticSkyCoord
 from .worldline import Motion
 
 NAMES = tuple(body.name.lower().removeprefix("the ") for body in BODIES)
 _BCRS = BCRS()
+# The Earth's orientation matters only for a time in UT1, and most of all for Mercury, at 59 km/s.
+_POSITION = Sensitivity("the position", "m", 2e-3, per_radian=0.0, per_second=59e3)
 
 
 class UnknownBodyError(ValueError, TypeError):
@@ -27,7 +31,7 @@ class UnknownBodyError(ValueError, TypeError):
 
 def body_state(
     body: str,
-    time: Time,
+    time: TimeLike,
     *,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -57,12 +61,14 @@ def body_state(
     """
     motion, context = body_motion(body), context_of(earth_orientation, ephemeris)
     timing = Timing(time, context, lunar=motion.body == MOON)
-    timing.check_orientation(terrestrial=False, celestial=False)
+    timing.for_result(_POSITION).check_orientation(terrestrial=False, celestial=False)
     epochs = timing.epochs.blocks(rates=True)
     state = blockwise(lambda date: list(motion.state([], epochs(date), 0)), timing.epochs.date)
-    if time.scale == "local":
-        time = to_time(timing.epochs.date, "tdb", time, timing.mask)
-    return SkyCoord(BCRS(cartesian(vector(*state), timing.mask), obstime=time), copy=False)
+    obstime = timing.time
+    if obstime.scale == "local":
+        obstime = to_time(timing.epochs.date, "tdb", obstime, timing.mask)
+    frame = BCRS(cartesian(vector(*state), timing.mask), obstime=obstime)
+    return RelativisticSkyCoord(frame, copy=False)
 
 
 def cartesian(state: Array, mask: Mask) -> CartesianRepresentation:
@@ -76,8 +82,8 @@ def body_index(name: str) -> int:
     """Return the index in BODIES of a body that a user names."""
     if not isinstance(name, str) or (known := name.strip().lower()) not in NAMES:
         raise UnknownBodyError(
-            f"Unknown body {name!r:.60}; choose among {', '.join(NAMES)}. An observatory must be "
-            "an EarthLocation, such as iau.site(name), and any other object a Trajectory."
+            f"Unknown body {name!r:.60}; choose among {', '.join(NAMES)}. For any other object "
+            "use a Trajectory."
         )
     return NAMES.index(known)
 

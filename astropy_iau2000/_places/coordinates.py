@@ -72,7 +72,7 @@ def _no_place(given: Any, name: str) -> TypeError:
     return TypeError(
         f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, ITRS, LCRS or another "
         "frame of the Earth or the Moon, such as TEME or MoonME; or else a Station, a Trajectory "
-        f"or one body's name. It is a {type(given).__name__}.{remedy}"
+        f"or the name of one observatory or body. It is a {type(given).__name__}.{remedy}"
     )
 
 

@@ -10,6 +10,7 @@ from astropy.time import Time
 
 from .._bridge.arguments import require_time
 from .._bridge.masks import Mask, combine
+from .._bridge.orientation_errors import SiteSensitivity
 from .._bridge.times import Timing
 from .._kernels.epochs import Context
 from .._kernels.numerics.blocks import blockwise, common_shape
@@ -45,6 +46,15 @@ class Events(Place):
         """The times, which must have been given."""
         return Timing(self.require_time(), self.context, lunar=self.system is LCRS)
 
+    def timing_for(self, sensitivity: SiteSensitivity | None) -> Timing:
+        """Return the times, for a result that depends on where the Earth's rotation puts a point.
+
+        Unlike `lever_arms`, this holds in whichever frame the point is given.
+        """
+        if sensitivity is None:
+            return self.timing
+        return self.timing.for_result(lambda: sensitivity.at(*self._distances(self.timing)))
+
     def require_time(self) -> Time:
         """Return the time, if there is one."""
         if self.time is None:
@@ -75,18 +85,22 @@ class Events(Place):
         *more: Array,
         mask: Mask = None,
         check: bool = True,
+        sensitivity: SiteSensitivity | None = None,
     ) -> tuple[list[Array], Mask]:
         """Return the ``count`` arrays of ``kernel(positions in target, epochs, *more)`` and a mask.
 
         The epochs are None if there is no time and the way to the target needs none. With
-        ``check``, IERS data that fall short for that way bring their warning.
+        ``check``, IERS data that fall short for that way bring their warning, if they harm a
+        result of this ``sensitivity``.
         """
         route = self.route(target)
         timed = self.time is not None or Needs.TIME in route.needs
         date = self.timing.epochs.date if timed else ()
         mask = combine(mask, route.mask, self.timing.mask if timed else None)
+        if timed and self.motion and self.motion.missing:
+            mask = combine(mask, self.motion.missing(self.timing.epochs, 0.0, mask))
         if timed and check:
-            route.check(self.timing)
+            route.check(self.timing_for(sensitivity))
         rates = self.moving and Needs.TIME in route.needs
         block_epochs = self.timing.epochs.blocks(rates) if timed else lambda _: None
 

@@ -9,10 +9,10 @@ from astropy.coordinates import ITRS, CartesianDifferential, CartesianRepresenta
 from .._bridge.masks import combine
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array
-from ..frames import TIRS
+from ..frames import BCRS, TIRS
 from ..frames._conversion import Conversion
 from ..frames._links import event_position
-from ..frames._steps import at_geocentre
+from ..frames._steps import Needs, at_geocentre
 from .worldline import Motion
 
 _ORIGIN = CartesianRepresentation([0, 0, 0] * u.m)
@@ -57,6 +57,14 @@ def placeholder(frame: Any, velocity: bool) -> Any:
 def from_the_ground(target: Any, velocity: bool) -> Conversion:
     """Return the conversion of any site, whose position a `Motion` supplies."""
     return conversion_of(placeholder(ITRS(), velocity), target)
+
+
+@functools.cache
+def from_a_body(target: Any, velocity: bool) -> Conversion:
+    """Return the conversion of any body of the ephemeris, whose position a `Motion` supplies."""
+    conversion = conversion_of(placeholder(BCRS(), velocity), target)
+    conversion.needs |= Needs.TIME
+    return conversion
 
 
 def conversion_of(frame: Any, target: Any) -> Conversion:

@@ -9,6 +9,7 @@ from astropy import units as u
 from astropy.coordinates import ITRS, EarthLocation, SkyCoord
 
 from .._bridge.masks import Mask, combine, unmask
+from .._bridge.orientation_errors import EARTH_RADIUS, SiteSensitivity
 from .._bridge.times import Timing
 from .._kernels.constants import AU, L_C, C
 from .._kernels.epochs import Context, Epochs
@@ -26,9 +27,10 @@ from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import obstime_of
 from ..frames._conversion import require_whole_velocity
 from ..frames._steps import Needs
+from .arguments import resolve_name, warn_if_off_the_ground
 from .bodies import body_motion
 from .coordinates import as_frame, system_of
-from .frame_path import FramePath, conversion_of, from_the_ground, placeholder
+from .frame_path import FramePath, conversion_of, from_a_body, from_the_ground, placeholder
 from .worldline import TRIAL, Motion, Worldline
 
 # How far, in seconds, a coordinate is moved along its velocity from its own obstime.
@@ -55,7 +57,7 @@ class PlaceEvent(NamedTuple):
 
 
 class Place:
-    """A site, a coordinate that is held in its own frame, a body's name, or a `Worldline`.
+    """A site, a coordinate that is held in its own frame, a `Worldline`, or a name.
 
     ``name`` is the argument's, for messages. Without ``velocity`` the place has none, and a
     coordinate's own ``obstime`` is not looked at.
@@ -65,10 +67,13 @@ class Place:
     """
 
     def __init__(self, place: Any, name: str, context: Context, *, velocity: bool = True) -> None:
+        place = resolve_name(place, name)
         self.given, self.name, self.context, self._velocity = place, name, context, velocity
         self.motion = _motion_of(place, context)
         self._location = place if isinstance(place, EarthLocation) else None
-        self._motion = self.motion if self._location is None else _site_motion(place)
+        self._motion = (
+            self.motion if self._location is None else _site_motion(place, name, velocity)
+        )
         self.is_site = bool(self._motion and self._motion.on_ground)
         self.body = self.motion.body if self.motion else None
         self.system = system_of(self._motion.frame if self._motion else self.frame)
@@ -92,7 +97,9 @@ class Place:
     def route(self, target: Any) -> FramePath:
         """Return the way to a class of frame."""
         if target not in self._routes:
-            if self._location is None:
+            if self.motion and isinstance(self.given, str):
+                route = FramePath(from_a_body(target, self._velocity), self.motion)
+            elif self._location is None:
                 route = FramePath(conversion_of(self.frame, target), self._motion)
             else:
                 route = FramePath(from_the_ground(target, self._velocity), self._motion)
@@ -148,13 +155,68 @@ class Place:
             epoch = blockwise(lambda date: own(date).tdb, epochs.date)
         return [*self._home.arrays, *epoch]
 
-    def check(self, timing: Timing) -> None:
-        """Warn, or refuse, if the IERS data fall short for the way to the BCRS."""
+    def check(self, timing: Timing, sensitivity: SiteSensitivity | None = None) -> None:
+        """Warn, or refuse, if predicted or missing IERS data harm the result at these times.
+
+        Without a ``sensitivity``, the one that was given to `Timing.for_result` applies.
+        """
+        if sensitivity is not None:
+            timing = timing.for_result(lambda: sensitivity.at(*self.lever_arms(timing)))
         if self._location is None or self.turns:
             self._home.check(timing)
         else:  # the geocentre
             timing.check_orientation(terrestrial=False, celestial=False)
         self._blank = timing.mask is not None and bool(timing.mask.all())
+
+    def lever_arms(self, timing: Timing) -> tuple[float, float]:
+        """Return the greatest distances from the geocentre and from the polar axis, in metres.
+
+        An error in the Earth's orientation moves the place by these times the angle. They are zero
+        if the place's frame does not depend on that orientation.
+        """
+        if not self._home.needs & (Needs.ROTATION | Needs.CELESTIAL_POLE):
+            return 0.0, 0.0
+        return self._distances(timing)
+
+    def _distances(self, timing: Timing) -> tuple[float, float]:
+        """Return the greatest distances from the system's origin and the polar axis, or bounds."""
+        if self._location is not None:
+            x, y, z = self._home.arrays[-3:]
+            from_axis = np.hypot(x, y)
+            return np.hypot(from_axis, z).max(initial=0), from_axis.max(initial=0)
+        if self.is_site:
+            return EARTH_RADIUS, EARTH_RADIUS
+
+        def radius(date: list[Array], block: list[Array]) -> list[Array]:
+            return [norm(self.local_position(block, Date(*date), timing.epochs.scale, True).real)]
+
+        # A few dates are enough for the size of an orbit.
+        days = np.linspace(*timing.epochs.date.span(), 5 if self.motion else 1)
+        arrays = [array[..., None] for array in self.arrays]
+        (radii,) = blockwise(radius, Date(np.round(days), days - np.round(days)), arrays)
+        farthest = radii.max(initial=0, where=np.isfinite(radii))
+        return farthest, farthest
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether the place masks the dates that it does not cover, as a stack does."""
+        return bool(self.motion and self.motion.missing)
+
+    def missing(self, date: Date, base: str, masked: Mask = None) -> Mask:
+        """Return where a stack of trajectories has no state, at dates in TT, TDB or TCL.
+
+        Call it before `report`, which counts those entries, less the ones already ``masked``.
+        """
+        if not (self.motion and self.motion.missing):
+            return None
+
+        def tdb_ahead(block: list[Array], parts: list[Array]) -> list[Array]:
+            return [np.asarray(self.readings(block, Date(*parts), base).tdb_ahead)]
+
+        if base == "tcl" or (base == "tt" and self.system is not GCRS2000):
+            (ahead,) = blockwise(tdb_ahead, self.arrays, date)
+            date, base = date.plus(ahead), "tdb"
+        return self.motion.missing(Epochs(date, base, self.context), _SLACK, masked)
 
     def readings(self, block: list[Array], date: Date, base: str) -> TimeScalesAtEvent:
         """Return what the time scales read here, at dates in TT, TDB or TCL."""
@@ -297,9 +359,12 @@ def _motion_of(place: Any, context: Context) -> Motion | None:
     return body_motion(place) if isinstance(place, str) else None
 
 
-def _site_motion(site: EarthLocation) -> Motion:
+def _site_motion(site: EarthLocation, name: str, velocity: bool) -> Motion:
+    """Return a site as a motion that is at rest in the ITRS; warn if its unit looks wrong."""
+
     def state(xyz: list[Array], epochs: Epochs | None, slack: float) -> Array:
         return dual.pair(vector(*xyz), 0.0) if epochs and epochs.rates else vector(*xyz)
 
     arrays, mask = unmask(*(part.to_value(u.m) for part in site.geocentric))
+    warn_if_off_the_ground(arrays, mask, name, velocity=velocity)
     return Motion(_ITRS, state, arrays, mask, Needs.NOTHING, on_ground=True)

@@ -74,22 +74,30 @@ def observatory(name: str) -> Observatory | None:
     return _by_name().get(_plain(name)) or _by_name().get(_plain(next(keys, "")))
 
 
-def _suggestion(name: str) -> str:
+def similar_observatories(name: str) -> list[str]:
+    """Return the short names of up to eight observatories whose names resemble one."""
     known, plain = _by_name(), _plain(name)[:60]
-    near = [own for own in known if len(plain) > 3 and plain in own]
-    near += difflib.get_close_matches(plain, known, cutoff=0.7)
-    if keys := list(dict.fromkeys(known[own].key for own in near)):
-        return f"The nearest names are {', '.join(keys[:8])}."
-    return f"The names are {', '.join(dict.fromkeys(own.key for own in known.values()))}."
+    spellings = [spelling for spelling in known if len(plain) > 3 and plain in spelling]
+    spellings += difflib.get_close_matches(plain, known, cutoff=0.7)
+    return list(dict.fromkeys(known[spelling].key for spelling in spellings))[:8]
+
+
+def _suggestion(name: str) -> str:
+    """Return a sentence with the names that are nearest to an unknown one, or else with all."""
+    if similar := similar_observatories(name):
+        return f"The nearest names are {', '.join(similar)}."
+    return f"The names are {', '.join(dict.fromkeys(row.key for row in _by_name().values()))}."
 
 
 def _plain(name: str) -> str:
+    """Return a name without case, accents, punctuation, or words such as "observatory"."""
     letters = unicodedata.normalize("NFKD", name).casefold().replace("_", " ")
     return re.sub(r"[\W_]", "", _GENERIC.sub("", letters))
 
 
 @functools.cache
 def _by_name() -> dict[str, Observatory]:
+    """Return the packaged observatories by every name that they have, as `_plain` spells it."""
     text = (resources.files("astropy_iau2000") / "data" / "observatories.csv").read_text("utf-8")
     _, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
     return {

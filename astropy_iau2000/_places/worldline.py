@@ -32,6 +32,10 @@ class Motion(NamedTuple):
     report: Callable[[], None] = lambda: None  # warns, once, of what `state` has met
     on_ground: bool = False  # whether it is a site on the Earth
     body: int | None = None  # the index of the body whose centre it is
+    # For a place that masks the dates which it does not cover, and whose ``state`` never refuses.
+    # ``missing(epochs, slack, masked)`` takes whole arrays, not blocks, and returns where there is
+    # no state. ``report`` then counts those entries, less the ones that were already ``masked``.
+    missing: Callable[[Epochs, float, Mask], Mask] | None = None
 
 
 class Worldline(abc.ABC):

@@ -1,15 +1,15 @@
 """Differences between time scales at an event."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from astropy import units as u
-from astropy.time import Time
 
-from .._bridge.arguments import require_time
+from .._bridge.arguments import TimeLike, require_time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, combine, quantity
+from .._bridge.orientation_errors import SiteSensitivity
 from .._bridge.times import Timing
 from .._formats.text import PathLike
 from .._kernels.numerics.blocks import blockwise
@@ -20,15 +20,23 @@ from .._kernels.timescales.linear_scales import BASES
 from .._kernels.timescales.realisation import Realisation
 from .._messages.warnings import merged_warnings, warn
 from .._places.resolver import Place
+from .._places.worldline import PlaceLike
 from .realised import ahead_of_tt, names_bipm, names_packaged, names_tai, realisation_of
+
+DifferenceScale: TypeAlias = Literal[
+    "tai", "tt", "tcg", "tdb", "tcb", "tcl", "tt(tai)", "tt(bipm)", "tt(bipm2025)"
+]
+
+# A metre changes the position term by the Earth's speed over c squared.
+_DIFFERENCE = SiteSensitivity("the difference", "s", 0.15e-9, per_metre=3.4e-13)
 
 
 def time_difference(
-    scale: str,
-    other: str,
-    time: Time,
+    scale: DifferenceScale,
+    other: DifferenceScale,
+    time: TimeLike,
     *,
-    position: Any = None,
+    position: PlaceLike | None = None,
     realisation: PathLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -60,21 +68,21 @@ def time_difference(
     Examples
     --------
     >>> import astropy_iau2000 as iau
-    >>> from astropy.time import Time
-    >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
+    >>>     >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
     21.962717300 s
     """
     scales = ["tt" if names_bipm(n) or names_tai(n) else scale_name(n) for n in (scale, other)]
     tables = _tables(scale, other, realisation)
     context = context_of(earth_orientation, ephemeris)
-    place = require_time(time).location if position is None else position
-    if place is None and "tcl" in (*scales, time.scale.replace("local", "tcl")):
+    event_time = require_time(time)
+    place = event_time.location if position is None else position
+    if place is None and "tcl" in (*scales, event_time.scale.replace("local", "tcl")):
         warn(
             "TCL depends on the place of the event, and none was given, so this is TCL at the "
             "geocentre: up to 0.15 ms from TCL at the Moon. Give position=, for example 'moon' "
             "for the Moon's centre."
         )
-    timing = Timing(time, context, lunar=True)
+    timing = Timing(event_time, context, lunar=True)
     seconds, mask = difference(scales[0], scales[1], timing, place)
     with merged_warnings():
         for sign, table in tables.items():
@@ -113,10 +121,16 @@ def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Arra
     context = timing.epochs.context
     bases = {timing.base, BASES[scale], BASES[other]}
     where = None if place is None else Place(place, "position", context, velocity=False)
+    # TCB gains 1.6e-8 on the other scales, and they differ in rate by less than 1.2e-9.
+    sensitivity = _DIFFERENCE._replace(per_second=1.6e-8 if "tcb" in (scale, other) else 1.2e-9)
+    missing = None
     if where and len(bases) > 1:
-        where.check(timing)
+        where.check(timing, sensitivity)
+        missing = where.missing(timing.date, timing.base, timing.mask)
     else:
-        timing.check_orientation(terrestrial=False, celestial=False)
+        timing.for_result(sensitivity.at(0, 0)).check_orientation(
+            terrestrial=False, celestial=False
+        )
 
     def subtract(parts: list[Array], block: list[Array]) -> list[Array]:
         date, base = Date(*parts), timing.base
@@ -133,4 +147,4 @@ def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Arra
     (seconds,) = blockwise(subtract, timing.date, where.arrays if where else [])
     if where and where.motion:
         where.motion.report()
-    return seconds, combine(timing.mask, where.mask if where else None)
+    return seconds, combine(timing.mask, where.mask if where else None, missing)

@@ -11,6 +11,7 @@ from astropy.time import Time
 from .._bridge.earth_orientation import context_of
 from .._bridge.ephemeris import planetary_ephemeris_of
 from .._bridge.masks import remask
+from .._bridge.orientation_errors import ut1_sensitivity
 from .._bridge.times import Timing, date_in_own_scale, plain_date
 from .._kernels.constants import J2000
 from .._kernels.numerics.blocks import blockwise
@@ -29,7 +30,7 @@ def tdb_minus_tt(time: Time, jd1: Any, jd2: Any) -> Any:
         date = Date(np.asarray(jd1 - J2000), np.asarray(jd2))
         return _at_the_geocentre(date, BASES.get(time.scale, "tt"))
     timing = Timing(time, context_of(), lunar=True)
-    return remask(*difference("tdb", "tt", timing, time.location))
+    return remask(*difference("tdb", "tt", timing, time.location), fill=0.0)
 
 
 def _at_the_geocentre(date: Date, base: str) -> Array:
@@ -50,7 +51,7 @@ def ut1_minus_utc(time: Time, jd1: Any, jd2: Any) -> Any:
     """Return UT1 - UTC in seconds, by the default Earth orientation."""
     context = context_of()
     timing = Timing(time, context, heeds_tdb=True)
-    timing.check_orientation()
+    timing.for_result(ut1_sensitivity(time.scale)).check_orientation()
     if jd1 is not None and time.scale == "ut1":
         return erfa_ut1_minus_utc(date_in_own_scale(time)[0], tt_to_utc(timing.date))
     if jd1 is not None or time.scale == "utc":
@@ -63,4 +64,4 @@ def ut1_minus_utc(time: Time, jd1: Any, jd2: Any) -> Any:
         rotation = Rotation(context.rotation_model(), utc_to_tt(Date(*parts)))
         return [rotation.ut1_tt + tt_ahead_of_utc(Date(*parts))]
 
-    return remask(blockwise(from_utc, utc)[0], timing.mask)
+    return remask(blockwise(from_utc, utc)[0], timing.mask, fill=0.0)

@@ -79,7 +79,7 @@ class GNSSTime:
         """Return the readings as a Time of a scale with no leap seconds and no meaning."""
         (week, seconds), mask = unmask(self.week, self.seconds)
         jd1, jd2 = gnss.from_weeks(gnss.SYSTEMS[self.system], week, seconds).julian
-        jd2 = remask(np.asarray(jd2), mask)
+        jd2 = remask(np.asarray(jd2), mask, fill=0.0)
         return Time(jd1, jd2, format="jd", scale="local", precision=self.precision)
 
 

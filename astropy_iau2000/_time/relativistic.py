@@ -9,19 +9,22 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, EarthLocation, Longitude, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame, Longitude, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
+from .._bridge.arguments import without_pandas, without_pandas_times
 from .._bridge.earth_orientation import context_of, default_earth_orientation
 from .._bridge.ephemeris import default_ephemeris
 from .._bridge.masks import Mask, remask, unmask
 from .._bridge.offsets import OFFSETS, TDB_TT, UT1_UTC, drop_cached_offsets, stored_offset
+from .._bridge.orientation_errors import ut1_sensitivity
 from .._bridge.times import Timing, date_in_own_scale, to_time
 from .._kernels.numerics.blocks import BLOCK_SIZE, blocks, blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.timescales.linear_scales import BASES
 from .._messages.warnings import merged_warnings
+from .._places.arguments import ground_location
 from .._places.resolver import Place
 from .._places.worldline import Worldline
 from ..frames._storage import FullTime
@@ -32,17 +35,6 @@ from .erfa_offsets import tdb_minus_tt, ut1_minus_utc
 
 def _is_plain(value: Any) -> bool:
     return isinstance(value, Time) and not isinstance(value, RelativisticTime)
-
-
-def _site_of(place: Any) -> EarthLocation:
-    """Return a Station's location; its motion changes TDB by picoseconds at most."""
-    site = place._without_time() if isinstance(place, Worldline) else None
-    if not isinstance(site, EarthLocation):
-        raise TypeError(
-            "A time's location is a site on the Earth, such as iau.site(name). For another place "
-            "use time_difference(..., position=place)."
-        )
-    return site
 
 
 def _epoch_scale(format: str | None) -> str | None:
@@ -108,7 +100,9 @@ class RelativisticTime(FullTime):
         **kwargs: Any,
     ) -> None:
         if isinstance(kwargs.get("location"), Worldline | BaseCoordinateFrame | SkyCoord | str):
-            kwargs["location"] = _site_of(kwargs["location"])
+            kwargs["location"] = ground_location(kwargs["location"], "time's location")
+        val = without_pandas_times(val)
+        val2 = without_pandas(val2)
         if _is_plain(val):
             drop_cached_offsets(self, val)
             self._take_offsets(self)  # through our setter
@@ -150,7 +144,7 @@ class RelativisticTime(FullTime):
     def _without_utc(self, scale: str) -> "RelativisticTime":
         """Convert to or from UT1 by way of TT. Time would go by UTC, which old dates lack."""
         timing = Timing(self if self.scale == "ut1" else self.tt, context_of(), heeds_tdb=True)
-        timing.check_orientation()
+        timing.for_result(ut1_sensitivity(self.scale)).check_orientation()
         date, reached = timing.date, "tt"
         if scale == "ut1":
             block = timing.epochs.blocks()
@@ -186,7 +180,7 @@ class RelativisticTime(FullTime):
         for name in OFFSETS:
             if (value := stored_offset(other, name)) is not None:
                 data, mask = get_data_and_mask(value)  # from a file it is a Column
-                setattr(self, name, remask(np.asarray(data), mask))
+                setattr(self, name, remask(np.asarray(data), mask, fill=0.0))
 
     def sidereal_time(
         self, kind: str, longitude: Any = None, model: str | None = None
@@ -268,9 +262,11 @@ class RelativisticTime(FullTime):
         >>> iau.RelativisticTime.from_gnss("beidou", "2024-03-01T06:00:04").utc.isot
         '2024-03-01T06:00:00.000'
         """
-        date, mask = gnss.tai_of_reading(gnss.system_name(system), week, seconds, near)
+        date, mask = gnss.tai_of_reading(
+            gnss.system_name(system), without_pandas(week), without_pandas(seconds), near
+        )
         day, fraction = np.broadcast_arrays(*date.julian)
-        tai = cls(day, remask(fraction, mask), format="jd", scale="tai")
+        tai = cls(day, remask(fraction, mask, fill=0.0), format="jd", scale="tai")
         return cls(tai, **{"format": "isot"} | kwargs)
 
     @property
@@ -323,7 +319,7 @@ class RelativisticTime(FullTime):
         """
         if isinstance(val, Time) and val.scale != "local":
             raise ValueError(f"TCL is a Time of scale 'local', not {val.scale!r}.")
-        tcl = Time(val, val2, **kwargs | {"scale": "local"})
+        tcl = Time(without_pandas_times(val), without_pandas(val2), **kwargs | {"scale": "local"})
         ahead = time_difference("tdb", "tcl", tcl, position=position)
         (seconds,), mask = unmask(ahead.value)
         location = tcl.location

@@ -6,16 +6,20 @@ from typing import Any
 import erfa
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import EarthLocation, Longitude
+from astropy.coordinates import BaseCoordinateFrame, EarthLocation, Longitude, SkyCoord
 from astropy.time import Time
 
+from .._bridge.arguments import without_pandas
 from .._bridge.earth_orientation import context_of
 from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.orientation_errors import ROTATION_ANGLE
 from .._bridge.times import Timing
+from .._kernels.constants import ARCSEC
 from .._kernels.epochs import Epochs
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, vector
-from .._places.station.station import Station
+from .._places.arguments import ground_location
+from .._places.worldline import Worldline
 
 Angle = Callable[[Epochs], Array]
 
@@ -55,6 +59,8 @@ _MODELS: dict[str, dict[str, Angle]] = {
     },
 }
 _BEFORE_THE_TIO = ("IAU1982", "IAU1994")
+# An offset of the celestial pole moves the equinox by the cotangent of the obliquity times as much.
+_APPARENT_TIME = ROTATION_ANGLE._replace(per_radian=2.3 / ARCSEC, polar_motion=False)
 
 
 def sidereal_time(time: Time, kind: str, longitude: Any, model: str | None) -> Longitude:
@@ -75,7 +81,7 @@ def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = Tr
         longitude, from_tio = 0.0, False
     east, mask = _radians(time.location if longitude is None else longitude)
     timing = Timing(time, context_of())
-    timing.check_orientation()
+    timing.for_result(_APPARENT_TIME if angle is _observed else ROTATION_ANGLE).check_orientation()
     block = timing.epochs.blocks()
 
     def turned(date: list[Array], meridian: list[Array]) -> list[Array]:
@@ -89,19 +95,31 @@ def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = Tr
     return Longitude(quantity(radians, u.rad, combine(timing.mask, mask)), u.hourangle)
 
 
+def _is_name(longitude: Any) -> bool:
+    """Return whether a longitude is text that is not an angle, such as "70d48m" is."""
+    if not isinstance(longitude, str):
+        return False
+    try:
+        Longitude(longitude, u.deg)
+    except ValueError:
+        return True
+    return False
+
+
 def _radians(longitude: Any) -> tuple[Array, Mask]:
+    """Return an angle, or the longitude of a site, in radians east, and its mask."""
     if longitude is None:
         raise ValueError(
             "No longitude is given, and the time has no location. Give a longitude, an "
             "EarthLocation, or 'greenwich'."
         )
-    if isinstance(longitude, Station):
-        longitude = longitude.location
+    if isinstance(longitude, Worldline | SkyCoord | BaseCoordinateFrame) or _is_name(longitude):
+        longitude = ground_location(longitude, "longitude")
     if isinstance(longitude, EarthLocation):
         (x, y), mask = unmask(longitude.x.value, longitude.y.value)
         east = np.arctan2(y, x)
     else:
-        (east,), mask = unmask(Longitude(longitude, u.deg).radian)
+        (east,), mask = unmask(Longitude(without_pandas(longitude), u.deg).radian)
     if not np.isfinite(east).all():
         raise ValueError("The longitude holds NaN. Mask or remove such entries.")
     return east, mask

@@ -2,12 +2,20 @@
 
 from typing import Any
 
-from astropy.coordinates import HCRS, BaseCoordinateFrame, SkyCoord, frame_transform_graph
+import numpy as np
+from astropy.coordinates import (
+    HCRS,
+    BaseCoordinateFrame,
+    EarthLocation,
+    SkyCoord,
+    frame_transform_graph,
+)
 from astropy.time import Time
 
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import combine
+from .._bridge.orientation_errors import Sensitivity
 from .._bridge.times import Timing, to_time
 from .._kernels.epochs import Epochs
 from .._kernels.numerics.blocks import blockwise
@@ -22,13 +30,15 @@ from .._kernels.solar_system.time_ephemeris import (
 )
 from .._kernels.solar_system.transformation import Centre
 from .._kernels.timescales.linear_scales import minus_base
+from .._places.arguments import resolve_name
 from .._places.coordinates import as_frame, system_of
-from .._places.worldline import Worldline
+from .._places.worldline import PlaceLike, Worldline
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError, obstime_of
 from ..frames._conversion import Conversion, require_whole_velocity
 from ..frames._edges import realize
 from ..frames._graph import joined_class
+from ..frames._layout import layout_of
 from ..frames._links import event_position
 from .relativistic import RelativisticTime
 
@@ -36,13 +46,17 @@ _LOCAL: dict[type, LocalSystem] = {GCRS2000: GEOCENTRIC, LCRS: SELENOCENTRIC}
 _COORDINATE_TIME = {BCRS: "tcb", GCRS2000: "tcg", LCRS: "local"}
 
 
+class _EventWithoutTimeError(FrameError, TypeError):
+    """A place was given where an event is needed."""
+
+
 def transform_event(
-    coord: Any,
-    frame_class: Any,
+    coord: PlaceLike,
+    frame_class: type[BaseCoordinateFrame] | BaseCoordinateFrame | str,
     *,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
-) -> Any:
+) -> SkyCoord | BaseCoordinateFrame:
     """Return the same event in another reference system, with that system's coordinate time.
 
     This is B1.3's transformation of time and space together, with A, B, B^i, B^ij and C. Where
@@ -75,7 +89,12 @@ def transform_event(
     >>> iau.transform_event(event, iau.BCRS).obstime
     <RelativisticTime object: scale='tcb' format='iso' value=2024-01-01 00:00:22.99...>
     """
-    coord = coord._without_time() if isinstance(coord, Worldline) else coord
+    coord = coord._without_time() if isinstance(coord, Worldline) else resolve_name(coord, "coord")
+    if isinstance(coord, str | EarthLocation):
+        raise _EventWithoutTimeError(
+            "An event needs a time, which a site or a body's name does not have. Give "
+            "site.get_itrs(time) or iau.body_state(name, time)."
+        )
     source, target = as_frame(coord, "coord", at_rest=False), _target(frame_class)
     # A SkyCoord can hold a time for a frame that has none, such as the ICRS.
     time = obstime_of(source if "obstime" in source.frame_attributes else coord)
@@ -87,7 +106,6 @@ def transform_event(
     require_whole_velocity(inwards.layout)
     timing = Timing(time, context_of(earth_orientation, ephemeris), lunar=first is LCRS)
     inwards.needs |= outwards.needs
-    inwards.check(timing)
     block_epochs = timing.epochs.blocks(rates=inwards.layout.moving)
 
     def transform(block: list[Array], date: list[Array], more: list[Array]) -> list[Array]:
@@ -108,8 +126,19 @@ def transform_event(
     mask = combine(inwards.mask, outwards.mask, timing.mask)
     kind = Time if last is LCRS else RelativisticTime
     obstime = to_time(Date(day, fraction), _COORDINATE_TIME[last], time, mask, kind)
-    result = realize(target, inwards.layout.representation(arrays, mask), obstime)
-    return SkyCoord(result, copy=False) if isinstance(coord, SkyCoord) else result
+    data = inwards.layout.representation(arrays, mask)
+    inwards.check(
+        timing.for_result(lambda: _sensitivity(source.data if first is GCRS2000 else data))
+    )
+    result = realize(target, data, obstime)
+    return type(coord)(result, copy=False) if isinstance(coord, SkyCoord) else result
+
+
+def _sensitivity(geocentric: Any) -> Sensitivity:
+    """Return what an error in the Earth's orientation does to these geocentric positions."""
+    radii = layout_of(geocentric).distances()
+    farthest = np.max(radii, initial=0, where=np.isfinite(radii))
+    return Sensitivity("the position", "m", 1e-4, per_radian=farthest, per_second=30e3)
 
 
 def _target(frame_class: Any) -> Any:

@@ -148,7 +148,7 @@ def test_utc_far_from_the_earth_is_reported():
         ({"source": SkyCoord(np.nan, 2, unit="deg")}, ValueError, "NaN"),
         ({"source": "vega"}, TypeError, "must be a SkyCoord"),
         ({"time": 59000.0}, TypeError, "must be an astropy.time.Time"),
-        ({"observer": "paranal"}, TypeError, "must be an EarthLocation"),
+        ({"observer": "paranol"}, TypeError, "similar names: paranal"),
         ({"observer": 3}, TypeError, "must be an EarthLocation"),
         ({"observer": iau.GCRS2000(ra=1 * u.deg, dec=1 * u.deg)}, ValueError, "bare direction"),
         ({"source": SkyCoord([1, 2], [3, 4], unit="deg")}, ValueError, "do not broadcast"),

@@ -102,7 +102,7 @@ def one_warning(function, words):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = function()
-    assert [warning.category for warning in caught] == [iau.AccuracyWarning]
+    assert [warning.category for warning in caught] == [iau.EarthOrientationWarning]
     assert words in str(caught[0].message)
     assert caught[0].filename == __file__
     return result

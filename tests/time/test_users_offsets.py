@@ -177,7 +177,7 @@ def test_two_values_for_one_date_bring_a_warning():
 def test_outside_the_iers_data_only_the_pole_is_in_doubt():
     time = R("2080-01-01", scale="tt")
     time.delta_ut1_utc = 0.1
-    with pytest.warns(iau.AccuracyWarning, match="UT1 is the time's own, but the pole"):
+    with pytest.warns(iau.AccuracyWarning, match="the rotation may be 0.6 arcsec out"):
         iau.EarthOrientation().matrix(time)
 
 

@@ -1,0 +1,41 @@
+"""The mark on a barycentric or heliocentric date, which stops its use as the observer's time.
+
+The mark is the time's ``info.description``, since that follows a Time through slices, changes of
+scale and tables.
+"""
+
+from typing import TypeVar
+
+from astropy.time import Time
+
+from .arguments import require_time
+
+_TimeT = TypeVar("_TimeT", bound=Time)
+
+_MARKS = {"barycentre": "Arrival at the barycentre", "sun": "Arrival at the Sun"}
+_NAMES = {"barycentre": "an arrival at the barycentre", "sun": "an arrival at the Sun"}
+
+
+def mark_as_arrival(time: _TimeT, origin: str) -> _TimeT:
+    """Mark a time as one that includes the light time to the "barycentre" or the "sun"."""
+    time.info.description = _MARKS[origin]
+    return time
+
+
+def require_observers_time(time: object, name: str = "time") -> Time:
+    """Do as `require_time`, and refuse a barycentric or heliocentric date."""
+    return require_arrival_at(None, time, name)
+
+
+def require_arrival_at(origin: str | None, time: object, name: str = "time") -> Time:
+    """Do as `require_time`, and refuse a time marked for another origin; None is the observer."""
+    checked = require_time(time, name)
+    description = getattr(vars(checked).get("info"), "description", None)
+    for marked_origin, mark in _MARKS.items():
+        if description == mark and marked_origin != origin:
+            raise ValueError(
+                f"This time is already {_NAMES[marked_origin]}, and would be up to 500 s out here. "
+                f"Give the time at the observer, which observer_time(..., origin={marked_origin!r})"
+                " recovers. If it really is the observer's time, set its info.description to None."
+            )
+    return checked
