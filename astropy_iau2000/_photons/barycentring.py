@@ -19,6 +19,7 @@ from .._formats.output import atomic_write
 from .._formats.progress import progress_bar
 from .._formats.text import PathLike, existing_file
 from .._kernels.numerics.vectors import Array
+from .._messages.options import for_caller
 from .._messages.warnings import merged_warnings, warn
 from .._places.resolver import Place
 from .._places.trajectory.trajectory import Trajectory
@@ -103,7 +104,8 @@ class Barycentring:
             self.notes.append("The times were already geocentric, so no orbit is used.")
             return GEOCENTRE, _NO_STRETCHES
         if orbit is None:
-            raise ValueError(f"{self._survey.path} has its times at the telescope. Give its orbit.")
+            remedy = for_caller(python="its orbit", command="--orbit")
+            raise ValueError(f"{self._survey.path} has its times at the telescope. Give {remedy}.")
         if isinstance(orbit, list):
             names = ", ".join(existing_file(path, "an orbit file").name for path in orbit)
             self.notes.append(f"The orbit is that of {names}.")

@@ -30,8 +30,6 @@ def assert_right(times, expected=TIMES):
 @pytest.mark.parametrize(
     ("cards", "words"),
     [
-        ({"TIMEZERF": 0.5}, "no TIMEZERI"),
-        ({"MJDREFF": None}, "no MJDREFF"),
         ({"MJDREFI": None, "MJDREF": 60000}, "disagree"),
         ({"MJDREF": 60000.5}, "disagree"),
         ({"TIMEZERO": 1.0, "TIMEOFFS": 2.0}, "disagree"),

@@ -14,10 +14,17 @@ import numpy as np
 from ..._kernels.constants import DAY, MJD_OF_J2000
 from ..._kernels.numerics.dates import Date
 from ..._kernels.numerics.vectors import Array
+from ..fits_time_keywords import (
+    OFFSET_KEYWORDS,
+    REFERENCE_KEYWORDS,
+    split_keywords,
+)
 from .cards import EditableHeader, write_hdu
 from .scan import WHAT, EventFileScan, Timed
-from .stream import Column, HduReader, open_fits_stream
-from .time_reference import REFERENCES, ZEROS, parts_of
+from .stream import Column, Hdu, HduReader, open_fits_stream
+
+# Every release begins its HISTORY so, which is how its outputs are recognised.
+SIGNATURE = "Barycentred by astropy_iau2000"
 
 _DATES = {
     "TSTART": ("DATE-OBS", "DATE-BEG", "TIME-OBS", "MJD-OBS", "MJD-BEG"),
@@ -40,6 +47,11 @@ class TimeCorrection(NamedTuple):
     history: list[str]
 
 
+def is_barycentred_by_this_package(hdu: Hdu) -> bool:
+    """Return whether an HDU was corrected by any release of this package."""
+    return f"HISTORY {SIGNATURE}".encode() in hdu.raw
+
+
 def write_barycentred(
     survey: EventFileScan,
     correction: TimeCorrection,
@@ -47,7 +59,7 @@ def write_barycentred(
     advance: Callable[[int], object],
 ) -> None:
     """Write the corrected file, calling ``advance`` with each block's rows."""
-    with open_fits_stream(survey.path, WHAT) as reader:
+    with open_fits_stream(survey.path, WHAT, verify=False) as reader:
         for hdu in reader:
             if [hdu.raw] != [own.raw for own in survey.hdus[hdu.index : hdu.index + 1]]:
                 raise ValueError(f"{survey.path} changed while it was being read. Try again.")
@@ -106,9 +118,9 @@ def _corrected(
             row = done + np.nonzero(real)[0][index] + 1
             return f"{own.hdu}: the event in row {row:,}"
 
-        shift[real] = own.count.zero + correction.of_events(dates, where)
+        shift[real] = own.count.offset + correction.of_events(dates, where)
     else:
-        shift[real] = own.count.zero + correction.of_bounds(dates, column.name, True)
+        shift[real] = own.count.offset + correction.of_bounds(dates, column.name, True)
     if column.code == "D":
         return column.stored(rows) + shift / (own.units[column] * column.scale)
     return values + shift / own.units[column]
@@ -118,16 +130,18 @@ def _header(own: Timed, survey: EventFileScan, correction: TimeCorrection) -> Ed
     cards, hdu = EditableHeader(own.hdu), own.hdu
     _set_bounds(cards, own, survey.main, correction)
     _set_columns(cards, own, correction)
-    if not any(keyword in hdu for keyword in REFERENCES):
+    if not any(keyword in hdu for keyword in REFERENCE_KEYWORDS):
         lender = (
-            survey.main.hdu if any(k in survey.main.hdu for k in REFERENCES) else survey.hdus[0]
+            survey.main.hdu
+            if any(k in survey.main.hdu for k in REFERENCE_KEYWORDS)
+            else survey.hdus[0]
         )
-        for keyword in filter(lender.__contains__, REFERENCES):
+        for keyword in filter(lender.__contains__, REFERENCE_KEYWORDS):
             cards.set(keyword, lender.get(keyword), "origin of the times")
     if "TIMEUNIT" not in hdu and own.count.unit != 1:
         lender = survey.main.hdu if "TIMEUNIT" in survey.main.hdu else survey.hdus[0]
         cards.set("TIMEUNIT", lender.text("TIMEUNIT"), "unit of the times")
-    for keyword in ZEROS:
+    for keyword in OFFSET_KEYWORDS:
         if keyword in hdu or keyword == "TIMEZERO":
             cards.set(keyword, 0 if keyword == "TIMEZERI" else 0.0, "has been added to the times")
     cards.set("TIMESYS", "TDB", "time scale")
@@ -163,7 +177,7 @@ def _set_bounds(cards: EditableHeader, own: Timed, main: Timed, correction: Time
             continue
         arrival = _arrival(own, seconds, keyword, correction)
         moved[keyword] = seconds, arrival
-        whole, fraction = parts_of(keyword)
+        whole, fraction = split_keywords(keyword)
         cards.set(keyword, arrival / count.unit, "TDB at the barycentre, from MJDREF")
         if whole in hdu:
             cards.set(whole, int(arrival / count.unit // 1))
@@ -201,7 +215,9 @@ def _set_columns(cards: EditableHeader, own: Timed, correction: TimeCorrection) 
         for key in (f"{kind}{number}" for kind in ("TLMIN", "TLMAX", "TDMIN", "TDMAX")):
             limit = hdu.number(key)  # a far one is nominal, such as 0 or 1e10
             if limit is not None and extent.least - DAY / unit < limit < extent.most + DAY / unit:
-                cards.set(key, _arrival(own, limit * unit + own.count.zero, key, correction) / unit)
+                cards.set(
+                    key, _arrival(own, limit * unit + own.count.offset, key, correction) / unit
+                )
         if hdu.text(f"TCTYP{number}").upper() not in ("", "TIME"):
             cards.set(f"TCTYP{number}", "TDB", "time scale")
         if f"TRPOS{number}" in hdu:

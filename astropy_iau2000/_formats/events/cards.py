@@ -4,11 +4,9 @@ import textwrap
 from collections.abc import Iterable
 from typing import IO, Any
 
-import numpy as np
+from ..fits_integrity import ALL_ONES, CARD, END, RECORD, WordSum, hdu_sum
+from .stream import Hdu, keyword_of
 
-from .stream import CARD, END, RECORD, Hdu, keyword_of
-
-_ONES = 0xFFFFFFFF
 _PUNCTUATION = frozenset(b":;<=>?@[\\]^_`")
 
 
@@ -21,7 +19,7 @@ class EditableHeader:
             self._cards.pop()
 
     def set(self, keyword: str, value: Any, comment: str | None = None) -> None:
-        """Give a keyword a value; without a comment it keeps its own."""
+        """Give a keyword a value; without a comment it keeps the old one."""
         places = [at for at, card in enumerate(self._cards) if keyword_of(card) == keyword]
         if comment is None:
             old = self._cards[places[0]].decode("latin-1") if places else ""
@@ -52,39 +50,25 @@ def write_hdu(
     """Write a header and blocks of data; then go back, and put in the checksums."""
     start = stream.tell()
     stream.write(_with_checksums(cards, 0))
-    total = size = 0
+    data_sum = WordSum()
     for block in data:
-        content = np.frombuffer(block, np.uint8)
-        stream.write(content.data)
-        total, size = total + _sum(content, size), size + content.size
-    padding = fill * (-size % RECORD)
+        stream.write(block)
+        data_sum.add(block)
+    padding = fill * (-data_sum.size % RECORD)
     stream.write(padding)
-    total += _sum(np.frombuffer(padding, np.uint8), size)
+    data_sum.add(padding)
     end = stream.tell()
     stream.seek(start)
-    stream.write(_with_checksums(cards, _folded(total)))
+    stream.write(_with_checksums(cards, data_sum.value))
     stream.seek(end)
 
 
 def _with_checksums(cards: EditableHeader, data_sum: int) -> bytes:
+    """Return a header's bytes, with DATASUM and CHECKSUM set."""
     cards.set("DATASUM", str(data_sum), "data unit checksum")
     cards.set("CHECKSUM", "0" * 16, "HDU checksum")
-    total = _folded(data_sum + _sum(np.frombuffer(bytes(cards), np.uint8), 0))
-    cards.set("CHECKSUM", _encoded(_ONES - total), "HDU checksum")
+    cards.set("CHECKSUM", _encoded(ALL_ONES - hdu_sum(bytes(cards), data_sum)), "HDU checksum")
     return bytes(cards)
-
-
-def _sum(content: Any, offset: int) -> int:
-    """Return the sum of the 32-bit words in bytes that begin at an offset in their unit."""
-    whole = content.size // 4 * 4
-    last = int.from_bytes(content[whole:].tobytes().ljust(4, b"\0"))
-    total = int(content[:whole].view(">u4").sum(dtype=np.uint64)) + last
-    return total << 8 * (-offset % 4)  # once folded, a shift is a rotation of every word
-
-
-def _folded(total: int) -> int:
-    """Return a sum in ones' complement."""
-    return (total - 1) % _ONES + 1 if total else 0
 
 
 def _encoded(value: int) -> str:
@@ -103,6 +87,7 @@ def _encoded(value: int) -> str:
 
 
 def _written(value: Any) -> str:
+    """Return a value in the fixed format of a card."""
     if isinstance(value, str):
         return "'{:8}'".format(value.replace("'", "''")).ljust(20)
     return (str(value) if isinstance(value, int) else repr(float(value)).upper()).rjust(20)

@@ -10,10 +10,15 @@ from numpy.typing import ArrayLike
 
 from ..._kernels.constants import DAY, JULIAN_YEAR
 from ..._kernels.numerics.vectors import Array
+from ..fits_time_keywords import (
+    OFFSET_KEYWORDS,
+    REFERENCE_KEYWORDS,
+    read_split_number,
+)
 from ..tables.columns.labels import parse_unit
 from ..text import PathLike
 from .stream import Column, Hdu, HduReader, open_fits_stream
-from .time_reference import REFERENCES, ZEROS, TimeReference, in_parts, read_time_reference
+from .time_reference import TimeReference, read_time_reference
 
 WHAT = "an event file"
 
@@ -28,7 +33,7 @@ _TIME_COLUMNS: tuple[str, ...] = (
 )
 _TIME_COLUMNS += ("START_TIME", "STOP_TIME", "END_TIME", "ENDTIME")
 _MAY_BE_TIMES = re.compile("TIME|START|STOP|MET|CLK|CLOCK|EPOCH")
-_TIME_KEYWORDS = ("TIMESYS", "TSTART", "TSTARTI", *REFERENCES)
+_TIME_KEYWORDS = ("TIMESYS", "TSTART", "TSTARTI", *REFERENCE_KEYWORDS)
 _PLACES = {"LOC": "", "TOP": "", "SAT": "", "GEO": "geocentre"}
 _OPEN_END = 400 * JULIAN_YEAR / DAY  # from J2000; a count such as 1e30 stands for "never"
 _COARSE = 1e-6  # s
@@ -59,19 +64,19 @@ class Timed:
     def seconds(self, column: Column, values: ArrayLike) -> Array:
         """Return a column's values as seconds of TT; NaN for a null or an open end."""
         with np.errstate(over="ignore"):
-            seconds = np.multiply(values, self.units[column]) + self.count.zero
+            seconds = np.multiply(values, self.units[column]) + self.count.offset
         if column is self.events:
             return seconds
         return np.where(abs(self.count.date(seconds).total) < _OPEN_END, seconds, np.nan)
 
     def keyword(self, keyword: str) -> float | None:
         """Return TSTART or TSTOP as seconds of TT."""
-        if (value := in_parts(self.hdu, keyword)) is None:
+        if (value := read_split_number(self.hdu, keyword, str(self.hdu))) is None:
             return None
-        seconds, timezero = value * self.count.unit, self.count.timezero
+        seconds, timezero = float(value) * self.count.unit, self.count.timezero
         # A light curve counts its rows from a large TIMEZERO, and TSTART still from the origin.
         absolute = abs(timezero) > DAY and abs(seconds - timezero) < abs(seconds)
-        seconds += self.count.tt_ahead if absolute else self.count.zero
+        seconds += self.count.tt_minus_scale if absolute else self.count.offset
         return seconds if abs(self.count.date(seconds).total) < _OPEN_END else None
 
     def span(self) -> list[float]:
@@ -105,7 +110,7 @@ class EventFileScan:
 def scan_event_file(path: PathLike, advance: Callable[[int], object]) -> EventFileScan:
     """Read a file through, calling ``advance`` with each block's rows; refuse what is unfit."""
     extents: dict[Hdu, dict[Column, Extent]] = {}
-    with open_fits_stream(path, WHAT) as reader:
+    with open_fits_stream(path, WHAT, verify=False) as reader:
         for hdu in reader:
             _require_uncorrected(hdu)
             extents[hdu] = _extents(reader, hdu, advance)
@@ -237,7 +242,7 @@ def _cautions(own: Timed, main: Timed, primary: Timed | None) -> list[str]:
     hdu, cautions = own.hdu, []
     other = main.count.timezero or (primary and primary.count.timezero)
     inherited = own is main and own.count.timezero
-    if own.columns and other and not (inherited or any(key in hdu for key in ZEROS)):
+    if own.columns and other and not (inherited or any(key in hdu for key in OFFSET_KEYWORDS)):
         cautions.append(
             f"{hdu} has no TIMEZERO, and {own.count.timezero:g} s is taken; elsewhere the file has "
             f"{other:g} s. Add the keyword if that is wrong."
@@ -259,14 +264,6 @@ def _cautions(own: Timed, main: Timed, primary: Timed | None) -> list[str]:
                     f"{hdu}: column {column.name} has single precision, so its times are good to "
                     f"{step:.2g} s at best."
                 )
-    if own is main and (leaps := own.count.leap_seconds(max(own.span(), default=0.0))):
-        cautions.append(leap_caution(hdu, leaps))
+    if own is main:
+        own.count.warn_of_leap_seconds(max(own.span(), default=0.0), hdu)
     return cautions
-
-
-def leap_caution(hdu: Hdu, leaps: float) -> str:
-    """Return the doubt about a count in UTC."""
-    return (
-        f"{hdu} counts from a date in UTC, and is taken to count leap seconds too, as the FITS "
-        f"Standard says. If the mission leaves them out, its times are {leaps:g} s out."
-    )

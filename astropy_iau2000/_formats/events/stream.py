@@ -6,7 +6,6 @@ Astropy parses the cards. It cannot write a table in parts, nor keep a table's b
 import contextlib
 import math
 import re
-import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -15,20 +14,27 @@ import numpy as np
 from astropy.io import fits
 
 from ..._kernels.numerics.vectors import Array
+from ..._messages.warnings import InputFileWarning, warn
+from ..fits_integrity import (
+    CARD,
+    END,
+    MAX_HDUS,
+    RECORD,
+    WordSum,
+    read_header,
+    warn_if_checksum_fails,
+)
+from ..fits_time_keywords import read_number
 from ..text import PathLike, existing_file, unzipped
-
-RECORD = 2880
-CARD = 80
-END = b"END".ljust(CARD)
 
 _BYTES_AT_ONCE = 2**23
 _ROWS_AT_ONCE = 2**18
-_MAX_CARDS = 100_000
-_MAX_HDUS = 2000
-_MAX_ROW = 2**28
-_FORM = re.compile(r"(\d*)([LXBIJKAEDCMPQ])")
+_MAX_CARDS_IN_ALL = 2_000_000  # every header stays in memory
+_MAX_ROW = 2**28  # bytes
+_TFORM = re.compile(r"(\d*)([LXBIJKAEDCMPQ])")  # a repeat count and the code of a type
 _BITS = dict(zip("LXBIJKAEDCMPQ", (8, 1, 8, 16, 32, 64, 8, 32, 64, 64, 128, 64, 128), strict=True))
-_NUMBERS = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}
+_DTYPES = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}
+_ENDS_EARLY = "it ends before its headers say"
 
 
 class Column(NamedTuple):
@@ -36,23 +42,23 @@ class Column(NamedTuple):
 
     number: int
     name: str
-    code: str
-    repeat: int
-    start: int  # its bytes in a row
-    stop: int
-    unit: str
-    scale: float
-    zero: float
-    null: Any
+    code: str  # the letter in TFORMn
+    repeat: int  # how many values each row has
+    start: int  # the offset of its first byte in a row
+    stop: int  # and of the byte after its last
+    unit: str  # TUNITn
+    scale: float  # TSCALn
+    zero: float  # TZEROn
+    null: Any  # TNULLn
 
     @property
     def is_numeric(self) -> bool:
         """Whether it holds real numbers, the same count in every row."""
-        return self.code in _NUMBERS and self.repeat > 0
+        return self.code in _DTYPES and self.repeat > 0
 
     def stored(self, rows: Array) -> Array:
-        """Return a view of its numbers in some rows of bytes, a row of the result for each."""
-        return rows[:, self.start : self.stop].view(_NUMBERS[self.code])
+        """Return its unscaled numbers, of shape (rows, repeat), as a view of rows of bytes."""
+        return rows[:, self.start : self.stop].view(_DTYPES[self.code])
 
     def values(self, rows: Array) -> Array:
         """Return its scaled numbers as doubles, with NaN for a null."""
@@ -64,7 +70,10 @@ class Column(NamedTuple):
 
 
 class Hdu:
-    """A header, as cards and as values, and the layout of the data that follow it."""
+    """A header and data unit: the header, as cards and as values, and the layout of its data.
+
+    A binary table has ``length`` rows of ``width`` bytes. ``size`` is the bytes of all the data.
+    """
 
     def __init__(self, raw: bytes, path: PathLike, index: int) -> None:
         self.raw, self.path, self.index = raw, path, index
@@ -97,13 +106,16 @@ class Hdu:
 
     def _parsed(self, keyword: str) -> Any:
         image = self._images[keyword].decode("ascii", "replace").replace("\ufffd", "?")
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                value = fits.Card.fromstring(image).value
-            except (fits.VerifyError, ValueError):
-                raise ValueError(
-                    f"{self}: the card {image.strip()!r} cannot be read. Correct it."
-                ) from None
+        # Astropy would warn of a card with no "= " after its keyword, and take the rest as text.
+        name, equals, rest = image.partition("=")
+        if not equals or name.strip().upper() != keyword:
+            return image[8:].strip()
+        try:
+            value = fits.Card.fromstring(f"{keyword:8}= {rest.strip()}"[:CARD]).value
+        except (fits.VerifyError, ValueError):
+            raise ValueError(
+                f"{self}: the card {image.strip()!r} cannot be read. Correct it."
+            ) from None
         return None if isinstance(value, fits.Undefined) else value
 
     def text(self, keyword: str) -> str:
@@ -112,14 +124,10 @@ class Hdu:
 
     def number(self, keyword: str) -> float | None:
         """Return a keyword's number, which some programs write as text, or None."""
-        if keyword not in self:
-            return None
-        with contextlib.suppress(ValueError):
-            if math.isfinite(value := float(self.text(keyword).upper().replace("D", "E"))):
-                return value
-        raise ValueError(f"{self}: {keyword} = {self.get(keyword)!r} is not a number. Correct it.")
+        return read_number(self, keyword, str(self))
 
     def _count(self, keyword: str, default: int | None = None) -> int:
+        """Return a keyword that must be an integer, and not negative."""
         count = self.get(keyword) if keyword in self else default
         if not isinstance(count, int) or count < 0:
             raise ValueError(f"{self} is damaged: its {keyword} is {count!r}. Copy the file again.")
@@ -129,15 +137,16 @@ class Hdu:
         columns: dict[str, Column] = {}
         start = 0
         for number in range(1, min(self._count("TFIELDS"), 999) + 1):
-            if not (form := _FORM.match(self.text(f"TFORM{number}").upper())):
+            if not (form := _TFORM.match(self.text(f"TFORM{number}").upper())):
                 raise ValueError(f"{self} is damaged: TFORM{number} is no format. Correct it.")
-            repeat, name = int(form[1] or 1), self.text(f"TTYPE{number}").upper()
-            place = start, (start := start + (repeat * _BITS[form[2]] + 7) // 8)
-            scaling = self.number(f"TSCAL{number}") or 1.0, self.number(f"TZERO{number}") or 0.0
+            repeat, code = int(form[1] or 1), form[2]
+            name = self.text(f"TTYPE{number}").upper()
+            stop = start + (repeat * _BITS[code] + 7) // 8
+            scale, zero = self.number(f"TSCAL{number}") or 1.0, self.number(f"TZERO{number}") or 0.0
             unit, null = self.text(f"TUNIT{number}"), self.get(f"TNULL{number}")
-            columns.setdefault(
-                name, Column(number, name, form[2], repeat, *place, unit, *scaling, null)
-            )
+            column = Column(number, name, code, repeat, start, stop, unit, scale, zero, null)
+            columns.setdefault(name, column)
+            start = stop
         if start != self.width:
             raise ValueError(
                 f"{self} is damaged: its columns take {start} bytes, and NAXIS1 says "
@@ -147,29 +156,62 @@ class Hdu:
 
 
 class HduReader:
-    """The HDUs of an open file. Each one's data may be read, in order, before the next is taken."""
+    """The HDUs of an open file. Each one's data may be read, in order, before the next is taken.
 
-    def __init__(self, stream: Any, path: PathLike, what: str) -> None:
-        self._stream, self._path, self._what = stream, path, what
-        self._position = self._end = 0
-        self.tail = b""  # what followed the last HDU, as far as it has been read
+    With ``verify`` it warns of failed checksums, and of a file that does not end as FITS does.
+    """
+
+    def __init__(self, stream: Any, path: PathLike, what: str, verify: bool) -> None:
+        self._stream, self._path, self._what, self._verify = stream, path, what, verify
+        self._position = 0
+        self._end = 0  # of the present HDU's data
+        self._data_sum: WordSum | None = None
+        self._tail = b""  # what follows the last HDU, as far as it has been read
 
     def __iter__(self) -> Iterator[Hdu]:
-        for index in range(_MAX_HDUS + 1):
-            if self._position < self._end:  # the last byte is read, to be sure that it is there
-                self._position = self._guarded(self._stream.seek, self._end - 1)
-                self._take(1)
-            self._read(-self._end % RECORD)  # which some writers leave off the last HDU
+        cards = 0
+        for index in range(MAX_HDUS + 1):
             first = self._read(RECORD)
             if not index and not first.startswith(b"SIMPLE  ="):
                 raise ValueError(f"{self._path} is not a FITS file; expected {self._what}.")
             if index and not (first and b"XTENSION".startswith(first[:8])):
-                self.tail = first
+                self._tail = first
+                self._warn_of_other_content(index - 1)
                 return
-            hdu = Hdu(self._header(first), self._path, index)
+            if (header := read_header(first, self._read, self._path)) is None:
+                raise self._damaged(_ENDS_EARLY)
+            if (cards := cards + len(header) // CARD) > _MAX_CARDS_IN_ALL:
+                raise ValueError(
+                    f"{self._path} has over {_MAX_CARDS_IN_ALL:,} cards, the limit. Split it."
+                )
+            hdu = Hdu(header, self._path, index)
             self._end = self._position + hdu.size
+            self._data_sum = WordSum() if self._verify else None
             yield hdu
-        raise ValueError(f"{self._path} has more than {_MAX_HDUS} HDUs, the limit. Split it.")
+            self.finish(hdu)
+        raise ValueError(f"{self._path} has more than {MAX_HDUS} HDUs, the limit. Split it.")
+
+    def finish(self, hdu: Hdu) -> None:
+        """Pass the rest of an HDU and its padding, and check it. Taking the next HDU does this."""
+        if self._data_sum is not None:
+            for _ in self.rest():
+                pass
+        elif self._position < self._end:  # the last byte is read, to be sure that it is there
+            self._position = self._guarded(self._stream.seek, self._end - 1)
+            self._take(1)
+        self._read(-self._end % RECORD)
+        data_sum, self._data_sum = self._data_sum, None
+        if data_sum is None:
+            return
+        if self._position % RECORD:
+            warn(
+                f"{hdu} ends the file before its block of {RECORD} bytes is full. Its data are "
+                "whole, but if the file was cut short, later HDUs such as the good time intervals "
+                "are lost. Copy it again.",
+                InputFileWarning,
+            )
+        else:
+            warn_if_checksum_fails(hdu.raw, data_sum.value, str(hdu))
 
     def rows(self, hdu: Hdu) -> Iterator[Array]:
         """Yield a table's rows as bytes, some at a time."""
@@ -194,29 +236,35 @@ class HduReader:
 
     def remainder(self) -> Iterator[bytes]:
         """Yield whatever follows the last HDU."""
-        yield self.tail
+        yield self._tail
         while content := self._read(_BYTES_AT_ONCE):
             yield content
 
-    def _header(self, first: bytes) -> bytes:
-        records = [first + self._take(RECORD - len(first))]
-        while not any(records[-1].startswith(END[:8], at) for at in range(0, RECORD, CARD)):
-            if len(records) * RECORD > _MAX_CARDS * CARD:
-                raise self._damaged(f"a header has no END in {_MAX_CARDS:,} cards")
-            records.append(self._take(RECORD))
-        return b"".join(records)
+    def _warn_of_other_content(self, last_index: int) -> None:
+        if self._verify and any(block.strip(b"\0 \r\n") for block in self.remainder()):
+            warn(
+                f"{self._path} goes on after HDU {last_index} with something that is no FITS "
+                "extension: it is damaged, or two files were joined. That part is not read, and "
+                "any times in it are not corrected.",
+                InputFileWarning,
+            )
 
     def _read(self, count: int) -> bytes:
+        """Return up to ``count`` bytes, and add them to the sum of the HDU's data."""
         content: bytes = self._guarded(self._stream.read, count)
         self._position += len(content)
+        if self._data_sum is not None:
+            self._data_sum.add(content)
         return content
 
     def _take(self, count: int) -> bytes:
+        """Return exactly ``count`` bytes."""
         if len(content := self._read(count)) < count:
-            raise self._damaged("it ends before its headers say")
+            raise self._damaged(_ENDS_EARLY)
         return content
 
     def _guarded(self, method: Any, argument: int) -> Any:
+        """Call a method of the stream, whose errors do not name the file."""
         try:
             return method(argument)
         except (OSError, EOFError, OverflowError, ValueError, zlib.error) as error:
@@ -229,13 +277,13 @@ class HduReader:
 
 
 @contextlib.contextmanager
-def open_fits_stream(path: PathLike, what: str) -> Iterator[HduReader]:
+def open_fits_stream(path: PathLike, what: str, *, verify: bool) -> Iterator[HduReader]:
     """Open a FITS file, plain or compressed; ``what`` names the expected content."""
     file = existing_file(path, what)
     if not file.is_file():
         raise ValueError(f"{path} is a pipe or a device; save {what} to a file first.")
     with file.open("rb") as stream:
-        yield HduReader(unzipped(stream), path, what)
+        yield HduReader(unzipped(stream), path, what, verify)
 
 
 def keyword_of(card: bytes) -> str:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
+from ..._messages.options import for_caller
 from .stream import Hdu
 
 _OF_THE_SOURCE = ("_OBJ", "_TARG")
 _OF_THE_POINTING = ("_NOM", "_PNT", "")
 _CIRCLE = re.compile(r"CIRCLE\(\s*([\d.]+)\s*,\s*([\d.+-]+)", re.IGNORECASE)
 _FIELD = 3.0  # degrees: wider than any focusing or collimated instrument's
-_REMEDY = "Give the position as source="
 
 
 class Target(NamedTuple):
@@ -30,22 +30,26 @@ def target_of(*hdus: Hdu) -> Target:
         for hdu in hdus:
             try:
                 ra, dec = hdu.number(f"RA{suffix}"), hdu.number(f"DEC{suffix}")
-            except ValueError as error:
-                raise ValueError(str(error).replace("Correct it", _REMEDY)) from None
+            except ValueError:
+                given = f"{hdu.text(f'RA{suffix}')!r} and {hdu.text(f'DEC{suffix}')!r}"
+                raise ValueError(
+                    f"{hdu}: RA{suffix} and DEC{suffix} are {given}, not degrees. {_remedy()}."
+                ) from None
             if ra is None or dec is None or ra == dec == 0:  # which stands for "unknown"
                 continue
             keywords = f"RA{suffix} and DEC{suffix}"
             if not (0 <= ra <= 360 and abs(dec) <= 90):
-                raise ValueError(f"{hdu}: {keywords} are {ra} and {dec}, no position. {_REMEDY}.")
+                raise ValueError(f"{hdu}: {keywords} are {ra} and {dec}, no position. {_remedy()}.")
             if system := other_system(hdu, *hdus):
-                raise ValueError(f"{hdu} has {system}, which is not J2000. {_REMEDY}.")
+                raise ValueError(f"{hdu} has {system}, which is not J2000. {_remedy()}.")
             doubt = (
                 f"The header has no RA_OBJ, so the source is taken to be where the telescope "
-                f"pointed ({keywords}); each arcsecond between them costs up to 2.4 ms. {_REMEDY}."
+                f"pointed ({keywords}); each arcsecond between them costs up to 2.4 ms. "
+                f"{_remedy()}."
             )
             return Target(ra, dec, keywords, doubt if suffix in _OF_THE_POINTING else "")
     raise ValueError(
-        f"{hdus[0].path} names no source, by RA_OBJ, RA_TARG, RA_NOM or RA_PNT. {_REMEDY}"
+        f"{hdus[0].path} names no source, by RA_OBJ, RA_TARG, RA_NOM or RA_PNT. {_remedy()}"
         f"{_selection(hdus[0])}."
     )
 
@@ -77,6 +81,10 @@ def other_system(*hdus: Hdu) -> str:
         if value and not re.fullmatch(pattern, value.upper()):
             return f"{keyword} = {value}"
     return ""
+
+
+def _remedy() -> str:
+    return for_caller(python="Give the position as source=", command="Give --ra and --dec")
 
 
 def _selection(hdu: Hdu) -> str:

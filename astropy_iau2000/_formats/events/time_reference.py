@@ -1,148 +1,139 @@
-"""What a header's times count (OGIP/93-003, and section 9 of the FITS Standard)."""
+"""What the times of an event or orbit file count, from the HDU's keywords or those it inherits."""
 
-from decimal import Decimal
+import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import erfa
 import numpy as np
-from astropy import units as u
 
-from ..._kernels.constants import J2000, MJD_OF_J2000, TT_MINUS_TAI
+from ..._kernels.constants import J2000, TT_MINUS_TAI
 from ..._kernels.numerics.dates import Date
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.timescales.gnss import TAI_MINUS_GNSS
 from ..._kernels.timescales.utc import tai_minus_utc
-from ..tables.columns.labels import parse_unit
-from ..tables.columns.times import scale_of_timesys
+from ..._messages.warnings import InputFileWarning, warn
+from ..fits_time_keywords import (
+    OFFSET_KEYWORDS,
+    REFERENCE_KEYWORDS,
+    column_time_unit,
+    has_any,
+    read_reference_date,
+    read_time_offset,
+    read_time_scale,
+    read_time_unit,
+    split_keywords,
+)
 from .stream import Column, Hdu
 
-REFERENCES = ("MJDREFI", "MJDREFF", "MJDREF", "JDREFI", "JDREFF", "JDREF", "DATEREF")
-ZEROS = ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
-
 _TT_MINUS = {"tt": 0.0, "tai": TT_MINUS_TAI, "gps": TT_MINUS_TAI + TAI_MINUS_GNSS["gps"]}
-_ROUNDED = Decimal("1e-5")  # by how much a whole keyword may miss its pair
-_PAIRS = {"TIMEZERO": "TIMEZER"}  # the others add I and F to the whole keyword
 
 
 class TimeReference(NamedTuple):
-    """A count of time. With ``zero`` added, its seconds run in TT from ``origin``.
+    """An HDU's time keywords: value * unit + ``offset`` is seconds of TT from ``origin``.
 
-    Once they are barycentred, they run in TDB from the same origin.
+    Once barycentred, the seconds are of TDB, from the same origin.
     """
 
-    origin: Date
-    scale: str
+    origin: Date  # MJDREF
+    scale: str  # TIMESYS
     unit: float  # TIMEUNIT, in seconds
     timezero: float  # in seconds
-    tt_ahead: float  # TT less the header's scale, at the origin
+    tt_minus_scale: float  # in seconds, at the origin
 
     @property
-    def zero(self) -> float:
-        """The seconds to add."""
-        return self.timezero + self.tt_ahead
+    def offset(self) -> float:
+        """The seconds to add to every time."""
+        return self.timezero + self.tt_minus_scale
 
     def date(self, seconds: Array | float) -> Date:
         """Return the dates of some seconds from the origin, good to a tenth of a microsecond."""
         return self.origin.plus(seconds)
 
     def iso(self, seconds: float, digits: int = 3) -> str:
-        """Return one of them as a calendar's date and time."""
+        """Return the date of some seconds from the origin, as ISO text."""
         year, month, day, clock = erfa.d2dtf("TT", digits, *self.date(seconds).julian)
         text = "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}:{:02d}".format(year, month, day, *clock.item())
         return f"{text}.{clock['f']:0{digits}d}" if digits else text
 
     def unit_of(self, column: Column, hdu: Hdu) -> float:
         """Return a column's unit in seconds."""
-        return _seconds(hdu, f"TUNIT{column.number}") if column.unit else self.unit
+        tcuni, tunit = f"TCUNI{column.number}", f"TUNIT{column.number}"
+        if not column_time_unit(
+            hdu.text(tcuni), column.unit, False, f"{hdu}: column {column.name}"
+        ):
+            return self.unit
+        return read_time_unit(hdu, str(hdu), tcuni if tcuni in hdu else tunit)
 
-    def leap_seconds(self, seconds: float) -> float:
-        """Return how many a count in UTC has passed; programs differ on whether it holds them."""
+    def warn_of_leap_seconds(self, seconds: float, hdu: Hdu) -> None:
+        """Warn if times in UTC have passed leap seconds; programs differ on counting them."""
         if self.scale != "utc":
-            return 0.0
-        return float(tai_minus_utc(self.date(seconds)) - tai_minus_utc(self.origin))
+            return
+        leaps = float(tai_minus_utc(self.date(seconds)) - tai_minus_utc(self.origin))
+        if leaps:
+            warn(
+                f"{hdu} counts from a date in UTC, and is taken to count leap seconds too, as the "
+                f"FITS Standard says. If the mission leaves them out, its times are {leaps:g} s "
+                "out.",
+                InputFileWarning,
+            )
 
 
-def read_time_reference(hdu: Hdu, *others: Hdu) -> TimeReference:
-    """Return an HDU's count; what it does not say is taken from the first of others that does."""
+def read_time_reference(hdu: Hdu, *fallbacks: Hdu) -> TimeReference:
+    """Return an HDU's time reference. What it lacks comes from the first fallback that has it."""
 
-    def saying(*keywords: str) -> Hdu:
-        return next((own for own in (hdu, *others) if any(key in own for key in keywords)), hdu)
+    def first_with(*keywords: str) -> Hdu:
+        return next((other for other in (hdu, *fallbacks) if has_any(other, *keywords)), hdu)
 
-    origin, scale = _origin(saying(*REFERENCES)), _scale(saying("TIMESYS"))
-    unit = _seconds(saying("TIMEUNIT"), "TIMEUNIT")
-    # A header with its own TIMESYS describes its times in full, so no TIMEZERO there is zero.
-    shifted = saying("TIMESYS", *ZEROS)
-    zeros = {in_parts(shifted, "TIMEZERO") or 0.0, shifted.number("TIMEOFFS") or 0.0} - {0.0}
-    if len(zeros) > 1:
-        raise ValueError(
-            f"{shifted} has TIMEZERO and TIMEOFFS, two names for one offset, and they disagree. "
-            "Remove the one that is wrong."
-        )
-    zero = sum(zeros, 0.0)
-    zero *= _seconds(shifted, "TIMEUNIT") if "TIMEUNIT" in shifted else unit
-    ahead = _TT_MINUS[scale] if scale != "utc" else TT_MINUS_TAI + float(tai_minus_utc(origin))
-    return TimeReference(origin, scale, unit, zero, ahead)
-
-
-def parts_of(keyword: str) -> tuple[str, str]:
-    """Return the keywords of a number's integer and its fraction."""
-    stem = _PAIRS.get(keyword, keyword)
-    return f"{stem}I", f"{stem}F"
-
-
-def in_parts(hdu: Hdu, keyword: str) -> float | None:
-    """Return a number that may be given whole, or as an integer and a fraction."""
-    exact = _exactly(hdu, keyword)
-    return None if exact is None else float(exact)
-
-
-def _exactly(hdu: Hdu, keyword: str) -> Decimal | None:
-    """Return the same with all its digits. The pair prevails; forms that disagree are refused."""
-    names = (keyword, *parts_of(keyword))
-    whole, integer, fraction = (
-        Decimal(str(hdu.number(name))) if name in hdu else None for name in names
-    )
-    given = " and ".join(f"{name} = {hdu.get(name)}" for name in names if name in hdu)
-    if whole is None and (integer is None) != (fraction is None):
-        absent = names[1] if integer is None else names[2]
-        raise ValueError(f"{hdu} has {given}, but no {absent}. Add it, even if it is zero.")
-    if whole is None:
-        return None if integer is None or fraction is None else integer + fraction
-    pair = (whole // 1 if integer is None else integer) + (
-        whole % 1 if fraction is None else fraction
-    )
-    if abs(pair - whole) > _ROUNDED:
-        raise ValueError(f"{hdu} has {given}, which disagree. Remove the one that is wrong.")
-    return pair
+    origin, scale = _origin(first_with(*REFERENCE_KEYWORDS)), _scale(first_with("TIMESYS"))
+    with_unit = first_with("TIMEUNIT")
+    unit = read_time_unit(with_unit, str(with_unit))
+    # A header with a TIMESYS describes its times in full, so it inherits no TIMEZERO.
+    with_offset = first_with("TIMESYS", *OFFSET_KEYWORDS)
+    timezero = float(read_time_offset(with_offset, str(with_offset)))
+    timezero *= read_time_unit(with_offset, str(with_offset)) if "TIMEUNIT" in with_offset else unit
+    _warn_if_half_is_missing(with_offset, "TIMEZERO")
+    if scale == "utc":
+        tt_minus_scale = TT_MINUS_TAI + float(tai_minus_utc(origin))
+    else:
+        tt_minus_scale = _TT_MINUS[scale]
+    return TimeReference(origin, scale, unit, timezero, tt_minus_scale)
 
 
 def _origin(hdu: Hdu) -> Date:
-    for keyword, j2000 in (("MJDREF", MJD_OF_J2000), ("JDREF", J2000)):
-        if (date := _exactly(hdu, keyword)) is not None:
-            days = date - Decimal(j2000)
-            return Date(np.asarray(float(days // 1)), np.asarray(float(days % 1)))
-    raise ValueError(
-        f"{hdu} has no MJDREF, nor MJDREFI and MJDREFF, so its times have no origin. Add the "
-        "mission's to the header."
+    reference = read_reference_date(hdu, str(hdu))
+    if reference is None or reference.keyword == "BJDREF":
+        raise ValueError(
+            f"{hdu} has no MJDREF, nor MJDREFI and MJDREFF, JDREF or DATEREF, so its times have "
+            "no origin. Add the mission's to the header."
+        )
+    _warn_if_half_is_missing(hdu, reference.keyword)
+    days = reference.days + Fraction(reference.zero_point - J2000)
+    whole = math.trunc(days)
+    return Date(np.asarray(float(whole)), np.asarray(float(days - whole)))
+
+
+def _warn_if_half_is_missing(hdu: Hdu, keyword: str) -> None:
+    """Warn of a number that has only one of its two parts. Missions always write both."""
+    integer, fraction = split_keywords(keyword)
+    if keyword in hdu or (integer in hdu) == (fraction in hdu):
+        return
+    present, absent = (integer, fraction) if integer in hdu else (fraction, integer)
+    usual = " A mission's MJDREFF is usually about a minute." if absent == "MJDREFF" else ""
+    warn(
+        f"{hdu} has {present} but no {absent}, which is taken as zero.{usual} Add it, even if it "
+        "is zero.",
+        InputFileWarning,
     )
 
 
 def _scale(hdu: Hdu) -> str:
-    if "TIMESYS" not in hdu:
+    scale = read_time_scale(hdu, str(hdu))
+    if scale is None:  # the FITS Standard's default is UTC, but most missions mean TT
         raise ValueError(f"{hdu} has no TIMESYS. Add it to the header: most missions use 'TT'.")
-    scale = scale_of_timesys(hdu.text("TIMESYS"), str(hdu))
     if scale not in (*_TT_MINUS, "utc"):
         raise ValueError(
             f"{hdu} has TIMESYS = {hdu.text('TIMESYS')!r}. A mission's times must be in TT, TAI, "
             "GPS or UTC: give the original file."
         )
     return scale
-
-
-def _seconds(hdu: Hdu, keyword: str) -> float:
-    unit = parse_unit(hdu.text(keyword) or "s", u.s)
-    if unit is None:
-        raise ValueError(
-            f"{hdu}: {keyword} = {hdu.text(keyword)!r} is not a unit of time. Make it 's' or 'd'."
-        )
-    return float(unit.to(u.s))

@@ -12,10 +12,12 @@ from ..._kernels.constants import DAY, J2000
 from ..._kernels.gravity.coasting import coast
 from ..._kernels.numerics.vectors import Array, norm
 from ..events.missions import KNOWN, Mission, mission_of
-from ..events.scan import leap_caution
 from ..events.stream import Column, Hdu, HduReader, open_fits_stream
 from ..events.target import other_system
-from ..events.time_reference import REFERENCES, TimeReference, read_time_reference
+from ..events.time_reference import TimeReference, read_time_reference
+from ..fits_time_keywords import (
+    REFERENCE_KEYWORDS,
+)
 from ..tables.columns.labels import parse_unit
 from ..text import PathLike
 from .records import Orbit, OrbitSegment
@@ -58,11 +60,11 @@ def is_orbit(path: PathLike, *, expected: bool = False) -> bool:
     Unless one is ``expected``, it must name its TELESCOP: a user's own table may be in any frame.
     """
     try:
-        with open_fits_stream(path, WHAT) as reader:
+        with open_fits_stream(path, WHAT, verify=False) as reader:
             hdus: list[Hdu] = []
             for hdu in reader:
                 hdus.append(hdu)
-                dated = any(key in own for own in (hdu, hdus[0]) for key in REFERENCES)
+                dated = any(key in own for own in (hdu, hdus[0]) for key in REFERENCE_KEYWORDS)
                 named = expected or mission_of(hdu, hdus[0]).name
                 if _layout(hdu) and dated and named and "IAUFMT" not in hdu:
                     return True
@@ -109,7 +111,7 @@ def _day(segment: OrbitSegment, index: int) -> float:
 
 
 def _read(path: PathLike, days: tuple[float, float] | None) -> EventsOrbit:
-    with open_fits_stream(path, WHAT) as reader:
+    with open_fits_stream(path, WHAT, verify=False) as reader:
         hdus = iter(reader)
         primary = next(hdus)
         for hdu in hdus:
@@ -154,7 +156,7 @@ class _Table:
         """Return the valid rows' seconds of TT, STOP's if any, position and any velocity."""
         parts = [column.values(rows).T * factor for column, factor in self._factors.items()]
         samples, times = np.concatenate(parts), 1 + self.has_stops
-        samples[:times] += self.count.zero
+        samples[:times] += self.count.offset
         position = samples[times : times + 3]
         valid = np.isfinite(samples[: times + 3]).all(axis=0) & position.any(axis=0)
         if self.mission.name == "NICER" and "QUALITY" in self.hdu.columns:
@@ -212,8 +214,7 @@ def _orbit(reader: HduReader, table: _Table, days: tuple[float, float] | None) -
     if len(velocity) and not _agree(seconds, position, velocity):
         doubts.append(f"{table.hdu}: the velocities do not fit the positions, and are not used.")
         velocity = velocity[:0]
-    if leaps := table.count.leap_seconds(seconds[-1]):
-        doubts.append(leap_caution(table.hdu, leaps))
+    table.count.warn_of_leap_seconds(seconds[-1], table.hdu)
     coasted = np.empty((0, 2))
     if days and table.has_stops:
         seconds, position, coasted = _with_ends(seconds, samples[1], position)

@@ -1,7 +1,7 @@
 """Reading FITS files: a table, or the headers alone."""
 
 import contextlib
-import warnings
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ from astropy.io import fits
 from astropy.table import Table
 from astropy.utils.exceptions import AstropyUserWarning
 
+from ...astropy_warnings import filter_in_this_thread
+from ...fits_integrity import check_fits_file
 from ...text import unzipped
 from ..columns.fits_times import with_time_keywords
 from ..sheet import MAX_BYTES, Sheet, check_size
@@ -17,6 +19,10 @@ from .from_astropy import sheet_of
 
 MAGIC = b"SIMPLE  ="
 SITE_KEYWORDS = ("OBSGEO-X", "OBSGEO-Y", "OBSGEO-Z")
+
+# How some of Astropy's warnings begin.
+_ABOUT_ODD_CARDS = "The following header keyword is invalid|non-ASCII"
+_ABOUT_TRUNCATION = "File may have been truncated"
 
 
 def is_fits(file: Path) -> bool:
@@ -29,20 +35,27 @@ def is_fits(file: Path) -> bool:
 
 
 @contextlib.contextmanager
-def opened(source: Any, path: str, *, headers_only: bool = False) -> Iterator[fits.HDUList]:
-    """Open a FITS file; a damaged one gets a message with its name."""
-    damaged = f"{path} is a truncated or damaged FITS file ({{}}). Copy it again."
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", fits.verify.VerifyWarning)
-        warnings.filterwarnings("ignore", "The following header keyword is invalid|non-ASCII")
-        warnings.filterwarnings(
-            "ignore" if headers_only else "error", "File may have been truncated"
-        )
+def opened(file: Path, path: str, *, headers_only: bool = False) -> Iterator[fits.HDUList]:
+    """Open a FITS file, plain or packed, and check it. ``path`` is its name in messages."""
+    with (
+        file.open("rb") as raw,
+        filter_in_this_thread("ignore", fits.verify.VerifyWarning),
+        filter_in_this_thread("ignore", message=_ABOUT_ODD_CARDS),
+        filter_in_this_thread("ignore" if headers_only else "error", message=_ABOUT_TRUNCATION),
+    ):
         try:
-            with fits.open(source, memmap=False) as hdus:
+            stream = unzipped(raw)
+            check_fits_file(stream, path, with_data=not headers_only)
+            with fits.open(stream, memmap=False) as hdus:
                 yield hdus
-        except (OSError, EOFError, AstropyUserWarning, fits.VerifyError) as error:
-            raise ValueError(damaged.format(error)) from None
+        except (OSError, EOFError, zlib.error, AstropyUserWarning, fits.VerifyError) as error:
+            raise _damaged(path, str(error)) from None
+        except (KeyError, TypeError) as error:  # Astropy's, for a header that lacks NAXIS1, say
+            raise _damaged(path, f"a required card is missing or blank: {error}") from None
+
+
+def _damaged(path: str, cause: str) -> ValueError:
+    return ValueError(f"{path} is a truncated or damaged FITS file ({cause}). Copy it again.")
 
 
 def first_table(hdus: fits.HDUList) -> Any:

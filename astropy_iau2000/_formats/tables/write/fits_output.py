@@ -1,7 +1,6 @@
 """Writing FITS, which holds only printable ASCII, at a fixed width."""
 
 import re
-import warnings
 from typing import IO, Any
 
 import numpy as np
@@ -10,9 +9,11 @@ from astropy.io import fits
 from astropy.table import MaskedColumn, Table
 
 from ...._kernels.numerics.vectors import Array
+from ...._messages.warnings import warn
+from ...astropy_warnings import filter_in_this_thread
 from ..columns.numbers import typed
 from ..record import KEYWORDS
-from ..sheet import MAX_BYTES, Field, Sheet, caution
+from ..sheet import MAX_BYTES, Field, Sheet
 
 _MAX_COLUMNS = 999
 _NOT_ASCII = re.compile(r"[^ -~]")
@@ -25,18 +26,17 @@ def write_fits(sheet: Sheet, stream: IO[bytes]) -> None:
         raise ValueError(f"FITS holds at most {_MAX_COLUMNS} columns. Write ECSV or CSV.")
     dates = sheet.record.get("time_column")
     columns = {
-        # A double would not give back the instant that the digits stand for.
+        # The input's times stay text, since a double would lose some of their digits.
         _ascii(name): _column(name, field if name == dates else typed(field))
         for name, field in sheet.fields.items()
     }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", fits.verify.VerifyWarning)  # advice on columns' names
+    with filter_in_this_thread("ignore", fits.verify.VerifyWarning):  # advice on columns' names
         hdu = fits.table_to_hdu(Table(columns, copy=False), character_as_bytes=True)
         for column, field in zip(hdu.columns, sheet.fields.values(), strict=True):
             if field.is_time:
                 column.coord_type, column.coord_unit = field.values.scale.upper(), "d"
                 hdu.header["JDREF"] = 0.0
-        _describe(hdu.header, sheet)
+        _fill_header(hdu.header, sheet)
         fits.HDUList([fits.PrimaryHDU(), hdu]).writeto(stream, checksum=True)
 
 
@@ -63,9 +63,10 @@ def _null(values: Array) -> Any:
 
 
 def _fixed_width(name: str, values: Array) -> Array:
+    """Return a column of text as ASCII bytes, padded to its longest cell."""
     cells = values.tolist()
     if _NOT_ASCII.search("".join(cells)):
-        caution(
+        warn(
             f"FITS holds only ASCII, so column {name} has escapes such as \\xe9 for its other "
             "characters. ECSV and CSV keep them as they are."
         )
@@ -79,7 +80,8 @@ def _fixed_width(name: str, values: Array) -> Array:
     return np.array(cells, f"S{width}")
 
 
-def _describe(header: fits.Header, sheet: Sheet) -> None:
+def _fill_header(header: fits.Header, sheet: Sheet) -> None:
+    """Add the input's keywords that still hold, the record of the run, and the comments."""
     for key, value in sheet.meta.items():
         plain = isinstance(value, str | int) or (isinstance(value, float) and np.isfinite(value))
         if plain and _KEPT_KEYWORD.fullmatch(str(key)) and key not in header:
@@ -92,4 +94,5 @@ def _describe(header: fits.Header, sheet: Sheet) -> None:
 
 
 def _ascii(text: str) -> str:
+    """Return text with Python's escapes for all but printable ASCII."""
     return _NOT_ASCII.sub(lambda match: ascii(match[0])[1:-1], text)
