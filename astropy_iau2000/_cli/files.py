@@ -1,4 +1,4 @@
-"""What the commands that read and write tables share: their options, and the last step."""
+"""What the commands that read and write tables share: their options, input and output."""
 
 import argparse
 from collections.abc import Iterable, Sequence
@@ -9,10 +9,11 @@ from .._formats.tables.columns.times import FORMS, TimeOptions
 from .._formats.tables.read.reading import ReadOptions, read_sheet
 from .._formats.tables.record import FORMAT_VERSION, VERSION_KEY
 from .._formats.tables.sheet import MAX_BYTES, MAX_ROWS, Sheet
-from .._formats.tables.write.writing import FORMATS, Destination, destination, write_sheet
+from .._formats.tables.write.writing import FORMATS, Destination, output_format, write_sheet
 from . import values
 from .data import provenance
 from .messages import Messages
+from .overwriting import add_overwrite_option, output_file
 
 LIMITS = f"An input may have up to {MAX_ROWS:,} rows and {MAX_BYTES >> 30} GiB."
 
@@ -44,6 +45,7 @@ def add_output_options(parser: argparse.ArgumentParser, formats: Sequence[str] =
         choices=formats,
         help="the output's format, where no extension gives it (default: ecsv)",
     )
+    add_overwrite_option(parser)
 
 
 def add_file_options(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> Any:
@@ -79,13 +81,18 @@ def read_input(path: str, arguments: argparse.Namespace) -> Sheet:
 
 
 def output_of(arguments: argparse.Namespace, inputs: Iterable[str]) -> Destination:
-    """Return where the result goes, which is none of the files that are read."""
-    read = [*inputs, arguments.eop, arguments.ephemeris]
-    return destination(arguments.output, arguments.format, read)
+    """Return where the result goes, having checked before any work that it may be written."""
+    path = arguments.output
+    if path is None or path == "-":
+        return Destination(None, output_format(None, arguments.format))
+    return Destination(output_file(path, arguments, inputs), output_format(path, arguments.format))
 
 
 def write_output(sheet: Sheet, to: Destination, messages: Messages, **record: str) -> None:
     """Write the result, with the record of how it was made."""
-    warned = {"warnings": " | ".join(messages.warnings)} if messages.warnings else {}
-    sheet.record = {VERSION_KEY: FORMAT_VERSION} | provenance() | record | sheet.record | warned
+    sheet.record = {VERSION_KEY: FORMAT_VERSION} | provenance() | record | sheet.record
+    if messages.details:
+        sheet.record["notes"] = " | ".join(messages.details)
+    if messages.warnings:
+        sheet.record["warnings"] = " | ".join(messages.warnings)
     write_sheet(sheet, to)

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import gc
-import os
 import re
 import signal
 import sys
@@ -13,11 +12,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from .._messages.options import command_line_spelling
+from .._messages.warnings import redirect_warnings
 from .._version import __version__
 from .commands import barycorr, observe, photons, transform
 from .commands import time as instant
 from .data import chosen_data
 from .messages import Messages, say
+from .standard_output import checked_standard_output
 
 COMMANDS: dict[str, Any] = {
     "time": instant,
@@ -26,25 +27,24 @@ COMMANDS: dict[str, Any] = {
     "photons": photons,
     "observe": observe,
 }
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _NEGATIVE = re.compile(r"-\.?\d")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 1 for an error, 2 for bad usage."""
-    if argv is None:  # a process of our own: no collection need look at the imported modules again
+    if argv is None:  # run as a program: spare the garbage collector the imported modules
         gc.freeze()
     try:
         arguments = build_parser().parse_args(
-            _with_negatives(sys.argv[1:] if argv is None else argv)
+            _join_negative_values(sys.argv[1:] if argv is None else argv)
         )
     except SystemExit as stop:
         return int(stop.code or 0)
-    messages = Messages(getattr(COMMANDS[arguments.command], "REMEDIES", None))
     try:
-        with _terminated_gently():
-            _run(arguments, messages)
-    except BrokenPipeError:  # as in `iau2000 ... | head`; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        with _signals_as_interrupts(), checked_standard_output():
+            _run(arguments)
+    except BrokenPipeError:  # as in `iau2000 ... | head`
         return 141
     except KeyboardInterrupt:
         say("error", "interrupted; no file was written.")
@@ -54,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except Exception as error:
         expected = isinstance(error, ValueError | OSError | ImportError)
-        say("error", messages.reworded(error if expected else f"{type(error).__name__}: {error}"))
+        say("error", str(error) if expected else f"{type(error).__name__}: {error}")
         return 1
     return 0
 
@@ -70,43 +70,51 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"iau2000 {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, command in COMMANDS.items():
-        own = commands.add_parser(
+        subparser = commands.add_parser(
             name,
             help=command.SUMMARY,
             description=command.DESCRIPTION,
             epilog=_examples("\n".join(command.EXAMPLES)),
         )
-        command.add_arguments(own)
+        command.add_arguments(subparser)
     return parser
 
 
-def _run(arguments: argparse.Namespace, messages: Messages) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("always")
-        warnings.showwarning = messages.collect
-        with command_line_spelling(), chosen_data(arguments):
+def _run(arguments: argparse.Namespace) -> None:
+    """Run a command, and then print its notes and warnings."""
+    messages = Messages(verbose=getattr(arguments, "verbose", False))
+    # The command is the whole program, so it may take over other libraries' warnings too.
+    with warnings.catch_warnings(action="always"):
+        warnings.showwarning = messages.from_other_library
+        with command_line_spelling(), redirect_warnings(messages.warning), chosen_data(arguments):
             COMMANDS[arguments.command].run(arguments, messages)
     messages.show()
 
 
 @contextlib.contextmanager
-def _terminated_gently() -> Iterator[None]:
-    """Let SIGTERM act as Ctrl-C does, so that no half-written file is left behind."""
-    if threading.current_thread() is not threading.main_thread():
+def _signals_as_interrupts() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP act as Ctrl-C does, so that no half-written file is left behind."""
+    with contextlib.ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            for number in _STOP_SIGNALS:
+                if signal.getsignal(number) != signal.SIG_IGN:  # nohup ignores SIGHUP
+                    before = signal.signal(number, _interrupt)
+                    restore.callback(signal.signal, number, before)
         yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
+
+
+def _interrupt(*_: object) -> NoReturn:
+    # A closing terminal sends SIGHUP twice, and the second must not cut the tidying short.
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _examples(lines: str) -> str:
     return "examples:\n" + re.sub(r"(?m)^", "  ", lines)
 
 
-def _with_negatives(argv: Sequence[str]) -> list[str]:
+def _join_negative_values(argv: Sequence[str]) -> list[str]:
     """Join values such as -15:56:22 to their options, or argparse takes them for options."""
     joined: list[str] = []
     for word in argv:

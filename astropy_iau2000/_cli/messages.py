@@ -1,21 +1,14 @@
-"""What the command says on standard error: one line each."""
+"""What the command says on standard error: errors, warnings and notes, one line each."""
 
+import argparse
+import contextlib
 import re
 import sys
-from collections.abc import Mapping
 from typing import Any
 
-_FOR_PROGRAMMERS = DeprecationWarning, PendingDeprecationWarning, ResourceWarning
+from erfa import ErfaWarning
 
-# The library's remedies, in the command line's words.
-_REMEDIES = {
-    "give EarthOrientation a new finals2000A file": "give --eop a new finals2000A file",
-    "EarthOrientation as a table, or to EarthOrientation.fixed": "--eop as a table",
-    ", or pass pole_offsets=False": "",
-    " For a single set of values use EarthOrientation.fixed.": "",
-    "with scale='ut1'": "with --scale ut1",
-}
-_DUBIOUS_YEAR = re.compile(r'ERFA function .*"dubious year.*')
+_FOR_PROGRAMMERS = DeprecationWarning, PendingDeprecationWarning, ResourceWarning
 _UNKNOWN_UTC = (
     "UTC is not known before 1960, nor for leap seconds that are not yet announced. Each leap "
     "second that is missed puts the other scales 1 s out against UTC."
@@ -24,54 +17,68 @@ _UNKNOWN_UTC = (
 
 def say(kind: str, message: str) -> None:
     """Print an error, a warning or a note."""
-    print(f"iau2000: {kind}: {_one_line(message)}", file=sys.stderr)
+    with contextlib.suppress(OSError):  # the terminal may have been closed
+        print(f"iau2000: {kind}: {_one_line(message)}", file=sys.stderr)
+
+
+def add_verbose_option(parser: argparse.ArgumentParser) -> None:
+    """Add --verbose, for a command that uses `Messages.detail`."""
+    parser.add_argument(
+        "-v", "--verbose", action="store_true", help="print every note on how the input was read"
+    )
 
 
 class Messages:
-    """The warnings and notes of a run, each kept once and shown when the run has succeeded.
+    """The warnings and notes of a run. Each is kept once, and shown when the run has succeeded."""
 
-    ``remedies`` puts more of the library's words into those of one command's options.
-    """
-
-    def __init__(self, remedies: Mapping[str, str] | None = None) -> None:
-        self._remedies = remedies or {}
-        self._warnings: dict[str, str] = {}
-        self._notes: dict[str, None] = {}
+    def __init__(self, *, verbose: bool = False) -> None:
+        self.verbose = verbose
+        self._warnings: dict[str, None] = {}
+        self._notes: dict[str, bool] = {}  # and whether each is shown without --verbose
 
     @property
     def warnings(self) -> list[str]:
         """The warnings so far."""
-        return list(self._warnings.values())
+        return list(self._warnings)
 
-    def collect(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        """Stand in for `warnings.showwarning`.
+    @property
+    def details(self) -> list[str]:
+        """The notes that only --verbose shows."""
+        return [note for note, is_shown in self._notes.items() if not is_shown]
 
-        The library warns for each block of rows, with that block's figures. The first is kept,
-        since `by_blocks` begins with the extreme dates.
-        """
-        if not issubclass(category, _FOR_PROGRAMMERS):
-            text = _DUBIOUS_YEAR.sub(_UNKNOWN_UTC, self.reworded(message))
-            repeats = category is not UserWarning  # which is what a file's cautions are
-            self._warnings.setdefault(re.sub(r"\d[\d.e+-]*", "", text) if repeats else text, text)
+    def warning(self, message: Warning | str) -> None:
+        """Keep a warning."""
+        self._warnings[_one_line(str(message))] = None
 
-    def reworded(self, message: object) -> str:
-        """Return a message as one line, with the command's own remedies."""
-        return _one_line(str(message), self._remedies)
+    def from_other_library(
+        self, message: Warning | str, category: type[Warning], *_: Any, **__: Any
+    ) -> None:
+        """Keep a warning that went through Python. This stands in for `warnings.showwarning`."""
+        if issubclass(category, _FOR_PROGRAMMERS):
+            return
+        # ERFA gives this status, unexplained, from every routine that looks up a leap second.
+        is_unknown_utc = issubclass(category, ErfaWarning) and "dubious year" in str(message)
+        self.warning(_UNKNOWN_UTC if is_unknown_utc else message)
 
     def note(self, message: str) -> None:
         """Keep a statement of how the input was understood."""
-        self._notes[message] = None
+        self._notes[_one_line(message)] = True
+
+    def detail(self, message: str) -> None:
+        """Keep a note that goes in the output's record, and is shown only with --verbose."""
+        self._notes.setdefault(_one_line(message), False)
 
     def show(self) -> None:
-        """Print them all."""
-        for note in self._notes:
-            say("note", note)
-        for warning in self.warnings:
+        """Print the notes, and then the warnings."""
+        for note, is_shown in self._notes.items():
+            if is_shown or self.verbose:
+                say("note", note)
+        for warning in self._warnings:
             say("warning", warning)
 
 
-def _one_line(message: str, remedies: Mapping[str, str] | None = None) -> str:
-    text = " ".join(message.split())
-    for ours, theirs in {**_REMEDIES, **(remedies or {})}.items():
-        text = text.replace(ours, theirs)
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)
+def _one_line(message: str) -> str:
+    """Return text on one line, with ? for any character that would control a terminal."""
+    text = re.sub(r"\s*[\n\r\t]\s*", " ", message.strip())
+    text = text.encode(errors="backslashreplace").decode()  # a file's name need not be Unicode
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029]", "?", text)

@@ -5,8 +5,8 @@ import argparse
 from astropy import units as u
 from astropy.coordinates import Distance, SkyCoord
 
-from .._formats.tables.sheet import caution
 from .._kernels.constants import C
+from .._messages.warnings import warn
 from . import values
 
 _MOTION = {
@@ -68,19 +68,19 @@ def motion_of(arguments: argparse.Namespace) -> dict[str, float]:
 def describe_source(arguments: argparse.Namespace) -> str:
     """Return the star in words, for the record."""
     parts = [f"ra {arguments.ra.deg:.11f} deg", f"dec {arguments.dec.deg:.11f} deg"]
-    parts += [f"{name} {own}" for name in _MOTION if (own := getattr(arguments, name)) is not None]
+    motion = {name: getattr(arguments, name) for name in _MOTION}
+    parts += [f"{name} {value}" for name, value in motion.items() if value is not None]
     epoch = [] if arguments.epoch is None else [f"epoch J{arguments.epoch.jyear:.6f}"]
     return ", ".join(parts + epoch)
 
 
 def _checked_motion(arguments: argparse.Namespace) -> tuple[u.Quantity | None, ...]:
+    """Return --pmra, --pmdec, --parallax and --rv, each None if it is not given."""
     pmra, pmdec, parallax, rv = (getattr(arguments, name) for name in _MOTION)
     if (pmra is None) != (pmdec is None):
         raise ValueError("A proper motion has two parts. Give both --pmra and --pmdec.")
     if rv is not None and abs(rv.to_value(u.m / u.s)) >= C:
         raise ValueError(f"--rv {rv} is faster than light. Its unit is km/s unless you add one.")
     if parallax is not None and parallax.value < 0:
-        caution(
-            f"The parallax of {parallax} is negative, so the source is taken as infinitely far."
-        )
+        warn(f"The parallax of {parallax} is negative, so the source is taken as infinitely far.")
     return pmra, pmdec, parallax, rv

@@ -4,7 +4,6 @@ import argparse
 import codecs
 import math
 import re
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -12,10 +11,13 @@ from astropy import units as u
 from astropy.coordinates import Angle, EarthLocation
 from astropy.time import Time
 
+from .._formats.astropy_warnings import filter_in_this_thread
 from .._formats.headers.places import on_earth
 from .._formats.tables.columns.labels import parse_unit, zone_of
 from .._formats.tables.columns.numbers import NUMBER
+from .._kernels.timescales.gnss import SYSTEMS
 from .._places import sites
+from .._time.relativistic import RelativisticTime
 
 GEOCENTRE = EarthLocation.from_geocentric(0, 0, 0, u.m)
 
@@ -72,14 +74,14 @@ def describe_site(place: EarthLocation) -> str:
 
 
 def quantity_in(unit: u.UnitBase) -> Callable[[str], u.Quantity]:
-    """Return a reader of a number that is in ``unit`` unless it has its own."""
+    """Return a reader of a number that is in ``unit`` unless a unit follows it."""
 
     def quantity(text: str) -> u.Quantity:
         match = _QUANTITY.fullmatch(_plain(text))
-        own = match and (parse_unit(match["unit"], unit) if match["unit"] else unit)
-        if not (match and own and math.isfinite(float(match["number"]))):
+        given_unit = match and (parse_unit(match["unit"], unit) if match["unit"] else unit)
+        if not (match and given_unit and math.isfinite(float(match["number"]))):
             raise BadValue(f"{text!r} is not a number of {unit}, nor one with a unit like that")
-        return (float(match["number"]) * own).to(unit)
+        return (float(match["number"]) * given_unit).to(unit)
 
     return quantity
 
@@ -110,6 +112,18 @@ def epoch(text: str) -> Time:
         ) from None
 
 
+def resolve_now(text: str, scale: str | None) -> str:
+    """Return the word "now" as the present date and time in a scale; other text is unchanged."""
+    if text.strip().lower() != "now":
+        return text
+    now = RelativisticTime(Time.now(), precision=6)
+    if scale in SYSTEMS:
+        return str(now.gnss(scale).isot)
+    if scale == "tcl":
+        raise ValueError("'now' cannot be given in TCL. Drop --scale, or give a date.")
+    return str(getattr(now, scale or "utc").isot)
+
+
 def utc_offset(text: str) -> float:
     """Return the hours by which a zone is ahead of UTC, from -3, +5.5 or +05:30."""
     signed = re.sub(r"(?i)^(utc?|gmt)?\s*(?=\d)", "+", _plain(text))
@@ -137,14 +151,15 @@ def encoding(text: str) -> str:
 
 
 def _plain(text: str) -> str:
+    """Return text with an ASCII hyphen for the minus signs that documents use."""
     return text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
 
 
 def _angle(text: str, unit: u.UnitBase) -> Angle:
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")  # Astropy only warns of 60 minutes
+    """Return an angle in degrees, from text that is in ``unit`` unless it names another."""
+    plain = _plain(text)
+    with filter_in_this_thread("error"):  # Astropy only warns of 60 minutes
         try:
-            plain = _plain(text)
             angle = Angle(plain, None if re.search(r"[a-df-z°]", plain) else unit)
         except (ValueError, u.UnitsError, Warning):
             raise BadValue(f"{text!r} is not an angle such as -15.94 or -15:56:22.4") from None

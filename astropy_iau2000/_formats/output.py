@@ -22,8 +22,8 @@ def require_writable(path: PathLike, inputs: Iterable[PathLike | None], option: 
     if file.exists():
         if not file.is_file():
             raise ValueError(f"{path} is not an ordinary file. Give {option} the name of a file.")
-        read = (Path(name).expanduser() for name in inputs if name)
-        if any(own.exists() and file.samefile(own) for own in read):
+        input_files = (Path(name).expanduser() for name in inputs if name)
+        if any(other.exists() and file.samefile(other) for other in input_files):
             raise ValueError(
                 f"{path} is an input, and is never overwritten. Give {option} another name."
             )
@@ -39,7 +39,9 @@ def atomic_write(file: Path) -> Iterator[IO[bytes]]:
     """Yield a new file beside ``file``, which takes its place only once it is complete."""
     partial = file.with_name(f".iau2000-{secrets.token_hex(8)}.part")
     try:
-        with partial.open("wb") as stream:
+        # Nobody may read the partial file who could not read the one that it replaces.
+        mode = file.stat().st_mode & 0o666 if file.exists() else 0o666
+        with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

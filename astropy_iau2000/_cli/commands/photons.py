@@ -5,10 +5,10 @@ from pathlib import Path
 
 from astropy.coordinates import SkyCoord
 
-from ..._formats.output import require_writable
 from ..._formats.text import read_text
 from ..data import add_data_options
 from ..messages import Messages
+from ..overwriting import add_overwrite_option, output_file
 from ..source import add_source_options, given_source_options, source_of
 
 SUMMARY = "barycentre an X-ray or gamma-ray event file"
@@ -24,12 +24,6 @@ EXAMPLES = (
     "iau2000 photons pulsar.evt --orbit craft.orb --ra 05:34:31.973 --dec 22:00:52.06 \\\n"
     "    -o bary.evt.gz",
 )
-REMEDIES = {
-    "Give the position as source=": "Give --ra and --dec",
-    "Give its orbit.": "Give --orbit.",
-    "with name=": "with --object",
-    ", or accept the error with tolerance=": "",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="file to write; gzipped if it ends in .gz",
     )
+    add_overwrite_option(parser)
     add_source_options(parser)
     add_data_options(parser)
 
@@ -62,8 +57,7 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
         raise ValueError("An event file cannot go to standard output. Give -o the name of a file.")
     orbits = [path for word in arguments.orbit for path in _listed(word)]
     lists = [word.removeprefix("@") for word in arguments.orbit]
-    inputs = [arguments.events, *orbits, *lists, arguments.eop, arguments.ephemeris]
-    file = require_writable(arguments.output, inputs)
+    file = output_file(arguments.output, arguments, [arguments.events, *orbits, *lists])
     job = Barycentring(arguments.events, _source(arguments))
     job.run(orbits or None, file, arguments.object)
     for note in job.notes:

@@ -23,10 +23,12 @@ from ..messages import Messages
 
 SUMMARY = "print an instant in every time scale, with the Earth's orientation"
 DESCRIPTION = """\
-Print an instant in UTC, TAI, GPS, UT1, TT, TCG, TDB, TCB and TCL, with the Earth
-rotation angle, the pole, and the status of the IERS data. TDB, TCB and TCL depend
-on the place of the event: that is --site, or else the geocentre. GPS, Galileo,
-BeiDou and QZSS time are also given, and taken, as a week and its seconds."""
+Give a time, and get it in every time scale: civil (UTC), atomic (TAI, GPS), by the
+Earth's rotation (UT1), terrestrial (TT), geocentric (TCG), barycentric (TDB, TCB) and
+lunar (TCL). The Earth's rotation angle and pole at that time follow.
+
+TDB, TCB and TCL depend on where the event is: give --site, or the geocentre is taken.
+GPS, Galileo, BeiDou and QZSS time are also printed, and read, as a week and its seconds."""
 EXAMPLES = (
     "iau2000 time 2024-03-01T06:00:00",
     "iau2000 time 2460370.75 --scale tdb --site -70:48:24.4,-30:10:09.4,2242",
@@ -41,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "time",
         nargs="+",
         metavar="TIME",
-        help="a date and time, a Julian date, or a week and its seconds",
+        help="a date and time, a Julian date, a week and its seconds, or now",
     )
     parser.add_argument(
         "--site",
@@ -59,7 +61,8 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     """Print the report."""
     time = _instant(arguments)
     place = values.describe_site(arguments.site)
-    lines = [_scale_line(name, own) for name, own in _in_every_scale(time, arguments.site).items()]
+    readings = _in_every_scale(time, arguments.site)
+    lines = [_scale_line(name, reading) for name, reading in readings.items()]
     facts = {"Place": f"{place}, for TDB, TCB and TCL", **_orientation(time), **_sources()}
     weeks = [_week_line(name, time) for name in SYSTEMS]
     print(
@@ -74,7 +77,9 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
 
 
 def _instant(arguments: argparse.Namespace) -> RelativisticTime:
-    sheet = Sheet("", {"time": Field(text_array([" ".join(arguments.time)]))})
+    """Return the time that was typed, at the site."""
+    text = values.resolve_now(" ".join(arguments.time), arguments.scale)
+    sheet = Sheet("", {"time": Field(text_array([text]))})
     times = read_times(sheet, time_options(arguments))
     if times.empty[0]:
         raise ValueError("The time is empty. Write it like 2024-03-01T06:00:00.")
@@ -98,7 +103,7 @@ def _scale_line(name: str, time: Time) -> str:
 
 
 def _calendar_text(time: Time) -> str:
-    """Return ISO text. ERFA reads UTC's steps of a tenth of a second, but prints as if none."""
+    """Return ISO text. Before 1972, UTC had steps of about 0.1 s, which ERFA's printing ignores."""
     day, fraction = divmod(time.jd1 - J2000 + 0.5, 1)
     carry, fraction = divmod(fraction + time.jd2, 1)
     midnight = Date(np.array(day + carry - 0.5), np.array(0.0))

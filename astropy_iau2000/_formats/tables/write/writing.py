@@ -2,11 +2,11 @@
 
 import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from ...output import atomic_write, require_writable
+from ...output import atomic_write
 from ..sheet import Sheet
 from .fits_output import write_fits
 from .text_output import csv_text, ecsv_text
@@ -23,26 +23,24 @@ class Destination(NamedTuple):
     format: str
 
 
-def destination(path: str | None, form: str | None, inputs: Iterable[str | None]) -> Destination:
-    """Return where to write, having checked before any work that it can be done."""
-    if path is None or path == "-":
-        if form == "fits" and sys.stdout.isatty():
+def output_format(path: str | None, asked: str | None) -> str:
+    """Return the format that a file's extension and --format agree on; None is standard output."""
+    if path is None:
+        if asked == "fits" and sys.stdout.isatty():
             raise ValueError("FITS cannot be shown on a terminal. Name a file with -o.")
-        return Destination(None, form or "ecsv")
-    file = Path(path).expanduser()
-    by_name = _EXTENSIONS.get(file.suffix.lower())
-    resolved = require_writable(path, inputs)
-    if form and by_name and form != by_name:
-        raise ValueError(f"{path} is named as {by_name}, but --format says {form}. Drop --format.")
-    if not (form := form or by_name):
+        return asked or "ecsv"
+    by_name = _EXTENSIONS.get(Path(path).suffix.lower())
+    if asked and by_name and asked != by_name:
+        raise ValueError(f"{path} is named as {by_name}, but --format says {asked}. Drop --format.")
+    if not (form := asked or by_name):
         raise ValueError(
             f"{path} does not end in .ecsv, .csv or .fits. Rename it, or give --format."
         )
-    return Destination(resolved, form)
+    return form
 
 
 def write_sheet(sheet: Sheet, to: Destination) -> None:
-    """Write a table whose untyped columns have passed `with_plain_digits`."""
+    """Write a table. Numbers that are still text must have passed `with_plain_digits`."""
     if to.file is None:
         _print(sheet, to.format)
         return
