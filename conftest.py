@@ -3,7 +3,7 @@
 from astropy.utils import iers
 from hypothesis import HealthCheck, settings
 
-collect_ignore_glob = ["docs/*.py", "docs/_build", "docs/api"]
+collect_ignore_glob = ["docs/*.py", "docs/_build", "docs/api", "docs/_templates"]
 
 settings.register_profile(
     "seeded",

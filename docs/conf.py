@@ -24,7 +24,9 @@ extensions = [name for name in extensions if not any(word in name for word in _O
 for _class in filter(dataclasses.is_dataclass, vars(astropy_iau2000).values()):
     _class.__module__ = _class.__init__.__globals__["__name__"]
 
-automodapi_inheritance_diagram = False
+templates_path = ["_templates"]
+exclude_patterns = ["_build", "_templates"]
+autodoc_typehints = "none"  # the docstrings give the types, in words
 plot_formats = [("png", 110)]
 plot_html_show_formats = False
 plot_html_show_source_link = False

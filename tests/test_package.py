@@ -62,6 +62,11 @@ def test_every_public_name_has_an_example(name):
     assert ">>> " in getattr(iau, name).__doc__
 
 
+def test_the_api_page_lists_every_public_name_once():
+    page = (ROOT / "docs" / "api.rst").read_text("utf-8")
+    assert sorted(re.findall(r"(?m)^   (\w+)$", page)) == sorted(iau.__all__)
+
+
 def test_the_conformance_table_names_what_exists():
     page = (ROOT / "docs" / "conformance.rst").read_text("utf-8")
     assert set(re.findall(r"`~astropy_iau2000\.(\w+)`", page)) <= set(iau.__all__)

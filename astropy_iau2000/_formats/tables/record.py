@@ -25,6 +25,7 @@ KEYWORDS = {
     "weather": "IAUAIR",
     "exposure": "IAUEXPOS",
     "cz_b": "IAUCZB",
+    "notes": "IAUNOTES",
     "warnings": "IAUWARN",
 }
 

@@ -8,7 +8,8 @@ from astropy.io import votable
 
 from ...._messages.options import option
 from ...._messages.warnings import InputFileWarning, warn
-from ...text import decode_text, existing_file, read_bytes
+from ...text import decode_text, ends_inside_number, existing_file, read_bytes
+from ...unread_formats import refuse_unread_format
 from ..columns.fits_times import Counts, counted_times
 from ..columns.labels import parse_unit, time_label
 from ..columns.times import scale_of_timesys
@@ -16,7 +17,6 @@ from ..record import take_record
 from ..sheet import MAX_BYTES, MAX_ROWS, Sheet, check_size
 from ..write.formulas import without_guards
 from . import fits_input
-from .cut_short import warn_if_cut_short
 from .delimited import read_delimited
 from .ecsv_input import read_ecsv
 from .from_astropy import sheet_of
@@ -60,6 +60,7 @@ def read_sheet(path: str, options: ReadOptions) -> Sheet:
 
 def _read_text(path: str, options: ReadOptions) -> Sheet:
     text = _text(path, options.encoding)
+    refuse_unread_format(text, path)
     if _VOTABLE.match(text, 0, 10_000):
         return _read_votable(text, path, options.time_column)
     lines = Lines(text)
@@ -71,8 +72,13 @@ def _read_text(path: str, options: ReadOptions) -> Sheet:
         sheet = read_ipac(lines, path)
     else:
         sheet = without_guards(read_delimited(lines, path, options.time_column))
-    if not text.endswith("\n"):
-        warn_if_cut_short(lines, path)
+    if ends_inside_number(text):
+        warn(
+            f"{path} may be cut short: its last line, ending {text[-20:]!r}, has no line break and "
+            "fewer digits than the lines above. Fetch the file again or, if it is whole, end it "
+            "with a line break.",
+            InputFileWarning,
+        )
     return sheet
 
 
