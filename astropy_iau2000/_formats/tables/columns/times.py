@@ -68,9 +68,10 @@ def read_times(sheet: Sheet, options: TimeOptions) -> Times:
         raise sheet.cell_error(" and ".join(names), error) from None
     is_local = label.local or time_label(sheet.fields[names[0]].unit).local
     if is_local and not zoned and zone is None:
+        offset = for_caller(python="utc_offset=", command="barycorr's --utc-offset")
         raise ValueError(
             f"{sheet.path}: column {' and '.join(names)} holds local times. Put their zone in the "
-            "column's name, as in 'time (UTC-3)'."
+            f"column's name, as in 'time (UTC-3)', or give {offset}."
         )
     if zone and label.zone is None:  # so that the output, too, says what the column is
         old, names[-1] = names[-1], f"{names[-1]} (UTC{zone:+g})"
