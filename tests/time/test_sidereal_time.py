@@ -46,7 +46,7 @@ def test_shapes_masks_and_one_warning():
     time = iau.RelativisticTime(Masked([33000.0, 0.0], [False, True]), format="mjd", scale="ut1")
     longitudes = Masked([[10.0], [np.nan], [30.0]] * u.deg, [[False], [True], [False]])
     with pytest.warns(iau.AccuracyWarning, match="before the IERS data") as caught:
-        angle = time.earth_rotation_angle(longitudes)
+        angle = time.sidereal_time("apparent", longitudes)
     assert len(caught) == 1
     assert angle.mask.tolist() == [[False, True], [True, True], [False, True]]
     assert abs(angle[2, 0] - angle[0, 0] - 20 * u.deg) < 0.01 * u.uas
