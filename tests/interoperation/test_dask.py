@@ -23,12 +23,33 @@ ODD = iau.EarthOrientation.fixed(ut1_utc=0.7 * u.s, xp=0.3 * u.arcsec, model="20
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 2, "processes": True}
+    # Port 0 is any free one. Even with no dashboard, the scheduler would listen on port 8787.
+    any_port = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
-        distributed.LocalCluster(host="127.0.0.1", dashboard_address=None, **options) as cluster,
+        distributed.LocalCluster(
+            host="127.0.0.1",
+            scheduler_port=0,
+            dashboard_address=None,
+            scheduler_kwargs=any_port,
+            worker_dashboard_address=None,
+            n_workers=2,
+            threads_per_worker=2,
+            processes=True,
+        ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+def test_the_cluster_listens_on_free_ports_of_the_loopback_address(client):
+    def http_addresses(server):
+        return [socket.getsockname() for socket in server.http_server._sockets.values()]
+
+    addresses = http_addresses(client.cluster.scheduler)
+    for of_worker in client.run(lambda dask_worker: http_addresses(dask_worker)).values():
+        addresses += of_worker
+    assert {host for host, _ in addresses} == {"127.0.0.1"}
+    assert 8787 not in {port for _, port in addresses}
 
 
 def arrival(mjd):
@@ -87,7 +108,7 @@ def test_a_workers_warning_reaches_the_client(client):
         client.compute(future, sync=True)
         for _ in range(300):  # it travels apart from the result
             clock.sleep(0 if caught else 0.1)
-    assert [warning.category for warning in caught] == [iau.AccuracyWarning]
+    assert [warning.category for warning in caught] == [iau.EarthOrientationWarning]
 
 
 def test_threads_with_different_data_do_not_disturb_each_other():
