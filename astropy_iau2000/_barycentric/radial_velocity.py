@@ -24,6 +24,7 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.scattered import are_scattered, bodies_at
 from .._kernels.solar_system.bodies import BODIES, EARTH, SUN
+from .._messages.options import for_caller
 from .._messages.warnings import warn
 from .._places.arguments import time_and_observer
 from .._places.resolver import Place
@@ -198,7 +199,8 @@ def _correction(
         size = context.kernel.masses.bodies[index] / (body.radius * C)
         warn(
             f"The observer is inside {body.name}, whose potential is left out: on its surface "
-            f"that adds {size:.2g} m/s. Give the observer's real place."
+            f"that adds {size:.2g} m/s."
+            + for_caller(python=" Give the observer's real place.", command="")
         )
     mask = combine(star.mask if star else None, timing.mask, place.mask, missing)
     return (shift, mask) if flux is None else _average(shift, mask, *flux)

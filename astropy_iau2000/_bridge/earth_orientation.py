@@ -273,8 +273,8 @@ class EarthOrientation:
 class default_earth_orientation(ThreadLocalState[EarthOrientation]):
     """The `EarthOrientation` that frames use, and functions that are given none.
 
-    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
-    parallel tasks see `map_partitions`.
+    All threads share it, but one that is inside its own ``with`` block keeps that block's value.
+    For other processes see `map_partitions`.
 
     Examples
     --------

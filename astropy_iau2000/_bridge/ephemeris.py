@@ -111,8 +111,8 @@ class Ephemeris:
 class default_ephemeris(ThreadLocalState[Ephemeris]):
     """The `Ephemeris` that frames use, and functions that are given none.
 
-    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
-    parallel tasks see `map_partitions`.
+    All threads share it, but one that is inside its own ``with`` block keeps that block's value.
+    For other processes see `map_partitions`.
 
     Examples
     --------

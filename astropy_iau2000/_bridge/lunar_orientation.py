@@ -97,8 +97,8 @@ class LunarOrientation:
 class default_lunar_orientation(ThreadLocalState[LunarOrientation]):
     """The `LunarOrientation` of `MoonPA` and `MoonME`, in frames and functions alike.
 
-    Like every `~astropy.utils.state.ScienceState`, it is shared by all threads; for
-    parallel tasks see `map_partitions`.
+    All threads share it, but one that is inside its own ``with`` block keeps that block's value.
+    For other processes see `map_partitions`.
 
     Examples
     --------

@@ -22,6 +22,7 @@ from .._kernels.scattered import ScatteredEpochs
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, tdb_minus_local
 from .._kernels.timescales.at_event import TimeScalesAtEvent
+from .._messages.options import for_caller
 from .._messages.warnings import warn
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import obstime_of
@@ -305,7 +306,8 @@ class Place:
             warn(
                 f"The {self.name} is far from the Earth, and its time is in a terrestrial scale. "
                 f"That is taken as B1.3 defines it there, up to {self._position_term:.2g} s from "
-                "the geocentre's reading that missions commonly mean. Use TDB or TCB."
+                "the geocentre's reading that missions commonly mean. "
+                + for_caller(python="Use TDB or TCB.", command="Give --scale tdb.")
             )
 
     def _in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:

@@ -8,7 +8,6 @@ import functools
 import itertools
 import math
 import operator
-import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..constants import DAY
+from ..locks import fork_safe_lock
 from ..package_data import package_array
 from . import dual
 from .dates import Date
@@ -261,7 +261,7 @@ class _Cache:
 
     def __init__(self) -> None:
         self._stores: OrderedDict[Piecewise, _Store] = OrderedDict()
-        self._lock = threading.RLock()
+        self._lock = fork_safe_lock()
 
     @property
     def nbytes(self) -> int:
