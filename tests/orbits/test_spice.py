@@ -1,18 +1,23 @@
 """SPK kernels, against what SPICE gives when they are loaded in its usual way."""
 
 import contextlib
+import gc
 import gzip
+import os
+import pickle
 import sys
+import tempfile
 
 import numpy as np
 import pytest
 from astropy import units as u
 from astropy.time import Time
+from jplephem.daf import DAF
 from numpy.polynomial import chebyshev
 from numpy.testing import assert_allclose
 
 import astropy_iau2000 as iau
-from tests.helpers import reference
+from tests.helpers import outside, reference
 from tests.interoperation.test_pickles import through_public_names
 
 from . import residuals
@@ -126,7 +131,7 @@ def test_the_kernel_pool_is_left_as_found(kernel):
 
 def test_a_gap_and_a_planets_centre(kernel):
     path = kernel(
-        *({"kind": 13, "centre": 699, "epochs": own} for own in (EPOCHS[:50], EPOCHS[50:]))
+        *({"kind": 13, "centre": 699, "epochs": part} for part in (EPOCHS[:50], EPOCHS[50:]))
     )
     with pytest.warns(iau.AccuracyWarning, match="centre of Saturn.* 315 km"):
         track = iau.Trajectory.read(path)
@@ -156,6 +161,146 @@ def test_a_file_that_is_cut_or_replaced(kernel):
             iau.Trajectory.read(path)
     with pytest.raises(ValueError, match="has changed"):
         track.at(track.span)
+
+
+def last_segment(path):
+    """The first and the last address of a kernel's last segment."""
+    with path.open("rb") as stream:
+        return list(DAF(stream).summaries())[-1][1][-2:]
+
+
+def at(seconds):
+    return Time(2460370.5, seconds / 86400, format="jd", scale="tdb")
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("kind", [2, 13])
+def test_a_last_record_of_under_1024_bytes(kernel, tmp_path, kind, pack):
+    path = kernel({"kind": kind})
+    content = path.read_bytes()[: 8 * last_segment(path)[1]]
+    assert len(content) % 1024
+    assert_as_spice(iau.Trajectory.read(write(tmp_path, pack(content))), path)
+    with pytest.raises(ValueError, match="truncated or damaged"):
+        iau.Trajectory.read(write(tmp_path, pack(content[:-8])))
+
+
+def test_a_stale_free_address(kernel, tmp_path):
+    path = kernel({"kind": 9}, {"kind": 13})
+    content = bytearray(path.read_bytes())
+    content[84:88] = last_segment(path)[0].to_bytes(4, sys.byteorder)
+    assert_as_spice(iau.Trajectory.read(write(tmp_path, bytes(content))), path)
+
+
+def test_a_superseded_segment_does_not_return_where_a_planet_ends(kernel):
+    path = kernel(
+        {"kind": 13, "centre": 4, "offset": 50.0},
+        {"kind": 13, "centre": 499},
+        {"kind": 13, "target": 499, "centre": 4, "epochs": EPOCHS[:50]},
+    )
+    with pytest.warns(iau.AccuracyWarning, match="centre of Mars"):
+        track = iau.Trajectory.read(path)
+    found = metres(track.at(at(60_000))) - residuals.centre_state(4, at(60_000))[0]
+    assert_allclose(found, kepler(60_000)[0], atol=1e-3, rtol=0)  # 2 au in a double
+
+
+def test_a_superseded_segment_does_not_return_where_a_moon_ends(kernel):
+    path = kernel(
+        {"kind": 13, "centre": 6},
+        {"kind": 13, "centre": 606, "epochs": EPOCHS[20:100]},
+        {"kind": 13, "target": 606, "centre": 6, "epochs": EPOCHS[:50]},
+    )
+    covered = (iau.Trajectory.read(path).intervals - at(0)).sec
+    assert_allclose(covered, STEP * np.array([[0, 49], [99, 200]]), atol=1e-5, rtol=0)
+
+
+def test_segments_that_are_each_others_centres(kernel):
+    loop = [{"kind": 13, "centre": -78}, {"kind": 13, "target": -78, "centre": -77}]
+    with pytest.raises(ValueError, match="is not in the planetary ephemeris"):
+        iau.Trajectory.read(kernel(*loop * 12), -77)
+
+
+def difference_lines(folder, kind, place=None, value=None):
+    """A kernel of type 1 or 21 with uniform motion, and perhaps one word changed."""
+    length = 15 if kind == 1 else 20
+    record = np.r_[ZERO, np.full(length, 100.0), 7000, 1, np.zeros(4 + 3 * length), 4, 3, 3, 3]
+    words = np.r_[record, ZERO + 100, [length] * (kind == 21), 1]
+    if place is not None:
+        words[place - (place < 0) * (words.size - record.size)] = value
+    handle = spice.spkopn(str(folder / "ours.bsp"), "ours", 0)
+    add(handle, 13, target=-78)
+    spice.spkcls(handle)
+    with (folder / "ours.bsp").open("r+b") as stream:
+        DAF(stream).add_array(b"ours", (ZERO, ZERO + 100, -77, 0, 1, kind), words)
+    return folder / "ours.bsp"
+
+
+@pytest.mark.parametrize(("kind", "highest"), [(1, 15), (21, 21)])
+def test_difference_lines_up_to_the_highest_order(tmp_path, kind, highest):
+    track = iau.Trajectory.read(difference_lines(tmp_path, kind, -4, highest), -77)
+    assert_allclose(metres(track.at(at(30))), [7030e3, 0, 0], atol=1e-3, rtol=0)
+
+
+@pytest.mark.parametrize("kind", [1, 21])
+@pytest.mark.parametrize(
+    ("place", "value"), [(-4, 1), (-4, 27), (-4, 3.5), (-3, 99), (-1, -1), (1, 0), (30, np.nan)]
+)
+def test_a_record_that_would_abort_spice_is_refused(tmp_path, kind, place, value):
+    with pytest.raises(ValueError, match=r"ours\.bsp is a truncated or damaged SPK kernel \(a seg"):
+        iau.Trajectory.read(difference_lines(tmp_path, kind, place, value), -77)
+
+
+@pytest.mark.parametrize("kind", [2, 8, 9, 12, 13, 18])
+@pytest.mark.parametrize(("before_end", "value"), [(0, 1e9), (1, 500), (1, -3), (1, np.nan)])
+def test_a_bad_count_is_refused(kernel, kind, before_end, value):
+    path = kernel({"kind": kind})
+    words = np.fromfile(path)
+    words[last_segment(path)[1] - 1 - before_end] = value
+    words.tofile(path)
+    with pytest.raises(ValueError, match=r"ours\.bsp is a truncated or damaged"):
+        iau.Trajectory.read(path)
+
+
+def test_an_index_that_loops_is_refused(kernel):
+    path = kernel({"kind": 13})
+    words = np.fromfile(path)
+    words[128] = 2  # the first record of summaries names itself as the next
+    words.tofile(path)
+    for read in (iau.Trajectory.read, iau.Ephemeris):
+        with pytest.raises(ValueError, match="truncated or damaged"):
+            read(path)
+
+
+def test_a_pickle_refuses_a_kernel_that_was_replaced(kernel):
+    path = kernel({"kind": 13})
+    stored, size = pickle.dumps(iau.Trajectory.read(path)), path.stat().st_size
+    os.utime(path, (0, 0))
+    assert_as_spice(pickle.loads(stored), path)
+    path.unlink()
+    assert kernel({"kind": 13, "offset": 100.0}).stat().st_size == size
+    with pytest.raises(ValueError, match=r"ours\.bsp has changed"):
+        pickle.loads(stored)
+
+
+def test_only_the_process_that_unpacked_a_kernel_deletes_the_copy(kernel, tmp_path, monkeypatch):
+    packed = write(tmp_path, gzip.compress(kernel({"kind": 13}).read_bytes()))
+    (folder := tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    tracks = [iau.Trajectory.read(packed) for _ in range(2)]
+    with monkeypatch.context() as as_a_child:
+        as_a_child.setattr(os, "getpid", lambda: -1)
+        tracks.pop()
+        gc.collect()
+    assert len(list(folder.iterdir())) == 2
+    for copy in folder.iterdir():  # as a parent would that ends before its child
+        copy.unlink()
+    assert_as_spice(tracks.pop(), tmp_path / "ours.bsp")
+    gc.collect()
+    assert not list(folder.iterdir())
+
+
+def test_dummy_records_from_a_test_of_another_parser():
+    with pytest.raises(ValueError, match="impossible order"):
+        iau.Trajectory.read(outside("orbits/orekit_type1_aborts.bsp"), 100)
 
 
 def test_without_the_extra(kernel, monkeypatch):

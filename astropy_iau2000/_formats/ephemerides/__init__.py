@@ -1,1 +1,1 @@
-"""JPL's binary files of planetary ephemerides and lunar librations."""
+"""NAIF's binary kernels: planetary ephemerides, spacecraft's orbits and the Moon's librations."""

@@ -1,8 +1,7 @@
-"""NAIF's binary PCK files of the Moon's orientation."""
+"""NAIF's binary planetary constants kernels (PCK) of the Moon's orientation: three Euler angles."""
 
 import io
 import itertools
-import struct
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,14 @@ from jplephem.daf import DAF
 from ..._kernels.constants import DAY
 from ..._kernels.orientation.lunar import LibrationSegment
 from ..text import PathLike, read_bytes
+from .daf import check_chebyshev_segment, damaged_kernel, open_daf
 
 WHAT = "a binary PCK of the Moon's orientation"
 MAX_BYTES = 2**28
 
+_KIND = "binary PCK"
 _LUNAR_FRAMES = range(31_000, 32_000)  # NAIF's codes
-_ICRF, _CHEBYSHEV = 1, 2
+_ICRF, _CHEBYSHEV = 1, 2  # the frame and the type that a segment must have
 _MOST_SEGMENTS = 1000
 _MOST_TERMS = 30  # of a series that can be turned into powers without loss
 
@@ -25,16 +26,10 @@ def read_pck(path: PathLike) -> tuple[int, list[LibrationSegment]]:
     """Return NAIF's code of the file's principal axes, and its segments."""
     content = read_bytes(path, WHAT, max_bytes=MAX_BYTES)
     _require_pck(path, content)
-    try:
-        daf = DAF(io.BytesIO(content))
-        summaries = [values for _, values in itertools.islice(daf.summaries(), _MOST_SEGMENTS + 1)]
-    except (struct.error, ValueError, OverflowError):
-        raise _damaged(path) from None
-    if (daf.nd, daf.ni) != (2, 5):
+    daf, summaries = open_daf(io.BytesIO(content), path, _KIND, _MOST_SEGMENTS)
+    if daf.ni != 5:
         raise ValueError(f"{path} is another kind of SPICE kernel, not {WHAT}. Give a .bpc file.")
-    if len(summaries) > _MOST_SEGMENTS:
-        raise ValueError(f"{path} is damaged, or has more than {_MOST_SEGMENTS} segments.")
-    code, lunar = _of_the_moon(path, summaries)
+    code, lunar = _lunar_summaries(path, summaries)
     segments = [_segment(path, daf, summary) for summary in lunar]
     _require_no_gap(path, segments)
     return code, segments
@@ -54,11 +49,11 @@ def _require_pck(path: PathLike, content: bytes) -> None:
     )
 
 
-def _damaged(path: PathLike) -> ValueError:
-    return ValueError(f"{path} is a truncated or damaged binary PCK. Fetch it again.")
+def _lunar_summaries(path: PathLike, summaries: list[Any]) -> tuple[int, list[Any]]:
+    """Return the code of the one lunar frame, and its segments' summaries.
 
-
-def _of_the_moon(path: PathLike, summaries: list[Any]) -> tuple[int, list[Any]]:
+    A summary is a start, an end, the body's frame, the inertial frame, the type and two addresses.
+    """
     lunar = [summary for summary in summaries if summary[2] in _LUNAR_FRAMES]
     codes = sorted({summary[2] for summary in lunar})
     if len(codes) != 1:
@@ -77,15 +72,16 @@ def _of_the_moon(path: PathLike, summaries: list[Any]) -> tuple[int, list[Any]]:
 
 def _segment(path: PathLike, daf: DAF, summary: tuple[Any, ...]) -> LibrationSegment:
     start, end, *_, first, last = summary
+    words = daf.read_array(first, last)
     try:
-        words = daf.read_array(first, last)
-        origin, seconds, size, count = words[-4:]
-        series = words[:-4].reshape(int(count), int(size))[:, 2:].reshape(int(count), 3, -1)
-    except (TypeError, ValueError, OverflowError):
-        raise _damaged(path) from None
+        check_chebyshev_segment(words, 3)
+    except ValueError as error:
+        raise damaged_kernel(path, _KIND, f"a segment {error}") from None
+    origin, seconds, _, count = words[-4:]
+    series = words[:-4].reshape(int(count), -1)[:, 2:].reshape(int(count), 3, -1)
     # A second of slack, for the rounding of the ends.
     if not (np.isfinite(words).all() and origin - 1 <= start < end <= origin + count * seconds + 1):
-        raise _damaged(path)
+        raise damaged_kernel(path, _KIND)
     if series.shape[2] > _MOST_TERMS:
         raise ValueError(f"{path} has series of more than {_MOST_TERMS} terms, which is the limit.")
     return LibrationSegment(start / DAY, end / DAY, origin / DAY, seconds / DAY, series.T)

@@ -210,7 +210,7 @@ def doubts_about(segments: Iterable[OrbitSegment], path: str) -> tuple[str, ...]
         farthest[kind] = max(farthest.get(kind, 0.0), norm(segment.position).max())
     doubts: list[str] = []
     for (centre, axes, scale), distance in farthest.items():
-        doubts += naif.doubts_about(centre, path)
+        doubts += naif.centre_warnings(centre, path)
         if axes == "eme2000" and centre != EARTH and _BIAS * distance > 1:
             doubts.append(
                 f"{path} is in EME2000, which is taken as CCSDS defines it, 23 mas from the ICRF. "

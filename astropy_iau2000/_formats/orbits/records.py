@@ -70,8 +70,10 @@ class KernelTarget(NamedTuple):
     """An object of an SPK kernel, whose states are read when they are needed."""
 
     path: str
-    size: int  # in bytes, by which a file that was replaced is noticed
-    code: int
+    size: int  # in bytes; with the checksum, it shows whether the file has been replaced
+    code: int  # NAIF's
+    checksum: int | None = None  # pickles of version 0.2.0 have none
+    opened: Any = None  # the open kernel, which a file's objects share; it is not pickled
 
 
 class Orbit(NamedTuple):
@@ -110,6 +112,8 @@ def to_plain(orbit: Orbit) -> dict[str, Any]:
         "target": orbit.target and orbit.target._asdict(),
     }
     del plain["skipped"]
+    if orbit.target:
+        del plain["target"]["opened"]
     return plain
 
 

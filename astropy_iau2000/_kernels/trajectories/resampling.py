@@ -1,7 +1,9 @@
-"""A slow function of time, whose polynomials change at known knots, made quick for many dates.
+"""Quick evaluation of an SPK kernel's segments, for which SPICE takes one call a date.
 
-Each half of a step between two knots is fitted when it is first needed, and then kept. The halves
-are there because a polynomial through an odd number of samples changes midway between two.
+A segment is a run of polynomials that change at known times, its knots. Each half of a step
+between two knots gets a polynomial of ours, through SPICE's states at 14 Chebyshev nodes, when it
+is first needed. Steps are halved because an interpolation through an odd number of samples changes
+its samples midway between two.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,29 +22,31 @@ from .step_cache import StepCache
 _NODES = chebyshev.chebpts1(14)
 
 
-class Resampled:
-    """``function(seconds from J2000)``, which returns six rows: positions and velocities."""
+class ResampledSegment:
+    """A segment whose ``function(seconds from J2000)`` gives six rows: positions and velocities."""
 
     def __init__(self, knots: Array, function: Callable[[Array], Array]) -> None:
         self.knots, self.function = knots, function
         edges = np.sort(np.r_[knots, (knots[:-1] + knots[1:]) / 2])
         self._edges = edges if edges.size > 1 else edges.repeat(2)
-        self._memory = StepCache(self._edges.size - 1, self._fit)
+        self._cache = StepCache(self._edges.size - 1, self._fit)
 
     def state(self, date: Date, inside: Array, rates: bool) -> Array:
-        """Return the states; see `Source`."""
+        """Return the positions, with their rates if asked; see `StateSource.state`."""
         pieces = np.searchsorted(self._edges[1:-1], inside, side="right")
-        (series,), slots = self._memory.look_up(pieces)
+        (series,), slots = self._cache.look_up(pieces)
         middle, half = self._middle_and_half(pieces)
         argument = date.seconds_since(date_of(middle)) / np.where(half > 0, half, np.inf)
         rows = evaluate(series[:, : 6 if rates else 3], slots, argument, 1.0, False)
         return dual.pair(rows[:3], rows[3:]) if rates else rows
 
     def _middle_and_half(self, pieces: Array) -> tuple[Array, Array]:
+        """Return each piece's middle time and half its length, in seconds."""
         start, end = self._edges[pieces], self._edges[pieces + 1]
         return (start + end) / 2, (end - start) / 2
 
     def _fit(self, pieces: Array) -> list[Array]:
+        """Return each piece's power series, in an argument that runs from -1 to 1 across it."""
         middle, half = self._middle_and_half(pieces)
         offsets = np.multiply.outer(_NODES, half)
         seconds = middle + offsets
@@ -53,23 +57,22 @@ class Resampled:
         return [power_series(nodes, divided_differences(nodes, np.moveaxis(values, 0, 1)))]
 
 
-class Chain:
-    """A `Source` that adds up some links, of which the first is the object's own."""
+class SegmentChain:
+    """A `StateSource` that adds up segments: an object from its centre, and so onwards."""
 
-    def __init__(self, links: Sequence[Resampled], start: float, end: float) -> None:
-        self._links, self.starts, self.ends = links, np.array([start]), np.array([end])
+    def __init__(self, segments: Sequence[ResampledSegment], start: float, end: float) -> None:
+        self._segments, self.starts, self.ends = segments, np.array([start]), np.array([end])
         self._samples: States | None = None
 
     def samples(self) -> States:
         """Return the states at the object's own knots."""
         if self._samples is None:
-            seconds = np.unique(self._links[0].knots.clip(self.starts, self.ends))
-            rows = np.sum([link.function(seconds) for link in self._links], axis=0)
+            seconds = np.unique(self._segments[0].knots.clip(self.starts, self.ends))
+            rows = np.sum([segment.function(seconds) for segment in self._segments], axis=0)
             self._samples = States(date_of(seconds), rows[:3], rows[3:])
         return self._samples
 
     def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
-        """Return the states at dates in TDB; see `Source`."""
-        return np.sum(
-            [link.state(date, inside, rates) for link in self._links], axis=0
-        ), ErrorEstimate()
+        """Return the states at dates in TDB; see `StateSource`."""
+        states = [segment.state(date, inside, rates) for segment in self._segments]
+        return np.sum(states, axis=0), ErrorEstimate()
