@@ -70,10 +70,10 @@ def delays() -> Iterator[str]:
         ("10 rigid sites, 1e4 epochs", ARRAY[:, None], ARRAY[:, None]),
         ("10 stations, 1e4 epochs", station(ARRAY)[:, None], ARRAY[:, None]),
     ):
-        each = 1e6 / (mjd.size * location.size)
+        per_delay = 1e6 / (mjd.size * location.size)
         ours = seconds(CALLS["geometric_delay"], place, mjd)
         theirs = measure(lambda: partial(astropys_delay, location, utc(mjd)), 0.1)[0]  # noqa: B023
-        yield f"| {title} | {ours * each:.2g} us | {theirs * each:.3g} us |"
+        yield f"| {title} | {ours * per_delay:.2g} us | {theirs * per_delay:.3g} us |"
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The ground's yielding to the ocean tides (IERS Conventions 2010, 7.1.2).
+"""The ground's motion under the weight of the ocean tides (IERS Conventions 2010, 7.1.2).
 
 As in the IERS's HARDISP, the admittances of a BLQ file's 11 tides are interpolated in frequency to
 342 constituents. That is linear in the admittances, so each of the 11 is a mode, whose amplitude is
@@ -41,9 +41,11 @@ def _amplitudes(tt: Date) -> Array:
 
 @functools.cache
 def _waves() -> Waves:
+    """Return the series of the 11 modes' amplitudes, over all 342 constituents."""
     terms = package_table("ocean_loading_constituents")
     frequency, height = slow_frequencies(terms), terms["amplitude"]
     coefficients = np.zeros((len(TIDES), height.size), complex)
+    # The long-period, diurnal and semidiurnal bands, with the phase that Doodson's convention adds.
     for order, offset in enumerate((-1, 1j, 1)):
         band = terms["tau"] == order
         given = np.flatnonzero(band & (terms["blq"] > 0))
@@ -54,7 +56,10 @@ def _waves() -> Waves:
 
 
 def _shares(knots: Array, x: Array) -> Array:
-    """Return each knot's weight at some points: constant beyond the ends, linear among three."""
+    """Return each knot's weight in the interpolation at some points.
+
+    That is a cubic spline, or linear if there are only three knots, and constant beyond the ends.
+    """
     values, x = np.eye(knots.size), np.clip(x, knots[0], knots[-1])
     left = np.searchsorted(knots[1:-1], x)
     step = np.diff(knots)[left]

@@ -119,7 +119,7 @@ def _powers(n: int, m: int) -> Array:
 
 @functools.cache
 def _frequency_dependence() -> Waves:
-    """Return the amplitudes of step 2."""
+    """Return step 2's amplitudes, which correct for the Love numbers' change with frequency."""
     diurnal, slow = package_table("solid_tide_diurnal"), package_table("solid_tide_long_period")
     terms = {name: np.concatenate([diurnal[name], slow[name]]) for name in diurnal}
     parts = [(terms[f"{part}_ip"], terms[f"{part}_op"]) for part in ("dR", "dT")]
@@ -129,6 +129,7 @@ def _frequency_dependence() -> Waves:
 
 
 def _amplitudes_at_nodes(kernel: PlanetaryEphemeris, tt: Date) -> Array:
+    """Return `amplitudes` from the ephemeris itself, for `table` to fit."""
     positions, _ = kernel.states(tt)
     to_cirs = erfa.ufunc.c2i00b(*tt.julian)
     offsets = {index: positions[index] - positions[EARTH] for index in _MASS_RATIOS}

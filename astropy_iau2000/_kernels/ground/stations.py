@@ -71,8 +71,9 @@ class StationModel(NamedTuple):
         if self.solid_tide:
             epochs.kernel.require(epochs.tt)
         phasors = self.loadings[..., block[7]]
-        own = epochs.kernel if self.solid_tide else None, tuple(site.flat), tuple(phasors.flat)
-        harmonics = Piecewise(_harmonics, own, DAYS, DEGREE)(epochs.tt, rates=epochs.rates)
+        kernel = epochs.kernel if self.solid_tide else None
+        station = kernel, tuple(site.flat), tuple(phasors.flat)
+        harmonics = Piecewise(_harmonics, station, DAYS, DEGREE)(epochs.tt, rates=epochs.rates)
         tides = sum_of_harmonics(harmonics, *epochs.rotation.slow_angle[1:])
         return site + (tides + self._pole_tide(site, epochs) + _drift(block, epochs))
 
@@ -84,11 +85,13 @@ class StationModel(NamedTuple):
 
 
 def _drift(block: list[Array], epochs: Epochs) -> Array:
+    """Return the velocity times the interval since the station's epoch."""
     seconds = (epochs.tt.total - block[6]) * DAY
     return vector(*block[3:6]) * (dual.pair(seconds, 1) if epochs.rates else seconds)
 
 
 def _tide(modes: Modes, table: Piecewise, epochs: Epochs) -> Array:
+    """Return the displacement by some modes (see tides.py), whose amplitudes are tabulated."""
     amplitudes = table(epochs.tt, rates=epochs.rates)
     return modes.displacement(amplitudes, *epochs.rotation.slow_angle[1:])
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..constants import J2000
 from ..numerics import dual
-from ..numerics.vectors import Array, direction_and_length, east_and_north, vector
+from ..numerics.vectors import Array, direction_and_length, dot, east_and_north, vector
 from ..numerics.waves import Argument, Waves
 from ..orientation.nutation import DELAUNAY
 
@@ -38,9 +38,9 @@ _DOODSON = {
 
 
 class Horizon(NamedTuple):
-    """A latitude and a longitude, and the axes that go with them."""
+    """A site's latitude and longitude, and its local axes: up, north and east."""
 
-    sin: Array
+    sin: Array  # sin and cos are the latitude's
     cos: Array
     phase: Array  # exp(i * longitude)
     up: Array
@@ -68,15 +68,19 @@ class Horizon(NamedTuple):
         """Return local components on the ITRS's axes."""
         return self.up * up + self.north * north + self.east * east
 
+    def east_north_up(self, a: Array) -> list[Array]:
+        """Return a vector's local components."""
+        return [dot(a, axis) for axis in (self.east, self.north, self.up)]
+
 
 class Modes(NamedTuple):
-    """The responses of some sites, and the orders that go with them."""
+    """For each mode, the complex response of some sites, and the order: cycles a day, 0 to 3."""
 
     responses: Sequence[Array]
     orders: Sequence[int]
 
     def displacement(self, amplitudes: Array, cos: Array, sin: Array) -> Array:
-        """Return the sum, given the rotation angle's cosine and sine."""
+        """Return the sum over the modes, given the rotation angle's cosine and sine."""
         turns = _multiples(cos, sin)
         total = np.zeros(np.broadcast(self.responses[0], amplitudes[0], cos).shape, cos.dtype)
         for response, order, *parts in zip(*self, *np.split(amplitudes, 2), strict=True):
@@ -86,7 +90,10 @@ class Modes(NamedTuple):
         return total
 
     def harmonics(self, amplitudes: Array) -> Array:
-        """Return the same as vectors that multiply 1, cos, sin, cos 2, ... sin 3 of the angle."""
+        """Return the displacement as a Fourier series in the rotation angle.
+
+        The rows are seven vectors, which multiply 1, cos, sin, cos 2, sin 2, cos 3 and sin 3.
+        """
         shape = np.broadcast(self.responses[0], amplitudes[0]).shape
         sums = np.zeros((4, *shape), complex)
         for response, order, real, imaginary in zip(*self, *np.split(amplitudes, 2), strict=True):
@@ -119,6 +126,7 @@ def slow_frequencies(table: dict[str, Array]) -> Array:
 
 
 def _multipliers(table: dict[str, Array]) -> Array:
+    """Return the multipliers of `_ARGUMENTS`, from a table's multipliers of Doodson's."""
     return sum(np.outer(row, table[name]) for name, row in _DOODSON.items())  # type: ignore[return-value]
 
 

@@ -28,8 +28,8 @@ def off_centre(points: Points, position: Array, velocity: Array | None, sense: i
     """Move the origin to an observer or, with ``sense`` -1, back.
 
     A point near the Earth is a position, and is only translated. A bare direction, or a point
-    beyond 0.01 au, is known by its light, and so also has the aberration of the observer's
-    velocity, as in Astropy's frames. With no velocity every point is a position.
+    beyond 0.01 au, is taken as a source of light, and so also gets the aberration of the
+    observer's velocity, as in Astropy's frames. With no velocity every point is a position.
     """
     if velocity is None:
         return points.seen_from(sense * position)
@@ -39,7 +39,7 @@ def off_centre(points: Points, position: Array, velocity: Array | None, sense: i
 
 
 def held_if_far(position: Array, points: Points) -> Array:
-    """Return an observer's position, without its rate for the points that are known by light."""
+    """Return an observer's position, with its velocity dropped for points beyond 0.01 au."""
     return np.where(points.polar()[1].real > NEAR_THE_EARTH, position.real, position)
 
 
@@ -75,6 +75,7 @@ def from_observed(points: Points, site: Array, a: Array, b: Array, altaz: bool) 
 
 
 def _geodetic(site: Array) -> tuple[Array, Array]:
+    """Return a site's longitude and geodetic latitude."""
     lon, lat, _, _ = erfa.ufunc.gc2gd(_WGS84, np.moveaxis(site, 0, -1))
     return lon, lat
 
@@ -109,6 +110,7 @@ def _refract(direction: Array, a: Array, b: Array) -> Array:
 
 
 def _aberrated_if_far(points: Points, velocity: Array) -> Points:
+    """Apply aberration to the points beyond 0.01 au, and leave the others."""
     direction, distance = points.polar()
     far = distance.real > NEAR_THE_EARTH
     if not far.any():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._messages.options import for_caller
 from ..constants import ARCSEC, MJD_OF_J2000
 from ..numerics.dates import Date, calendar
 from ..numerics.vectors import Array
@@ -21,12 +22,12 @@ class DailyValues(NamedTuple):
     """One row a day: angles in radians, UT1 - UTC in seconds, NaN for what is not given."""
 
     mjd: Array  # UTC
-    xp: Array
+    xp: Array  # xp and yp are polar motion
     yp: Array
     ut1_utc: Array
-    dx: Array
+    dx: Array  # dx and dy are the celestial pole offsets, from the precession-nutation model
     dy: Array
-    status: Array
+    status: Array  # an index into STATUSES
 
     @property
     def utc(self) -> Date:
@@ -52,9 +53,12 @@ def validated_daily_values(values: DailyValues, name: str) -> DailyValues:
     """Return the rows up to the last with a pole and UT1; refuse what cannot be interpolated."""
     complete = np.isfinite(values.mjd + values.xp + values.yp + values.ut1_utc)
     if complete.sum() < 4:
+        remedy = for_caller(
+            python=" For a single set of values use EarthOrientation.fixed.", command=""
+        )
         raise ValueError(
             f"{name} has {complete.sum()} complete rows of Earth orientation, and interpolation "
-            "needs 4. For a single set of values use EarthOrientation.fixed."
+            f"needs 4.{remedy}"
         )
     values = values.rows(slice(np.flatnonzero(complete)[-1] + 1))
     if (undated := ~np.isfinite(values.mjd)).any():
@@ -83,6 +87,7 @@ def validated_daily_values(values: DailyValues, name: str) -> DailyValues:
 
 
 def _refuse(values: DailyValues, rows: Array, fault: str, remedy: str) -> None:
+    """Raise an error that gives the date of the first of the faulty ``rows``, if any."""
     if rows.any():
         mjd = values.mjd[rows.argmax()]
         raise ValueError(f"{fault} at MJD {mjd:g} ({calendar(mjd - MJD_OF_J2000)}). {remedy}")

@@ -33,4 +33,5 @@ def delta_t_error(year: float) -> float:
 
 
 def _parabola(year: Array) -> Array:
+    """Return the long-term growth of TT - UT1, in seconds, as the tides slow the Earth."""
     return 32.5 * ((year - 1825) / 100) ** 2

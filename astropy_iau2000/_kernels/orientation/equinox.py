@@ -1,5 +1,6 @@
-"""The equinoxes and ecliptics that resolution B1.8 keeps beside the non-rotating origin.
+"""The axes of the frames that are based on an equinox or on the ecliptic.
 
+Resolution B1.8 replaced the equinox by the Celestial Intermediate Origin (CIO), but allows both.
 The ecliptic is that of IAU 2006 (Hilton et al. 2006), whichever model gives the pole.
 """
 
@@ -68,4 +69,5 @@ def teme_origin(ut1: Date, rates: bool) -> Array:
 
 
 def _rows_first(matrices: Array) -> Array:
+    """Move the two matrix axes of ERFA's result from the end to the front."""
     return np.moveaxis(matrices, (-2, -1), (0, 1))

@@ -1,4 +1,7 @@
-"""A UT1 that the user gives with the dates themselves, in place of a table's."""
+"""The Earth's rotation when the user has set ``delta_ut1_utc`` on a Time.
+
+The IERS table's UT1 is then shifted, near those dates, so that it has the user's values.
+"""
 
 from collections.abc import Callable
 
@@ -18,7 +21,10 @@ _SAME_DATE = 1e-5 / DAY
 
 
 class ShiftedSeries:
-    """A series whose UT1 is shifted as at the nearest of some dates, if that is within a day."""
+    """Earth orientation parameters with ``shifts``, in seconds, added to UT1 at some ``dates``.
+
+    Any other date takes the shift of the nearest of those if that is within a day, and else none.
+    """
 
     def __init__(self, series: Series, dates: Array, shifts: Array) -> None:
         order = np.argsort(dates, kind="stable")
@@ -37,7 +43,7 @@ class ShiftedSeries:
         return self._series.status(tt)
 
     def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
-        """Return what the series lacks."""
+        """Return the limitations of the underlying series between two dates."""
         return self._series.shortfalls(earliest, latest)
 
     def conflict(self) -> float:
@@ -46,7 +52,11 @@ class ShiftedSeries:
 
 
 class PerCallRotation:
-    """The rotation model of one call: the chosen one, until it is made to `follow` a UT1."""
+    """Supplies the rotation model during one call of a public function.
+
+    ``chosen`` returns the model of the `EarthOrientation` in use. After `follow`, a copy of that
+    model with the user's own UT1 is supplied in its place.
+    """
 
     def __init__(self, chosen: Callable[[], RotationModel]) -> None:
         self._chosen = chosen
@@ -57,9 +67,10 @@ class PerCallRotation:
         return self._followed or self._chosen()
 
     def follow(self, tt: Date, ut1_tt: Array) -> float:
-        """Make UT1 - TT these values at these dates; return by how much they contradict themselves.
+        """Make UT1 - TT take these values at these dates. The arrays have one axis.
 
-        The arrays have one axis. The table still gives the rate, and the rest of the orientation.
+        The table still gives the rate, and the rest of the orientation. Return the largest
+        difference between two values that are given for one date, in seconds, or else zero.
         """
         model, total = self(), tt.total
         shifts = np.zeros_like(total)

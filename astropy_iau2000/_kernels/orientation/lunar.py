@@ -24,7 +24,7 @@ class LibrationSegment(NamedTuple):
 
 
 class Librations:
-    """The angles over some segments. Where those overlap the last holds, as in SPICE."""
+    """The angles over some segments. Where those overlap the last is used, as in SPICE."""
 
     def __init__(self, name: str, segments: Sequence[LibrationSegment]) -> None:
         self.name = name
@@ -43,6 +43,7 @@ class Librations:
         return angles
 
     def _require(self, tdb: Date) -> None:
+        """Refuse dates that no segment reaches."""
         earliest, latest = tdb.span()
         if earliest < self.start or latest > self.end:
             raise ValueError(
@@ -64,6 +65,7 @@ def to_mean_earth_axes(a: Array, angles: Array, sense: int) -> Array:
 
 
 def _turns(a: Array, axes: tuple[int, ...], angles: Array, sense: int) -> Array:
+    """Rotate about each of the numbered axes in turn or, with ``sense`` -1, undo that."""
     for axis, angle in zip(axes[::sense], angles[::sense], strict=True):
         cos, sin = dual.cos_sin(np.asarray(angle))
         a = rotate(a, axis, cos, sense * sin)
@@ -71,6 +73,7 @@ def _turns(a: Array, axes: tuple[int, ...], angles: Array, sense: int) -> Array:
 
 
 def _as_powers(series: Array) -> Array:
+    """Return Chebyshev coefficients as those of ordinary polynomials."""
     powers = np.zeros(series.shape)
     for order in reversed(range(len(series))):  # the small terms first
         weights = chebyshev.cheb2poly([0] * order + [1])
@@ -79,6 +82,7 @@ def _as_powers(series: Array) -> Array:
 
 
 def _evaluate(segment: LibrationSegment, powers: Array, tdb: Date, rates: bool) -> Array:
+    """Return the three angles from the record that holds each date, or from the nearest."""
     day = tdb.day - segment.origin
     record = np.clip(np.floor((day + tdb.fraction) / segment.days), 0, powers.shape[2] - 1)
     argument = ((day - record * segment.days) + tdb.fraction) * (2 / segment.days) - 1

@@ -1,8 +1,8 @@
-"""The celestial pole and the CIO locator by the models of resolution B1.6.
+"""The celestial pole's X and Y, and the CIO locator s, by the precession-nutation of B1.6.
 
-ERFA gives the precession, the locator and IAU 2000B. The 1365 waves of IAU 2000A are summed here,
-because ERFA would sum them anew at each of a piece's 15 nodes, and an isolated epoch would cost 15
-times the series. The result is ERFA's to 0.003 microarcsecond over 1500-2500.
+ERFA gives the precession, the locator and IAU 2000B. The 1365 terms of IAU 2000A are summed here,
+because ERFA would sum them anew at each of the 15 nodes of a tabulated polynomial, and an isolated
+epoch would cost 15 times the series. The result is ERFA's to 0.003 microarcsecond over 1500-2500.
 """
 
 import functools
@@ -44,8 +44,8 @@ _PLANETARY: dict[str, Argument] = {
     "n_pA": erfa.ufunc.fapa03,
 }
 
-_UNIT = 1e-7 * ARCSEC
-_LARGE = 5e-4 * ARCSEC  # a wave above this is summed exactly
+_UNIT = 1e-7 * ARCSEC  # of the tables' coefficients
+_LARGE = 5e-4 * ARCSEC  # a term above this is evaluated anew at every node
 
 
 def pole(model: str, tt: Date, rates: bool) -> Array:
@@ -60,6 +60,7 @@ def pole_table(model: str) -> Piecewise:
 
 
 def _pole(model: str, tt: Date) -> Array:
+    """Return X, Y and s from the series themselves, for `pole_table` to fit."""
     nutation, matrices, locator = MODELS[model]
     julian = tt.julian
     to_date = matrices(*julian, *nutation(tt))[-1]
@@ -101,6 +102,10 @@ def _series() -> tuple[Waves, Waves, Waves]:
 def _waves(
     table: dict[str, Array], arguments: dict[str, Argument], endings: tuple[str, ...] = ("",)
 ) -> Waves:
+    """Return a table's series for the nutation in longitude (psi) and in obliquity (eps).
+
+    Each of ``endings`` selects a pair of series by its columns' names: "_t" for the secular rates.
+    """
     sines, cosines = (
         columns_or_zero(table, (f"{a}_{part}{end}" for end in endings for a in ("psi", "eps")))
         for part in ("sin", "cos")
@@ -109,14 +114,16 @@ def _waves(
     return Waves(list(arguments.values()), multipliers, sines * _UNIT, cosines * _UNIT)
 
 
-class _Model(NamedTuple):
+class _PrecessionNutation(NamedTuple):
+    """The three routines that make up a model."""
+
     nutation: Callable[[Date], Array]
     matrices: np.ufunc  # of frame bias, precession and a given nutation; the last is their product
     locator: np.ufunc
 
 
 MODELS = {
-    "2000A": _Model(_nutation_2000a, erfa.ufunc.pn00, erfa.ufunc.s00),
-    "2000B": _Model(_nutation_2000b, erfa.ufunc.pn00, erfa.ufunc.s00),
-    "2006A": _Model(_nutation_2006a, erfa.ufunc.pn06, erfa.ufunc.s06),
+    "2000A": _PrecessionNutation(_nutation_2000a, erfa.ufunc.pn00, erfa.ufunc.s00),
+    "2000B": _PrecessionNutation(_nutation_2000b, erfa.ufunc.pn00, erfa.ufunc.s00),
+    "2006A": _PrecessionNutation(_nutation_2006a, erfa.ufunc.pn06, erfa.ufunc.s06),
 }

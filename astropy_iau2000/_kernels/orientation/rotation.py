@@ -15,7 +15,7 @@ from .series import DX, DY, UT1_TT, XP, YP, Series
 from .subdaily import variations
 
 _TIO_LOCATOR_RATE = -47e-6 * ARCSEC / (36525 * DAY)  # IERS Conventions 2010, eq. 5.13
-_LONGEST_REACH = 10_000 * 365.25
+_LONGEST_REACH = 10_000 * 365.25  # days from J2000
 
 
 class RotationModel(NamedTuple):
@@ -23,8 +23,8 @@ class RotationModel(NamedTuple):
 
     series: Series
     precession_nutation: str  # a key of nutation.MODELS
-    pole_offsets: bool
-    subdaily_tables: tuple[str, ...]
+    pole_offsets: bool  # whether the observed dX and dY are added
+    subdaily_tables: tuple[str, ...]  # see subdaily.py
 
     def ut1_to_tt(self, ut1: Date) -> Date:
         """Return the TT at which UT1 has these values."""
@@ -77,6 +77,7 @@ class Rotation:
 
     @functools.cached_property
     def _subdaily(self) -> Array:
+        """The diurnal and semidiurnal terms of xp, yp and UT1."""
         if not self._model.subdaily_tables:
             return np.zeros(3)
         return variations(self._model.subdaily_tables, self._tt, *self.slow_angle[1:], self._rates)
@@ -108,6 +109,7 @@ class Rotation:
 
     @functools.cached_property
     def _equinox(self) -> tuple[Array, Array]:
+        """The cosine and the sine of the equation of the origins."""
         x, y, _ = self.gcrs_to_cirs(equinox.ecliptic_pole(self._tt, self._rates))
         inverse = 1 / dual.sqrt(x * x + y * y)
         return -y * inverse, x * inverse
@@ -165,6 +167,7 @@ class Rotation:
         return self.cirs_to_gcrs(self.tirs_to_cirs(self.itrs_to_tirs(a)))
 
     def _polar_turns(self) -> list[tuple[int, Array]]:
+        """Return the axis and the small angle of each rotation from the TIRS to the ITRS."""
         locator = self._tt.total * (_TIO_LOCATOR_RATE * DAY)
         xp, yp = self.pole
         return [

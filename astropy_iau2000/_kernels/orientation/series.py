@@ -1,4 +1,4 @@
-"""The slow part of the Earth orientation parameters, at any date in TT."""
+"""The Earth orientation parameters at any date in TT, without their sub-daily terms."""
 
 import functools
 from typing import NamedTuple, Protocol
@@ -15,6 +15,7 @@ from ..timescales.utc import tai_minus_utc, tai_minus_utc_at_tt
 from .daily import EXTRAPOLATED, FINAL, PREDICTED, DailyValues
 from .delta_t import delta_t, delta_t_error
 
+# The rows of a result: polar motion, UT1 - TT, and the celestial pole offsets.
 XP, YP, UT1_TT, DX, DY = range(5)
 
 _ROUNDING = 1e-9  # days by which a date may miss a row and still be that row's
@@ -33,7 +34,7 @@ class DataLimitation(NamedTuple):
 
 
 class Series(Protocol):
-    """A source of the parameters."""
+    """A source of Earth orientation parameters: fixed values, or a table."""
 
     def __call__(self, tt: Date, rates: bool) -> Array:
         """Return the rows XP, YP, UT1_TT, DX and DY, in radians and seconds."""
@@ -42,7 +43,7 @@ class Series(Protocol):
         """Return indices into STATUSES."""
 
     def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
-        """Return what is wanting between two dates."""
+        """Return where the data are predicted or missing between two dates, in days from J2000."""
 
 
 class FixedSeries(NamedTuple):
@@ -85,7 +86,15 @@ class DailySeries:
         self._dates = self._nodes.total
         self.start, self.end = self._dates[[0, -1]]
         ut1_tt = values.ut1_tai - TT_MINUS_TAI
-        rows = np.array([values.xp, values.yp, ut1_tt, _held(values.dx), _held(values.dy)])
+        rows = np.array(
+            [
+                values.xp,
+                values.yp,
+                ut1_tt,
+                _extended_to_the_ends(values.dx),
+                _extended_to_the_ends(values.dy),
+            ]
+        )
         self._ends = rows[:, 0], rows[:, -1]
         self._coefficients = _lagrange(self._nodes, rows)
         predicted = np.flatnonzero(values.status == PREDICTED)
@@ -117,7 +126,7 @@ class DailySeries:
         return np.where(np.logical_or(*self._outside(total)), EXTRAPOLATED, status)
 
     def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
-        """Return what is wanting between two dates.
+        """Return where the data are predicted or missing between two dates, in days from J2000.
 
         Predictions have the errors that IERS Bulletin A states. Past them, the length of day is
         taken to be up to 2 ms out, and the pole to move up to 4 mas a day within 0.6 arcsec.
@@ -157,7 +166,7 @@ class DailySeries:
         return found
 
     def _at_one_date(self, tt: Date, rates: bool) -> Array:
-        """Return the bits that arrays would give, in Python's floats, which are quicker for one."""
+        """Interpolate at a single date in Python's floats: quicker than arrays, with equal bits."""
         day, fraction = tt.day.item(), tt.fraction.item()
         row = int(min(day + fraction - self.start + 0.01, self._dates.size - 2))
         row -= bool(day + fraction < self._dates[row])
@@ -170,22 +179,25 @@ class DailySeries:
         return dual.pair(values, np.array(slopes) / DAY)
 
     def _row(self, total: Array, last: int = 1) -> Array:
-        """Return the row at or before each date, but not one of the ``last``."""
+        """Return the row at or before each date. The ``last`` rows of the table are not chosen."""
         top = self._dates.size - 1 - last
         # Rows are a day apart, but for leap seconds: the guess is the row or the next.
         row = np.clip(total - self.start + 0.01, 0, top).astype(np.intp)
         return np.maximum(row - (total < self._dates[row]), 0)
 
     def _outside(self, total: Array) -> tuple[Array, Array]:
+        """Return which dates are before the table, and which after it."""
         return total < self.start - _ROUNDING, total > self.end + _ROUNDING
 
     def _before(self, total: Array, rates: bool) -> Array:
+        """Return the parameters before the table: the first row fades into the model in a year."""
         days = dual.pair(total, 1 / DAY) if rates else total
         result = self._excess[0] * dual.at_least(1 + (days - self.start) / _YEAR, 0.0)
         result[UT1_TT] -= delta_t(2000 + total / _YEAR, rates)
         return result
 
     def _after(self, total: Array, rates: bool) -> Array:
+        """Return the parameters after the table: the last row's, with UT1 following `delta_t`."""
         universal = -delta_t(2000 + total / _YEAR, rates)
         result = self._excess[1] + np.zeros_like(universal)
         result[UT1_TT] += universal
@@ -193,7 +205,7 @@ class DailySeries:
 
     @functools.cached_property
     def _excess(self) -> Array:
-        """What the first and the last row have over the model that stands in for missing data."""
+        """The first and the last row, less the model for missing data: zero angles and `delta_t`."""
         excess = np.array(self._ends)
         excess[:, UT1_TT] += delta_t(2000 + self._dates[[0, -1]] / _YEAR)
         return excess[..., None]
@@ -204,7 +216,8 @@ def _offsets_error(days: float) -> float:
     return (0.5 + abs(days) / (100 * _YEAR)) * ARCSEC / 1e3
 
 
-def _held(column: Array) -> Array:
+def _extended_to_the_ends(column: Array) -> Array:
+    """Return a column whose leading and trailing NaN have its nearest value; zeros if all NaN."""
     given = np.flatnonzero(np.isfinite(column))
     if not given.size:
         return np.zeros_like(column)

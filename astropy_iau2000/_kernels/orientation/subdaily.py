@@ -41,15 +41,18 @@ def _amplitudes(tables: tuple[str, ...], tt: Date) -> Array:
 
 @functools.cache
 def _slow_waves(tables: tuple[str, ...]) -> Waves:
+    """Return the series of `_amplitudes`: each term's argument less its multiple of the angle."""
     waves = _waves(tables)
     multipliers = np.array(list(waves)).T
     of_sin, of_cos = np.stack(list(waves.values()), axis=-1)
     harmonics = multipliers[0] == 1, multipliers[0] == 2
-    sines, cosines = (
-        np.concatenate([factor * chosen for chosen in harmonics for factor in factors])
-        for factors in ((of_sin, -of_cos), (of_cos, of_sin))
-    )
-    return Waves([_slow_gamma, *DELAUNAY.values()], multipliers, sines, cosines)
+    sines, cosines = [], []
+    for in_band in harmonics:
+        # The angle-sum formulas give the factors of the harmonic's cosine, and then of its sine.
+        sines += [of_sin * in_band, -of_cos * in_band]
+        cosines += [of_cos * in_band, of_sin * in_band]
+    arguments = [_slow_gamma, *DELAUNAY.values()]
+    return Waves(arguments, multipliers, np.concatenate(sines), np.concatenate(cosines))
 
 
 def _slow_gamma(centuries: Array) -> Array:

@@ -1,4 +1,9 @@
-"""A JPL ephemeris, as barycentric states of the major bodies."""
+"""A JPL ephemeris, as barycentric states of the major bodies.
+
+"Kernel" is NAIF's word for the file. It gives each body relative to a centre, and such a pair is
+called a link here: the Moon is reached by the links from the solar system's barycentre to the
+Earth-Moon barycentre, and from there to the Moon.
+"""
 
 import functools
 import itertools
@@ -105,22 +110,23 @@ class PlanetaryEphemeris:
 
     @functools.cached_property
     def _seams(self) -> dict[float, float]:
-        """The dates off our grid at which a body jumps between segments, and by how far."""
+        """The dates inside a tabulated piece at which a body jumps, and by how many metres."""
         seams: dict[float, float] = {}
-        for segments in (each for each in self._contents.segments if len(each) > 1):
+        for segments in (link for link in self._contents.segments if len(link) > 1):
             for day in {edge for segment in segments for edge in (segment.start, segment.end)}:
                 if day != _on_grid(day, math.floor) and (jump := _jump(segments, day)):
                     seams[day] = max(jump, seams.get(day, 0.0))
         return seams
 
 
+# Every body's first link; the bodies that need a second (the Earth and the Moon); and those links.
 _FIRST_LINKS = [LINKS.index(body.route[:2]) for body in BODIES]
 _FARTHER = [index for index, body in enumerate(BODIES) if len(body.route) > 2]
 _SECOND_LINKS = [LINKS.index(BODIES[i].route[1:]) for i in _FARTHER]
 
 
 def _jump(segments: list[ChebyshevSegment], day: float) -> float:
-    """Return how far apart the segments are that hold before and after a date, or zero."""
+    """Return the distance between the segments in use before and after a date, or zero."""
     before = [segment for segment in segments if segment.start < day <= segment.end][-1:]
     after = [segment for segment in segments if segment.start <= day < segment.end][-1:]
     if not (before and after):
@@ -131,7 +137,7 @@ def _jump(segments: list[ChebyshevSegment], day: float) -> float:
 
 
 def _coverage(path: Path, segments: list[ChebyshevSegment]) -> tuple[float, float]:
-    """Return the span of the whole pieces that the segments' records cover, within their own."""
+    """Return the dates that a link covers, cut to whole tabulated pieces. Refuse a gap."""
     segments = sorted(segments, key=lambda segment: segment.start)
     reach = segments[0].start
     for segment in segments:
@@ -146,4 +152,5 @@ def _coverage(path: Path, segments: list[ChebyshevSegment]) -> tuple[float, floa
 
 
 def _on_grid(day: float, rounding: Callable[[float], int]) -> float:
+    """Round a date to a boundary between tabulated pieces."""
     return GRID_ORIGIN + PIECE_DAYS * rounding((day - GRID_ORIGIN) / PIECE_DAYS)

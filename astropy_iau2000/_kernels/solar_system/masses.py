@@ -31,5 +31,5 @@ class Masses(NamedTuple):
 
     def completed_by(self, other: "Masses") -> "Masses":
         """Return these masses, with the other's in place of those that are missing."""
-        rings = tuple(own or theirs for own, theirs in zip(self.rings, other.rings, strict=True))
+        rings = tuple(gm or spare for gm, spare in zip(self.rings, other.rings, strict=True))
         return Masses(self.bodies or other.bodies, rings)

@@ -24,10 +24,10 @@ _ECLIPTIC_POLE = np.array([0.0, -np.sin(_OBLIQUITY), np.cos(_OBLIQUITY)])
 class Potentials(NamedTuple):
     """B1.5's w0, w_L, w^i and Delta."""
 
-    monopole: Array
-    multipoles: Array
-    vector: Array
-    delta: Array
+    monopole: Array  # w0: the Newtonian potential of point masses
+    multipoles: Array  # w_L: the part from the bodies' shapes
+    vector: Array  # w^i: the part from their motion and spin
+    delta: Array  # Delta: the post-Newtonian correction to w0
 
     @property
     def scalar(self) -> Array:
@@ -58,7 +58,7 @@ class SolarSystem:
 
     @functools.cached_property
     def mutual(self) -> tuple[Array, Array]:
-        """The others' Newtonian potential at each body, and its acceleration by them."""
+        """The Newtonian potential at each body, and its acceleration, from all the other bodies."""
         potentials = np.zeros_like(self.positions[:, 0])
         accelerations = np.zeros_like(self.positions)
         for a, b in itertools.combinations(range(len(BODIES)), 2):
@@ -121,6 +121,7 @@ class SolarSystem:
         return sum(masses / _ring_distance(radii, axial, height))
 
     def _pole(self, index: int, figure: Figure) -> Array:
+        """Return the direction of a body's spin axis."""
         if index == EARTH:  # the mean pole of date
             gamma, phi, psi, epsilon = erfa.ufunc.pfw06(*self.tdb.julian)
             return vector(*np.moveaxis(erfa.ufunc.fw2m(gamma, phi, psi, epsilon)[..., 2, :], -1, 0))

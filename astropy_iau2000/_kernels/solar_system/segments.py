@@ -26,11 +26,12 @@ class ChebyshevSegment(NamedTuple):
 def link_states(links: Sequence[Sequence[ChebyshevSegment]], tdb: Date) -> Array:
     """Return positions (m) and velocities (m/s) of shape ``(links, 6, dates)``, at flat dates.
 
-    Where a link's segments overlap the last one holds, as in SPICE.
+    Where a link's segments overlap the last one is used, as in SPICE.
     """
     sizes = np.array([max(segment.records.shape[2] for segment in link) for link in links])
     order = np.argsort(-sizes, kind="stable")
     longest_first = [links[index] for index in order]
+    # For each order of the series, how many links have a coefficient of that order.
     reaching = (sizes > np.arange(sizes.max())[:, None]).sum(axis=1).tolist()
     states = np.empty((len(links), 6, tdb.day.size))
     for (block,) in blocks(tdb.day.shape, _DATES_AT_ONCE):
@@ -49,21 +50,22 @@ def _look_up(
     coefficients = np.zeros((size, len(links), 3, tdb.day.size))
     argument, days = np.empty((2, len(links), 1, tdb.day.size))
     for index, link in enumerate(links):
-        for segment, held in _in_force(link, tdb):
-            since, fraction = tdb.day[held] - segment.origin, tdb.fraction[held]
+        for segment, covered in _in_force(link, tdb):
+            since, fraction = tdb.day[covered] - segment.origin, tdb.fraction[covered]
             record = np.floor((since + fraction) / segment.days)
             record = np.minimum(np.maximum(record, 0), len(segment.records) - 1)
             found = segment.records[record.astype(np.intp)].T
-            coefficients[: len(found), index][..., held] = found
+            coefficients[: len(found), index][..., covered] = found
             offset = (since - record * segment.days) + fraction
-            argument[index, 0, held] = offset * (2 / segment.days) - 1
-            days[index, 0, held] = segment.days
+            argument[index, 0, covered] = offset * (2 / segment.days) - 1
+            days[index, 0, covered] = segment.days
     return coefficients, argument, days
 
 
 def _in_force(
     link: Sequence[ChebyshevSegment], tdb: Date
 ) -> list[tuple[ChebyshevSegment, Array | slice]]:
+    """Return each of a link's segments, with the dates for which it is the one to use."""
     if len(link) == 1:
         return [(link[0], slice(None))]
     total = np.clip(tdb.total, min(s.start for s in link), max(s.end for s in link))

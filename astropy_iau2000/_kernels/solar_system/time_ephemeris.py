@@ -2,6 +2,9 @@
 
 The mean rate is taken out before anything is summed, so what is tabulated stays within
 milliseconds and keeps femtoseconds.
+
+The integral starts in 1977. Its running total is kept at milestones, one stride of 32 days apart,
+so that the value at any date needs less than one stride of further integration.
 """
 
 import functools
@@ -96,8 +99,8 @@ def _integrand(system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> Ar
     return ((v2 / 2 + w) / C2 - system.mean_rate) - (second_order + external.delta) / C4
 
 
-class _Spans(NamedTuple):
-    """Some days, no more than a stride, from each of some dates, for Gauss's quadrature."""
+class _QuadratureSpans(NamedTuple):
+    """Intervals of at most one stride, to be integrated with ``order`` Gaussian nodes each."""
 
     start: Date
     days: Array
@@ -114,7 +117,7 @@ class _Spans(NamedTuple):
         return sum(map(np.multiply, weights, values)) * self.days * (DAY / 2)
 
 
-def _quadrature(system: LocalSystem, kernel: PlanetaryEphemeris, spans: _Spans) -> Array:
+def _quadrature(system: LocalSystem, kernel: PlanetaryEphemeris, spans: _QuadratureSpans) -> Array:
     return spans.integral(_integrand(system, kernel, spans.nodes()))
 
 
@@ -166,18 +169,23 @@ class Milestones:
         """Take over what `table` returned."""
         self._values = {1: values[strides >= 0], -1: values[strides <= 0][::-1]}
 
-    def towards(self, day: Array) -> tuple[Array, _Spans]:
-        """Return the integral at the last milestone on the way to each day, and the way left."""
+    def towards(self, day: Array) -> tuple[Array, _QuadratureSpans]:
+        """Return the integral at the last milestone before each day, and the span that is left.
+
+        For a day before the origin, "before" is in the order of the integration: backwards.
+        """
         strides = self._strides(day)
         start = self._milestone(strides)
         rest = (day - start.day) - start.fraction
-        return self._at(strides), _Spans(start, rest, self._system.nodes)
+        return self._at(strides), _QuadratureSpans(start, rest, self._system.nodes)
 
     def _strides(self, day: Array) -> Array:
+        """Return the signed number of whole strides from the origin to each day."""
         days = (day - self._origin.day) - self._origin.fraction
         return np.trunc(days / _STRIDE_DAYS).astype(int)
 
     def _at(self, strides: Array) -> Array:
+        """Return the integral at the milestones that have these numbers."""
         with self._lock:
             later = self._reach(1, strides.max(initial=0))
             earlier = self._reach(-1, -strides.min(initial=0))
@@ -187,10 +195,13 @@ class Milestones:
         return Date(self._origin.day + strides * _STRIDE_DAYS, self._origin.fraction)
 
     def _reach(self, sense: int, count: int) -> Array:
+        """Return the totals after (``sense`` 1) or before the origin, for ``count`` strides."""
         while (known := self._values[sense]).size <= count:
             strides = np.arange(known.size - 1, min(count, known.size - 1 + _STRIDES_AT_ONCE))
             start, days = self._milestone(sense * strides), np.array(sense * _STRIDE_DAYS)
-            steps = _quadrature(self._system, self._kernel, _Spans(start, days, self._system.nodes))
+            steps = _quadrature(
+                self._system, self._kernel, _QuadratureSpans(start, days, self._system.nodes)
+            )
             self._values[sense] = np.append(known, np.cumsum(np.append(known[-1], steps))[1:])
         return known
 

@@ -18,8 +18,10 @@ from .ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from .potentials import SolarSystem
 from .time_ephemeris import LocalSystem
 
+# The indices of a symmetric matrix's six elements.
 _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
-_FEW_DATES = 100  # for which all rows at once cost less than those that are needed
+# Up to this many dates, evaluating all of `_motion`'s rows at once is quicker than one by one.
+_FEW_DATES = 100
 
 
 class Centre:
@@ -55,6 +57,7 @@ class Centre:
 
     @functools.cached_property
     def _fourth_order(self) -> Array:
+        """The coefficients of the position term in c^-4: B^i, da/dt and B^ij."""
         return self._rows(rows=slice(10, None))
 
     def position_term(self, r: Array) -> Array:
@@ -98,6 +101,7 @@ class Centre:
         return r
 
     def _distortion(self, r: Array) -> Array:
+        """Return B1.3's terms in c^-2 of the local position, at an offset ``r`` from the centre."""
         v, a = self.velocity, self.acceleration
         return (v * (dot(v, r) / 2) + r * (self.potential + dot(a, r)) - a * (dot(r, r) / 2)) / C2
 
@@ -108,6 +112,7 @@ class Centre:
 
 
 def _higher_terms(rows: Array, r: Array) -> Array:
+    """Return the part in c^-4 of B1.3's time transformation that depends on the offset ``r``."""
     linear, jerk = rows[:3], rows[3:6]
     quadratic = sum(b * r[i] * r[j] for b, (i, j) in zip(rows[6:], _PAIRS, strict=True))
     cubic = -dot(r, r) * dot(jerk, r) / 10
@@ -119,7 +124,7 @@ def _tabulate(body: int, kernel: PlanetaryEphemeris, tdb: Date) -> Array:
 
 
 def _at_the_dates(body: int, bodies: SolarSystem, rates: bool) -> Array:
-    """Return `_motion`'s rows; with ``rates``, all but those of the terms in c^-4 have theirs."""
+    """Return `_motion`'s rows, with ``rates`` as dual numbers. The c^-4 terms get a rate of 0."""
     rows, w_rate = _motion(body, bodies)
     if not rates:
         return rows

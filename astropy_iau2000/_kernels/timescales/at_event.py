@@ -18,10 +18,11 @@ _SYSTEMS = {"tt": GEOCENTRIC, "tcl": SELENOCENTRIC}
 
 
 class TimeScalesAtEvent:
-    """Dates in TT, TDB or TCL at a place.
+    """Converts the dates of events at one place to the other time scales there.
 
-    ``position`` gives the place's barycentric position at some epochs; None is the geocentre.
-    A ``geocentric`` place moves with the Earth.
+    ``base`` is the scale of ``date``: "tt", "tdb" or "tcl". ``position`` gives the place's
+    barycentric position at some epochs; None is the geocentre. ``geocentric`` says that the place
+    moves with the Earth, which saves an iteration.
     """
 
     def __init__(
@@ -36,7 +37,11 @@ class TimeScalesAtEvent:
         self._position, self._geocentric = position, geocentric
 
     def ahead(self, scale: str) -> tuple[Array | float, Array | float]:
-        """Return by how much a scale's base is ahead of the given one, and the scale of that."""
+        """Return a scale's reading less the given dates, as two parts in seconds.
+
+        The first part leads to the scale's base (TT, TDB or TCL), and the second from there to the
+        scale itself. They are kept apart because the second may be large.
+        """
         base = BASES[scale]
         seconds: Array | float = 0.0
         if base != self._base:
@@ -66,6 +71,7 @@ class TimeScalesAtEvent:
         return 1 if self._geocentric else 2
 
     def _ahead_of_tdb(self, base: str, tdb: Date) -> Array | float:
+        """Return TT - TDB or TCL - TDB at the place, for dates in TDB."""
         if base == "tdb":
             return 0.0
         term: Array | float = 0.0

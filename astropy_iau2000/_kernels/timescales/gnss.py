@@ -67,7 +67,10 @@ def is_second_of_week(seconds: Array) -> Array:
 
 
 def unrolled(system: SatelliteSystem, week: Array, seconds: Array, near: Array) -> Array:
-    """Return the full week numbers that are nearest to some days from J2000."""
+    """Return broadcast week numbers with the rollovers added that bring them closest to ``near``.
+
+    That is in days from J2000.
+    """
     late = (near - system.first_day) / 7 - (week + seconds / WEEK)
     turns = np.maximum(np.rint(late / system.rollover), 0)
     return np.where(week < system.rollover, week + system.rollover * turns, week)

@@ -10,7 +10,7 @@ from ..numerics.vectors import Array
 from ..solar_system.time_ephemeris import seconds_since_epoch
 from .utc import utc_to_tt
 
-# For each scale, the one in which its reference system is worked: TT, TDB or TCL.
+# Each scale's base: the one of TT, TDB and TCL of which it is a linear function.
 BASES = {"tai": "tt", "tt": "tt", "tcg": "tt", "tdb": "tdb", "tcb": "tdb", "tcl": "tcl"}
 
 
@@ -48,6 +48,7 @@ def minus_base(scale: str, base: Date) -> Array | float:
 
 
 def _base_minus(scale: str, date: Date) -> Array | float:
+    """Return the base less the scale, in seconds, at dates of the scale: TCG, TCB or TAI."""
     if scale == "tcg":
         return -L_G * seconds_since_epoch(date)
     if scale == "tcb":

@@ -24,15 +24,16 @@ class Realisation(NamedTuple):
     measured: float = np.inf  # the MJD after which any rows are only forecasts
 
     def __call__(self, tt: Date) -> Array:
-        """Return the realisation less TAI + 32.184 s. Before the first row that row's holds."""
+        """Return the realisation less TAI + 32.184 s. Earlier dates get the first row's."""
         mjd = tt.total + MJD_OF_J2000
         beyond = np.maximum(mjd - self.mjd[-1], 0.0)
         return np.interp(mjd, self.mjd, self.offsets) + self.drift * beyond
 
     def shortfalls(self, earliest: float, latest: float) -> list[tuple[str, float]]:
-        """Return, for each end that two dates pass, a clause that says so and the error in seconds.
+        """Return a phrase and an error in seconds for each end of the table that the dates pass.
 
-        The error grows as fast as the offsets ever changed in the two years next to that end.
+        The dates are in days from J2000. The error is taken to grow as fast as the offsets ever
+        changed in the two years next to that end.
         """
         count = max(int((self.mjd <= self.measured).sum()), 2)
         mjd, offsets = self.mjd[:count], self.offsets[:count]

@@ -80,7 +80,10 @@ def erfa_ut1_minus_utc(ut1: Date, utc: Date) -> Array:
 
 
 def _whole_second_steps() -> tuple[Array, Array]:
-    """Return the days from which each TAI - UTC holds. Anyone may update ERFA's table."""
+    """Return the days on which TAI - UTC has stepped since 1972, and its values from then on.
+
+    ERFA's table is read at each call, since Astropy or the user may update it.
+    """
     table = erfa.leap_seconds.get()
     return _steps(table.tobytes(), table.dtype)
 

@@ -19,9 +19,9 @@ SPEED = u.m / u.s
 
 # From the deepest ground at a pole to 20 km above the equator, in metres from the geocentre.
 DEEPEST_GROUND, _HIGHEST = 6_344e3, 6_400e3
-# A speed in metres a year, and the sine of a latitude.
-_FASTEST, _ICE_SHEETS = 5.0, 0.866
-_YEARS = 1800, 2200
+_FASTEST = 5.0  # m a year; only ice is faster
+_ICE_SHEETS = 0.866  # the sine of the latitude beyond which a station may stand on ice
+_YEARS = 1800, 2200  # between which a bare number is believed to be a year
 
 
 def check_options(velocity: Any, plate: Any, epoch: Any, *switches: Any) -> None:
@@ -80,8 +80,11 @@ def checked_velocity(velocity: Any, shape: tuple[int, ...]) -> u.Quantity:
 
 def warn_if_fast(velocity: Array, site: Array, mask: Mask) -> None:
     """Warn of a speed that only ice has, outside the latitudes of the ice sheets."""
-    yearly = norm(velocity) * JULIAN_YEAR * (abs(site[2]) < _ICE_SHEETS * norm(site))
-    if (fastest := np.where(False if mask is None else mask, 0, yearly).max(initial=0)) > _FASTEST:
+    exempt = abs(site[2]) >= _ICE_SHEETS * norm(site)
+    if mask is not None:
+        exempt = exempt | mask
+    fastest = np.where(exempt, 0, norm(velocity) * JULIAN_YEAR).max(initial=0)
+    if fastest > _FASTEST:
         warn(
             f"A station moves by {fastest:.3g} m a year, and no plate by more than 0.25 m. Unless "
             "it stands on ice, check the velocity's unit: tables have both mm and m a year."
@@ -122,28 +125,29 @@ def checked_epoch(epoch: Any, shape: tuple[int, ...]) -> Time:
 def checked_loading(loading: Any, shape: tuple[int, ...]) -> Array:
     """Return an array of the stations' shape that holds an OceanLoading, or None, for each."""
     loadings = np.array(loading, object)
-    for each in loadings.flat:
-        if not (each is None or isinstance(each, OceanLoading)):
+    for entry in loadings.flat:
+        if not (entry is None or isinstance(entry, OceanLoading)):
             raise TypeError(
                 f"loading must be an OceanLoading, or a list with one for each station, not "
-                f"{each!r:.60}. For a BLQ file use OceanLoading.read(path, name)."
+                f"{entry!r:.60}. For a BLQ file use OceanLoading.read(path, name)."
             )
     return _spread(loadings, shape, "loading")
 
 
 def phasors_of(loadings: Array) -> tuple[Array, Array]:
-    """Return the different loadings as `Ground` has them, and each station's index among them."""
+    """Return the distinct loadings as `StationModel` takes them, and each station's index."""
     different: dict[OceanLoading | None, int] = {}
-    index = [different.setdefault(each, len(different)) for each in loadings.flat]
+    index = [different.setdefault(loading, len(different)) for loading in loadings.flat]
     phasors = np.zeros((len(TIDES), 3, len(different)), complex)
-    for each, column in different.items():
-        if each:
-            lag = each.phases.to_value(u.rad)
-            phasors[..., column] = (each.amplitudes.to_value(u.m) * np.exp(-1j * lag)).T
+    for loading, column in different.items():
+        if loading:
+            lag = loading.phases.to_value(u.rad)
+            phasors[..., column] = (loading.amplitudes.to_value(u.m) * np.exp(-1j * lag)).T
     return phasors, np.array(index, np.intp).reshape(loadings.shape)
 
 
 def _spread(value: Any, shape: tuple[int, ...], name: str) -> Any:
+    """Broadcast an argument to the stations' shape, or say why that cannot be done."""
     try:
         return np.broadcast_to(value, shape, subok=True)
     except ValueError:

@@ -25,16 +25,17 @@ from ..._kernels.ground.stations import StationModel
 from ..._kernels.ground.tides import Horizon
 from ..._kernels.numerics import dual
 from ..._kernels.numerics.blocks import blockwise, unbroadcast
-from ..._kernels.numerics.vectors import Array, dot, norm, vector
+from ..._kernels.numerics.vectors import Array, norm, vector
 from ..._messages.warnings import warn
 from ...frames._steps import TERRESTRIAL, Needs
 from ..worldline import Motion, Worldline
 from . import inputs
 from .loading import OceanLoading
 
-# The accuracy of the tides, in metres; and the most that they change in a second, and in a metre.
-_ACCURACY, _FASTEST, _STEEPEST = 1e-4, 4e-5, 1e-7
-# Every mode's amplitude is held for each epoch of a block.
+_ACCURACY = 1e-4  # of the tides, m
+_FASTEST = 4e-5  # the largest speed of the tidal displacement, m/s
+_STEEPEST = 1e-7  # its largest change for each metre along the ground, m
+# Smaller than usual, since every tidal mode's amplitude is in memory for each epoch of a block.
 _BLOCK_SIZE = 8000
 
 _SINGLE = "A single Station is not an array. Where Astropy wants a site, give station.location."
@@ -138,6 +139,7 @@ class Station(Worldline):
         solid_tide: bool,
         pole_tide: bool,
     ) -> None:
+        """Check the attributes and store them. Indexing and unpickling come here too."""
         (site, mask), shape = inputs.checked_site(location), location.shape
         self._location = location.copy()
         self._velocity = None if velocity is None else inputs.checked_velocity(velocity, shape)
@@ -253,9 +255,7 @@ class Station(Worldline):
             if axes == "itrs":
                 return [component for part in parts for component in part]
             local = Horizon.geodetic(vector(*block[:3]))
-            return [
-                dot(part, axis) for part in parts for axis in (local.east, local.north, local.up)
-            ]
+            return [component for part in parts for component in local.east_north_up(part)]
 
         timing = Timing(time, context_of(earth_orientation, ephemeris))
         rows, mask = self._evaluate(components, timing)
@@ -292,16 +292,18 @@ class Station(Worldline):
         self._set(**state)
 
     def __repr__(self) -> str:
-        present = self._velocity is not None, self.solid_tide, self.pole_tide
-        flags = zip(
-            StationDisplacement._fields, (*present, self._ground.loadings.any()), strict=True
-        )
-        parts = ", ".join(name.replace("_", " ") for name, flag in flags if flag)
+        included = {
+            "drift": self._velocity is not None,
+            "solid tide": self.solid_tide,
+            "pole tide": self.pole_tide,
+            "ocean loading": self._ground.loadings.any(),
+        }
+        parts = ", ".join(name for name, is_included in included.items() if is_included)
         where = f"array of shape {self.shape}" if self.shape else f"at {self._location}"
         return f"<Station {where}: {parts or 'rigid'}>"
 
     def _motion(self, context: Context) -> Motion:
-        ground, report = self._ground, _Wandering(self._ground)
+        ground, report = self._ground, _DriftCheck(self._ground)
 
         def state(block: list[Array], epochs: Epochs, slack: float) -> Array:
             report.note(block, epochs)
@@ -331,7 +333,7 @@ class Station(Worldline):
         rates: bool = False,
     ) -> tuple[list[Array], Mask]:
         """Return the arrays of ``kernel(block, epochs)``, and their mask."""
-        ground, report = self._ground, _Wandering(self._ground)
+        ground, report = self._ground, _DriftCheck(self._ground)
         epochs = timing.epochs.blocks(rates)
 
         def run(block: list[Array], date: list[Array]) -> list[Array]:
@@ -357,8 +359,11 @@ class Station(Worldline):
                 return
 
 
-class _Wandering:
-    """The warning for a station that has left the place for which its tides are computed."""
+class _DriftCheck:
+    """Warns if a station has drifted so far that the tides at its `location` no longer apply.
+
+    Call `note` for each block of a computation, and the object itself once at the end.
+    """
 
     def __init__(self, ground: StationModel) -> None:
         self._tidal, self._farthest = ground.tidal, 0.0
