@@ -155,7 +155,7 @@ def test_a_station_does_not_change_with_its_arguments():
         ({"loading": "sites.blq"}, "OceanLoading.read"),
         ({"loading": [PIER] * 2}, "one for each"),
         ({"solid_tide": "no"}, "True or False"),
-        ({"location": "keck"}, "must be an EarthLocation"),
+        ({"location": (21.0, 38.0)}, "must be an EarthLocation"),
         ({"location": EarthLocation(3370.6, 711.9, 5349.8, unit="m")}, "not on the ground"),
     ],
 )
@@ -199,3 +199,53 @@ def test_a_station_that_drifts_far_is_warned_of():
     for call in (fast.at, lambda t: iau.barycentric_time(STAR, t, fast)):
         with pytest.warns(iau.AccuracyWarning, match="Check the velocity's unit"):
             call(TIME)
+
+
+def test_stations_made_from_the_same_values_are_equal():
+    loading = iau.OceanLoading(PIER.amplitudes, PIER.phases)
+    same = [station(), station(loading=loading), pickle.loads(pickle.dumps(station()))]
+    assert len({*same, station(SITES)[0]}) == 1
+    different = [
+        station(),
+        station(SITES),
+        station(SITES[:1]),
+        station(SITES[1]),
+        station(plate="NUBI"),
+        station(epoch=2016.0),
+        station(loading=None),
+        station(solid_tide=False),
+        station(pole_tide=False),
+    ]
+    assert all((a == b) is (a is b) for a in different for b in different)
+    assert station() != SITE
+
+
+def test_the_location_may_be_an_observatorys_name():
+    assert iau.Station("Keck") == iau.Station(iau.site("keck"))
+    with pytest.raises(ValueError, match="not a known observatory"):
+        iau.Station("kekc")
+
+
+@pytest.mark.parametrize("factor", [1e3, 1e-3])
+def test_a_location_in_the_wrong_unit_is_refused(factor):
+    with pytest.raises(ValueError, match="Check the location's units"):
+        iau.Station(EarthLocation(*(part * factor for part in SITE.geocentric)))
+
+
+def test_times_and_epochs_may_come_from_pandas():
+    pandas = pytest.importorskip("pandas")
+    dates = pandas.Series(pandas.to_datetime(["2015-01-01", "2016-01-01"]))
+    expected = Time(["2015-01-01", "2016-01-01"])
+    found = station(SITES[:2], epoch=dates, plate=pandas.Series(["EURA"] * 2))
+    assert found == station(SITES[:2], epoch=expected)
+    assert (found.at(dates).obstime == expected).all()
+    assert station(SITES[:2], epoch=pandas.Series([2015.0] * 2)) == station(SITES[:2])
+
+
+def test_a_position_transforms_by_the_packages_own_rotation():
+    position = station().at(TIME)
+    expected = position.frame.transform_to(iau.GCRS2000(obstime=TIME))
+    # Astropy's own rotation differs by centimetres.
+    assert (position.gcrs.cartesian.xyz - expected.cartesian.xyz).value == pytest.approx(
+        0, abs=1e-6
+    )

@@ -5,7 +5,6 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..._messages.options import for_caller
 from ..constants import ARCSEC, DAY, TT_MINUS_TAI
 from ..numerics import dual
 from ..numerics.dates import Date, calendar
@@ -30,7 +29,6 @@ class DataLimitation(NamedTuple):
     pole: float  # rad
     offsets: float  # rad
     extrapolated: bool
-    remedy: str
 
 
 class Series(Protocol):
@@ -135,18 +133,8 @@ class DailySeries:
         mas = ARCSEC / 1e3
         if earliest < self.start - _ROUNDING:
             cause = f"{calendar(earliest)} is before the IERS data begin ({calendar(self.start)})"
-            how = for_caller(
-                python="EarthOrientation as a table, or to EarthOrientation.fixed",
-                command="--eop as a table",
-            )
-            remedy = (
-                "The IERS's daily values begin in 1962; "
-                f"if you know better ones, give them to {how}."
-            )
             ut1 = delta_t_error(2000 + earliest / _YEAR)
-            found.append(
-                DataLimitation(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True, remedy)
-            )
+            found.append(DataLimitation(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True))
         if latest > self._last_observed + _ROUNDING:
             ahead, beyond = min(latest, self.end) - self._last_observed, max(latest - self.end, 0)
             ut1 = 0.00025 * ahead**0.75 + 0.002 * beyond + 32.5 * (beyond / (100 * _YEAR)) ** 2
@@ -157,12 +145,7 @@ class DailySeries:
                 if past
                 else f"The IERS data are predicted after {calendar(self._last_observed)}"
             )
-            reader = for_caller(python="EarthOrientation", command="--eop")
-            remedy = (
-                "For fresher data run 'pip install --upgrade astropy-iers-data', "
-                f"or give {reader} a new finals2000A file."
-            )
-            found.append(DataLimitation(cause, ut1, pole, _offsets_error(latest), past, remedy))
+            found.append(DataLimitation(cause, ut1, pole, _offsets_error(latest), past))
         return found
 
     def _at_one_date(self, tt: Date, rates: bool) -> Array:
@@ -205,7 +188,7 @@ class DailySeries:
 
     @functools.cached_property
     def _excess(self) -> Array:
-        """The first and the last row, less the model for missing data: zero angles and `delta_t`."""
+        """The first and last rows, less the model for missing data: zero angles and `delta_t`."""
         excess = np.array(self._ends)
         excess[:, UT1_TT] += delta_t(2000 + self._dates[[0, -1]] / _YEAR)
         return excess[..., None]

@@ -7,6 +7,7 @@ from astropy import units as u
 from astropy.coordinates import BaseRepresentationOrDifferential, EarthLocation
 from astropy.time import Time
 
+from ..._bridge.arguments import require_time, without_pandas
 from ..._bridge.masks import Mask, unmask
 from ..._kernels.constants import JULIAN_YEAR
 from ..._kernels.ground.ocean_loading import TIDES
@@ -41,8 +42,8 @@ def checked_site(location: Any) -> tuple[Array, Mask]:
     """Return the coordinates of places on the ground, and their mask."""
     if not isinstance(location, EarthLocation):
         raise TypeError(
-            f"location must be an EarthLocation, not {location!r:.60}. Use iau.site(name), or "
-            "EarthLocation.from_geocentric(x, y, z, unit='m')."
+            f"location must be an EarthLocation or an observatory's name, not {location!r:.60}. "
+            "Use EarthLocation.from_geocentric(x, y, z, unit='m'), or LunarStation for the Moon."
         )
     xyz, mask = unmask(*(part.to_value(u.m) for part in location.geocentric))
     site = vector(*xyz)
@@ -110,11 +111,11 @@ def velocity_on(plate: Any, site: Array) -> u.Quantity:
 def checked_epoch(epoch: Any, shape: tuple[int, ...]) -> Time:
     """Return a Time, a text that Time reads, or a year, as a Time of the stations' shape."""
     try:
-        if not isinstance(epoch, Time) and np.asarray(epoch).dtype.kind in "fiu":
-            epoch = Time(epoch, format="jyear", scale="tt")
+        if not isinstance(epoch, Time) and np.asarray(without_pandas(epoch)).dtype.kind in "fiu":
+            epoch = Time(without_pandas(epoch), format="jyear", scale="tt")
             if np.any((epoch.jyear < _YEARS[0]) | (epoch.jyear > _YEARS[1])):
                 raise ValueError
-        time = Time(epoch, copy=True)
+        time = Time(require_time(epoch, "epoch"), copy=True)
     except (ValueError, TypeError):
         raise ValueError(
             f"epoch must be a Time, or a year such as 2015.0 (from {_YEARS[0]} to {_YEARS[1]})."

@@ -102,6 +102,18 @@ class OceanLoading:
         """The lags that go with the amplitudes."""
         return self._phases * u.deg
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, OceanLoading):
+            return NotImplemented
+        return self._coefficients() == other._coefficients()
+
+    def __hash__(self) -> int:
+        return hash(self._coefficients())
+
+    def _coefficients(self) -> tuple[float, ...]:
+        """Return all the numbers, by which two loadings are compared. The name does not count."""
+        return *self._amplitudes.flat, *self._phases.flat
+
     def __getstate__(self) -> dict[str, Any]:
         return {"amplitudes": self.amplitudes, "phases": self.phases, "name": self.name}
 

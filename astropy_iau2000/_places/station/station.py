@@ -1,24 +1,26 @@
 """A site that moves with its plate and the tides."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import (
     ITRS,
     CartesianDifferential,
-    CartesianRepresentation,
     EarthLocation,
     SkyCoord,
 )
 from astropy.time import Time
+from numpy.typing import NDArray
 
+from ..._bridge.arguments import PandasColumn, TimeLike
 from ..._bridge.earth_orientation import EarthOrientation, context_of
 from ..._bridge.ephemeris import Ephemeris
 from ..._bridge.masks import Mask, combine, quantity, unmask
+from ..._bridge.orientation_errors import Sensitivity
 from ..._bridge.times import Timing, date_in_own_scale
-from ..._kernels.constants import DAY
+from ..._kernels.constants import DAY, EARTH_ROTATION_RATE
 from ..._kernels.epochs import Context, Epochs
 from ..._kernels.ground.solid_tide import POLE_TIDE_RADIAL
 from ..._kernels.ground.stations import StationModel
@@ -27,9 +29,12 @@ from ..._kernels.numerics import dual
 from ..._kernels.numerics.blocks import blockwise, unbroadcast
 from ..._kernels.numerics.vectors import Array, norm, vector
 from ..._messages.warnings import warn
+from ...frames._skycoord import RelativisticSkyCoord
 from ...frames._steps import TERRESTRIAL, Needs
-from ..worldline import Motion, Worldline
+from ..sites import site as observatory_site
+from ..worldline import Motion
 from . import inputs
+from .base import BaseStation, StationDisplacement, comparable, state_vectors, vectors
 from .loading import OceanLoading
 
 _ACCURACY = 1e-4  # of the tides, m
@@ -38,51 +43,22 @@ _STEEPEST = 1e-7  # its largest change for each metre along the ground, m
 # Smaller than usual, since every tidal mode's amplitude is in memory for each epoch of a block.
 _BLOCK_SIZE = 8000
 
-_SINGLE = "A single Station is not an array. Where Astropy wants a site, give station.location."
 
-
-class StationDisplacement(NamedTuple):
-    """The parts that `Station.displacement` returns. Each is added to the station's location.
-
-    Attributes
-    ----------
-    drift : `~astropy.coordinates.CartesianRepresentation`
-        The velocity, given or the plate's, times the interval since the epoch.
-    solid_tide, pole_tide, ocean_loading : `~astropy.coordinates.CartesianRepresentation`
-        Zero where the station is without them.
-
-    Examples
-    --------
-    >>> import astropy_iau2000 as iau
-    >>> iau.StationDisplacement._fields
-    ('drift', 'solid_tide', 'pole_tide', 'ocean_loading')
-    """
-
-    drift: CartesianRepresentation
-    solid_tide: CartesianRepresentation
-    pole_tide: CartesianRepresentation
-    ocean_loading: CartesianRepresentation
-
-    @property
-    def total(self) -> CartesianRepresentation:
-        """The sum of the four."""
-        return sum(self[1:], self.drift)
-
-
-class Station(Worldline):
+class Station(BaseStation):
     """A site that moves with its plate and the tides, by the IERS Conventions (2010), chapter 7.
 
     It serves as any place in this package's functions. An `~astropy.coordinates.EarthLocation`
     stays rigid; Astropy's own classes take only that, which is `location`. The tides follow the
     IERS's routines to 0.1 mm. Loading by the air (up to 2 cm), by ground water and by the ocean's
     pole tide (2 mm) is left out, and so are earthquakes. Immutable; an array of stations is
-    indexed like any array.
+    indexed like any array. Stations that are made from the same values compare equal.
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        Tide-free coordinates, as the ITRF lists them. For an array, each of the next four
-        arguments is given once for all, or once for each.
+    location : `~astropy.coordinates.EarthLocation` or str
+        Tide-free coordinates, as the ITRF lists them, or an observatory's name as for `site`, which
+        may be hundreds of metres out. For an array, each of the next four arguments is given once
+        for all, or once for each.
     velocity : `~astropy.units.Quantity` or `~astropy.coordinates.CartesianDifferential`, optional
         In the ITRS, with x, y and z along the first axis. Above 5 m a year there is a warning,
         except for the ice beyond 60 degrees of latitude.
@@ -114,15 +90,17 @@ class Station(Worldline):
 
     def __init__(
         self,
-        location: EarthLocation,
+        location: EarthLocation | str,
         *,
         velocity: u.Quantity | CartesianDifferential | None = None,
-        plate: str | Sequence[str] | None = None,
-        epoch: Time | float | None = None,
+        plate: str | Sequence[str] | PandasColumn | None = None,
+        epoch: TimeLike | float | Sequence[float] | None = None,
         loading: OceanLoading | Sequence[OceanLoading | None] | None = None,
         solid_tide: bool = True,
         pole_tide: bool = True,
     ) -> None:
+        if isinstance(location, str):
+            location = observatory_site(location)
         site, _ = inputs.checked_site(location)
         inputs.check_options(velocity, plate, epoch, solid_tide, pole_tide)
         if plate is not None:
@@ -168,7 +146,7 @@ class Station(Worldline):
         return None if self._epoch is None else self._epoch.copy()
 
     @property
-    def loading(self) -> Any:
+    def loading(self) -> OceanLoading | NDArray[np.object_] | None:
         """The `OceanLoading` or None; for an array of stations, an array of those."""
         return self._loading[()]
 
@@ -189,7 +167,7 @@ class Station(Worldline):
 
     def at(
         self,
-        time: Time,
+        time: TimeLike,
         *,
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
@@ -212,17 +190,14 @@ class Station(Worldline):
 
         timing = Timing(time, context_of(earth_orientation, ephemeris))
         rows, mask = self._evaluate(state, timing, rates=True)
-        velocity = CartesianDifferential(
-            *(quantity(v, inputs.SPEED, mask) for v in rows[3:]), copy=False
-        )
-        data = _vectors(rows[:3], mask).with_differentials(velocity)
-        return SkyCoord(ITRS(data, obstime=time, copy=False), copy=False)
+        frame = ITRS(state_vectors(rows, mask), obstime=timing.time, copy=False)
+        return RelativisticSkyCoord(frame, copy=False)
 
     def displacement(
         self,
-        time: Time,
+        time: TimeLike,
         *,
-        axes: str = "itrs",
+        axes: Literal["itrs", "enu"] = "itrs",
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
     ) -> StationDisplacement:
@@ -259,22 +234,10 @@ class Station(Worldline):
 
         timing = Timing(time, context_of(earth_orientation, ephemeris))
         rows, mask = self._evaluate(components, timing)
-        return StationDisplacement(*(_vectors(rows[i : i + 3], mask) for i in range(0, 12, 3)))
-
-    def __len__(self) -> int:
-        if not self.shape:
-            raise TypeError(_SINGLE)
-        return len(self._location)
-
-    def __bool__(self) -> bool:
-        return True
-
-    def __iter__(self) -> Any:
-        return (self[index] for index in range(len(self)))
+        return StationDisplacement(*(vectors(rows[i : i + 3], mask) for i in range(0, 12, 3)))
 
     def __getitem__(self, index: Any) -> "Station":
-        if not self.shape:
-            raise TypeError(_SINGLE)
+        self._require_array()
         state = self.__getstate__()
         for name in ("location", "epoch", "loading"):
             state[name] = None if state[name] is None else state[name][index]
@@ -301,6 +264,19 @@ class Station(Worldline):
         parts = ", ".join(name for name, is_included in included.items() if is_included)
         where = f"array of shape {self.shape}" if self.shape else f"at {self._location}"
         return f"<Station {where}: {parts or 'rigid'}>"
+
+    def _identity(self) -> tuple[Any, ...]:
+        arrays, mask = list(self._ground.arrays[:6]), self._mask
+        if self._epoch is not None:
+            epoch, undated = date_in_own_scale(self._epoch)
+            arrays, mask = [*arrays, *epoch], combine(mask, undated)
+        return (
+            comparable(arrays, self.shape, mask),
+            None if self._epoch is None else self._epoch.scale,
+            tuple(self._loading.flat),
+            self.solid_tide,
+            self.pole_tide,
+        )
 
     def _motion(self, context: Context) -> Motion:
         ground, report = self._ground, _DriftCheck(self._ground)
@@ -349,14 +325,15 @@ class Station(Worldline):
         """Warn, or refuse, if the IERS data fall short for the tides, which ask little of them."""
         if not self._ground.tidal:
             return
-        context = timing.epochs.context
-        for lack in context.rotation_model().series.shortfalls(*timing.epochs.date.span()):
-            if lack.extrapolated and context.strict:
-                timing.check_orientation()
-            error = lack.ut1 * _FASTEST + lack.pole * POLE_TIDE_RADIAL * self.pole_tide
-            if error > _ACCURACY:
-                warn(f"{lack.cause}: the tides may be {1e3 * error:.2g} mm out. {lack.remedy}")
-                return
+        sensitivity = Sensitivity(
+            "the tides",
+            "mm",
+            1e3 * _ACCURACY,
+            per_radian=1e3 * POLE_TIDE_RADIAL if self.pole_tide else 0.0,
+            per_second=1e3 * _FASTEST,
+            per_radian_of_spin=1e3 * _FASTEST / EARTH_ROTATION_RATE,
+        )
+        timing.for_result(sensitivity).check_orientation()
 
 
 class _DriftCheck:
@@ -379,7 +356,3 @@ class _DriftCheck:
                 f"tides are computed, so they may be {1e3 * self._farthest * _STEEPEST:.2g} mm "
                 "out. Check the velocity's unit, and the epoch."
             )
-
-
-def _vectors(components: list[Array], mask: Mask) -> CartesianRepresentation:
-    return CartesianRepresentation(*(quantity(x, u.m, mask) for x in components), copy=False)
