@@ -9,13 +9,13 @@ so that the value at any date needs less than one stride of further integration.
 
 import functools
 import math
-import threading
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ..constants import C2, C4, DAY, L_B, L_C, L_G, TDB0, TT_MINUS_TAI
+from ..locks import fork_safe_lock
 from ..numerics.dates import Date
 from ..numerics.piecewise import PACKAGED_YEARS, Piecewise
 from ..numerics.vectors import Array, dot
@@ -157,7 +157,7 @@ class Milestones:
         self._system, self._kernel = system, kernel
         self._origin, value = _origin(system, kernel)
         self._values = {1: np.array([value]), -1: np.array([value])}
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def table(self) -> tuple[Array, Array]:
         """Return the number of every stride within the kernel, and the integral there."""
