@@ -42,9 +42,11 @@ from ._messages.warnings import (
 from ._observing.baselines import GeometricDelay, geometric_delay
 from ._observing.observation import Observation, observe
 from ._observing.round_trip import RoundTrip, round_trip
+from ._observing.troposphere import Troposphere
 from ._photons.barycentre_events import barycentre_events
 from ._places.bodies import body_state
 from ._places.sites import site
+from ._places.station.lunar_station import LunarStation
 from ._places.station.station import OceanLoading, Station, StationDisplacement
 from ._places.trajectory.trajectory import Trajectory
 from ._time.differences import time_difference
@@ -75,6 +77,7 @@ __all__ = [
     "InputFileWarning",
     "LCRS",
     "LunarOrientation",
+    "LunarStation",
     "Metric",
     "MoonME",
     "MoonPA",
@@ -89,6 +92,7 @@ __all__ = [
     "TIRS",
     "Trajectory",
     "TrajectoryWarning",
+    "Troposphere",
     "VisibilityWarning",
     "astrometric_radial_velocity",
     "barycentre_events",
