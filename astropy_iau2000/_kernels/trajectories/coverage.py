@@ -81,7 +81,10 @@ class Coverage:
         edges, owners = edges[begins], owners[begins]
         (kept,) = np.nonzero(owners >= 0)
         self.starts, self.ends, self.owners = edges[kept], edges[kept + 1], owners[kept]
+        # Where `nearest` changes from one stretch to the next. The instant at which two meet
+        # goes to the later stretch, unless the earlier one's source has precedence.
         self._borders = (self.ends[:-1] + self.starts[1:]) / 2
+        self._borders[self.owners[:-1] > self.owners[1:]] += 2 * INSTANT
 
     @property
     def is_empty(self) -> bool:

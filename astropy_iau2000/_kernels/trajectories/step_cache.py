@@ -1,10 +1,10 @@
 """The polynomials of a trajectory's steps, each made when it is first needed and then kept."""
 
-import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..locks import fork_safe_lock
 from ..numerics.vectors import Array
 
 MOST_STEPS = 200_000  # about 100 MB; past this, all is forgotten and made again
@@ -18,7 +18,7 @@ class StepCache:
     """
 
     def __init__(self, count: int, make: Callable[[Array], Sequence[Array]]) -> None:
-        self._make, self._lock = make, threading.Lock()
+        self._make, self._lock = make, fork_safe_lock()
         self._slots = np.full(count, -1, np.int32)  # where each step is cached, or -1
         self._arrays: list[Array] = []
         self._used = 0

@@ -6,8 +6,10 @@ import numpy as np
 from ..._kernels.constants import DAY, J2000
 from ..._kernels.numerics.dates import calendar
 from ..._kernels.trajectories.coverage import Coverage, ErrorEstimate
-from ..._kernels.trajectories.element_sets import REACH_DAYS
-from ..._messages.options import option
+from ..._kernels.trajectories.decay import REACH_DAYS
+from ..._messages.options import for_caller, option
+
+_NAMES_LISTED = 5
 
 
 def title_of(name: str | None) -> str:
@@ -19,7 +21,7 @@ def covers_no_time(title: str) -> str:
     """Return the error for samples that are all isolated, or outside their usable span."""
     return (
         f"{title} covers no time: it has no two samples without a gap between them in its usable "
-        f"span. Use its samples as they are, or bridge gaps with {option('max_gap')}."
+        f"span. Use its samples as they are, or bridge gaps with {_advice('max_gap')}."
     )
 
 
@@ -45,7 +47,7 @@ def not_covered(title: str, coverage: Coverage, seconds: float, base: str, scale
         return (
             f"{opening} in a gap of {end - start:.6g} s, from {stamp(start)} to {stamp(end)}. "
             "Leave out or mask such times. A gap within one segment can be bridged with "
-            f"{option('max_gap')}."
+            f"{_advice('max_gap')}."
         )
     beyond = max(starts[0] - seconds, seconds - ends[-1])
     return (
@@ -71,7 +73,19 @@ def poor_samples(title: str, estimate: ErrorEstimate) -> str:
         f"manoeuvre, or at odds with their velocities: in a step of {step:.6g} s on "
         f"{calendar(day)} the position may be {_length(metres)} out, and the velocity "
         f"{_two_digits(4 * metres / step)} m/s. Give better samples, or accept the error with "
-        f"{option('tolerance')}."
+        f"{_advice('tolerance')}."
+    )
+
+
+def masked_entries(count: int, total: int, names: list[str]) -> str:
+    """Return the warning for a stack of which the members ``names`` lack some states."""
+    listed = ", ".join(names[:_NAMES_LISTED])
+    if len(names) > _NAMES_LISTED:
+        listed += f" and {len(names) - _NAMES_LISTED:,} more"
+    return (
+        f"{count:,} of {total:,} entries {'is' if count == 1 else 'are'} masked, where a member of "
+        f"the stack has no state: it has decayed, or the time is in a gap or outside its span "
+        f"({listed}). A member's own at() tells which."
     )
 
 
@@ -91,6 +105,13 @@ def timestamp(seconds: float, base: str, scale: str) -> str:
     hour, minute, second, rest = clock.item()
     text = f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}.{rest:03d}"
     return f"{text} {shown.upper()}"
+
+
+def _advice(name: str) -> str:
+    """Name an option of interpolation. Of the commands, only one has these."""
+    return for_caller(
+        python=option(name), command=f"the option {option(name)} of iau2000 transform"
+    )
 
 
 def _length(metres: float) -> str:

@@ -7,7 +7,8 @@ from astropy import units as u
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation, SkyCoord
 from astropy.time import Time
 
-from ..._bridge.masks import Mask, quantity
+from ..._bridge.masks import Mask, combine, quantity
+from ..._bridge.orientation_errors import Sensitivity
 from ..._bridge.times import Timing
 from ..._kernels.epochs import Context
 from ..._kernels.numerics import dual
@@ -15,6 +16,7 @@ from ..._kernels.numerics.blocks import blockwise
 from ..._kernels.numerics.vectors import Array
 from ...frames import LCRS
 from ...frames._edges import realize
+from ...frames._skycoord import RelativisticSkyCoord
 from ...frames._steps import Needs
 from ..coordinates import system_of
 from ..worldline import TRIAL, Motion
@@ -23,14 +25,20 @@ Units = tuple[u.UnitBase, u.UnitBase]  # of positions and of velocities
 
 KILOMETRES = u.km, u.km / u.s
 
+# That of a geostationary satellite for a rotation, and of a low one for the time.
+_POSITION = Sensitivity("the position", "m", 4e-3, per_radian=4.2e7, per_second=8e3)
+
 
 def states_of_motion(motion: Motion, time: Time, context: Context, units: Units) -> SkyCoord:
     """Return a motion's positions and velocities at some times, in its own frame."""
     timing = Timing(time, context, lunar=system_of(motion.frame) is LCRS)
-    timing.check_orientation(
+    # Only arcs or members in different frames need the Earth's orientation, or times in UT1.
+    timing.for_result(_POSITION).check_orientation(
         terrestrial=Needs.ROTATION in motion.needs, celestial=Needs.CELESTIAL_POLE in motion.needs
     )
     mask = timing.mask
+    if motion.missing:
+        mask = combine(mask, motion.missing(timing.epochs, 0.0, mask))
     epochs = timing.epochs.blocks(rates=True)
     # If every time is masked, the dates are stand-ins, which must not be refused.
     slack = TRIAL if timing.mask is not None and timing.mask.all() else 0.0
@@ -57,4 +65,4 @@ def as_coordinate(
     data = CartesianRepresentation(*parts[:3], differentials=velocity, copy=False)
     realized = realize(frame, data, time)
     realized.set_representation_cls(CartesianRepresentation, CartesianDifferential)
-    return SkyCoord(realized, copy=False)
+    return RelativisticSkyCoord(realized, copy=False)

@@ -63,10 +63,10 @@ class StitchedTrajectory:
         day, fraction = np.broadcast_arrays(*getattr(epochs, self.base))
         if not day.size:
             return np.empty((3, *day.shape), complex if epochs.rates else float), ErrorEstimate()
-        if self.coverage.is_empty:
-            raise ValueError(diagnostics.covers_no_time(self.title))
         date = Date(day.ravel(), fraction.ravel())
         seconds = date.total * DAY
+        if self.coverage.is_empty:
+            raise ValueError(self._refusal(seconds[0]))
         stretch, beyond = self.coverage.nearest(seconds)
         if (outside := ~(np.abs(beyond) <= max(slack, ROUNDING))).any():
             raise ValueError(self._refusal(seconds[outside.argmax()]))
@@ -118,7 +118,10 @@ class StitchedTrajectory:
         """Return the error for a time that is not covered."""
         first = self.arcs[0]
         if isinstance(first.source, Propagator):
-            return diagnostics.too_far_from_epoch(self.title, seconds)
+            failure = first.source.failure_at(seconds)
+            return failure or diagnostics.too_far_from_epoch(self.title, seconds)
+        if self.coverage.is_empty:
+            return diagnostics.covers_no_time(self.title)
         scale = "utc" if first.time is None else first.time.scale
         return diagnostics.not_covered(self.title, self.coverage, seconds, self.base, scale)
 

@@ -10,6 +10,7 @@ from astropy.time import Time
 
 from ..._bridge.earth_orientation import context_of
 from ..._formats.orbits.records import Orbit, from_plain, to_plain
+from ..._formats.progress import progress_bar
 from ..._kernels.constants import DAY, J2000
 from ..._kernels.epochs import Context, Epochs
 from ..._kernels.numerics.vectors import Array
@@ -17,8 +18,9 @@ from ..._kernels.trajectories.coverage import ErrorEstimate
 from ..._kernels.trajectories.element_sets import sgp4_library
 from ..._kernels.trajectories.interpolation import InterpolationOptions
 from ..._messages.options import option
-from ..._messages.warnings import InputFileWarning, TrajectoryWarning, warn
+from ..._messages.warnings import InputFileWarning, TrajectoryWarning, merged_warnings, warn
 from ...frames import LCRS
+from ...frames._skycoord import as_plain_skycoord
 from ..coordinates import system_of
 from ..worldline import TRIAL, Motion
 from .arcs import arc_of_coordinate, arcs_of_orbit, dates_in_base, frame_named
@@ -147,8 +149,8 @@ class Track:
     def require_no_gap(self, time: Time) -> None:
         """Refuse covered times that have a gap between them, over which no integral can go."""
         stretches, coverage = self.stitched.stretches(self.seconds_of(time)), self.stitched.coverage
-        if not time.size or (stretches < 0).any():
-            return  # `at` will say what is wrong
+        if not (stretches := stretches[stretches >= 0]).size:
+            return
         first, last = stretches.min(), stretches.max()
         gaps = coverage.starts[first + 1 : last + 1] - coverage.ends[first:last]
         if (gaps > _SMALLEST_GAP).any():
@@ -161,20 +163,34 @@ class Track:
     def describe(self) -> str:
         """Return its name, frame and span, as in "'E18' in ITRS, 2024-... to 2024-... TAI"."""
         name = f"{self.name!r} " if self.name else ""
+        if self.element_sets and self.stitched.coverage.is_empty:
+            return f"{name}in TEME, with no state"
         span = Time(self.span(), precision=0)
         first, last = span.isot
         return f"{name}in {type(self.frame).__name__}, {first} to {last} {span.scale.upper()}"
 
     def to_record(self) -> dict[str, Any]:
         """Return what a pickle stores, which holds no private class."""
-        source = {"orbit": to_plain(self.orbit)} if self.orbit else {"coord": self.samples()}
-        return source | {"name": self.name, "rule": self.options._asdict()}
+        record = {"name": self.name, "rule": self.options._asdict()}
+        if self.orbit:
+            return record | {"orbit": to_plain(self.orbit)}
+        return record | {"coord": as_plain_skycoord(self.samples())}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Self:
         """Undo `to_record`."""
         source = record["coord"] if "coord" in record else from_plain(record["orbit"])
         return cls(source, record["name"], InterpolationOptions(**record["rule"]))
+
+
+def tracks_of_orbits(orbits: list[Orbit], options: InterpolationOptions, file: str) -> list[Track]:
+    """Return the tracks of a file's objects, with one warning and a bar if that takes long."""
+    tracks = []
+    with merged_warnings(), progress_bar(len(orbits), "Preparing", "objects") as bar:
+        for orbit in orbits:
+            tracks.append(Track.of_orbit(orbit, options, file))
+            bar.update()
+    return tracks
 
 
 def _units_of(coord: Any) -> tuple[u.UnitBase, u.UnitBase]:

@@ -1,0 +1,164 @@
+"""The states of many satellites at once, from their element sets.
+
+The rules are those of `Propagator`, but nothing is prepared for each satellite except SGP4's own
+record, and the search for a decay goes only as far as the dates require.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constants import DAY
+from ..locks import fork_safe_lock
+from ..numerics import dual
+from ..numerics.dates import Date
+from ..numerics.vectors import Array
+from .coverage import ErrorEstimate
+from .decay import REACH_DAYS, find_limit, with_nan_as_error
+from .element_sets import epochs_in_tt, error_of_age, sgp4_error, sgp4_library, sgp4_model
+from .grouping import groups
+
+# km and km/s: the state of an element set that has none at any time. It is always masked.
+_STAND_IN = (42_164.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+
+
+class _Ages(NamedTuple):
+    """The element set that each entry uses, and the seconds from its epoch."""
+
+    sets: Array
+    seconds: Array
+    excess: Array  # by which the age is beyond the set's limit, with its sign
+    useless: Array  # where the set has no state even at its epoch
+
+    def missing(self, slack: float) -> Array:
+        """Tell where there is no state within ``slack`` seconds."""
+        return (np.abs(self.excess) > slack) | self.useless
+
+
+class ManySatellites:
+    """The element sets of some satellites, each satellite's in order of epoch.
+
+    The methods take satellites' indices and dates in TT, which broadcast against each other.
+    """
+
+    def __init__(self, names: Sequence[str], sets: Sequence[Sequence[Sequence[float]]]) -> None:
+        all_sets = [elements for satellite in sets for elements in satellite]
+        self._names = names
+        self.epochs = epochs_in_tt(all_sets)
+        self.satellite_of_set = np.arange(len(sets)).repeat([*map(len, sets)])
+        self._models = [sgp4_model(*elements) for elements in all_sets]
+        # SGP4 only subtracts these from the dates that it is given, so they may be in TT.
+        days, fractions = (part.tolist() for part in self.epochs)
+        for model, day, fraction in zip(self._models, days, fractions, strict=True):
+            model.jdsatepoch, model.jdsatepochF = day, fraction
+        # Each set's limit before and after its epoch, and how far that is certain.
+        self._limits = np.zeros((2, len(all_sets)))
+        self._searched = np.full((2, len(all_sets)), -1.0)
+        self._lock = fork_safe_lock()  # a Satrec changes whenever it is used
+        self._borders = None if len(all_sets) == len(sets) else self._ends_of_sets()
+
+    def missing(self, satellites: Array, date: Date, slack: float) -> Array:
+        """Tell where a satellite has no state within ``slack`` seconds of the date."""
+        with self._lock:
+            return self._ages(satellites, date).missing(slack)
+
+    def state(
+        self, satellites: Array, date: Date, rates: bool, slack: float
+    ) -> tuple[Array, ErrorEstimate, int]:
+        """Return the states, their largest error, and the satellite that has it.
+
+        A missing state is replaced by the nearest that there is, and has no part in the error.
+        """
+        with self._lock:
+            ages = self._ages(satellites, date)
+            position, velocity = np.moveaxis(self._propagate(ages, date), -1, 1) * 1e3
+        age = np.where(ages.missing(slack), 0.0, np.abs(ages.seconds))
+        oldest = np.unravel_index(age.argmax(), age.shape)
+        estimate = error_of_age(age[oldest], np.broadcast_to(date.total, age.shape)[oldest])
+        satellite = int(np.broadcast_to(satellites, age.shape)[oldest])
+        return dual.pair(position, velocity) if rates else position, estimate, satellite
+
+    def _ends_of_sets(self) -> Array:
+        """Return the time until which each set is the nearest, as a key for one binary search.
+
+        Complex numbers sort by their real part first: here the satellite, and then the time.
+        """
+        seconds, is_last = self.epochs.total * DAY, np.diff(self.satellite_of_set, append=-1) != 0
+        ends = np.where(is_last, np.finfo(float).max, (seconds + np.roll(seconds, -1)) / 2)
+        return self.satellite_of_set + 1j * ends
+
+    def _ages(self, satellites: Array, date: Date) -> _Ages:
+        sets = satellites
+        if self._borders is not None:
+            sets = np.searchsorted(self._borders, satellites + 1j * (date.total * DAY))
+        seconds = date.seconds_since(Date(*(part[sets] for part in self.epochs)))
+        self._search(sets, seconds)
+        before, after = self._limits[:, sets]
+        excess = seconds - np.clip(seconds, -before, after)
+        return _Ages(sets, seconds, excess, np.minimum(before, after) < 0)
+
+    def _search(self, sets: Array, seconds: Array) -> None:
+        """Extend the search for each set's limits, until it takes in these ages."""
+        for side, direction in enumerate((-1, 1)):
+            reach = direction * seconds
+            if not (beyond := (reach >= 0) & (reach > self._searched[side, sets])).any():
+                continue
+            needed, position = np.unique(
+                np.broadcast_to(sets, beyond.shape)[beyond], return_inverse=True
+            )
+            farthest = np.zeros(needed.size)
+            np.maximum.at(farthest, position, reach[beyond])
+            models = [self._models[index] for index in needed.tolist()]
+            limits, errors = np.transpose(
+                [
+                    find_limit(m, direction, s)
+                    for m, s in zip(models, farthest.tolist(), strict=True)
+                ]
+            )
+            is_final = (errors > 0) | (limits >= REACH_DAYS * DAY)
+            self._limits[side, needed] = limits
+            self._searched[side, needed] = np.where(is_final, np.inf, limits)
+
+    def _propagate(self, ages: _Ages, date: Date) -> Array:
+        """Return SGP4's positions and velocities, with shape (2, ..., 3)."""
+        shape = ages.seconds.shape
+        day, fraction = np.broadcast_arrays(*date)
+        if ages.sets.size * day.size == ages.seconds.size:  # every set at every date
+            models = [self._models[index] for index in ages.sets.ravel().tolist()]
+            errors, *states = (
+                sgp4_library().SatrecArray(models).sgp4(day.flatten(), fraction.flatten())
+            )
+            entries = np.arange(ages.sets.size).reshape(ages.sets.shape) * day.size
+            entries = entries + np.arange(day.size).reshape(day.shape)
+            errors, state = (
+                errors.take(entries),
+                np.reshape(states, (2, -1, 3)).take(entries, axis=1),
+            )
+            remaining = ages.excess != 0
+        else:
+            errors, state = np.zeros(shape, np.uint8), np.empty((2, *shape, 3))
+            remaining = np.ones(shape, bool)
+        if remaining.any():
+            sets = np.broadcast_to(ages.sets, shape)[remaining]
+            nearest = date.plus(-ages.excess).where(remaining)
+            errors[remaining], state[:, remaining] = self._set_by_set(sets, nearest)
+        useless = np.broadcast_to(ages.useless, shape)
+        errors[useless], state[:, useless] = 0, np.array(_STAND_IN)[:, None]
+        if (errors := with_nan_as_error(errors, state[0])).any():
+            first = np.unravel_index((errors > 0).argmax(), shape)
+            satellite = self.satellite_of_set[np.broadcast_to(ages.sets, shape)[first]]
+            failed = np.broadcast_to(date.total, shape)[first]
+            raise sgp4_error(self._names[satellite], failed, errors[first])
+        return state
+
+    def _set_by_set(self, sets: Array, date: Date) -> tuple[Array, Array]:
+        """Return SGP4's error codes and states for a row of entries, each with its own date."""
+        errors, state = np.empty(sets.size, np.uint8), np.empty((2, sets.size, 3))
+        (day, fraction), (position, velocity) = date, state
+        for index, rows in groups(sets):
+            model = self._models[index]
+            errors[rows], position[rows], velocity[rows] = model.sgp4_array(
+                day[rows], fraction[rows]
+            )
+        return errors, state

@@ -1,0 +1,89 @@
+"""Time a whole catalogue of satellites, from a file of element sets to altitudes, beside Skyfield.
+
+python benchmarks/satellite_catalogue.py
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import AltAz, EarthLocation
+from astropy.time import Time
+from skyfield.api import load, wgs84
+from skyfield.iokit import parse_tle_file
+
+import astropy_iau2000 as iau
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.orbits.element_sets import catalogue
+
+LON, LAT, HEIGHT = -70.7494, -30.2446, 2663.0
+MINUTES = np.arange(100.0)
+TIMES = Time("2024-03-01T06:00:00") + MINUTES * u.min
+SITE = EarthLocation.from_geodetic(LON, LAT, HEIGHT)
+TIMESCALE = load.timescale()
+RUNS = 5
+
+
+def with_transform(path: Path) -> np.ndarray:
+    """Return geometric altitudes, in degrees."""
+    stack = iau.Trajectory.stack(iau.Trajectory.read_all(path))
+    return stack[:, None].at(TIMES).transform_to(AltAz(location=SITE)).alt.deg
+
+
+def with_observe(path: Path) -> np.ndarray:
+    """Return apparent altitudes, with the light time solved."""
+    stack = iau.Trajectory.stack(iau.Trajectory.read_all(path))
+    return iau.observe(stack[:, None], TIMES, SITE).altaz().alt.deg
+
+
+def with_skyfield(path: Path) -> np.ndarray:
+    """Return geometric altitudes, by the loop that Skyfield's manual shows."""
+    times, site = TIMESCALE.utc(2024, 3, 1, 6, MINUTES), wgs84.latlon(LAT, LON, HEIGHT)
+    with path.open("rb") as file:
+        satellites = list(parse_tle_file(file, TIMESCALE))
+    return np.array([(satellite - site).at(times).altaz()[0].degrees for satellite in satellites])
+
+
+def altitudes(path: Path) -> None:
+    """Print the best processor time of each way, taking them in turn."""
+    ways: dict[str, Callable[[Path], np.ndarray]] = {
+        "Skyfield, geometric": with_skyfield,
+        "at and transform_to": with_transform,
+        "observe": with_observe,
+    }
+    best, results = dict.fromkeys(ways, np.inf), {}
+    for _ in range(RUNS):
+        for title, way in ways.items():
+            start = time.process_time()
+            results[title] = way(path)
+            best[title] = min(best[title], time.process_time() - start)
+    print("| 3,000 element sets at 100 epochs | Time | Speed against Skyfield | Difference |")
+    print("|---" * 4 + "|")
+    for title, seconds in best.items():
+        speed = best["Skyfield, geometric"] / seconds
+        arcsec = 3600 * np.abs(results[title] - results["Skyfield, geometric"]).max()
+        print(f"| {title} | {seconds:.2f} s | {speed:.2f} | {arcsec:.1f} arcsec |")
+
+
+def command(path: Path) -> None:
+    """Print the time of ``iau2000 transform``, from the start of Python to the written table."""
+    output = path.with_suffix(".csv")
+    start = time.perf_counter()
+    words = ["transform", str(path), "--to", "itrs", "-o", str(output)]
+    subprocess.run([sys.executable, "-m", "astropy_iau2000", *words], check=True)
+    print(f"\niau2000 transform, 30,000 element sets: {time.perf_counter() - start:.1f} s")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "catalogue.tle")
+        file.write_text(catalogue(3000))
+        altitudes(file)
+        file.write_text(catalogue(30_000))
+        command(file)
