@@ -5,7 +5,7 @@ import contextvars
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from astropy import units as u
@@ -18,13 +18,20 @@ from ._bridge.lunar_orientation import LunarOrientation, default_lunar_orientati
 from ._messages.warnings import redirect_warnings
 
 
+class DaskCollection(Protocol):
+    """A Dask DataFrame or array, described so that Dask need not be installed."""
+
+    def compute(self) -> Any:
+        """Return the values."""
+
+
 def map_partitions(
     function: Callable[..., Any],
-    collection: Any,
-    *args: Any,
+    collection: DaskCollection,
+    *args: object,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
-    **kwargs: Any,
+    **kwargs: object,
 ) -> Any:
     """Apply ``function(part, *args, **kwargs)`` to each part of a Dask DataFrame or array.
 

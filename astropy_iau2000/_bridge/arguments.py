@@ -9,9 +9,10 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 from astropy.time import Time
 from numpy.typing import NDArray
+
+from .astropy_types import AstropyCoordinate, AstropyTime, CheckedTime
 
 
 class PandasColumn(Protocol):
@@ -21,17 +22,17 @@ class PandasColumn(Protocol):
         """Return the values as an array."""
 
 
-Instant: TypeAlias = Time | str | datetime.date | np.datetime64
+Instant: TypeAlias = AstropyTime | str | datetime.datetime | np.datetime64
 TimeLike: TypeAlias = (
     Instant | Sequence[Instant] | NDArray[np.datetime64 | np.str_ | np.object_] | PandasColumn
 )
-SourceLike: TypeAlias = SkyCoord | BaseCoordinateFrame
+SourceLike: TypeAlias = AstropyCoordinate
 TimeScale: TypeAlias = Literal["utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb"]
 
 _EXAMPLE = "For example: Time('2024-03-01T06:00:00', scale='utc')."
 
 
-def require_time(time: object, name: str = "time") -> Time:
+def require_time(time: object, name: str = "time") -> CheckedTime:
     """Return an argument as a Time; ``name`` is the argument's, for messages.
 
     It may be a Time, whatever Time takes without a format (ISO text, datetime, datetime64), or

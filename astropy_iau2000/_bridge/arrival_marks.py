@@ -9,6 +9,7 @@ from typing import TypeVar
 from astropy.time import Time
 
 from .arguments import require_time
+from .astropy_types import CheckedTime
 
 _TimeT = TypeVar("_TimeT", bound=Time)
 
@@ -22,12 +23,12 @@ def mark_as_arrival(time: _TimeT, origin: str) -> _TimeT:
     return time
 
 
-def require_observers_time(time: object, name: str = "time") -> Time:
+def require_observers_time(time: object, name: str = "time") -> CheckedTime:
     """Do as `require_time`, and refuse a barycentric or heliocentric date."""
     return require_arrival_at(None, time, name)
 
 
-def require_arrival_at(origin: str | None, time: object, name: str = "time") -> Time:
+def require_arrival_at(origin: str | None, time: object, name: str = "time") -> CheckedTime:
     """Do as `require_time`, and refuse a time marked for another origin; None is the observer."""
     checked = require_time(time, name)
     description = getattr(vars(checked).get("info"), "description", None)

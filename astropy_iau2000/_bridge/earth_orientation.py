@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import astropy_iers_data
 import numpy as np
@@ -34,7 +34,17 @@ from .masks import Mask, quantity, remask
 from .orientation_errors import DIRECTION, ROTATION_ANGLE, Sensitivity
 from .times import LARGEST_UT1_UTC, Timing
 
+NutationModel: TypeAlias = Literal["2006A", "2000A", "2000B"]
+
 _ROTATION = DIRECTION._replace(result="the rotation", per_second=2e-6)
+
+
+class IersTable(Protocol):
+    """One of Astropy's IERS tables."""
+
+    @property
+    def colnames(self) -> Any:
+        """The names of the columns."""
 
 
 class EarthOrientationParameters(NamedTuple):
@@ -54,7 +64,7 @@ class EarthOrientationParameters(NamedTuple):
     dX: u.Quantity
     dY: u.Quantity
     lod: u.Quantity
-    status: Any
+    status: str | Array
 
 
 class EarthOrientation:
@@ -90,13 +100,13 @@ class EarthOrientation:
 
     def __init__(
         self,
-        table: Any = None,
+        table: PathLike | IersTable | DailyValues | FixedSeries | None = None,
         *,
-        model: str = "2006A",
+        model: NutationModel = "2006A",
         pole_offsets: bool = True,
         ocean_tides: bool = True,
         libration: bool = True,
-        out_of_range: str = "warn",
+        out_of_range: Literal["warn", "raise"] = "warn",
     ) -> None:
         if model not in tuple(MODELS):
             raise ValueError(f"Unknown model {model!r}; choose one of {', '.join(MODELS)}.")
@@ -125,7 +135,7 @@ class EarthOrientation:
         dX: u.Quantity = 0 * u.arcsec,
         dY: u.Quantity = 0 * u.arcsec,
         lod: u.Quantity = 0 * u.s,
-        model: str = "2006A",
+        model: NutationModel = "2006A",
     ) -> "EarthOrientation":
         """Return an orientation with constant parameters and no sub-daily terms.
 

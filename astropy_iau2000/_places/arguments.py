@@ -7,6 +7,7 @@ from astropy.coordinates import ITRS, EarthLocation, SkyCoord
 from astropy.time import Time
 
 from .._bridge.arrival_marks import require_observers_time
+from .._bridge.astropy_types import CheckedTime
 from .._bridge.masks import Mask
 from .._kernels.numerics.vectors import Array
 from .._messages.warnings import warn
@@ -54,7 +55,9 @@ def observer_or_location(observer: Any, time: Time, name: str = "observer") -> A
     return time.location
 
 
-def time_and_observer(time: object, observer: Any, name: str = "observer") -> tuple[Time, Any]:
+def time_and_observer(
+    time: object, observer: Any, name: str = "observer"
+) -> tuple[CheckedTime, Any]:
     """Return the time and the place of an observation, from a public function's arguments.
 
     The time may be anything that `require_time` takes, but not a barycentric or heliocentric date.
@@ -73,11 +76,10 @@ def ground_location(place: Any, name: str) -> EarthLocation:
         return EarthLocation(0, 0, 0, unit="m")
     if isinstance(resolved, Worldline):
         resolved = resolved._without_time()
-        frame = None
     else:
         frame = resolved.frame if isinstance(resolved, SkyCoord) else resolved
-    if type(frame) is ITRS and frame.has_data and frame.cartesian.x.unit.is_equivalent("m"):
-        return frame.earth_location
+        if type(frame) is ITRS and frame.has_data and frame.cartesian.x.unit.is_equivalent("m"):
+            return frame.earth_location
     if not isinstance(resolved, EarthLocation):
         raise TypeError(
             f"The {name} must be a site on the Earth: an EarthLocation, a Station or an "

@@ -1,5 +1,7 @@
 """The bodies of the ephemeris as places."""
 
+from typing import Literal, TypeAlias
+
 from astropy import units as u
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation, SkyCoord
 
@@ -19,6 +21,19 @@ from ..frames import BCRS
 from ..frames._skycoord import RelativisticSkyCoord
 from .worldline import Motion
 
+BodyName: TypeAlias = Literal[
+    "sun",
+    "mercury",
+    "venus",
+    "earth",
+    "moon",
+    "mars",
+    "jupiter",
+    "saturn",
+    "uranus",
+    "neptune",
+    "pluto",
+]
 NAMES = tuple(body.name.lower().removeprefix("the ") for body in BODIES)
 _BCRS = BCRS()
 # The Earth's orientation matters only for a time in UT1, and most of all for Mercury, at 59 km/s.
@@ -30,7 +45,7 @@ class UnknownBodyError(ValueError, TypeError):
 
 
 def body_state(
-    body: str,
+    body: BodyName,
     time: TimeLike,
     *,
     earth_orientation: EarthOrientation | None = None,

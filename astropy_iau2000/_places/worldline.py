@@ -4,8 +4,7 @@ import abc
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
-
+from .._bridge.astropy_types import AstropyCoordinate, AstropyLocation
 from .._bridge.masks import Mask
 from .._kernels.epochs import Context, Epochs
 from .._kernels.numerics.vectors import Array
@@ -52,4 +51,4 @@ class Worldline(abc.ABC):
         """Return the site or the coordinate that stands for this where a call is given no time."""
 
 
-PlaceLike: TypeAlias = EarthLocation | SkyCoord | BaseCoordinateFrame | Worldline | str
+PlaceLike: TypeAlias = AstropyLocation | AstropyCoordinate | Worldline | str

@@ -23,9 +23,8 @@ from .._places.resolver import Place
 from .._places.worldline import PlaceLike
 from .realised import ahead_of_tt, names_bipm, names_packaged, names_tai, realisation_of
 
-DifferenceScale: TypeAlias = Literal[
-    "tai", "tt", "tcg", "tdb", "tcb", "tcl", "tt(tai)", "tt(bipm)", "tt(bipm2025)"
-]
+CoordinateScale: TypeAlias = Literal["tai", "tt", "tcg", "tdb", "tcb", "tcl"]
+DifferenceScale: TypeAlias = CoordinateScale | Literal["tt(tai)", "tt(bipm)", "tt(bipm2025)"]
 
 # A metre changes the position term by the Earth's speed over c squared.
 _DIFFERENCE = SiteSensitivity("the difference", "s", 0.15e-9, per_metre=3.4e-13)

@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from astropy import units as u
@@ -18,6 +18,8 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.timescales import gnss
 from .._messages.warnings import warn
+
+SatelliteSystemName: TypeAlias = Literal["gps", "galileo", "beidou", "qzss"]
 
 _NEAR = 10.0  # years: just over half of 1024 weeks
 _OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
@@ -48,8 +50,8 @@ class GNSSTime:
     """
 
     system: str
-    week: Any
-    seconds: Any
+    week: int | Array
+    seconds: float | Array
     precision: int = 3
 
     def __iter__(self) -> Iterator[Any]:
@@ -63,7 +65,7 @@ class GNSSTime:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         mask = vars(self).pop("mask")
-        vars(self).update(week=remask(self.week, mask), seconds=remask(self.seconds, mask))
+        vars(self).update(week=remask(state["week"], mask), seconds=remask(state["seconds"], mask))
 
     @property
     def isot(self) -> Any:

@@ -6,14 +6,15 @@ for TDB - TT and UT1 - UTC. For a user's own values of those see ``_bridge/offse
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, Longitude, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
+from numpy.typing import ArrayLike
 
-from .._bridge.arguments import without_pandas, without_pandas_times
+from .._bridge.arguments import TimeLike, TimeScale, without_pandas, without_pandas_times
 from .._bridge.earth_orientation import context_of, default_earth_orientation
 from .._bridge.ephemeris import default_ephemeris
 from .._bridge.masks import Mask, remask, unmask
@@ -26,11 +27,12 @@ from .._kernels.timescales.linear_scales import BASES
 from .._messages.warnings import merged_warnings
 from .._places.arguments import ground_location
 from .._places.resolver import Place
-from .._places.worldline import Worldline
+from .._places.worldline import PlaceLike, Worldline
 from ..frames._storage import FullTime
 from . import gnss, sidereal
 from .differences import time_difference
 from .erfa_offsets import tdb_minus_tt, ut1_minus_utc
+from .gnss import SatelliteSystemName
 
 
 def _is_plain(value: Any) -> bool:
@@ -92,28 +94,27 @@ class RelativisticTime(FullTime):
 
     def __init__(
         self,
-        val: Any,
-        val2: Any = None,
+        val: TimeLike | ArrayLike,
+        val2: ArrayLike | None = None,
         format: str | None = None,
-        scale: str | None = None,
+        scale: TimeScale | Literal["local"] | None = None,
         *args: Any,
         **kwargs: Any,
     ) -> None:
         if isinstance(kwargs.get("location"), Worldline | BaseCoordinateFrame | SkyCoord | str):
             kwargs["location"] = ground_location(kwargs["location"], "time's location")
-        val = without_pandas_times(val)
-        val2 = without_pandas(val2)
-        if _is_plain(val):
-            drop_cached_offsets(self, val)
+        value, value2 = without_pandas_times(val), without_pandas(val2)
+        if _is_plain(value):
+            drop_cached_offsets(self, value)
             self._take_offsets(self)  # through our setter
-        elif isinstance(val, list | tuple) and val and _is_plain(val[0]):
-            val = [RelativisticTime(time) for time in val]
-        if _epoch_scale(format) and scale and not isinstance(val, Time):
+        elif isinstance(value, list | tuple) and value and _is_plain(value[0]):
+            value = [RelativisticTime(time) for time in value]
+        if _epoch_scale(format) and scale and not isinstance(value, Time):
             # Such a format would convert from its epoch's scale through a plain Time.
-            super().__init__(val, val2, format, None, *args, **kwargs)
+            super().__init__(value, value2, format, None, *args, **kwargs)
             super().__init__(self, scale=scale.lower())
         else:
-            super().__init__(val, val2, format, scale, *args, **kwargs)
+            super().__init__(value, value2, format, scale, *args, **kwargs)
 
     def __getattr__(self, name: str) -> Any:
         if name not in Time.SCALES:
@@ -183,7 +184,10 @@ class RelativisticTime(FullTime):
                 setattr(self, name, remask(np.asarray(data), mask, fill=0.0))
 
     def sidereal_time(
-        self, kind: str, longitude: Any = None, model: str | None = None
+        self,
+        kind: Literal["apparent", "mean"],
+        longitude: PlaceLike | ArrayLike | None = None,
+        model: sidereal.SiderealModel | None = None,
     ) -> Longitude:
         """Return the local sidereal time, as `astropy.time.Time.sidereal_time` does.
 
@@ -200,7 +204,7 @@ class RelativisticTime(FullTime):
         """
         return sidereal.sidereal_time(self, kind, longitude, model)
 
-    def earth_rotation_angle(self, longitude: Any = None) -> Longitude:
+    def earth_rotation_angle(self, longitude: PlaceLike | ArrayLike | None = None) -> Longitude:
         """Return the local angle of B1.8, as `astropy.time.Time.earth_rotation_angle` does.
 
         UT1 and the pole are those of the default Earth orientation.
@@ -214,7 +218,7 @@ class RelativisticTime(FullTime):
         """
         return sidereal.local_angle(self, sidereal.rotation_angle, longitude)
 
-    def gnss(self, system: str) -> "gnss.GNSSTime":
+    def gnss(self, system: SatelliteSystemName) -> "gnss.GNSSTime":
         """Return a satellite system's time: its ``week`` and ``seconds``, or ``isot`` text.
 
         These are the nominal scales, which the real ones follow within tens of nanoseconds. GPS,
@@ -236,7 +240,13 @@ class RelativisticTime(FullTime):
 
     @classmethod
     def from_gnss(
-        cls, system: str, week: Any, seconds: Any = None, *, near: Time | None = None, **kwargs: Any
+        cls,
+        system: SatelliteSystemName,
+        week: ArrayLike | TimeLike,
+        seconds: ArrayLike | None = None,
+        *,
+        near: TimeLike | None = None,
+        **kwargs: Any,
     ) -> "RelativisticTime":
         """Return, in TAI, the time at which a satellite system's clock has a reading.
 
@@ -278,7 +288,7 @@ class RelativisticTime(FullTime):
         """
         return self.tcl_at(None)
 
-    def tcl_at(self, position: Any) -> Time:
+    def tcl_at(self, position: PlaceLike | None) -> Time:
         """Return Lunar Coordinate Time at any place, as a Time of scale "local".
 
         Examples
@@ -290,14 +300,21 @@ class RelativisticTime(FullTime):
         '2024-01-01 00:00:01.008195'
         """
         timing = Timing(self, context_of(), heeds_tdb=True)  # time_difference warns of it
-        ahead = time_difference("tcl", timing.base, self, position=position)
+        ahead = time_difference(
+            "tcl", "tt" if timing.base == "tt" else "tdb", self, position=position
+        )
         (seconds,), mask = unmask(ahead.value)
         location = self.location if position is None else None
         return to_time(timing.date.plus(seconds), "local", self, mask, location=location)
 
     @classmethod
     def from_tcl(
-        cls, val: Any, val2: Any = None, *, position: Any = None, **kwargs: Any
+        cls,
+        val: TimeLike | ArrayLike,
+        val2: ArrayLike | None = None,
+        *,
+        position: PlaceLike | None = None,
+        **kwargs: Any,
     ) -> "RelativisticTime":
         """Return the TDB of an event from its Lunar Coordinate Time.
 

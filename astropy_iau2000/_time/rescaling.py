@@ -4,7 +4,7 @@ import numpy as np
 from astropy import units as u
 
 from .._kernels.constants import L_B, L_G
-from .differences import scale_name
+from .differences import CoordinateScale, scale_name
 
 # Each scale's coordinate time, and the fraction by which it runs slower than that.
 _SCALES = {
@@ -17,7 +17,7 @@ _SCALES = {
 }
 
 
-def rescale(quantity: u.Quantity, source: str, target: str) -> u.Quantity:
+def rescale(quantity: u.Quantity, source: CoordinateScale, target: CoordinateScale) -> u.Quantity:
     """Return a quantity that is compatible with one time scale as one compatible with another.
 
     TDB runs slower than TCB by L_B (IAU 2006 B3), and TT than TCG by L_G (B1.9). Lengths shrink

@@ -1,7 +1,7 @@
 """Sidereal time and the Earth rotation angle at a longitude, by our Earth orientation."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import erfa
 import numpy as np
@@ -21,6 +21,9 @@ from .._kernels.numerics.vectors import Array, vector
 from .._places.arguments import ground_location
 from .._places.worldline import Worldline
 
+SiderealModel: TypeAlias = Literal[
+    "IAU1982", "IAU1994", "IAU2000", "IAU2000A", "IAU2000B", "IAU2006", "IAU2006A"
+]
 Angle = Callable[[Epochs], Array]
 
 
