@@ -1,6 +1,7 @@
 """``iau2000 time``: one instant in every time scale."""
 
 import argparse
+from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -15,6 +16,7 @@ from ..._kernels.constants import DAY, J2000
 from ..._kernels.numerics.dates import Date, calendar
 from ..._kernels.timescales.gnss import SYSTEMS, TAI_MINUS_GNSS
 from ..._kernels.timescales.utc import step_at_midnight
+from ..._messages.warnings import EarthOrientationWarning, collect_warnings, issue
 from ..._time.relativistic import RelativisticTime
 from .. import values
 from ..data import add_data_options, provenance
@@ -61,9 +63,16 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     """Print the report."""
     time = _instant(arguments)
     place = values.describe_site(arguments.site)
-    readings = _in_every_scale(time, arguments.site)
+    # The parameters' warning covers the Earth's whole orientation, so the others' are dropped.
+    parameters = default_earth_orientation.get().parameters(time)
+    with collect_warnings() as collected:
+        readings = _in_every_scale(time, arguments.site)
+        orientation = _orientation(time, parameters)
+    for warning in collected:
+        if not isinstance(warning, EarthOrientationWarning):
+            issue(warning)
     lines = [_scale_line(name, reading) for name, reading in readings.items()]
-    facts = {"Place": f"{place}, for TDB, TCB and TCL", **_orientation(time), **_sources()}
+    facts = {"Place": f"{place}, for TDB, TCB and TCL", **orientation, **_sources()}
     weeks = [_week_line(name, time) for name in SYSTEMS]
     print(
         *lines,
@@ -123,19 +132,19 @@ def _week_line(name: str, time: RelativisticTime) -> str:
     return f"  {SYSTEMS[name].title:<9}{reading.isot}  {count}"
 
 
-def _orientation(time: Time) -> dict[str, str]:
+def _orientation(time: Time, parameters: Any) -> dict[str, str]:
+    """Return the report's lines on the Earth's orientation, given the IERS's values at the time."""
     orientation = default_earth_orientation.get()
-    given = orientation.parameters(time)
     x, y, s = (angle.to_value(u.arcsec) for angle in orientation.cip(time))
-    xp, yp = given.xp.to_value(u.arcsec), given.yp.to_value(u.arcsec)
-    dx, dy = given.dX.to_value(u.mas), given.dY.to_value(u.mas)
+    xp, yp = parameters.xp.to_value(u.arcsec), parameters.yp.to_value(u.arcsec)
+    dx, dy = parameters.dX.to_value(u.mas), parameters.dY.to_value(u.mas)
     return {
         "Earth rotation angle": f"{orientation.rotation_angle(time).to_value(u.deg):.10f} deg",
         "Pole in the ITRS": f"xp = {xp:.6f}, yp = {yp:.6f} arcsec",
         "Pole in the GCRS": f"X = {x:.6f}, Y = {y:.6f}, s = {s:.6f} arcsec",
         "Pole offsets": f"dX = {dx:.3f}, dY = {dy:.3f} mas",
-        "UT1 - UTC": f"{given.ut1_utc.to_value(u.s):.7f} s",
-        "IERS status": given.status,
+        "UT1 - UTC": f"{parameters.ut1_utc.to_value(u.s):.7f} s",
+        "IERS status": parameters.status,
     }
 
 
