@@ -21,9 +21,14 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--eop",
         metavar="FILE",
-        help="IERS table: C04, finals2000A or the IERS's CSV (default: astropy-iers-data)",
+        help="the Earth's orientation, from the IERS: C04, finals2000A or CSV "
+        "(default: astropy-iers-data)",
     )
-    group.add_argument("--ephemeris", metavar="FILE", help="JPL SPK kernel (default: DE440)")
+    group.add_argument(
+        "--ephemeris",
+        metavar="FILE",
+        help="the planets' positions, as a JPL SPK kernel (default: DE440)",
+    )
     group.add_argument(
         "--model",
         type=str.upper,

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._formats.tables.columns.labels import SCALES
+from .._formats.synonyms import TIME_SCALES
 from .._formats.tables.columns.times import FORMS, TimeOptions
 from .._formats.tables.read.reading import ReadOptions, read_sheet
 from .._formats.tables.record import FORMAT_VERSION, VERSION_KEY
@@ -21,7 +21,7 @@ LIMITS = f"An input may have up to {MAX_ROWS:,} rows and {MAX_BYTES >> 30} GiB."
 def add_time_options(group: Any) -> None:
     """Add the options that say how to read a time."""
     group.add_argument(
-        "--scale", type=str.lower, choices=SCALES, help="the times' scale (default: utc)"
+        "--scale", type=str.lower, choices=TIME_SCALES, help="the times' scale (default: utc)"
     )
     group.add_argument(
         "--time-format", type=str.lower, choices=FORMS, help="what a time that is a number counts"

@@ -55,7 +55,7 @@ def run_examples(cli):
             ]
             runs.append(cli("", *(word for group in words for word in group)))
         assert runs
-        assert [own.err for own in runs if own.status or "warning" in own.err] == []
+        assert [run.err for run in runs if run.status or "warning" in run.err] == []
         return runs
 
     def run(command):

@@ -27,9 +27,7 @@ def circle(seconds):
 
 def table(name, columns, cards):
     """A binary table from (name, format, unit, values); a card of None is left out."""
-    made = [
-        fits.Column(*own[:3], array=own[3]) if isinstance(own, tuple) else own for own in columns
-    ]
+    made = [fits.Column(*c[:3], array=c[3]) if isinstance(c, tuple) else c for c in columns]
     hdu = fits.BinTableHDU.from_columns(made, name=name)
     for key, value in cards.items():
         if value is not None:
@@ -55,11 +53,11 @@ def orbit(seconds=SAMPLES, states=None, unit="m", **cards):
 
 
 def events(times=TIMES, *columns, form="D", unit="s", **cards):
-    own = {"RA_OBJ": CRAB.ra.deg, "DEC_OBJ": CRAB.dec.deg, "TSTART": START, "TSTOP": START + 3e3}
+    usual = {"RA_OBJ": CRAB.ra.deg, "DEC_OBJ": CRAB.dec.deg, "TSTART": START, "TSTOP": START + 3e3}
     time = times if isinstance(times, fits.Column) else ("TIME", form, unit, times)
     count = len(times.array if isinstance(times, fits.Column) else times)
     others = columns or [("PHA", "I", "chan", np.arange(count))]
-    return table("EVENTS", [others[0], time, *others[1:]], CLOCK | own | cards)
+    return table("EVENTS", [others[0], time, *others[1:]], CLOCK | usual | cards)
 
 
 def intervals(starts=(START + 50,), stops=(START + 2900,), name="GTI", **cards):

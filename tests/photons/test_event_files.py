@@ -58,7 +58,7 @@ def raw_hdus(name):
     content = Path(name).read_bytes()
     with fits.open(name) as hdus:
         places = [hdus.fileinfo(index) for index in range(len(hdus))]
-    return [content[own["hdrLoc"] : own["datLoc"] + own["datSpan"]] for own in places]
+    return [content[place["hdrLoc"] : place["datLoc"] + place["datSpan"]] for place in places]
 
 
 @pytest.mark.parametrize("rows_at_once", [3, 100])
@@ -80,7 +80,7 @@ def test_times_change_and_nothing_else(rows_at_once, monkeypatch):
     assert_close(np.r_[hdus[5].data["TIME"], hdus[5].data["TIME_STOP"]], arrival(TIMES))
     before, after = raw_hdus("in.evt"), raw_hdus("out.evt")
     assert [old == new for old, new in zip(before, after, strict=True)] == [1, 0, 1, 0, 0, 0, 1, 1]
-    old, new = (np.frombuffer(own[1][-2880:], np.uint8) for own in (before, after))
+    old, new = (np.frombuffer(raw[1][-2880:], np.uint8) for raw in (before, after))
     assert set(np.flatnonzero(old != new) % hdus[1].header["NAXIS1"]) <= set(range(2, 10))
     assert hdus[1].data["TRACK"][3].tolist() == [0, 1, 2, 3, 4]
 
@@ -124,7 +124,7 @@ def test_every_header_with_times_is_rewritten():
         (0, {"MJDREFI": None, "MJDREFF": None, "MJDREF": sum(MJDREF)}),
     ],
 )
-def test_other_counts(ahead, header):
+def test_other_time_keywords(ahead, header):
     hdu = corrected(events(TSTOP=START + 2000, **header))[1]
     assert_close(hdu.data["TIME"], arrival(TIMES + ahead))
     assert_close(hdu.header["TSTART"], arrival(START + ahead))
@@ -242,9 +242,9 @@ def test_doubtful_tables_are_named_in_one_warning():
     stray = table("NOTES", [("TIME", "D", "s", [1.0])], {})
     header = {"TIMESYS": "UTC", "MJDREFI": 57000, "TSTART": None, "TSTOP": None}
     late = TIMES + 3000 * 86400
-    with pytest.warns(iau.AccuracyWarning, match="NOTES|2 s out") as w:
+    with pytest.warns(iau.AccuracyWarning, match="NOTES.*not corrected.*2 s out.*no TIMEZERO") as w:
         hdus = corrected(events(late, TIMEZERO=1.0, **header), intervals(), stray)
-    assert len(w) == 2
+    assert len(w) == 1
     assert hdus["NOTES"].data["TIME"] == 1
 
 
@@ -347,7 +347,7 @@ def test_checksums_are_astropys_however_the_data_are_cut(blocks):
         assert hdus[1].verify_checksum() == hdus[1].verify_datasum() == 1
 
 
-def test_crowded_events_up_to_a_gap_and_a_manoeuvre():
+def test_dense_events_up_to_a_gap_and_a_manoeuvre():
     seconds = np.delete(SAMPLES, range(20, 38))
     position = circle(seconds)[0]
     position[0, 45:] += 1e4

@@ -7,7 +7,7 @@ from astropy.coordinates import ITRS
 from astropy.time import Time
 
 import astropy_iau2000 as iau
-from astropy_iau2000._formats.orbits import mission_fits as orbit_fits
+from astropy_iau2000._formats.orbits import mission_fits
 from astropy_iau2000._kernels.gravity.coasting import coast
 
 from ..helpers import columns, outside
@@ -86,7 +86,7 @@ def test_the_missions_files_against_a_cubic(mission):
     assert abs(apart).max() < 1.5  # the cubic's own error, single precision and Fermi's scatter
 
 
-def test_the_orbits_own_count():
+def test_an_orbit_with_other_time_keywords():
     header = {"TIMESYS": "TAI", "TIMEZERO": 5.0, "MJDREFI": MJDREF[0] + 1}
     assert miss(write("craft", orbit(SAMPLES - 86437.184, (POSITION, VELOCITY), **header))) < 1e-3
 
@@ -110,7 +110,7 @@ def test_bad_rows_are_left_out():
     ],
     ids=range(3),
 )
-def test_doubts(hdu, message):
+def test_warnings(hdu, message):
     with pytest.warns(iau.AccuracyWarning, match=message):
         assert miss(write("craft", hdu)) < 1e-3
 
@@ -134,14 +134,14 @@ def test_refusals(hdu, message):
 
 
 def test_the_limit_of_size(monkeypatch):
-    monkeypatch.setattr(orbit_fits, "MAX_SAMPLES", 100)
+    monkeypatch.setattr(mission_fits, "MAX_SAMPLES", 100)
     with pytest.raises(ValueError, match="over 100 rows, the limit"):
         iau.Trajectory.read(write("craft", orbit()))
 
 
 def test_a_long_orbit_is_read_only_near_the_events(monkeypatch):
-    monkeypatch.setattr(orbit_fits, "_READ_WHOLE", 1000)
-    monkeypatch.setattr(orbit_fits, "MAX_SAMPLES", 4000)
+    monkeypatch.setattr(mission_fits, "_READ_WHOLE", 1000)
+    monkeypatch.setattr(mission_fits, "MAX_SAMPLES", 4000)
     craft = write("craft", orbit(START + np.arange(-3e5, 3e5, 60)))
     found = corrected(events(), craft=craft)[1].data["TIME"]
     assert abs(found - arrival(TIMES)).max() < 5e-10  # the count's last digits
@@ -149,9 +149,9 @@ def test_a_long_orbit_is_read_only_near_the_events(monkeypatch):
 
 def test_only_a_missions_table_is_taken_for_an_orbit():
     pixels = scalars("{}", "pixel", np.ones((3, 4)))
-    assert not orbit_fits.is_orbit(write("events", events(TIMES, *pixels)))
-    assert not orbit_fits.is_orbit(write("own", orbit(TELESCOP=None)))
-    assert orbit_fits.is_orbit("own", expected=True)
+    assert not mission_fits.is_orbit(write("events", events(TIMES, *pixels)))
+    assert not mission_fits.is_orbit(write("own", orbit(TELESCOP=None)))
+    assert mission_fits.is_orbit("own", expected=True)
 
 
 def test_several_files_are_one_orbit():

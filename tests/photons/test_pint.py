@@ -81,7 +81,7 @@ def test_the_missions_files(mission):
         residuals, rounding = from_real_files(mission, "out.evt")
     assert np.all(abs(residuals) < 30e-9 + rounding)  # the claim
     expected = MISSIONS[mission][3]
-    assert [bool(re.search(expected, str(own.message))) for own in caught] == [True][
+    assert [bool(re.search(expected, str(warning.message))) for warning in caught] == [True][
         : len(expected)
     ]
 

@@ -96,7 +96,7 @@ def test_an_orbit_file_inside_another():
     assert_right(corrected(events(), craft=craft)[1].data["TIME"])
 
 
-def test_crowded_events_on_a_noisy_orbit_are_the_lone_ones():
+def test_dense_events_on_a_noisy_orbit_get_the_delays_of_sparse_ones():
     position, _ = circle(SAMPLES)
     noisy = position + np.random.default_rng(2).normal(0, 1.0, position.shape)
     craft = write("noisy.orb", orbit(states=(noisy, None)))

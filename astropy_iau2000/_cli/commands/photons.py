@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
 
     if arguments.output == "-":
         raise ValueError("An event file cannot go to standard output. Give -o the name of a file.")
-    orbits = [path for word in arguments.orbit for path in _listed(word)]
+    orbits = [path for word in arguments.orbit for path in _orbit_files(word)]
     lists = [word.removeprefix("@") for word in arguments.orbit]
     file = output_file(arguments.output, arguments, [arguments.events, *orbits, *lists])
     job = Barycentring(arguments.events, _source(arguments))
@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
         messages.note(note)
 
 
-def _listed(word: str) -> list[str]:
+def _orbit_files(word: str) -> list[str]:
+    """Return the files that one --orbit names: itself, or for @LIST the lines of that file."""
     if not word.startswith("@") or Path(word).exists():
         return [word]
     lines = read_text(word[1:], "a list of orbit files", max_bytes=2**20).splitlines()
@@ -72,6 +73,7 @@ def _listed(word: str) -> list[str]:
 
 
 def _source(arguments: argparse.Namespace) -> SkyCoord | None:
+    """Return the source of the options, or None for the header's."""
     if arguments.ra is not None and arguments.dec is not None:
         return source_of(arguments)
     if arguments.ra is not None or arguments.dec is not None:

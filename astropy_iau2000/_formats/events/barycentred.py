@@ -17,16 +17,19 @@ from ..._kernels.numerics.vectors import Array
 from ..fits_time_keywords import (
     OFFSET_KEYWORDS,
     REFERENCE_KEYWORDS,
+    has_any,
     split_keywords,
 )
 from .cards import EditableHeader, write_hdu
-from .scan import WHAT, EventFileScan, Timed
+from .hdu_times import HduTimes
+from .scan import WHAT, EventFileScan
 from .stream import Column, Hdu, HduReader, open_fits_stream
 
 # Every release begins its HISTORY so, which is how its outputs are recognised.
 SIGNATURE = "Barycentred by astropy_iau2000"
 
-_DATES = {
+# The keywords that give the start, the end and the middle of the observation as dates.
+_DATE_KEYWORDS = {
     "TSTART": ("DATE-OBS", "DATE-BEG", "TIME-OBS", "MJD-OBS", "MJD-BEG"),
     "TSTOP": ("DATE-END", "TIME-END", "MJD-END"),
     "middle": ("DATE-AVG", "MJD-AVG"),
@@ -34,16 +37,15 @@ _DATES = {
 
 
 class TimeCorrection(NamedTuple):
-    """The barycentre's TDB less the telescope's TT, in seconds, and the record of how it is made.
+    """The delays to add (the barycentre's TDB less the telescope's TT), and their record."""
 
-    Each function takes dates in TT. ``of_events`` also gets words that name a row by its index.
-    """
-
+    # Takes events' dates in TT, and a function that names the event at an index; returns seconds.
     of_events: Callable[[Date, Callable[[int], str]], Array]
-    of_bounds: Callable[[Date, str, bool], Array]  # other times, their name, and if in a column
-    ra: float
+    # The same for other times. It takes their name, and whether they are a column's or a keyword's.
+    of_bounds: Callable[[Date, str, bool], Array]
+    ra: float  # of the source, in degrees
     dec: float
-    ephemeris: str
+    ephemeris: str  # for PLEPHEM
     history: list[str]
 
 
@@ -53,20 +55,20 @@ def is_barycentred_by_this_package(hdu: Hdu) -> bool:
 
 
 def write_barycentred(
-    survey: EventFileScan,
+    scan: EventFileScan,
     correction: TimeCorrection,
     stream: IO[bytes],
     advance: Callable[[int], object],
 ) -> None:
     """Write the corrected file, calling ``advance`` with each block's rows."""
-    with open_fits_stream(survey.path, WHAT, verify=False) as reader:
+    with open_fits_stream(scan.path, WHAT, verify=False) as reader:
         for hdu in reader:
-            if [hdu.raw] != [own.raw for own in survey.hdus[hdu.index : hdu.index + 1]]:
-                raise ValueError(f"{survey.path} changed while it was being read. Try again.")
-            if own := survey.timed.get(hdu.index):
-                cards = _header(own, survey, correction)
+            if hdu.index >= len(scan.hdus) or hdu.raw != scan.hdus[hdu.index].raw:
+                raise ValueError(f"{scan.path} changed while it was being read. Try again.")
+            if times := scan.times.get(hdu.index):
+                cards = _corrected_header(times, scan, correction)
                 fill = b" " if hdu.text("XTENSION") == "TABLE" else b"\0"
-                write_hdu(stream, cards, _data(reader, own, correction, advance), fill)
+                write_hdu(stream, cards, _corrected_data(reader, times, correction, advance), fill)
             else:
                 stream.write(hdu.raw)
                 stream.writelines(reader.rest())
@@ -87,15 +89,16 @@ def zipped_by_name(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
             shutil.copyfileobj(plain, zipped)
 
 
-def _data(
-    reader: HduReader, own: Timed, correction: TimeCorrection, advance: Callable[[int], object]
+def _corrected_data(
+    reader: HduReader, times: HduTimes, correction: TimeCorrection, advance: Callable[[int], object]
 ) -> Iterator[Any]:
+    """Yield an HDU's data in blocks, with new doubles in the place of each column of times."""
     done = 0
-    for rows in reader.rows(own.hdu) if own.columns else ():
+    for rows in reader.rows(times.hdu) if times.columns else ():
         parts, start = [], 0
-        for column in sorted(own.columns):
-            times = _corrected(own, column, rows, done, correction).astype(">f8")
-            parts += [rows[:, start : column.start], times.view(np.uint8)]
+        for column in sorted(times.columns):
+            doubles = _corrected_column(times, column, rows, done, correction).astype(">f8")
+            parts += [rows[:, start : column.start], doubles.view(np.uint8)]
             start = column.stop
         yield np.concatenate([*parts, rows[:, start:]], axis=1)
         done += len(rows)
@@ -103,44 +106,46 @@ def _data(
     yield from reader.rest()
 
 
-def _corrected(
-    own: Timed, column: Column, rows: Array, done: int, correction: TimeCorrection
+def _corrected_column(
+    times: HduTimes, column: Column, rows: Array, done: int, correction: TimeCorrection
 ) -> Array:
     """Return a column's new doubles. A column of doubles keeps its scaling, and so its digits."""
     values = column.values(rows)
-    seconds = own.seconds(column, values)
-    real = np.isfinite(seconds)
-    dates = own.count.date(seconds[real])
+    seconds = times.seconds(column, values)
+    finite = np.isfinite(seconds)
+    dates = times.reference.date(seconds[finite])
     shift = np.zeros(seconds.shape)
-    if column is own.events:
+    if column is times.events:
 
         def where(index: int) -> str:
-            row = done + np.nonzero(real)[0][index] + 1
-            return f"{own.hdu}: the event in row {row:,}"
+            row = done + np.nonzero(finite)[0][index] + 1
+            return f"{times.hdu}: the event in row {row:,}"
 
-        shift[real] = own.count.offset + correction.of_events(dates, where)
+        shift[finite] = times.reference.offset + correction.of_events(dates, where)
     else:
-        shift[real] = own.count.offset + correction.of_bounds(dates, column.name, True)
+        shift[finite] = times.reference.offset + correction.of_bounds(dates, column.name, True)
     if column.code == "D":
-        return column.stored(rows) + shift / (own.units[column] * column.scale)
-    return values + shift / own.units[column]
+        return column.stored(rows) + shift / (times.units[column] * column.scale)
+    return values + shift / times.units[column]
 
 
-def _header(own: Timed, survey: EventFileScan, correction: TimeCorrection) -> EditableHeader:
-    cards, hdu = EditableHeader(own.hdu), own.hdu
-    _set_bounds(cards, own, survey.main, correction)
-    _set_columns(cards, own, correction)
-    if not any(keyword in hdu for keyword in REFERENCE_KEYWORDS):
-        lender = (
-            survey.main.hdu
-            if any(k in survey.main.hdu for k in REFERENCE_KEYWORDS)
-            else survey.hdus[0]
-        )
-        for keyword in filter(lender.__contains__, REFERENCE_KEYWORDS):
-            cards.set(keyword, lender.get(keyword), "origin of the times")
-    if "TIMEUNIT" not in hdu and own.count.unit != 1:
-        lender = survey.main.hdu if "TIMEUNIT" in survey.main.hdu else survey.hdus[0]
-        cards.set("TIMEUNIT", lender.text("TIMEUNIT"), "unit of the times")
+def _corrected_header(
+    times: HduTimes, scan: EventFileScan, correction: TimeCorrection
+) -> EditableHeader:
+    """Return an HDU's header as it must be for barycentric times."""
+    cards, hdu = EditableHeader(times.hdu), times.hdu
+    _set_bounds(cards, times, scan.main, correction)
+    _set_columns(cards, times, correction)
+    # Each header gets the keywords that it inherited, so that it can be read alone.
+    main, primary = scan.main.hdu, scan.hdus[0]
+    if not has_any(hdu, *REFERENCE_KEYWORDS):
+        parent = main if has_any(main, *REFERENCE_KEYWORDS) else primary
+        for keyword in REFERENCE_KEYWORDS:
+            if keyword in parent:
+                cards.set(keyword, parent.get(keyword), "origin of the times")
+    if "TIMEUNIT" not in hdu and times.reference.unit != 1:
+        parent = main if "TIMEUNIT" in main else primary
+        cards.set("TIMEUNIT", parent.text("TIMEUNIT"), "unit of the times")
     for keyword in OFFSET_KEYWORDS:
         if keyword in hdu or keyword == "TIMEZERO":
             cards.set(keyword, 0 if keyword == "TIMEZERI" else 0.0, "has been added to the times")
@@ -160,63 +165,76 @@ def _header(own: Timed, survey: EventFileScan, correction: TimeCorrection) -> Ed
     return cards
 
 
-def _arrival(own: Timed, seconds: float, what: str, correction: TimeCorrection) -> float:
+def _arrival(times: HduTimes, seconds: float, what: str, correction: TimeCorrection) -> float:
+    """Return the barycentric value, in seconds, of a time in the keyword ``what``."""
     return seconds + float(
-        correction.of_bounds(own.count.date(np.array([seconds])), what, False)[0]
+        correction.of_bounds(times.reference.date(np.array([seconds])), what, False)[0]
     )
 
 
-def _set_bounds(cards: EditableHeader, own: Timed, main: Timed, correction: TimeCorrection) -> None:
+def _set_bounds(
+    cards: EditableHeader, times: HduTimes, main: HduTimes, correction: TimeCorrection
+) -> None:
     """Correct TSTART and TSTOP, and all that follows from them."""
-    hdu, count, moved = own.hdu, own.count, {}
+    hdu, reference = times.hdu, times.reference
+    moved = {}  # each bound's old and new seconds
     for keyword, extreme in (("TSTART", min), ("TSTOP", max)):
-        seconds = own.keyword(keyword)
+        seconds = times.bound(keyword)
         if seconds is None and keyword not in hdu:
-            seconds = _borrowed(own, main, keyword, extreme)
+            seconds = _default_bound(times, main, keyword, extreme)
         if seconds is None:
             continue
-        arrival = _arrival(own, seconds, keyword, correction)
+        arrival = _arrival(times, seconds, keyword, correction)
         moved[keyword] = seconds, arrival
         whole, fraction = split_keywords(keyword)
-        cards.set(keyword, arrival / count.unit, "TDB at the barycentre, from MJDREF")
+        cards.set(keyword, arrival / reference.unit, "TDB at the barycentre, from MJDREF")
         if whole in hdu:
-            cards.set(whole, int(arrival / count.unit // 1))
-            cards.set(fraction, arrival / count.unit % 1)
-        _set_dates(cards, own, _DATES[keyword], arrival)
+            cards.set(whole, int(arrival / reference.unit // 1))
+            cards.set(fraction, arrival / reference.unit % 1)
+        _set_dates(cards, times, _DATE_KEYWORDS[keyword], arrival)
     if len(moved) == 2:
         (start, new_start), (stop, new_stop) = moved.values()
-        _set_dates(cards, own, _DATES["middle"], (new_start + new_stop) / 2)
+        _set_dates(cards, times, _DATE_KEYWORDS["middle"], (new_start + new_stop) / 2)
         if (elapsed := hdu.number("TELAPSE")) is not None:
-            cards.set("TELAPSE", elapsed + ((new_stop - stop) - (new_start - start)) / count.unit)
+            cards.set(
+                "TELAPSE", elapsed + ((new_stop - stop) - (new_start - start)) / reference.unit
+            )
 
 
-def _borrowed(own: Timed, main: Timed, keyword: str, extreme: Callable[..., Any]) -> float | None:
+def _default_bound(
+    times: HduTimes, main: HduTimes, keyword: str, extreme: Callable[..., Any]
+) -> float | None:
     """Return a bound that a header lacks: that of the events, or else of its own columns."""
-    if (seconds := main.keyword(keyword)) is not None:
-        return float(main.count.date(seconds).seconds_since(own.count.origin))
-    return extreme(own.span(), default=None)
+    if (seconds := main.bound(keyword)) is not None:
+        return float(main.reference.date(seconds).seconds_since(times.reference.origin))
+    return extreme(times.extremes(), default=None)
 
 
 def _set_dates(
-    cards: EditableHeader, own: Timed, keywords: tuple[str, ...], seconds: float
+    cards: EditableHeader, times: HduTimes, keywords: tuple[str, ...], seconds: float
 ) -> None:
-    iso, mjd = own.count.iso(seconds), float(own.count.date(seconds).total + MJD_OF_J2000)
+    """Set DATE-OBS or DATE-END, and those of the other ``keywords`` that the header has."""
+    iso, mjd = (
+        times.reference.iso(seconds),
+        float(times.reference.date(seconds).total + MJD_OF_J2000),
+    )
     for keyword in keywords:
-        if own.hdu.get(keyword) is not None or keyword in ("DATE-OBS", "DATE-END"):
+        if times.hdu.get(keyword) is not None or keyword in ("DATE-OBS", "DATE-END"):
             value = {"DATE": iso, "TIME": iso[11:19], "MJD": mjd}[keyword.partition("-")[0]]
             cards.set(keyword, value, "TDB at the barycentre")
 
 
-def _set_columns(cards: EditableHeader, own: Timed, correction: TimeCorrection) -> None:
+def _set_columns(cards: EditableHeader, times: HduTimes, correction: TimeCorrection) -> None:
     """Describe the new columns: doubles, with their ranges corrected."""
-    hdu, growth = own.hdu, 0
-    for column, extent in own.columns.items():
-        number, unit = column.number, own.units[column]
+    hdu, growth = times.hdu, 0  # the bytes by which a row grows
+    for column, extent in times.columns.items():
+        number, unit = column.number, times.units[column]
         for key in (f"{kind}{number}" for kind in ("TLMIN", "TLMAX", "TDMIN", "TDMAX")):
             limit = hdu.number(key)  # a far one is nominal, such as 0 or 1e10
             if limit is not None and extent.least - DAY / unit < limit < extent.most + DAY / unit:
                 cards.set(
-                    key, _arrival(own, limit * unit + own.count.offset, key, correction) / unit
+                    key,
+                    _arrival(times, limit * unit + times.reference.offset, key, correction) / unit,
                 )
         if hdu.text(f"TCTYP{number}").upper() not in ("", "TIME"):
             cards.set(f"TCTYP{number}", "TDB", "time scale")

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ..._messages.warnings import InputFileWarning, warn
 from .stream import Hdu
 
 
@@ -10,8 +11,8 @@ class Mission(NamedTuple):
     """A mission whose orbit files are known to be geocentric and on J2000 axes."""
 
     name: str
-    telescop: str  # a pattern for the keyword
-    length: str = ""  # the orbit's unit, for columns that have none
+    telescop: str  # a pattern for the value of TELESCOP
+    length_unit: str = ""  # of its orbit files, for columns that have none
 
 
 MISSIONS = (
@@ -26,60 +27,60 @@ MISSIONS = (
     Mission("SVOM", "SVOM"),
     Mission("HXMT", "(INSIGHT-)?HXMT"),
 )
-_OTHER_NAMES = {"ISS": "NICER", "ZARYA": "NICER", "FGRST": "Fermi", "CXO": "Chandra"}
+_MISSIONS_BY_CRAFT = {"ISS": "NICER", "ZARYA": "NICER", "FGRST": "Fermi", "CXO": "Chandra"}
 KNOWN = frozenset(mission.name for mission in MISSIONS)
+_CLOCK_FILE_SIZES = {
+    "NuSTAR": "usually some tens of milliseconds",
+    "Swift": "usually 1 to 40 s, with the leap seconds since 2001",
+}
 
 
 def mission_of(*hdus: Hdu) -> Mission:
     """Return the mission that the first header with TELESCOP names, known or not."""
     names = (hdu.text(keyword) for keyword in ("TELESCOP", "MISSION") for hdu in hdus)
     name = next(filter(None, names), "")
-    known = (own for own in MISSIONS if re.fullmatch(own.telescop, name.upper()))
+    known = (mission for mission in MISSIONS if re.fullmatch(mission.telescop, name.upper()))
     return next(known, Mission(name, ""))
 
 
-def crafts_named(name: str) -> set[str]:
+def missions_aboard(name: str) -> set[str]:
     """Return the missions that fly on a craft, by any name that an orbit file gives it."""
     words = set(re.findall(r"[A-Z0-9]+", name.upper()))
-    aboard = {mission for craft, mission in _OTHER_NAMES.items() if craft in words}
+    aboard = {mission for craft, mission in _MISSIONS_BY_CRAFT.items() if craft in words}
     return aboard | {m.name for m in MISSIONS for word in words if re.fullmatch(m.telescop, word)}
 
 
-def clock_caution(events: Hdu, primary: Hdu) -> str:
-    """Return what a header says is still wrong with the clock, with its usual size; or nothing."""
+def warn_if_clock_uncorrected(events: Hdu, primary: Hdu) -> None:
+    """Warn if the header says that the spacecraft's clock still needs correcting."""
 
-    def saying(keyword: str) -> Hdu:
-        return events if keyword in events else primary
+    def text_of(keyword: str) -> str:
+        return events.text(keyword) or primary.text(keyword)
 
-    name, applied = mission_of(events, primary).name, saying("CLOCKAPP").text("CLOCKAPP")[:1]
-    try:
-        error = saying("TIERABSO").number("TIERABSO")
+    name, clockapp = mission_of(events, primary).name, text_of("CLOCKAPP")[:1]
+    try:  # the absolute error of the times, in seconds
+        error = (events if "TIERABSO" in events else primary).number("TIERABSO")
     except ValueError:  # such as "N/A"
         error = None
     if name == "Fermi":  # its clock follows GPS, and CLOCKAPP is always F
-        lost = saying("GPS_OUT").text("GPS_OUT").startswith("T")
-        return "GPS_OUT = T: Fermi's clock ran free of GPS, and may be over 1 us out." * lost
-    if name == "RXTE":  # as barycorr has it, TIERABSO says how far the correction has gone
-        if error is not None and error <= 5e-5:
-            return ""
-        size = "under 0.1 ms" if error is not None and error <= 0.5 else "up to some seconds"
-        return _due("RXTE's fine clock correction (tdc.dat)", f"usually {size}")
-    if name in _CLOCK_FILES and applied != "T":
-        return _due(f"{name}'s clock file", _CLOCK_FILES[name])
-    if applied == "F":
-        size = "of a size that the header does not give"
-        return _due("a clock correction (CLOCKAPP = F)", f"TIERABSO = {error} s" if error else size)
-    return ""
+        if text_of("GPS_OUT").startswith("T"):
+            warn(
+                "GPS_OUT = T: Fermi's clock ran free of GPS, and may be over 1 us out.",
+                InputFileWarning,
+            )
+    elif name == "RXTE":  # as in barycorr, TIERABSO says how far the correction has gone
+        if error is None or error > 5e-5:
+            size = "under 0.1 ms" if error is not None and error <= 0.5 else "up to some seconds"
+            _warn_that_due("RXTE's fine clock correction (tdc.dat)", f"usually {size}")
+    elif name in _CLOCK_FILE_SIZES and clockapp != "T":
+        _warn_that_due(f"{name}'s clock file", _CLOCK_FILE_SIZES[name])
+    elif clockapp == "F":
+        size = f"TIERABSO = {error} s" if error else "of a size that the header does not give"
+        _warn_that_due("a clock correction (CLOCKAPP = F)", size)
 
 
-_CLOCK_FILES = {
-    "NuSTAR": "usually some tens of milliseconds",
-    "Swift": "usually 1 to 40 s, with the leap seconds since 2001",
-}
-
-
-def _due(what: str, size: str) -> str:
-    return (
-        f"The header says that {what} is still due, and none is applied here: {size}. For absolute "
-        "timing apply it first, or use the mission's own tool."
+def _warn_that_due(correction: str, size: str) -> None:
+    warn(
+        f"The header says that {correction} is still due, and none is applied here: {size}. For "
+        "absolute timing apply it first, or use the mission's own tool.",
+        InputFileWarning,
     )

@@ -7,24 +7,25 @@ import erfa
 import numpy as np
 
 from ..._messages.options import for_caller
+from ..._messages.warnings import InputFileWarning, warn
 from .stream import Hdu
 
+# What follows RA and DEC in the keywords, in order of preference.
 _OF_THE_SOURCE = ("_OBJ", "_TARG")
 _OF_THE_POINTING = ("_NOM", "_PNT", "")
 _CIRCLE = re.compile(r"CIRCLE\(\s*([\d.]+)\s*,\s*([\d.+-]+)", re.IGNORECASE)
 _FIELD = 3.0  # degrees: wider than any focusing or collimated instrument's
 
 
-class Target(NamedTuple):
-    """A position in degrees, the keywords that hold it, and any doubt about it."""
+class HeaderSource(NamedTuple):
+    """A position in degrees, and the keywords that hold it."""
 
     ra: float
     dec: float
     keywords: str
-    caution: str
 
 
-def target_of(*hdus: Hdu) -> Target:
+def source_in_header(*hdus: Hdu) -> HeaderSource:
     """Return the source's position, or else the pointing; J2000 is taken as the ICRS."""
     for suffix in (*_OF_THE_SOURCE, *_OF_THE_POINTING):
         for hdu in hdus:
@@ -42,20 +43,22 @@ def target_of(*hdus: Hdu) -> Target:
                 raise ValueError(f"{hdu}: {keywords} are {ra} and {dec}, no position. {_remedy()}.")
             if system := other_system(hdu, *hdus):
                 raise ValueError(f"{hdu} has {system}, which is not J2000. {_remedy()}.")
-            doubt = (
-                f"The header has no RA_OBJ, so the source is taken to be where the telescope "
-                f"pointed ({keywords}); each arcsecond between them costs up to 2.4 ms. "
-                f"{_remedy()}."
-            )
-            return Target(ra, dec, keywords, doubt if suffix in _OF_THE_POINTING else "")
+            if suffix in _OF_THE_POINTING:
+                warn(
+                    f"The header has no RA_OBJ, so the source is taken to be where the telescope "
+                    f"pointed ({keywords}); each arcsecond between them costs up to 2.4 ms. "
+                    f"{_remedy()}.",
+                    InputFileWarning,
+                )
+            return HeaderSource(ra, dec, keywords)
     raise ValueError(
         f"{hdus[0].path} names no source, by RA_OBJ, RA_TARG, RA_NOM or RA_PNT. {_remedy()}"
         f"{_selection(hdus[0])}."
     )
 
 
-def pointing_caution(ra: float, dec: float, *hdus: Hdu) -> str:
-    """Return the doubt about a source that is far from where a telescope pointed, or nothing."""
+def warn_if_far_from_pointing(ra: float, dec: float, *hdus: Hdu) -> None:
+    """Warn if a source, in degrees, is outside any usual field of view round the pointing."""
     for suffix in (*_OF_THE_POINTING, *_OF_THE_SOURCE):
         for hdu in hdus:
             try:
@@ -65,12 +68,15 @@ def pointing_caution(ra: float, dec: float, *hdus: Hdu) -> str:
             if not any(other):
                 continue
             angle = erfa.seps(*np.radians([ra, dec, *other]))
-            return bool(np.degrees(angle) > _FIELD) * (
-                f"The source is {np.degrees(angle):.3g} degrees from the header's RA{suffix} and "
-                f"DEC{suffix}, which makes up to {1000 * np.sin(angle / 2):.3g} s. Unless the "
-                "instrument's field is that wide, check it: a plain number is degrees, not hours."
-            )
-    return ""
+            if np.degrees(angle) > _FIELD:
+                warn(
+                    f"The source is {np.degrees(angle):.3g} degrees from the header's RA{suffix} "
+                    f"and DEC{suffix}, which makes up to {1000 * np.sin(angle / 2):.3g} s. Unless "
+                    "the instrument's field is that wide, check it: a plain number is degrees, not "
+                    "hours.",
+                    InputFileWarning,
+                )
+            return
 
 
 def other_system(*hdus: Hdu) -> str:

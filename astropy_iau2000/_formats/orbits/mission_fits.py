@@ -11,12 +11,14 @@ from astropy import units as u
 from ..._kernels.constants import DAY, J2000
 from ..._kernels.gravity.coasting import coast
 from ..._kernels.numerics.vectors import Array, norm
+from ..._messages.warnings import InputFileWarning, warn
 from ..events.missions import KNOWN, Mission, mission_of
 from ..events.stream import Column, Hdu, HduReader, open_fits_stream
 from ..events.target import other_system
 from ..events.time_reference import TimeReference, read_time_reference
 from ..fits_time_keywords import (
     REFERENCE_KEYWORDS,
+    has_any,
 )
 from ..tables.columns.labels import parse_unit
 from ..text import PathLike
@@ -34,23 +36,25 @@ _OTHER_AXES = re.compile("ITR[FS]|ECEF|ECF|WGS|FIXED|TEME|TOD|MOD|DATE|ECLIP|B19
 _INERTIAL = re.compile(rb"J2000|ICR[SF]|GCR[SF]")
 
 
-class _Layout(NamedTuple):
+class _OrbitColumns(NamedTuple):
+    """The names of the columns in one mission's orbit files."""
+
     time: str
     position: tuple[str, ...]  # one column of three, or three of one
     velocity: tuple[str, ...]
 
 
-def _each(pattern: str) -> tuple[str, ...]:
+def _xyz(pattern: str) -> tuple[str, ...]:
     return tuple(pattern.format(axis) for axis in "XYZ")
 
 
 _LAYOUTS = (
-    _Layout("START", ("SC_POSITION",), ("SC_VELOCITY",)),  # Fermi's LAT
-    _Layout("SCLK_UTC", _each("POS_{}"), _each("VEL_{}")),  # its GBM; the count is in TT
-    _Layout("TIME", _each("GEI_{}"), _each("V{}")),  # XMM-Newton
-    _Layout("TIME", _each("{}_J2000"), _each("V{}_J2000")),  # GECAM
-    _Layout("TIME", ("POSITION",), ("VELOCITY",)),  # NuSTAR, Swift, SVOM
-    _Layout("TIME", _each("{}"), _each("V{}")),  # RXTE, NICER, Chandra, IXPE, HXMT
+    _OrbitColumns("START", ("SC_POSITION",), ("SC_VELOCITY",)),  # Fermi's LAT
+    _OrbitColumns("SCLK_UTC", _xyz("POS_{}"), _xyz("VEL_{}")),  # its GBM; the count is in TT
+    _OrbitColumns("TIME", _xyz("GEI_{}"), _xyz("V{}")),  # XMM-Newton
+    _OrbitColumns("TIME", _xyz("{}_J2000"), _xyz("V{}_J2000")),  # GECAM
+    _OrbitColumns("TIME", ("POSITION",), ("VELOCITY",)),  # NuSTAR, Swift, SVOM
+    _OrbitColumns("TIME", _xyz("{}"), _xyz("V{}")),  # RXTE, NICER, Chandra, IXPE, HXMT
 )
 
 
@@ -64,7 +68,7 @@ def is_orbit(path: PathLike, *, expected: bool = False) -> bool:
             hdus: list[Hdu] = []
             for hdu in reader:
                 hdus.append(hdu)
-                dated = any(key in own for own in (hdu, hdus[0]) for key in REFERENCE_KEYWORDS)
+                dated = any(has_any(header, *REFERENCE_KEYWORDS) for header in (hdu, hdus[0]))
                 named = expected or mission_of(hdu, hdus[0]).name
                 if _layout(hdu) and dated and named and "IAUFMT" not in hdu:
                     return True
@@ -79,10 +83,10 @@ def read_orbit(path: PathLike) -> Orbit:
 
 
 class EventsOrbit(NamedTuple):
-    """An orbit, and the stretches of it that follow a last sample, in days of TT from J2000."""
+    """An orbit, and where it is extrapolated (see `read_for_events`)."""
 
     orbit: Orbit
-    coasted: Array  # of shape (stretches, 2)
+    coasted: Array  # starts and ends, of shape (stretches, 2), in days of TT from J2000
 
 
 def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> EventsOrbit:
@@ -93,20 +97,26 @@ def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> Eve
     """
     orbits, coasted = zip(*(_read(path, days) for path in paths), strict=True)
     if len(names := {orbit.name for orbit in orbits} - {""}) > 1:
-        raise ValueError(f"The orbit files are of {' and '.join(sorted(names))}. Give one craft's.")
+        raise ValueError(
+            f"The orbit files, from {paths[0]} on, are of {' and '.join(sorted(names))}. Give one "
+            "craft's."
+        )
     segments: list[OrbitSegment] = []
-    for segment in sorted((orbit.segments[0] for orbit in orbits), key=lambda own: _day(own, 0)):
-        if segments and _day(segment, 0) > max(_day(own, -1) for own in segments) + 1e-3 / DAY:
-            # The step between files is like any other. What lay inside the last one adds nothing.
-            last = max(range(len(segments)), key=lambda index: _day(segments[index], -1))
+    by_start = sorted((orbit.segments[0] for orbit in orbits), key=lambda s: _day_of_sample(s, 0))
+    for segment in by_start:
+        ends = [_day_of_sample(earlier, -1) for earlier in segments]
+        if ends and _day_of_sample(segment, 0) > max(ends) + 1e-3 / DAY:
+            # Join it to the file that ends last, so that the step between them is like any other
+            # between two samples. Files that lie wholly inside that one are dropped.
+            last = ends.index(max(ends))
             segment, segments = segments[last].followed_by(segment), segments[:last]
         segments.append(segment)
-    doubts = tuple(doubt for orbit in orbits for doubt in orbit.doubts)
-    orbit = orbits[0]._replace(segments=tuple(segments), doubts=doubts)
+    orbit = orbits[0]._replace(segments=tuple(segments))
     return EventsOrbit(orbit, np.sort(np.concatenate(coasted), axis=0))
 
 
-def _day(segment: OrbitSegment, index: int) -> float:
+def _day_of_sample(segment: OrbitSegment, index: int) -> float:
+    """Return a sample's date, in days from J2000."""
     return float((segment.jd1[index] - J2000) + segment.jd2[index])
 
 
@@ -116,78 +126,82 @@ def _read(path: PathLike, days: tuple[float, float] | None) -> EventsOrbit:
         primary = next(hdus)
         for hdu in hdus:
             if layout := _layout(hdu):
-                return _orbit(reader, _Table(hdu, primary, layout), days)
+                return _orbit(reader, _OrbitTable(hdu, primary, layout), days)
     raise ValueError(
         f"{path} has no table of positions: TIME with X, Y and Z or with POSITION, or Fermi's "
         f"SC_POSITION. Expected {WHAT}."
     )
 
 
-def _layout(hdu: Hdu) -> _Layout | None:
+def _layout(hdu: Hdu) -> _OrbitColumns | None:
+    """Return the first of the missions' layouts that a table has."""
     if "EVENT" in hdu.name + hdu.text("HDUCLAS1").upper():  # whose X and Y are pixels
         return None
-    fitting = (own for own in _LAYOUTS if own.time in hdu.columns and _vector(hdu, own.position))
-    return next(fitting, None)
+    fitting = (layout for layout in _LAYOUTS if layout.time in hdu.columns)
+    return next((layout for layout in fitting if _vector_columns(hdu, layout.position)), None)
 
 
-def _vector(hdu: Hdu, names: tuple[str, ...]) -> list[Column]:
+def _vector_columns(hdu: Hdu, names: tuple[str, ...]) -> list[Column]:
+    """Return the named columns if together they hold three numbers a row; else none."""
     columns = [hdu.columns[name] for name in names if name in hdu.columns]
     fits = all(column.is_numeric and column.repeat * len(names) == 3 for column in columns)
     return columns if fits and len(columns) == len(names) else []
 
 
-class _Table:
+class _OrbitTable:
     """The columns of an orbit, and their units."""
 
-    def __init__(self, hdu: Hdu, primary: Hdu, layout: _Layout) -> None:
+    def __init__(self, hdu: Hdu, primary: Hdu, layout: _OrbitColumns) -> None:
         self.hdu, self.primary = hdu, primary
         self.mission: Mission = mission_of(hdu, primary)
-        self.count: TimeReference = read_time_reference(hdu, primary)
+        self.reference: TimeReference = read_time_reference(hdu, primary)
         self.has_stops = layout.time == "START" and "STOP" in hdu.columns
         times = [hdu.columns[name] for name in (layout.time, "STOP")[: 1 + self.has_stops]]
         if not all(column.is_numeric and column.repeat == 1 for column in times):
             raise ValueError(f"{hdu}: column {layout.time} must hold one number in each row.")
-        self._position, self._velocity = (_vector(hdu, names) for names in layout[1:])
-        self._factors = {column: self.count.unit_of(column, hdu) for column in times}
-        self._factors |= {column: self._factor(column, "") for column in self._position}
-        self._factors |= {column: self._factor(column, "/s") for column in self._velocity}
+        self._position, self._velocity = (_vector_columns(hdu, names) for names in layout[1:])
+        self._factors = {column: self.reference.unit_of(column, hdu) for column in times}
+        self._factors |= {column: self._si_factor(column, "") for column in self._position}
+        self._factors |= {column: self._si_factor(column, "/s") for column in self._velocity}
 
     def samples(self, rows: Array) -> Array:
-        """Return the valid rows' seconds of TT, STOP's if any, position and any velocity."""
+        """Return the valid rows as columns of: seconds of TT, any STOP, position, any velocity."""
         parts = [column.values(rows).T * factor for column, factor in self._factors.items()]
         samples, times = np.concatenate(parts), 1 + self.has_stops
-        samples[:times] += self.count.offset
+        samples[:times] += self.reference.offset
         position = samples[times : times + 3]
         valid = np.isfinite(samples[: times + 3]).all(axis=0) & position.any(axis=0)
         if self.mission.name == "NICER" and "QUALITY" in self.hdu.columns:
             valid &= self.hdu.columns["QUALITY"].values(rows)[:, 0] == 0
         return samples[:, valid]
 
-    def doubts(self) -> list[str]:
-        """Refuse another centre or other axes; return the doubt if the file names none."""
+    def check_frame(self) -> None:
+        """Refuse any centre but the Earth's and any axes but J2000's; warn if it names none."""
         hdu, place = self.hdu, self.hdu.text("TIMEREF").upper()
         if system := other_system(hdu, self.primary):
             raise ValueError(f"{hdu} has {system}. A mission's orbit must be on J2000 axes.")
-        for keyword, own in itertools.product(_FRAME_KEYWORDS, (hdu, self.primary)):
-            if _OTHER_AXES.search(own.text(keyword).upper()):
+        for keyword, header in itertools.product(_FRAME_KEYWORDS, (hdu, self.primary)):
+            if _OTHER_AXES.search(header.text(keyword).upper()):
                 raise ValueError(
-                    f"{own} has {keyword} = {own.text(keyword)!r}. A mission's orbit must be on "
-                    "J2000 axes: make a Trajectory of its positions in their own frame."
+                    f"{header} has {keyword} = {header.text(keyword)!r}. A mission's orbit must be "
+                    "on J2000 axes: make a Trajectory of its positions in their own frame."
                 )
         if place not in ("", "LOCAL"):
             raise ValueError(f"{hdu} has TIMEREF = {place!r}. Give the original orbit file.")
         cards = b"".join(self.primary.cards + hdu.cards).upper()
-        named = any(key in own for own in (hdu, self.primary) for key in ("EQUINOX", "RADESYS"))
+        named = any(has_any(header, "EQUINOX", "RADESYS") for header in (hdu, self.primary))
         if self.mission.name in KNOWN or named or _INERTIAL.search(cards):
-            return []
-        return [
+            return
+        warn(
             f"{hdu} does not name its axes, and its mission is not one that is known; J2000's are "
             "taken. Others would put a craft in low orbit up to 14,000 km, or 46 ms, out. If "
-            "J2000 is right, add EQUINOX = 2000.0 to the header."
-        ]
+            "J2000 is right, add EQUINOX = 2000.0 to the header.",
+            InputFileWarning,
+        )
 
-    def _factor(self, column: Column, per: str) -> float:
-        usual = self.mission.length and self.mission.length + per
+    def _si_factor(self, column: Column, per: str) -> float:
+        """Return a column's unit in metres, or in m/s if ``per`` is "/s"."""
+        usual = self.mission.length_unit and self.mission.length_unit + per
         unit = parse_unit(
             re.sub("(?i)/sec$", "/s", column.unit).lower() or usual, u.Unit(f"m{per}")
         )
@@ -200,40 +214,49 @@ class _Table:
         return float(unit.to(f"m{per}"))
 
 
-def _orbit(reader: HduReader, table: _Table, days: tuple[float, float] | None) -> EventsOrbit:
-    doubts, samples = table.doubts(), _samples(reader, table, days)
+def _orbit(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | None) -> EventsOrbit:
+    """Read and check a table's rows. ``days`` are the events' first and last, if there are any."""
+    table.check_frame()
+    samples = _samples(reader, table, days)
     times = 1 + table.has_stops
     seconds, position, velocity = samples[0], samples[times : times + 3], samples[times + 3 :]
     distance = norm(position)
     if (wrong := (distance < _DISTANCES[0]) | (distance > _DISTANCES[1])).any():
         raise ValueError(
             f"{table.hdu} puts the craft {distance[wrong][0] / 1e3:,.0f} km from the geocentre at "
-            f"{table.count.iso(seconds[wrong][0])} TT, which is no orbit of the Earth. Check that "
-            "row, and the columns' TUNIT."
+            f"{table.reference.iso(seconds[wrong][0])} TT, which is no orbit of the Earth. Check "
+            "that row, and the columns' TUNIT."
         )
-    if len(velocity) and not _agree(seconds, position, velocity):
-        doubts.append(f"{table.hdu}: the velocities do not fit the positions, and are not used.")
+    if len(velocity) and not _velocities_fit(seconds, position, velocity):
+        warn(
+            f"{table.hdu}: the velocities do not fit the positions, and are not used.",
+            InputFileWarning,
+        )
         velocity = velocity[:0]
-    table.count.warn_of_leap_seconds(seconds[-1], table.hdu)
+    table.reference.warn_of_leap_seconds(seconds[-1], table.hdu)
     coasted = np.empty((0, 2))
     if days and table.has_stops:
-        seconds, position, coasted = _with_ends(seconds, samples[1], position)
+        seconds, position, coasted = _with_coasted_ends(seconds, samples[1], position)
         velocity = velocity[:0]
     whole, rest = np.divmod(seconds, DAY)
-    jd1, jd2 = table.count.date(rest).julian
+    jd1, jd2 = table.reference.date(rest).julian
     segment = OrbitSegment(jd1 + whole, jd2, "tt", position, velocity if len(velocity) else None)
-    orbit = Orbit(table.mission.name, (segment,), tolerance=_TOLERANCE, doubts=tuple(doubts))
-    return EventsOrbit(orbit, table.count.date(coasted).total)
+    orbit = Orbit(table.mission.name, (segment,), tolerance=_TOLERANCE)
+    return EventsOrbit(orbit, table.reference.date(coasted).total)
 
 
-def _samples(reader: HduReader, table: _Table, days: tuple[float, float] | None) -> Array:
-    """Return the rows in order of time, each once. Some stay, however far they are from days."""
+def _samples(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | None) -> Array:
+    """Return the rows in order of time, each once.
+
+    Of a long table only the rows near ``days`` are kept, and the ends of each block, from which a
+    message can say what the orbit covers.
+    """
     parts, count = [], 0
     for rows in reader.rows(table.hdu):
         samples = table.samples(rows)
         if days and table.hdu.length > _READ_WHOLE:
-            own = table.count.date(samples[0]).total
-            near = (own > days[0] - 1) & (own < days[1] + 1)
+            dates = table.reference.date(samples[0]).total
+            near = (dates > days[0] - 1) & (dates < days[1] + 1)
             near[:2] = near[-2:] = True
             samples = samples[:, near]
         parts.append(samples)
@@ -247,7 +270,7 @@ def _samples(reader: HduReader, table: _Table, days: tuple[float, float] | None)
     return samples
 
 
-def _agree(seconds: Array, position: Array, velocity: Array) -> bool:
+def _velocities_fit(seconds: Array, position: Array, velocity: Array) -> bool:
     """Return whether velocities are the positions' own, and not in another unit or frame."""
     if not (np.isfinite(velocity).all() and velocity.any(axis=0).all()):
         return False
@@ -262,7 +285,7 @@ def _agree(seconds: Array, position: Array, velocity: Array) -> bool:
     return bool(np.median(norm(chord - mean) / allowed) < 1)
 
 
-def _with_ends(seconds: Array, stops: Array, position: Array) -> tuple[Array, Array, Array]:
+def _with_coasted_ends(seconds: Array, stops: Array, position: Array) -> tuple[Array, Array, Array]:
     """Add a sample at the STOP of each row that no other follows at once; return those rows too."""
     after = stops - seconds
     ends = np.flatnonzero(stops + 1 < np.append(seconds[1:], np.inf))

@@ -20,14 +20,20 @@ from ...fits_time_keywords import (
     read_time_offset,
     read_time_unit,
 )
+from ...synonyms import SCALES_IN_COLUMN_NAMES
 from ..sheet import Field, Sheet
-from .labels import SCALE_WORDS, parse_unit, time_label
+from .labels import parse_unit, time_label
 from .numbers import numbers_of
 from .times import LIKELY_JD, ORIGINS, in_scale, scale_of_timesys
 
 ZEROS = OFFSET_KEYWORDS
 
-_TIME_TYPES = {*SCALE_WORDS, "time", "et", "local"}  # the values of TCTYPn for a column of times
+_TIME_TYPES = {
+    *SCALES_IN_COLUMN_NAMES,
+    "time",
+    "et",
+    "local",
+}  # the values of TCTYPn for a column of times
 _JD_ZERO, _MJD_ZERO = (0.0, 0.0), (ORIGINS["mjd"], 0.0)
 
 

@@ -9,7 +9,8 @@ from ..columns.numbers import NUMBER
 from ..fast.codes import codes_of
 from ..sheet import Sheet, text_array
 
-# With any apostrophes before it, so that the guard can be taken off again without doubt.
+# The guard is a leading apostrophe. Text that has apostrophes before a formula gets one more, so
+# that reading can always take exactly one off.
 _FORMULA = re.compile(r"'*(?:\s*[-+=@\uff0b\uff0d\uff1d\uff20]|[\t\r\n])")
 
 
@@ -35,6 +36,7 @@ def without_guards(sheet: Sheet) -> Sheet:
 
 
 def _has_apostrophes(cells: Array) -> bool:
+    """Return whether any cell begins with an apostrophe."""
     if cells.dtype.kind == "S":
         return ord("'") in codes_of(cells)[:, 0]
     return bool(np.strings.startswith(cells, "'").any())

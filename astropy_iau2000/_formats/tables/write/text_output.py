@@ -1,4 +1,8 @@
-"""Writing CSV and ECSV. Astropy writes the ECSV header; its rows take it a minute a million."""
+"""Writing CSV and ECSV.
+
+Astropy writes the ECSV header. The rows are written here, since it takes a minute for a million.
+"Codes" are cells of ASCII as a two-dimensional array of bytes, which is much quicker than strings.
+"""
 
 import io
 import itertools
@@ -47,11 +51,13 @@ def ecsv_text(sheet: Sheet) -> Iterator[str]:
 def _rows(
     fields: Collection[Field], count: int, separator: str, escape: Callable[[str], str]
 ) -> Iterator[str]:
+    """Yield the lines of ``count`` rows, a block at a time. ``escape`` quotes one cell."""
     for rows in blocks_with_progress(count, "Writing", ROWS_AT_ONCE):
         columns = [_cells(field, rows, escape) for field in fields]
         if all(isinstance(column, np.ndarray) for column in columns):
             yield lines_of(columns, separator)
             continue
+        # Neighbouring columns of codes are joined first, so that there are fewer strings to join.
         strings: list[list[str]] = []
         for kind, group in itertools.groupby(columns, type):
             alike = list(group)
@@ -74,6 +80,7 @@ def _cells(field: Field, rows: slice, escape: Callable[[str], str]) -> Any:
 
 
 def _number_codes(values: Array, empty: str) -> Array:
+    """Return numbers as codes, with the text ``empty`` for those that are masked."""
     if values.dtype.str[1:] != "f8":
         return codes_of(np.array([cell or empty for cell in number_cells(values)], "S"))
     codes = double_codes(np.asarray(np.ma.filled(values, 0.0), float))
@@ -102,6 +109,7 @@ def _quoted(cell: str) -> str:
 
 
 def _two_parts(name: str, time: Time) -> dict[str, Field]:
+    """Return a Time as the two columns in which Astropy stores it."""
     parts = {"jd1": time.unmasked.jd1, "jd2": time.unmasked.jd2}
     return {f"{name}.{key}": Field(np.ma.array(jd, mask=time.mask)) for key, jd in parts.items()}
 
@@ -118,9 +126,9 @@ def _ecsv_header(fields: dict[str, Field], meta: dict[str, Any]) -> str:
 def _example(field: Field) -> Column | Time:
     """Return one row of a column's type, from which Astropy can describe it."""
     if field.is_time:
-        own = field.values
-        time = Time([2451545.0], format="jd", scale=own.scale, precision=own.precision)
-        time.format, time.info.description = own.format, field.description or None
+        times = field.values
+        time = Time([2451545.0], format="jd", scale=times.scale, precision=times.precision)
+        time.format, time.info.description = times.format, field.description or None
         return time
     values = [""] if field.is_text else np.asarray(field.values[:1])
     unit = u.Unit(field.unit, parse_strict="silent") if field.unit else None
