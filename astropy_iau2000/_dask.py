@@ -87,6 +87,7 @@ def map_partitions(
 
 
 def _map_rows(task: "_Task", array: Any) -> Any:
+    """Apply a task to a Dask array, which is split along its first axis only."""
     import dask.array
 
     empty = task.on_array(np.empty((0, *array.shape[1:]), array.dtype))
@@ -99,6 +100,8 @@ def _map_rows(task: "_Task", array: Any) -> Any:
 
 @dataclass(frozen=True)
 class _Task:
+    """The user's function, with the data that it must find as the defaults on a worker."""
+
     function: Callable[..., Any]
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
@@ -108,6 +111,7 @@ class _Task:
     lunar_orientation: LunarOrientation
 
     def on_frame(self, part: Any) -> Any:
+        """Run on a pandas DataFrame, and return a DataFrame or a Series with its index."""
         import pandas as pd
 
         result = self._run(part)
@@ -121,6 +125,7 @@ class _Task:
         return pd.Series(_plain(result), index=part.index)
 
     def on_array(self, part: Any) -> Any:
+        """Run on some rows of an array."""
         result = _plain(self._run(part))
         if result.shape[:1] != part.shape[:1]:
             raise ValueError(
@@ -150,6 +155,7 @@ class _Task:
 
 
 def _plain(values: Any) -> Any:
+    """Return a result as an array that Dask can hold; refuse one with a unit."""
     if isinstance(values, u.Quantity) or not hasattr(values, "dtype"):
         raise TypeError(
             f"The function returned a {type(values).__name__}, which Dask cannot hold. Return "

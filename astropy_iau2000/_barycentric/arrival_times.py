@@ -79,14 +79,16 @@ def barycentric_time(
     source : `~astropy.coordinates.SkyCoord`
         The catalogue position, with any of distance, proper motion and radial velocity; motion
         needs the catalogue's epoch as ``obstime``. With no distance, or one from a zero or
-        negative parallax, the source is infinitely far, and keeps its proper motion.
+        negative parallax, the source is infinitely far, and keeps its proper motion. A masked
+        distance counts as none, and a masked motion as zero.
     time : `~astropy.time.Time`
-        The time at the observer, in any scale. Its own location is not used.
-    observer : place
-        An `~astropy.coordinates.EarthLocation`, a `Station`, a `Trajectory`, a body's name such as
-        "earth", or a spacecraft's position at ``time`` in one of our frames.
+        The time at the observer, in any scale; or ISO text, a datetime or pandas times, in UTC.
+    observer : place, optional
+        An `~astropy.coordinates.EarthLocation`, an observatory's name, a `Station`, a `Trajectory`,
+        a body's name such as "earth", or a spacecraft's position at ``time`` in one of our frames.
+        The default is ``time.location``.
     scale : {"tcb", "tdb"}
-        The result's scale. The default is the resolutions' own; it was 23 s ahead of TDB in 2024.
+        The result's scale. **For a BJD give "tdb"**: the default, TCB, was 23 s ahead in 2024.
     realisation : str or path-like, optional
         "tt(bipm)", or one of the BIPM's files, to start from that realisation of TT as pulsar
         timing does. The default is TAI + 32.184 s, which is 28 microseconds behind it.
@@ -105,14 +107,14 @@ def barycentric_time(
     """
     result_scale = require_choice(scale, "scale", ("tcb", "tdb"))
     context = context_of(earth_orientation, ephemeris)
-    path = BarycentricGeometry(source, time, observer, context, realisation=realisation)
+    geometry = BarycentricGeometry(source, time, observer, context, realisation=realisation)
 
     def arrival(date: Date, seconds: Array) -> Date:
         tdb = date.plus(seconds)
         return tdb.plus(minus_base(result_scale, tdb))
 
-    date = Date(*path.corrected(path.to_barycentre, arrival))
-    result = to_time(date, result_scale, path.timing.time, path.mask, RelativisticTime)
+    date = Date(*geometry.corrected(geometry.to_barycentre, arrival))
+    result = to_time(date, result_scale, geometry.timing.time, geometry.mask, RelativisticTime)
     return mark_as_arrival(result, "barycentre")
 
 
@@ -139,15 +141,15 @@ def barycentric_delays(
     -362.179425 s, -12.798 us
     """
     context = context_of(earth_orientation, ephemeris)
-    path = BarycentricGeometry(source, time, observer, context, realisation=realisation)
+    geometry = BarycentricGeometry(source, time, observer, context, realisation=realisation)
 
     def terms(star: list[Array], date: list[Array], place: list[Array]) -> list[Array]:
-        einstein, others, _ = path.terms(star, Date(*date), place)
+        einstein, others, _ = geometry.terms(star, Date(*date), place)
         return [np.asarray(einstein), *others]
 
-    einstein, *others = path.evaluate(terms)
-    parts = einstein + path.clock_correction, *others
-    return BarycentricDelays(*(quantity(term, u.s, path.mask) for term in parts))
+    einstein, *others = geometry.evaluate(terms)
+    parts = einstein + geometry.clock_correction, *others
+    return BarycentricDelays(*(quantity(term, u.s, geometry.mask) for term in parts))
 
 
 def observer_time(
@@ -202,7 +204,7 @@ def observer_time(
     wanted = arrival_time.scale if scale is None and in_observers_scale else scale
     sensitivity = heliocentric_sensitivity(arrival_time.scale, wanted) if at_sun else ARRIVAL_TIME
     context = context_of(earth_orientation, ephemeris)
-    path = BarycentricGeometry(
+    geometry = BarycentricGeometry(
         source,
         arrival_time,
         observer,
@@ -211,7 +213,7 @@ def observer_time(
         sensitivity=sensitivity,
         result_in_ut1=str(wanted).lower() == "ut1",
     )
-    base, place = path.timing.base, path.observer
+    base, place = geometry.timing.base, geometry.observer
     if not at_sun or reduced_in is not None:
         _require_barycentric_scale(arrival_time.scale, reduced_in)
     if str(wanted).lower() == "tcl":
@@ -220,12 +222,12 @@ def observer_time(
         wanted = _usual_scale(place)
     wanted = require_choice(wanted, "scale", OBSERVERS_SCALES)
     reached = wanted if wanted in BASES else "tt"
-    path.far_scale = BASES[reached] if base == "tdb" else base
+    geometry.far_scale = BASES[reached] if base == "tdb" else base
 
     def light_time(star: list[Array], date: Date, state: list[Array], trial: bool) -> Array:
         if at_sun:
-            return path.to_sun(star, date, state, trial)[1]
-        return path.terms(star, date, state, trial)[1].total
+            return geometry.to_sun(star, date, state, trial)[1]
+        return geometry.terms(star, date, state, trial)[1].total
 
     def observation(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
         date = arrival = Date(*parts)
@@ -235,14 +237,15 @@ def observer_time(
         result = date.plus(base_ahead + scale_ahead)
         return [*result, *date] if place.has_gaps else [*result]
 
-    date = Date(*path.evaluate(observation, lambda arrays: Date(*arrays[-2:]))[:2])
+    date = Date(*geometry.evaluate(observation, lambda arrays: Date(*arrays[-2:]))[:2])
     if realisation is not None:  # the date is the realisation's, and the clock is behind it
-        timing = Timing(path.as_time(date, reached, reached), context)
+        timing = Timing(geometry.as_time(date, reached, reached), context)
         date = date.plus(-clock_correction(timing, realisation))
-    return path.as_time(date, reached, wanted, location=place.location)
+    return geometry.as_time(date, reached, wanted, location=place.location)
 
 
 def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:
+    """Refuse a barycentric date that is not in TDB or TCB, unless ``reduced_in`` confirms it."""
     if reduced_in is not None and str(reduced_in).lower() != scale:
         raise ValueError(
             f"reduced_in is {reduced_in!r}, and the time's scale is {scale!r}. Give the Time the "
@@ -257,6 +260,7 @@ def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:
 
 
 def _usual_scale(observer: Place) -> str:
+    """Return the default scale of `observer_time`: TT near the Earth, and else TDB."""
     if observer.obstime is None:
         return "tt" if observer.system is GCRS2000 else "tdb"
     return "tdb" if observer.obstime.scale in ("tdb", "tcb", "local") else "tt"

@@ -60,7 +60,7 @@ class CatalogueSource:
         self.arrays = [*values.values(), *epoch]
 
     def star(self, block: list[Array], tdb: Date) -> tuple[SpaceMotion, Array]:
-        """Return a block of ``arrays`` as a star, and the seconds from its epoch to some dates."""
+        """Return a block of ``arrays`` as a moving star, and the seconds from its epoch to TDB."""
         *components, day, fraction = block
         seconds = tdb.seconds_since(Date(day, fraction))
         return SpaceMotion(self._layout.points(components)), seconds
@@ -68,7 +68,7 @@ class CatalogueSource:
     def direction_at(self, day: float) -> Array:
         """Return a single source's direction at some days of TDB from J2000."""
         star, seconds = self.star(
-            [a.ravel() for a in self.arrays], Date(np.array(day), np.zeros(1))
+            [array.ravel() for array in self.arrays], Date(np.array(day), np.zeros(1))
         )
         return star.at(seconds)[0].ravel()
 

@@ -1,4 +1,4 @@
-"""The light from catalogue sources past observers, on to the barycentre or the Sun."""
+"""What every barycentric or heliocentric date needs: a source, an observer and their delays."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -52,7 +52,13 @@ def heliocentric_sensitivity(given_scale: str, result_scale: str | None) -> Site
 
 
 class BarycentricGeometry:
-    """The light from sources to observers at some times."""
+    """Checked sources, times and observers, and the light time on to the barycentre or the Sun.
+
+    ``reduced_to`` is None if the times are the observer's, and "barycentre" or "sun" if they are
+    arrivals there. The methods that take ``star, date, place`` work on one block of the arrays of
+    the source, the times and the observer. A ``trial`` is an iteration's guess, and brings no
+    warning. A ray's "margins" are positive where it passes clear of each body's disc.
+    """
 
     def __init__(
         self,
@@ -74,7 +80,7 @@ class BarycentricGeometry:
         if realisation is not None:  # the Earth turns 28 us too far: 43 ps at the equator
             self.timing = self.timing.later(np.asarray(self.clock_correction))
         self.mask: Mask = combine(self.source.mask, self.timing.mask, self.observer.mask)
-        self.far_scale = self.timing.base  # the one that a far observer's clock is read in
+        self.far_scale = self.timing.base  # "tt" here brings a warning if the observer is far away
         self._scattered = are_scattered(self.timing.date)
         self._hidden_by: set[str] = set()
         if result_in_ut1 and time.scale != "ut1":  # UT1's own error dwarfs that of the site
@@ -95,7 +101,7 @@ class BarycentricGeometry:
         kernel: Callable[..., Sequence[Array]],
         observed: Callable[[list[Array]], Date] | None = None,
     ) -> list[Array]:
-        """Return the arrays of ``kernel(star, date, place)``, and warn of what it has met.
+        """Return the arrays of ``kernel(star, date, place)``, and then issue any warnings.
 
         If the given times are not the observer's, ``observed`` finds those in the arrays.
         """
@@ -109,7 +115,7 @@ class BarycentricGeometry:
     def corrected(
         self, delay: Callable[..., Sequence[Array]], finish: Callable[[Date, Array], Date]
     ) -> list[Array]:
-        """Do the same for ``finish(date, seconds)``, with an `InterpolatedCorrection`."""
+        """Return ``finish(date, seconds of delay)``, interpolating the delay if dates are dense."""
         results = InterpolatedCorrection(delay).evaluate(
             self.source, self.timing, self.observer, finish
         )
@@ -143,7 +149,7 @@ class BarycentricGeometry:
         return event.tdb_ahead, heliocentric_delay(*model, event.position, bodies_at(event.epochs))
 
     def as_time(self, date: Date, reached: str, scale: str, **attributes: Any) -> Any:
-        """Return dates of one scale as a time in another, with the call's own UT1 and mask."""
+        """Return dates in the scale ``reached`` as a Time in ``scale``, with the call's mask."""
         if scale == "ut1":
             block = self.timing.epochs.at(date, "tt").blocks()
             (ahead,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
@@ -154,12 +160,14 @@ class BarycentricGeometry:
         )
 
     def _event(self, date: Date, place: list[Array], trial: bool) -> PlaceEvent:
+        """Return the observer's TDB and barycentric position."""
         base = self.timing.base
         event = self.observer.event(place, date, base, trial=trial, scattered=self._scattered)
         self.observer.note_scale(event.position, event.epochs.tdb, self.far_scale)
         return event
 
     def _report(self) -> None:
+        """Issue the warnings that were recorded while the blocks were computed."""
         self.observer.report()
         warn_if_hidden(
             self._hidden_by, "observer", "its delay is taken as at the limb: 0.12 ms for the Sun"

@@ -48,7 +48,7 @@ def heliocentric_time(
     """
     result_scale = require_choice(scale, "scale", OBSERVERS_SCALES)
     observed = require_time(time)
-    path = BarycentricGeometry(
+    geometry = BarycentricGeometry(
         source,
         observed,
         observer,
@@ -57,17 +57,17 @@ def heliocentric_time(
         result_in_ut1=result_scale == "ut1",
     )
     reached = result_scale if result_scale in BASES else "tt"
-    base, place = BASES[reached], path.observer
+    base, place = BASES[reached], geometry.observer
 
     def delay(star: list[Array], date: Date, state: list[Array], trial: bool) -> list[Array]:
-        tdb_ahead, seconds = path.to_sun(star, date, state, trial)
+        tdb_ahead, seconds = geometry.to_sun(star, date, state, trial)
         if base == "tdb":
             return [tdb_ahead + seconds]
-        return [place.readings(state, date, path.timing.base).ahead(base)[0] + seconds]
+        return [place.readings(state, date, geometry.timing.base).ahead(base)[0] + seconds]
 
     def arrival(date: Date, seconds: Array) -> Date:
         date = date.plus(seconds)
         return date.plus(minus_base(reached, date))
 
-    date = Date(*path.corrected(delay, arrival))
-    return mark_as_arrival(path.as_time(date, reached, result_scale).copy(), "sun")
+    date = Date(*geometry.corrected(delay, arrival))
+    return mark_as_arrival(geometry.as_time(date, reached, result_scale).copy(), "sun")

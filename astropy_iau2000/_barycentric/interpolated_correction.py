@@ -21,13 +21,16 @@ from .catalogue_source import CatalogueSource
 
 # Pieces, in days, over which the Earth's turning and a low orbit need no more than degree 5.
 _FOR_A_SITE, _FOR_AN_ORBIT = 1 / 64, 1 / 256
+# Well under a thousandth of the stated accuracies, 1 mm/s and 3 ns.
+_SHIFT_TOLERANCE, _DELAY_TOLERANCE = 3e-7 / C, 0.5e-12
 
 
 class InterpolatedCorrection(NamedTuple):
     """A delay in seconds or, with ``rates``, a Doppler shift.
 
     ``function(star, date, place, trial)`` gets blocks of a source's and a place's arrays, and
-    returns the correction and then the margins of `delays`. A trial is not reported.
+    returns the correction and then the ray's clearance of each body's disc, as `delays` does. With
+    ``trial`` the dates are not the user's, and bring no warning.
     """
 
     function: Callable[[list[Array], Date, list[Array], bool], Sequence[Array]]
@@ -44,7 +47,7 @@ class InterpolatedCorrection(NamedTuple):
         groups = source.arrays if source else [], timing.date, place.arrays
         tabulated = None
         smooth = place.obstime is None and not timing.own_ut1 and not place.has_gaps
-        if smooth and all(np.size(a) == 1 for a in (*groups[0], *groups[2])):
+        if smooth and all(np.size(array) == 1 for array in (*groups[0], *groups[2])):
             tabulated = self._tabulated(source, timing, place)
 
         def kernel(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
@@ -64,41 +67,44 @@ class InterpolatedCorrection(NamedTuple):
         sampled = place.motion is not None and not place.is_site and place.body is None
         if timing.date.fraction.size < FEWEST_DATES or (sampled and self.rates):
             return None
-        stars, states = (
-            [a.ravel() for a in each.arrays] if each else [] for each in (source, place)
-        )
+        stars = [array.ravel() for array in source.arrays] if source else []
+        states = [array.ravel() for array in place.arrays]
         towards = source.direction_at(sum(timing.date.span()) / 2) if source and sampled else None
 
-        def own_part(date: Date, state: list[Array], trial: bool) -> Array | float:
+        def orbital_light_time(date: Date, state: list[Array], trial: bool) -> Array | float:
+            """Return the light time from a spacecraft to its central body, along the ray."""
             if towards is None:
                 return 0.0
             return dot(place.local_position(state, date, timing.base, trial), towards) / C
 
-        def rest(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
+        def smooth_part(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
             value, *margins = self.function(star, Date(*parts), state, True)
-            return [value - own_part(Date(*parts), state, True), *margins]
+            return [value - orbital_light_time(Date(*parts), state, True), *margins]
 
         try:
-            crowds = DenseFit(
-                lambda nodes: blockwise(rest, stars, nodes, states, size=EPOCHS_AT_ONCE),
+            fit = DenseFit(
+                lambda nodes: blockwise(smooth_part, stars, nodes, states, size=EPOCHS_AT_ONCE),
                 timing.date,
                 _FOR_AN_ORBIT if sampled else _FOR_A_SITE,
-                3e-7 / C if self.rates else 0.5e-12,
+                _SHIFT_TOLERANCE if self.rates else _DELAY_TOLERANCE,
             )
         except ValueError:  # a node may lie outside the data; if a date does, it is refused there
             return None
 
+        def direct(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
+            return self.function(star, Date(*parts), state, False)[:1]
+
         def correction(star: list[Array], date: Date, state: list[Array]) -> Array:
-            values, left = crowds(date)
-            values += own_part(date, state, False)
-            if left.any():
-                (values[left],) = blockwise(
-                    lambda s, parts, p: self.function(s, Date(*parts), p, False)[:1],
+            values, unfitted = fit(date)
+            values += orbital_light_time(date, state, False)
+            if unfitted.any():
+                (values[unfitted],) = blockwise(
+                    direct,
                     stars,
-                    date.where(left),
+                    date.where(unfitted),
                     states,
                     size=EPOCHS_AT_ONCE,
                 )
             return values
 
-        return correction if crowds else None
+        return correction if fit else None

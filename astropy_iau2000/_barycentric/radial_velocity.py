@@ -62,7 +62,7 @@ def radial_velocity_measure(
         to it; its own gravitational redshift stays in z_B, as a star's does.
     time : `~astropy.time.Time`
         The time at the observer, in any scale.
-    observer : place
+    observer : place, optional
         As for `barycentric_time`; a coordinate needs its velocity.
     z : array-like or `~astropy.units.Quantity`, optional
         The measured shift, or c times it; or a `~astropy.coordinates.SpectralCoord` with a
@@ -88,9 +88,9 @@ def radial_velocity_measure(
     -16900.896 m / s
     """
     shift, shift_mask = _shift(z, "z")
-    context, claimed = context_of(earth_orientation, ephemeris), observers_velocity(z)
+    context, line_velocity = context_of(earth_orientation, ephemeris), observers_velocity(z)
     correction, mask = _correction(
-        source, time, observer, weights, remove_secular, context, claimed
+        source, time, observer, weights, remove_secular, context, line_velocity
     )
     common_shape([shift, correction])
     return quantity(
@@ -140,9 +140,13 @@ def _correction(
     weights: Any,
     remove_secular: bool,
     context: Context,
-    claimed: Array | None = None,
+    line_velocity: Array | None = None,
 ) -> tuple[Array, Mask]:
-    """Return z_B for a measured shift of zero; ``claimed`` is the velocity of a line's observer."""
+    """Return z_B for a measured shift of zero, and its mask.
+
+    ``line_velocity`` is that of a SpectralCoord's own observer. It is compared with this observer's
+    velocity, to catch a line that has been corrected already.
+    """
     solar = isinstance(source, str) and source.lower() == "sun"
     star = None if solar else CatalogueSource(source, context)
     time, observer = time_and_observer(given_time, observer)
@@ -158,7 +162,7 @@ def _correction(
     missing = place.missing(timing.date, timing.base, timing.mask)
     hidden_by: set[str] = set()
     inside: set[int] = set()
-    misses = [np.inf]
+    mismatches = [np.inf]
     scattered = are_scattered(timing.date)
 
     def correction(
@@ -166,8 +170,8 @@ def _correction(
     ) -> list[Array]:
         event = place.event(state, date, timing.base, rates=True, trial=trial, scattered=scattered)
         position, bodies = event.position, bodies_at(event.epochs)
-        if claimed is not None:
-            misses.append(norm((dual.rate(position).T - claimed).T).min(initial=np.inf))
+        if line_velocity is not None:
+            mismatches.append(norm((dual.rate(position).T - line_velocity).T).min(initial=np.inf))
         slowing = clock_slowing(position.real, dual.rate(position), bodies, inside)
         if star is None:
             planets = bodies.monopole(bodies.positions[SUN], without=SUN) / C2
@@ -188,11 +192,11 @@ def _correction(
     warn_if_hidden(
         hidden_by, "observer", "the rate of its delay is left out: 0.3 m/s at the Sun's limb"
     )
-    if _SAME_OBSERVER < min(misses) < np.inf:
+    if _SAME_OBSERVER < min(mismatches) < np.inf:
         warn(
-            f"z is a SpectralCoord whose own observer moves at {min(misses) / 1e3:.3g} km/s from "
-            "this one. If it has been taken to the ICRS or the LSR, it is now corrected twice, by "
-            "up to that much: give the line as it was measured."
+            f"z is a SpectralCoord whose own observer moves at {min(mismatches) / 1e3:.3g} km/s "
+            "from this one. If it has been taken to the ICRS or the LSR, it is now corrected "
+            "twice, by up to that much: give the line as it was measured."
         )
     for index in inside:
         body = BODIES[index]
@@ -217,8 +221,9 @@ def _sensitivity(place: Place, timing: Timing) -> Sensitivity:
 
 
 def _shift(value: Any, name: str) -> tuple[Array, Mask]:
+    """Return an argument that is z, c z or a spectral line as z, and its mask."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], u.Quantity):
-        value = u.Quantity([_shift(each, name)[0] for each in value])
+        value = u.Quantity([_shift(line, name)[0] for line in value])
     if isinstance(value, SpectralQuantity):
         value = spectral_shift(value, name)
     unit = getattr(value, "unit", None) or u.one
@@ -235,6 +240,7 @@ def _shift(value: Any, name: str) -> tuple[Array, Mask]:
 
 
 def _weights(weights: Any, time: Time) -> tuple[Array, Mask]:
+    """Return the checked fluxes of an exposure, and their mask."""
     (flux,), mask = unmask(weights)
     if time.isscalar or flux.shape[-1:] != time.shape[-1:]:
         raise ValueError(

@@ -1,1 +1,1 @@
-"""From Astropy's objects to the kernels: times, masks, warnings and the data in use."""
+"""From Astropy's objects to the kernels: arguments, times, masks and the data in use."""

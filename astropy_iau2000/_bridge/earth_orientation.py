@@ -68,8 +68,10 @@ class EarthOrientationParameters(NamedTuple):
 
 
 class EarthOrientation:
-    """The rotation from the GCRS to the ITRS, by resolutions B1.6 to B1.8.
+    """The rotation from the celestial axes (GCRS) to the terrestrial ones (ITRS).
 
+    It has the precession and nutation of resolution B1.6, the pole of B1.7 and the rotation angle
+    of B1.8, with the measurements of the IERS.
     With the same parameters it agrees with ERFA to 0.1 microarcsecond over 1900-2100. Immutable.
 
     Parameters
@@ -84,8 +86,8 @@ class EarthOrientation:
     ocean_tides, libration : bool
         Whether to add these diurnal and semidiurnal variations of the pole and UT1.
     out_of_range : {"warn", "raise"}
-        What dates outside the table get: an estimate with an `AccuracyWarning`, or a
-        `ValueError`. Predicted values always get the warning.
+        What dates outside the table get: an estimate or a `ValueError`. An estimate or a prediction
+        brings an `EarthOrientationWarning` if it makes a result less accurate than is stated.
 
     Examples
     --------
@@ -195,7 +197,9 @@ class EarthOrientation:
 
     def cip(self, time: TimeLike) -> tuple[u.Quantity, u.Quantity, u.Quantity]:
         """Return the pole's GCRS coordinates X and Y, with dX and dY, and the CIO locator s."""
-        values, mask = self._evaluate(lambda e: list(e.rotation.cip), time, terrestrial=False)
+        values, mask = self._evaluate(
+            lambda epochs: list(epochs.rotation.cip), time, terrestrial=False
+        )
         x, y, s = (quantity(value, u.rad, mask) for value in values)
         return x, y, s
 
@@ -245,12 +249,16 @@ class EarthOrientation:
         return f"<EarthOrientation from {self.source}: {options}>"
 
     def _identity(self) -> tuple[Any, ...]:
+        """Return what two equal objects have in common: their options and their data."""
         series = self._series
         return self._options, series.values.digest() if isinstance(series, DailySeries) else series
 
     def _rotation_model(self) -> RotationModel:
         model, pole_offsets, ocean_tides, libration, _ = self._options
-        tables = subdaily.OCEAN_TIDES * ocean_tides + subdaily.LIBRATION * libration
+        tables = (
+            *(subdaily.OCEAN_TIDES if ocean_tides else ()),
+            *(subdaily.LIBRATION if libration else ()),
+        )
         return RotationModel(self._series or _installed(), model, pole_offsets, tables)
 
     def _evaluate(
@@ -262,6 +270,7 @@ class EarthOrientation:
         terrestrial: bool = True,
         sensitivity: Sensitivity | None = None,
     ) -> tuple[list[Array], Mask]:
+        """Return the arrays of ``function`` at a user's times, and their mask."""
         timing = Timing(time, context_of(self))
         if sensitivity is not None:
             timing = timing.for_result(sensitivity)
@@ -300,7 +309,7 @@ class default_earth_orientation(ThreadLocalState[EarthOrientation]):
 def context_of(
     earth_orientation: EarthOrientation | None = None, ephemeris: Ephemeris | PathLike | None = None
 ) -> Context:
-    """Return the data for a function's two optional arguments, to serve that call alone."""
+    """Return the ephemeris and Earth rotation for one call: those given, or else the defaults."""
     adopt_installed_leap_seconds()
     state = default_earth_orientation
     chosen = state.get() if earth_orientation is None else state.validate(earth_orientation)
@@ -311,6 +320,8 @@ def context_of(
 
 
 class _Options(NamedTuple):
+    """The keyword arguments of `EarthOrientation`."""
+
     model: str
     pole_offsets: bool
     ocean_tides: bool
@@ -333,6 +344,7 @@ def _open(table: Any) -> tuple[Path | None, DailySeries | FixedSeries | None]:
 
 @functools.cache
 def _installed() -> DailySeries:
+    """Return the series of the installed astropy-iers-data."""
     adopt_installed_leap_seconds()
     return DailySeries(read_installed())
 
@@ -349,6 +361,7 @@ def _unpickle(table: Any, digest: str | None, options: tuple[Any, ...]) -> Earth
 
 @functools.lru_cache(maxsize=4)
 def _reopen(file: Path, digest: str) -> tuple[Path, DailySeries]:
+    """Read again the file that a pickle names; refuse it if its values have changed."""
     adopt_installed_leap_seconds()
     values = iers.read_file(file)
     if values.digest() != digest:
@@ -360,6 +373,7 @@ def _reopen(file: Path, digest: str) -> tuple[Path, DailySeries]:
 
 
 def _scalar(name: str, value: Any, unit: u.UnitBase, limit: float) -> float:
+    """Return an argument of `EarthOrientation.fixed` in ``unit``; refuse one above ``limit``."""
     given = u.Quantity(value)
     if given.isscalar and given.value == 0:
         return 0.0

@@ -34,11 +34,11 @@ class Ephemeris:
     ('de440.bsp', array([2287184.5, 2688976.5]))
     """
 
-    __slots__ = ("_digest", "_kernel", "_stamp")
+    __slots__ = ("_digest", "_kernel", "_signature")
 
     def __init__(self, path: PathLike | None = None) -> None:
-        self._stamp = file_signature(path)
-        self._kernel = kernel_with(self._stamp)
+        self._signature = file_signature(path)
+        self._kernel = kernel_with(self._signature)
         self._digest = None if path is None else digest(self.path)
 
     @property
@@ -59,8 +59,8 @@ class Ephemeris:
     def in_astropy(self) -> AbstractContextManager[Any]:
         """Make this Astropy's ephemeris too: for good or, in a ``with`` statement, until that ends.
 
-        Astropy's own steps, `~astropy.coordinates.SpectralCoord` and sunpy then have our
-        barycentre and our Sun. Those of Astropy's default ephemeris are some 100 km away.
+        Astropy's transformations, `~astropy.coordinates.SpectralCoord` and sunpy then have
+        our barycentre and our Sun. Those of Astropy's default ephemeris are some 100 km away.
 
         Examples
         --------
@@ -74,7 +74,7 @@ class Ephemeris:
         return solar_system_ephemeris.set(str(self.path))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ephemeris) and self._stamp == other._stamp
+        return isinstance(other, Ephemeris) and self._signature == other._signature
 
     def __hash__(self) -> int:
         return hash(self.path)
@@ -95,12 +95,14 @@ class Ephemeris:
         return f"Ephemeris({str(self.path)!r})" if self._digest else "Ephemeris()"
 
     def _require_intact(self) -> None:
-        """Refuse a file that was overwritten: it is mapped, and would be read as the old one."""
+        """Refuse a file that was overwritten in place, since its memory map is then corrupt."""
         try:
             now = self.path.stat()
         except OSError:  # the map outlives the file
             return
-        touched = now.st_ino == self._stamp.inode and now.st_mtime_ns != self._stamp.modified
+        touched = (
+            now.st_ino == self._signature.inode and now.st_mtime_ns != self._signature.modified
+        )
         if touched and digest(self.path) != self._digest:
             raise ValueError(
                 f"{self.path} was overwritten after this Ephemeris opened it. Make a new "
@@ -135,7 +137,7 @@ def planetary_ephemeris_of(ephemeris: Ephemeris | PathLike | None) -> PlanetaryE
 
 def astropy_shares(kernel: PlanetaryEphemeris) -> bool:
     """Tell whether Astropy's own transformations use this ephemeris."""
-    theirs = str(solar_system_ephemeris.get())
-    if theirs.lower() in ("de440", "de440s"):
+    setting = str(solar_system_ephemeris.get())
+    if setting.lower() in ("de440", "de440s"):
         return kernel.installed
-    return theirs != "builtin" and Path(theirs).resolve() == kernel.path
+    return setting != "builtin" and Path(setting).resolve() == kernel.path

@@ -67,6 +67,7 @@ class LunarOrientation:
         return Time(J2000, [self._librations.start, self._librations.end], format="jd", scale="tdb")
 
     def _mean_earth(self) -> Array:
+        """Return the three angles between the mean-Earth and the principal axes, in radians."""
         arcsec = self._arcsec or _MEAN_EARTH.get(self._code)
         if arcsec is None:
             raise ValueError(
@@ -119,6 +120,7 @@ def _open(file: Path, size: int, modified: int) -> tuple[int, Librations]:
 
 
 def _in_arcsec(angles: Any) -> tuple[float, ...]:
+    """Return a user's mean_earth_angles in arcseconds."""
     given = u.Quantity(angles)
     if not (given.unit.is_equivalent(u.rad) and given.shape == (3,) and np.isfinite(given).all()):
         raise ValueError(

@@ -1,7 +1,8 @@
 """The ``delta_ut1_utc`` and ``delta_tdb_tt`` that a user has set on a Time.
 
-A plain Time keeps what it has computed in the same private attributes, with no mark. So a value
-is the user's only if Astropy would not have come to it, which is found out without a download.
+A plain Time caches the offsets that Astropy computes in the same private attributes as those that
+the user sets, and nothing says which is which. So we compute what Astropy would have: ERFA's series
+for TDB - TT, and the IERS tables at hand for UT1 - UTC. A value that differs is the user's.
 """
 
 import functools
@@ -30,8 +31,8 @@ UT1_UTC, TDB_TT = OFFSETS = ("delta_ut1_utc", "delta_tdb_tt")
 # Astropy's values, in seconds, differ by this much with the scale that it started from.
 _SAME_UT1, _SAME_TDB = 1e-8, 5e-12
 # Seconds by which a date may since have been rounded in a file, or be TDB where TT is meant.
-_SLIP = 5e-3
-_SAMPLES = 4  # of ERFA's series for TDB, which takes as long for one date as we do for hundreds
+_DATE_UNCERTAINTY = 5e-3
+_SAMPLES = 4  # dates at which ERFA's series for TDB is evaluated, since it is slow
 
 
 def stored_offset(time: Time, name: str) -> Any:
@@ -46,7 +47,7 @@ def users_offset(time: Time, name: str) -> Any:
         return None
     if getattr(type(time), "_holds_only_users_offsets", False):
         return value
-    return None if _is_astropys(time, name) else value
+    return None if _was_computed_by_astropy(time, name) else value
 
 
 def drop_cached_offsets(time: Time, like: Time) -> None:
@@ -58,14 +59,15 @@ def drop_cached_offsets(time: Time, like: Time) -> None:
 
 def departure_from_erfa(time: Time) -> float:
     """Return by about how many seconds a time's TDB - TT differs from that of ERFA's series."""
-    entries = _Entries(time, TDB_TT)
+    entries = _OffsetValues(time, TDB_TT)
     return entries.tdb_departure() if entries.values.size else 0.0
 
 
-def _is_astropys(time: Time, name: str) -> bool:
+def _was_computed_by_astropy(time: Time, name: str) -> bool:
+    """Return whether the stored offset is the value that Astropy itself would have computed."""
     if time.scale == "ut1" and stored_offset(time, UT1_UTC) is None:
         return False  # on its way to TDB, Astropy would have kept both
-    entries = _Entries(time, name)
+    entries = _OffsetValues(time, name)
     if not entries.values.size:
         return True
     if name == TDB_TT:
@@ -76,22 +78,25 @@ def _is_astropys(time: Time, name: str) -> bool:
     return any(_is_interpolated(entries.values, mjd, *table) for table in _astropys_tables())
 
 
-class _Entries:
-    """A time's unmasked entries along one axis, with one of its offsets."""
+class _OffsetValues:
+    """A time's unmasked dates, flattened, with the ``values`` of one of its two offsets."""
 
     def __init__(self, time: Time, name: str) -> None:
         self._time, self._shape = time, time.shape
         mask = combine(
-            *(get_data_and_mask(each)[1] for each in (time.jd2, stored_offset(time, name)))
+            *(get_data_and_mask(array)[1] for array in (time.jd2, stored_offset(time, name)))
         )
-        self._chosen = slice(None) if mask is None else ~np.broadcast_to(mask, self._shape).ravel()
+        self._unmasked = (
+            slice(None) if mask is None else ~np.broadcast_to(mask, self._shape).ravel()
+        )
         self.values = self._flat(stored_offset(time, name))
         self._date = Date(self._flat(time.jd1) - J2000, self._flat(time.jd2))
 
     def _flat(self, array: Any) -> Array:
+        """Return an array's values at the unmasked dates."""
         array = np.asarray(get_data_and_mask(array)[0], float)
         whole = array if array.shape == self._shape else np.broadcast_to(array, self._shape)
-        return whole.ravel()[self._chosen]
+        return whole.ravel()[self._unmasked]
 
     def utc(self) -> Date:
         """Return UTC, to 2 ms."""
@@ -105,7 +110,7 @@ class _Entries:
         return date if scale in ("tt", "tdb", "ut1") else linear_to_base(date, scale)
 
     def tdb_departure(self) -> float:
-        """Return the largest of some differences from ERFA, at the geocentre or the location."""
+        """Return how far TDB - TT is from ERFA's series, at the geocentre or the time's site."""
         rows = self._sample()
         tt, values = self._tt(rows), self.values[rows]
         departure = abs(values - erfa.ufunc.dtdb(*tt.julian, 0.0, 0.0, 0.0, 0.0)).max()
@@ -137,8 +142,8 @@ def _is_interpolated(values: Array, mjd: Array, days: Array, ut1_utc: Array) -> 
         part = (dates - days[row]) / np.maximum(days[after] - days[row], 1e-9)
         return ut1_utc[row] + (step - np.round(step)) * part
 
-    for slip in (-_SLIP, _SLIP):  # either side of a leap second
-        differs = ~(abs(values - at(mjd + slip / DAY)) < 2 * _SAME_UT1)
+    for shift in (-_DATE_UNCERTAINTY, _DATE_UNCERTAINTY):  # either side of a leap second
+        differs = ~(abs(values - at(mjd + shift / DAY)) < 2 * _SAME_UT1)
         values, mjd = values[differs], mjd[differs]
     return not values.size
 

@@ -16,7 +16,9 @@ def spectral_shift(line: SpectralQuantity, name: str) -> u.Quantity:
     value = line.view(u.Quantity)
     if not value.unit.is_equivalent(_SPEED):
         if rest is None:
-            raise ValueError(f"{name} is a line's place with no rest value. Give its doppler_rest.")
+            raise ValueError(
+                f"{name} is a wavelength or frequency with no doppler_rest. Give it one."
+            )
         return (value.to(u.m, u.spectral()) / rest.to(u.m, u.spectral())).to(u.one) - 1
     beta = value / (C * _SPEED) << u.one
     if convention == "radio":

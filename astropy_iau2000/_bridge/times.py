@@ -33,12 +33,12 @@ LARGEST_UT1_UTC = 1e7  # s
 
 
 def date_in_own_scale(time: Time) -> tuple[Date, Mask]:
-    """Return the dates in the time's own scale, with a valid date for each masked one."""
+    """Return a time's dates, unconverted, and its mask. Masked dates are replaced by valid ones."""
     return plain_date(time.jd1, time.jd2)
 
 
 def plain_date(jd1: Any, jd2: Any) -> tuple[Date, Mask]:
-    """Return a two-part Julian date, with a valid date for each masked one."""
+    """Return a two-part Julian date as a `Date` and a mask, as `date_in_own_scale` does."""
     if isinstance(jd1, float) and isinstance(jd2, float):
         return Date(np.array(jd1 - J2000), np.array(jd2)), None
     (jd1, jd2), mask = unmask(jd1, jd2)
@@ -50,7 +50,7 @@ def plain_date(jd1: Any, jd2: Any) -> tuple[Date, Mask]:
 def to_time(
     date: Date, scale: str, like: Time, mask: Mask, cls: type[Time] = Time, **attributes: object
 ) -> Time:
-    """Return plain dates as a Time that prints like another.
+    """Return plain dates as a Time with the format and precision of ``like``.
 
     A Time cannot hold NaN, so Astropy puts 2000-01-01 under the mask.
     """
@@ -85,9 +85,12 @@ class Timing:
     Scales are related at the geocentre, whatever the time's location. The scale "local" is
     accepted only where the Moon is concerned, and is then TCL at its centre.
 
-    A ``delta_ut1_utc`` that the user has set becomes the UT1 of the whole ``context``, near these
-    dates; ``own_ut1`` tells of that. A ``delta_tdb_tt`` brings a warning, unless the caller
-    ``heeds_tdb`` itself.
+    ``date`` holds the times in the scale ``base``, which is "tt", "tdb" or "tcl". ``epochs`` holds
+    them in TT or TDB, and ``mask`` says which are masked.
+
+    If the user has set ``delta_ut1_utc`` on the time, ``own_ut1`` is true, and the Earth's rotation
+    in ``context`` is changed to use that value near these dates. A user's ``delta_tdb_tt`` is
+    ignored with a warning; ``heeds_tdb`` leaves out the warning, for a caller that deals with it.
     """
 
     def __init__(
@@ -116,7 +119,7 @@ class Timing:
         else:
             self.epochs = Epochs(self.date, self.base, context)
         if ut1_utc is not None:
-            self._follow(date, ut1_utc)
+            self._impose_ut1(date, ut1_utc)
         if not heeds_tdb and users_offset(time, TDB_TT) is not None:
             _warn_of_tdb(time)
 
@@ -154,8 +157,8 @@ class Timing:
             )
         return values
 
-    def _follow(self, given: Date, ut1_utc: Array) -> None:
-        """Make the context's UT1 that of ``time.ut1``."""
+    def _impose_ut1(self, given: Date, ut1_utc: Array) -> None:
+        """Make the context's Earth rotation use the user's UT1 - UTC at the ``given`` dates."""
         known = ~np.broadcast_to(False if self.mask is None else self.mask, ut1_utc.shape)
         if not known.any():
             return
@@ -196,13 +199,14 @@ class Timing:
 
 
 def with_ut1_of(time: Time, context: Context) -> Context:
-    """Return a context, made to follow any UT1 that the user has set on a time."""
+    """Return the context, after making it use any UT1 - UTC that the user has set on a time."""
     if users_offset(time, UT1_UTC) is not None:
         Timing(time, context, lunar=True, heeds_tdb=True)
     return context
 
 
 def _warn_of_tdb(time: Time) -> None:
+    """Warn that the TDB - TT which the user has set on a time is ignored."""
     size = departure_from_erfa(time) + 5e-8  # ERFA's series is that far from ours
     warn(
         "The time's delta_tdb_tt is not used: frames and functions take TDB - TT from the "
@@ -212,4 +216,5 @@ def _warn_of_tdb(time: Time) -> None:
 
 
 def _on_the_ground(seconds: float) -> str:
+    """Return, as text, the metres by which the equator turns in some seconds."""
     return rounded(seconds * EARTH_ROTATION_RATE * EARTH_RADIUS)

@@ -1,4 +1,4 @@
-"""Dates together with the data that give them meaning, and the state that follows from both."""
+"""Dates with their ephemeris and Earth orientation, and what is computed from those once."""
 
 import functools
 from collections.abc import Callable

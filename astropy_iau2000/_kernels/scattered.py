@@ -1,8 +1,8 @@
 """Epochs too far apart to share polynomials, for which the ephemeris is read at each date.
 
-The states are those of the polynomials but for rounding, a tenth of a millimetre. That is nothing
-to an arrival time or a Doppler shift. A position's own accuracy is no better, so frames never come
-this way.
+Usually the bodies' states come from cached polynomials, each of which covers a few days. Fitting
+one for a single date is wasteful. The two methods differ by rounding, 0.1 mm, which is nothing to
+an arrival time or a Doppler shift. It would show in a position, so frames never use this module.
 """
 
 import functools

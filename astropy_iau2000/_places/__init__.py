@@ -1,1 +1,1 @@
-"""Places: whatever has a state at each time, and the resolver that turns one into events."""
+"""Places: sites, bodies, stations and trajectories, and how a kernel gets their positions."""

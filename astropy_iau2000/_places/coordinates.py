@@ -1,4 +1,4 @@
-"""The places that are held in a frame: a site, or a coordinate in ours or their neighbours."""
+"""Places that a user gives as an EarthLocation or a coordinate: which frames are accepted."""
 
 from typing import Any
 
@@ -34,7 +34,7 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
         return ITRS(with_zero_velocity(data) if velocity else data, copy=False)
     frame = on_joined_axes(place.frame if isinstance(place, SkyCoord) else place)
     if joined_class(frame) in (None, HCRS):
-        raise _no_place(frame, name)
+        raise _not_a_place(frame, name)
     if not frame.has_data or not layout_of(frame.data).has_distance:
         raise FrameError(
             f"{name} must be a position: a bare direction or an empty frame is not an event. Give "
@@ -49,7 +49,7 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
 
 
 def on_joined_axes(frame: Any) -> Any:
-    """Return a coordinate on its parent's axes, if it has others, as a SkyOffsetFrame does."""
+    """Return a coordinate of a derived frame, such as a SkyOffsetFrame, in its parent frame."""
     parent = joined_parent(frame)
     if parent is None or joined_class(frame) or not frame.has_data:
         return frame
@@ -64,10 +64,11 @@ def system_of(frame: Any) -> Any:
     return LCRS if isinstance(frame, LUNAR) else GCRS2000
 
 
-def _no_place(given: Any, name: str) -> TypeError:
+def _not_a_place(given: Any, name: str) -> TypeError:
+    """Return the error for an argument that is not a place."""
     is_frame = isinstance(given, BaseCoordinateFrame)
     remedy = " Transform it to one of those first." if is_frame else ""
-    if type(given).__module__.startswith("lunarsky"):  # its own steps have DE430's barycentre
+    if type(given).__module__.startswith("lunarsky"):  # its transformations use DE430's barycentre
         remedy = " For lunarsky's MoonLocation, give iau.MoonME(location.mcmf.cartesian)."
     return TypeError(
         f"{name} must be an EarthLocation or a coordinate in BCRS, GCRS2000, ITRS, LCRS or another "

@@ -1,4 +1,4 @@
-"""A place at its own times, taken block by block to the frame in which a kernel works."""
+"""A place together with its times, for functions that take ``coord`` and an optional ``time``."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -82,16 +82,16 @@ class Events(Place):
         target: Any,
         kernel: Callable[..., Sequence[Array]],
         count: int,
-        *more: Array,
+        *extra: Array,
         mask: Mask = None,
         check: bool = True,
         sensitivity: SiteSensitivity | None = None,
     ) -> tuple[list[Array], Mask]:
-        """Return the ``count`` arrays of ``kernel(positions in target, epochs, *more)`` and a mask.
+        """Return the ``count`` arrays of ``kernel(position, epochs, *extra)``, and a mask.
 
-        The epochs are None if there is no time and the way to the target needs none. With
-        ``check``, IERS data that fall short for that way bring their warning, if they harm a
-        result of this ``sensitivity``.
+        The position is in the frame ``target``.
+        The epochs are None if there is no time and the transformation needs none. With ``check``,
+        predicted or missing IERS data bring a warning if they harm a result of this sensitivity.
         """
         route = self.route(target)
         timed = self.time is not None or Needs.TIME in route.needs
@@ -104,11 +104,11 @@ class Events(Place):
         rates = self.moving and Needs.TIME in route.needs
         block_epochs = self.timing.epochs.blocks(rates) if timed else lambda _: None
 
-        def run(block: list[Array], date: list[Array], more: list[Array]) -> Sequence[Array]:
+        def run(block: list[Array], date: list[Array], extra: list[Array]) -> Sequence[Array]:
             epochs = block_epochs(date)
-            return kernel(route.position(block, epochs), epochs, *more)
+            return kernel(route.position(block, epochs), epochs, *extra)
 
-        arrays = _where_unmasked(run, count, mask, route.arrays, date, more)
+        arrays = _where_unmasked(run, count, mask, route.arrays, date, extra)
         if self.motion:
             self.motion.report()
         return arrays, mask
@@ -117,15 +117,18 @@ class Events(Place):
 def _where_unmasked(
     kernel: Callable[..., Sequence[Array]], count: int, mask: Mask, *groups: Sequence[Array]
 ) -> list[Array]:
-    """Run a kernel on the unmasked entries alone: a stand-in might lie inside a moving body."""
+    """Run a kernel on the unmasked entries, and give zero for the others.
+
+    The substitute for a masked entry might lie inside a moving body, which would be refused.
+    """
     shape = common_shape(*groups)
     if 0 not in shape and (mask is None or not mask.any()):
         return blockwise(kernel, *groups)
     valid = ~np.broadcast_to(False if mask is None else mask, shape)
     if not valid.any():
         return [np.zeros(shape) for _ in range(count)]
-    chosen = ([np.broadcast_to(array, shape)[valid] for array in group] for group in groups)
-    parts = blockwise(kernel, *chosen)
+    selected = ([np.broadcast_to(array, shape)[valid] for array in group] for group in groups)
+    parts = blockwise(kernel, *selected)
     results = [np.zeros(shape, part.dtype) for part in parts]
     for result, part in zip(results, parts, strict=True):
         result[valid] = part

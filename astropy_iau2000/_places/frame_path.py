@@ -1,4 +1,4 @@
-"""A place's way from its own frame to the one in which a kernel works."""
+"""The transformation of a place from its own frame to the frame in which a kernel works."""
 
 import functools
 from typing import Any
@@ -20,7 +20,12 @@ AT_REST = _ORIGIN.with_differentials(CartesianDifferential([0, 0, 0] * u.m / u.s
 
 
 class FramePath:
-    """A place's way to a frame, and the ``arrays`` of which a kernel gets blocks."""
+    """A place together with the `Conversion` that takes it to a target frame.
+
+    ``arrays`` is all that varies between the place's entries: give it to `blockwise`, and each
+    block to `position`. For a coordinate it is the components and then the conversion's parameters.
+    For a `Motion`, which computes positions, it is those parameters and then the motion's arrays.
+    """
 
     def __init__(self, conversion: Conversion, motion: Motion | None = None) -> None:
         self.conversion, self._motion = conversion, motion
@@ -34,7 +39,7 @@ class FramePath:
         self.needs, self.check = conversion.needs, conversion.check
 
     def position(self, block: list[Array], epochs: Any) -> Array:
-        """Return the place's position in the frame."""
+        """Return the place's position in the target frame."""
         return self.onwards(self.start(block, epochs, 0.0), block, epochs)
 
     def start(self, block: list[Array], epochs: Any, slack: float) -> Points:
@@ -44,7 +49,7 @@ class FramePath:
         return self.conversion.layout.points(block[: self._parameters.start])
 
     def onwards(self, points: Points, block: list[Array], epochs: Any) -> Array:
-        """Return the position in the frame of points in the place's own."""
+        """Take points from the place's own frame to the target frame, and return their position."""
         return event_position(self.conversion.onwards(points, block[self._parameters], epochs))
 
 
@@ -77,4 +82,5 @@ def conversion_of(frame: Any, target: Any) -> Conversion:
 
 @functools.cache
 def _empty(frame_class: Any) -> Any:
+    """Return a frame with no data; making one is slow."""
     return frame_class()

@@ -1,4 +1,9 @@
-"""The one way from a user's place to a kernel: its states, and what the time scales read there."""
+"""`Place`: any argument that means a place, as barycentric positions and local time scales.
+
+An event is a place at one time. By resolution B1.3, its TDB differs from that of the geocentre at
+the same TT by the "position term", v . r / c^2, where v is the Earth's velocity and r the place's
+geocentric position. That is 2 microseconds on the ground, and it is why times are converted here.
+"""
 
 import functools
 import operator
@@ -36,21 +41,22 @@ from .worldline import TRIAL, Motion, Worldline
 
 # How far, in seconds, a coordinate is moved along its velocity from its own obstime.
 _SAME_TIME = 1.0
-# Twice the reach of the Earth's gravity. Missions beyond it do not mean TT as B1.3 does.
+# Twice the Earth's Hill radius. Missions beyond it give TT at the geocentre, not at the spacecraft.
 _NEAR_THE_EARTH = 0.02 * AU
-# A local motion is read at its centre's time, which within that reach is a millisecond from the
-# event's own. The rest covers the rounding of a date.
+# Seconds by which a date may lie outside a trajectory's span. A geocentric trajectory is read at
+# the geocentre's time, which is up to 1 ms from the event's. The rest covers a date's rounding.
 _SLACK = 2e-3
 
-_HIGHEST_GROUND = 20e3  # above the equatorial radius
+_HIGHEST_GROUND = 20e3  # metres above the equatorial radius
 
+# The arguments whose positions are needed a light time away from the user's times.
 _FAR_ENDS = ("target", "transmitter")
 _CENTRES = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 _ITRS = ITRS()
 
 
 class PlaceEvent(NamedTuple):
-    """A block of a place's events."""
+    """Where a place is at a block of dates, and what TDB reads there."""
 
     tdb_ahead: Array | float  # their TDB less their given dates, in seconds
     position: Array  # barycentric
@@ -58,13 +64,21 @@ class PlaceEvent(NamedTuple):
 
 
 class Place:
-    """A site, a coordinate that is held in its own frame, a `Worldline`, or a name.
+    """An EarthLocation, a coordinate, a `Worldline`, or the name of a body or an observatory.
 
-    ``name`` is the argument's, for messages. Without ``velocity`` the place has none, and a
-    coordinate's own ``obstime`` is not looked at.
+    ``name`` is the argument's, for messages. A coordinate stays fixed in its own frame. Without
+    ``velocity`` the place has none, and a coordinate's ``obstime`` is ignored.
 
-    Give ``arrays`` to `blockwise`, and its blocks to `event`, `readings` and `position`. Call
-    `check` before that, and `report` after it.
+    Call `check` first. Then give ``arrays`` to `blockwise`, and its blocks to `event`, `readings`
+    or `position`. Last call `report`, which issues one warning for all the blocks.
+
+    Attributes
+    ----------
+    motion : the `Motion` of a worldline or a body, and else None
+    system : the place's reference system: the class BCRS, GCRS2000 or LCRS
+    is_site : whether it is on the Earth's surface
+    body : the index in BODIES of the body whose centre it is, or None
+    obstime : a coordinate's own time, or None
     """
 
     def __init__(self, place: Any, name: str, context: Context, *, velocity: bool = True) -> None:
@@ -78,14 +92,15 @@ class Place:
         self.is_site = bool(self._motion and self._motion.on_ground)
         self.body = self.motion.body if self.motion else None
         self.system = system_of(self._motion.frame if self._motion else self.frame)
-        dated = place if isinstance(place, SkyCoord) else None if self._motion else self.frame
-        self.obstime = None if dated is None else obstime_of(dated)  # the ICRS itself holds none
+        self.obstime: Any = None
+        if not self._motion:  # a SkyCoord can have an obstime even if its frame, the ICRS, cannot
+            self.obstime = obstime_of(place if isinstance(place, SkyCoord) else self.frame)
         self._has_velocity = velocity if self._motion else bool(self.frame.data.differentials)
         self._dated = velocity and self.obstime is not None
         self._routes: dict[Any, FramePath] = {}
-        self._last: tuple[tuple[Any, ...], PlaceEvent] | None = None
-        self._blank = False  # whether every date is masked, and so a stand-in
-        self._missed = 0.0  # the farthest that it has moved since its obstime
+        self._last_event: tuple[tuple[Any, ...], PlaceEvent] | None = None
+        self._all_masked = False  # whether every date is masked, so that none may be refused
+        self._stale_distance = 0.0  # the farthest that a coordinate has moved since its obstime
         self._position_term = 0.0  # the largest one, beyond _NEAR_THE_EARTH
 
     @functools.cached_property
@@ -96,7 +111,7 @@ class Place:
         return as_frame(self.given, self.name, velocity=self._velocity)
 
     def route(self, target: Any) -> FramePath:
-        """Return the way to a class of frame."""
+        """Return the place's transformation to a class of frame."""
         if target not in self._routes:
             if self.motion and isinstance(self.given, str):
                 route = FramePath(from_a_body(target, self._velocity), self.motion)
@@ -112,20 +127,20 @@ class Place:
         return self._routes[target]
 
     @property
-    def _home(self) -> FramePath:
-        """The way to the place's own system. Every route has the same arrays as this."""
+    def _system_route(self) -> FramePath:
+        """The transformation to the place's own system. Every route has the same arrays as this."""
         return self.route(self.system)
 
     @property
     def moving(self) -> bool:
-        """Whether there is a velocity; a part of one is refused."""
+        """Whether there is a velocity. A proper motion or radial velocity alone is refused."""
         if self._has_velocity:
-            require_whole_velocity(self._home.conversion.layout)
+            require_whole_velocity(self._system_route.conversion.layout)
         return self._has_velocity
 
     @property
     def location(self) -> EarthLocation | None:
-        """The site, for a result in time to keep."""
+        """The EarthLocation of a site, which a resulting Time gets as its location."""
         if self.motion and self.is_site:
             return self.given._without_time()
         return self._location
@@ -133,28 +148,28 @@ class Place:
     @property
     def turns(self) -> bool:
         """Whether the place turns with the Earth."""
-        centred = self._location is not None and not any(a.any() for a in self._home.arrays)
-        return Needs.ROTATION in self._home.needs and not centred
+        centred = self._location is not None and not any(a.any() for a in self._system_route.arrays)
+        return Needs.ROTATION in self._system_route.needs and not centred
 
     @property
     def mask(self) -> Mask:
         """Where the place, or its own ``obstime``, is masked."""
-        return combine(self._home.mask, self._own_timing.mask if self._dated else None)
+        return combine(self._system_route.mask, self._obstime_timing.mask if self._dated else None)
 
     @functools.cached_property
-    def _own_timing(self) -> Timing:
+    def _obstime_timing(self) -> Timing:
         return Timing(self.obstime, self.context, lunar=True)
 
     @functools.cached_property
     def arrays(self) -> list[Array]:
-        """All that varies from one entry to the next."""
-        self.moving  # noqa: B018
+        """All that varies between entries: the route's arrays, and the TDB of ``obstime``."""
+        self.moving  # noqa: B018 (refuses an incomplete velocity)
         epoch: Any = np.zeros(()), np.zeros(())
         if self._dated:
-            epochs = self._own_timing.epochs
-            own = epochs.blocks()
-            epoch = blockwise(lambda date: own(date).tdb, epochs.date)
-        return [*self._home.arrays, *epoch]
+            epochs = self._obstime_timing.epochs
+            block_epochs = epochs.blocks()
+            epoch = blockwise(lambda date: block_epochs(date).tdb, epochs.date)
+        return [*self._system_route.arrays, *epoch]
 
     def check(self, timing: Timing, sensitivity: SiteSensitivity | None = None) -> None:
         """Warn, or refuse, if predicted or missing IERS data harm the result at these times.
@@ -164,10 +179,10 @@ class Place:
         if sensitivity is not None:
             timing = timing.for_result(lambda: sensitivity.at(*self.lever_arms(timing)))
         if self._location is None or self.turns:
-            self._home.check(timing)
+            self._system_route.check(timing)
         else:  # the geocentre
             timing.check_orientation(terrestrial=False, celestial=False)
-        self._blank = timing.mask is not None and bool(timing.mask.all())
+        self._all_masked = timing.mask is not None and bool(timing.mask.all())
 
     def lever_arms(self, timing: Timing) -> tuple[float, float]:
         """Return the greatest distances from the geocentre and from the polar axis, in metres.
@@ -175,14 +190,14 @@ class Place:
         An error in the Earth's orientation moves the place by these times the angle. They are zero
         if the place's frame does not depend on that orientation.
         """
-        if not self._home.needs & (Needs.ROTATION | Needs.CELESTIAL_POLE):
+        if not self._system_route.needs & (Needs.ROTATION | Needs.CELESTIAL_POLE):
             return 0.0, 0.0
         return self._distances(timing)
 
     def _distances(self, timing: Timing) -> tuple[float, float]:
         """Return the greatest distances from the system's origin and the polar axis, or bounds."""
         if self._location is not None:
-            x, y, z = self._home.arrays[-3:]
+            x, y, z = self._system_route.arrays[-3:]
             from_axis = np.hypot(x, y)
             return np.hypot(from_axis, z).max(initial=0), from_axis.max(initial=0)
         if self.is_site:
@@ -234,24 +249,25 @@ class Place:
         trial: bool = False,
         scattered: bool = False,
     ) -> PlaceEvent:
-        """Return what `readings` and `position` would at dates in TT, TDB or TCL, for less work.
+        """Return the place's TDB and barycentric position at dates in TT, TDB or TCL.
 
-        With ``scattered``, see `ScatteredEpochs`.
+        This is quicker than `readings` and then `position`. See also `ScatteredEpochs`.
         """
         asked = (*block, *date, base, rates, trial, scattered)
         # Many stars at one epoch come in many blocks, each with the very same date and place.
-        if not (self._last and all(map(operator.is_, asked, self._last[0]))):
-            self._last = asked, self._event(block, date, base, rates, trial, scattered)
-        return self._last[1]
+        if not (self._last_event and all(map(operator.is_, asked, self._last_event[0]))):
+            self._last_event = asked, self._event(block, date, base, rates, trial, scattered)
+        return self._last_event[1]
 
     def _event(
         self, block: list[Array], date: Date, base: str, rates: bool, trial: bool, scattered: bool
     ) -> PlaceEvent:
-        kind, slack = ScatteredEpochs if scattered else Epochs, TRIAL if trial else _SLACK
+        epochs_class = ScatteredEpochs if scattered else Epochs
+        slack = TRIAL if trial else _SLACK
         if base == "tt" and self.system is GCRS2000:
             # The state is known at the event's own TT, so B1.3 gives its TDB and place in one step.
             ahead = tdb_minus_local(GEOCENTRIC, self.context.kernel, date)
-            epochs = kind(date.plus(ahead), "tdb", self.context, rates)
+            epochs = epochs_class(date.plus(ahead), "tdb", self.context, rates)
             epochs.tt = date
             local, earth = self._in(GCRS2000, block, epochs, slack), epochs.earth
             if np.all(abs(local.real) < _NEAR_THE_EARTH):
@@ -260,8 +276,8 @@ class Place:
                 position = earth.position + (offset + earth.velocity.real * later)
                 return PlaceEvent(ahead + later, position, epochs)
         seconds = self.readings(block, date, base).tdb_ahead
-        epochs = kind(date.plus(seconds), "tdb", self.context, rates)
-        return PlaceEvent(seconds, self._position(block, epochs, trial), epochs)
+        epochs = epochs_class(date.plus(seconds), "tdb", self.context, rates)
+        return PlaceEvent(seconds, self._barycentric_position(block, epochs, trial), epochs)
 
     def position(
         self, block: list[Array], tdb: Date, *, rates: bool = False, trial: bool = False
@@ -270,7 +286,7 @@ class Place:
 
         A ``trial`` is an iteration's guess, which is neither reported nor refused.
         """
-        return self._position(block, Epochs(tdb, "tdb", self.context, rates), trial)
+        return self._barycentric_position(block, Epochs(tdb, "tdb", self.context, rates), trial)
 
     def local_position(self, block: list[Array], date: Date, base: str, trial: bool) -> Array:
         """Return the position in the place's own system, with scales related at the geocentre."""
@@ -278,7 +294,7 @@ class Place:
         return self._in(self.system, block, epochs, TRIAL if trial else _SLACK)
 
     def note_scale(self, position: Array, tdb: Date, base: str) -> None:
-        """Keep the size of the position term if a terrestrial scale is used far from the Earth."""
+        """Record, for `report`, the position term of a time in TT that is far from the Earth."""
         if base == "tt" and self.system is BCRS and self.body != EARTH:
             earth = Epochs(tdb, "tdb", self.context).earth
             offset = position - earth.position
@@ -286,20 +302,21 @@ class Place:
             self._position_term = max(self._position_term, terms.max(initial=0))
 
     def report(self) -> None:
-        """Warn of what the events have met."""
+        """Warn of any loss of accuracy that was recorded while the blocks were computed."""
         if self.motion:
             self.motion.report()
-        if self._missed and self.name in _FAR_ENDS:
+        kilometres, seconds = self._stale_distance / 1e3, self._stale_distance / C
+        if self._stale_distance and self.name in _FAR_ENDS:
             warn(
                 f"The {self.name} is needed when the light is there, not at its obstime, and its "
-                f"state is used as it stands: it is some {self._missed / 1e3:.3g} km from where it "
+                f"state is used as it stands: it is some {kilometres:.3g} km from where it "
                 "was then. Give a body its name, and anything else that moves as a Trajectory."
             )
-        elif self._missed:
+        elif self._stale_distance:
             warn(
                 f"The {self.name}'s obstime is not the time of the observation, and its state is "
-                f"used as it stands: it is some {self._missed / 1e3:.3g} km from where it was "
-                f"then, or {self._missed / C:.2g} s of light time. Give its state at each time, "
+                f"used as it stands: it is some {kilometres:.3g} km from where it was "
+                f"then, or {seconds:.2g} s of light time. Give its state at each time, "
                 "or a Trajectory; for a point that really stays where it is, give no obstime."
             )
         if self._position_term:
@@ -313,7 +330,7 @@ class Place:
     def _in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:
         """Return the position in a frame; it has a velocity if the epochs have rates."""
         route, (*state, day, fraction) = self.route(target), block
-        slack = TRIAL if self._blank else slack
+        slack = TRIAL if self._all_masked else slack
         points = route.start(state, epochs, slack)
         if self._dated:
             late = epochs.tdb.seconds_since(Date(day, fraction))
@@ -322,9 +339,11 @@ class Place:
             points = Points(points.position.real)
         return route.onwards(points, state, epochs)
 
-    def _position(self, block: list[Array], epochs: Epochs, trial: bool) -> Array:
+    def _barycentric_position(self, block: list[Array], epochs: Epochs, trial: bool) -> Array:
+        """Return the position in the BCRS, at the epochs' TDB."""
         slack = TRIAL if trial else _SLACK
-        # A spacecraft's state is at its centre's time, and slides from there to the event's.
+        # A state relative to the Earth or the Moon is for that body's time. The transformation
+        # moves it to the event's own time, and so needs the velocity even if the caller does not.
         flying = self._has_velocity and (self._dated or (self.motion and not self.is_site))
         if flying and self.system is not BCRS and not epochs.rates:
             moving = type(epochs)(epochs.tdb, "tdb", self.context, True)
@@ -334,28 +353,35 @@ class Place:
     def _brought_to_date(
         self, points: Points, late: Array, block: list[Array], epochs: Epochs, slack: float
     ) -> Points:
-        """Move a coordinate on from its own obstime if that is near, and else note how far."""
+        """Move a coordinate along its velocity by ``late`` seconds, if that is at most 1 s.
+
+        Otherwise leave it where it is, and record for `report` how far it would have moved.
+        """
         apart, velocity = abs(late) > _SAME_TIME, dual.rate(points.position)
         if slack != TRIAL and apart.any():
             if self._has_velocity:
-                missed = abs(late) * norm(velocity)
+                moved = abs(late) * norm(velocity)
             else:
-                missed = self._likely_way(block, epochs, abs(late))
-            self._missed = max(self._missed, np.max(apart * missed, initial=0))
+                moved = self._likely_displacement(block, epochs, abs(late))
+            self._stale_distance = max(self._stale_distance, np.max(apart * moved, initial=0))
         return Points(points.position + velocity * np.where(apart, 0, late))
 
-    def _likely_way(self, block: list[Array], epochs: Epochs, seconds: Array) -> Array:
+    def _likely_displacement(self, block: list[Array], epochs: Epochs, seconds: Array) -> Array:
         """Return how far a point of unknown velocity may go: as a circular orbit would.
 
         One at its system's origin stays there, and so does one on the ground in a frame that turns.
         """
-        radius, body = norm(self._in(self.system, block, epochs, TRIAL).real), _CENTRES[self.system]
+        radius, body = (
+            norm(self._in(self.system, block, epochs, TRIAL).real),
+            _CENTRES[self.system],
+        )
         speed = np.sqrt(self.context.kernel.masses.bodies[body] / dual.nonzero(radius))
         grounded = self.turns and radius < BODIES[body].radius + _HIGHEST_GROUND
         return np.where(grounded, 0, np.minimum(speed * seconds, 2 * radius))
 
 
 def _motion_of(place: Any, context: Context) -> Motion | None:
+    """Return the motion of a worldline or a named body, and None for any other place."""
     if isinstance(place, Worldline):
         return place._motion(context)
     return body_motion(place) if isinstance(place, str) else None

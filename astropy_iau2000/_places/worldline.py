@@ -1,4 +1,4 @@
-"""What a place whose state is a function of time tells the resolver."""
+"""The interface of places that move: a Station, a Trajectory or a body gives a `Motion`."""
 
 import abc
 from collections.abc import Callable, Sequence
@@ -10,6 +10,7 @@ from .._kernels.epochs import Context, Epochs
 from .._kernels.numerics.vectors import Array
 from ..frames._steps import Needs
 
+# The slack for dates that are only the guess of an iteration; see `Motion`.
 TRIAL = float("inf")
 
 
@@ -27,7 +28,7 @@ class Motion(NamedTuple):
     state: Callable[[list[Array], Epochs, float], Array]
     arrays: Sequence[Array] = ()  # broadcast against the times, as for an array of stations
     mask: Mask = None
-    needs: Needs = Needs.TIME
+    needs: Needs = Needs.TIME  # the data that `state` uses, such as the Earth's rotation
     report: Callable[[], None] = lambda: None  # warns, once, of what `state` has met
     on_ground: bool = False  # whether it is a site on the Earth
     body: int | None = None  # the index of the body whose centre it is
@@ -38,7 +39,7 @@ class Motion(NamedTuple):
 
 
 class Worldline(abc.ABC):
-    """A public class whose objects are places."""
+    """The base of the public classes that are places, such as Station and Trajectory."""
 
     __slots__ = ()
 

@@ -1,1 +1,1 @@
-"""Time scales (resolutions B1.5 and B1.9) as users see them."""
+"""The public classes and functions for time scales, and for the transformation of events."""

@@ -21,7 +21,7 @@ from .._kernels.timescales.realisation import Realisation
 from .._messages.warnings import merged_warnings, warn
 from .._places.resolver import Place
 from .._places.worldline import PlaceLike
-from .realised import ahead_of_tt, names_bipm, names_packaged, names_tai, realisation_of
+from .realised import ahead_of_tt, is_packaged_edition, is_tt_bipm, is_tt_tai, realisation_of
 
 CoordinateScale: TypeAlias = Literal["tai", "tt", "tcg", "tdb", "tcb", "tcl"]
 DifferenceScale: TypeAlias = CoordinateScale | Literal["tt(tai)", "tt(bipm)", "tt(bipm2025)"]
@@ -55,8 +55,8 @@ def time_difference(
     time : `~astropy.time.Time`
         The event's time, in any scale; "local" stands for TCL.
     position : place, optional
-        The event's place: a site, a `Station`, a `Trajectory`, a body's name, or a coordinate,
-        which is held in its own frame whatever its ``obstime``. The default is ``time.location``,
+        The event's place: a site, a `Station`, a `Trajectory`, a name, or a coordinate,
+        which stays fixed in its frame whatever its ``obstime``. The default is ``time.location``,
         and else the geocentre; for TCL that default brings a warning.
     realisation : path-like, optional
         Another edition of TT(BIPM): the BIPM's ``TTBIPM.yyyy``, TEMPO2's ``tai2tt_bipmyyyy.clk``,
@@ -70,8 +70,10 @@ def time_difference(
     >>>     >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
     21.962717300 s
     """
-    scales = ["tt" if names_bipm(n) or names_tai(n) else scale_name(n) for n in (scale, other)]
-    tables = _tables(scale, other, realisation)
+    scales = [
+        "tt" if is_tt_bipm(name) or is_tt_tai(name) else scale_name(name) for name in (scale, other)
+    ]
+    tables = _bipm_tables(scale, other, realisation)
     context = context_of(earth_orientation, ephemeris)
     event_time = require_time(time)
     place = event_time.location if position is None else position
@@ -89,17 +91,19 @@ def time_difference(
     return quantity(seconds, u.s, mask)
 
 
-def _tables(scale: str, other: str, realisation: PathLike | None) -> dict[int, Realisation]:
+def _bipm_tables(scale: str, other: str, realisation: PathLike | None) -> dict[int, Realisation]:
     """Return the table of each scale that is TT(BIPM), by its sign in the difference."""
-    names = {sign: name for sign, name in ((1, scale), (-1, other)) if names_bipm(name)}
-    from_file = {name.lower() for name in names.values() if not names_packaged(name)}
+    names = {sign: name for sign, name in ((1, scale), (-1, other)) if is_tt_bipm(name)}
+    from_file = {name.lower() for name in names.values() if not is_packaged_edition(name)}
     if realisation is not None and len(from_file) != 1:
         raise ValueError(
             "realisation= gives the table of 'tt(bipm)': make that one of the scales. The other "
             "may be the packaged edition, named with its year."
         )
     return {
-        sign: realisation_of(name if realisation is None or names_packaged(name) else realisation)
+        sign: realisation_of(
+            name if realisation is None or is_packaged_edition(name) else realisation
+        )
         for sign, name in names.items()
     }
 
@@ -115,17 +119,17 @@ def scale_name(name: str) -> str:
     return name.lower()
 
 
-def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Array, Mask]:
+def difference(scale: str, other: str, timing: Timing, position: Any) -> tuple[Array, Mask]:
     """Return `time_difference` as plain seconds and a mask."""
     context = timing.epochs.context
     bases = {timing.base, BASES[scale], BASES[other]}
-    where = None if place is None else Place(place, "position", context, velocity=False)
+    place = None if position is None else Place(position, "position", context, velocity=False)
     # TCB gains 1.6e-8 on the other scales, and they differ in rate by less than 1.2e-9.
     sensitivity = _DIFFERENCE._replace(per_second=1.6e-8 if "tcb" in (scale, other) else 1.2e-9)
     missing = None
-    if where and len(bases) > 1:
-        where.check(timing, sensitivity)
-        missing = where.missing(timing.date, timing.base, timing.mask)
+    if place and len(bases) > 1:
+        place.check(timing, sensitivity)
+        missing = place.missing(timing.date, timing.base, timing.mask)
     else:
         timing.for_result(sensitivity.at(0, 0)).check_orientation(
             terrestrial=False, celestial=False
@@ -134,16 +138,16 @@ def difference(scale: str, other: str, timing: Timing, place: Any) -> tuple[Arra
     def subtract(parts: list[Array], block: list[Array]) -> list[Array]:
         date, base = Date(*parts), timing.base
         readings = (
-            where.readings(block, date, base) if where else TimeScalesAtEvent(date, base, context)
+            place.readings(block, date, base) if place else TimeScalesAtEvent(date, base, context)
         )
-        if where and where.is_site and base == "tt" and len(bases) > 1:
-            readings.tdb_ahead = where.event(block, date, base).tdb_ahead
-        elif where and where.motion and not where.is_site and len(bases) > 1:
-            where.position(block, date.plus(readings.tdb_ahead))  # to refuse dates that it lacks
+        if place and place.is_site and base == "tt" and len(bases) > 1:
+            readings.tdb_ahead = place.event(block, date, base).tdb_ahead
+        elif place and place.motion and not place.is_site and len(bases) > 1:
+            place.position(block, date.plus(readings.tdb_ahead))  # to refuse dates that it lacks
         (first, first_rest), (second, second_rest) = readings.ahead(scale), readings.ahead(other)
         return [np.asarray((first - second) + (first_rest - second_rest))]
 
-    (seconds,) = blockwise(subtract, timing.date, where.arrays if where else [])
-    if where and where.motion:
-        where.motion.report()
-    return seconds, combine(timing.mask, where.mask if where else None, missing)
+    (seconds,) = blockwise(subtract, timing.date, place.arrays if place else [])
+    if place and place.motion:
+        place.motion.report()
+    return seconds, combine(timing.mask, place.mask if place else None, missing)

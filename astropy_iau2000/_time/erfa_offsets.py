@@ -34,7 +34,7 @@ def tdb_minus_tt(time: Time, jd1: Any, jd2: Any) -> Any:
 
 
 def _at_the_geocentre(date: Date, base: str) -> Array:
-    """Return what `difference` would, without its cost for a single date."""
+    """Return TDB - TT at dates in TT or TDB. For one date this is quicker than `difference`."""
     kernel = planetary_ephemeris_of(None)
 
     def subtract(parts: list[Array]) -> list[Array]:

@@ -21,7 +21,8 @@ from .._messages.warnings import warn
 
 SatelliteSystemName: TypeAlias = Literal["gps", "galileo", "beidou", "qzss"]
 
-_NEAR = 10.0  # years: just over half of 1024 weeks
+_FARTHEST_FROM_NEAR = 10.0  # years between a result and near=: just over half of 1024 weeks
+# A 60th second or a time zone, which only UTC has.
 _OF_UTC = re.compile(r":\d\d:60|:[\d.]+ ?(Z|[-+]\d)|UTC")
 
 
@@ -78,7 +79,7 @@ class GNSSTime:
         return self._calendar().iso
 
     def _calendar(self) -> Time:
-        """Return the readings as a Time of a scale with no leap seconds and no meaning."""
+        """Return the readings as a Time of scale "local", which has no leap seconds, to print."""
         (week, seconds), mask = unmask(self.week, self.seconds)
         jd1, jd2 = gnss.from_weeks(gnss.SYSTEMS[self.system], week, seconds).julian
         jd2 = remask(np.asarray(jd2), mask, fill=0.0)
@@ -90,11 +91,10 @@ def system_name(name: Any) -> str:
     word = name.strip().lower() if isinstance(name, str) else ""
     if word in gnss.GNSS_WORDS:
         return gnss.GNSS_WORDS[word]
-    glonass = " GLONASS time is UTC + 3 h, and RINEX's and SP3's GLO is UTC itself."
-    raise ValueError(
-        f"Unknown satellite system {name!r}; choose among {', '.join(gnss.SYSTEMS)}."
-        + glonass * word.startswith("glo")
-    )
+    message = f"Unknown satellite system {name!r}; choose among {', '.join(gnss.SYSTEMS)}."
+    if word.startswith("glo"):
+        message += " GLONASS time is UTC + 3 h, and RINEX's and SP3's GLO is UTC itself."
+    raise ValueError(message)
 
 
 def reading_at(name: str, tai: Time) -> GNSSTime:
@@ -118,6 +118,7 @@ def tai_of_reading(name: str, week: Any, seconds: Any, near: Any) -> tuple[Date,
 
 
 def _from_calendar(system: gnss.SatelliteSystem, text: Any, near: Any) -> tuple[Date, Mask]:
+    """Return calendar text as dates in the system's own scale."""
     if isinstance(text, Time) or np.asarray(text).dtype.kind in "iuf" or near is not None:
         raise TypeError(
             "Give a week and its seconds, or only calendar text such as '2024-03-01T06:00:18'. For "
@@ -141,6 +142,7 @@ def _from_calendar(system: gnss.SatelliteSystem, text: Any, near: Any) -> tuple[
 def _from_weeks(
     system: gnss.SatelliteSystem, week: Any, seconds: Any, near: Any
 ) -> tuple[Date, Mask]:
+    """Return weeks and seconds as dates in the system's scale; ``near`` undoes a rollover."""
     if isinstance(seconds, TimeDelta) or getattr(seconds, "unit", None):
         seconds = seconds.to(u.s) if isinstance(seconds, TimeDelta) else seconds << u.s
         seconds = seconds.value
@@ -155,17 +157,18 @@ def _from_weeks(
         common_shape([week, seconds, hint.day])
         week, mask = gnss.unrolled(system, week, seconds, hint.total), combine(mask, hint_mask)
         years = abs(gnss.from_weeks(system, week, seconds).total - hint.total) / 365.25
-        if np.any((years > _NEAR) & ~np.asarray(False if mask is None else mask)):
+        if np.any((years > _FARTHEST_FROM_NEAR) & ~np.asarray(False if mask is None else mask)):
             raise ValueError(
                 f"That week of {system.title} time is {years.max():.1f} years from near=. RINEX "
                 "and SP3 count Galileo's weeks from GPS's origin: give those as 'gps', which "
                 "reads the same."
             )
-    elif (mask is None or not mask.all()) and (doubt := gnss.ambiguity(system, week)):
-        warn(f"{doubt} Give the full week number, or near=Time(...), a date within 9 years.")
+    elif (mask is None or not mask.all()) and (ambiguity := gnss.ambiguity(system, week)):
+        warn(f"{ambiguity} Give the full week number, or near=Time(...), a date within 9 years.")
     return gnss.from_weeks(system, week, seconds), mask
 
 
 def _require(good: Array, values: Array, what: str) -> None:
+    """Refuse the first of the values that is not ``good``."""
     if not good.all():
         raise ValueError(f"{values[~good][0]:g} is not {what}.")

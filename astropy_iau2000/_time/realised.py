@@ -1,4 +1,4 @@
-"""Terrestrial Time as the BIPM realises it."""
+"""TT(BIPM): the correction to TAI + 32.184 s that the BIPM publishes each year."""
 
 import re
 
@@ -14,17 +14,17 @@ from .._messages.warnings import warn
 _NAME = re.compile(r"(?:tt[ _]?)?\(?bipm(?:20)?(\d\d)?\)?", re.IGNORECASE)
 
 
-def names_bipm(name: object) -> bool:
+def is_tt_bipm(name: object) -> bool:
     """Return whether a scale's name is TT(BIPM), with or without an edition's year."""
     return isinstance(name, str) and bool(_NAME.fullmatch(name.strip()))
 
 
-def names_tai(name: object) -> bool:
+def is_tt_tai(name: object) -> bool:
     """Return whether a scale's name is TT(TAI), which is a Time's own TT."""
     return isinstance(name, str) and name.strip().lower() == "tt(tai)"
 
 
-def names_packaged(name: str) -> bool:
+def is_packaged_edition(name: str) -> bool:
     """Return whether a scale's name has the year of the packaged edition."""
     named = _NAME.fullmatch(name.strip())
     return bool(named and named[1] and int(named[1]) == bipm.EDITION % 100)
@@ -35,7 +35,7 @@ def realisation_of(given: PathLike) -> Realisation:
     named = _NAME.fullmatch(given.strip()) if isinstance(given, str) else None
     if not named:
         return bipm.read_file(given)
-    if named[1] and not names_packaged(named[0]):
+    if named[1] and not is_packaged_edition(named[0]):
         raise ValueError(
             f"The package holds TT(BIPM{bipm.EDITION}), not {given}. Ask for 'tt(bipm)', or give "
             "the path of that edition's file, from the BIPM or TEMPO2, as realisation=."
@@ -57,7 +57,7 @@ def ahead_of_tt(timing: Timing, table: Realisation) -> Array:
 
 def clock_correction(timing: Timing, realisation: PathLike | None) -> Array | float:
     """Return the seconds that take times of observation to a realisation; None is TT(TAI)."""
-    if realisation is None or names_tai(str(realisation)):
+    if realisation is None or is_tt_tai(str(realisation)):
         return 0.0
     if timing.base != "tt":
         raise ValueError(
@@ -68,5 +68,6 @@ def clock_correction(timing: Timing, realisation: PathLike | None) -> Array | fl
 
 
 def _size(seconds: float) -> str:
+    """Return a small error as text, in ns or us."""
     size, unit = (seconds * 1e9, "ns") if seconds < 1e-6 else (seconds * 1e6, "us")
     return f"{max(float(f'{size:.2g}'), 0.1):g} {unit}"

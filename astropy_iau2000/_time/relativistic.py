@@ -36,6 +36,7 @@ from .gnss import SatelliteSystemName
 
 
 def _is_plain(value: Any) -> bool:
+    """Return whether a value is a Time, but not a RelativisticTime."""
     return isinstance(value, Time) and not isinstance(value, RelativisticTime)
 
 
@@ -44,8 +45,8 @@ def _epoch_scale(format: str | None) -> str | None:
     return getattr(Time.FORMATS.get(format), "epoch_scale", None)
 
 
-def _relativistically(method: Callable[..., Any]) -> Callable[..., Any]:
-    """Return a method of Time that converts a plain Time, its last argument, as we do."""
+def _with_our_conversion(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a method of Time, so that a plain Time as its last argument becomes one of ours."""
 
     @functools.wraps(method)
     def wrapper(self: Time, *arguments: Any) -> Any:
@@ -56,7 +57,10 @@ def _relativistically(method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _setter(name: str) -> Callable[[Time, Any], None]:
-    """Return Time's way to set an offset, but with a list of one as a scalar, which slices keep."""
+    """Return Time's setter of an offset, changed to store one value as a scalar.
+
+    Time would try to slice an array of one value along with the dates, and fail.
+    """
 
     def set_offset(time: Time, value: Any) -> None:
         if np.size(value) == 1 and np.ndim(value):
@@ -70,9 +74,10 @@ class RelativisticTime(FullTime):
     """A `~astropy.time.Time` whose TCB, TCG, TDB and TT are related by resolution B1.5.
 
     It takes the same arguments, or a Time, and serves wherever a Time does. Scales are related at
-    its ``location`` if it has one, and else at the geocentre, with the default ephemeris. UT1
-    comes from the default Earth orientation. A ``delta_ut1_utc`` or ``delta_tdb_tt`` that you set
-    is used instead. A Time resolves 5 ps: for less, see `time_difference`.
+    its ``location`` if it has one (which may be an observatory's name), and else at the geocentre,
+    with the default ephemeris. UT1 comes from the default Earth orientation. A ``delta_ut1_utc`` or
+    ``delta_tdb_tt`` that you set is used instead. A Time resolves 5 ps: for less, see
+    `time_difference`.
 
     In an ECSV, FITS or ASDF file it is a plain Time; pass that to this class after reading it.
 
@@ -84,12 +89,13 @@ class RelativisticTime(FullTime):
     '2024-01-01T00:00:22.99...'
     """
 
-    __sub__, __setitem__ = map(_relativistically, (Time.__sub__, Time.__setitem__))
-    __eq__, __ne__ = map(_relativistically, (Time.__eq__, Time.__ne__))
-    __lt__, __le__ = map(_relativistically, (Time.__lt__, Time.__le__))
-    __gt__, __ge__ = map(_relativistically, (Time.__gt__, Time.__ge__))
+    __sub__, __setitem__ = map(_with_our_conversion, (Time.__sub__, Time.__setitem__))
+    __eq__, __ne__ = map(_with_our_conversion, (Time.__eq__, Time.__ne__))
+    __lt__, __le__ = map(_with_our_conversion, (Time.__lt__, Time.__le__))
+    __gt__, __ge__ = map(_with_our_conversion, (Time.__gt__, Time.__ge__))
     __hash__ = Time.__hash__
 
+    # Computed offsets are never stored, so `users_offset` need not ask who set one.
     _holds_only_users_offsets = True
 
     def __init__(
@@ -118,10 +124,10 @@ class RelativisticTime(FullTime):
 
     def __getattr__(self, name: str) -> Any:
         if name not in Time.SCALES:
-            if name.startswith("_"):  # Time asks for many that it lacks, and is slow to say so
+            if name.startswith("_"):  # Time.__getattr__ is slow to refuse the many that are absent
                 return self.__getattribute__(name)
             return super().__getattr__(name)
-        # Time keeps its conversions, which a change of the defaults outdates.
+        # Time caches its conversions. Forget them if the default data have changed since.
         cache, data = self.cache, (default_ephemeris.get(), default_earth_orientation.get())
         if cache["iau2000"].setdefault("data", data) != data:
             cache["scale"].clear()
@@ -129,7 +135,7 @@ class RelativisticTime(FullTime):
             cache["iau2000"]["data"] = data
         ends = {self.scale, name}
         if "ut1" in ends and ends & set(BASES) and stored_offset(self, UT1_UTC) is None:
-            return self._without_utc(name)
+            return self._convert_ut1(name)
         if self.size > BLOCK_SIZE and len(ends) == 2 and "local" not in ends:
             if name not in cache["scale"]:
                 cache["scale"][name] = self._in_blocks(name)
@@ -142,7 +148,7 @@ class RelativisticTime(FullTime):
         converted = getattr(self, scale) if scale and self.scale in ("tdb", "tcb", "ut1") else self
         return Time.to_value(converted, format, subfmt)
 
-    def _without_utc(self, scale: str) -> "RelativisticTime":
+    def _convert_ut1(self, scale: str) -> "RelativisticTime":
         """Convert to or from UT1 by way of TT. Time would go by UTC, which old dates lack."""
         timing = Timing(self if self.scale == "ut1" else self.tt, context_of(), heeds_tdb=True)
         timing.for_result(ut1_sensitivity(self.scale)).check_orientation()
@@ -168,6 +174,7 @@ class RelativisticTime(FullTime):
         return time
 
     def _with_dates(self, date: Date, scale: str, mask: Mask) -> "RelativisticTime":
+        """Return other dates with this time's location, format, offsets and info."""
         time: RelativisticTime = to_time(
             date, scale, self, mask, type(self), location=self.location
         )
@@ -178,6 +185,7 @@ class RelativisticTime(FullTime):
         return time
 
     def _take_offsets(self, other: Time) -> None:
+        """Copy the delta_ut1_utc and delta_tdb_tt that another time has."""
         for name in OFFSETS:
             if (value := stored_offset(other, name)) is not None:
                 data, mask = get_data_and_mask(value)  # from a file it is a Column
@@ -205,7 +213,7 @@ class RelativisticTime(FullTime):
         return sidereal.sidereal_time(self, kind, longitude, model)
 
     def earth_rotation_angle(self, longitude: PlaceLike | ArrayLike | None = None) -> Longitude:
-        """Return the local angle of B1.8, as `astropy.time.Time.earth_rotation_angle` does.
+        """Return the local Earth rotation angle, as `astropy.time.Time.earth_rotation_angle`.
 
         UT1 and the pole are those of the default Earth orientation.
 

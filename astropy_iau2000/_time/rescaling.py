@@ -39,7 +39,9 @@ def rescale(quantity: u.Quantity, source: CoordinateScale, target: CoordinateSca
     >>> print(f"{iau.rescale(3.986004418e14 * u.m**3 / u.s**2, 'tcg', 'tt'):.9e}")
     3.986004415e+14 m3 / s2
     """
-    (system, before), (other_system, after) = (_SCALES[scale_name(s)] for s in (source, target))
+    (system, before), (other_system, after) = (
+        _SCALES[scale_name(name)] for name in (source, target)
+    )
     if system != other_system:
         raise ValueError(
             f"{source} and {target} belong to different reference systems, and no factor relates "

@@ -32,12 +32,12 @@ def rotation_angle(epochs: Epochs) -> Array:
     return epochs.rotation.angle
 
 
-def _observed(epochs: Epochs) -> Array:
+def _apparent_from_observed_pole(epochs: Epochs) -> Array:
     """Return the hour angle of the node of the observed equator on the ecliptic."""
     return epochs.rotation.angle - epochs.rotation.equation_of_the_origins
 
 
-def _erfa(function: Any) -> Angle:
+def _from_erfa(function: Any) -> Angle:
     """Return one of ERFA's sidereal times, which take UT1 and perhaps TT."""
 
     def angle(epochs: Epochs) -> Array:
@@ -50,24 +50,25 @@ def _erfa(function: Any) -> Angle:
 # Astropy's names for the models; the last of each kind is the default.
 _MODELS: dict[str, dict[str, Angle]] = {
     "mean": {
-        "IAU1982": _erfa(erfa.ufunc.gmst82),
-        "IAU2000": _erfa(erfa.ufunc.gmst00),
-        "IAU2006": _erfa(erfa.ufunc.gmst06),
+        "IAU1982": _from_erfa(erfa.ufunc.gmst82),
+        "IAU2000": _from_erfa(erfa.ufunc.gmst00),
+        "IAU2006": _from_erfa(erfa.ufunc.gmst06),
     },
     "apparent": {
-        "IAU1994": _erfa(erfa.ufunc.gst94),
-        "IAU2000A": _erfa(erfa.ufunc.gst00a),
-        "IAU2000B": _erfa(erfa.ufunc.gst00b),
-        "IAU2006A": _observed,
+        "IAU1994": _from_erfa(erfa.ufunc.gst94),
+        "IAU2000A": _from_erfa(erfa.ufunc.gst00a),
+        "IAU2000B": _from_erfa(erfa.ufunc.gst00b),
+        "IAU2006A": _apparent_from_observed_pole,
     },
 }
+# These models are older than the terrestrial intermediate origin (TIO), and ignore polar motion.
 _BEFORE_THE_TIO = ("IAU1982", "IAU1994")
 # An offset of the celestial pole moves the equinox by the cotangent of the obliquity times as much.
 _APPARENT_TIME = ROTATION_ANGLE._replace(per_radian=2.3 / ARCSEC, polar_motion=False)
 
 
 def sidereal_time(time: Time, kind: str, longitude: Any, model: str | None) -> Longitude:
-    """Return `RelativisticTime.sidereal_time`."""
+    """Return the local sidereal time, for the arguments of `RelativisticTime.sidereal_time`."""
     if (models := _MODELS.get(str(kind).lower())) is None:
         raise ValueError(f"The kind of sidereal time is 'apparent' or 'mean', not {kind!r}.")
     name = max(models) if model is None else str(model).upper()
@@ -84,7 +85,8 @@ def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = Tr
         longitude, from_tio = 0.0, False
     east, mask = _radians(time.location if longitude is None else longitude)
     timing = Timing(time, context_of())
-    timing.for_result(_APPARENT_TIME if angle is _observed else ROTATION_ANGLE).check_orientation()
+    sensitivity = _APPARENT_TIME if angle is _apparent_from_observed_pole else ROTATION_ANGLE
+    timing.for_result(sensitivity).check_orientation()
     block = timing.epochs.blocks()
 
     def turned(date: list[Array], meridian: list[Array]) -> list[Array]:

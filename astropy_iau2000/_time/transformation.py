@@ -100,35 +100,37 @@ def transform_event(
     time = obstime_of(source if "obstime" in source.frame_attributes else coord)
     if time is None:
         raise FrameError("An event needs a time: give the coordinate an obstime.")
-    first, last = system_of(source), system_of(target)
-    inwards = Conversion(source, first(), events=True)
-    outwards = Conversion(last(source.data, copy=False), target, events=True)
+    from_system, to_system = system_of(source), system_of(target)
+    inwards = Conversion(source, from_system(), events=True)
+    outwards = Conversion(to_system(source.data, copy=False), target, events=True)
     require_whole_velocity(inwards.layout)
-    timing = Timing(time, context_of(earth_orientation, ephemeris), lunar=first is LCRS)
+    timing = Timing(time, context_of(earth_orientation, ephemeris), lunar=from_system is LCRS)
     inwards.needs |= outwards.needs
     block_epochs = timing.epochs.blocks(rates=inwards.layout.moving)
 
-    def transform(block: list[Array], date: list[Array], more: list[Array]) -> list[Array]:
+    def transform(block: list[Array], date: list[Array], parameters: list[Array]) -> list[Array]:
         epochs = block_epochs(date)
         position = event_position(inwards.points(block, epochs))
-        if first is not last:
-            position, epochs = _to_barycentric(position, epochs, first)
-        position, when = _from_barycentric(position, epochs, last, first is not last)
-        if last is GCRS2000:
+        if from_system is not to_system:
+            position, epochs = _to_barycentric(position, epochs, from_system)
+        position, when = _from_barycentric(
+            position, epochs, to_system, from_system is not to_system
+        )
+        if to_system is GCRS2000:
             epochs = epochs.at(when, "tt")
-        points = outwards.onwards(Points(position), more, epochs)
-        scale = _COORDINATE_TIME[last]
+        points = outwards.onwards(Points(position), parameters, epochs)
+        scale = _COORDINATE_TIME[to_system]
         return [*when.plus(minus_base(scale, when)), *inwards.components(points, block)]
 
     day, fraction, *arrays = blockwise(
         transform, inwards.arrays, timing.epochs.date, outwards.parameters
     )
     mask = combine(inwards.mask, outwards.mask, timing.mask)
-    kind = Time if last is LCRS else RelativisticTime
-    obstime = to_time(Date(day, fraction), _COORDINATE_TIME[last], time, mask, kind)
+    kind = Time if to_system is LCRS else RelativisticTime
+    obstime = to_time(Date(day, fraction), _COORDINATE_TIME[to_system], time, mask, kind)
     data = inwards.layout.representation(arrays, mask)
     inwards.check(
-        timing.for_result(lambda: _sensitivity(source.data if first is GCRS2000 else data))
+        timing.for_result(lambda: _sensitivity(source.data if from_system is GCRS2000 else data))
     )
     result = realize(target, data, obstime)
     return type(coord)(result, copy=False) if isinstance(coord, SkyCoord) else result
@@ -142,6 +144,7 @@ def _sensitivity(geocentric: Any) -> Sensitivity:
 
 
 def _target(frame_class: Any) -> Any:
+    """Return the target as a frame instance; refuse one that cannot hold an event."""
     if isinstance(frame_class, str):
         frame_class = frame_transform_graph.lookup_name(frame_class.lower())
     is_class = isinstance(frame_class, type) and issubclass(frame_class, BaseCoordinateFrame)
@@ -160,6 +163,7 @@ def _target(frame_class: Any) -> Any:
 
 
 def _centre(epochs: Epochs, system: type) -> Centre:
+    """Return the motion of the origin of the GCRS or the LCRS."""
     return epochs.earth if system is GCRS2000 else epochs.moon
 
 

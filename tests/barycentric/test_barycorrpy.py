@@ -47,12 +47,12 @@ def test_a_fast_spacecraft_has_the_doppler_shift_of_special_relativity():
 
 def test_an_exposure_averages_the_correction_not_the_time():
     time = TIME + np.linspace(-30, 30, 61) * u.min
-    each = iau.radial_velocity_measure(TAU_CETI, time, SITE)
+    samples = iau.radial_velocity_measure(TAU_CETI, time, SITE)
     flux = np.array([np.ones(61), np.arange(61.0)])
     mean = iau.radial_velocity_measure(TAU_CETI, time, SITE, weights=flux)
-    assert abs(mean - (each * flux).sum(1) / flux.sum(1)).max() < 1e-6 * MM_S
+    assert abs(mean - (samples * flux).sum(1) / flux.sum(1)).max() < 1e-6 * MM_S
     # The diurnal term is a sinusoid, whose mean over an hour is 0.3 per cent short of its middle.
-    assert 0.5 * u.m / u.s < abs(mean[0] - each[30]) < 1.2 * u.m / u.s
+    assert 0.5 * u.m / u.s < abs(mean[0] - samples[30]) < 1.2 * u.m / u.s
 
 
 def test_the_sun_as_the_source():

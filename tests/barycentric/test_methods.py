@@ -52,7 +52,7 @@ def computed(monkeypatch):
 
 @pytest.mark.parametrize("observer", OBSERVERS)
 @pytest.mark.parametrize("scale", ["tt", "tdb"])
-def test_crowded_epochs(observer, scale, computed):
+def test_dense_dates_agree_with_the_direct_method(observer, scale, computed):
     place, source = OBSERVERS[observer](), SOURCES["near" if scale == "tt" else "far"]
     time = getattr(START + np.linspace(0.01, 2.99, 4001) * u.hour, scale)
     together = iau.barycentric_time(source, time, place, scale="tdb")
@@ -64,7 +64,7 @@ def test_crowded_epochs(observer, scale, computed):
 
 
 @pytest.mark.parametrize("observer", [SITE, iau.GCRS2000(GPS), MOON_CENTRE.realize_frame(GPS)])
-def test_scattered_epochs(observer):
+def test_scattered_dates_agree_with_the_direct_method(observer):
     time = Time(np.random.default_rng(3).uniform(50000, 60000, 48), format="mjd")
     for function, limit in (
         (lambda t: iau.barycentric_delays(TAU_CETI, t, observer).total, DELAY),
@@ -84,7 +84,7 @@ def test_the_same_call_gives_the_same_bits(days):
     assert (iau.radial_velocity_measure(TAU_CETI, time, SITE) == first).all()
 
 
-def test_crowds_with_stragglers_masks_and_two_axes():
+def test_dense_dates_with_isolated_ones_masks_and_two_axes():
     mjd = Masked(np.append(60370 + np.linspace(0, 0.1, 1998), [55000, 58000]).reshape(2, -1))
     mjd.mask[0, 5] = True
     time = Time(mjd, format="mjd")
@@ -115,7 +115,7 @@ def test_an_occultation_between_two_nodes_is_noticed():
     iau.barycentric_time(source, time[abs(time - middle) > 100 * u.s], "earth")
 
 
-def test_a_crowd_past_a_trajectorys_end_is_refused():
+def test_dense_dates_past_a_trajectorys_end_are_refused():
     track = iau.Trajectory(low_orbit(hours=1))
     with pytest.raises(ValueError, match="2024-03-01"):
         iau.barycentric_time(TAU_CETI, START + np.linspace(0, 3601, 3000) * u.s, track)

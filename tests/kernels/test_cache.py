@@ -109,8 +109,8 @@ def test_the_packaged_pieces_are_what_the_code_computes():
     integral = time_ephemeris.integral_table(time_ephemeris.GEOCENTRIC, open_kernel(None))
     # A femtosecond, and 1e-4 microarcsecond: what another machine's rounding may add.
     for table, limit in ((integral, 1e-15), (nutation.pole_table("2006A"), 5e-16)):
-        held = table.packaged_pieces
-        pieces = np.arange(held.start - 2, held.stop + 2)
+        packaged = table.packaged_pieces
+        pieces = np.arange(packaged.start - 2, packaged.stop + 2)
         assert table.packaged
         apart = table.coefficients(pieces) - table.fit(pieces)
         assert abs(np.polynomial.polynomial.polyval(np.linspace(-1, 1, 9), apart)).max() < limit
@@ -159,15 +159,15 @@ def test_a_long_time_array_converts_like_its_elements():
 
 
 @pytest.mark.parametrize("rates", [False, True])
-def test_a_crowd_in_one_piece_has_the_bits_of_a_few_and_trimming_costs_only_rounding(rates):
+def test_many_dates_in_one_piece_have_the_bits_of_a_few_and_trimming_costs_only_rounding(rates):
     def orbits(date):
         days = date.day + date.fraction
         return np.array([7e11 * np.cos(days / 700), 4e8 * np.sin(days / 4), 0 * days])
 
     table = piecewise.Piecewise(orbits, (), 4.0, 12, trimmed=True)
     fractions = np.linspace(0, 1, 5000)
-    crowd = table(Date(np.zeros(1), fractions), rates=rates)
-    assert (crowd[:, ::500] == table(Date(np.zeros(1), fractions[::500]), rates=rates)).all()
+    many = table(Date(np.zeros(1), fractions), rates=rates)
+    assert (many[:, ::500] == table(Date(np.zeros(1), fractions[::500]), rates=rates)).all()
     assert not table.fit(np.array([2]))[8:, 0].any()
-    error = abs(crowd.real - orbits(Date(np.zeros(1), fractions))).max(axis=1)
+    error = abs(many.real - orbits(Date(np.zeros(1), fractions))).max(axis=1)
     assert (error <= 6 * np.spacing([7e11, 4e8, 0])).all()

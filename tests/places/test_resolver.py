@@ -54,7 +54,7 @@ def test_a_stale_observer_in_the_icrs():
         iau.barycentric_time(STAR, LATER.tdb, SkyCoord(state.data, frame="icrs", obstime=TIME))
 
 
-def test_the_size_of_that_warning():
+def test_the_warning_of_a_stale_observer_gives_its_displacement():
     stale = SITE.get_itrs(TIME).transform_to(iau.BCRS())
     # The Earth goes 77.5 million km in 30 days.
     with pytest.warns(iau.AccuracyWarning, match=r"some 7\.7\de\+07 km"):
@@ -117,7 +117,7 @@ def test_a_spectral_coordinate_keeps_its_convention(convention):
     assert abs(found - expected) < 1 * u.um / u.s
 
 
-def test_a_spectral_coordinate_that_says_too_little():
+def test_a_spectral_coordinate_without_rest_value_or_convention():
     for line, words in ((1402 * u.MHz, "doppler_rest"), (3 * u.km / u.s, "doppler_convention")):
         with pytest.raises(ValueError, match=words):
             iau.radial_velocity_measure(STAR, TIME, SITE, z=SpectralCoord(line))

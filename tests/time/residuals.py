@@ -22,7 +22,7 @@ def gnss_residuals(system):
     ours, from_gnss = time.gnss(system), iau.RelativisticTime.from_gnss
     outwards = (ours.week - week) * 604800 + (ours.seconds - seconds)
     inwards = from_gnss(system, week, seconds), from_gnss(system, table[column])
-    return np.array([outwards, *((each - time).sec for each in inwards)]) * u.s
+    return np.array([outwards, *((back - time).sec for back in inwards)]) * u.s
 
 
 def sidereal_residuals(kind):

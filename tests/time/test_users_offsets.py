@@ -59,7 +59,7 @@ def test_the_earth_turns_by_the_users_ut1(cls, scale):
     assert abs(angle - erfa.era00(ut1.jd1, ut1.jd2) * u.rad).max() < 0.02 * u.uas
 
 
-def test_frames_and_functions_follow_it():
+def test_frames_and_functions_follow_the_users_ut1():
     """They give what constant parameters with the same UT1 - UTC do."""
 
     def results(time):
@@ -81,11 +81,13 @@ def test_frames_and_functions_follow_it():
 
 def test_velocities_keep_the_tables_length_of_day():
     time = Time("2024-03-01T06:00")
-    own = R(time)
-    own.delta_ut1_utc = R(time).delta_ut1_utc
+    relativistic = R(time)
+    relativistic.delta_ut1_utc = R(time).delta_ut1_utc
     rest = {f"v_{axis}": 0 * u.m / u.s for axis in "xyz"}
     point = iau.TIRS(x=7e6 * u.m, y=0 * u.m, z=0 * u.m, **rest)
-    first, second = (point.transform_to(iau.CIRS2000(obstime=each)) for each in (time, own))
+    first, second = (
+        point.transform_to(iau.CIRS2000(obstime=when)) for when in (time, relativistic)
+    )
     assert speed_between(first, second) < 1 * u.nm / u.s
 
 
@@ -117,7 +119,7 @@ def test_what_astropy_has_cached_is_not_the_users(scale):
     assert apart(R(cached[:4]).ut1.tdb, afresh(cached[:4], R).ut1.tdb) == 0
 
 
-def test_nor_in_a_process_where_astropy_has_opened_no_table(monkeypatch):
+def test_cached_offsets_are_recognised_where_astropy_has_opened_no_table(monkeypatch):
     auto = iers.IERS_Auto.open()
     end = auto["MJD"][auto["UT1Flag"] == "B"][-1].value
     mjd = np.append([38000.2, 45000.3], np.arange(end - 2.5, end + 90))

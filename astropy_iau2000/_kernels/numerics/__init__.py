@@ -1,1 +1,1 @@
-"""Plain-array machinery that knows no physics."""
+"""Numerical tools on plain arrays: dates, vectors, dual numbers, polynomials and fits."""

@@ -54,15 +54,20 @@ def unbroadcast(array: ArrayLike) -> Array:
 
 
 def _compact(array: ArrayLike, ndim: int) -> Array:
+    """Return an array with ``ndim`` axes, of length 1 where it does not vary."""
     array = unbroadcast(array)
     return array.reshape((1,) * (ndim - array.ndim) + array.shape)
 
 
 def _part(array: Array, block: tuple[slice, ...]) -> Array:
+    """Return a block of an array, leaving whole its axes of length 1."""
     if array.size == 1:
         return array
     return array[
-        tuple(s if n > 1 else slice(None) for s, n in zip(block, array.shape, strict=True))
+        tuple(
+            part if length > 1 else slice(None)
+            for part, length in zip(block, array.shape, strict=True)
+        )
     ]
 
 

@@ -1,4 +1,4 @@
-"""A costly function of time at crowded dates, through polynomials that serve one call."""
+"""Interpolation of a costly function of time, where one call asks for many dates close together."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,8 +10,8 @@ from .piecewise import as_powers, chebyshev_series, evaluate, node_days
 from .vectors import Array
 
 _DEGREE = 7
-_CROWD = 32  # dates in a piece, from which it pays to fit it
-FEWEST_DATES = 1000
+_DATES_PER_PIECE = 32  # dates in a piece, from which it pays to fit it
+FEWEST_DATES = 1000  # in a call, below which nothing is fitted
 _MOST_PIECES = 4_000_000  # between the first date and the last
 
 
@@ -29,19 +29,21 @@ class DenseFit:
         self._days = days
         self._first, counts = self._count(date)
         self._slots = np.full(counts.size, -1, np.int32)
-        crowded = np.flatnonzero(counts >= _CROWD)
-        if not crowded.size:
+        dense = np.flatnonzero(counts >= _DATES_PER_PIECE)
+        if not dense.size:
             return
-        starts = (self._first + crowded[:, None]) * days
+        starts = (self._first + dense[:, None]) * days
         whole = np.floor(starts)
         values = np.array(function(Date(whole, (starts - whole) + node_days(_DEGREE, days))))
         constant, series = chebyshev_series(values)
         smooth = abs(series[-2:, 0]).sum(axis=0) <= tolerance
+        # No Chebyshev polynomial exceeds 1, so this bounds each margin over the whole piece.
         smooth &= (constant[1:] + series[0, 1:] > abs(series[1:, 1:]).sum(axis=0)).all(axis=0)
-        self._slots[crowded[smooth]] = np.flatnonzero(smooth)
+        self._slots[dense[smooth]] = np.flatnonzero(smooth)
         self._coefficients = as_powers(constant[:1], series[:, :1])
 
     def __bool__(self) -> bool:
+        """Return whether any piece has a polynomial."""
         return bool((self._slots >= 0).any())
 
     def __call__(self, date: Date) -> tuple[Array, Array]:

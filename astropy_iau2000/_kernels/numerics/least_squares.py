@@ -1,4 +1,4 @@
-"""What the fits share: weights, the solution, and the rejection of outliers."""
+"""Weighted least squares for the catalogue fits, with the rejection of outliers."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -13,7 +13,8 @@ Solution = TypeVar("Solution")
 _MEDIAN_LENGTH = {2: 1.17741, 4: 1.83213}
 # At this condition number of the normal matrix, a solution has four good digits left.
 _LARGEST_CONDITION = 1e12
-_ROUNDS_OF_APPEAL = 10
+# Rounds of rejection in which a rejected source may come back.
+_ROUNDS_WITH_RETURN = 10
 
 
 def weight_matrices(covariance: Array, rows: Flags) -> Array:
@@ -88,7 +89,7 @@ def fit_with_rejection(
         length = np.sqrt(chi2)
         kept = length <= limit * max(1.0, float(np.median(length)) / _MEDIAN_LENGTH[shape[1]])
         # At first a source may return, as outliers distort the fit; later not, so that it ends.
-        if (rounds := rounds + 1) > _ROUNDS_OF_APPEAL:
+        if (rounds := rounds + 1) > _ROUNDS_WITH_RETURN:
             kept &= used
         if np.array_equal(kept, used):
             return solution, used

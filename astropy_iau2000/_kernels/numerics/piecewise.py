@@ -85,11 +85,11 @@ class Piecewise:
 
     def coefficients(self, pieces: Array) -> Array:
         """Return what `fit` would, from the packaged file as far as that reaches."""
-        held = self.packaged_pieces
-        inside = (pieces >= held.start) & (pieces < held.stop)
+        packaged = self.packaged_pieces
+        inside = (pieces >= packaged.start) & (pieces < packaged.stop)
         if not (self.packaged and inside.any()):
             return self.fit(pieces)
-        found = np.moveaxis(package_array(self.packaged)[pieces[inside] - held.start], 0, -1)
+        found = np.moveaxis(package_array(self.packaged)[pieces[inside] - packaged.start], 0, -1)
         if inside.all():
             return found
         coefficients = np.empty((*found.shape[:2], pieces.size))
@@ -162,6 +162,7 @@ def clear_cache() -> None:
 def _horner(
     coefficients: Array, slots: Array, argument: Array, value: Array, slope: Array | None
 ) -> None:
+    """Evaluate polynomials into ``value``, and their derivatives into ``slope``, both zeroed."""
     single = slots.size == 1
     for power in coefficients[::-1, :, slots[0], None] if single else coefficients[::-1]:
         if slope is not None:
@@ -176,8 +177,9 @@ def _row_by_row(powers: Array, argument: Array, unit: float, rates: bool) -> Arr
     result = np.empty((powers.shape[1], argument.size), complex if rates else float)
     x, value, slope = (_aligned(argument.size) for _ in range(3))
     x[:] = argument
-    for row, own in zip(result, powers[::-1].T.tolist(), strict=True):
-        highest, *rest = list(itertools.dropwhile(operator.not_, own[:-1])) + own[-1:]
+    for row, descending in zip(result, powers[::-1].T.tolist(), strict=True):
+        # Leading zeros, which trimming leaves, are skipped.
+        highest, *rest = [*itertools.dropwhile(operator.not_, descending[:-1]), descending[-1]]
         value[:], slope[:] = highest, 0.0
         for power in rest:
             if rates:
@@ -198,6 +200,7 @@ def _aligned(size: int) -> Array:
 
 @functools.cache
 def _fitting_matrices(degree: int) -> tuple[Array, Array, Array]:
+    """Return the nodes, and the matrices from values to Chebyshev series and on to powers."""
     nodes = chebyshev.chebpts1(degree + 1)
     to_powers = np.zeros((degree + 1, degree + 1))
     for order in range(degree + 1):
@@ -206,13 +209,14 @@ def _fitting_matrices(degree: int) -> tuple[Array, Array, Array]:
 
 
 def _multiply(matrix: Array, values: Array) -> Array:
+    """Return a matrix product along the first axis, summed in a fixed order as BLAS is not."""
     product = np.zeros(values.shape)
     for column, value in zip(matrix.T, values, strict=True):
         product += column[:, None, None] * value
     return product
 
 
-class _Store:
+class _PieceStore:
     """The pieces of one function. Coefficients are only ever appended, so readers need no lock."""
 
     def __init__(self) -> None:
@@ -226,7 +230,8 @@ class _Store:
         return self.coefficients.nbytes + self.slots.nbytes
 
     def look_up(self, table: Piecewise, pieces: Array) -> Array:
-        self._span(int(pieces.min()), int(pieces.max()))
+        """Return the slot of each piece in ``coefficients``, fitting those that are new."""
+        self._cover(int(pieces.min()), int(pieces.max()))
         slots = self.slots[pieces - self.first]
         if slots.min() >= 0:
             return slots
@@ -235,7 +240,8 @@ class _Store:
             self._append(table, missing[start : start + _PIECES_AT_ONCE])
         return self.slots[pieces - self.first]
 
-    def _span(self, low: int, high: int) -> None:
+    def _cover(self, low: int, high: int) -> None:
+        """Extend ``slots`` to cover a range of pieces."""
         if not self.slots.size:
             self.first = low
         before, after = self.first - low, high + 1 - self.first - self.slots.size
@@ -244,6 +250,7 @@ class _Store:
             self.first = min(self.first, low)
 
     def _append(self, table: Piecewise, pieces: Array) -> None:
+        """Fit new pieces and store them."""
         new = table.coefficients(pieces)
         end = self.count + pieces.size
         if end > self.coefficients.shape[2]:
@@ -256,11 +263,11 @@ class _Store:
         self.count = end
 
 
-class _Cache:
+class _PieceCache:
     """Every function's store. Past CACHE_BYTES, the least recently used ones are dropped."""
 
     def __init__(self) -> None:
-        self._stores: OrderedDict[Piecewise, _Store] = OrderedDict()
+        self._stores: OrderedDict[Piecewise, _PieceStore] = OrderedDict()
         self._lock = fork_safe_lock()
 
     @property
@@ -286,7 +293,7 @@ class _Cache:
     def look_up(self, table: Piecewise, pieces: Array) -> tuple[Array, Array]:
         """Return coefficients and, for each piece, its slot in them."""
         with self._lock:
-            store = self._stores.get(table) or self._stores.setdefault(table, _Store())
+            store = self._stores.get(table) or self._stores.setdefault(table, _PieceStore())
             self._stores.move_to_end(table)
             before = store.nbytes
             slots = store.look_up(table, pieces) if pieces.size else pieces
@@ -297,4 +304,4 @@ class _Cache:
             return store.coefficients, slots
 
 
-_CACHE = _Cache()
+_CACHE = _PieceCache()

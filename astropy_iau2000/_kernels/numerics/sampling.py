@@ -14,7 +14,7 @@ from .vectors import Array
 _DEGREE = 9
 _SAMPLES_AT_ONCE = 8192
 
-Estimate = tuple[Array, Array]
+Estimate = tuple[Array, Array]  # values, and their errors
 
 
 def derivatives(t: Array, values: Array) -> Estimate:
@@ -43,6 +43,8 @@ def _in_stretches(
 
 
 def _derivatives(t: Array, values: Array) -> Estimate:
+    """Differentiate each sample's Newton polynomial, term by term."""
+
     def terms() -> Iterator[Array]:
         basis = np.ones_like(t)
         for difference, node in _newton(t, values, t.shape[-1]):
@@ -53,6 +55,7 @@ def _derivatives(t: Array, values: Array) -> Estimate:
 
 
 def _integrals(t: Array, values: Array) -> Estimate:
+    """Integrate each interval's Newton polynomial by Gauss-Legendre quadrature."""
     start, steps = t[..., :-1], np.diff(t)
     nodes, weights = legendre.leggauss(_DEGREE // 2 + 1)
     offsets = np.multiply.outer((nodes + 1) / 2, steps)

@@ -72,8 +72,10 @@ class Waves:
         return sums.T
 
     def _angles(self, days: Array) -> Array:
+        """Return the fundamental arguments, of shape ``(days, arguments)``."""
         centuries = days / 36525
         return np.array([argument(centuries) for argument in self._arguments]).T.copy()
 
     def _phases(self, angles: Array) -> Array:
+        """Return each wave's phase, of shape ``(days, waves)``."""
         return np.einsum("da,aw->dw", angles, self._multipliers)
