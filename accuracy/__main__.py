@@ -16,9 +16,19 @@ from tests import residuals as r
 from tests.cases import two_part
 from tests.helpers import reference
 
-from . import core, frames, observing, orbits, photons, resolution_sizes, stations, time_scales
+from . import (
+    atmosphere,
+    core,
+    frames,
+    observing,
+    orbits,
+    photons,
+    resolution_sizes,
+    stations,
+    time_scales,
+)
 
-TOPICS = (core, frames, time_scales, observing, stations, orbits, photons)
+TOPICS = (core, frames, time_scales, observing, stations, atmosphere, orbits, photons)
 CLAIMS = {title: claims for topic in TOPICS for title, claims in topic.CLAIMS.items()}
 OUTPUT = Path(__file__).parents[1] / "docs" / "measured"
 
