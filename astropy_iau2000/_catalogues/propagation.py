@@ -30,6 +30,7 @@ from .columns import (
 _BLOCK = 4096
 _ROUNDING = 1e-14
 _UNKNOWN_VELOCITY = 30.0  # km/s: the scatter of the disc stars' radial velocities
+_TYPICAL_PROPER_MOTION = 10.0  # mas/yr: 50 km/s at 1 kpc
 _NEGLIGIBLE_SHIFT = 0.1  # mas
 
 
@@ -59,15 +60,16 @@ def propagate(table: Any, epoch: Any) -> QTable:
         velocity times parallax over the au) and, if there are errors, that parameter's error and
         correlations: they complete the 6x6 covariance, and a later call reads them unless
         the radial velocity has been edited. Other columns, such as ``l`` and ``b``, are copied
-        as they are. A row without a position, proper motion or epoch is masked, and
-        ``meta["n_masked"]`` counts such rows.
+        as they are. A row without a position or an epoch is masked, and ``meta["n_masked"]``
+        counts such rows. A row without a proper motion keeps its values, but not its errors.
 
     Warns
     -----
     AccuracyWarning
         If a missing radial velocity may shift a star by more than 0.1 mas. It is taken as
-        0 +/- 30 km/s, which the errors include, and stays missing in the result. Also if a column
-        of an unknown name seems to hold the parallax or the radial velocity.
+        0 +/- 30 km/s, which the errors include, and stays missing in the result. Also if a star
+        has no proper motion, or if a column of an unknown name seems to hold the parallax or the
+        radial velocity.
 
     Notes
     -----
@@ -90,6 +92,7 @@ def propagate(table: Any, epoch: Any) -> QTable:
     target = _target_epochs(epoch, len(stars))
     years = target - stars.epochs()
     arrays = _propagate_blocks(stars, years)
+    _keep_stars_without_proper_motion(arrays, stars, years)
     stars.warn_of_unread(("parallax", "radial_velocity"))
     _warn_of_unknown_velocities(stars, years)
 
@@ -100,6 +103,29 @@ def propagate(table: Any, epoch: Any) -> QTable:
     result = QTable(columns | computed, meta=deepcopy(stars.table.meta), copy=False)
     result.meta["n_masked"] = int(np.isnan(arrays["ra"]).sum())
     return result
+
+
+def _keep_stars_without_proper_motion(
+    moved: dict[str, Array], stars: Catalogue, years: Array
+) -> None:
+    """Put back into ``moved`` the given values of stars that cannot be moved, and warn of them.
+
+    The errors at the new epoch are unknown, and stay NaN.
+    """
+    unknown_motion = np.isnan(stars["pmra"]) | np.isnan(stars["pmdec"])
+    kept = unknown_motion & finite_rows(stars["ra"], stars["dec"], years)
+    if not kept.any():
+        return
+    for name in (*POSITION, "parallax", "radial_velocity", "radial_velocity_error"):
+        if name in moved:
+            moved[name][kept] = stars[name][kept]
+    moved["ra"][kept] %= 360
+    if longest := np.abs(years[kept]).max():
+        warn(
+            f"{kept.sum()} of {len(stars)} stars have no proper motion, and stay where they were. "
+            f"A typical one of {_TYPICAL_PROPER_MOTION:g} mas/yr would shift them by up to "
+            f"{_TYPICAL_PROPER_MOTION * longest:.3g} mas. Their 'pmra' is masked in the result."
+        )
 
 
 def _initial_state(stars: Catalogue, rows: slice, with_errors: bool) -> tuple[Array, Array | None]:

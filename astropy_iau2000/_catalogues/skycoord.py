@@ -7,6 +7,7 @@ from astropy import units as u
 from astropy.coordinates import ICRS, SkyCoord
 
 from ..frames._hcrf import HCRF
+from ..frames._skycoord import CatalogueSkyCoord
 from .columns import (
     KM_PER_SECOND,
     MAS_PER_YEAR,
@@ -33,8 +34,8 @@ def to_skycoord(
         with the column ``in_hcrf``, and the ICRS for any other.
     distance, radial_velocity : bool, optional
         Whether to include these. A missing value is masked, and so is the distance for a parallax
-        that is not positive. A transformation may then mask the whole star; pass False to keep
-        every direction and proper motion.
+        that is not positive. Such a star keeps its direction in every transformation and
+        function, as if it were infinitely far or had no such motion.
 
     Returns
     -------
@@ -69,7 +70,7 @@ def to_skycoord(
         years = stars.epochs()
         parts["obstime"] = tcb_time(years[0] if len(np.unique(years)) == 1 else years)
         frame = _dated_frame(frame, parts)
-    return SkyCoord(frame=frame, **parts)
+    return CatalogueSkyCoord(frame=frame, **parts)
 
 
 def _dated_frame(frame: Any, parts: dict[str, Any]) -> Any:

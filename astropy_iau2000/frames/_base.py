@@ -112,11 +112,11 @@ class Frame(BaseCoordinateFrame):
         return FullTime._restore(*records)
 
     @classmethod
-    def _restore_skycoord(cls, coordinate: SkyCoord) -> SkyCoord:
-        """Open the pickle of a `RelativisticSkyCoord`, which is private too."""
-        from ._skycoord import as_relativistic_skycoord
+    def _restore_skycoord(cls, coordinate: SkyCoord, kind: str) -> SkyCoord:
+        """Open the pickle of one of the package's subclasses of SkyCoord, which are private too."""
+        from ._skycoord import restore_skycoord
 
-        return as_relativistic_skycoord(coordinate)
+        return restore_skycoord(coordinate, kind)
 
     def replicate(self, copy: bool = False, **kwargs: Any) -> Any:
         """Return a replica, with other attributes if they are given."""

@@ -28,6 +28,7 @@ from .._kernels.numerics.vectors import (
     norm,
     vector,
 )
+from ._missing_values import MissingValues, fill_missing, mask_missing
 
 _TINY = 1e-300
 
@@ -56,7 +57,14 @@ Components = dict[str, Array]
 
 
 def layout_of(data: Any) -> "Layout":
-    """Return the layout that serves a representation."""
+    """Return the layout that serves a representation. Stars' missing values are filled in."""
+    data, missing = fill_missing(data)
+    layout = _layout_of_complete(data)
+    layout.missing = missing
+    return layout
+
+
+def _layout_of_complete(data: Any) -> "Layout":
     differential = data.differentials.get("s")
     spherical = isinstance(data, UnitSphericalRepresentation) or (
         isinstance(data, SphericalRepresentation) and data.distance.unit.is_equivalent(u.m)
@@ -76,6 +84,7 @@ class Layout:
     has_distance: bool
     has_proper_motion: bool
     has_radial_velocity: bool
+    missing = MissingValues()  # the stars' values that ``arrays`` has stand-ins for
 
     def __init__(self, data: Any, si_units: dict[str, u.UnitBase]) -> None:
         self._data, self._differential = data, data.differentials.get("s")
@@ -125,7 +134,7 @@ class Layout:
             return type(like)(*(values[name] for name in like.components), copy=False, **more)
 
         differentials = {"s": build(self._differential)} if self.moving else None
-        return build(self._data, differentials=differentials)
+        return mask_missing(build(self._data, differentials=differentials), self.missing)
 
     def _in_si(self, block: list[Array]) -> Components:
         return {
@@ -162,7 +171,9 @@ class _Cartesian(Layout):
         example = SphericalRepresentation(
             0 * u.deg, 0 * u.deg, 1 * self._units["x"], rates if self.moving else None
         )
-        return _Spherical(example)
+        layout = _Spherical(example)
+        layout.missing = self.missing
+        return layout
 
     def _distances(self) -> Array:
         x, y, z = (

@@ -1,8 +1,9 @@
-"""The SkyCoord that the package returns, which transforms by the package's transformations."""
+"""The subclasses of SkyCoord that the package returns. To users and in files each is a SkyCoord."""
 
-from typing import Any, SupportsIndex
+from typing import Any, ClassVar, Self, SupportsIndex
 
 import numpy as np
+from astropy import units as u
 from astropy.coordinates import (
     BaseCoordinateFrame,
     CompositeTransform,
@@ -10,13 +11,19 @@ from astropy.coordinates import (
     GenericFrame,
     SkyCoord,
     SkyCoordInfo,
+    SphericalRepresentation,
+    UnitSphericalRepresentation,
     frame_transform_graph,
 )
 from astropy.io.misc.yaml import AstropyDumper
 
 from ._classes import BCRS
+from ._missing_values import fill_missing, mask_missing
 from ._routes import route
 from ._storage import recorded_as
+
+# Astropy cannot transform an infinite distance. At this one the parallax is 0.01 microarcseconds.
+_VERY_FAR = 1e8 * u.pc
 
 
 class _PlainSkyCoordInfo(SkyCoordInfo):
@@ -26,15 +33,11 @@ class _PlainSkyCoordInfo(SkyCoordInfo):
         return recorded_as(SkyCoord, super()._represent_as_dict())
 
 
-class RelativisticSkyCoord(SkyCoord):
-    """A SkyCoord that takes this package's transformations even between two of Astropy's frames.
-
-    A satellite's state in TEME or the ITRS thus reaches AltAz as it would from GCRS2000. Slices,
-    copies, pickles and the results of ``transform_to`` are of this class too. In an ECSV, FITS or
-    ASDF file it is a plain SkyCoord. Make one with ``RelativisticSkyCoord(frame, copy=False)``.
-    """
+class _SkyCoordSubclass(SkyCoord):
+    """Keeps its class in slices, copies and pickles, and is a plain SkyCoord in other files."""
 
     info = _PlainSkyCoordInfo()
+    _kind: ClassVar[str]  # stands for the class in pickles, so it must never change
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -44,6 +47,24 @@ class RelativisticSkyCoord(SkyCoord):
         ``isinstance`` still see the subclass.
         """
         return SkyCoord
+
+    def _apply(self, method: Any, *args: Any, **kwargs: Any) -> Self:
+        """Keep the class through slicing, reshaping and copying, which all end here."""
+        return _with_class(type(self), super()._apply(method, *args, **kwargs))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Pickle a plain SkyCoord, and restore it by way of a public class."""
+        return BCRS._restore_skycoord, (as_plain_skycoord(self), self._kind)
+
+
+class RelativisticSkyCoord(_SkyCoordSubclass):
+    """A SkyCoord that takes this package's transformations even between two of Astropy's frames.
+
+    A satellite's state in TEME or the ITRS thus reaches AltAz as it would from GCRS2000, and the
+    result is of this class too. Make one with ``RelativisticSkyCoord(frame, copy=False)``.
+    """
+
+    _kind = "state"
 
     def transform_to(self, frame: Any, merge_attributes: bool = True) -> "RelativisticSkyCoord":
         """Transform to another frame, with the arguments of `SkyCoord.transform_to`."""
@@ -88,13 +109,38 @@ class RelativisticSkyCoord(SkyCoord):
                 attributes[name] = wanted
         return attributes
 
-    def _apply(self, method: Any, *args: Any, **kwargs: Any) -> "RelativisticSkyCoord":
-        """Keep the class through slicing, reshaping and copying, which all end here."""
-        return as_relativistic_skycoord(super()._apply(method, *args, **kwargs))
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        """Pickle a plain SkyCoord, and restore it by way of a public class."""
-        return BCRS._restore_skycoord, (as_plain_skycoord(self),)
+class CatalogueSkyCoord(_SkyCoordSubclass):
+    """Stars that keep their directions in any frame, though a distance or a motion is masked.
+
+    It takes the same routes as a plain SkyCoord, in which Astropy would mask the whole star.
+    """
+
+    _kind = "stars"
+
+    def transform_to(self, frame: Any, merge_attributes: bool = True) -> "CatalogueSkyCoord":
+        """Transform to another frame, with the arguments of `SkyCoord.transform_to`."""
+        target = _frame_instance(frame)
+        data, missing = fill_missing(self.data, _VERY_FAR)
+        # A Cartesian frame, such as Galactocentric, has no use for a direction alone.
+        on_the_sky = target is not None and target.default_representation is SphericalRepresentation
+        if not (missing.anywhere and on_the_sky):
+            return _with_class(CatalogueSkyCoord, super().transform_to(frame, merge_attributes))
+        result = _with_data(SkyCoord, self, data).transform_to(target, merge_attributes)
+        data = result.data
+        if not isinstance(data, SphericalRepresentation | UnitSphericalRepresentation):
+            data = result.represent_as(
+                "spherical", "sphericalcoslat" if data.differentials else None, in_frame_units=True
+            )
+        return _with_data(CatalogueSkyCoord, result, mask_missing(data, missing))
+
+
+SKYCOORD_SUBCLASSES = {cls._kind: cls for cls in (RelativisticSkyCoord, CatalogueSkyCoord)}
+
+
+def restore_skycoord(coordinate: SkyCoord, kind: str) -> SkyCoord:
+    """Return a plain SkyCoord from a pickle in the subclass that it had."""
+    return _with_class(SKYCOORD_SUBCLASSES[kind], coordinate)
 
 
 def as_relativistic_skycoord(coordinate: SkyCoord) -> RelativisticSkyCoord:
@@ -119,6 +165,17 @@ def _with_class(cls: Any, coordinate: SkyCoord) -> Any:
     return result
 
 
+def _with_data(cls: Any, coordinate: SkyCoord, data: Any) -> Any:
+    """Return other data in a SkyCoord's frame, with the further attributes that it carries."""
+    result = cls(coordinate.frame.realize_frame(data), copy=False)
+    for name in frame_transform_graph.frame_attributes.keys() - set(
+        coordinate.frame.frame_attributes
+    ):
+        if (value := getattr(coordinate, name)) is not None:
+            setattr(result, name, value)
+    return result
+
+
 def _first_component(coordinate: Any) -> np.ndarray:
     return np.asarray(getattr(coordinate.data, coordinate.data.components[0]))
 
@@ -135,6 +192,6 @@ def _frame_instance(frame: Any) -> BaseCoordinateFrame | None:
 
 
 # A coordinate in a table's metadata is written through YAML.
-AstropyDumper.add_representer(
-    RelativisticSkyCoord, lambda dumper, coord: dumper.represent_data(as_plain_skycoord(coord))
+AstropyDumper.add_multi_representer(
+    _SkyCoordSubclass, lambda dumper, coord: dumper.represent_data(as_plain_skycoord(coord))
 )

@@ -120,7 +120,8 @@ def test_shapes_broadcast_and_masks_stay():
     stars = ICRS(ra, 5 * u.deg, distance, radial_velocity=[1, 2, 3] * KM_S)
     times = year(Masked([[2000.0], [2016.0], [2020.0]], [[False], [False], [True]]))
     turned = stars.transform_to(iau.HCRF(**AXES, obstime=times))
-    assert_array_equal(turned.ra.mask, [[False, True, True]] * 2 + [[True] * 3])
+    assert_array_equal(turned.ra.mask, [[False, True, False]] * 2 + [[True] * 3])
+    assert_array_equal(turned.distance.mask, [[False, True, True]] * 2 + [[True] * 3])
     single = ICRS(10 * u.deg, 5 * u.deg).transform_to(iau.HCRF(**AXES, obstime=year(2016.0)))
     assert abs(turned.ra[1, 0] - single.ra) < 1e-3 * u.uas
     assert stars.transform_to(iau.HCRF(obstime=times)).shape == (3, 3)

@@ -161,7 +161,7 @@ def test_an_edited_radial_velocity_overrules_the_stored_motion():
 
 def test_masked_rows_are_counted_and_the_input_is_untouched():
     stars = Table(with_errors(sky(np.random.default_rng(3), 4), np.random.default_rng(3), 1.0))
-    stars["pmra"] = MaskedColumn(stars["pmra"], mask=[False, True, False, False])
+    stars["ra"] = MaskedColumn(stars["ra"], mask=[False, True, False, False])
     stars["parallax"] = MaskedColumn(stars["parallax"], mask=[False, False, True, False])
     stars["name"] = list("abcd")
     before = stars.copy()
