@@ -1,4 +1,4 @@
-"""Frames, with their data as they are held. asdf-astropy's converters would drop velocities."""
+"""The package's frames in ASDF files. asdf-astropy's converter would drop their velocities."""
 
 from typing import Any
 
@@ -19,13 +19,13 @@ _FRAMES = {cls.name: cls for cls in _CLASSES}
 
 
 class FrameConverter(Converter):
-    """One of our frames, with or without data. A SkyCoord is asdf-astropy's to store."""
+    """Converts a bare frame, with or without data. asdf-astropy converts a SkyCoord."""
 
     tags = tuple(f"{_TAGS}{name}-*" for name in _FRAMES)
     types = tuple(_FRAMES.values())
 
     def select_tag(self, obj: Frame, tags: list[str], ctx: Any) -> str:
-        """Return the frame's own among a manifest's tags."""
+        """Return the tag for this class of frame."""
         return next(tag for tag in tags if _frame_of(tag) is type(obj))
 
     def to_yaml_tree(self, obj: Frame, tag: str, ctx: Any) -> Node:
@@ -56,6 +56,7 @@ class FrameConverter(Converter):
 
 
 def _frame_of(tag: str) -> Any:
+    """Return the class of frame that a tag names."""
     return _FRAMES[tag.removeprefix(_TAGS).partition("-")[0]]
 
 
@@ -65,11 +66,13 @@ def _name_of(cls: type) -> str:
 
 
 def _to_node(data: Any) -> Node:
+    """Return a representation or a differential as its type and its components."""
     components = {name: getattr(data, name) for name in data.components}
     return {"type": _name_of(type(data)), "components": components}
 
 
 def _data_of(node: Node) -> Any:
+    """Return a frame node's representation, with its velocity if it has one."""
     cls = BCRS(representation_type=node["data"]["type"]).representation_type  # any frame would do
     components = dict(node["data"]["components"])
     if cls is SphericalRepresentation and components["distance"].unit.is_equivalent(u.m):

@@ -5,7 +5,8 @@ from typing import Any
 from asdf.extension import Converter
 from astropy.coordinates import SkyCoord
 
-from ..frames._skycoord import SKYCOORD_SUBCLASSES, as_plain_skycoord
+from ..frames._base import SKYCOORD_SUBCLASSES
+from ..frames._skycoord import as_plain_skycoord
 
 
 class SkyCoordConverter(Converter):

@@ -26,9 +26,9 @@ class TimeConverter(Converter):
     types = (FullTime, RelativisticTime)
 
     def select_tag(self, obj: Time, tags: list[str], ctx: Any) -> str | None:
-        """Return our tag for what the standard one has no room for, and else None."""
-        beyond = obj.scale == "local" or time_record(obj).keys() & {"mask", *OFFSETS}
-        return tags[0] if beyond else None
+        """Return our tag for a time that the standard tag cannot hold, and else None."""
+        needs_our_tag = obj.scale == "local" or time_record(obj).keys() & {"mask", *OFFSETS}
+        return tags[0] if needs_our_tag else None
 
     def to_yaml_tree(self, obj: Time, tag: str | None, ctx: Any) -> Any:
         """Return the node of our schema ``time``, or with no tag a standard one."""
@@ -47,6 +47,7 @@ class TimeConverter(Converter):
 
 
 def _standard_node(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a `time_record` as a node of ASDF's standard schema for times."""
     days, fractions = (record[name].ravel().tolist() for name in ("jd1", "jd2"))
     texts = np.array(list(map(_sum_as_text, days, fractions)), "S").reshape(record["jd1"].shape)
     node = {

@@ -85,13 +85,17 @@ class MovingCluster:
 
 
 class _Members(NamedTuple):
-    sky: Array  # east and north over the au: times velocity and parallax, a proper motion
+    """The stars with complete astrometry, along the first axis of each array."""
+
+    sky: Array  # east and north unit vectors over the au: sky @ velocity * parallax is the motion
     observed: Array  # parallax and proper motion
-    covariance: Array
-    rows: Flags
+    covariance: Array  # of those three
+    rows: Flags  # where the stars stand in the table
 
 
 class _ClusterSolution(NamedTuple):
+    """The fitted velocity and its covariance, and each star's parallax and misfit."""
+
     velocity: Array
     covariance: Array
     variance: float  # the dispersion's square
@@ -167,6 +171,7 @@ def moving_cluster(
 
 
 def _dispersion(dispersion: Any) -> float:
+    """Return the user's velocity dispersion in km/s."""
     if unit_of(dispersion) is None and np.any(dispersion != 0):
         raise u.UnitConversionError("The dispersion needs a unit, as in 0.3 * u.km / u.s.")
     value = to_array(dispersion, KM_PER_SECOND, "the dispersion")
@@ -176,7 +181,10 @@ def _dispersion(dispersion: Any) -> float:
 
 
 def _maximise_likelihood(members: _Members, used: Flags, given: float | None) -> _ClusterSolution:
-    """Solve by Fisher scoring, with each star's parallax eliminated."""
+    """Fit the cluster to the ``used`` stars, by Fisher scoring with the parallaxes eliminated.
+
+    ``given`` is the square of the dispersion, or None if that is to be fitted too.
+    """
     sky, observed, covariance, rows = members
     parallax, velocity = observed[:, 0], np.zeros(3)
     variance, variance_error = 1.0 if given is None else given, np.inf
@@ -228,6 +236,7 @@ def _variance_score(
 def _result(
     solution: _ClusterSolution, directions: Array, rows: Flags, kept: Flags, fitted: bool
 ) -> MovingCluster:
+    """Return the public result. ``rows`` marks complete rows, and ``kept`` those not rejected."""
     used = rows.copy()
     used[rows] = kept
     directions = np.where(used[:, None], directions, np.nan)

@@ -1,4 +1,7 @@
-"""Between users' tables and plain arrays in the Gaia archive's units, with NaN for missing."""
+"""Reading a user's table into plain arrays, and turning arrays back into columns.
+
+The arrays are in the Gaia archive's units, with NaN for a missing value.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -39,6 +42,7 @@ _UNITS = {
     "ra_error": u.mas,
     "dec_error": u.mas,
 }
+# How a message describes each part of a star's motion.
 _MOTION = {
     "pmra": "a proper motion ('pmra', with cos dec, and 'pmdec')",
     "parallax": "a parallax ('parallax')",
@@ -67,7 +71,7 @@ def correlation_names(parameters: Sequence[str]) -> dict[str, tuple[int, int]]:
 class Catalogue:
     """A user's table, whose columns are checked and converted as they are asked for.
 
-    They are asked for by the Gaia archive's names, and ``names`` gives the table's own for those.
+    They are asked for by the Gaia archive's names, and ``names`` maps those to the table's.
     ``label`` names the table in messages.
     """
 
@@ -88,8 +92,8 @@ class Catalogue:
     def __getitem__(self, name: str) -> Array:
         if name not in self._arrays:
             self.require([name])
-            own = self.names.get(name, name)
-            self._arrays[name] = read_column(self.table[own], name, self.label, own)
+            column_name = self.names.get(name, name)
+            self._arrays[name] = read_column(self.table[column_name], name, self.label, column_name)
         return self._arrays[name]
 
     def get(self, name: str, rows: slice = slice(None), default: float = np.nan) -> Array:
@@ -107,20 +111,27 @@ class Catalogue:
             )
 
     def has_group(self, names: Sequence[str]) -> bool:
-        """Tell whether columns that belong together are there; a part of them is an error."""
+        """Tell whether the table has all these columns. Having only some of them is an error."""
         if present := any(name in self for name in names):
             self.require(names)
         return present
 
     def warn_of_unread(self, names: Iterable[str]) -> None:
-        """Warn if a part of the motion is absent, while an unknown column seems to hold it."""
+        """Warn if a column is absent while another, of an unknown name, seems to hold its values.
+
+        ``names`` may include "pmra" (any proper motion), "parallax" and "radial_velocity".
+        """
         others = [name for name in self.table.colnames if name not in self.names.values()]
-        found = {name: lookalikes(others, name) for name in names if name not in self}
-        if "pmra" in found:
-            units = {name: unit_of(self.table[name]) for name in others}
-            rates = [n for n, unit in units.items() if unit and unit.is_equivalent(MAS_PER_YEAR)]
-            found["pmra"] = found["pmra"] or rates
-        if unread := [f"{listed} may be {_MOTION[n]}" for n, listed in found.items() if listed]:
+        unread = []
+        for name in names:
+            if name in self:
+                continue
+            candidates = lookalikes(others, name)
+            if name == "pmra" and not candidates:
+                candidates = [other for other in others if _is_angular_rate(self.table[other])]
+            if candidates:
+                unread.append(f"{candidates} may be {_MOTION[name]}")
+        if unread:
             warn(
                 f"Some columns of {self.label} are not read, so all of their motion is left out: "
                 f"{'; '.join(unread)}. Rename them so, or remove them."
@@ -161,8 +172,9 @@ class Catalogue:
             )
 
     def _epoch_from_motion(self) -> float | None:
-        own = {name.lower(): name for name in self.table.colnames}
-        pairs = ([own.get(name.lower()) for name in pair] for pair in J2000_POSITIONS)
+        """Return the epoch implied by a second pair of positions at J2000, if the table has one."""
+        by_lower_case = {name.lower(): name for name in self.table.colnames}
+        pairs = ([by_lower_case.get(name.lower()) for name in pair] for pair in J2000_POSITIONS)
         pair = next(filter(all, pairs), None)
         if pair is None or not all(name in self for name in (*POSITION, *PROPER_MOTION)):
             return None
@@ -171,6 +183,11 @@ class Catalogue:
         except ValueError:  # sexagesimal, and so too coarse
             return None
         return epoch_from_motion(self.values(POSITION), at_2000, self.values(PROPER_MOTION))
+
+
+def _is_angular_rate(column: Any) -> bool:
+    unit = unit_of(column)
+    return unit is not None and unit.is_equivalent(MAS_PER_YEAR)
 
 
 def require_equal_length(first: Catalogue, second: Catalogue) -> None:
@@ -183,9 +200,9 @@ def require_equal_length(first: Catalogue, second: Catalogue) -> None:
         )
 
 
-def read_column(column: Any, name: str, label: str, own: str = "") -> Array:
+def read_column(column: Any, name: str, label: str, name_in_table: str = "") -> Array:
     """Return a column in the archive's unit for ``name``, refusing impossible values."""
-    what = f"column {own or name!r} of {label}"
+    what = f"column {name_in_table or name!r} of {label}"
     if name == "ref_epoch":
         values = julian_years(column, what)
     else:
@@ -203,6 +220,7 @@ def read_column(column: Any, name: str, label: str, own: str = "") -> Array:
 
 
 def _allowed_range(name: str) -> tuple[float, float]:
+    """Return the least and the greatest value that a column may hold."""
     if name.endswith("_error"):
         return 0, np.inf
     if name.endswith("_corr"):
@@ -241,6 +259,7 @@ def split_mask(data: Any) -> tuple[NDArray[Any], Flags]:
 
 
 def _numbers(data: Any, what: str) -> Array:
+    """Return numbers or their text as floats, with NaN where masked; ``what`` is for messages."""
     values, mask = split_mask(data)
     if values.dtype.kind in "SUO":
         cells = zip(values.astype(str).ravel().tolist(), mask.ravel().tolist(), strict=True)
@@ -253,6 +272,7 @@ def _numbers(data: Any, what: str) -> Array:
 
 
 def _number(cell: str, what: str) -> float:
+    """Return one cell of text as a float, or NaN if it is blank or says that it is missing."""
     try:
         return float(cell)
     except ValueError:
@@ -317,6 +337,7 @@ def finite_rows(*arrays: Array) -> Flags:
 
 
 def _as_table(table: Any, label: str) -> Table:
+    """Return a table's row, a DataFrame or a dict of columns as an Astropy table."""
     if isinstance(table, Table):
         return table
     if isinstance(table, str | PathLike):
@@ -335,6 +356,7 @@ def _as_table(table: Any, label: str) -> Table:
 
 
 def _with_scalars_repeated(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """Return columns in which a single value is repeated for every row."""
     length = max((len(column) for column in columns.values() if np.shape(column)), default=1)
     return {
         name: column if np.shape(column) else np.broadcast_to(column, length, subok=True)

@@ -25,10 +25,11 @@ from .columns import (
 )
 
 _EPOCH = 1991.25
+# The multiplicity flag for each value of the column So, in the new reduction.
 _FLAG_OF_SO = ("", "G", "X", "C", "O", "V")
 
-# Our names, and those of VizieR, the Gaia archive and HEASARC, the most precise first.
-# They are compared without case and punctuation.
+# For each column of the result, its names at VizieR, the Gaia archive and HEASARC, with the most
+# precise column first. They are compared without case and punctuation.
 _ALIASES = {
     "ra": "RAdeg RAICRS RArad ra",
     "dec": "DEdeg Dec_Deg DEICRS DErad de dec",
@@ -89,41 +90,41 @@ def read_hipparcos(path: PathLike | Table) -> QTable:
     [True, False]
     """
     if isinstance(path, Table):
-        source = _Source(path, "the table")
+        export = _HipparcosExport(path, "the table")
     else:
-        source = _Source(read_file(path), str(path))
-    if not len(source.table):
-        raise ValueError(f"There are no stars in {source.label}. Check the query that made it.")
-    hip = _numbers(source)
-    flags = _flags(source)
-    astrometry = _astrometry(source, hip)
+        export = _HipparcosExport(read_file(path), str(path))
+    if not len(export.table):
+        raise ValueError(f"There are no stars in {export.label}. Check the query that made it.")
+    hip = _hip_numbers(export)
+    flags = _multiplicity_flags(export)
+    astrometry = _astrometry(export, hip)
     measured = finite_rows(*(astrometry[name] for name in ASTROMETRY if name in astrometry))
-    correlations, approximate = _weight_matrix_correlations(source, astrometry)
+    correlations, approximate = _weight_matrix_correlations(export, astrometry)
 
     table = QTable({"hip": hip})
     table.update(to_columns(astrometry | correlations | {"ref_epoch": np.full(len(hip), _EPOCH)}))
     if approximate is not None:
         table["corr_approximate"] = approximate
     for name, aliases in _MAGNITUDES.items():
-        if (column := source.find(aliases)) is not None:
-            table[name] = to_quantity(source.numbers(column, u.mag), u.mag)
+        if (column := export.find(aliases)) is not None:
+            table[name] = to_quantity(export.numbers(column, u.mag), u.mag)
     table["multiplicity_flag"] = flags
     table["in_hcrf"] = measured & (flags == "")
     return table
 
 
-class _Source:
+class _HipparcosExport:
     """A table whose columns are found under any spelling of their names."""
 
     def __init__(self, table: Table, label: str) -> None:
         self.table, self.label = table, label
         # VizieR's computed columns, such as _RA.icrs, are at the epoch 2000.
         names = [name for name in table.colnames if not name.startswith("_")]
-        self._names = {_plain(name): name for name in reversed(names)}
+        self._names = {_normalised(name): name for name in reversed(names)}
 
     def find(self, aliases: str) -> Any:
         """Return the first column that has one of the names, or None."""
-        keys = (key for key in map(_plain, aliases.split()) if key in self._names)
+        keys = (key for key in map(_normalised, aliases.split()) if key in self._names)
         return next((self.table[self._names[key]] for key in keys), None)
 
     def require(self, aliases: str, what: str, ask_for: str) -> Any:
@@ -139,30 +140,32 @@ class _Source:
         return to_array(column, unit, f"column {column.info.name!r} of {self.label}")
 
 
-def _plain(name: str) -> str:
+def _normalised(name: str) -> str:
+    """Return a column's name in lower case and without punctuation."""
     return re.sub(r"[\W_]", "", name).lower()
 
 
-def _numbers(source: _Source) -> np.ndarray:
-    column = source.require("HIP HIP_Number", "the HIP number", "HIP (HEASARC: HIP_Number)")
-    hip = source.numbers(column)
+def _hip_numbers(export: _HipparcosExport) -> np.ndarray:
+    column = export.require("HIP HIP_Number", "the HIP number", "HIP (HEASARC: HIP_Number)")
+    hip = export.numbers(column)
     if (bad := ~((hip >= 1) & (hip < 1e6) & (hip == np.round(hip)))).any():
         raise ValueError(
-            f"Row {np.argmax(bad)} of {source.label} has no valid HIP number. Remove the row."
+            f"Row {np.argmax(bad)} of {export.label} has no valid HIP number. Remove the row."
         )
     return hip.astype(int)
 
 
-def _flags(source: _Source) -> np.ndarray:
-    column = source.require(
+def _multiplicity_flags(export: _HipparcosExport) -> np.ndarray:
+    """Return each star's flag: "C", "G", "O", "V", "X", or "" for a single star."""
+    column = export.require(
         "MultFlag Dbl_Mult_Annex multiplicity_flag So",
         "the multiplicity flag H59, which decides whether a star is in the HCRF",
         "MultFlag (VizieR), multflag (Gaia archive) or Dbl_Mult_Annex (HEASARC), or with So "
         "for the new reduction",
     )
     values, mask = split_mask(column)
-    if _plain(column.info.name) == "so":
-        codes = source.numbers(column)
+    if _normalised(column.info.name) == "so":
+        codes = export.numbers(column)
         known = np.isin(codes, range(len(_FLAG_OF_SO)))
         flags = np.array(_FLAG_OF_SO)[np.where(known, codes, 0).astype(int)]
     else:
@@ -172,76 +175,83 @@ def _flags(source: _Source) -> np.ndarray:
     if not known.all():
         row = int(np.argmin(known))
         raise ValueError(
-            f"Row {row} of {source.label} has '{values[row]}' in column {column.info.name!r}. The "
+            f"Row {row} of {export.label} has '{values[row]}' in column {column.info.name!r}. The "
             "flag must be C, G, O, V, X or blank, and So from 0 to 5: export the table again."
         )
     return flags.astype("U1")
 
 
-def _astrometry(source: _Source, hip: np.ndarray) -> dict[str, Array]:
+def _astrometry(export: _HipparcosExport, hip: np.ndarray) -> dict[str, Array]:
+    """Return the astrometric columns that are present, in the Gaia archive's names and units."""
     ask_for = (
         "the positions at epoch 1991.25 in decimals: RAICRS and DEICRS, or RArad and DErad "
         "(VizieR), ra and de or dec (Gaia archive), RA_Deg and Dec_Deg (HEASARC)"
     )
     # HEASARC's RA and Dec are rounded to 0.1 arcsec, a hundred times the errors.
-    heasarc = source.find("HIP_Number") is not None
-    ra = source.require("RA_Deg" if heasarc else _ALIASES["ra"], "the right ascension", ask_for)
-    dec = source.require("Dec_Deg" if heasarc else _ALIASES["dec"], "the declination", ask_for)
-    epoch = source.find("ref_epoch")
-    if epoch is not None and (read_column(epoch, "ref_epoch", source.label) != _EPOCH).any():
+    heasarc = export.find("HIP_Number") is not None
+    ra = export.require("RA_Deg" if heasarc else _ALIASES["ra"], "the right ascension", ask_for)
+    dec = export.require("Dec_Deg" if heasarc else _ALIASES["dec"], "the declination", ask_for)
+    epoch = export.find("ref_epoch")
+    if epoch is not None and (read_column(epoch, "ref_epoch", export.label) != _EPOCH).any():
         raise ValueError(
-            f"The 'ref_epoch' of {source.label} is not {_EPOCH}, so its astrometry is not the "
+            f"The 'ref_epoch' of {export.label} is not {_EPOCH}, so its astrometry is not the "
             "Hipparcos catalogue's. Read it with QTable.read."
         )
-    columns = {name: source.find(aliases) for name, aliases in _ALIASES.items()}
-    if any(unit_of(c) is None and _plain(c.info.name).endswith("rad") for c in (ra, dec)):
-        columns["ra"], columns["dec"] = _with_angular_unit(source, ra, dec, hip)
+    columns = {name: export.find(aliases) for name, aliases in _ALIASES.items()}
+    if any(unit_of(c) is None and _normalised(c.info.name).endswith("rad") for c in (ra, dec)):
+        columns["ra"], columns["dec"] = _with_angular_unit(export, ra, dec, hip)
     found = {name: column for name, column in columns.items() if column is not None}
-    return {name: read_column(column, name, source.label) for name, column in found.items()}
+    return {name: read_column(column, name, export.label) for name, column in found.items()}
 
 
-def _with_angular_unit(source: _Source, ra: Any, dec: Any, hip: np.ndarray) -> list[u.Quantity]:
-    """Tell whether RArad and DErad are radians or, as VizieR serves them, degrees."""
-    ra, dec = source.numbers(ra), source.numbers(dec)
+def _with_angular_unit(
+    export: _HipparcosExport, ra: Any, dec: Any, hip: np.ndarray
+) -> list[u.Quantity]:
+    """Return RArad and DErad with their unit: radians or, as VizieR serves them, degrees."""
+    ra, dec = export.numbers(ra), export.numbers(dec)
     if (ra > 2 * np.pi).any() or (np.abs(dec) > np.pi / 2).any():
         return [ra * u.deg, dec * u.deg]
     # Up to 118322 the numbers follow right ascension, and pass 2 pi degrees near 2000.
     if ((hip > 3000) & (hip <= 118_322)).any():
         return [ra * u.rad, dec * u.rad]
     raise ValueError(
-        f"RArad and DErad in {source.label} have no unit, and could be radians or degrees. "
+        f"RArad and DErad in {export.label} have no unit, and could be radians or degrees. "
         "Export the table with its units, as a VOTable or FITS."
     )
 
 
 def _weight_matrix_correlations(
-    source: _Source, astrometry: dict[str, Array]
+    export: _HipparcosExport, astrometry: dict[str, Array]
 ) -> tuple[dict[str, Array], np.ndarray | None]:
-    stored = _weight_matrix(source)
+    """Return the correlations from the new reduction's weight matrix, and which are approximate.
+
+    Without that matrix the results are empty and None.
+    """
+    stored = _weight_matrix(export)
     if stored is None:
         return {}, None
     what, ask_for = "one that the weight matrix needs", "Ntr, F2 and all five errors"
     for name in error_names(ASTROMETRY):
-        source.require(_ALIASES[name], what, ask_for)
-    fit, transits = (source.numbers(source.require(name, what, ask_for)) for name in ("F2", "Ntr"))
+        export.require(_ALIASES[name], what, ask_for)
+    fit, transits = (export.numbers(export.require(name, what, ask_for)) for name in ("F2", "Ntr"))
     errors = np.array([astrometry[name] for name in error_names(ASTROMETRY)])
     matrix, approximate = hip2_weights.correlations(stored, errors, fit, transits)
     return {name: matrix[at] for name, at in correlation_names(ASTROMETRY).items()}, approximate
 
 
-def _weight_matrix(source: _Source) -> Array | None:
+def _weight_matrix(export: _HipparcosExport) -> Array | None:
     """Return the 15 elements, whether they come as one column or as fifteen."""
-    if (column := source.find("UW")) is None:
-        if source.find("UW1 u1") is None:
+    if (column := export.find("UW")) is None:
+        if export.find("UW1 u1") is None:
             return None
         what, ask_for = "part of the weight matrix", "all 15 of its elements"
-        parts = (source.require(f"UW{i} u{i}", what, ask_for) for i in range(1, 16))
-        return np.array([source.numbers(part) for part in parts])
+        parts = (export.require(f"UW{i} u{i}", what, ask_for) for i in range(1, 16))
+        return np.array([export.numbers(part) for part in parts])
     cells = split_mask(column)[0]
     if cells.dtype.kind in "SU":
         rows = [cell.split() for cell in cells.astype(str)]
         if all(len(row) == 15 for row in rows):
-            return to_array(rows, u.one, f"column 'UW' of {source.label}").reshape(-1, 15).T
+            return to_array(rows, u.one, f"column 'UW' of {export.label}").reshape(-1, 15).T
     elif cells.shape[1:] == (15,):
-        return source.numbers(column).T
-    raise ValueError(f"Column 'UW' of {source.label} must hold 15 numbers a row. Export it again.")
+        return export.numbers(column).T
+    raise ValueError(f"Column 'UW' of {export.label} must hold 15 numbers a row. Export it again.")

@@ -20,7 +20,7 @@ from .columns import (
 from .propagation import move_rows
 
 COMPARED = (*POSITION, *PROPER_MOTION)
-_IN_STATE = [0, 1, 3, 4]
+_IN_STATE = [0, 1, 3, 4]  # where those stand among the six parameters
 
 
 class Pairs(NamedTuple):
@@ -40,12 +40,16 @@ def has_motion(table: Catalogue) -> bool:
 
 
 def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None) -> Pairs:
-    """Return the pairs, after carrying one catalogue to the other's epoch where it can move."""
+    """Return the complete rows of two catalogues, at a common epoch.
+
+    One catalogue with proper motions is moved to the other's epoch. ``spin`` says whether proper
+    motions are compared too, and ``stated`` is the user's epoch, for tables that have none.
+    """
     require_equal_length(a, b)
     for table in (a, b):
         names = COMPARED if spin or has_motion(table) else POSITION
         table.require((*names, *error_names(names)))
-    mover, years, epochs = _plan(a, b, spin, stated)
+    mover, years, epochs = _choose_catalogue_to_move(a, b, spin, stated)
     for table in (a, b):
         table.warn_of_unread(("parallax", "radial_velocity") if table is mover else ("pmra",))
     size = 4 if spin else 2
@@ -68,7 +72,7 @@ def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None)
     )
 
 
-def _plan(
+def _choose_catalogue_to_move(
     a: Catalogue, b: Catalogue, spin: bool, stated: float | None
 ) -> tuple[Catalogue | None, Array, Array]:
     """Return the catalogue to move, by how many years, and the epochs of the comparison."""
@@ -94,7 +98,10 @@ def _is_at_rest(table: Catalogue) -> bool:
 
 
 def _astrometry(table: Catalogue, years: Array | None, size: int) -> tuple[Array, Array]:
-    """Return the positions and proper motions, and the covariance of the first ``size``."""
+    """Return positions and proper motions, and the covariance of the first ``size`` of the four.
+
+    The stars are first moved by ``years``, unless that is None.
+    """
     if years is None:
         return table.values(COMPARED), table.covariance(COMPARED[:size])
     state, covariance = move_rows(table, slice(None), years, with_errors=True)
@@ -104,6 +111,7 @@ def _astrometry(table: Catalogue, years: Array | None, size: int) -> tuple[Array
 
 
 def _require_same_sources(first: Array, second: Array) -> None:
+    """Refuse two arrays of unit vectors that are typically more than a degree apart."""
     if not first.size:
         return
     separation = np.degrees(2 * np.arcsin(np.median(np.linalg.norm(first - second, axis=0)) / 2))

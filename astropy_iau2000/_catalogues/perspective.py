@@ -137,6 +137,7 @@ def astrometric_radial_velocity(early: Any, late: Any) -> AstrometricRadialVeloc
 
 
 def _check_columns(early: Catalogue, late: Catalogue) -> None:
+    """Require the astrometry in both tables and the errors in one; warn if the other has none."""
     errors = error_names(ASTROMETRY)
     for table in (early, late):
         table.require(ASTROMETRY)
@@ -154,7 +155,11 @@ def _check_columns(early: Catalogue, late: Catalogue) -> None:
 def _fit(
     early: Array, early_cov: Array, late: Array, late_cov: Array, years: Array, rows: Any
 ) -> Array:
-    """Return the velocity, its error and the chi-squared; NaN where there is no solution."""
+    """Return the velocity, its error and the chi-squared of each star, or NaN if there is none.
+
+    The one unknown, the radial proper motion, is found by Gauss-Newton steps: the early astrometry
+    is moved to the late epoch, and its misfit is weighted with both covariances.
+    """
     state = np.vstack([early, np.zeros_like(years)])
     late_axes = space_motion.triad(*late[:2])[:2]
     for _ in range(_ITERATIONS):
@@ -169,8 +174,8 @@ def _fit(
         variance = 1 / chi_squared(slope, weights)
         step = variance * np.vecdot(slope, apply(weights, misfit))
         # A star whose distance would change by half has not been measured: hold it back.
-        sound = np.abs((state[5] + step) * years * MAS) < 0.5
-        state[5] += np.where(sound, step, 0)
+        plausible = np.abs((state[5] + step) * years * MAS) < 0.5
+        state[5] += np.where(plausible, step, 0)
 
     # The late catalogue also improves the parallax, which scales the velocity.
     misfit -= slope * step[:, None]
@@ -188,11 +193,12 @@ def _fit(
         ]
     )
     distant = (parallax <= 0) | (parallax**2 <= parallax_variance)
-    solved = sound & ~distant & (step**2 < 1e-4 * variance) & finite_rows(result.T)
+    solved = plausible & ~distant & (step**2 < 1e-4 * variance) & finite_rows(result.T)
     return np.where(solved, result, np.nan)
 
 
 def _report(failed: int, chi2: Array) -> None:
+    """Warn of stars that gave no velocity or that fit badly; refuse if none gave one."""
     causes = "the parallax is below its error, the star barely moves, or the rows are not matched"
     if failed == len(chi2):
         raise undetermined(f"No star gives a velocity: {causes}.")

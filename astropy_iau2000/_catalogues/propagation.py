@@ -27,8 +27,8 @@ from .columns import (
     to_columns,
 )
 
-_BLOCK = 4096
-_ROUNDING = 1e-14
+_BLOCK = 4096  # rows
+_ROUNDING = 1e-14  # the relative rounding error of a transformed variance
 _UNKNOWN_VELOCITY = 30.0  # km/s: the scatter of the disc stars' radial velocities
 _TYPICAL_PROPER_MOTION = 10.0  # mas/yr: 50 km/s at 1 kpc
 _NEGLIGIBLE_SHIFT = 0.1  # mas
@@ -97,9 +97,12 @@ def propagate(table: Any, epoch: Any) -> QTable:
     _warn_of_unknown_velocities(stars, years)
 
     computed = to_columns({**arrays, "ref_epoch": target})
-    renamed = {own: name for name, own in stars.names.items() if name in computed}
-    columns = {renamed.get(own, own): stars.table[own] for own in stars.table.colnames}
-    columns = {name: None if name in computed else old.copy() for name, old in columns.items()}
+    # The columns keep their order. A computed one takes the archive's name, and others are copied.
+    new_names = {old_name: name for name, old_name in stars.names.items() if name in computed}
+    columns = {}
+    for old_name in stars.table.colnames:
+        name = new_names.get(old_name, old_name)
+        columns[name] = computed[name] if name in computed else stars.table[old_name].copy()
     result = QTable(columns | computed, meta=deepcopy(stars.table.meta), copy=False)
     result.meta["n_masked"] = int(np.isnan(arrays["ra"]).sum())
     return result
@@ -129,7 +132,10 @@ def _keep_stars_without_proper_motion(
 
 
 def _initial_state(stars: Catalogue, rows: slice, with_errors: bool) -> tuple[Array, Array | None]:
-    """Return some rows' states and covariances, filled in as `propagate` describes."""
+    """Return some rows' six parameters, and their covariances, with missing values filled in.
+
+    The parameters are in the order of PARAMETERS: 2 is the parallax and 5 the radial proper motion.
+    """
     state = stars.values(PARAMETERS, rows)
     no_parallax = np.isnan(state[2])
     state[2, no_parallax] = 0
@@ -138,7 +144,7 @@ def _initial_state(stars: Catalogue, rows: slice, with_errors: bool) -> tuple[Ar
         covariance[no_parallax, 2, :] = covariance[no_parallax, :, 2] = 0
 
     velocity, error = stars.values(("radial_velocity", "radial_velocity_error"), rows)
-    stored = _stored_motion_holds(state, covariance, velocity, error)
+    stored = _use_stored_radial_motion(state, covariance, velocity, error)
     error = np.where(np.isnan(velocity), _UNKNOWN_VELOCITY, np.nan_to_num(error))
     velocity = np.nan_to_num(velocity)
     state[5] = np.where(stored, state[5], velocity * state[2] / AU_PER_YEAR)
@@ -150,10 +156,13 @@ def _initial_state(stars: Catalogue, rows: slice, with_errors: bool) -> tuple[Ar
     return state, fresh
 
 
-def _stored_motion_holds(
+def _use_stored_radial_motion(
     state: Array, covariance: Array | None, velocity: Array, error: Array
 ) -> Flags:
-    """Tell which rows have a radial proper motion that their radial velocity does not overrule."""
+    """Tell in which rows to use the ``radial_proper_motion`` that an earlier call stored.
+
+    It is used unless it disagrees with the radial velocity, which the user must then have edited.
+    """
     stored = ~np.isnan(state[5])
     if stored.any():
         # The limits, in km/s, pass the rounding of single precision. A NaN overrules nothing.
@@ -166,6 +175,7 @@ def _stored_motion_holds(
 
 
 def _target_epochs(epoch: Any, length: int) -> Array:
+    """Return the new epoch for each of ``length`` rows, in Julian years of TCB."""
     years = julian_years(epoch, "the epoch")
     if years.shape not in ((), (1,), (length,)):
         raise ValueError(
@@ -178,6 +188,7 @@ def _target_epochs(epoch: Any, length: int) -> Array:
 
 
 def _parameters_with_errors(stars: Catalogue) -> list[str]:
+    """Return the parameters for which the result gets error and correlation columns."""
     moving = stars.has_group(error_names(PROPER_MOTION))
     if stars.has_group(error_names(POSITION)) and not moving:
         stars.require(
@@ -190,6 +201,7 @@ def _parameters_with_errors(stars: Catalogue) -> list[str]:
 
 
 def _propagate_blocks(stars: Catalogue, years: Array) -> dict[str, Array]:
+    """Return the computed columns by name, with NaN where a value is missing."""
     uncertain = _parameters_with_errors(stars)
     arrays: dict[str, Array] = {}
     impossible = 0
@@ -202,7 +214,7 @@ def _propagate_blocks(stars: Catalogue, years: Array) -> dict[str, Array]:
             impossible += _blank_impossible(covariance)
             block["radial_velocity_error"] = space_motion.radial_velocity_error(moved, covariance)
             block |= _errors_and_correlations(covariance, uncertain)
-        for name, values in _keep_what_was_given(block, stars, rows).items():
+        for name, values in _blank_unknown_values(block, stars, rows).items():
             if name not in arrays:
                 arrays[name] = np.empty(len(stars))
             arrays[name][rows] = values
@@ -230,7 +242,7 @@ def move_rows(
 
 
 def _clear_rounding(covariance: Array, scale: Array) -> None:
-    """Make a parameter exact again if only the rounding of terms of size ``scale`` is left."""
+    """Set a variance to zero where it is only the rounding error of terms of size ``scale``."""
     exact = np.abs(np.einsum("nii->ni", covariance)) < _ROUNDING * scale**2
     if exact.any():
         covariance[exact[:, :, None] | exact[:, None, :]] = 0
@@ -247,6 +259,7 @@ def _blank_impossible(covariance: Array) -> int:
 
 
 def _errors_and_correlations(covariance: Array, uncertain: list[str]) -> dict[str, Array]:
+    """Return covariance matrices as the error and correlation columns of some parameters."""
     index = [PARAMETERS.index(name) for name in uncertain]
     errors = np.sqrt([covariance[:, i, i] for i in index])
     columns = dict(zip(error_names(uncertain), errors, strict=True))
@@ -257,10 +270,10 @@ def _errors_and_correlations(covariance: Array, uncertain: list[str]) -> dict[st
     return columns
 
 
-def _keep_what_was_given(
+def _blank_unknown_values(
     block: dict[str, Array], stars: Catalogue, rows: slice
 ) -> dict[str, Array]:
-    """Drop or blank the values that rest on a stand-in for a parallax or a radial velocity."""
+    """Return a block without the results that rest on an assumed parallax or radial velocity."""
     no_distance = block["parallax"] == 0
     for name in ("radial_velocity", "radial_velocity_error"):
         if name in block:
@@ -275,6 +288,7 @@ def _keep_what_was_given(
 
 
 def _warn_of_unknown_velocities(stars: Catalogue, years: Array) -> None:
+    """Warn if the perspective acceleration from a missing radial velocity may matter."""
     shift = np.hypot(stars["pmra"], stars["pmdec"]) * np.abs(stars.get("parallax")) * years**2
     shift *= MAS * _UNKNOWN_VELOCITY / AU_PER_YEAR
     shift = shift[np.isnan(stars.get("radial_velocity")) & (shift > _NEGLIGIBLE_SHIFT)]

@@ -132,6 +132,7 @@ class FrameRotation:
         )
 
     def _error(self, name: str) -> u.Quantity | None:
+        """Return a fitted vector's standard errors, or None if it was not fitted."""
         names = _vector_names(self.spin is not None, self.glide is not None)
         if name not in names:
             return None
@@ -140,6 +141,8 @@ class FrameRotation:
 
 
 class _RotationSolution(NamedTuple):
+    """The fitted vectors end to end, their covariance, and each source's misfit."""
+
     parameters: Array
     covariance: Array
     residuals: Array
@@ -214,7 +217,7 @@ def fit_frame_rotation(
     size = pairs.weights.shape[1]
     # The fit is best conditioned at the epoch of the data, and is moved from there.
     middle = float(pairs.epochs.mean()) if len(pairs.epochs) else 0.0
-    design = _design(pairs, pairs.epochs - middle, spin, glide)
+    design = _design_matrix(pairs, pairs.epochs - middle, spin, glide)
 
     def fit(used: Flags) -> tuple[_RotationSolution, Array]:
         least_squares.require_sources(int(used.sum()), len(pairs.rows), 3 * len(names) // size + 1)
@@ -225,17 +228,19 @@ def fit_frame_rotation(
     _warn_of_gross_residuals(solution.chi2[used])
     year = None
     if spin:
-        year = _own_epoch(tables[0], pairs.rows) if stated is None else stated
-        solution = _moved(solution, year - middle)
+        year = _common_epoch(tables[0], pairs.rows) if stated is None else stated
+        solution = _at_later_epoch(solution, year - middle)
     return _result(solution, names, year, pairs.rows, used)
 
 
 def _vector_names(spin: bool, glide: bool) -> list[str]:
+    """Return the names of the fitted vectors, in their order among the parameters."""
     fitted = {"orientation": True, "spin": spin, "glide": glide, "glide_rate": spin and glide}
     return [name for name in fitted if fitted[name]]
 
 
 def _stated_epoch(epoch: Any, spin: bool) -> float | None:
+    """Return the user's ``epoch`` as a Julian year, or None if none was given."""
     if epoch is None:
         return None
     if not spin:
@@ -249,7 +254,8 @@ def _stated_epoch(epoch: Any, spin: bool) -> float | None:
     return year.item()
 
 
-def _own_epoch(table: Catalogue, rows: Flags) -> float:
+def _common_epoch(table: Catalogue, rows: Flags) -> float:
+    """Return the ``ref_epoch`` that the rows share; refuse if they differ."""
     years = np.unique(table.epochs()[rows])
     if len(years) > 1:
         raise ValueError(
@@ -259,7 +265,7 @@ def _own_epoch(table: Catalogue, rows: Flags) -> float:
     return years.item()
 
 
-def _design(pairs: Pairs, years: Array, spin: bool, glide: bool) -> Array:
+def _design_matrix(pairs: Pairs, years: Array, spin: bool, glide: bool) -> Array:
     """Return the first-order model, with the shape (sources, components, parameters)."""
     east, north = pairs.axes[:, 0], pairs.axes[:, 1]
     fields = [np.stack([-north, east], axis=1), *([pairs.axes] if glide else [])]
@@ -286,6 +292,7 @@ def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _RotationS
 
 
 def _residuals(pairs: Pairs, years: Array, design: Array, parameters: Array) -> Array:
+    """Return a minus b minus the model, with the rotation exact and the glide to first order."""
     has_spin = design.shape[1] == 4
     rotation = parameters[:3, None] * MAS
     if has_spin:
@@ -299,7 +306,7 @@ def _residuals(pairs: Pairs, years: Array, design: Array, parameters: Array) -> 
     return residuals - design[..., first_glide:] @ parameters[first_glide:]
 
 
-def _moved(solution: _RotationSolution, years: float) -> _RotationSolution:
+def _at_later_epoch(solution: _RotationSolution, years: float) -> _RotationSolution:
     """Return a solution, whose vectors alternate with their rates, for a later epoch."""
     step = np.kron([[1, years], [0, 1]], np.eye(3))
     matrix = np.kron(np.eye(len(solution.parameters) // 6), step)
@@ -320,6 +327,7 @@ def _warn_of_gross_residuals(chi2: Array) -> None:
 def _result(
     solution: _RotationSolution, names: list[str], year: float | None, rows: Flags, used: Flags
 ) -> FrameRotation:
+    """Return the public result. ``rows`` marks complete rows, and ``used`` those not rejected."""
     vectors = {
         name: vector * (MAS_PER_YEAR if name in ("spin", "glide_rate") else u.mas)
         for name, vector in zip(names, solution.parameters.reshape(-1, 3), strict=True)

@@ -74,7 +74,10 @@ def to_skycoord(
 
 
 def _dated_frame(frame: Any, parts: dict[str, Any]) -> Any:
-    """Move the epoch from ``parts`` into a frame instance, as SkyCoord refuses to have both."""
+    """Return the frame with the ``obstime`` that is taken out of ``parts``.
+
+    SkyCoord refuses an ``obstime`` beside a frame instance that has such an attribute itself.
+    """
     if "obstime" not in getattr(frame, "frame_attributes", ()):
         return frame
     obstime = parts.pop("obstime")

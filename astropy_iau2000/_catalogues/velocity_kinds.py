@@ -10,15 +10,15 @@ from .._bridge.spectral import spectral_shift
 from .._kernels.constants import C
 from .columns import Array, to_array, to_quantity, unit_of
 
-Kind = Literal["measure", "astrometric", "kinematic"]
+VelocityKind = Literal["measure", "astrometric", "kinematic"]
 
 _METRE_PER_SECOND = u.m / u.s
 
 
 def convert_radial_velocity(
     velocity: u.Quantity,
-    source: Kind,
-    target: Kind,
+    source: VelocityKind,
+    target: VelocityKind,
     *,
     transverse_velocity: u.Quantity | None = None,
     gravitational_redshift: u.Quantity | None = None,
@@ -67,8 +67,10 @@ def convert_radial_velocity(
     -110.735 km / s
     """
     for kind in (source, target):
-        if kind not in get_args(Kind):
-            raise ValueError(f"Unknown kind of velocity {kind!r}; choose from {get_args(Kind)}.")
+        if kind not in get_args(VelocityKind):
+            raise ValueError(
+                f"Unknown kind of velocity {kind!r}; choose from {get_args(VelocityKind)}."
+            )
     if isinstance(velocity, SpectralQuantity) and velocity.doppler_convention:
         if source != "measure":
             raise ValueError(
@@ -86,28 +88,29 @@ def convert_radial_velocity(
             ("convective_shift", convective_shift),
         )
     )
-    _require((gravity <= -1) | (convection <= -1), "A shift of -c or less")
+    _refuse_if((gravity <= -1) | (convection <= -1), "A shift of -c or less")
     log_shift = np.log1p(gravity) + np.log1p(convection)
     beta, tau, log_shift = np.broadcast_arrays(beta, tau, log_shift)
 
     rho = _to_astrometric(beta, source, tau, log_shift)
-    _require(2 * rho + tau**2 >= 1, "A star as fast as light")
+    _refuse_if(2 * rho + tau**2 >= 1, "A star as fast as light")
     result = _from_astrometric(rho, target, tau, log_shift)
     unit = unit_of(velocity)
     return to_quantity(_METRE_PER_SECOND.to(unit, C * result), unit)
 
 
 def _over_c(velocity: Any, name: str) -> Array:
+    """Return a velocity as a fraction of the speed of light, with NaN where masked."""
     if unit_of(velocity) is None:
         raise u.UnitConversionError(
             f"{name} needs a unit of velocity, as in 0.6 * u.km / u.s; multiply a redshift by c."
         )
     beta = to_array(velocity, _METRE_PER_SECOND, name) / C
-    _require(np.isinf(beta), f"An infinite {name}")
+    _refuse_if(np.isinf(beta), f"An infinite {name}")
     return beta
 
 
-def _require(impossible: Any, what: str) -> None:
+def _refuse_if(impossible: Any, what: str) -> None:
     if np.any(impossible):
         raise ValueError(f"{what} is not possible. Check the velocities and their units.")
 
@@ -116,16 +119,21 @@ def _require(impossible: Any, what: str) -> None:
 # gamma (1 + v_r/c) is 1 / sqrt(1 - 2 rho - tau^2).
 
 
-def _to_astrometric(beta: Array, kind: Kind, tau: Array, log_shift: Array) -> Array:
+def _to_astrometric(beta: Array, kind: VelocityKind, tau: Array, log_shift: Array) -> Array:
+    """Return rho from ``beta``, a velocity of any kind over c.
+
+    ``log_shift`` is the logarithm of (1 + z_gravitational) (1 + z_convective).
+    """
     if kind == "astrometric":
         return beta
-    _require(beta <= -1, "A velocity of -c or less")
+    _refuse_if(beta <= -1, "A velocity of -c or less")
     if kind == "kinematic":
         return beta / (1 + beta)
     return -(np.expm1(2 * (log_shift - np.log1p(beta))) + tau**2) / 2
 
 
-def _from_astrometric(rho: Array, kind: Kind, tau: Array, log_shift: Array) -> Array:
+def _from_astrometric(rho: Array, kind: VelocityKind, tau: Array, log_shift: Array) -> Array:
+    """Undo `_to_astrometric`."""
     if kind == "astrometric":
         return rho
     if kind == "kinematic":

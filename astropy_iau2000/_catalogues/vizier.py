@@ -1,4 +1,4 @@
-"""Tables from VizieR: their rows of units, and their epoch, which seldom has a column."""
+"""Two quirks of VizieR's tables: heading lines that are read as rows, and an unstated epoch."""
 
 import re
 from contextlib import suppress
@@ -12,15 +12,15 @@ from .._kernels.numerics.vectors import Array
 
 _STATED = re.compile(r"\bep(?:och)?\s*[=:]?\s*J?((?:19|20)\d\d(?:\.\d+)?)\b", re.IGNORECASE)
 _MAS_PER_DEGREE = 3.6e6
-_LEAST_MOTION = 1.0  # mas/yr
+_LEAST_MOTION = 1.0  # mas/yr: a slower star says too little about the epoch
 _LEAST_INTERVAL = 1.0  # years
 _MISFIT = 0.02  # years: what rounding and a near star's perspective acceleration may explain
 
 
 def without_heading(table: Table) -> Table:
-    """Return a table without the units and dashes under VizieR's names, if they became rows."""
+    """Return a table without its first two rows, if they are VizieR's units and line of dashes."""
     columns = list(table.columns.values())
-    if len(table) < 3 or not all(map(_has_rule, columns)):
+    if len(table) < 3 or not all(map(_has_dashes, columns)):
         return table
     body = table[2:]
     for name, column in zip(table.colnames, columns, strict=True):
@@ -33,7 +33,8 @@ def without_heading(table: Table) -> Table:
     return body
 
 
-def _has_rule(column: Any) -> bool:
+def _has_dashes(column: Any) -> bool:
+    """Tell whether a column's second cell is a line of dashes."""
     return isinstance(cell := column[1], str) and set(cell) == {"-"}
 
 
@@ -54,6 +55,7 @@ def epoch_from_motion(position: Array, at_2000: Array, motion: Array) -> float |
     usable = (np.hypot(*motion) > _LEAST_MOTION) & np.isfinite(shift).all(axis=0)
     if not usable.any():
         return None
+    # As complex numbers, the shift over the motion is the interval.
     shift, motion = (x[usable] + 1j * y[usable] for x, y in (shift, motion))
     years = shift / motion  # with an imaginary part, if the shift is not along the motion
     interval = round(4 * float(np.median(years.real))) / 4

@@ -15,7 +15,7 @@ from .._kernels.numerics.vectors import Array
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
 from ..frames import GCRS2000
-from .evaluation import OwnAxes, vectors
+from .evaluation import RotationToUserAxes, cartesian_vectors
 from .field import ACCELERATION
 
 
@@ -84,15 +84,15 @@ def relativistic_acceleration(
     events.require_geocentric("The relativistic acceleration")
     events.require_velocity()
     events.require_time()
-    turned_back = OwnAxes(events, GCRS2000)
+    to_user_axes = RotationToUserAxes(events, GCRS2000)
 
     def terms(state: Array, epochs: Epochs, *axes: Array) -> list[Array]:
         r, v = state.real, dual.rate(state)
         require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
         three = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
-        return [component for term in three for component in turned_back(term, epochs, *axes)]
+        return [component for term in three for component in to_user_axes(term, epochs, *axes)]
 
-    arrays, mask = events.evaluate(GCRS2000, terms, 9, *turned_back.parameters)
+    arrays, mask = events.evaluate(GCRS2000, terms, 9, *to_user_axes.parameters)
     return RelativisticAcceleration(
-        *(vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))
+        *(cartesian_vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))
     )

@@ -29,18 +29,19 @@ from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
 from .._places.station.station import Station
 from ..frames import BCRS, GCRS2000, LCRS
-from .evaluation import in_gravity
+from .evaluation import evaluate_with_potentials
 from .field import POTENTIAL, GravityField, model_of
 
-# For each system the scales of its clocks: whose time each is, and by how much it is slowed.
+# For a clock in each system, the scales that it can be compared with. Each is the coordinate time
+# of some system, slowed by a constant fraction.
 _SCALES: dict[type, dict[str, tuple[type, float]]] = {
     BCRS: {"tcb": (BCRS, 0.0), "tdb": (BCRS, L_B)},
     GCRS2000: {"tcg": (GCRS2000, 0.0), "tt": (GCRS2000, L_G)},
     LCRS: {"tcl": (LCRS, 0.0), "tt": (GCRS2000, L_G)},
 }
 
-HIGHEST_SITE = 100e3
-_LARGEST_GEOPOTENTIAL_NUMBER = 2e5  # 20 km from the geoid
+HIGHEST_SITE = 100e3  # m
+_LARGEST_GEOPOTENTIAL_NUMBER = 2e5  # m2/s2: 20 km from the geoid
 
 
 def clock_rate(
@@ -93,12 +94,12 @@ def clock_rate(
     events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
     scale = checked_scale(scale, events)
     events.require_velocity()
-    values, mask = rates(events, scale, model_of(gravity_field), geopotential_number, coord)
+    values, mask = clock_rates(events, scale, model_of(gravity_field), geopotential_number, coord)
     return quantity(values, u.one, mask)
 
 
 def checked_scale(scale: str, events: Events) -> str:
-    """Return the name of a scale that goes with the events' system."""
+    """Return a scale's name in lower case; refuse one that does not go with the clock's system."""
     scales = _SCALES[events.system]
     if isinstance(scale, str) and scale.lower() in scales:
         return scale.lower()
@@ -109,27 +110,27 @@ def checked_scale(scale: str, events: Events) -> str:
     )
 
 
-def rates(
+def clock_rates(
     events: Events, scale: str, model: Model, geopotential_number: u.Quantity | None, place: Any
 ) -> tuple[Array, Mask]:
     """Return `clock_rate` as plain numbers and a mask; ``place`` is as the user gave it."""
     system, slowing = _SCALES[events.system][scale]
     station = place if isinstance(place, Station) else None
     if geopotential_number is not None:
-        (rate,), mask = _levelled(events, geopotential_number, station)
+        (rate,), mask = _rate_from_geopotential(events, geopotential_number, station)
     elif events.is_site and events.time is None:
         (rate,), mask = events.evaluate(ITRS, lambda site, _: [_mean_rate(site.real, model)], 1)
     else:
-        (rate,), mask = in_gravity(
+        (rate,), mask = evaluate_with_potentials(
             events, system, model, lambda gravity, state: [gravity.clock_rate(dual.rate(state))], 1
         )
     if station and geopotential_number is None:
-        rate = rate - _deformation(station._ground, events, model) / C2
+        rate = rate - _deformation_potential(station._ground, events, model) / C2
     return (rate + slowing) / (1 - slowing), mask
 
 
-def _deformation(ground: StationModel, events: Events, model: Model) -> Array:
-    """Return what a rigid Earth's potential lacks at a station."""
+def _deformation_potential(ground: StationModel, events: Events, model: Model) -> Array:
+    """Return what the Earth's tidal deformation adds to the potential at a station."""
     if events.time is None:
         return permanent_deformation(ground, ground.arrays, model)
     epochs = events.timing.epochs.blocks()
@@ -151,10 +152,10 @@ def _mean_rate(site: Array, model: Model) -> Array:
     return Gravity(w, np.zeros(3), np.array(False)).clock_rate(corotation_velocity(site))
 
 
-def _levelled(
+def _rate_from_geopotential(
     events: Events, geopotential_number: u.Quantity, station: Station | None
 ) -> tuple[list[Array], Mask]:
-    """Return the rate against TCG of a site whose potential is measured."""
+    """Return the rate against TCG of a site with a measured geopotential number, and a mask."""
     if not events.is_site:
         raise TypeError(
             "A geopotential number belongs to a site: pass its EarthLocation or Station."

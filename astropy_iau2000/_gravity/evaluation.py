@@ -1,4 +1,4 @@
-"""What the functions of gravity share: the potentials at events, and vectors as results."""
+"""What the functions of gravity share: evaluating the potentials, and returning vectors."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ from ..frames._conversion import Conversion
 from ..frames._graph import joined_class
 from ..frames._steps import Needs
 
-_GRAVITY = {
+_POTENTIALS_IN = {
     BCRS: spacetime.barycentric,
     GCRS2000: spacetime.geocentric,
     LCRS: spacetime.selenocentric,
@@ -32,25 +32,29 @@ _GRAVITY = {
 _LOCAL_REACH = 0.05 * AU
 
 
-def in_gravity(
+def evaluate_with_potentials(
     events: Events,
     system: Any,
     model: Model,
     kernel: Callable[[spacetime.Gravity, Array], Sequence[Array]],
     count: int,
 ) -> tuple[list[Array], Mask]:
-    """Return the arrays of ``kernel(potentials, positions)`` in a system, and a mask."""
+    """Return the ``count`` arrays of ``kernel(potentials, positions)`` at events, and their mask.
+
+    ``system`` is BCRS, GCRS2000 or LCRS, and ``model`` is the Earth's field.
+    """
     timing, farthest = events.timing, [0.0]
 
     def with_gravity(position: Array, epochs: Epochs) -> list[Array]:
         if events.body is None:
-            gravity = _GRAVITY[system](position.real, epochs, model)
+            gravity = _POTENTIALS_IN[system](position.real, epochs, model)
         else:
             gravity = spacetime.at_centre(events.body, epochs)
         farthest.append(dot(position.real, position.real).max())
         return [*kernel(gravity, position), gravity.oriented]
 
     (*arrays, oriented), mask = events.evaluate(system, with_gravity, count + 1, check=False)
+    # Missing IERS data matter only at the events near the Earth, or if their frame needs them.
     if oriented.all() and oriented.size:
         timing.check_orientation()
     elif oriented.any() and Needs.ROTATION not in events.route(system).needs:
@@ -63,10 +67,10 @@ def in_gravity(
     return arrays, mask
 
 
-class OwnAxes:
-    """The turn of accelerations from a geocentric frame to the user's.
+class RotationToUserAxes:
+    """Rotates accelerations from the axes of the frame class ``source`` to those of the user's.
 
-    Give ``parameters`` to `Events.evaluate`, and a block of them to the call.
+    Give ``parameters`` to `Events.evaluate`, and a block of them to each call.
     """
 
     def __init__(self, events: Events, source: Any) -> None:
@@ -74,17 +78,19 @@ class OwnAxes:
         self._scale = 1 - L_G if getattr(frame, "geocentric_units", "tt") == "tcg" else 1.0
         equinox = {"equinox": frame.equinox} if "equinox" in frame.frame_attributes else {}
         origin = source(CartesianRepresentation(0, 0, 0, unit=u.m))
-        own: Any = joined_class(frame)
-        self._turning = None if own is source else Conversion(origin, own(**equinox), events=True)
-        self.parameters = self._turning.parameters if self._turning else []
+        user_class: Any = joined_class(frame)
+        self._rotation = None
+        if user_class is not source:
+            self._rotation = Conversion(origin, user_class(**equinox), events=True)
+        self.parameters = self._rotation.parameters if self._rotation else []
 
     def __call__(self, vectors: Array, epochs: Epochs | None, *parameters: Array) -> Array:
-        if self._turning:
-            vectors = self._turning.onwards(Points(vectors), list(parameters), epochs).vector.real
+        if self._rotation:
+            vectors = self._rotation.onwards(Points(vectors), list(parameters), epochs).vector.real
         return vectors * self._scale
 
 
-def vectors(
+def cartesian_vectors(
     components: Sequence[Array] | Array, unit: u.UnitBase, mask: Mask
 ) -> CartesianRepresentation:
     """Return three components as a representation."""
@@ -92,6 +98,7 @@ def vectors(
 
 
 def _warn_if_far(distance: float) -> None:
+    """Warn if the metric of the Earth's or the Moon's system is used too far from its origin."""
     if distance > _LOCAL_REACH:
         warn(
             f"A point is {distance / AU:.2g} au from the origin of a local system, whose metric "

@@ -1,4 +1,4 @@
-"""The Earth's gravity field as users see it (resolution B1.4)."""
+"""The public class for the Earth's gravity field (resolution B1.4)."""
 
 import functools
 import math
@@ -31,13 +31,13 @@ from .._kernels.gravity.model import (
     corotation_velocity,
     require_terrestrial,
 )
-from .._kernels.gravity.turning import rotate_coefficients
+from .._kernels.gravity.rotation import rotate_coefficients
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, dot, vector
 from .._kernels.package_data import package_table
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
-from .evaluation import OwnAxes, vectors
+from .evaluation import RotationToUserAxes, cartesian_vectors
 
 POTENTIAL = u.m**2 / u.s**2
 ACCELERATION = u.m / u.s**2
@@ -256,17 +256,17 @@ class GravityField:
         -9.832 m / s2
         """
         events = self._events(coord, time, earth_orientation, ephemeris)
-        turned_back = OwnAxes(events, ITRS)
+        to_user_axes = RotationToUserAxes(events, ITRS)
 
         def acceleration(position: Array, epochs: Epochs | None, *axes: Array) -> list[Array]:
             require_outside(EARTH, position)
             value = self._model.acceleration(position, self._days(epochs))
             if centrifugal:
                 value = value + MEAN_ROTATION_RATE**2 * vector(position[0], position[1], 0)
-            return list(turned_back(value, epochs, *axes))
+            return list(to_user_axes(value, epochs, *axes))
 
-        components, mask = events.evaluate(ITRS, acceleration, 3, *turned_back.parameters)
-        return vectors(components, ACCELERATION, mask)
+        components, mask = events.evaluate(ITRS, acceleration, 3, *to_user_axes.parameters)
+        return cartesian_vectors(components, ACCELERATION, mask)
 
     def coefficients(
         self,
@@ -333,7 +333,7 @@ class GravityField:
         )
 
     def __repr__(self) -> str:
-        kind = ", time-variable" * self.time_variable
+        kind = ", time-variable" if self.time_variable else ""
         return f"<GravityField {self.name}: degree {self.degree}, {self.tide_system}{kind}>"
 
     @classmethod
@@ -344,14 +344,17 @@ class GravityField:
         return field
 
     def _events(self, coord: Any, time: Time | None, *data: Any) -> Events:
+        """Return a place at its times, which must be in a frame of the Earth."""
         events = Events(coord, time, context_of(*data), velocity=False)
         events.require_geocentric("The Earth's field")
         return events
 
     def _days(self, epochs: Epochs | None) -> Array | None:
+        """Return the days of TT from J2000, or None if the field does not need them."""
         return epochs.tt.total if epochs and self.time_variable else None
 
     def _coefficients_at(self, timing: Timing, axes: str) -> Array:
+        """Return C - iS at some times, on the axes "itrs" or "gcrs"."""
         shape = (*timing.time.shape, self.degree + 1, self.degree + 1)
         if math.prod(shape) > _MOST_COEFFICIENTS:
             raise ValueError(

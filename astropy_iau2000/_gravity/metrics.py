@@ -15,7 +15,7 @@ from .._kernels.numerics.vectors import Array
 from .._places.events import Events
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
-from .evaluation import in_gravity, vectors
+from .evaluation import cartesian_vectors, evaluate_with_potentials
 from .field import POTENTIAL, GravityField, model_of
 
 
@@ -99,7 +99,7 @@ def metric(
             f"{events.system.__name__}; for a Station or a Trajectory, "
             f"place.at(time).transform_to({events.system.__name__}())."
         )
-    (w, *wi), mask = in_gravity(
+    (w, *wi), mask = evaluate_with_potentials(
         events,
         events.system,
         model_of(gravity_field),
@@ -107,4 +107,4 @@ def metric(
         4,
     )
     h = remask(perturbation(w, wi), None if mask is None else mask[..., None, None])
-    return Metric(quantity(w, POTENTIAL, mask), vectors(wi, u.m**3 / u.s**3, mask), h)
+    return Metric(quantity(w, POTENTIAL, mask), cartesian_vectors(wi, u.m**3 / u.s**3, mask), h)

@@ -25,18 +25,19 @@ from .._places.trajectory.trajectory import Trajectory
 from .._time.differences import difference
 from ..frames import BCRS, GCRS2000, LCRS, TIRS, MoonPA
 from ..frames._classes import MoonFixed
-from .clocks import HIGHEST_SITE, checked_scale, rates
-from .evaluation import vectors
+from .clocks import HIGHEST_SITE, checked_scale, clock_rates
+from .evaluation import cartesian_vectors
 from .field import GravityField, model_of
 
-# B1.5's accuracy, in phase and in rate.
+# Resolution B1.5's accuracy: of a clock's reading in seconds, and of its rate.
 _PHASE, _RATE = 0.2e-12, 5e-18
 
 _GROUND_TIDE = 3e-17  # the amplitude of the semidiurnal tides in a clock's rate
 
 _CENTRAL_BODY = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 
-_SLOWER = {"tcb": L_B, "tcg": L_G}
+# The fraction by which TDB runs slower than TCB, and TT than TCG.
+_L_OF_SCALE = {"tcb": L_B, "tcg": L_G}
 
 
 def proper_time(
@@ -89,37 +90,43 @@ def proper_time(
     9.4 ns
     """
     context = context_of(earth_orientation, ephemeris)
-    asked: Any = ...
+    requested: Any = ...  # which of the times that are integrated over the user asked for
     if (
         isinstance(track, Trajectory)
         and isinstance(time, Time)
         and time.ndim == 1
         and not time.masked
     ):
-        time, asked = track._finer(time)
-    events = Events(track, time, context, velocity=not _roving(track), name="track")
+        time, requested = track._finer(time)
+    events = Events(track, time, context, velocity=not _is_lunar_rover(track), name="track")
     scale, model = checked_scale(scale, events), model_of(gravity_field)
-    allowed = None if tolerance is None else _seconds(tolerance)
-    own_scale = "tcl" if events.system is LCRS else scale
+    allowed = None if tolerance is None else _tolerance_in_seconds(tolerance)
+    system_scale = "tcl" if events.system is LCRS else scale
     samples = _samples(events)
     if events.moving:
-        moving, doubt = events, _doubt_in_velocities(samples)
+        moving, rate_error = events, _error_from_velocities(samples)
     else:
-        moving, doubt = _with_velocities(events, samples)
+        moving, rate_error = _with_velocities(events, samples)
     if samples.frame_class is ITRS:
-        doubt = doubt + _along_tracks(_skipped_tides, 1, samples.mask, samples.elapsed, doubt)[0]
-    rate, mask = rates(moving, own_scale, model, geopotential_number, track)
-    gain, error, span = _along_tracks(_accumulate, 3, mask, samples.elapsed, rate, doubt)
-    gain /= 1 - _SLOWER.get(own_scale, 0.0)  # the samples' seconds are those of TDB or TT
-    if scale != own_scale and span.any():
-        ahead, _ = difference(own_scale, scale, events.timing, events.given)
-        gain += _along_tracks(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
+        rate_error = (
+            rate_error
+            + _for_each_track(_skipped_tides, 1, samples.mask, samples.elapsed, rate_error)[0]
+        )
+    rate, mask = clock_rates(moving, system_scale, model, geopotential_number, track)
+    gain, error, span = _for_each_track(_accumulate, 3, mask, samples.elapsed, rate, rate_error)
+    gain /= 1 - _L_OF_SCALE.get(system_scale, 0.0)  # elapsed is in seconds of TDB or TT
+    if scale != system_scale and span.any():
+        ahead, _ = difference(system_scale, scale, events.timing, events.given)
+        gain += _for_each_track(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
     _warn_if_coarse(error, _PHASE + _RATE * span if allowed is None else allowed)
-    return quantity(gain, u.s, mask)[asked]
+    return quantity(gain, u.s, mask)[requested]
 
 
-class _Samples(NamedTuple):
-    """A track in its own system; or in the ITRS or MoonPA, if it came on turning axes."""
+class _TrackSamples(NamedTuple):
+    """A track's samples, in the frame in which they are differentiated.
+
+    That is the track's reference system, or the ITRS or MoonPA if it was given on rotating axes.
+    """
 
     frame_class: Any
     elapsed: Array  # seconds of the system's time
@@ -127,20 +134,24 @@ class _Samples(NamedTuple):
     mask: Mask
 
 
-def _roving(track: Any) -> bool:
-    """Tell whether a track is on the Moon's axes without velocities, and so need not be at rest."""
+def _is_lunar_rover(track: Any) -> bool:
+    """Tell whether a track has positions on the Moon's axes but no velocities.
+
+    Other functions take such a point to be at rest. Here its velocity comes from its samples.
+    """
     frame = getattr(track, "frame", track)
     return isinstance(frame, MoonFixed) and frame.has_data and not frame.data.differentials
 
 
-def _samples(events: Events) -> _Samples:
+def _samples(events: Events) -> _TrackSamples:
+    """Return a track's samples, after checking that their times increase."""
     elapsed = _elapsed(events)
     frame_class = ITRS if isinstance(events.frame, ITRS | TIRS | AltAz | HADec) else events.system
     if isinstance(events.frame, MoonFixed) and not events.moving:
         frame_class = MoonPA
     state, mask = events.evaluate(frame_class, lambda at, _: list(at), 3, check=False)
-    _along_tracks(_require_increasing, 1, mask, elapsed, state[0].real)
-    return _Samples(frame_class, elapsed, np.array(state), mask)
+    _for_each_track(_require_increasing, 1, mask, elapsed, state[0].real)
+    return _TrackSamples(frame_class, elapsed, np.array(state), mask)
 
 
 def _elapsed(events: Events) -> Array:
@@ -160,7 +171,7 @@ def _elapsed(events: Events) -> Array:
     return Date(day, fraction).seconds_since(Date(day[..., :1], fraction[..., :1]))
 
 
-def _along_tracks(
+def _for_each_track(
     function: Callable[[Array, Array], Any], count: int, mask: Mask, elapsed: Array, *rows: Array
 ) -> Array:
     """Return the ``count`` rows of ``function(elapsed, rows)`` over each track's unmasked samples.
@@ -182,6 +193,7 @@ def _along_tracks(
 
 
 def _require_increasing(elapsed: Array, _: Array) -> float:
+    """Refuse times that do not increase. The result is a dummy for `_for_each_track`."""
     steps = np.diff(elapsed)
     if steps.min() <= 0:
         first = np.unravel_index((steps <= 0).argmax(), steps.shape)
@@ -193,8 +205,8 @@ def _require_increasing(elapsed: Array, _: Array) -> float:
     return 0.0
 
 
-def _with_velocities(events: Events, samples: _Samples) -> tuple[Events, Array]:
-    """Return the events with their polynomials' velocities, and the error those give the rate."""
+def _with_velocities(events: Events, samples: _TrackSamples) -> tuple[Events, Array]:
+    """Return the events with velocities from their positions, and the resulting error in rate."""
     position, mask = samples.state, samples.mask
     body = _CENTRAL_BODY[events.system]
     gm = events.context.kernel.masses.bodies[body]
@@ -205,10 +217,12 @@ def _with_velocities(events: Events, samples: _Samples) -> tuple[Events, Array]:
         skipped = _skipped_orbits(elapsed, x, gm, BODIES[body].radius)
         return [*velocity, (dot(inertial, error) + skipped) / C2]
 
-    *velocity, doubt = _along_tracks(motion, 4, mask, samples.elapsed, *position)
+    *velocity, rate_error = _for_each_track(motion, 4, mask, samples.elapsed, *position)
     differential = CartesianDifferential(*(quantity(v, u.m / u.s, mask) for v in velocity))
-    frame = samples.frame_class(vectors(position, u.m, mask).with_differentials(differential))
-    return Events(frame, events.time, events.context, velocity=True), doubt
+    frame = samples.frame_class(
+        cartesian_vectors(position, u.m, mask).with_differentials(differential)
+    )
+    return Events(frame, events.time, events.context, velocity=True), rate_error
 
 
 def _skipped_orbits(elapsed: Array, x: Array, gm: float, radius: float) -> Array:
@@ -219,43 +233,44 @@ def _skipped_orbits(elapsed: Array, x: Array, gm: float, radius: float) -> Array
     r = np.maximum(norm(x[..., 1:]), radius)
     airborne = (r > radius + HIGHEST_SITE) & np.diff(x).any(axis=0)
     skipping = airborne & (np.diff(elapsed) ** 2 * gm > 4 * r * r * r)
-    return _from_zero(skipping * gm / (2 * r))
+    return _with_leading_zero(np.where(skipping, gm / (2 * r), 0.0))
 
 
 def _skipped_tides(elapsed: Array, _: Array) -> Array:
-    """Return the tide's share of a ground clock's rate where the steps cannot follow it."""
-    return _from_zero((np.diff(elapsed) > DAY / 4) * _GROUND_TIDE)
+    """Return the tides' share of a ground clock's rate, where the steps are too long for it."""
+    return _with_leading_zero((np.diff(elapsed) > DAY / 4) * _GROUND_TIDE)
 
 
-def _doubt_in_velocities(samples: _Samples) -> Array:
-    """Return v^2 / 2c^2 where given velocities do not lead from sample to sample, and else zero.
+def _error_from_velocities(samples: _TrackSamples) -> Array:
+    """Return an error in rate, v^2 / 2c^2, where the velocities do not match the positions.
 
     That is so if a step spans a sixth of an orbit or more, which the rates alone may not show.
     """
 
-    def doubt(elapsed: Array, state: Array) -> Array:
+    def estimate(elapsed: Array, state: Array) -> Array:
         chord = np.diff(state[:3]) / np.diff(elapsed)
         before, after = state[3:, ..., :-1], state[3:, ..., 1:]
         square = np.maximum(dot(chord, chord), dot(after, after))
         miss = chord - (before + after) / 2
-        return _from_zero((dot(miss, miss) > 0.01 * square) * square / (2 * C2))
+        return _with_leading_zero((dot(miss, miss) > 0.01 * square) * square / (2 * C2))
 
     state = *samples.state.real, *dual.rate(samples.state)
-    return _along_tracks(doubt, 1, samples.mask, samples.elapsed, *state)[0]
+    return _for_each_track(estimate, 1, samples.mask, samples.elapsed, *state)[0]
 
 
 def _accumulate(elapsed: Array, rows: Array) -> list[Array]:
     """Return the integral of a rate, the estimate of its error, and the track's duration."""
-    rate, doubt = rows
+    rate, rate_error = rows
     since = elapsed - elapsed[..., :1]
     mean = rate.mean(axis=-1, keepdims=True)  # taken out, so that the sum's rounding stays small
     gains, errors = integrals(since, rate - mean)
-    errors += np.diff(since) * (doubt[..., :-1] + doubt[..., 1:]) / 2
-    gain, error = (_from_zero(np.cumsum(steps, axis=-1)) for steps in (gains, errors))
+    errors += np.diff(since) * (rate_error[..., :-1] + rate_error[..., 1:]) / 2
+    gain, error = (_with_leading_zero(np.cumsum(steps, axis=-1)) for steps in (gains, errors))
     return [mean * since + gain, np.abs(error), np.broadcast_to(since[..., -1:], since.shape)]
 
 
-def _from_zero(values: Array) -> Array:
+def _with_leading_zero(values: Array) -> Array:
+    """Turn a value for each step into one for each sample, by putting zero first."""
     return np.insert(values, 0, 0.0, axis=-1)
 
 
@@ -268,7 +283,7 @@ def _warn_if_coarse(error: Array, allowed: Array | float) -> None:
         )
 
 
-def _seconds(tolerance: u.Quantity) -> float:
+def _tolerance_in_seconds(tolerance: u.Quantity) -> float:
     given = u.Quantity(tolerance)
     if not (given.unit.is_equivalent(u.s) and given.isscalar and given.value >= 0):
         raise ValueError(f"tolerance must be one duration, such as 10 * u.ps, not {tolerance!r}.")

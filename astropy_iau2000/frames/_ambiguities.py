@@ -1,6 +1,8 @@
-"""What a coordinate cannot say of itself: whose barycentre it has, and whether it is light.
+"""Warnings for transformations whose input may not mean what it is taken for.
 
-Each function returns a sentence for the user, or nothing where there is no doubt.
+A coordinate does not record which ephemeris defined its barycentre, or whether it is an object's
+position or the direction from which its light arrives. Each ``..._message`` function looks for one
+likely mistake, and returns the warning's text, or "" if all is well. None changes a result.
 """
 
 import contextlib
@@ -33,29 +35,32 @@ from .._kernels.solar_system.ephemeris import PlanetaryEphemeris
 from .._messages.warnings import warn
 from ._base import obstime_of
 from ._classes import TIRS, MoonFixed
-from ._layout import Layout
+from ._layout import CoordinateLayout
 from ._links import FARTHEST_EVENT
 
 ABERRATION = 1.02e-4  # the Earth's greatest speed over c
 DIURNAL_ABERRATION = 1.6e-6
-# In rad/s: the pole moves by 20 arcsec a year, and the equinox by 50.
+# The precession of each frame's axes in rad/s. The pole moves by 20 arcsec a year, and the
+# equinox by 50.
 _PRECESSION = {"cirs": 3.2e-12, "cirs2000": 3.2e-12, "tete": 7.8e-12, "teme": 7.8e-12}
 _NUTATION, _NUTATION_RATE = 1.9e-4, 1.5e-11  # from peak to peak, and at most, in rad/s
 _MOON_ROTATION = 2.67e-6  # rad/s
 _SAME_INSTANT = 1e-5  # s: TDB at a site is 2 microseconds from that at the geocentre
 
 
-def report(doubts: list[str]) -> None:
-    """Issue one warning for the doubts that there are."""
-    if any(doubts):
-        warn(" ".join(filter(None, doubts)))
+def warn_once(messages: list[str]) -> None:
+    """Join the messages that are not empty into one warning."""
+    if any(messages):
+        warn(" ".join(filter(None, messages)))
 
 
-def two_barycentres(layout: Layout, kernel: PlanetaryEphemeris, time: Time | None) -> str:
-    """Doubt a point of the solar system in the ICRS, unless Astropy has our ephemeris."""
+def other_ephemeris_message(
+    layout: CoordinateLayout, kernel: PlanetaryEphemeris, time: Time | None
+) -> str:
+    """Check a solar-system point in the ICRS: Astropy's ephemeris may have another barycentre."""
     if not np.any(layout.distances() < FARTHEST_EVENT) or astropy_shares(kernel):
         return ""
-    apart = _between_the_earths(
+    apart = _earth_position_difference(
         kernel, 0.0 if time is None else date_in_own_scale(time)[0].span()[0]
     )
     if apart < 1e-3:  # a copy, or a part, of the same file
@@ -69,8 +74,8 @@ def two_barycentres(layout: Layout, kernel: PlanetaryEphemeris, time: Time | Non
     )
 
 
-def _between_the_earths(kernel: PlanetaryEphemeris, day: float) -> float:
-    """Return the distance from Astropy's Earth to ours, on a day that both are likely to have."""
+def _earth_position_difference(kernel: PlanetaryEphemeris, day: float) -> float:
+    """Return the metres between the Earth in Astropy's ephemeris and in ours, near a given day."""
     day = np.clip(np.clip(day, -18_000, 18_000), *kernel.span)  # 1950 to 2049
     tdb = Date(np.array([day]), np.zeros(1))
     theirs = erfa.ufunc.epv00(*tdb.julian)[1]["p"].T * AU
@@ -81,25 +86,30 @@ def _between_the_earths(kernel: PlanetaryEphemeris, day: float) -> float:
     return norm(theirs - kernel.states(tdb)[0][EARTH]).item()
 
 
-def held_source(frame: Any, layout: Layout, own: Time, time: Time) -> str:
-    """Doubt a direction or a far point that is held in its frame from one time to another."""
-    if own is time or _are_equal(own, time):
+def changed_obstime_message(
+    frame: Any, layout: CoordinateLayout, source_time: Time, time: Time
+) -> str:
+    """Check a star or a far point that has one ``obstime`` and is transformed at another.
+
+    The transformation keeps it fixed in its frame in between, whereas a real star would move.
+    """
+    if source_time is time or _are_equal(source_time, time):
         return ""
     distances = layout.distances()
     if not np.any(distances > NEAR_THE_EARTH):
         return ""
-    (first, first_mask), (second, second_mask) = _in_tt(own), _in_tt(time)
+    (first, first_mask), (second, second_mask) = _in_tt(source_time), _in_tt(time)
     seconds = abs(second.seconds_since(first))
-    chosen = (distances > NEAR_THE_EARTH) & (seconds > _SAME_INSTANT)
-    chosen = unmasked(chosen, combine(first_mask, second_mask))
+    affected = (distances > NEAR_THE_EARTH) & (seconds > _SAME_INSTANT)
+    affected = unmasked(affected, combine(first_mask, second_mask))
     drift = _drift(frame, seconds, np.fmax(distances, NEAR_THE_EARTH))
-    angle = float(np.max(np.where(chosen, drift, 0), initial=0))
+    angle = float(np.max(np.where(affected, drift, 0), initial=0))
     if angle < 1e-6 * ARCSEC:
         return ""
     when = "Astropy's default obstime, J2000" if obstime_of(frame) is None else "its own obstime"
     return (
         f"A direction or a far source is held in the {type(frame).__name__} of {when}, and "
-        f"transformed at another, up to {np.max(chosen * seconds):.3g} s away. A star would have "
+        f"transformed at another, up to {np.max(affected * seconds):.3g} s away. A star would have "
         f"moved in that frame by up to {_angle(angle)}. For a source of light, give both frames "
         "the same obstime, or go by way of the ICRS: coord.icrs.transform_to(frame). To hold it on "
         "purpose, put it in the ITRS or one of our frames, with no obstime."
@@ -107,12 +117,14 @@ def held_source(frame: Any, layout: Layout, own: Time, time: Time) -> str:
 
 
 def _are_equal(first: Time, second: Time) -> bool:
+    """Tell whether two times are identical, without converting any scale."""
     if first.scale != second.scale or first.masked or second.masked:
         return False
     return np.array_equal(first.jd2, second.jd2) and np.array_equal(first.jd1, second.jd1)
 
 
 def _in_tt(time: Time) -> tuple[Date, Mask]:
+    """Return a time as a date in TT, and its mask."""
     timing = Timing(time, context_of(), lunar=True, heeds_tdb=True)
     block = timing.epochs.blocks()
     return Date(*blockwise(lambda date: block(date).tt, timing.epochs.date)), timing.mask
@@ -120,9 +132,10 @@ def _in_tt(time: Time) -> tuple[Date, Mask]:
 
 def _drift(frame: Any, seconds: Array, distances: Array) -> Array:
     """Return a bound on the angle by which a source at rest in the ICRS moves in a frame."""
-    orbit = np.minimum(seconds * (math.tau / JULIAN_YEAR), 2)  # the Earth's way, in au
+    # The chords of the Earth's orbit and of a site's daily circle, in units of their radii.
+    orbit = np.minimum(seconds * (math.tau / JULIAN_YEAR), 2)
     day = np.minimum(seconds * EARTH_ROTATION_RATE, 2)
-    angle = orbit * (ABERRATION + AU / distances) + seconds * _turning(frame)
+    angle = orbit * (ABERRATION + AU / distances) + seconds * _rotation_rate(frame)
     if frame.name in _PRECESSION:
         nutation = np.minimum(seconds * _NUTATION_RATE, _NUTATION)
         angle = angle + seconds * _PRECESSION[frame.name] + nutation
@@ -131,16 +144,17 @@ def _drift(frame: Any, seconds: Array, distances: Array) -> Array:
     return np.minimum(angle, math.pi)
 
 
-def _turning(frame: Any) -> float:
+def _rotation_rate(frame: Any) -> float:
+    """Return how fast a frame spins with the Earth or the Moon, in rad/s."""
     if isinstance(frame, TIRS | ITRS | AltAz | HADec):
         return EARTH_ROTATION_RATE
     return _MOON_ROTATION if isinstance(frame, MoonFixed) else 0.0
 
 
-def observers_velocity(frame: Any, layout: Layout) -> str:
-    """Doubt the velocity of a near point, in a frame whose observer has an ``obsgeovel``.
+def obsgeovel_message(frame: Any, layout: CoordinateLayout) -> str:
+    """Check a satellite's velocity in a frame with an ``obsgeovel``, which Astropy reads otherwise.
 
-    ``layout`` is of the points in that frame, or of those that will be.
+    ``layout`` holds the points as they are in that frame.
     """
     speed = np.max(frame.obsgeovel.norm().to_value(u.m / u.s), initial=0)
     distances = layout.distances()
@@ -154,16 +168,17 @@ def observers_velocity(frame: Any, layout: Layout) -> str:
     )
 
 
-def unmasked(chosen: Array, mask: Mask) -> Array:
-    """Return the chosen entries that are not masked."""
-    return chosen if mask is None else chosen & ~mask
+def unmasked(flags: Array, mask: Mask) -> Array:
+    """Return the flags that are set and not masked."""
+    return flags if mask is None else flags & ~mask
 
 
 def kilometres(metres: float) -> str:
-    """Return a length to three digits."""
+    """Return a length as text, in km to three digits."""
     return f"{float(f'{metres / 1e3:.3g}'):,.10g} km"
 
 
 def _angle(radians: float) -> str:
+    """Return an angle as text, in arcseconds or, if it is large, degrees."""
     arcsec = radians / ARCSEC
     return f"{arcsec / 3600:.3g} deg" if arcsec > 900 else f"{arcsec:.3g} arcsec"

@@ -1,4 +1,4 @@
-"""What all our frames share."""
+"""The base class of the package's frames, and the reading of a frame's ``obstime``."""
 
 from typing import Any
 
@@ -19,12 +19,17 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from .._bridge.masks import Mask
-from ._offsets import heed_attributes, origins_attributes
+from ._offsets import attributes_from_origin, install_offset_transforms
 from ._storage import UNSET, FrameInfo, FullTime, column_record, stored_in_full, with_column_record
 
-# Routes between our frames must never pass through Astropy's, nor the reverse.
+# The costs of edges in Astropy's graph, which takes the cheapest route. An edge between two of our
+# frames is cheap, and one between ours and Astropy's is dear. So a route between two of ours never
+# passes through Astropy's frames, and one between two of Astropy's never passes through ours.
 OWN_PRIORITY = 0.1
 ASTROPY_PRIORITY = 100
+
+# The classes of ``_skycoord.py``, which enter themselves here, by their names in pickles.
+SKYCOORD_SUBCLASSES: dict[str, Any] = {}
 
 
 class FrameError(ConvertError, ValueError):
@@ -76,18 +81,17 @@ class Frame(BaseCoordinateFrame):
             args = tuple(kwargs.pop(name) for name in "xyz" if name in kwargs)
             kwargs |= SPHERICAL
         elif kwargs.get("representation_type") is None:
-            named = {"lon"} if _are_two_angles(*args[:2]) else set() if args else set(kwargs)
-            for name in {"x", "ra", "lon"} & named:
-                kwargs = _TYPES_OF[name] | {k: v for k, v in kwargs.items() if v is not None}
+            kwargs = _with_inferred_representation(args, kwargs)
         if isinstance(self, SkyOffsetFrame):
-            heed_attributes(self)
-            kwargs |= origins_attributes(kwargs.get("origin"), kwargs)
+            install_offset_transforms(self)
+            kwargs |= attributes_from_origin(kwargs.get("origin"), kwargs)
         if "obstime" in kwargs:
             # Not in the attribute itself, which SkyCoord may borrow for any frame's obstime.
             kwargs["obstime"] = stored_in_full(Frame.obstime.convert_input(kwargs["obstime"])[0])
         super().__init__(*args, **kwargs)
 
     def __getattr__(self, name: str) -> Any:
+        """Give a Cartesian component of a spherical coordinate too, and the reverse."""
         try:
             return super().__getattr__(name)
         except AttributeError:
@@ -104,19 +108,17 @@ class Frame(BaseCoordinateFrame):
         self.__dict__.update(state)
         with_column_record(self, self.__dict__.pop("column", {}))
         if isinstance(self, SkyOffsetFrame):
-            heed_attributes(self)
+            install_offset_transforms(self)
 
     @classmethod
     def _restore_time(cls, *records: dict[str, Any]) -> Any:
-        """Open the pickle of a frame's time, which calls this by name: its own class is private."""
+        """Open the pickle of a `FullTime`. Pickles name this method, since that class is private."""
         return FullTime._restore(*records)
 
     @classmethod
     def _restore_skycoord(cls, coordinate: SkyCoord, kind: str) -> SkyCoord:
-        """Open the pickle of one of the package's subclasses of SkyCoord, which are private too."""
-        from ._skycoord import restore_skycoord
-
-        return restore_skycoord(coordinate, kind)
+        """Open the pickle of one of the package's subclasses of SkyCoord, which are private."""
+        return SKYCOORD_SUBCLASSES[kind]._from_plain(coordinate)
 
     def replicate(self, copy: bool = False, **kwargs: Any) -> Any:
         """Return a replica, with other attributes if they are given."""
@@ -137,12 +139,27 @@ class Frame(BaseCoordinateFrame):
         return super().transform_to(new_frame)
 
     def _as_target(self, target: Any, steps: int) -> Any:
+        """Return the target frame with its ``obstime`` prepared for a route of ``steps`` edges."""
         if not isinstance(target, Frame):
             if "obstime" in target.frame_attributes and target.is_frame_attr_default("obstime"):
                 return target.replicate_without_data()  # a pickled default becomes UNSET again
         elif target.obstime is None and steps > 1:  # by way of the ICRS, which holds no time
             return target.replicate_without_data(obstime=self.obstime)
         return target
+
+
+def _with_inferred_representation(args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    """Return a frame's keywords with the representation that its components imply, if any."""
+    if _are_two_angles(*args[:2]):
+        components = {"lon"}
+    elif args:
+        components = set()
+    else:
+        components = {"x", "ra", "lon"} & set(kwargs)
+    for component in components:
+        given = {name: value for name, value in kwargs.items() if value is not None}
+        kwargs = _TYPES_OF[component] | given
+    return kwargs
 
 
 def _are_two_angles(*values: Any) -> bool:
@@ -154,6 +171,7 @@ def _are_two_angles(*values: Any) -> bool:
 _BASE = "representation_type"
 SPHERICAL = {_BASE: SphericalRepresentation, "differential_type": SphericalCosLatDifferential}
 _CARTESIAN = {_BASE: CartesianRepresentation, "differential_type": CartesianDifferential}
+# For each component's name, the representation and the differential that have it.
 _TYPES_OF = dict.fromkeys(("x", "y", "z", "v_x", "v_y", "v_z"), _CARTESIAN) | dict.fromkeys(
     ("ra", "dec", "lon", "lat", "distance", "pm_ra_cosdec", "pm_dec", "radial_velocity"), SPHERICAL
 )

@@ -1,4 +1,4 @@
-"""The frames of resolutions B1.3 and B1.8, the lunar one of IAU 2024, and their kin."""
+"""The frame classes: the systems of resolutions B1.3 and B1.8, EME2000, and the Moon's."""
 
 from typing import Any
 
@@ -14,6 +14,8 @@ from ._base import ChoiceAttribute, Frame
 
 
 class _Celestial(Frame):
+    """A frame whose angles are called ``ra`` and ``dec``."""
+
     default_representation = SphericalRepresentation
     default_differential = SphericalCosLatDifferential
     frame_specific_representation_info = BaseRADecFrame().frame_specific_representation_info

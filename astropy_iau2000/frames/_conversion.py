@@ -1,4 +1,4 @@
-"""A coordinate's way from one frame to another, as steps that act on blocks of points."""
+"""A transformation between two frames, as a list of steps that act on blocks of points."""
 
 import functools
 import itertools
@@ -22,9 +22,8 @@ from .._kernels.epochs import Epochs
 from .._kernels.ground import topocentric
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array
-from .._messages.warnings import warn
-from . import _ambiguities as _doubts
-from . import _apparent, _links
+from .._messages.warnings import VisibilityWarning, warn
+from . import _ambiguities, _apparent_places, _links
 from ._base import FrameError, obstime_of
 from ._classes import BCRS, GCRS2000, TIRS
 from ._graph import LINKS, LUNAR, joined_class, path
@@ -42,9 +41,33 @@ from ._steps import (
 
 
 class Conversion:
-    """The steps from a frame with data to another, and the ``arrays`` that they work on.
+    """The steps from a coordinate to another frame, and the plain arrays that they work on.
 
-    ``events`` are known to be positions, as all points are that pass through the BCRS.
+    Give ``arrays`` to `blockwise`, pass each block to `points`, and turn those into the result's
+    arrays with `components`. Call `check` before that, and `report` after it.
+
+    Parameters
+    ----------
+    source, target : frame
+        The coordinate, and the frame to which it goes.
+    events : bool
+        Whether the points are known to be positions, to which no aberration or deflection
+        applies. Points that pass through the BCRS always are.
+    spherical : bool
+        Whether Cartesian positions are to come out as angles and distances.
+
+    Attributes
+    ----------
+    chain : tuple of type
+        The package's frames through which the points pass.
+    light : bool
+        Whether a far point is treated as a source of light.
+    needs : Needs
+        What the steps depend on.
+    parameters : list of arrays
+        What the steps take from the frames' attributes, such as a site's x, y and z.
+    arrays : list of arrays
+        The coordinate's components, followed by the parameters.
     """
 
     def __init__(
@@ -56,9 +79,10 @@ class Conversion:
         self._hidden_by: set[str] = set()
         chain = path(joined_class(source), joined_class(target), events)
         self.light = not (events or BCRS in chain)
-        self.chain, self.lunar = chain, chain[0] in LUNAR or chain[-1] in LUNAR
-        inwards = self._port(source, chain[0], INWARDS)
-        outwards = self._port(target, chain[-1], OUTWARDS)
+        self.chain = chain
+        self.lunar = chain[0] in LUNAR or chain[-1] in LUNAR
+        inwards = self._steps_at_end(source, chain[0], INWARDS)
+        outwards = self._steps_at_end(target, chain[-1], OUTWARDS)
         if inwards[-1:] == [ITRS_TO_TIRS] and outwards[:1] == [TIRS_TO_ITRS]:
             # Between two frames on the Earth's crust, polar motion cancels and need not be known.
             inwards, outwards = inwards[:-1], outwards[1:]
@@ -81,19 +105,20 @@ class Conversion:
 
     def onwards(self, points: Points, parameters: list[Array], epochs: Epochs | None) -> Points:
         """Take points of the source frame to the target, given a block of ``parameters``."""
-        left = iter(parameters)
+        remaining = iter(parameters)
         for step in self._steps:
-            points = step.function(points, epochs, *itertools.islice(left, len(step.parameters)))
+            step_parameters = itertools.islice(remaining, len(step.parameters))
+            points = step.function(points, epochs, *step_parameters)
         return points
 
     def components(self, points: Points, block: list[Array]) -> list[Array]:
-        """Return points as the source's components, given the block they came from."""
+        """Return points as arrays of the result's components, given the block they came from."""
         if self.result_layout is not self.layout:
             return self.result_layout.components(points, self.result_layout.arrays)
         return self.layout.components(points, block[: len(self.layout.arrays)])
 
     def check(self, timing: Timing) -> None:
-        """Warn, or refuse, if the IERS data fall short; warn if the coordinate is in doubt."""
+        """Warn, or refuse, if the IERS data fall short; warn if the coordinate is ambiguous."""
         timing.check_orientation(
             terrestrial=Needs.ROTATION in self.needs, celestial=Needs.CELESTIAL_POLE in self.needs
         )
@@ -101,25 +126,25 @@ class Conversion:
 
     def doubt(self, timing: Timing | None) -> None:
         """Warn if the coordinate may not mean what it is taken for."""
-        source, layout, doubts = self._source, self.layout, []
+        source, layout, messages = self._source, self.layout, []
         if isinstance(source, ICRS) or isinstance(self._target, ICRS):
             kernel = timing.epochs.kernel if timing else planetary_ephemeris_of(None)
             time = timing.time if timing else obstime_of(self._target)
-            doubts.append(_doubts.two_barycentres(layout, kernel, time))
+            messages.append(_ambiguities.other_ephemeris_message(layout, kernel, time))
         if not layout.moving:
-            doubts.append(self._seen(timing))
+            messages.append(self._apparent_place_message(timing))
         elif isinstance(source, GCRS | PrecessedGeocentric):
-            doubts.append(_doubts.observers_velocity(source, layout))
-        _doubts.report(doubts)
+            messages.append(_ambiguities.obsgeovel_message(source, layout))
+        _ambiguities.warn_once(messages)
 
-    def _seen(self, timing: Timing | None) -> str:
-        """Doubt a point that is where a body is seen, and is used as a position."""
+    def _apparent_place_message(self, timing: Timing | None) -> str:
+        """Return a warning's text if a body's apparent place is being used as its position."""
         source, layout = self._source, self.layout
         if isinstance(source, ICRS | HCRS):
             time = timing.time if timing else obstime_of(self._target)
             if self.light or time is None:
                 return ""
-            return _apparent.retarded_place(
+            return _apparent_places.retarded_place_message(
                 layout,
                 lambda: timing or Timing(time, context_of(), lunar=True, heeds_tdb=True),
                 lambda: Conversion(source, BCRS()),
@@ -128,38 +153,48 @@ class Conversion:
             return ""
         if self.light and Needs.OBSERVER not in self.needs:
             return ""
-        doubt = _apparent.moon_from_a_site if self.light else _apparent.apparent_place
-        return doubt(source, layout, timing, lambda: Conversion(source, GCRS2000(), events=True))
+        if self.light:
+            message = _apparent_places.moon_from_a_site_message
+        else:
+            message = _apparent_places.apparent_place_message
+        return message(source, layout, timing, lambda: Conversion(source, GCRS2000(), events=True))
 
     def report(self) -> None:
-        """Warn of what the steps have met."""
+        """Warn if a source turned out to be hidden behind the Sun, the Moon or a planet."""
         warn_if_hidden(
             self._hidden_by,
             "geocentre",
             "its deflection is a stand-in, up to 1.75 arcsec for the Sun",
         )
 
-    def _port(self, frame: Any, hub: type, sense: int) -> list[Step]:
-        """Return the steps from the chain out to a frame, or from it inwards."""
-        unknown_turning = self.layout.moving and not self.layout.has_proper_motion
+    def _steps_at_end(self, frame: Any, hub: type, sense: int) -> list[Step]:
+        """Return the steps between one end's frame and ``hub``, the package's frame next to it.
+
+        They lead from the hub to the frame if ``sense`` is OUTWARDS, and else the other way.
+        """
+        only_radial_velocity = self.layout.moving and not self.layout.has_proper_motion
         if isinstance(frame, ICRS | HCRS):
-            outwards = functools.partial(_links.gcrs_to_icrs, still=unknown_turning)
+            outwards = functools.partial(_links.gcrs_to_icrs, still=only_radial_velocity)
             link: Callable[..., Points] = outwards if sense == OUTWARDS else _links.icrs_to_gcrs
-            light = Step(functools.partial(link, hidden_by=self._hidden_by), Needs.TIME)
-            return [*([] if hub is BCRS else [light]), *_to_the_sun(frame, sense)][::sense]
+            steps = _to_the_sun(frame, sense)
+            if hub is not BCRS:  # parallax, deflection and aberration
+                light = Step(functools.partial(link, hidden_by=self._hidden_by), Needs.TIME)
+                steps.insert(0, light)
+            return steps[::sense]
         steps = steps_to(frame, sense, self.light)
-        if sense == INWARDS and hub is TIRS and unknown_turning:
+        if sense == INWARDS and hub is TIRS and only_radial_velocity:
             # The diurnal part of a radial velocity comes from the direction's turning.
             fixed = Step(lambda points, _: topocentric.fixed_on_the_sky(points))
-            steps.insert(len(steps) - isinstance(frame, AltAz | HADec), fixed)
+            # It acts on the axes of the ITRS, so for a horizon's frame it precedes the last step.
+            steps.insert(-1 if isinstance(frame, AltAz | HADec) else len(steps), fixed)
         return steps[::sense]
 
 
 def _to_the_sun(frame: Any, sense: int) -> list[Step]:
-    """Return the HCRS's step from the ICRS.
+    """Return the step that moves the origin to the Sun for an HCRS, and no step for the ICRS.
 
-    Its origin is the Sun at its own time, even Astropy's default. Only as a target does it take the
-    other end's, with which the result is then labelled.
+    The Sun is taken at the HCRS's ``obstime``, even if that is Astropy's default, J2000. Only a
+    target without an ``obstime`` takes the source's, which the result then has.
     """
     if not isinstance(frame, HCRS):
         return []
@@ -179,9 +214,10 @@ def require_whole_velocity(layout: Any) -> None:
 
 
 def warn_if_hidden(bodies: set[str], end: str, consequence: str) -> None:
-    """Warn that some rays to an end pass through these bodies, if there are any."""
+    """Warn if ``bodies`` is not empty: they block the light on its way to ``end``."""
     if bodies:
         warn(
             f"A ray to the {end} passes through the disc of {' or '.join(sorted(bodies))}. "
-            f"The source is hidden there, and {consequence}."
+            f"The source is hidden there, and {consequence}.",
+            VisibilityWarning,
         )

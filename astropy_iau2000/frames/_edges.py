@@ -1,7 +1,8 @@
 """The edges of Astropy's transformation graph that lead to and from our frames.
 
-Every pair of frames has an edge of its own, a little cheaper than its links in turn. So a
-coordinate is unpacked once, crosses all the links block by block, and gets one warning at most.
+Every pair of frames has a direct edge, which costs a little less than a route through the frames
+in between. So Astropy calls `source_to_target` just once for a transformation: the coordinate is
+unpacked once, and gets one warning of each kind at most.
 """
 
 import itertools
@@ -25,7 +26,7 @@ from .._bridge.masks import combine
 from .._bridge.times import Timing, to_time, with_ut1_of
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array
-from . import _ambiguities as _doubts
+from . import _ambiguities
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of, obstime_of
 from ._classes import BCRS
 from ._conversion import Conversion
@@ -36,17 +37,19 @@ from ._storage import UNSET
 
 
 def realize(target: Any, data: Any, obstime: Time | None) -> Any:
-    """Return data in the target frame, which, if it is ours, shows them as they are held.
+    """Return a representation as a coordinate in the target frame, at ``obstime``.
+
+    One of the package's frames displays the data in the representation that they have.
 
     Attributes that have their defaults stay defaults. SkyCoord would carry explicit ones along to
     later frames, and then rebuild each result in that frame's default representation.
     """
-    attributes = {
-        name: value
-        for name, default in target.get_frame_attr_defaults().items()
-        if (value := obstime if name == "obstime" else getattr(target, name)) is not default
-        and not (value is None or (isinstance(value, str) and value == default))
-    }
+    attributes = {}
+    for name, default in target.get_frame_attr_defaults().items():
+        value = obstime if name == "obstime" else getattr(target, name)
+        is_default = value is default or (isinstance(value, str) and value == default)
+        if value is not None and not is_default:
+            attributes[name] = value
     if isinstance(target, Frame):
         spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
         attributes |= SPHERICAL if spherical else {"representation_type": type(data)}
@@ -59,20 +62,20 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
     The result has the source's representation. With ``spherical``, Cartesian positions become
     angles and distances, in a fraction of the time that Astropy would take to convert them.
     """
-    own, time = obstime_of(source), _time_between(source, target)
+    source_time, time = obstime_of(source), _time_between(source, target)
     if time is None and _carried_to_j2000(source):
         return source_to_target(source.transform_to(ICRS()), target, spherical=spherical)
     conversion = Conversion(source, target, spherical=spherical)
-    mask = combine(conversion.mask, mask_of(own), mask_of(time))
+    mask = combine(conversion.mask, mask_of(source_time), mask_of(time))
     if Needs.TIME in conversion.needs:
         if time is None and conversion.chain != (BCRS,):
-            raise _untimed(source, target)
+            raise _missing_time_error(source, target)
         context = context_of()
-        if own is not None and own is not time:
-            with_ut1_of(own, context)
+        if source_time is not None and source_time is not time:
+            with_ut1_of(source_time, context)
         # Between the BCRS and an HCRS, Astropy's default time is that of the Sun.
         timing = Timing(UNSET if time is None else time, context, lunar=conversion.lunar)
-        arrays, mask = _at_times(conversion, timing), combine(mask, timing.mask)
+        arrays, mask = _transform_at_times(conversion, timing), combine(mask, timing.mask)
         if timing.base == "tcl" and not isinstance(target, LUNAR):
             time = to_time(timing.epochs.date, "tdb", timing.time, timing.mask)
     else:
@@ -82,13 +85,14 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
             conversion.arrays,
         )
     data = conversion.result_layout.representation(arrays, mask)
-    _doubt_result(source, target, conversion, data)
+    _warn_of_ambiguous_result(source, target, conversion, data)
     if isinstance(target, HCRS) and obstime_of(target) is not None:
         time = target.obstime
     return realize(target, data, time)
 
 
-def _at_times(conversion: Conversion, timing: Timing) -> list[Array]:
+def _transform_at_times(conversion: Conversion, timing: Timing) -> list[Array]:
+    """Return the result's components, for a conversion that depends on time."""
     conversion.check(timing)
     epochs = timing.epochs.blocks(rates=conversion.layout.moving)
 
@@ -100,35 +104,43 @@ def _at_times(conversion: Conversion, timing: Timing) -> list[Array]:
     return arrays
 
 
-def _doubt_result(source: Any, target: Any, conversion: Conversion, data: Any) -> None:
-    """Warn if a source of light has been held, or a velocity will be misread."""
-    # Astropy's default time, J2000, is that of a star in its frames of the sky.
-    own = obstime_of(source) if isinstance(source, ITRS) else getattr(source, "obstime", None)
-    time, doubts = obstime_of(target), []
-    held = conversion.light and not any(isinstance(end, HCRS) for end in (source, target))
-    if held and own is not None and time is not None:
-        doubts.append(_doubts.held_source(source, conversion.layout, own, time))
+def _warn_of_ambiguous_result(source: Any, target: Any, conversion: Conversion, data: Any) -> None:
+    """Warn if a star was kept fixed between two times, or if Astropy would misread a velocity."""
+    # In Astropy's celestial frames even the default obstime, J2000, dates a star's apparent place.
+    source_time = (
+        obstime_of(source) if isinstance(source, ITRS) else getattr(source, "obstime", None)
+    )
+    time, messages = obstime_of(target), []
+    kept_fixed = conversion.light and not any(isinstance(end, HCRS) for end in (source, target))
+    if kept_fixed and source_time is not None and time is not None:
+        messages.append(
+            _ambiguities.changed_obstime_message(source, conversion.layout, source_time, time)
+        )
     if conversion.layout.moving and isinstance(target, GCRS | PrecessedGeocentric):
-        doubts.append(_doubts.observers_velocity(target, layout_of(data)))
-    _doubts.report(doubts)
+        messages.append(_ambiguities.obsgeovel_message(target, layout_of(data)))
+    _ambiguities.warn_once(messages)
 
 
 def _time_between(source: Any, target: Any) -> Time | None:
-    """Return the target's time, or else the source's. The HCRS's is only that of its origin."""
+    """Return the time at which to transform: the target's, or else the source's.
+
+    An HCRS's ``obstime`` only says where the Sun is, so as a target it comes second.
+    """
     first, second = (source, target) if isinstance(target, HCRS) else (target, source)
     time = obstime_of(first)
     return obstime_of(second) if time is None else time
 
 
 def _carried_to_j2000(frame: Any) -> bool:
-    """Tell whether a route to a frame without a time, from one of sunpy's, has made this HCRS.
+    """Tell whether a frame is an HCRS that was explicitly given Astropy's default time, J2000.
 
-    Astropy's ephemeris has then moved the origin to the Sun of J2000, and must take it from there.
+    Astropy makes one on the route from a frame of sunpy's to a target without a time. It has then
+    moved the origin to its own ephemeris's Sun of J2000, so its own step must move it back.
     """
     return isinstance(frame, HCRS) and not frame.is_frame_attr_default("obstime")
 
 
-def _untimed(source: Any, target: Any) -> FrameError:
+def _missing_time_error(source: Any, target: Any) -> FrameError:
     """Return the error for a transformation that lacks its time."""
     end = target if "obstime" in target.frame_attributes else source
     return FrameError(

@@ -1,4 +1,7 @@
-"""Our frames as a tree of links, and the frames of Astropy's that hang on it.
+"""Which frames are neighbours, and the path between any two.
+
+The package's frames form the tree below, with the BCRS as its root. Each of Astropy's frames that
+the package supports is attached to one of them, and ``_steps.py`` has the steps out to it.
 
 MoonME - MoonPA - LCRS - BCRS - GCRS2000 - CIRS2000 - TIRS
                                    |
@@ -18,20 +21,22 @@ from . import _links
 from ._classes import BCRS, CIRS2000, EME2000, GCRS2000, LCRS, TIRS, MoonME, MoonPA
 from ._steps import CELESTIAL, INWARDS, OUTWARDS, TERRESTRIAL, Needs, Step
 
+# B1.3's transformation mixes a velocity's components, so it needs all three or none.
 _EVENT = Needs.TIME | Needs.WHOLE_VELOCITY
 
 
-def _either_way(link: Callable[..., Points], needs: Needs) -> tuple[Step, ...]:
+def _there_and_back(link: Callable[..., Points], needs: Needs) -> tuple[Step, ...]:
+    """Return the outward and the inward step of a function that takes a ``sense``."""
     return tuple(Step(functools.partial(link, sense=sense), needs) for sense in (OUTWARDS, INWARDS))
 
 
 # For each frame, its neighbour on the way to the BCRS, and the steps from there and back.
 _BRANCHES: dict[type, tuple[Any, ...]] = {
     LCRS: (BCRS, Step(_links.bcrs_to_lcrs, _EVENT), Step(_links.lcrs_to_bcrs, _EVENT)),
-    MoonPA: (LCRS, *_either_way(_links.lcrs_to_moon, Needs.TIME)),
-    MoonME: (MoonPA, *_either_way(_links.moon_to_mean_earth, Needs.NOTHING)),
+    MoonPA: (LCRS, *_there_and_back(_links.lcrs_to_moon, Needs.TIME)),
+    MoonME: (MoonPA, *_there_and_back(_links.moon_to_mean_earth, Needs.NOTHING)),
     GCRS2000: (BCRS, Step(_links.bcrs_to_gcrs, _EVENT), Step(_links.gcrs_to_bcrs, _EVENT)),
-    EME2000: (GCRS2000, *_either_way(_links.gcrs_to_eme, Needs.NOTHING)),
+    EME2000: (GCRS2000, *_there_and_back(_links.gcrs_to_eme, Needs.NOTHING)),
     CIRS2000: (
         GCRS2000,
         Step(_links.gcrs_to_cirs, CELESTIAL),
@@ -44,15 +49,16 @@ _BRANCHES: dict[type, tuple[Any, ...]] = {
     ),
 }
 
+# The step for each ordered pair of neighbours.
 LINKS: dict[tuple[type, type], Step] = {
     ends: step
     for outer, (inner, outwards, inwards) in _BRANCHES.items()
     for ends, step in (((inner, outer), outwards), ((outer, inner), inwards))
 }
-CHAIN = (BCRS, *_BRANCHES)
+CHAIN = (BCRS, *_BRANCHES)  # all the frames of the tree
 LUNAR = (LCRS, MoonPA, MoonME)
 
-# Astropy's frames, and the one of ours on which each hangs.
+# The frames of Astropy's that are supported, and the frame of the tree that each is attached to.
 ATTACHED: dict[type, type] = {
     ICRS: GCRS2000,
     HCRS: GCRS2000,
@@ -70,22 +76,26 @@ ATTACHED: dict[type, type] = {
 
 
 def joined_class(frame: Any) -> type | None:
-    """Return the class of the tree or its attachments whose axes a frame has, if any.
+    """Return the supported class of frame whose axes ``frame`` has, or None.
 
-    A subclass with edges of its own, such as a SkyOffsetFrame, has other axes than its parent.
+    A subclass counts as its parent unless it has transformations of its own in Astropy's graph, as
+    a SkyOffsetFrame does.
     """
     parent = joined_parent(frame)
     return parent if parent is type(frame) or type(frame) not in graph.frame_set else None
 
 
 def joined_parent(frame: Any) -> type | None:
-    """Return the class of the tree or its attachments from which a frame derives, if any."""
+    """Return the supported class that a frame is an instance of, or None."""
     return next((cls for cls in type(frame).__mro__ if cls in CHAIN or cls in ATTACHED), None)
 
 
 @functools.cache
 def path(source: type, target: type, events: bool = False) -> tuple[type, ...]:
-    """Return the frames of the tree that lie between two classes; ``events`` are never light."""
+    """Return the frames of the tree that a transformation between two classes passes, in order.
+
+    With ``events`` the points are known to be positions; see `_hub`.
+    """
     events = events or any(end is BCRS or end in LUNAR for end in (source, target))
     inwards, outwards = (_to_bcrs(_hub(end, events)) for end in (source, target))
     fork = next(frame for frame in inwards if frame in outwards)
@@ -93,8 +103,14 @@ def path(source: type, target: type, events: bool = False) -> tuple[type, ...]:
 
 
 def _to_bcrs(cls: type) -> tuple[type, ...]:
+    """Return the frames from one of the tree's down to its root."""
     return (cls,) if cls is BCRS else (cls, *_to_bcrs(_BRANCHES[cls][0]))
 
 
 def _hub(cls: type, events: bool) -> type:
+    """Return the frame at which a class joins the tree.
+
+    A position in the ICRS has the same numbers in the BCRS. A source of light in the ICRS goes
+    straight to the GCRS instead, with parallax, deflection and aberration.
+    """
     return BCRS if events and cls in (ICRS, HCRS) else ATTACHED.get(cls, cls)

@@ -1,4 +1,4 @@
-"""The Hipparcos Celestial Reference Frame (resolution B1.2) and its edges."""
+"""The Hipparcos Celestial Reference Frame (resolution B1.2), and its rotation to the ICRS."""
 
 from typing import Any
 
@@ -110,24 +110,25 @@ def on_rotated_axes(a: Array, rotation: Array) -> Array:
 @frame_transform_graph.transform(FunctionTransform, ICRS, HCRF, priority=ASTROPY_PRIORITY)
 def icrs_to_hcrf(source: ICRS, target: HCRF) -> HCRF:
     """Turn from the ICRS's axes to the catalogue's."""
-    return realize(target, _turned(source.data, target, target.obstime, +1), target.obstime)
+    return realize(target, _rotated(source.data, target, target.obstime, +1), target.obstime)
 
 
 @frame_transform_graph.transform(FunctionTransform, HCRF, ICRS, priority=ASTROPY_PRIORITY)
 def hcrf_to_icrs(source: HCRF, target: ICRS) -> ICRS:
     """Turn from the catalogue's axes to the ICRS's."""
-    return realize(target, _turned(source.data, source, source.obstime, -1), None)
+    return realize(target, _rotated(source.data, source, source.obstime, -1), None)
 
 
 @frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=OWN_PRIORITY)
 def hcrf_to_hcrf(source: HCRF, target: HCRF) -> HCRF:
     """Turn from one orientation and spin to another, at the target's time."""
     obstime = source.obstime if target.obstime is None else target.obstime
-    aligned = _turned(source.data, source, obstime, -1)
-    return realize(target, _turned(aligned, target, obstime, +1), obstime)
+    aligned = _rotated(source.data, source, obstime, -1)
+    return realize(target, _rotated(aligned, target, obstime, +1), obstime)
 
 
-def _turned(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
+def _rotated(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
+    """Return a representation on an HCRF's axes or, with ``sign`` -1, back on those of the ICRS."""
     orientation = sign * frame.hcrf_orientation.xyz.to_value(u.rad).ravel()
     spin = sign * frame.hcrf_spin.xyz.to_value(u.rad / u.s).ravel()
     mask = mask_of(obstime)

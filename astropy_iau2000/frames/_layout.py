@@ -1,4 +1,8 @@
-"""Between Astropy's representations and the kernels' `Points`, keeping class, units and mask."""
+"""Unpacking an Astropy representation into plain arrays, and packing results the same way.
+
+The kernels work on `Points` in SI units. A layout remembers the representation's class, units and
+mask, so that a transformed coordinate comes back in the form in which it was given.
+"""
 
 from typing import Any
 
@@ -30,11 +34,11 @@ from .._kernels.numerics.vectors import (
 )
 from ._missing_values import MissingValues, fill_missing, mask_missing
 
-_TINY = 1e-300
+_TINY = 1e-300  # added to a divisor that may be zero
 
 _SPEED = u.m / u.s
 _FREQUENCY = u.s**-1
-_TURNING = u.rad / u.s
+_ANGULAR_SPEED = u.rad / u.s
 
 _SPHERICAL_RATES = (
     SphericalCosLatDifferential,
@@ -47,16 +51,16 @@ _SPHERICAL_UNITS = {
     "lon": u.rad,
     "lat": u.rad,
     "distance": u.m,
-    "d_lon": _TURNING,
-    "d_lon_coslat": _TURNING,
-    "d_lat": _TURNING,
+    "d_lon": _ANGULAR_SPEED,
+    "d_lon_coslat": _ANGULAR_SPEED,
+    "d_lat": _ANGULAR_SPEED,
     "d_distance": _SPEED,
 }
 
 Components = dict[str, Array]
 
 
-def layout_of(data: Any) -> "Layout":
+def layout_of(data: Any) -> "CoordinateLayout":
     """Return the layout that serves a representation. Stars' missing values are filled in."""
     data, missing = fill_missing(data)
     layout = _layout_of_complete(data)
@@ -64,22 +68,28 @@ def layout_of(data: Any) -> "Layout":
     return layout
 
 
-def _layout_of_complete(data: Any) -> "Layout":
+def _layout_of_complete(data: Any) -> "CoordinateLayout":
     differential = data.differentials.get("s")
     spherical = isinstance(data, UnitSphericalRepresentation) or (
         isinstance(data, SphericalRepresentation) and data.distance.unit.is_equivalent(u.m)
     )
     if spherical and (differential is None or isinstance(differential, _SPHERICAL_RATES)):
-        return _Spherical(data)
+        return _SphericalLayout(data)
     if isinstance(data, CartesianRepresentation) and (
         differential is None or isinstance(differential, CartesianDifferential)
     ):
-        return _Cartesian(data)
-    return _ByWayOfCartesian(data)
+        return _CartesianLayout(data)
+    return _ConvertedLayout(data)
 
 
-class Layout:
-    """A representation's components as plain ``arrays``, and the ways there and back."""
+class CoordinateLayout:
+    """A representation's components as plain arrays, with the conversions to `Points` and back.
+
+    ``arrays`` has the components that ``names`` lists, in the user's units and with valid numbers
+    in place of masked ones. ``mask`` says where those were, and ``moving`` whether there is a
+    velocity. `points` converts a block of ``arrays`` for the kernels, `components` converts their
+    result back, and `representation` wraps whole arrays of results for Astropy.
+    """
 
     has_distance: bool
     has_proper_motion: bool
@@ -102,7 +112,7 @@ class Layout:
         """Return a block of ``arrays`` as points in SI units."""
         return self._points(self._in_si(block))
 
-    def as_spherical(self) -> "Layout":
+    def as_spherical(self) -> "CoordinateLayout":
         """Return a layout of angles and distances for Cartesian positions, and else this one."""
         return self
 
@@ -121,7 +131,9 @@ class Layout:
 
     def representation(self, arrays: list[Array], mask: Mask) -> Any:
         """Return a representation like the first, with other values."""
-        if mask is not None and mask.shape != np.shape(arrays[0]):  # an unused time's
+        if mask is not None and mask.shape != np.shape(
+            arrays[0]
+        ):  # a time that was not needed has more axes
             mask, *arrays = (np.array(array) for array in np.broadcast_arrays(mask, *arrays))
         values = {
             name: quantity(array, unit, mask)
@@ -143,16 +155,19 @@ class Layout:
         }
 
     def _distances(self) -> Array:
+        """Return the distances in metres, masked entries included."""
         raise NotImplementedError
 
     def _points(self, given: Components) -> Points:
+        """Return components in SI units as points."""
         raise NotImplementedError
 
     def _components(self, points: Points, given: Any) -> Components:
+        """Return points as components in SI units; ``given()`` returns those before the change."""
         raise NotImplementedError
 
 
-class _Cartesian(Layout):
+class _CartesianLayout(CoordinateLayout):
     """Positions or, if they have no dimension, directions that keep their length."""
 
     def __init__(self, data: Any) -> None:
@@ -163,7 +178,7 @@ class _Cartesian(Layout):
         self.has_proper_motion = self.moving
         self.has_radial_velocity = self.moving and self.has_distance
 
-    def as_spherical(self) -> Layout:
+    def as_spherical(self) -> CoordinateLayout:
         if not self.has_distance:
             return self
         # The units are those in which Astropy's frames show these, so that none is converted again.
@@ -171,7 +186,7 @@ class _Cartesian(Layout):
         example = SphericalRepresentation(
             0 * u.deg, 0 * u.deg, 1 * self._units["x"], rates if self.moving else None
         )
-        layout = _Spherical(example)
+        layout = _SphericalLayout(example)
         layout.missing = self.missing
         return layout
 
@@ -202,8 +217,8 @@ class _Cartesian(Layout):
         return dict(zip(self._units, values, strict=True))
 
 
-class _ByWayOfCartesian(_Cartesian):
-    """Any other representation, or mixture of them, converted by Astropy."""
+class _ConvertedLayout(_CartesianLayout):
+    """Any other representation, such as a cylindrical one, which Astropy makes Cartesian first."""
 
     def __init__(self, data: Any) -> None:
         self._original = data
@@ -222,7 +237,7 @@ class _ByWayOfCartesian(_Cartesian):
         return position.with_differentials({"s": _in_units_of(differential, velocity)})
 
 
-class _Spherical(Layout):
+class _SphericalLayout(CoordinateLayout):
     """Directions, with any of distance, proper motion and radial velocity.
 
     A distance that is infinite, or comes from a negative parallax, is taken as infinite, and is
@@ -281,10 +296,12 @@ class _Spherical(Layout):
 
 
 def _or_far(distance: Array) -> Array:
+    """Return distances with FAR, which stands for infinity, where they are negative or unknown."""
     return np.where((distance >= 0) & (distance < FAR), distance, FAR)
 
 
 def _scale(name: str, unit: u.UnitBase, si_unit: u.UnitBase) -> float:
+    """Return the factor that converts a component to SI units."""
     try:
         return float(unit.to(si_unit, equivalencies=_ANGLES if si_unit is _FREQUENCY else []))
     except u.UnitsError:
@@ -298,6 +315,7 @@ _ANGLES = u.dimensionless_angles()
 
 
 def _in_units_of(like: Any, data: Any) -> Any:
+    """Return a representation or a differential in the units of another of its class."""
     components = (
         getattr(data, name).to(getattr(like, name).unit, _ANGLES) for name in like.components
     )

@@ -1,4 +1,8 @@
-"""The physics between neighbouring frames of ours, and from the ICRS, on blocks of points."""
+"""The transformation between each pair of neighbouring frames, for a block of points.
+
+Points are in SI units, and may be dual numbers that carry their velocities. A function with a
+``sense`` goes the way that its name says for +1, and the opposite way for -1.
+"""
 
 import numpy as np
 
@@ -15,11 +19,11 @@ from .._kernels.solar_system.potentials import SolarSystem
 from .._kernels.solar_system.transformation import Centre
 from ._base import FrameError
 
-FARTHEST_EVENT = 1000 * AU
+FARTHEST_EVENT = 1000 * AU  # a point beyond this is a star, not a place in the solar system
 
 
 def bcrs_to_gcrs(points: Points, epochs: Epochs) -> Points:
-    """Apply B1.3's transformation."""
+    """Apply resolution B1.3's post-Newtonian transformation from the barycentre to the Earth."""
     return Points(_to_local(event_position(points), epochs.earth))
 
 
@@ -111,7 +115,7 @@ def to_the_sun(points: Points, epochs: Epochs, sense: int) -> Points:
 
 
 def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str], still: bool) -> Points:
-    """Undo `icrs_to_gcrs`; a source that is ``still`` has no proper motion, whatever it shows."""
+    """Undo `icrs_to_gcrs`. With ``still``, the source is given no proper motion in the ICRS."""
     direction, distance = points.polar()
     direction = aberrate(direction, -_local_velocity(epochs.earth))
     direction = epochs.deflectors.undeflect(direction, distance, hidden_by)
@@ -134,27 +138,32 @@ def event_position(points: Points) -> Array:
 
 
 def _to_local(position: Array, centre: Centre) -> Array:
-    """Return the local position at the centre's local time.
+    """Return a barycentric position in the system of the Earth or the Moon, which is ``centre``.
 
-    The event itself is earlier by its position term, so a moving point slides on by that much.
+    The two systems disagree on simultaneity. In local time the event is earlier than the centre's
+    by v.r / c^2, the position term. A moving point is advanced by that much, so that the result is
+    its position at the centre's local time.
     """
     local = centre.to_local(position)
-    return local + _slide(local, position - centre.position, centre)
+    return local + _simultaneity_shift(local, position - centre.position, centre)
 
 
 def _from_local(local: Array, centre: Centre) -> Array:
+    """Undo `_to_local`. The position term depends on the result, so it is iterated."""
     offset = centre.to_offset(local)
     if dual.is_dual(local):
         for _ in range(2):
-            offset = centre.to_offset(local - _slide(local, offset, centre))
+            offset = centre.to_offset(local - _simultaneity_shift(local, offset, centre))
     return centre.position + offset
 
 
-def _slide(local: Array, offset: Array, centre: Centre) -> Array | float:
+def _simultaneity_shift(local: Array, offset: Array, centre: Centre) -> Array | float:
+    """Return how far a point moves during its position term; zero if it has no velocity."""
     if not dual.is_dual(local):
         return 0.0
     return dual.rate(local) * (centre.position_term(offset).real / (1 - L_B))
 
 
 def _local_velocity(centre: Centre) -> Array:
+    """Return the velocity that causes aberration, corrected for the gravitational potential."""
     return local_velocity(centre.velocity, centre.potential)

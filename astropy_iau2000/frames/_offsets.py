@@ -1,4 +1,9 @@
-"""Astropy's SkyOffsetFrame about a point of one of our frames."""
+"""Astropy's SkyOffsetFrame, with its origin at a point in one of the package's frames.
+
+Astropy makes such a class on demand, as a subclass of the origin's frame, which is here called the
+parent. Its transformations only rotate the axes, and would ignore a difference in ``obstime`` or
+in the units of length between the two ends. They are replaced by ones that do not.
+"""
 
 import functools
 from typing import Any
@@ -6,8 +11,8 @@ from typing import Any
 from astropy.coordinates import FunctionTransform, SkyOffsetFrame, frame_transform_graph
 
 
-def origins_attributes(origin: Any, given: dict[str, Any]) -> dict[str, Any]:
-    """Return the attributes that an origin has been given, and its offset frame has not."""
+def attributes_from_origin(origin: Any, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the attributes that were set on an offset frame's origin and are not in ``given``."""
     frame = getattr(origin, "frame", origin)
     names = getattr(frame, "frame_attributes", ())
     return {
@@ -18,36 +23,37 @@ def origins_attributes(origin: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def parent_of(frame: Any, parent: type[Any]) -> Any:
-    """Return the frame that a subclass's instance derives from, with its time and its observer."""
-    own = {
+    """Return an empty frame of the class ``parent``, with the attributes of a derived ``frame``."""
+    attributes = {
         name: getattr(frame, name)
         for name in parent.frame_attributes
         if not frame.is_frame_attr_default(name)
     }
     if isinstance(frame, SkyOffsetFrame):
-        own |= origins_attributes(frame.origin, own)
-    return parent(**own)
+        attributes |= attributes_from_origin(frame.origin, attributes)
+    return parent(**attributes)
 
 
-def heed_attributes(frame: Any) -> None:
-    """Make the edges of an offset frame's class heed a change of time or of units."""
+def install_offset_transforms(frame: Any) -> None:
+    """Replace the transformations between an offset frame's class and its parent, once a class."""
     offset: type = type(frame)
-    _heed_attributes(offset)
+    _install_for_class(offset)
 
 
 @functools.cache
-def _heed_attributes(offset: type) -> None:
-    """Replace Astropy's edges, which turn the axes and take over the other end's attributes."""
+def _install_for_class(offset: type) -> None:
+    """Wrap Astropy's rotations in a transformation between two instances of the parent."""
     parent = offset.__bases__[-1]
     graph = frame_transform_graph
-    inwards, outwards = graph.get_transform(offset, parent), graph.get_transform(parent, offset)
+    rotate_to_parent = graph.get_transform(offset, parent)
+    rotate_to_offset = graph.get_transform(parent, offset)
 
     def to_parent(source: Any, target: Any) -> Any:
-        return inwards(source, parent_of(source, parent)).transform_to(target)
+        return rotate_to_parent(source, parent_of(source, parent)).transform_to(target)
 
     def to_offset(source: Any, target: Any) -> Any:
-        reached = source.transform_to(parent_of(target, parent))
-        return outwards(reached, target.replicate_without_data(obstime=reached.obstime))
+        in_parent = source.transform_to(parent_of(target, parent))
+        return rotate_to_offset(in_parent, target.replicate_without_data(obstime=in_parent.obstime))
 
     FunctionTransform(to_parent, offset, parent, register_graph=graph)
     FunctionTransform(to_offset, parent, offset, register_graph=graph)

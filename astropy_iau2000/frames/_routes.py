@@ -52,7 +52,10 @@ def _direct_transform(source: type, target: type, horizon_angles: bool) -> Funct
     def transform(coordinate: Any, frame: Any) -> Any:
         if source is target and source in ATTACHED and coordinate.is_equivalent_frame(frame):
             return realize(frame, coordinate.data, obstime_of(frame))
-        if {source, target} <= {ICRS, HCRS}:  # a change of origin, with no way through the Earth
+        if {source, target} <= {
+            ICRS,
+            HCRS,
+        }:  # a change of origin, which must not pass through the GCRS
             coordinate = source_to_target(coordinate, BCRS())
         return source_to_target(coordinate, frame, spherical=spherical)
 

@@ -17,6 +17,7 @@ from astropy.coordinates import (
 )
 from astropy.io.misc.yaml import AstropyDumper
 
+from ._base import SKYCOORD_SUBCLASSES
 from ._classes import BCRS
 from ._missing_values import fill_missing, mask_missing
 from ._routes import route
@@ -48,9 +49,14 @@ class _SkyCoordSubclass(SkyCoord):
         """
         return SkyCoord
 
+    @classmethod
+    def _from_plain(cls, coordinate: SkyCoord) -> Self:
+        """Return a SkyCoord in this class, sharing its data."""
+        return _with_class(cls, coordinate)
+
     def _apply(self, method: Any, *args: Any, **kwargs: Any) -> Self:
         """Keep the class through slicing, reshaping and copying, which all end here."""
-        return _with_class(type(self), super()._apply(method, *args, **kwargs))
+        return self._from_plain(super()._apply(method, *args, **kwargs))
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Pickle a plain SkyCoord, and restore it by way of a public class."""
@@ -125,7 +131,7 @@ class CatalogueSkyCoord(_SkyCoordSubclass):
         # A Cartesian frame, such as Galactocentric, has no use for a direction alone.
         on_the_sky = target is not None and target.default_representation is SphericalRepresentation
         if not (missing.anywhere and on_the_sky):
-            return _with_class(CatalogueSkyCoord, super().transform_to(frame, merge_attributes))
+            return self._from_plain(super().transform_to(frame, merge_attributes))
         result = _with_data(SkyCoord, self, data).transform_to(target, merge_attributes)
         data = result.data
         if not isinstance(data, SphericalRepresentation | UnitSphericalRepresentation):
@@ -135,12 +141,7 @@ class CatalogueSkyCoord(_SkyCoordSubclass):
         return _with_data(CatalogueSkyCoord, result, mask_missing(data, missing))
 
 
-SKYCOORD_SUBCLASSES = {cls._kind: cls for cls in (RelativisticSkyCoord, CatalogueSkyCoord)}
-
-
-def restore_skycoord(coordinate: SkyCoord, kind: str) -> SkyCoord:
-    """Return a plain SkyCoord from a pickle in the subclass that it had."""
-    return _with_class(SKYCOORD_SUBCLASSES[kind], coordinate)
+SKYCOORD_SUBCLASSES.update({cls._kind: cls for cls in (RelativisticSkyCoord, CatalogueSkyCoord)})
 
 
 def as_relativistic_skycoord(coordinate: SkyCoord) -> RelativisticSkyCoord:

@@ -1,4 +1,9 @@
-"""The steps between our chain of frames and a frame's own units, origin and axes."""
+"""The steps at either end of a transformation, which depend on that end's frame attributes.
+
+Between its ends a transformation passes through the package's frames in their standard form: at
+the geocentre, in units compatible with TT or TDB. The steps here lead from there to the user's
+frame: to its units of length, its observer, its equinox, or its horizon and refraction.
+"""
 
 import enum
 import functools
@@ -38,24 +43,28 @@ from . import _links
 from ._base import FrameError
 from ._classes import BCRS, GCRS2000
 
+# The ``sense`` of a step: away from the BCRS and towards the user's frame, or the other way.
 OUTWARDS, INWARDS = 1, -1
 
 _GEOCENTRE = ITRS.get_frame_attr_defaults()["location"]
 
 
 class Needs(enum.Flag):
-    """What a step needs to be known."""
+    """What a step depends on, which decides the errors and warnings that a call can bring."""
 
     NOTHING = 0
     TIME = enum.auto()
-    WHOLE_VELOCITY = enum.auto()
-    CELESTIAL_POLE = enum.auto()
-    ROTATION = enum.auto()
-    OBSERVER = enum.auto()  # away from the geocentre
+    WHOLE_VELOCITY = enum.auto()  # both proper motion and radial velocity, or neither
+    CELESTIAL_POLE = enum.auto()  # the IERS's corrections to precession and nutation
+    ROTATION = enum.auto()  # the IERS's UT1 or polar motion
+    OBSERVER = enum.auto()  # an observer away from the geocentre
 
 
 class Step(NamedTuple):
-    """``function(points, epochs, *parameters)``, with parameters that broadcast like the points."""
+    """One part of a transformation, which is run as ``function(points, epochs, *parameters)``.
+
+    The parameters are arrays that broadcast against the points, such as a site's x, y and z.
+    """
 
     function: Callable[..., Points]
     needs: Needs = Needs.NOTHING
@@ -70,9 +79,10 @@ ITRS_TO_TIRS = Step(_links.itrs_to_tirs, TERRESTRIAL)
 
 
 def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
-    """Return the steps between the chain and a frame, in their outward order.
+    """Return the steps between a frame and the package's frame that it is attached to.
 
-    Without ``light`` the points are known to be events, and an observer's motion does not aberrate.
+    They are listed in outward order, whatever their ``sense``. Without ``light`` the points are
+    known to be positions, and get no aberration from an observer's motion.
     """
     off_centre = functools.partial(_to_observer, sense=sense, light=light)
     if isinstance(frame, BCRS) and frame.barycentric_units == "tcb":
@@ -96,7 +106,7 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
 
 
 def at_own_time(function: Callable[[Points, Epochs], Points], time: Time) -> Step:
-    """Return a step that is taken at a time of its own, whatever the transformation's."""
+    """Return a step that uses ``time``, such as an equinox, in place of the ``obstime``."""
     if time.scale == "local":
         raise FrameError("An equinox, or the HCRS's obstime, cannot be in the scale 'local'.")
 
@@ -108,7 +118,7 @@ def at_own_time(function: Callable[[Points, Epochs], Points], time: Time) -> Ste
 
 
 def _to_equinox(frame: Any, sense: int) -> list[Step]:
-    """Return the step to a frame's equinox, if it has one. That of a given date stands still."""
+    """Return the step to axes that point to an equinox, or no step if the frame has none."""
     if isinstance(frame, TETE):
         return [Step(functools.partial(_links.cirs_to_tete, sense=sense), CELESTIAL)]
     if isinstance(frame, TEME):
@@ -124,6 +134,7 @@ def _to_equinox(frame: Any, sense: int) -> list[Step]:
 
 
 def _axes_of_date(frame: Any, epochs: Epochs) -> Array:
+    """Return the axes of a frame with an ``equinox`` attribute, at the epochs of that equinox."""
     if isinstance(frame, PrecessedGeocentric):
         return equinox.mean_equator(epochs.tt)
     if isinstance(frame, GeocentricMeanEcliptic):
@@ -133,21 +144,23 @@ def _axes_of_date(frame: Any, epochs: Epochs) -> Array:
 
 
 def _rescaling(rate: float, sense: int) -> Step:
+    """Return the step to lengths compatible with TCB or TCG; ``rate`` is L_B or L_G."""
     excess = rate / (1 - rate) if sense == OUTWARDS else -rate
     return Step(lambda points, _: points.stretched(excess))
 
 
 def at_geocentre(location: EarthLocation) -> bool:
-    """Tell whether a frame's location is nowhere but the geocentre."""
+    """Tell whether every entry of a frame's location is the geocentre."""
     return location is _GEOCENTRE or _all_zero(_site(location))
 
 
 def _all_zero(state: tuple[Array, ...]) -> bool:
-    """Tell whether an observer is known to be nowhere but the geocentre."""
+    """Tell whether every component is zero, and none is masked."""
     return not any(np.any(getattr(part, "mask", False)) or np.any(part) for part in state)
 
 
 def _site(location: EarthLocation) -> tuple[Array, ...]:
+    """Return a location's x, y and z in metres, or nothing for Astropy's default, the geocentre."""
     if location is _GEOCENTRE:
         return ()
     return tuple(component.to_value(u.m) for component in location.geocentric)
@@ -160,6 +173,11 @@ def _to_observer(
     sense: int,
     light: bool,
 ) -> list[Step]:
+    """Return the step that moves the origin to an observer, or no step for the geocentre.
+
+    ``observer(points, epochs, *state)`` returns its position and velocity on the frame's axes.
+    """
+
     def move(points: Points, epochs: Epochs, *state: Array) -> Points:
         position, velocity = observer(points, epochs, *state)
         if not dual.is_dual(points.vector):
@@ -170,7 +188,7 @@ def _to_observer(
 
 
 def _gcrs_observer(points: Points, _: Epochs, *state: Array) -> tuple[Array, Array]:
-    """Astropy holds ``obsgeoloc`` still when it finds the velocity of a source of light."""
+    """Return ``obsgeoloc`` and ``obsgeovel``. As in Astropy, the first is constant for a star."""
     position, velocity = vector(*state[:3]), vector(*state[3:])
     if dual.is_dual(points.vector):
         position = topocentric.held_if_far(dual.pair(position, velocity), points)
@@ -178,16 +196,18 @@ def _gcrs_observer(points: Points, _: Epochs, *state: Array) -> tuple[Array, Arr
 
 
 def _cirs_observer(_: Points, epochs: Epochs, *site: Array) -> tuple[Array, Array]:
+    """Return a site's position and velocity on the axes of the CIRS."""
     position = epochs.rotation.tirs_to_cirs(epochs.rotation.itrs_to_tirs(vector(*site)))
     return position, topocentric.carried_round(position)
 
 
 def _itrs_observer(_: Points, __: Epochs, *site: Array) -> tuple[Array, Array]:
+    """Return a site's position, and its velocity in space, on the axes of the ITRS."""
     return vector(*site), topocentric.carried_round(vector(*site))
 
 
 def air_of(frame: AltAz | HADec) -> tuple[Array, Array]:
-    """Return the constants a and b of the refraction in a frame's weather."""
+    """Return a and b of the refraction, a tan z + b tan^3 z, for a frame's weather."""
     weather, mask = unmask(
         frame.pressure.to_value(u.hPa),
         frame.temperature.to_value(u.deg_C),
@@ -199,7 +219,7 @@ def air_of(frame: AltAz | HADec) -> tuple[Array, Array]:
 
 
 def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
-    """Return the step to the site, and the step to its axes and through its air."""
+    """Return the two steps from the ITRS to AltAz or HADec: to the site, then to its horizon."""
     if frame.location is None:
         raise FrameError(f"{type(frame).__name__} needs a location: give it an EarthLocation.")
     site = _site(frame.location)

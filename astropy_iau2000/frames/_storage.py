@@ -1,4 +1,4 @@
-"""How frames and their times are written to files.
+"""Keeping frames, and every digit of their times, in table files and pickles.
 
 This is the one place that relies on the private methods through which Astropy asks a column's
 ``info`` what to write.
@@ -30,7 +30,7 @@ class FrameInfo(CoordinateFrameInfo):
 
 
 class _FullTimeInfo(TimeInfo):
-    """Records a column in full, and as a plain Time, so that its file opens in plain Astropy."""
+    """Stores a time column as two Julian dates, under Time's name so that Astropy can read it."""
 
     def __init__(self, bound: bool = False) -> None:
         super().__init__(bound)
@@ -39,7 +39,7 @@ class _FullTimeInfo(TimeInfo):
 
     def __set__(self, time: Time, info: Any) -> None:
         super().__set__(time, info)
-        if not isinstance(info, _FullTimeInfo):  # a plain Time's brings its rounding along
+        if not isinstance(info, _FullTimeInfo):  # a plain Time's info asks for rounded text
             time.info.serialize_method["ecsv"] = "jd1_jd2"
         # Astropy gives a scalar no info, but the description marks a date that is barycentric.
         if not time.shape and info.description:
@@ -76,7 +76,7 @@ class FullTime(Time):
         return super().__repr__().replace("<FullTime", "<Time", 1)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        """Pickle a record, by way of a public class. Astropy's own state would drop the mask."""
+        """Pickle a plain dict, since Time's own state drops the mask, and name a public class."""
         if type(self) is FullTime:
             restore = frame_transform_graph.lookup_name("bcrs")._restore_time
         else:
@@ -85,12 +85,12 @@ class FullTime(Time):
 
     @classmethod
     def _restore(cls, record: dict[str, Any], column: dict[str, Any]) -> Time:
-        """Open a pickle, which calls this by name."""
+        """Return the time that a pickle holds. Pickles name this method, so it must stay."""
         return with_column_record(time_from_record(cls, record), column)
 
 
 def column_record(value: Any) -> dict[str, Any]:
-    """Return what an object has been given as a table's column: its name, description and so on."""
+    """Return an object's attributes as a table's column: its name, description and so on."""
     info = vars(value).get("info")
     if info is None:
         return {}
@@ -99,7 +99,7 @@ def column_record(value: Any) -> dict[str, Any]:
 
 
 def with_column_record(value: Any, column: dict[str, Any]) -> Any:
-    """Return an object with what `column_record` found."""
+    """Set the attributes that `column_record` returned on an object, and return the object."""
     for name, given in column.items():
         setattr(value.info, name, given)
     return value
@@ -111,7 +111,7 @@ _PRINTING = ("format", "precision", "in_subfmt", "out_subfmt")
 def time_record(time: Time) -> dict[str, Any]:
     """Return all that a time holds, with its mask apart from its arrays."""
     arrays = {"jd1": time.jd1, "jd2": time.jd2, "mask": time.mask if np.any(time.mask) else None}
-    stored = time.info._represent_as_dict()  # the offsets, if it holds them rather than a model
+    stored = time.info._represent_as_dict()  # has delta_ut1_utc and the like, if the user set any
     arrays |= {name: stored.get(f"_{name}") for name in OFFSETS}
     record = {
         name: np.asarray(get_data_and_mask(values)[0])
@@ -135,6 +135,7 @@ def time_from_record(cls: type[Time], record: dict[str, Any]) -> Time:
 
 
 def _as_plain(time: Time) -> Time:
+    """Return a plain Time, without the UT1 - UTC and TDB - TT that were merely cached."""
     plain = Time(time)
     drop_cached_offsets(plain, time)
     return plain

@@ -104,7 +104,7 @@ def test_no_obstime_at_either_end(make, source, target):
 @pytest.mark.parametrize(
     ("theirs", "ours"), [(ICRS, iau.BCRS), (GCRS, iau.GCRS2000), (CIRS, iau.CIRS2000)]
 )
-def test_twins_keep_the_numbers(theirs, ours):
+def test_gcrs_and_cirs_have_the_same_numbers_as_their_2000_frames(theirs, ours):
     there = theirs(GPS).transform_to(ours(obstime=getattr(theirs(), "obstime", TIME)))
     for result in (there, there.transform_to(theirs())):
         assert distance_between(result, ours(GPS)) == 0
@@ -173,7 +173,7 @@ def test_the_time_reaches_astropys_other_geocentric_frames(frame):
         SkyCoord(frame(ours.data)).transform_to("gcrs2000")
 
 
-def test_teme_plugs_in():
+def test_teme_reaches_our_frames():
     teme = SkyCoord(TEME(GPS.without_differentials(), obstime=TIME))
     assert distance_between(teme.transform_to("gcrs2000"), teme.transform_to("gcrs")) < 0.3 * u.m
 

@@ -122,7 +122,7 @@ def test_a_sites_velocity_is_counted_once():
 
 
 @pytest.mark.parametrize("frame", FRAMES)
-def test_each_is_a_place(frame):
+def test_every_equinox_frame_serves_as_a_place(frame):
     satellite = iau.GCRS2000(GPS, obstime=TIME)
     there, star = satellite.transform_to(frame()), SkyCoord(40, -25, unit="deg")
     found, expected = (iau.radial_velocity_measure(star, TIME, at) for at in (there, satellite))

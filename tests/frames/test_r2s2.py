@@ -36,8 +36,8 @@ def test_events(body):
     event = iau.transform_event(barycentric, type(local))
     assert event.obstime.scale == {"tt": "tcg", "tcl": "local"}[scale]
     assert distance_between(event, local) < 0.1 * u.mm
-    tdb, own = barycentric.obstime, event.obstime.tt if scale == "tt" else event.obstime
-    ahead = ((own.jd1 - tdb.jd1) + (own.jd2 - tdb.jd2)) * u.day
+    tdb, local_time = barycentric.obstime, event.obstime.tt if scale == "tt" else event.obstime
+    ahead = ((local_time.jd1 - tdb.jd1) + (local_time.jd2 - tdb.jd2)) * u.day
     centre = iau.time_difference(scale, "tdb", tdb, position=type(local)(ORIGIN))
     assert abs(ahead - centre - term).max() < 20 * u.ps  # Time's resolution
     back = iau.transform_event(event, iau.BCRS)
@@ -130,7 +130,7 @@ def test_tcl_as_obstime():
 
 
 @pytest.mark.parametrize("distance", [None, 1001 * u.au, 1 * u.pc])
-def test_what_is_no_event_is_sent_to_the_icrs(distance):
+def test_a_direction_is_refused_with_advice_to_use_the_icrs(distance):
     for source, target in ((iau.BCRS, iau.GCRS2000), (iau.GCRS2000, iau.BCRS)):
         star = source(ra=1 * u.deg, dec=2 * u.deg, distance=distance, obstime=TIME)
         with pytest.raises(ConvertError, match="use ICRS"):

@@ -70,7 +70,7 @@ def disagree_without_us(classes):
     return ("fk4" in names and "galactic" in names) or (at_a_site and "magnet" in names)
 
 
-def test_a_detour_changes_nothing_in_silence():
+def test_a_route_through_a_third_frame_agrees_or_warns():
     compared, faults = 0, []
     for case in map(draw, range(CASES)):
         routes = None if disagree_without_us(case.classes) else both_routes(case)

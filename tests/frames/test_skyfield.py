@@ -44,7 +44,7 @@ def aberrated(offset):
     return at(erfa.ab(erfa.pn(offset.value)[1], beta, 1.009, np.sqrt(1 - beta @ beta)) * u.one)
 
 
-def test_skyfield_and_back():
+def test_apparent_directions_agree_with_skyfield_and_invert():
     assert residuals.skyfield(beside_planets=False).max() < 2 * u.uas
     # Skyfield bends a ray by one body after another.
     assert residuals.skyfield(beside_planets=True).max() < 15 * u.uas

@@ -135,8 +135,8 @@ def test_a_users_file_in_which_the_last_segment_holds(tmp_path):
     )
     zipped = tmp_path / "moon.bpc.gz"
     zipped.write_bytes(gzip.compress(path.read_bytes()))
-    for each in (path, str(zipped)):
-        with iau.default_lunar_orientation.set(each):
+    for file in (path, str(zipped)):
+        with iau.default_lunar_orientation.set(file):
             found = longitude_of_x([-10, 0, 0.75, 5, 19.75, 30])
         np.testing.assert_allclose(found, [0.9, 1, 3, 1.05, 2.095, 2.6], rtol=1e-14)
 

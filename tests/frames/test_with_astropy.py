@@ -152,7 +152,7 @@ HELD = r"held in the .* up to (\S+ (?:arcsec|deg))\. .*icrs"
 )
 @pytest.mark.parametrize("earlier", [1 * u.s, 1 * u.hour, 100 * u.day])
 @pytest.mark.usefixtures("one_ephemeris")
-def test_a_star_that_is_held_warns_of_no_less_than_its_error(frame, earlier):
+def test_a_star_moved_to_another_obstime_warns_of_its_whole_error(frame, earlier):
     before = STAR.transform_to(iau.EME2000(obstime=TIME - earlier)).transform_to(frame)
     target = iau.CIRS2000(obstime=TIME)
     found, bound = warned(lambda: before.transform_to(target), HELD)
@@ -162,7 +162,7 @@ def test_a_star_that_is_held_warns_of_no_less_than_its_error(frame, earlier):
 
 
 @pytest.mark.parametrize("frame", [GCRS, coords.CIRS, coords.TETE, coords.GeocentricTrueEcliptic])
-def test_so_does_a_star_at_astropys_default_time(frame):
+def test_a_star_at_astropys_default_time_warns(frame):
     star, target = SkyCoord(7 * u.deg, 4.9 * u.deg, frame=frame), iau.GCRS2000(obstime=TIME)
     found, bound = warned(lambda: star.transform_to(target), r"J2000.* to (\S+ (?:arcsec|deg))")
     assert bound / 5 < angle_between(found, star.icrs.transform_to(target)) < bound
@@ -170,7 +170,7 @@ def test_so_does_a_star_at_astropys_default_time(frame):
         held.transform_to(target)
 
 
-def test_a_planet_that_is_held_warns_of_its_parallax():
+def test_a_planet_moved_to_another_obstime_warns_of_its_parallax():
     planet = iau.GCRS2000(ra=0 * u.deg, dec=0 * u.deg, distance=2 * u.au, obstime=TIME)
     _, bound = warned(lambda: planet.transform_to(iau.GCRS2000(obstime=TIME + 1 * u.day)), HELD)
     assert (
@@ -225,7 +225,7 @@ def test_an_apparent_place_that_is_taken_for_a_position_warns(body, site, by_way
     assert abs(size / distance_between(found, SkyCoord(position).transform_to(target)) - 1) < 0.01
 
 
-def test_so_does_it_from_astropys_own_ephemeris_or_as_a_place_or_of_an_asteroid():
+def test_apparent_places_of_other_origins_warn_too():
     times = TIME + np.arange(40) * u.day
     for body in ("moon", "saturn"):
         warned(lambda body=body: get_body(body, times).bcrs, "is seen")

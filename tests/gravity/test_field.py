@@ -131,7 +131,7 @@ def test_acceleration_is_the_gradient_of_the_potential(lon, lat, r):
     assert worst(found - (ahead - behind) / 20) < 2e-9  # 3e-8 m2/s2 of rounding over 20 m
 
 
-def test_a_point_does_not_depend_on_its_company():
+def test_a_result_does_not_depend_on_the_other_points():
     together = FIELD.acceleration(coordinate(ITRS, POINTS)).xyz.value
     alone = np.transpose([FIELD.acceleration(coordinate(ITRS, p)).xyz.value for p in POINTS.T])
     assert worst((together - alone) / np.linalg.norm(alone, axis=0)) < 3e-16

@@ -41,9 +41,9 @@ def test_b1_3_relates_the_earths_two_potentials(radius):
     # The terms in c^-2 are 2e-8 of W_E; DE440's GM and EGM2008's differ by 2.3e-10.
     assert worst(found / expected - 1) < 3e-10
     # W_E^a is what is left of w^i; here w_L v and the pole's nutation are left out of w^i.
-    own = iau.metric(local).wi.xyz.value - inertial_part(local)
+    local_wi = iau.metric(local).wi.xyz.value - inertial_part(local)
     monopole = bodies.gm[EARTH] / radius
-    assert worst((own - (wi - v * monopole)) / np.linalg.norm(own, axis=0).max()) < 2e-4
+    assert worst((local_wi - (wi - v * monopole)) / np.linalg.norm(local_wi, axis=0).max()) < 2e-4
 
 
 def inertial_part(point):
@@ -150,7 +150,7 @@ def test_accelerations_of_an_itrs_state_are_on_its_axes():
     assert worst(found - expected.value) < 1e-22
 
 
-def test_the_orientation_is_missed_only_where_it_matters():
+def test_missing_iers_data_warn_only_near_the_earth():
     times = Time(["2020-01-01", "2040-01-01"], scale="tt")
     points = coordinate(iau.GCRS2000, [[7e6, 1e9], [0, 0], [0, 0]])
     iau.metric(points, time=times)
@@ -159,7 +159,7 @@ def test_the_orientation_is_missed_only_where_it_matters():
     assert len(caught) == 1
 
 
-def test_a_local_metric_warns_far_from_home():
+def test_a_local_metric_warns_far_from_its_origin():
     with pytest.warns(iau.AccuracyWarning, match="0.67 au .* BCRS"):
         iau.metric(coordinate(iau.GCRS2000, [0, 0, 1e11], obstime=EPOCH))
 

@@ -150,11 +150,15 @@ def assert_same_object(found, expected):
 
 
 _SHOWN_BY = {
-    iau.OceanLoading: lambda own: [own.name, own.amplitudes, own.phases],
-    iau.Station: lambda own: list(own.displacement(_TIME)),
-    iau.Trajectory: lambda own: [repr(own), own.at(own.span[0] + 100 * u.s).cartesian],
-    iau.Observation: lambda own: [own.altaz().cartesian, own.astrometric.cartesian, own.shift],
-    iau.RoundTrip: lambda own: [own.up, own.down, own.duration, own.shift],
+    iau.OceanLoading: lambda value: [value.name, value.amplitudes, value.phases],
+    iau.Station: lambda value: list(value.displacement(_TIME)),
+    iau.Trajectory: lambda value: [repr(value), value.at(value.span[0] + 100 * u.s).cartesian],
+    iau.Observation: lambda value: [
+        value.altaz().cartesian,
+        value.astrometric.cartesian,
+        value.shift,
+    ],
+    iau.RoundTrip: lambda value: [value.up, value.down, value.duration, value.shift],
 }
 
 

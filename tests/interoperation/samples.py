@@ -93,7 +93,7 @@ def assert_same_values(found, expected):
     """The same unit, mask and, where not masked, bits."""
     assert getattr(found, "unit", None) == getattr(expected, "unit", None)
     assert np.shape(found) == np.shape(expected)
-    (a, mask_a), (b, mask_b) = (_values_and_mask(each) for each in (found, expected))
+    (a, mask_a), (b, mask_b) = (_values_and_mask(values) for values in (found, expected))
     assert (mask_a == mask_b).all()
     assert (a[~mask_a] == b[~mask_b]).all()
 

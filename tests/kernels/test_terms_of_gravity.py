@@ -66,9 +66,9 @@ def test_a_gyroscope_at_the_moon_feels_the_earths_motion_too():
     """The geodetic and gravitomagnetic precession of Soffel et al. (2003), times c^2."""
     (moon, velocity), precession = state("moon"), 0
     for body in GM.keys() - {"moon"}:
-        position, own = state(body)
+        position, body_velocity = state(body)
         pull = GM[body] * (position - moon) / np.linalg.norm(position - moon) ** 3
-        precession = precession + np.cross(1.5 * velocity - 2 * own, pull)
+        precession = precession + np.cross(1.5 * velocity - 2 * body_velocity, pull)
     point = np.array([1e8, -2e8, 3e8])
     found = iau.metric(coordinate(iau.LCRS, point, obstime=TDB)).wi.xyz.value
     expected = np.cross(precession, point) / 4

@@ -1,4 +1,4 @@
-"""The files in which the Hipparcos catalogues come, read into tables under their own names."""
+"""Reading a Hipparcos file, in any of its formats, into a table with the file's column names."""
 
 import io
 import re
@@ -45,7 +45,7 @@ def read_file(path: PathLike) -> Table:
     if start.lstrip().startswith("# %ECSV"):
         return _read_with_astropy(text.lstrip().split("\n"), path, "ascii.ecsv")
     if headers := list(_HEADER_LINE.finditer(start)):  # a title too may name the HIP
-        return _read_delimited(text, max(headers, key=lambda line: _width(line[0])), path)
+        return _read_delimited(text, max(headers, key=lambda line: _header_rank(line[0])), path)
     if _MAIN_LINE.search(start):
         return _read_hip_main(text, path)
     if _HIP2_LINE.search(start):
@@ -64,6 +64,7 @@ def _read_with_astropy(source: object, path: PathLike, kind: str, **options: obj
 
 
 def _data_lines(text: str, first: int = 1) -> list[tuple[int, str]]:
+    """Return the lines that are neither blank nor comments, numbered from ``first``."""
     lines = enumerate(text.split("\n"), start=first)
     return [(number, line) for number, line in lines if line.strip()[:1] not in ("", "#", "\x1a")]
 
@@ -101,6 +102,7 @@ def _read_hip2(text: str, path: PathLike) -> Table:
 def _columns(
     rows: list[tuple[int, str]], names: list[str], delimiter: str, path: PathLike
 ) -> list[np.ndarray]:
+    """Split numbered lines into one array of text for each column."""
     from ..tables.read.delimited import RowError, read_known
 
     try:
@@ -115,7 +117,8 @@ def _delimiter(header: str) -> str:
     return max(",;|\t", key=header.count) if re.search(r"[,;|\t]", header) else " "
 
 
-def _width(header: str) -> tuple[bool, int]:
+def _header_rank(header: str) -> tuple[bool, int]:
+    """Rank a candidate for the header line: one with a delimiter first, then by its fields."""
     return _delimiter(header) != " ", len(_names(header))
 
 
@@ -132,7 +135,7 @@ def _read_delimited(text: str, header: re.Match[str], path: PathLike) -> Table:
     for number, line in lines:
         if line.strip(f"-+ {delimiter}"):
             rows.append((number, line.strip() if delimiter == " " else line))
-        elif "-" in line and len(rows) == 1:  # a rule
+        elif "-" in line and len(rows) == 1:  # the dashes under a line of units
             above = [str(cells[0]) for cells in _columns(rows, names, delimiter, path)]
             if not any(map(str.isdigit, above)):
                 units, rows = above, []

@@ -27,6 +27,7 @@ def read_fields(path: PathLike) -> tuple[Array, int | None]:
 
 
 def _parse(text: str, path: PathLike) -> list[tuple[str, ...]]:
+    """Return the fields of each source's line. Other lines are the header, and are skipped."""
     sources = []
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if match := _SOURCE.fullmatch(line):

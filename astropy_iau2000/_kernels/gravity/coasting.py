@@ -1,4 +1,7 @@
-"""Free fall about the Earth, for the few seconds by which a file's last row outlasts its sample."""
+"""Extrapolating a satellite's orbit for a few seconds past its last sample, by free fall.
+
+An X-ray mission's orbit file often ends just before its last photon.
+"""
 
 import numpy as np
 
@@ -10,10 +13,11 @@ _NORTH = np.array([[0.0], [0.0], [1.0]])
 
 
 def coast(earlier: Array, last: Array, before: Array, after: Array) -> Array:
-    """Return where a craft is ``after`` seconds on from ``last``, in metres, of shape (3, n).
+    """Return a satellite's position ``after`` seconds later than the position ``last``.
 
-    It was at ``earlier`` ``before`` seconds back. The forces are the Earth's mass and its
-    flattening; in a low orbit the rest make 0.2 m in half a minute.
+    ``earlier`` is its position ``before`` seconds before ``last``; the two give its velocity.
+    Positions are geocentric, in metres, of shape (3, n). The forces are those of the Earth's mass
+    and flattening. In a low orbit the others amount to 0.2 m in half a minute.
     """
     velocity = np.zeros_like(last)
     for _ in range(4):  # a pass gains three digits
@@ -29,6 +33,7 @@ def _fall(position: Array, velocity: Array, seconds: Array) -> Array:
 
 
 def _gravity(position: Array) -> Array:
+    """Return the acceleration from the Earth's mass and J2, with the pole along z."""
     square, z = dot(position, position), position[2]
     flattening = position * (1 - 5 * z * z / square) + 2 * z * _NORTH
     return -_GM * (position + 1.5 * _J2 * _RADIUS**2 / square * flattening) / square**1.5

@@ -1,7 +1,8 @@
-"""What the Earth's yielding adds to the potential of gravity at a station.
+"""What the Earth's tidal deformation adds to the potential of gravity at a station.
 
-A tide of potential V lifts the ground by h V / g, and the lifted mass adds k V. The ratio k / h is
-the same to 1% in every band of degree 2 and for the pole tide, so k V follows from the uplift.
+A tide of potential V lifts the ground by h V / g, and the lifted mass adds k V, where h and k are
+Love numbers. The ratio k / h is the same to 1% in every band of degree 2 and for the pole tide, so
+k V follows from the uplift. ``block`` is a part of the station model's arrays, x, y and z first.
 """
 
 from ..epochs import Epochs
@@ -16,15 +17,15 @@ _ELASTIC = 1 + LOVE_K - LOVE_H
 
 
 def lifted_mass(ground: StationModel, block: list[Array], epochs: Epochs, model: Model) -> Array:
-    """Return the k V that a rigid Earth's metric lacks at a displaced station."""
+    """Return the potential k V of the mass that the tides lift, less what the field has of it."""
     solid, pole, _ = _uplifts(ground, block, epochs)
-    return (solid + pole) * (LOVE_K / LOVE_H) - _in_the_field(ground, block, model)
+    return (solid + pole) * (LOVE_K / LOVE_H) - _already_in_field(ground, block, model)
 
 
 def permanent_deformation(ground: StationModel, block: list[Array], model: Model) -> Array:
-    """Return what a rigid Earth's mean potential lacks at a station's tide-free location."""
-    permanent = permanent_tide(vector(*block[:3])) * ground.solid_tide
-    return (LOVE_K - LOVE_H) * permanent - _in_the_field(ground, block, model)
+    """Return what the permanent deformation adds to the mean potential at a tide-free position."""
+    permanent = permanent_tide(vector(*block[:3])) * float(ground.solid_tide)
+    return (LOVE_K - LOVE_H) * permanent - _already_in_field(ground, block, model)
 
 
 def change_from_mean(ground: StationModel, block: list[Array], epochs: Epochs) -> Array:
@@ -47,7 +48,7 @@ def _uplifts(ground: StationModel, block: list[Array], epochs: Epochs) -> list[A
     return [_GRAVITY * height.real for height in heights]
 
 
-def _in_the_field(ground: StationModel, block: list[Array], model: Model) -> Array:
+def _already_in_field(ground: StationModel, block: list[Array], model: Model) -> Array:
     """Return the permanent deformation's potential, if the field has it already."""
     counted = ground.solid_tide and model.tide_system == "zero_tide"
     return LOVE_K * permanent_tide(vector(*block[:3])) * counted

@@ -27,7 +27,10 @@ _VALUES_AT_ONCE = 2**15
 
 
 class Harmonics:
-    """Some sets of coefficients, summed from degree 1 on. The monopole is the caller's."""
+    """One or more sets of coefficients, with the sums of their series and of its gradient.
+
+    The sums start at degree 1: the caller adds the term of degree 0, GM / r.
+    """
 
     def __init__(self, coefficients: Array) -> None:
         self.coefficients = coefficients
@@ -44,11 +47,11 @@ class Harmonics:
 
     @functools.cached_property
     def _value_bands(self) -> list["_Band"]:
-        return _bands(self._at, self.degree)
+        return _bands(self._coefficients_at, self.degree)
 
     @functools.cached_property
     def _gradient_bands(self) -> list["_Band"]:
-        return _bands(self._gradient_at, self.degree + 1)
+        return _bands(self._gradient_coefficients_at, self.degree + 1)
 
     @functools.cached_property
     def _bounds(self) -> Array:
@@ -57,11 +60,13 @@ class Harmonics:
         norms = [np.linalg.norm(row, axis=-1).max() for row in self.coefficients.swapaxes(0, 1)]
         return np.sqrt(2 * n + 1) * (2 * n + 1) * norms
 
-    def _degree_needed(self, closeness: float) -> int:
-        felt = self._bounds * closeness ** np.arange(self.degree + 1) > _NEGLIGIBLE
-        return int(np.flatnonzero(felt).max(initial=0))
+    def _degree_needed(self, inverse_radius: float) -> int:
+        """Return the highest degree that can change a double at the given 1 / r."""
+        significant = self._bounds * inverse_radius ** np.arange(self.degree + 1) > _NEGLIGIBLE
+        return int(np.flatnonzero(significant).max(initial=0))
 
     def _sum(self, bands: list["_Band"], position: Array, extra: int) -> Array:
+        """Return the series of ``bands`` at points; ``extra`` is 1 for a gradient, else 0."""
         inverse = 1 / np.sqrt(dot(position, position))
         sums = np.empty((bands[0].weights.shape[1] // 6, inverse.size))
         top = self._degree_needed(inverse.max(initial=0)) + extra
@@ -70,21 +75,26 @@ class Harmonics:
         work = np.empty((_STEPS_AT_ONCE + 3 + 12 * len(sums)) * (top + 1) * size)
         for start in range(0, inverse.size, size):
             part = slice(start, start + size)
-            closeness = inverse[part]
-            degree = self._degree_needed(closeness.max()) + extra
-            sums[:, part] = _synthesis(bands, degree, position[:, part], closeness, work)
+            inverse_radius = inverse[part]
+            degree = self._degree_needed(inverse_radius.max()) + extra
+            sums[:, part] = _synthesis(bands, degree, position[:, part], inverse_radius, work)
         return sums
 
-    def _at(self, n: Array, m: Array) -> Array:
+    def _coefficients_at(self, n: Array, m: Array) -> Array:
+        """Return the coefficients of degrees ``n`` and orders ``m``; zero out of range."""
         listed = (n >= 1) & (n <= self.degree) & (m >= 0) & (m <= n)
         return self.coefficients[:, n * listed, m * listed] * listed
 
-    def _gradient_at(self, n: Array, m: Array) -> Array:
+    def _gradient_coefficients_at(self, n: Array, m: Array) -> Array:
         """Return the coefficients of the derivatives along x, y and z, set by set."""
         ratio = np.abs(2 * n - 1) / (2 * n + 1)
-        raised = self._at(n - 1, m - 1) * np.sqrt(ratio * (n + m - 1) * (n + m) * (1 + (m == 1)))
-        lowered = self._at(n - 1, m + 1) * np.sqrt(ratio * (n - m - 1) * (n - m) * (1 + (m == 0)))
-        along_z = -self._at(n - 1, m) * np.sqrt(ratio * (n + m) * (n - m))
+        raised = self._coefficients_at(n - 1, m - 1) * np.sqrt(
+            ratio * (n + m - 1) * (n + m) * (1 + (m == 1))
+        )
+        lowered = self._coefficients_at(n - 1, m + 1) * np.sqrt(
+            ratio * (n - m - 1) * (n - m) * (1 + (m == 0))
+        )
+        along_z = -self._coefficients_at(n - 1, m) * np.sqrt(ratio * (n + m) * (n - m))
         derivatives = np.stack([(lowered - raised) / 2, 0.5j * (lowered + raised), along_z], axis=1)
         return derivatives.reshape(-1, *n.shape)
 
@@ -130,9 +140,11 @@ def _bands(coefficients_at: Callable[[Array, Array], Array], degree: int) -> lis
         scales = [scale[: m.shape[1]] for scale in scales[-2:]]
         for ratio in np.where(j == 0, 1, e0 * e1 / (e2 * e3)):
             scales.append(scales[-2] * ratio)
-        own = np.array(scales[1:-1])
-        a = own / (e2 * e3 * scales[2:])
-        parts = [coefficients_at(n + k, m) * (e * own) for k, e in ((0, e1), (2, e2), (1, 1))]
+        scale_of_step = np.array(scales[1:-1])
+        a = scale_of_step / (e2 * e3 * scales[2:])
+        parts = [
+            coefficients_at(n + k, m) * (e * scale_of_step) for k, e in ((0, e1), (2, e2), (1, 1))
+        ]
         weights = np.concatenate([part.real for part in parts] + [-part.imag for part in parts])
         factors = np.stack([a, -a * (e1 * e1 + e2 * e2)], axis=-1)
         bands.append(_Band(first, factors, weights.transpose(2, 0, 1).copy()))

@@ -45,7 +45,10 @@ class Variation(NamedTuple):
 
 
 class Model(NamedTuple):
-    """Static coefficients, and those that vary."""
+    """A gravity field: its constants, its static coefficients, and any that vary with time.
+
+    ``days`` in the methods are days of TT from J2000, and may be None for a static field.
+    """
 
     name: str
     gm: float
@@ -76,9 +79,9 @@ class Model(NamedTuple):
     def coefficients(self, days: Array | None) -> Array:
         """Return C - iS at dates of shape ``(dates,)``, as ``(dates, n, m)``."""
         total = np.repeat(self.static.coefficients, 1 if days is None else days.size, axis=0)
-        for variation, held, factors in self._in_force(days):
+        for variation, in_force, factors in self._in_force(days):
             size = variation.harmonics.degree + 1
-            total[held, :size, :size] += np.tensordot(
+            total[in_force, :size, :size] += np.tensordot(
                 factors.T, variation.harmonics.coefficients, 1
             )
         return total
@@ -93,19 +96,20 @@ class Model(NamedTuple):
     def _sum(
         self, function: Callable[[Harmonics, Array], Array], position: Array, days: Array | None
     ) -> Array:
+        """Return `_values` or `_gradients`, summed over the static and the varying coefficients."""
         if self.variations and days is not None:
             *components, days = np.broadcast_arrays(*position, days)
             position, days = np.array(components), days.ravel()
         flat = position.reshape(3, -1) / self.radius
         total = function(self.static, flat)[0]
-        for variation, held, factors in self._in_force(days):
-            sets = function(variation.harmonics, flat[:, held])
-            sets += _monopoles(variation.harmonics, flat[:, held], len(total))
-            total[:, held] += np.einsum("sp,scp->cp", factors, sets)
+        for variation, in_force, factors in self._in_force(days):
+            sets = function(variation.harmonics, flat[:, in_force])
+            sets += _monopoles(variation.harmonics, flat[:, in_force], len(total))
+            total[:, in_force] += np.einsum("sp,scp->cp", factors, sets)
         return total.reshape(len(total), *position.shape[1:])
 
     def _in_force(self, days: Array | None) -> Iterator[tuple[Variation, Array, Array]]:
-        """Yield the variations that hold at some of the dates, at which, and their factors."""
+        """Yield each variation that applies, flags for the dates when it does, and its factors."""
         if not self.variations:
             return
         if days is None:
@@ -114,10 +118,10 @@ class Model(NamedTuple):
             )
         covered = np.zeros(days.shape, int)
         for variation in self.variations:
-            held = (variation.start <= days) & (days < variation.end)
-            if held.any():
-                covered += held * variation.covered
-                yield variation, held, variation.factors(days[held])
+            in_force = (variation.start <= days) & (days < variation.end)
+            if in_force.any():
+                covered += in_force * variation.covered
+                yield variation, in_force, variation.factors(days[in_force])
         if np.any(covered < self.varying):
             first, last = min(v.start for v in self.variations), max(v.end for v in self.variations)
             raise ValueError(
@@ -164,6 +168,7 @@ def permanent_tide(position: Array) -> Array:
 
 
 def _factor(kind: str, period: float, years: Array) -> Array:
+    """Return the function of time that multiplies an ICGEM term: periodic, linear or constant."""
     if kind in ("acos", "asin"):
         return (np.cos if kind == "acos" else np.sin)(2 * np.pi / period * years)
     return years if kind == "trnd" else np.ones_like(years)

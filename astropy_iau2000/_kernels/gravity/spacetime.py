@@ -1,4 +1,4 @@
-"""The potentials w and w^i of the three reference systems, and the rate of a clock in them."""
+"""The potentials w and w^i in the barycentric, geocentric and lunar systems, and clocks' rates."""
 
 from typing import NamedTuple
 
@@ -21,11 +21,11 @@ EARTH_SPIN = BODIES[EARTH].figure.spin  # type: ignore[union-attr]
 
 
 class Gravity(NamedTuple):
-    """B1.3's scalar and vector potentials, and where they depend on the Earth's orientation."""
+    """The scalar potential w and the vector potential w^i of resolution B1.3, at some points."""
 
     w: Array
     wi: Array
-    oriented: Array
+    oriented: Array  # whether the point is near enough for the Earth's orientation to matter
 
     def clock_rate(self, velocity: Array) -> Array:
         """Return d(tau)/dt - 1, where t is the system's coordinate time."""
@@ -58,44 +58,47 @@ def barycentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
 
 
 def at_centre(body: int, epochs: Epochs) -> Gravity:
-    """Return the same at a body's centre, from the other bodies: B1.5's external potentials."""
+    """Return the barycentric potentials at a body's centre, from all the other bodies."""
     bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
     others = bodies.potentials(bodies.positions[body], body)
     return Gravity(others.scalar - others.delta / C2, others.vector, np.array(False))
 
 
 def geocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
-    """Return W_E + W_ext and W_E^a + W_iner^a (B1.3, B1.4)."""
+    """Return the potentials in the GCRS: W_E + W_ext and W_E^a + W_iner^a of B1.3 and B1.4."""
     multipoles, oriented = _earth(position, epochs, model)
-    around, external = surroundings(GEOCENTRIC, position, epochs)
+    bodies, external = surroundings(GEOCENTRIC, position, epochs)
     inverse = 1 / norm(position)
     spin = cross(earth_axis(epochs), position) * (EARTH_SPIN / 2 * inverse * inverse * inverse)
     w = model.central_gm * inverse + (multipoles + external)
-    return Gravity(w, spin + around.vector(position), oriented)
+    return Gravity(w, spin + bodies.vector(position), oriented)
 
 
 def selenocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
-    """Return the same about the Moon, which is taken as a point mass."""
+    """Return the potentials in the LCRS, with the Moon as a point mass."""
     require_outside(MOON, position)
-    around, external = surroundings(SELENOCENTRIC, position, epochs)
-    multipoles, oriented = _earth(position - around.positions[EARTH], epochs, model)
-    w = around.gm[MOON] / norm(position) + (multipoles + external)
-    return Gravity(w, around.vector(position), oriented)
+    bodies, external = surroundings(SELENOCENTRIC, position, epochs)
+    multipoles, oriented = _earth(position - bodies.positions[EARTH], epochs, model)
+    w = bodies.gm[MOON] / norm(position) + (multipoles + external)
+    return Gravity(w, bodies.vector(position), oriented)
 
 
 def surroundings(
     system: LocalSystem, position: Array, epochs: Epochs
 ) -> tuple[ExternalPotentials, Array]:
-    """Return a local system's surroundings, and their scalar potential at points outside them."""
-    around = ExternalPotentials(system, epochs.kernel, epochs.tdb)
-    external, close = around.scalar(position)
+    """Return the bodies around the Earth or the Moon, and their tidal and inertial potential.
+
+    A point inside one of those bodies is refused.
+    """
+    bodies = ExternalPotentials(system, epochs.kernel, epochs.tdb)
+    external, close = bodies.scalar(position)
     for index in set(close) - {EARTH}:
-        require_outside(index, position - around.positions[index])
-    return around, external
+        require_outside(index, position - bodies.positions[index])
+    return bodies, external
 
 
 def periodic_tide(site: Array, epochs: Epochs) -> Array:
-    """Return the tide's change of the potential at a site, which the ground lifts with it."""
+    """Return the tides' periodic change of the potential at a site on an elastic Earth."""
     _, tide = surroundings(GEOCENTRIC, epochs.rotation.itrs_to_gcrs(site).real, epochs)
     return (1 + LOVE_K - LOVE_H) * (tide - permanent_tide(site))
 

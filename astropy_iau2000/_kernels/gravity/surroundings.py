@@ -17,7 +17,10 @@ _PLANETS = tuple(index for index in range(len(BODIES)) if index not in (SUN, EAR
 
 
 class ExternalPotentials:
-    """The other bodies as a local system has them at some dates, in its own units."""
+    """The potentials that the other bodies cause near the Earth or the Moon, at some dates.
+
+    ``gm`` and ``positions`` are those bodies', in the local system's units and about its origin.
+    """
 
     def __init__(self, system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> None:
         kernel.require(tdb)
@@ -31,7 +34,7 @@ class ExternalPotentials:
         self._precession, self._gradient, self._constant = inertial[:3], inertial[3:6], inertial[6]
 
     def scalar(self, position: Array) -> tuple[Array, list[int]]:
-        """Return W_tidal + W_iner, and the bodies in which a point may lie.
+        """Return W_tidal + W_iner, and the indices of any bodies within whose radius a point lies.
 
         The tide is Newton's, in closed form. About the Moon the caller adds the Earth's multipoles;
         their value and gradient at the origin are taken off here.
@@ -61,8 +64,8 @@ def _positions(
     rows = []
     for index in chosen:
         delay = centre.position_term(bodies.positions[index] - centre.position)
-        slide = (bodies.velocities[index] - centre.velocity) * delay
-        rows.append(centre.to_local(bodies.positions[index]) + slide)
+        simultaneity_shift = (bodies.velocities[index] - centre.velocity) * delay
+        rows.append(centre.to_local(bodies.positions[index]) + simultaneity_shift)
     return np.concatenate(rows)
 
 

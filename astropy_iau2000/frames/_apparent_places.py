@@ -1,6 +1,12 @@
-"""Doubts about a point that is where a body is seen, as Astropy's get_body gives it.
+"""Warnings for a body's apparent place that is used as if it were the body's position.
 
-In each function ``way`` makes the `Conversion` to the frame in which the point is looked at.
+Astropy's ``get_body`` gives where a body is seen, with light time and aberration, which for Mars
+is up to 57,000 km from where it is. Nothing in the coordinate records that. So a few of its points
+are compared with the apparent places of the Sun, the Moon and the planets.
+
+Each ``..._message`` function returns the warning's text, or "" if all is well. Its argument
+``make_conversion`` builds the `Conversion` to the frame of that comparison, and is called only if
+some point is at a suspicious distance.
 """
 
 from collections.abc import Callable
@@ -20,13 +26,13 @@ from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
 from .._kernels.solar_system.potentials import SolarSystem
 from ._ambiguities import ABERRATION, DIURNAL_ABERRATION, kilometres, unmasked
 from ._base import Frame
-from ._layout import Layout
+from ._layout import CoordinateLayout
 from ._links import FARTHEST_EVENT
 
-Way = Callable[[], Any]
+ConversionFactory = Callable[[], Any]
 
-_MOON = 3.4e8, 4.2e8  # m: its least and greatest distance from a site
-_SAMPLES = 16  # of the points, which stand for all
+_MOON_DISTANCE = 3.4e8, 4.2e8  # m: its least and greatest distance from a site
+_SAMPLES = 16  # how many of a coordinate's points are examined
 _REMEDY = (
     "from where it is, and it is taken for a position. Give a function the body's name; for its "
     "position at an instant use iau.body_state(name, time). If this is a position, give its x, y "
@@ -34,16 +40,18 @@ _REMEDY = (
 )
 
 
-def apparent_place(frame: Any, layout: Layout, timing: Timing, way: Way) -> str:
-    """Doubt a geocentric point that is taken for a position, and looks like an apparent place."""
+def apparent_place_message(
+    frame: Any, layout: CoordinateLayout, timing: Timing, make_conversion: ConversionFactory
+) -> str:
+    """Check a geocentric point that is used as a position, but may be an apparent place."""
     distances = layout.distances()
-    far = (distances > _MOON[0]) & (distances < FARTHEST_EVENT)
+    far = (distances > _MOON_DISTANCE[0]) & (distances < FARTHEST_EVENT)
     if not far.any():
         return ""
-    index, miss = _body_seen_at(frame, *_sample(far, way(), timing))
+    index, miss = _body_seen_at(frame, *_sample(far, make_conversion(), timing))
     reach = np.max(np.where(far, distances, 0))
     if index is not None:
-        return _is_seen(index, miss, "GCRS2000")
+        return _message_for_body(index, miss, "GCRS2000")
     if isinstance(frame, Frame | ITRS | TEME) or not _is_spherical(frame) or reach < NEAR_THE_EARTH:
         return ""
     return (
@@ -53,29 +61,37 @@ def apparent_place(frame: Any, layout: Layout, timing: Timing, way: Way) -> str:
     )
 
 
-def retarded_place(layout: Layout, timing: Callable[[], Timing], way: Way) -> str:
-    """Doubt a barycentric point that is where a body was when its light left for the Earth."""
+def retarded_place_message(
+    layout: CoordinateLayout, timing: Callable[[], Timing], make_conversion: ConversionFactory
+) -> str:
+    """Check whether a barycentric point is where a body was when its light left for the Earth."""
     near = layout.distances() < FARTHEST_EVENT
     if not near.any():
         return ""
     try:
-        position, bodies = _sample(near, way(), timing())
+        position, bodies = _sample(near, make_conversion(), timing())
     except ValueError:  # outside the ephemeris, which a step from the ICRS to the BCRS can be
         return ""
     for index in bodies.others(EARTH):
         now = bodies.positions[index]
         then = bodies.positions[EARTH] + _light_path(bodies, index)
         # From a site the Moon's light time is up to 2% shorter.
-        if (there := norm(position - then) < 0.03 * norm(now - then)).any():
-            return _is_seen(index, norm(position - now)[there].max(), "the BCRS")
+        there = norm(position - then) < 0.03 * norm(now - then)
+        if there.any():
+            return _message_for_body(index, norm(position - now)[there].max(), "the BCRS")
     return ""
 
 
-def moon_from_a_site(frame: Any, layout: Layout, timing: Timing, way: Way) -> str:
-    """Doubt the Moon's apparent place on its way between the geocentre and an observer."""
+def moon_from_a_site_message(
+    frame: Any, layout: CoordinateLayout, timing: Timing, make_conversion: ConversionFactory
+) -> str:
+    """Check whether the Moon's apparent place is being moved between the geocentre and a site."""
     distances = layout.distances()
-    lunar = (distances > _MOON[0]) & (distances < _MOON[1])
-    if not lunar.any() or _body_seen_at(frame, *_sample(lunar, way(), timing))[0] != MOON:
+    lunar = (distances > _MOON_DISTANCE[0]) & (distances < _MOON_DISTANCE[1])
+    if (
+        not lunar.any()
+        or _body_seen_at(frame, *_sample(lunar, make_conversion(), timing))[0] != MOON
+    ):
         return ""
     return (
         "This is where the Moon is seen, and it is moved between the geocentre and an observer as "
@@ -84,7 +100,8 @@ def moon_from_a_site(frame: Any, layout: Layout, timing: Timing, way: Way) -> st
     )
 
 
-def _is_seen(index: int, miss: float, frame: str) -> str:
+def _message_for_body(index: int, miss: float, frame: str) -> str:
+    """Return the warning for an apparent place that is ``miss`` metres from the body itself."""
     return (
         f"This is where {BODIES[index].name} is seen, as get_body gives it, {kilometres(miss)} "
         + _REMEDY.format(frame)

@@ -1,4 +1,4 @@
-"""Spherical-harmonic coefficients on other axes."""
+"""Rotating a set of spherical-harmonic coefficients to other axes."""
 
 import math
 
@@ -30,7 +30,10 @@ def rotate_coefficients(coefficients: Array, matrix: Array) -> Array:
 
 
 def _tilted(band: Array, n: Array, tilt: Array) -> Array:
-    """Apply the exponential of the rotation's generator, by its Taylor series in short steps."""
+    """Rotate the coefficients of some degrees ``n`` about the y axis by ``tilt``.
+
+    The rotation is the exponential of its generator, summed as a Taylor series in short steps.
+    """
     m = np.arange(band.shape[-1] - 1)
     angle = float(n.max() * tilt.max(initial=0))
     steps = max(1, math.ceil(angle / 3))
@@ -46,6 +49,7 @@ def _tilted(band: Array, n: Array, tilt: Array) -> Array:
 
 
 def _generator(band: Array, ladder: Array) -> Array:
+    """Apply the generator of that rotation, which couples each order with its two neighbours."""
     change = np.zeros_like(band)
     change[..., 1:] = ladder * band[..., :-1]
     change[..., :-1] -= ladder * band[..., 1:]
