@@ -17,6 +17,7 @@ from .columns import (
     Array,
     Catalogue,
     Flags,
+    TableLike,
     error_names,
     finite_rows,
     spread,
@@ -105,7 +106,7 @@ class _ClusterSolution(NamedTuple):
 
 
 def moving_cluster(
-    table: Any,
+    table: TableLike,
     dispersion: u.Quantity | None = None,
     *,
     reject: float | Literal["auto"] | None = "auto",

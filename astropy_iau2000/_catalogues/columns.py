@@ -3,22 +3,25 @@
 The arrays are in the Gaia archive's units, with NaN for a missing value.
 """
 
+import datetime
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
 from os import PathLike
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from astropy import units as u
-from astropy.table import QTable, Table
+from astropy.table import Column, QTable, Row, Table
 from astropy.time import Time
 from astropy.utils.masked import Masked
 from numpy.typing import NDArray
 
+from .._bridge.arguments import TimeLike, require_time, without_pandas
 from .._formats.catalogues.column_names import J2000_POSITIONS, gaia_names, lookalikes
 from .._kernels.numerics.vectors import Array, Flags
-from .._messages.warnings import warn
+from .._messages.warnings import InputFileWarning, warn
 from .vizier import described_epoch, epoch_from_motion, without_heading
 
 MAS_PER_YEAR = u.mas / u.yr
@@ -50,6 +53,19 @@ _MOTION = {
 }
 # Every Modified Julian Date since 1900, and every Julian Date, is larger.
 _LARGEST_BARE_YEAR = 15_000
+# The start of "2016-01-01", "2016:001" or "J2016.0".
+_DATE = re.compile(r"\s*(\d{4}[-:]\d|[JB]\d{4})")
+
+
+class DataFrameLike(Protocol):
+    """A pandas DataFrame or one of its rows, described so that pandas need not be installed."""
+
+    def to_dict(self) -> Any:
+        """Return the columns by name."""
+
+
+TableLike: TypeAlias = Table | Row | Mapping[str, Any] | DataFrameLike | NDArray[np.void]
+EpochLike: TypeAlias = float | u.Quantity | Sequence[float] | NDArray[np.floating] | TimeLike
 
 
 def archive_unit(name: str) -> u.UnitBase:
@@ -134,7 +150,8 @@ class Catalogue:
         if unread:
             warn(
                 f"Some columns of {self.label} are not read, so all of their motion is left out: "
-                f"{'; '.join(unread)}. Rename them so, or remove them."
+                f"{'; '.join(unread)}. Rename them so, or remove them.",
+                InputFileWarning,
             )
 
     def epochs(self) -> Array:
@@ -200,6 +217,17 @@ def require_equal_length(first: Catalogue, second: Catalogue) -> None:
         )
 
 
+def warn_of_repeats(names: NDArray[Any], label: str) -> None:
+    """Warn if a catalogue's file lists a source twice."""
+    distinct, counts = np.unique(names, return_counts=True)
+    if len(distinct) < len(names):
+        warn(
+            f"{label} lists {(counts > 1).sum()} of its sources more than once, such as "
+            f"{distinct[counts.argmax()]}. All rows are kept. Check the file, or fetch it again.",
+            InputFileWarning,
+        )
+
+
 def read_column(column: Any, name: str, label: str, name_in_table: str = "") -> Array:
     """Return a column in the archive's unit for ``name``, refusing impossible values."""
     what = f"column {name_in_table or name!r} of {label}"
@@ -254,6 +282,7 @@ def unit_of(data: Any) -> u.UnitBase | None:
 
 def split_mask(data: Any) -> tuple[NDArray[Any], Flags]:
     """Return the bare values of anything like an array, and which of them are masked."""
+    data = without_pandas(data)
     values = np.asarray(getattr(data, "unmasked", data))
     return values, np.broadcast_to(getattr(data, "mask", False), values.shape)
 
@@ -285,11 +314,11 @@ def _number(cell: str, what: str) -> float:
 
 
 def julian_years(epoch: Any, what: str) -> Array:
-    """Return Julian years of TCB, from a Time, years, or text such as "J2016.0"."""
-    if isinstance(epoch, Time):
-        return _numbers(epoch.tcb.jyear, what)
+    """Return Julian years of TCB, from years, text such as "J2016.0", or any kind of time."""
     if isinstance(epoch, str):
         epoch = epoch.strip().removeprefix("J")
+    if _holds_times(epoch):
+        return _numbers(_as_time(epoch, what).tcb.jyear, what)
     unit = unit_of(epoch)
     if unit is not None and unit != u.yr:
         raise u.UnitConversionError(
@@ -302,6 +331,33 @@ def julian_years(epoch: Any, what: str) -> Array:
             "Julian Date or an MJD as a Time, and a year this remote with the unit yr."
         )
     return years
+
+
+def _holds_times(epoch: Any) -> bool:
+    """Tell whether an epoch is given as a Time, dates or their text, and not as years."""
+    if isinstance(epoch, Time | datetime.date):
+        return True
+    if isinstance(epoch, list | tuple) and epoch and isinstance(epoch[0], Time):
+        return True
+    values, mask = split_mask(epoch)
+    if values.dtype.kind not in "SUO":
+        return values.dtype.kind == "M"
+    return any(_DATE.match(cell) for cell in values[~mask][:100].astype(str))
+
+
+def _as_time(epoch: Any, what: str) -> Time:
+    """Return an epoch for which `_holds_times` is true as a Time, masked where it is."""
+    if not isinstance(epoch, Column):
+        return require_time(epoch, what)
+    values, mask = split_mask(epoch)
+    if values.dtype.kind == "M":
+        mask = mask | np.isnat(values)
+    if mask.all():
+        return tcb_time(np.full(mask.shape, np.nan))
+    time = require_time(np.where(mask, values[~mask][0], values), what)
+    if mask.any():
+        time[mask] = np.ma.masked
+    return time
 
 
 def tcb_time(years: Array | float) -> Time:
@@ -344,6 +400,8 @@ def _as_table(table: Any, label: str) -> Table:
         raise TypeError(f"Expected {label}, not a path. Read the file first, as with QTable.read.")
     if hasattr(table, "iloc") and hasattr(table, "columns"):
         return Table.from_pandas(table)
+    if hasattr(table, "iloc"):  # one row of a DataFrame
+        table = table.to_dict()
     try:
         if isinstance(table, Mapping):
             table = _with_scalars_repeated(table)
@@ -355,8 +413,17 @@ def _as_table(table: Any, label: str) -> Table:
         ) from None
 
 
+def _without_pandas_types(column: Any) -> Any:
+    """Return pandas times as a Time, any other Series as an array, and all else as it is."""
+    is_timestamp = hasattr(column, "to_datetime64")
+    if is_timestamp or (hasattr(column, "to_numpy") and column.dtype.kind == "M"):
+        return require_time(column)
+    return without_pandas(column)
+
+
 def _with_scalars_repeated(columns: Mapping[str, Any]) -> dict[str, Any]:
     """Return columns in which a single value is repeated for every row."""
+    columns = {name: _without_pandas_types(column) for name, column in columns.items()}
     length = max((len(column) for column in columns.values() if np.shape(column)), default=1)
     return {
         name: column if np.shape(column) else np.broadcast_to(column, length, subok=True)

@@ -22,6 +22,7 @@ from .columns import (
     to_columns,
     to_quantity,
     unit_of,
+    warn_of_repeats,
 )
 
 _EPOCH = 1991.25
@@ -73,6 +74,11 @@ def read_hipparcos(path: PathLike | Table) -> QTable:
         under the Gaia archive's names, and of ``hp_mag``, ``v_mag`` and ``b_v``. A star without
         astrometry has masked values and is not in the HCRF.
 
+    Warns
+    -----
+    InputFileWarning
+        If the file lists a star twice, or ends inside a number. That last line is left out.
+
     Notes
     -----
     The correlations of ``hip2.dat`` come from its weight matrix. A further column,
@@ -96,6 +102,8 @@ def read_hipparcos(path: PathLike | Table) -> QTable:
     if not len(export.table):
         raise ValueError(f"There are no stars in {export.label}. Check the query that made it.")
     hip = _hip_numbers(export)
+    if not isinstance(path, Table):
+        warn_of_repeats(hip, export.label)
     flags = _multiplicity_flags(export)
     astrometry = _astrometry(export, hip)
     measured = finite_rows(*(astrometry[name] for name in ASTROMETRY if name in astrometry))

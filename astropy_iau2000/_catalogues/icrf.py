@@ -5,8 +5,8 @@ from astropy.table import QTable
 
 from .._formats.catalogues.icrf import read_fields
 from .._formats.text import PathLike
-from .._messages.warnings import warn
-from .columns import read_column, to_columns
+from .._messages.warnings import InputFileWarning, warn
+from .columns import read_column, to_columns, warn_of_repeats
 
 
 def read_icrf(path: PathLike) -> QTable:
@@ -27,8 +27,9 @@ def read_icrf(path: PathLike) -> QTable:
 
     Warns
     -----
-    AccuracyWarning
-        If the file does not hold the number of sources that its header states.
+    InputFileWarning
+        If the file does not hold the number of sources that its header states, if it lists one
+        twice, or if its last line is cut short. That line is left out.
 
     Examples
     --------
@@ -47,8 +48,10 @@ def read_icrf(path: PathLike) -> QTable:
     if stated is not None and stated != fields.shape[1]:
         warn(
             f"{path} holds {fields.shape[1]} sources, but its header states {stated}. Unless "
-            "you edited it, fetch it again."
+            "you edited it, fetch it again.",
+            InputFileWarning,
         )
+    warn_of_repeats(fields[0], str(path))
 
     # The sign is read apart from the degrees, since -00 is zero.
     dec = np.where(fields[6] == "-", -1, 1) * _from_sexagesimal(fields[7:10])

@@ -21,6 +21,7 @@ from .columns import (
     KM_PER_SECOND,
     Array,
     Catalogue,
+    TableLike,
     error_names,
     finite_rows,
     require_equal_length,
@@ -65,7 +66,7 @@ class AstrometricRadialVelocity:
     n_undetermined: int
 
 
-def astrometric_radial_velocity(early: Any, late: Any) -> AstrometricRadialVelocity:
+def astrometric_radial_velocity(early: TableLike, late: TableLike) -> AstrometricRadialVelocity:
     """Find radial velocities from the change of the astrometry between two epochs.
 
     An approaching star's proper motion and parallax grow (Dravins, Lindegren & Madsen 1999,

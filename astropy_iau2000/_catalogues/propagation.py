@@ -2,7 +2,6 @@
 
 from copy import deepcopy
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from astropy.table import QTable
@@ -10,7 +9,7 @@ from astropy.table import QTable
 from .._kernels.astrometry import space_motion
 from .._kernels.astrometry.space_motion import AU_PER_YEAR, MAS
 from .._kernels.numerics.least_squares import apply
-from .._messages.warnings import warn
+from .._messages.warnings import InputFileWarning, warn
 from .columns import (
     ASTROMETRY,
     PARAMETERS,
@@ -19,7 +18,9 @@ from .columns import (
     RADIAL_MOTION,
     Array,
     Catalogue,
+    EpochLike,
     Flags,
+    TableLike,
     correlation_names,
     error_names,
     finite_rows,
@@ -34,7 +35,7 @@ _TYPICAL_PROPER_MOTION = 10.0  # mas/yr: 50 km/s at 1 kpc
 _NEGLIGIBLE_SHIFT = 0.1  # mas
 
 
-def propagate(table: Any, epoch: Any) -> QTable:
+def propagate(table: TableLike, epoch: EpochLike) -> QTable:
     """Carry a catalogue, with its errors and correlations, to another epoch.
 
     Each star moves uniformly in a straight line as seen from the barycentre, and its radial
@@ -50,8 +51,9 @@ def propagate(table: Any, epoch: Any) -> QTable:
         archive's or VizieR's names (:doc:`/catalogues`). It needs ``ra``, ``dec``, ``pmra``,
         ``pmdec`` and ``ref_epoch``; ``parallax``, ``radial_velocity``, ``*_error`` and ``*_corr``
         are used if present.
-    epoch : float, `~astropy.units.Quantity` or `~astropy.time.Time`
-        The new epoch, for all rows or for each. A number is a Julian year of TCB.
+    epoch : float, `~astropy.units.Quantity` or time-like
+        The new epoch, for all rows or for each. A number is a Julian year of TCB, and a date such
+        as "2026-10-20" is in UTC.
 
     Returns
     -------
@@ -174,7 +176,7 @@ def _use_stored_radial_motion(
     return stored
 
 
-def _target_epochs(epoch: Any, length: int) -> Array:
+def _target_epochs(epoch: EpochLike, length: int) -> Array:
     """Return the new epoch for each of ``length`` rows, in Julian years of TCB."""
     years = julian_years(epoch, "the epoch")
     if years.shape not in ((), (1,), (length,)):
@@ -221,7 +223,8 @@ def _propagate_blocks(stars: Catalogue, years: Array) -> dict[str, Array]:
     if impossible:
         warn(
             f"The correlations of {impossible} of {len(stars)} rows are not those of a covariance "
-            "matrix, perhaps from rounding. Their errors at the new epoch are masked."
+            "matrix, perhaps from rounding. Their errors at the new epoch are masked.",
+            InputFileWarning,
         )
     return arrays
 

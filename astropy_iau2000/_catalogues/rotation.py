@@ -8,6 +8,7 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
+from .._bridge.arguments import TimeLike, require_time
 from .._kernels.astrometry.space_motion import MAS
 from .._kernels.numerics import dual, least_squares
 from .._messages.warnings import warn
@@ -16,7 +17,9 @@ from .columns import (
     MAS_PER_YEAR,
     Array,
     Catalogue,
+    EpochLike,
     Flags,
+    TableLike,
     julian_years,
     spread,
     tcb_time,
@@ -113,7 +116,7 @@ class FrameRotation:
         covariance = self.covariance * self.error_scale**2
         return replace(self, covariance=covariance, chi2=float(self.degrees_of_freedom))
 
-    def to_hcrf(self, obstime: Time | None = None) -> HCRF:
+    def to_hcrf(self, obstime: TimeLike | None = None) -> HCRF:
         """Return the frame of catalogue a, taking that of b as the ICRS; without the glide.
 
         Examples
@@ -125,7 +128,7 @@ class FrameRotation:
         3600.0 mas
         """
         return HCRF(
-            obstime=obstime,
+            obstime=None if obstime is None else require_time(obstime, "obstime"),
             hcrf_orientation=self.orientation,
             hcrf_spin=self.spin,
             hcrf_epoch=self.epoch,
@@ -150,12 +153,12 @@ class _RotationSolution(NamedTuple):
 
 
 def fit_frame_rotation(
-    a: Any,
-    b: Any,
+    a: TableLike,
+    b: TableLike,
     *,
     glide: bool = False,
     spin: bool | None = None,
-    epoch: Any = None,
+    epoch: EpochLike | None = None,
     reject: float | None = None,
 ) -> FrameRotation:
     """Fit the orientation and spin of one catalogue's axes relative to another's.
@@ -181,7 +184,7 @@ def fit_frame_rotation(
         Fit the glide too, and with a spin its rate.
     spin : bool, optional
         Whether to fit the spin. By default it is fitted if both tables have proper motions.
-    epoch : float or `~astropy.time.Time`, optional
+    epoch : float or time-like, optional
         With a spin, the epoch for which to give the orientation; by default that of ``a``.
         If neither table has a ``ref_epoch``, it is also the epoch of both.
     reject : float, optional

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import ICRS, SkyCoord
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
 
 from ..frames._hcrf import HCRF
 from ..frames._skycoord import CatalogueSkyCoord
@@ -14,13 +14,18 @@ from .columns import (
     POSITION,
     PROPER_MOTION,
     Catalogue,
+    TableLike,
     tcb_time,
     to_quantity,
 )
 
 
 def to_skycoord(
-    table: Any, frame: Any = None, *, distance: bool = True, radial_velocity: bool = True
+    table: TableLike,
+    frame: BaseCoordinateFrame | type[BaseCoordinateFrame] | str | None = None,
+    *,
+    distance: bool = True,
+    radial_velocity: bool = True,
 ) -> SkyCoord:
     """Make a SkyCoord of a table that has the Gaia archive's or VizieR's column names.
 

@@ -1,22 +1,30 @@
 """The relativistic terms in the motion of a satellite of the Earth."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
 from astropy.coordinates import CartesianRepresentation
-from astropy.time import Time
 
+from .._bridge.arguments import TimeLike
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
+from .._bridge.orientation_errors import Sensitivity
 from .._kernels.epochs import Epochs
 from .._kernels.gravity.accelerations import de_sitter, lense_thirring, schwarzschild
 from .._kernels.gravity.interiors import require_outside
+from .._kernels.ground.topocentric import NEAR_THE_EARTH
 from .._kernels.numerics import dual
-from .._kernels.numerics.vectors import Array
+from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
+from .._places.worldline import PlaceLike
 from ..frames import GCRS2000
-from .evaluation import RotationToUserAxes, cartesian_vectors
+from ..frames._base import FrameError
+from .evaluation import RotationToUserAxes, cartesian_vectors, check_orientation
 from .field import ACCELERATION
+
+# The terms reach 3e-8 m/s2, and what the formula leaves out is up to a few thousandths of that.
+_SENSITIVITY = Sensitivity("the acceleration", "m/s2", 1e-11, 3e-8)
 
 
 class RelativisticAcceleration(NamedTuple):
@@ -24,13 +32,13 @@ class RelativisticAcceleration(NamedTuple):
 
     Examples
     --------
-    >>> import astropy.units as u
-    >>> import astropy_iau2000 as iau
-    >>> from astropy.coordinates import EarthLocation
-    >>> from astropy.time import Time
-    >>> site = EarthLocation.from_geodetic(0, 0)
-    >>> print(f"{iau.relativistic_acceleration(site, time=Time('2020-01-01')).total.norm():.1e}")
-    2.7e-08 m / s2
+        >>> import astropy.units as u
+        >>> import astropy_iau2000 as iau
+        >>> import numpy as np
+    from astropy.coordinates import EarthLocation
+            >>> site = EarthLocation.from_geodetic(0, 0)
+        >>> print(f"{iau.relativistic_acceleration(site, time='2020-01-01').total.norm():.1e}")
+        2.7e-08 m / s2
     """
 
     schwarzschild: CartesianRepresentation
@@ -44,9 +52,9 @@ class RelativisticAcceleration(NamedTuple):
 
 
 def relativistic_acceleration(
-    coord: Any,
+    coord: PlaceLike,
     *,
-    time: Time | None = None,
+    time: TimeLike | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> RelativisticAcceleration:
@@ -59,8 +67,8 @@ def relativistic_acceleration(
     Parameters
     ----------
     coord : place
-        Positions and velocities in a frame of the Earth's, a `Trajectory` in one, or a site.
-    time : `~astropy.time.Time`, optional
+        Any place near the Earth that has a velocity.
+    time : time-like, optional
         For a ``coord`` without an ``obstime``.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
@@ -68,7 +76,8 @@ def relativistic_acceleration(
     Returns
     -------
     RelativisticAcceleration
-        The Schwarzschild, Lense-Thirring and de Sitter terms, on the axes of ``coord``.
+        The Schwarzschild, Lense-Thirring and de Sitter terms. They are on the axes of ``coord`` if
+        that is in a frame of the Earth's, and otherwise on those of the GCRS.
 
     Examples
     --------
@@ -81,18 +90,23 @@ def relativistic_acceleration(
     2.83e-10 m / s2
     """
     events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
-    events.require_geocentric("The relativistic acceleration")
     events.require_velocity()
     events.require_time()
     to_user_axes = RotationToUserAxes(events, GCRS2000)
+    check_orientation(events, GCRS2000, _SENSITIVITY)
 
     def terms(state: Array, epochs: Epochs, *axes: Array) -> list[Array]:
         r, v = state.real, dual.rate(state)
+        if events.system is not GCRS2000 and np.any(norm(r) > NEAR_THE_EARTH):
+            raise FrameError(
+                "The relativistic acceleration is that of a satellite of the Earth, in GCRS2000, "
+                "but this place is more than 0.01 au away. For the BCRS use metric."
+            )
         require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
         three = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
         return [component for term in three for component in to_user_axes(term, epochs, *axes)]
 
-    arrays, mask = events.evaluate(GCRS2000, terms, 9, *to_user_axes.parameters)
+    arrays, mask = events.evaluate(GCRS2000, terms, 9, *to_user_axes.parameters, check=False)
     return RelativisticAcceleration(
         *(cartesian_vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))
     )

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import CartesianRepresentation
+from astropy.coordinates import AltAz, CartesianRepresentation, HADec
 
 from .._bridge.masks import Mask, quantity
+from .._bridge.orientation_errors import Sensitivity
 from .._bridge.times import Timing
 from .._kernels.constants import AU, L_G
 from .._kernels.epochs import Epochs
@@ -15,9 +16,11 @@ from .._kernels.gravity import spacetime
 from .._kernels.gravity.model import Model
 from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, dot
+from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, SELENOCENTRIC
 from .._messages.warnings import warn
 from .._places.events import Events
 from ..frames import BCRS, GCRS2000, LCRS
+from ..frames._base import FrameError
 from ..frames._conversion import Conversion
 from ..frames._graph import joined_class
 from ..frames._steps import Needs
@@ -27,6 +30,10 @@ _POTENTIALS_IN = {
     GCRS2000: spacetime.geocentric,
     LCRS: spacetime.selenocentric,
 }
+
+# Per radian, the Earth's flattening changes the potential on the ground by up to 1e5 m2/s2, and
+# the rest of its field by 6e3. The accuracy is that of a millimetre in height.
+POTENTIAL_SENSITIVITY = Sensitivity("the potential", "m2/s2", 0.01, 1e5, per_radian_of_spin=6e3)
 
 # Beyond this the post-Newtonian tides, which the local metrics lack, pass 1e-18.
 _LOCAL_REACH = 0.05 * AU
@@ -38,18 +45,25 @@ def evaluate_with_potentials(
     model: Model,
     kernel: Callable[[spacetime.Gravity, Array], Sequence[Array]],
     count: int,
+    sensitivity: Sensitivity,
 ) -> tuple[list[Array], Mask]:
     """Return the ``count`` arrays of ``kernel(potentials, positions)`` at events, and their mask.
 
-    ``system`` is BCRS, GCRS2000 or LCRS, and ``model`` is the Earth's field.
+    ``system`` is BCRS, GCRS2000 or LCRS, and ``model`` is the Earth's field. ``sensitivity``
+    decides whether predicted IERS data bring a warning.
     """
-    timing, farthest = events.timing, [0.0]
+    timing, farthest = events.timing.for_result(sensitivity), [0.0]
 
     def with_gravity(position: Array, epochs: Epochs) -> list[Array]:
         if events.body is None:
             gravity = _POTENTIALS_IN[system](position.real, epochs, model)
-        else:
+        elif system is BCRS:
             gravity = spacetime.at_centre(events.body, epochs)
+        else:
+            local = GEOCENTRIC if system is GCRS2000 else SELENOCENTRIC
+            gravity = spacetime.at_centre_in_local_system(
+                local, events.body, position.real, epochs, model
+            )
         farthest.append(dot(position.real, position.real).max())
         return [*kernel(gravity, position), gravity.oriented]
 
@@ -59,7 +73,7 @@ def evaluate_with_potentials(
         timing.check_orientation()
     elif oriented.any() and Needs.ROTATION not in events.route(system).needs:
         near = np.broadcast_to(timing.time, oriented.shape)[oriented]
-        Timing(near, events.context, lunar=True).check_orientation()
+        Timing(near, events.context, lunar=True).for_result(sensitivity).check_orientation()
     else:
         events.route(system).check(timing)
     if system is not BCRS:
@@ -67,14 +81,26 @@ def evaluate_with_potentials(
     return arrays, mask
 
 
+def check_orientation(events: Events, target: Any, sensitivity: Sensitivity) -> None:
+    """Warn if predicted IERS data harm a result for which the events are taken to ``target``."""
+    if events.time is not None:
+        events.route(target).check(events.timing.for_result(sensitivity))
+
+
 class RotationToUserAxes:
     """Rotates accelerations from the axes of the frame class ``source`` to those of the user's.
 
-    Give ``parameters`` to `Events.evaluate`, and a block of them to each call.
+    A place outside the Earth's frames gets the axes of the GCRS, which are those of the BCRS and
+    the LCRS too. Give ``parameters`` to `Events.evaluate`, and a block of them to each call.
     """
 
     def __init__(self, events: Events, source: Any) -> None:
-        frame = events.frame
+        frame = events.frame if events.system is GCRS2000 else GCRS2000()
+        if isinstance(frame, AltAz | HADec):
+            raise FrameError(
+                f"An acceleration cannot be given on the axes of {type(frame).__name__}. Transform "
+                "the coordinate to GCRS2000, CIRS2000, TIRS or ITRS."
+            )
         self._scale = 1 - L_G if getattr(frame, "geocentric_units", "tt") == "tcg" else 1.0
         equinox = {"equinox": frame.equinox} if "equinox" in frame.frame_attributes else {}
         origin = source(CartesianRepresentation(0, 0, 0, unit=u.m))
@@ -103,5 +129,5 @@ def _warn_if_far(distance: float) -> None:
         warn(
             f"A point is {distance / AU:.2g} au from the origin of a local system, whose metric "
             f"may be {1e-18 * (distance / _LOCAL_REACH) ** 2:.0e} out there, and more beside a "
-            "planet. Transform the coordinate to the BCRS."
+            "planet. Transform the coordinate to the BCRS, and compare a clock with 'tcb' or 'tdb'."
         )

@@ -2,18 +2,19 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import ITRS, CartesianRepresentation
-from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 from numpy.typing import ArrayLike
 
+from .._bridge.arguments import TimeLike, require_time, without_pandas
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity, remask
+from .._bridge.orientation_errors import Sensitivity
 from .._bridge.times import Timing
 from .._formats.earth.icgem import read_icgem
 from .._formats.text import PathLike
@@ -37,13 +38,25 @@ from .._kernels.numerics.vectors import Array, dot, vector
 from .._kernels.package_data import package_table
 from .._kernels.solar_system.bodies import EARTH
 from .._places.events import Events
-from .evaluation import RotationToUserAxes, cartesian_vectors
+from .._places.worldline import PlaceLike
+from .evaluation import (
+    POTENTIAL_SENSITIVITY,
+    RotationToUserAxes,
+    cartesian_vectors,
+    check_orientation,
+)
 
 POTENTIAL = u.m**2 / u.s**2
 ACCELERATION = u.m / u.s**2
 _GM = u.m**3 / u.s**2
 
 _MOST_COEFFICIENTS = 5 * 10**7
+# Only the part of the field that is not spherical turns with the Earth. 1e-8 m/s2 is a microgal.
+_ACCELERATION_SENSITIVITY = Sensitivity(
+    "the acceleration", "m/s2", 1e-8, 0.05, per_radian_of_spin=3e-3
+)
+
+TideSystem = Literal["tide_free", "zero_tide", "mean_tide"]
 
 
 class GravityField:
@@ -85,7 +98,7 @@ class GravityField:
         *,
         gm: u.Quantity,
         radius: u.Quantity,
-        tide_system: str = "unknown",
+        tide_system: TideSystem | Literal["unknown"] = "unknown",
         name: str = "unnamed",
     ) -> None:
         if tide_system != "unknown":
@@ -169,7 +182,7 @@ class GravityField:
         """Whether the coefficients change with time."""
         return bool(self._model.variations)
 
-    def to_tide_system(self, tide_system: str) -> "GravityField":
+    def to_tide_system(self, tide_system: TideSystem) -> "GravityField":
         """Return the field with the C20 of "tide_free", "zero_tide" or "mean_tide".
 
         This is eq. 6.14 of the IERS Conventions (2010), with a Love number of 0.3.
@@ -191,9 +204,9 @@ class GravityField:
 
     def potential(
         self,
-        coord: Any,
+        coord: PlaceLike,
         *,
-        time: Time | None = None,
+        time: TimeLike | None = None,
         centrifugal: bool = False,
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
@@ -203,9 +216,9 @@ class GravityField:
         Parameters
         ----------
         coord : place
-            Positions in a frame of the Earth's, a `Trajectory` in one, or a site. A `Station`
-            moves in the field, which its tides do not deform.
-        time : `~astropy.time.Time`, optional
+            Any place outside the Earth. A `Station` moves in the field, which its tides do not
+            deform.
+        time : time-like, optional
             For a ``coord`` without an ``obstime``. A static field needs none in the ITRS.
         centrifugal : bool
             Whether to add the potential of the Earth's mean rotation, which gives that of gravity.
@@ -223,7 +236,7 @@ class GravityField:
         >>> print(f"{iau.GravityField.default().potential(sea, centrifugal=True) / c**2:.5e}")
         6.96929e-10
         """
-        events = self._events(coord, time, earth_orientation, ephemeris)
+        events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
 
         def potential(position: Array, epochs: Epochs | None) -> list[Array]:
             require_outside(EARTH, position)
@@ -233,19 +246,23 @@ class GravityField:
                 value = value + dot(velocity, velocity) / 2
             return [value]
 
-        (values,), mask = events.evaluate(ITRS, potential, 1)
+        check_orientation(events, ITRS, POTENTIAL_SENSITIVITY)
+        (values,), mask = events.evaluate(ITRS, potential, 1, check=False)
         return quantity(values, POTENTIAL, mask)
 
     def acceleration(
         self,
-        coord: Any,
+        coord: PlaceLike,
         *,
-        time: Time | None = None,
+        time: TimeLike | None = None,
         centrifugal: bool = False,
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
     ) -> CartesianRepresentation:
-        """Return the gradient of `potential`, on the axes of ``coord``; it has the same arguments.
+        """Return the gradient of `potential`; it has the same arguments.
+
+        It is on the axes of ``coord`` if that is in a frame of the Earth's, and otherwise on those
+        of the GCRS.
 
         Examples
         --------
@@ -255,7 +272,7 @@ class GravityField:
         >>> print(f"{iau.GravityField.default().acceleration(pole).z:.3f}")
         -9.832 m / s2
         """
-        events = self._events(coord, time, earth_orientation, ephemeris)
+        events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
         to_user_axes = RotationToUserAxes(events, ITRS)
 
         def acceleration(position: Array, epochs: Epochs | None, *axes: Array) -> list[Array]:
@@ -265,14 +282,17 @@ class GravityField:
                 value = value + MEAN_ROTATION_RATE**2 * vector(position[0], position[1], 0)
             return list(to_user_axes(value, epochs, *axes))
 
-        components, mask = events.evaluate(ITRS, acceleration, 3, *to_user_axes.parameters)
+        check_orientation(events, ITRS, _ACCELERATION_SENSITIVITY)
+        components, mask = events.evaluate(
+            ITRS, acceleration, 3, *to_user_axes.parameters, check=False
+        )
         return cartesian_vectors(components, ACCELERATION, mask)
 
     def coefficients(
         self,
-        time: Time | None = None,
+        time: TimeLike | None = None,
         *,
-        axes: str = "itrs",
+        axes: Literal["itrs", "gcrs"] = "itrs",
         normalized: bool = True,
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
@@ -283,7 +303,7 @@ class GravityField:
 
         Parameters
         ----------
-        time : `~astropy.time.Time`, optional
+        time : time-like, optional
             Needed on the GCRS's axes, and for a time-variable field. The result may hold up to
             5e7 pairs.
         axes : {"itrs", "gcrs"}
@@ -312,7 +332,7 @@ class GravityField:
                 raise ValueError("On the GCRS's axes the coefficients need a time.")
             values, mask = self._model.coefficients(None)[0], None
         else:
-            timing = Timing(time, context_of(earth_orientation, ephemeris))
+            timing = Timing(require_time(time), context_of(earth_orientation, ephemeris))
             values = self._coefficients_at(timing, axes)
             mask = None if timing.mask is None else timing.mask[..., None, None]
         return remask(values.real * factors, mask), remask((0 - values.imag) * factors, mask)
@@ -342,12 +362,6 @@ class GravityField:
         field = object.__new__(cls)
         field._model = model
         return field
-
-    def _events(self, coord: Any, time: Time | None, *data: Any) -> Events:
-        """Return a place at its times, which must be in a frame of the Earth."""
-        events = Events(coord, time, context_of(*data), velocity=False)
-        events.require_geocentric("The Earth's field")
-        return events
 
     def _days(self, epochs: Epochs | None) -> Array | None:
         """Return the days of TT from J2000, or None if the field does not need them."""
@@ -405,6 +419,7 @@ def _require_tide_system(name: str) -> None:
 
 def _combined(c: ArrayLike, s: ArrayLike) -> Array:
     """Return a user's coefficients as C - iS."""
+    c, s = without_pandas(c), without_pandas(s)
     if any(np.ma.is_masked(part) or np.any(get_data_and_mask(part)[1]) for part in (c, s)):
         raise ValueError("c and s cannot have masked entries. Fill them, with zero if need be.")
     c, s = np.asarray(c, float), np.asarray(s, float)

@@ -1,21 +1,20 @@
 """The metric tensors of resolutions B1.3 and B1.5."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import GCRS, ICRS, CartesianRepresentation
-from astropy.time import Time
+from astropy.coordinates import CartesianRepresentation
 
+from .._bridge.arguments import TimeLike
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity, remask
 from .._kernels.gravity.spacetime import perturbation
 from .._kernels.numerics.vectors import Array
 from .._places.events import Events
-from ..frames import BCRS, GCRS2000, LCRS
-from ..frames._base import FrameError
-from .evaluation import cartesian_vectors, evaluate_with_potentials
+from .._places.worldline import PlaceLike
+from .evaluation import POTENTIAL_SENSITIVITY, cartesian_vectors, evaluate_with_potentials
 from .field import POTENTIAL, GravityField, model_of
 
 
@@ -51,9 +50,9 @@ class Metric(NamedTuple):
 
 
 def metric(
-    coord: Any,
+    coord: PlaceLike,
     *,
-    time: Time | None = None,
+    time: TimeLike | None = None,
     gravity_field: GravityField | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -71,9 +70,10 @@ def metric(
     Parameters
     ----------
     coord : place
-        Positions or a `Trajectory` in `BCRS`, `GCRS2000` or `LCRS`, outside every body. A body's
-        name is its centre in the BCRS, with the potentials of the other bodies alone.
-    time : `~astropy.time.Time`, optional
+        Any place outside every body. A site or a point in any frame of the Earth's gets the metric
+        of the GCRS, and one in a frame of the Moon's that of the LCRS. A body's name is its centre
+        in the BCRS, with the potentials of the other bodies alone.
+    time : time-like, optional
         For a ``coord`` without an ``obstime``.
     gravity_field, earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
@@ -81,7 +81,8 @@ def metric(
     Returns
     -------
     Metric
-        The same whichever of a frame's two units ``coord`` has.
+        On the axes of that system, which do not rotate, whatever the axes of ``coord``. It is the
+        same whichever of a frame's two units ``coord`` has.
 
     Examples
     --------
@@ -92,19 +93,13 @@ def metric(
     3.3397e-10
     """
     events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
-    if not isinstance(events.frame, BCRS | GCRS2000 | LCRS | ICRS | GCRS):
-        raise FrameError(
-            "The resolutions give the metric on the axes of BCRS, GCRS2000 and LCRS, not on "
-            f"those of {type(events.frame).__name__}. Transform the coordinate to "
-            f"{events.system.__name__}; for a Station or a Trajectory, "
-            f"place.at(time).transform_to({events.system.__name__}())."
-        )
     (w, *wi), mask = evaluate_with_potentials(
         events,
         events.system,
         model_of(gravity_field),
         lambda gravity, _: [gravity.w, *gravity.wi],
         4,
+        POTENTIAL_SENSITIVITY,
     )
     h = remask(perturbation(w, wi), None if mask is None else mask[..., None, None])
     return Metric(quantity(w, POTENTIAL, mask), cartesian_vectors(wi, u.m**3 / u.s**3, mask), h)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import ITRS, AltAz, CartesianDifferential, HADec
-from astropy.time import Time
 
+from .._bridge.arguments import TimeLike, require_time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import Mask, quantity
@@ -21,30 +21,31 @@ from .._kernels.numerics.vectors import Array, dot, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._messages.warnings import warn
 from .._places.events import Events
-from .._places.trajectory.trajectory import Trajectory
+from .._places.trajectory.trajectory import Trajectory, integration_times
+from .._places.worldline import PlaceLike
 from .._time.differences import difference
 from ..frames import BCRS, GCRS2000, LCRS, TIRS, MoonPA
 from ..frames._classes import MoonFixed
-from .clocks import HIGHEST_SITE, checked_scale, clock_rates
+from .clocks import HIGHEST_SITE, RATE_ACCURACY, SCALES, ClockScale, checked_scale, clock_rates
 from .evaluation import cartesian_vectors
 from .field import GravityField, model_of
 
-# Resolution B1.5's accuracy: of a clock's reading in seconds, and of its rate.
-_PHASE, _RATE = 0.2e-12, 5e-18
+_PHASE_ACCURACY = 0.2e-12  # s: that of resolution B1.5
 
 _GROUND_TIDE = 3e-17  # the amplitude of the semidiurnal tides in a clock's rate
 
 _CENTRAL_BODY = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
+_USUAL_SCALE = {BCRS: "tdb", GCRS2000: "tt", LCRS: "tcl"}
 
 # The fraction by which TDB runs slower than TCB, and TT than TCG.
 _L_OF_SCALE = {"tcb": L_B, "tcg": L_G}
 
 
 def proper_time(
-    track: Any,
-    scale: str,
+    track: PlaceLike,
+    scale: ClockScale,
     *,
-    time: Time | None = None,
+    time: TimeLike | None = None,
     geopotential_number: u.Quantity | None = None,
     tolerance: u.Quantity | None = None,
     gravity_field: GravityField | None = None,
@@ -63,9 +64,9 @@ def proper_time(
         Positions whose ``obstime`` is each sample's own coordinate time, as `transform_event`
         returns it, or any other place of `clock_rate`. Time increases along the last axis; other
         axes hold other clocks.
-    scale : str
-        "tcb" or "tdb" in the BCRS; "tcg" or "tt" in the Earth's frames; "tcl" or "tt" in the LCRS.
-    time : `~astropy.time.Time`, optional
+    scale : {"tt", "tai", "tcg", "tdb", "tcb", "tcl"}
+        It is read at the clock's own place.
+    time : time-like, optional
         For a ``track`` without an ``obstime``. A `Trajectory` is by default taken at its samples.
     geopotential_number : `~astropy.units.Quantity`, optional
         For a site, as in `clock_rate`.
@@ -90,18 +91,15 @@ def proper_time(
     9.4 ns
     """
     context = context_of(earth_orientation, ephemeris)
-    requested: Any = ...  # which of the times that are integrated over the user asked for
-    if (
-        isinstance(track, Trajectory)
-        and isinstance(time, Time)
-        and time.ndim == 1
-        and not time.masked
-    ):
-        time, requested = track._finer(time)
-    events = Events(track, time, context, velocity=not _is_lunar_rover(track), name="track")
-    scale, model = checked_scale(scale, events), model_of(gravity_field)
+    times = None if time is None else require_time(time)
+    requested: Any = slice(None)  # which of the times that are integrated over the user asked for
+    if isinstance(track, Trajectory) and times is not None and times.ndim == 1 and not times.masked:
+        times, requested = integration_times(track, times)
+    events = Events(track, times, context, velocity=not _is_lunar_rover(track), name="track")
+    name, model = checked_scale(scale), model_of(gravity_field)
     allowed = None if tolerance is None else _tolerance_in_seconds(tolerance)
-    system_scale = "tcl" if events.system is LCRS else scale
+    # The rate is integrated in the track's own system, and another system's time is added after.
+    system_scale = name if SCALES[name][0] is events.system else _USUAL_SCALE[events.system]
     samples = _samples(events)
     if events.moving:
         moving, rate_error = events, _error_from_velocities(samples)
@@ -115,11 +113,11 @@ def proper_time(
     rate, mask = clock_rates(moving, system_scale, model, geopotential_number, track)
     gain, error, span = _for_each_track(_accumulate, 3, mask, samples.elapsed, rate, rate_error)
     gain /= 1 - _L_OF_SCALE.get(system_scale, 0.0)  # elapsed is in seconds of TDB or TT
-    if scale != system_scale and span.any():
-        ahead, _ = difference(system_scale, scale, events.timing, events.given)
+    if name != system_scale and span.any():
+        ahead, _ = difference(system_scale, name, events.timing, events.given)
         gain += _for_each_track(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
-    _warn_if_coarse(error, _PHASE + _RATE * span if allowed is None else allowed)
-    return quantity(gain, u.s, mask)[requested]
+    _warn_if_coarse(error, _PHASE_ACCURACY + RATE_ACCURACY * span if allowed is None else allowed)
+    return quantity(gain, u.s, mask)[..., requested]
 
 
 class _TrackSamples(NamedTuple):

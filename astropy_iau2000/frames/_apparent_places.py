@@ -48,7 +48,7 @@ def apparent_place_message(
     far = (distances > _MOON_DISTANCE[0]) & (distances < FARTHEST_EVENT)
     if not far.any():
         return ""
-    index, miss = _body_seen_at(frame, *_sample(far, make_conversion(), timing))
+    index, miss = _body_seen_at(frame, *sample_points(far, make_conversion(), timing))
     reach = np.max(np.where(far, distances, 0))
     if index is not None:
         return _message_for_body(index, miss, "GCRS2000")
@@ -69,7 +69,7 @@ def retarded_place_message(
     if not near.any():
         return ""
     try:
-        position, bodies = _sample(near, make_conversion(), timing())
+        position, bodies = sample_points(near, make_conversion(), timing())
     except ValueError:  # outside the ephemeris, which a step from the ICRS to the BCRS can be
         return ""
     for index in bodies.others(EARTH):
@@ -90,7 +90,7 @@ def moon_from_a_site_message(
     lunar = (distances > _MOON_DISTANCE[0]) & (distances < _MOON_DISTANCE[1])
     if (
         not lunar.any()
-        or _body_seen_at(frame, *_sample(lunar, make_conversion(), timing))[0] != MOON
+        or _body_seen_at(frame, *sample_points(lunar, make_conversion(), timing))[0] != MOON
     ):
         return ""
     return (
@@ -112,7 +112,7 @@ def _is_spherical(frame: Any) -> bool:
     return isinstance(frame.data, SphericalRepresentation)
 
 
-def _sample(chosen: Array, conversion: Any, timing: Timing) -> tuple[Array, SolarSystem]:
+def sample_points(chosen: Array, conversion: Any, timing: Timing) -> tuple[Array, SolarSystem]:
     """Return a few of the chosen points' positions, and the bodies at their times."""
     chosen = unmasked(chosen, combine(conversion.mask, timing.mask))
     groups = conversion.arrays, timing.epochs.date

@@ -18,6 +18,7 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
+from .._bridge.arguments import require_time
 from .._bridge.masks import Mask
 from ._offsets import attributes_from_origin, install_offset_transforms
 from ._storage import UNSET, FrameInfo, FullTime, column_record, stored_in_full, with_column_record
@@ -85,6 +86,8 @@ class Frame(BaseCoordinateFrame):
         if isinstance(self, SkyOffsetFrame):
             install_offset_transforms(self)
             kwargs |= attributes_from_origin(kwargs.get("origin"), kwargs)
+        if hasattr(kwargs.get("obstime"), "to_numpy"):  # from pandas
+            kwargs["obstime"] = require_time(kwargs["obstime"], "obstime")
         if "obstime" in kwargs:
             # Not in the attribute itself, which SkyCoord may borrow for any frame's obstime.
             kwargs["obstime"] = stored_in_full(Frame.obstime.convert_input(kwargs["obstime"])[0])
@@ -112,7 +115,7 @@ class Frame(BaseCoordinateFrame):
 
     @classmethod
     def _restore_time(cls, *records: dict[str, Any]) -> Any:
-        """Open the pickle of a `FullTime`. Pickles name this method, since that class is private."""
+        """Open the pickle of a `FullTime`. Pickles name this method, as that class is private."""
         return FullTime._restore(*records)
 
     @classmethod

@@ -185,7 +185,8 @@ class MoonPA(MoonFixed):
     """The `LCRS` turned to the Moon's principal axes, those of its gravity field and reflectors.
 
     The librations are DE440's from 1990 to 2049, or those of `default_lunar_orientation`. Lengths
-    are compatible with TCL; JPL's go with TDB, and are 1.55e-8 smaller, or 2.7 cm on the surface.
+    are compatible with TCL. JPL's coordinates of the reflectors need no rescaling; for their tide
+    see `LunarStation`.
     A coordinate takes and gives ``x``, ``y``, ``z`` or ``lon``, ``lat``, ``distance``; a SkyCoord
     takes the second three as keywords with ``representation_type="spherical"``. As a place, a
     coordinate without a velocity is at rest on the turning Moon.

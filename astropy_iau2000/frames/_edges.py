@@ -8,6 +8,7 @@ unpacked once, and gets one warning of each kind at most.
 import itertools
 from typing import Any
 
+import numpy as np
 from astropy.coordinates import (
     GCRS,
     HCRS,
@@ -23,17 +24,23 @@ from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
 from .._bridge.masks import combine
+from .._bridge.orientation_errors import DIRECTION, EARTH_RADIUS, Sensitivity
 from .._bridge.times import Timing, to_time, with_ut1_of
+from .._kernels.ground.topocentric import NEAR_THE_EARTH
 from .._kernels.numerics.blocks import blockwise
-from .._kernels.numerics.vectors import Array
+from .._kernels.numerics.vectors import Array, norm
 from . import _ambiguities
+from ._apparent_places import sample_points
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of, obstime_of
-from ._classes import BCRS
+from ._classes import BCRS, GCRS2000
 from ._conversion import Conversion
 from ._graph import ATTACHED, CHAIN, LUNAR, path
 from ._layout import layout_of
-from ._steps import Needs
+from ._links import FARTHEST_EVENT
+from ._steps import Needs, at_geocentre
 from ._storage import UNSET
+
+_EARTH_ORBITAL_SPEED = 30e3  # m/s
 
 
 def realize(target: Any, data: Any, obstime: Time | None) -> Any:
@@ -75,7 +82,7 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
             with_ut1_of(source_time, context)
         # Between the BCRS and an HCRS, Astropy's default time is that of the Sun.
         timing = Timing(UNSET if time is None else time, context, lunar=conversion.lunar)
-        arrays, mask = _transform_at_times(conversion, timing), combine(mask, timing.mask)
+        arrays, mask = _transform_at_times(source, conversion, timing), combine(mask, timing.mask)
         if timing.base == "tcl" and not isinstance(target, LUNAR):
             time = to_time(timing.epochs.date, "tdb", timing.time, timing.mask)
     else:
@@ -91,9 +98,9 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
     return realize(target, data, time)
 
 
-def _transform_at_times(conversion: Conversion, timing: Timing) -> list[Array]:
+def _transform_at_times(source: Any, conversion: Conversion, timing: Timing) -> list[Array]:
     """Return the result's components, for a conversion that depends on time."""
-    conversion.check(timing)
+    conversion.check(timing.for_result(lambda: _sensitivity(source, conversion, timing)))
     epochs = timing.epochs.blocks(rates=conversion.layout.moving)
 
     def convert(block: list[Array], date: list[Array]) -> list[Array]:
@@ -102,6 +109,29 @@ def _transform_at_times(conversion: Conversion, timing: Timing) -> list[Array]:
     arrays = blockwise(convert, conversion.arrays, timing.epochs.date)
     conversion.report()
     return arrays
+
+
+def _sensitivity(source: Any, conversion: Conversion, timing: Timing) -> Sensitivity:
+    """Return how an error in the Earth's orientation changes the result of a transformation."""
+    distances = conversion.layout.distances()
+    known = ~np.isnan(distances)
+    if np.any(distances > FARTHEST_EVENT) or not known.any():
+        return DIRECTION
+    if isinstance(source, (BCRS, ICRS, HCRS, *LUNAR)):
+        at_rest = source.realize_frame(source.data.without_differentials())
+        to_the_earth = Conversion(at_rest, GCRS2000(), events=True)
+        radius = norm(sample_points(known, to_the_earth, timing)[0]).max(initial=0)
+    else:
+        has_site = getattr(source, "location", None) is not None and not at_geocentre(
+            source.location
+        )
+        radius = distances[known].max() + (EARTH_RADIUS if has_site else 0)
+    if conversion.light and radius > NEAR_THE_EARTH:
+        return DIRECTION
+    # The rotation's stated accuracy, at that distance from the geocentre.
+    accuracy = DIRECTION.accuracy / DIRECTION.per_radian * radius
+    speed = _EARTH_ORBITAL_SPEED if BCRS in conversion.chain else 0.0
+    return Sensitivity("the position", "m", accuracy, per_radian=radius, per_second=speed)
 
 
 def _warn_of_ambiguous_result(source: Any, target: Any, conversion: Conversion, data: Any) -> None:

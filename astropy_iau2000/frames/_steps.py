@@ -221,7 +221,11 @@ def air_of(frame: AltAz | HADec) -> tuple[Array, Array]:
 def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
     """Return the two steps from the ITRS to AltAz or HADec: to the site, then to its horizon."""
     if frame.location is None:
-        raise FrameError(f"{type(frame).__name__} needs a location: give it an EarthLocation.")
+        raise FrameError(
+            f"{type(frame).__name__} needs a location: give it an EarthLocation. A direction on "
+            "the horizon of a site on the Moon has none, since Astropy has no lunar sites, and "
+            "cannot be transformed: use the observation's astrometric or apparent direction."
+        )
     site = _site(frame.location)
     move = topocentric.to_topocentric if sense == OUTWARDS else topocentric.from_topocentric
     look = topocentric.to_observed if sense == OUTWARDS else topocentric.from_observed

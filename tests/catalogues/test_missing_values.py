@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.coordinates import AltAz, EarthLocation, Galactocentric, SkyCoord
+from astropy.coordinates import ICRS, AltAz, EarthLocation, Galactocentric, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils.masked import Masked
@@ -104,8 +104,13 @@ def test_observe_and_barycentric_time_keep_every_star():
 def test_a_satellite_without_a_distance_is_wholly_masked():
     distance = Masked([7000.0, 7000] * u.km, [False, True])
     points = iau.GCRS2000(ra=[0, 1] * u.deg, dec=[0, 1] * u.deg, distance=distance, obstime=TIME)
-    assert points.transform_to(AltAz(location=SITE)).alt.mask.tolist() == [False, True]
+    assert_nan_under_mask(points.transform_to(AltAz(location=SITE)).alt, [False, True])
     assert points[1].transform_to(AltAz(location=SITE)).alt.mask
+
+
+def test_a_masked_direction_has_nan_under_its_mask():
+    stars = ICRS(Masked([10.0, 20] * u.deg, [False, True]), [5, 6] * u.deg)
+    assert_nan_under_mask(stars.transform_to(iau.GCRS2000(obstime=TIME)).dec, [False, True])
 
 
 def test_propagate_leaves_a_star_without_a_proper_motion_where_it_was():

@@ -232,3 +232,36 @@ def test_bad_icrf_files(tmp_path):
         path.write_text(text)
         with pytest.raises(ValueError, match=message):
             iau.read_icrf(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "read", "cut"),
+    [("hip2_sample.dat", iau.read_hipparcos, 1), ("icrf3sx.txt", iau.read_icrf, 8)],
+)
+def test_a_last_number_that_is_cut_short_is_left_out(tmp_path, name, read, cut):
+    lines = outside(name).read_text().splitlines()[-20:]
+    path = tmp_path / "catalogue"
+    path.write_text("\n".join(lines).rstrip())
+    assert len(read(path)) == 20  # a file that only lacks its last line break is whole
+    path.write_text("\n".join(lines).rstrip()[:-cut])
+    with pytest.warns(iau.InputFileWarning, match="catalogue seems to be cut short"):
+        assert len(read(path)) == 19
+
+
+def test_an_export_that_is_cut_short_or_repeats_a_star(tmp_path):
+    path = tmp_path / "export.csv"
+    rows = "HIP,MultFlag,RAdeg,DEdeg\n1,,0.00091185,1.08901332\n2,,0.00379737,-19.49883745\n"
+    path.write_text(rows + "3,C,0.00500795,38.85")
+    with pytest.warns(iau.InputFileWarning, match="export.csv seems to be cut short"):
+        assert iau.read_hipparcos(path)["hip"].tolist() == [1, 2]
+    path.write_text(rows + "2,,0.00379737,-19.49883745\n")
+    with pytest.warns(iau.InputFileWarning, match="export.csv lists 1 .* such as 2"):
+        iau.read_hipparcos(path)
+
+
+def test_an_icrf_line_that_has_lost_a_count(tmp_path):
+    line = "ICRF J120000.0-00300{} 1157-002 12 00 00.0 -00 30 00.0 0.1 0.1 0.1 1.0 1.0 1.0 {}\n"
+    path = tmp_path / "icrf.txt"
+    path.write_text(line.format(0, "10 500 0") + line.format(1, "500 0"))
+    with pytest.warns(iau.InputFileWarning, match="Line 2 of .*icrf.txt has one number fewer"):
+        iau.read_icrf(path)

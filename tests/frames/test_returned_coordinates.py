@@ -3,6 +3,7 @@
 import copy
 import pickle
 import pickletools
+import re
 
 import numpy as np
 import pytest
@@ -171,3 +172,23 @@ def test_masked_states_stay_masked():
 def test_an_unknown_frame_is_refused():
     with pytest.raises(ValueError, match="frame"):
         state().transform_to("nowhere")
+
+
+def test_the_warning_of_missing_iers_data_is_in_the_results_unit():
+    time = Time("2100-01-01", scale="tt")
+    satellite = RelativisticSkyCoord(TEME(state().data, obstime=time))
+    with iau.default_earth_orientation.set(iau.EarthOrientation()):
+        with pytest.warns(iau.EarthOrientationWarning, match=r"position may be \S+ m out"):
+            satellite.transform_to("itrs")
+        with pytest.warns(
+            iau.EarthOrientationWarning, match=r"position may be \S+ m out"
+        ) as caught:
+            iau.body_state("moon", time).transform_to("itrs")
+        with pytest.warns(
+            iau.EarthOrientationWarning, match=r"direction may be \S+ arcsec"
+        ) as seen:
+            SkyCoord(10, 20, unit="deg").transform_to(iau.TIRS(obstime=time))
+    metres, arcsec = (
+        float(re.search(r"may be (\S+)", str(w[0].message))[1]) for w in (caught, seen)
+    )
+    assert metres / (arcsec * u.arcsec).to_value(u.rad) == pytest.approx(3.85e8, rel=0.15)

@@ -261,7 +261,7 @@ def test_one_warning_for_the_iers_data():
     times = Time("2040-01-01", scale="tt") + day(3600) * u.s
     bare = coordinate(ITRS, [6.4e6, 0, 0], obstime=times)
     for track, options in ((SITE, {"time": times}), (bare, {})):
-        with pytest.warns(iau.AccuracyWarning, match="UT1") as caught:
+        with pytest.warns(iau.EarthOrientationWarning, match="the rate may be") as caught:
             iau.proper_time(track, "tt", **options)
         assert len(caught) == 1
     iau.proper_time(coordinate(iau.LCRS, [2e6, 0, 0], obstime=times), "tt")
@@ -273,9 +273,8 @@ TRACK = orbit(day(300)[:20], *GPS)
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: iau.clock_rate(TRACK, "tdb"), "'tcg' or 'tt', not 'tdb'"),
-        (lambda: iau.proper_time(TRACK.transform_to(iau.BCRS()), "tt"), "'tcb' or 'tdb'"),
-        (lambda: iau.clock_rate(orbit(0.0, 2e6, frame=iau.LCRS), "tcb"), "'tcl' or 'tt'"),
+        (lambda: iau.clock_rate(TRACK, "ut1"), "'tai' or 'tcl', not 'ut1'"),
+        (lambda: iau.clock_rate(SITE, "tdb"), "pass time="),
         (lambda: iau.proper_time(TRACK[::-1], "tt"), "must increase"),
         (lambda: iau.proper_time(TRACK[[0, 1, 1]], "tt"), "after sample 1 is 0 s"),
         (lambda: iau.proper_time(TRACK[0], "tt"), "array of times"),
@@ -284,7 +283,7 @@ TRACK = orbit(day(300)[:20], *GPS)
         (lambda: iau.clock_rate(orbit(0.0, 7e6, velocity=False), "tt"), "no velocity"),
         (lambda: iau.clock_rate(orbit(0.0, 6e6), "tt"), "the Earth is inside"),
         (lambda: iau.clock_rate(orbit(0.0, 7e6, gm=1e24), "tt"), "speed of light"),
-        (lambda: iau.clock_rate(EarthLocation.from_geodetic(0, 0, 1e6), "tt"), "Pass time="),
+        (lambda: iau.clock_rate(EarthLocation.from_geodetic(0, 0, 35_786e3), "tt"), "Pass time="),
         (lambda: iau.clock_rate(SITE, "tt", geopotential_number=130 * u.m), "m2/s2"),
         (lambda: iau.clock_rate(SITE, "tt", geopotential_number=6e7 * POTENTIAL), "less the site"),
         (lambda: iau.clock_rate(TRACK, "tt", geopotential_number=0 * POTENTIAL), "EarthLocation"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.coordinates import ITRS, EarthLocation
+from astropy.coordinates import ITRS
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
@@ -154,7 +154,7 @@ def test_missing_iers_data_warn_only_near_the_earth():
     times = Time(["2020-01-01", "2040-01-01"], scale="tt")
     points = coordinate(iau.GCRS2000, [[7e6, 1e9], [0, 0], [0, 0]])
     iau.metric(points, time=times)
-    with pytest.warns(iau.AccuracyWarning, match="UT1") as caught:
+    with pytest.warns(iau.EarthOrientationWarning, match="the potential may be") as caught:
         iau.metric(points[::-1], time=times)
     assert len(caught) == 1
 
@@ -182,11 +182,9 @@ def test_a_point_inside_a_body_is_refused(frame, name):
 
 
 def test_bad_input():
-    with pytest.raises(ValueError, match="GCRS2000"):
-        iau.metric(EarthLocation.from_geodetic(0, 0), time=EPOCH)
     with pytest.raises(ValueError, match="no velocity"):
         iau.relativistic_acceleration(orbit(0.0, 7e6, velocity=False))
-    with pytest.raises(ValueError, match="not in LCRS"):
-        iau.relativistic_acceleration(orbit(0.0, 7e6, frame=iau.LCRS))
+    with pytest.raises(ValueError, match="satellite of the Earth"):
+        iau.relativistic_acceleration("mars", time=EPOCH)
     with pytest.raises(TypeError, match=r"GravityField\.read"):
         iau.metric(orbit(0.0, 7e6), gravity_field="egm2008.gfc")

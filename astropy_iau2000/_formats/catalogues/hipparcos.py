@@ -8,7 +8,15 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Column, Table
 
-from ..text import PathLike, read_bytes, read_text, split_cells
+from ..._messages.warnings import InputFileWarning, warn
+from ..text import (
+    PathLike,
+    cut_number_message,
+    ends_inside_number,
+    read_bytes,
+    read_text,
+    split_cells,
+)
 
 _WHAT = "a Hipparcos catalogue"
 
@@ -41,6 +49,9 @@ def read_file(path: PathLike) -> Table:
         return _read_with_astropy(io.BytesIO(content), path, "votable", use_names_over_ids=True)
     del content
     text = read_text(path, _WHAT)
+    if ends_inside_number(text):
+        text, _, last_line = text.rpartition("\n")
+        warn(cut_number_message(path, last_line), InputFileWarning)
     start = text[:100_000]
     if start.lstrip().startswith("# %ECSV"):
         return _read_with_astropy(text.lstrip().split("\n"), path, "ascii.ecsv")

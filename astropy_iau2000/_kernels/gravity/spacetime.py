@@ -64,6 +64,22 @@ def at_centre(body: int, epochs: Epochs) -> Gravity:
     return Gravity(others.scalar - others.delta / C2, others.vector, np.array(False))
 
 
+def at_centre_in_local_system(
+    system: LocalSystem, body: int, position: Array, epochs: Epochs, model: Model
+) -> Gravity:
+    """Return the potentials of the GCRS or the LCRS at a body's centre, from the other bodies."""
+    nowhere = np.array(False)
+    if body == system.body:  # the system's origin, whose clock keeps its coordinate time
+        return Gravity(np.zeros_like(position[0]), np.zeros_like(position), nowhere)
+    bodies = ExternalPotentials(system, epochs.kernel, epochs.tdb)
+    external, _ = bodies.scalar(position, centre_of=body)
+    central_gm = model.central_gm if system.body == EARTH else bodies.gm[MOON]
+    # The Earth's flattening adds 2e-18 to a clock's rate at the Moon; its spin is left out.
+    multipoles = _earth(position, epochs, model)[0] if system.body == EARTH else 0.0
+    w = central_gm / norm(position) + (multipoles + external)
+    return Gravity(w, bodies.vector(position), nowhere)
+
+
 def geocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
     """Return the potentials in the GCRS: W_E + W_ext and W_E^a + W_iner^a of B1.3 and B1.4."""
     multipoles, oriented = _earth(position, epochs, model)

@@ -33,18 +33,21 @@ class ExternalPotentials:
         inertial = Piecewise(_inertial, (system.body, kernel), PIECE_DAYS, 5)(tdb)
         self._precession, self._gradient, self._constant = inertial[:3], inertial[3:6], inertial[6]
 
-    def scalar(self, position: Array) -> tuple[Array, list[int]]:
+    def scalar(self, position: Array, centre_of: int | None = None) -> tuple[Array, list[int]]:
         """Return W_tidal + W_iner, and the indices of any bodies within whose radius a point lies.
 
         The tide is Newton's, in closed form. About the Moon the caller adds the Earth's multipoles;
-        their value and gradient at the origin are taken off here.
+        their value and gradient at the origin are taken off here. If the points are the centre of
+        a body, ``centre_of`` is its index, and its own potential is left out.
         """
         total = self._constant + dot(self._gradient, position)
         square, close = dot(position, position), []
         for index, body in self.positions.items():
             body_square, along = dot(body, body), dot(body, position)
             apart = (body_square + square) - 2 * along
-            if apart.min(initial=np.inf) < BODIES[index].radius ** 2:
+            if index == centre_of:
+                apart = np.full_like(apart, np.inf)
+            elif apart.min(initial=np.inf) < BODIES[index].radius ** 2:
                 close.append(index)
                 apart = np.maximum(apart, 1.0)
             uniform = (body_square + along) / (body_square * np.sqrt(body_square))
