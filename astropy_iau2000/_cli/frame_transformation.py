@@ -1,14 +1,14 @@
-"""The way between two frames that the user has named."""
+"""The transformation between the two frames that ``--from`` and ``--to`` name."""
 
 import contextlib
-import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from astropy import units as u
 from astropy.coordinates import (
     HCRS,
     ICRS,
+    ITRS,
     AltAz,
     CartesianRepresentation,
     EarthLocation,
@@ -18,15 +18,34 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from .._bridge.ephemeris import default_ephemeris
-from .._formats.tables.sheet import caution
+from .._messages.warnings import warn
 from .._time.relativistic import RelativisticTime
-from ..frames import BCRS, GCRS2000
+from ..frames import BCRS
 from ..frames._graph import ATTACHED, CHAIN, LUNAR
+from ..frames._routes import route
 from .values import BadValue
 
-_OURS = set(CHAIN)
-_AT_THE_EARTH = set(ATTACHED) - {ICRS, HCRS}
+GEODETIC = "geodetic"
+
+_PACKAGE_FRAMES = set(CHAIN)
+_ASTROPYS_EARTH_FRAMES = set(ATTACHED) - {ICRS, HCRS}
+_EARTH_FRAMES = (_PACKAGE_FRAMES - {BCRS, *LUNAR}) | _ASTROPYS_EARTH_FRAMES
 _SOLAR_SYSTEM = 1000 * u.au
+
+
+class OutputFrame(NamedTuple):
+    """What ``--to`` names: a frame, or geodetic coordinates, which come from the ITRS."""
+
+    name: str
+    frame_class: type
+
+
+def output_frame(name: str) -> OutputFrame:
+    """Return what a value of ``--to`` means, in any letter case."""
+    if name.lower() == GEODETIC:
+        return OutputFrame(GEODETIC, ITRS)
+    found: Any = frame_class(name)
+    return OutputFrame(found.name, found)
 
 
 def frame_class(name: str) -> type:
@@ -39,19 +58,16 @@ def frame_class(name: str) -> type:
 
 
 class FrameTransformation:
-    """A transformation that takes this package's Earth orientation wherever it can.
+    """A transformation by the route that a trajectory's ``transform_to`` takes.
 
     Left to itself, Astropy would go from ITRS to GCRS by its own tables and model, whatever the
-    options say and the output records. So a way that touches the Earth passes through GCRS2000.
+    options say and the output records.
     """
 
     def __init__(self, source: type, target: type, site: EarthLocation | None) -> None:
         self._site = site
-        direct = {source, target, *_between(source, target)}
-        through = source is not target and direct & _AT_THE_EARTH and not direct & _OURS
-        stops = (source, GCRS2000, target) if through else (source, target)
-        legs = (_between(*leg) for leg in itertools.pairwise(stops))
-        self._classes = [source, *(cls for leg in legs for cls in leg)]
+        self._transforms = [] if source is target else route(source, target)
+        self._classes = [source, *(transform.tosys for transform in self._transforms)]
         topocentric = [cls.__name__ for cls in (source, target) if cls in (AltAz, HADec)]
         if topocentric and site is None:
             raise ValueError(f"{topocentric[0]} is seen from a place. Give --site.")
@@ -76,40 +92,33 @@ class FrameTransformation:
         time = time if time.scale == "local" else RelativisticTime(time)
         coordinate = self.coordinate(data, time)
         with self._ephemeris():
-            for cls in self._classes[1:]:
-                before, coordinate = coordinate, coordinate.transform_to(self._frame(cls, time))
-                _warn_if_light(before, coordinate)
+            for step in self._transforms:
+                before, coordinate = coordinate, step(coordinate, self._frame(step.tosys, time))
+                _warn_of_aberration(before, coordinate)
         return coordinate.represent_as("cartesian", "cartesian" if data.differentials else None)
 
     def _frame(self, cls: Any, time: Time) -> Any:
-        attributes = {"obstime": time} if "obstime" in cls.frame_attributes else {}
-        return cls(**attributes, **({"location": self._site} if cls in (AltAz, HADec) else {}))
+        attributes: dict[str, Any] = {"obstime": time} if "obstime" in cls.frame_attributes else {}
+        if cls in (AltAz, HADec):
+            attributes["location"] = self._site
+        return cls(**attributes)
 
     @contextlib.contextmanager
     def _ephemeris(self) -> Iterator[None]:
         """Give Astropy's own frames the ephemeris that the output records."""
         with contextlib.ExitStack() as stack:
-            if not set(self._classes) <= _OURS | _AT_THE_EARTH:
+            if not set(self._classes) <= _PACKAGE_FRAMES | _ASTROPYS_EARTH_FRAMES:
                 stack.enter_context(default_ephemeris.get().in_astropy())
             yield
 
 
-def _between(source: type, target: type) -> list[type]:
-    """Return the frames after ``source`` on the graph's way to ``target``."""
-    if source is target:
-        return []
-    path, _ = frame_transform_graph.find_shortest_path(source, target)
-    if path is None:
-        raise ValueError(f"Astropy has no way from {source.__name__} to {target.__name__}.")
-    return [cls for cls in path if cls is not source]
-
-
-def _warn_if_light(*ends: Any) -> None:
+def _warn_of_aberration(*ends: Any) -> None:
+    """Warn if a step between the Earth and the ICRS has treated a nearby position as light."""
     barycentric = [end for end in ends if isinstance(end, ICRS | HCRS)]
-    at_the_earth = any(type(end) in _OURS - {BCRS, *LUNAR} for end in ends)
+    at_the_earth = any(type(end) in _EARTH_FRAMES for end in ends)
     if barycentric and at_the_earth and (barycentric[0].cartesian.norm() < _SOLAR_SYSTEM).any():
-        caution(
-            "Between the Earth and icrs, or the frames that hang on it, positions are those seen "
-            "by light: they have up to 21 arcsec of aberration, or 100 m for each 1000 km from "
-            "the Earth. For where a body is, use bcrs."
+        warn(
+            "Between the Earth and icrs, or a frame such as fk5 that is reached through it, a "
+            "position is treated as a source of light. It gets up to 21 arcsec of aberration, or "
+            "100 m for each 1000 km from the Earth. For where a body is, use bcrs."
         )

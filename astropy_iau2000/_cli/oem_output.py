@@ -13,8 +13,9 @@ from .._formats.orbits.records import BARYCENTRE, EARTH, Orbit, OrbitSegment
 from .._formats.output import atomic_write
 from .._formats.tables.sheet import Sheet, comma_list
 from .._kernels.constants import DAY
+from .._kernels.numerics.vectors import Array
 from .._places.trajectory.arcs import FRAMES
-from .._places.trajectory.times import times_at
+from .._places.trajectory.times import in_scale, times_at
 from .._places.trajectory.track import Track
 from .data import provenance
 from .messages import Messages
@@ -22,8 +23,10 @@ from .tracks import COMPONENTS, Rows
 
 FORMAT = "oem"
 
-_KINDS = {name: kind for kind, name in FRAMES.items()}
-_KINDS |= {"bcrs": (BARYCENTRE, "icrf"), "gcrs": (EARTH, "icrf")}
+_SAME_INSTANT = 1e-5  # s
+# For the name of each frame that an OEM can state.
+_CENTRE_AND_AXES = {name: kind for kind, name in FRAMES.items()}
+_CENTRE_AND_AXES |= {"bcrs": (BARYCENTRE, "icrf"), "gcrs": (EARTH, "icrf")}
 
 
 def is_wanted(arguments: argparse.Namespace) -> bool:
@@ -35,10 +38,9 @@ def is_wanted(arguments: argparse.Namespace) -> bool:
             "--format."
         )
     wanted = named or arguments.format == FORMAT
-    if wanted and arguments.target.name not in _KINDS:
-        raise ValueError(
-            f"An OEM cannot be in {arguments.target.name}. Give --to one of {comma_list(_KINDS)}."
-        )
+    if wanted and arguments.target.name not in _CENTRE_AND_AXES:
+        known = comma_list(_CENTRE_AND_AXES)
+        raise ValueError(f"An OEM cannot be in {arguments.target.name}. Give --to one of {known}.")
     return wanted
 
 
@@ -52,28 +54,25 @@ def require_one_object(tracks: list[Track], path: str) -> None:
         )
 
 
-def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Messages) -> None:
+def write(
+    result: Sheet, track: Track, rows: Rows, frame: str, file: Path | None, messages: Messages
+) -> None:
     """Write an object's transformed states, with a segment for each stretch of its trajectory."""
-    time, track = result.fields["time"].values, rows.track
+    time = result.fields["time"].values
     if time.scale == "local":
         raise ValueError("An OEM cannot have its times in TCL. Write a table instead.")
-    position, velocity = (
-        np.array([u.Unit(own.unit).to(unit, np.asarray(own.values)) for own in fields])
-        for unit, names in ((u.m, COMPONENTS[:3]), (u.m / u.s, COMPONENTS[3:]))
-        for fields in [[result.fields[name] for name in names]]
-    )
-    centre, axes = _KINDS[frame]
+    position = _vectors_in(u.m, result, COMPONENTS[:3])
+    velocity = _vectors_in(u.m / u.s, result, COMPONENTS[3:])
+    centre, axes = _CENTRE_AND_AXES[frame]
     whole = OrbitSegment(time.jd1, time.jd2, time.scale, position, velocity, axes, centre)  # type: ignore[arg-type]
-    starts = np.flatnonzero(np.diff(rows.stretches, prepend=-2))
-    parts = zip(orbit_text.split(whole, starts), rows.stretches[starts], strict=True)
-    segments = [own for part, at in parts if (own := _with_usable(part, track, at))]
+    assert rows.stretches is not None
+    segments = _segments(whole, track, rows.stretches)
     if not segments:
         raise ValueError("Only padding lies from --start to --stop. Change them, or give --step.")
-    orbit = Orbit(
-        track.name or "", tuple(segments), aliases=track.orbit.aliases if track.orbit else ()
-    )
-    record = [f"{key}: {value}" for key, value in provenance().items()]
-    text = oem.written(orbit, [*record, *(f"warning: {own}" for own in messages.warnings)])
+    aliases = track.orbit.aliases if track.orbit else ()
+    comments = [f"{key}: {value}" for key, value in provenance().items()]
+    comments += [f"warning: {warning}" for warning in messages.warnings]
+    text = oem.written(Orbit(track.name or "", tuple(segments), aliases=aliases), comments)
     if file is None:
         sys.stdout.writelines(text)
         sys.stdout.flush()
@@ -82,17 +81,33 @@ def write(result: Sheet, rows: Rows, frame: str, file: Path | None, messages: Me
         stream.writelines(part.encode("ascii") for part in text)
 
 
-def _with_usable(segment: OrbitSegment, track: Track, stretch: int) -> OrbitSegment | None:
-    """Mark the part of a segment that is not padding, if there is any."""
-    if stretch < 0:
-        return segment
+def _vectors_in(unit: u.UnitBase, sheet: Sheet, names: tuple[str, ...]) -> Array:
+    fields = [sheet.fields[name] for name in names]
+    return np.array([u.Unit(field.unit).to(unit, np.asarray(field.values)) for field in fields])
+
+
+def _segments(whole: OrbitSegment, track: Track, stretches: Array) -> list[OrbitSegment]:
+    """Cut the states where their stretch changes, and leave out parts that are only padding."""
+    if stretches[0] < 0:  # the samples cover no time
+        return [whole]
+    firsts = np.flatnonzero(np.diff(stretches, prepend=-1))
     coverage = track.stitched.coverage
-    ends = times_at(track.stitched, np.array([coverage.starts[stretch], coverage.ends[stretch]]))
-    ends, own = getattr(ends, segment.scale), [0, -1]
-    inwards = ((ends.jd1 - segment.jd1[own]) + (ends.jd2 - segment.jd2[own])) * [DAY, -DAY]
-    if not (padded := inwards > 1e-5).any():
+    seconds = np.stack([coverage.starts, coverage.ends], axis=-1)[stretches[firsts]]
+    ends = in_scale(times_at(track.stitched, seconds), whole.scale)
+    parts = map(_with_usable_span, orbit_text.split(whole, firsts), ends.jd1, ends.jd2)
+    return [part for part in parts if part]
+
+
+def _with_usable_span(segment: OrbitSegment, jd1: Array, jd2: Array) -> OrbitSegment | None:
+    """Mark a segment's samples outside its stretch as padding; return None if all of them are.
+
+    ``jd1`` and ``jd2`` are the stretch's start and end.
+    """
+    outer_jd1, outer_jd2 = segment.jd1[[0, -1]], segment.jd2[[0, -1]]
+    seconds_inwards = ((jd1 - outer_jd1) + (jd2 - outer_jd2)) * [DAY, -DAY]
+    if not (padded := seconds_inwards > _SAME_INSTANT).any():
         return segment
-    start, stop = np.where(padded, [ends.jd1, ends.jd2], [segment.jd1[own], segment.jd2[own]]).T
-    return (
-        segment._replace(usable=(tuple(start), tuple(stop))) if (stop - start).sum() >= 0 else None
-    )
+    start, stop = np.where(padded, [jd1, jd2], [outer_jd1, outer_jd2]).T
+    if (stop - start).sum() < 0:
+        return None
+    return segment._replace(usable=(tuple(start), tuple(stop)))

@@ -2,18 +2,19 @@
 
 import argparse
 import dataclasses
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
+from .._formats.progress import progress_bar
 from .._formats.tables.cells import as_text
 from .._formats.tables.columns.frame_names import source_frame
 from .._formats.tables.columns.times import TimeOptions, Times, read_times
 from .._formats.tables.columns.vectors import POSITION, VELOCITY, Vectors, read_vectors
-from .._formats.tables.sheet import Sheet, caution, comma_list
+from .._formats.tables.sheet import Sheet, comma_list
 from .._kernels.numerics.vectors import Array
-from .._places.trajectory.arcs import interpolation_options
+from .._messages.warnings import InputFileWarning, warn
 from .._places.trajectory.track import Track
 from . import tracks
 from .frame_transformation import FrameTransformation
@@ -31,27 +32,27 @@ class StateTable(NamedTuple):
 
     @property
     def empty(self) -> Array:
-        """The rows that lack something."""
-        return np.logical_or.reduce([self.times.empty, *(own.empty for own in self.vectors)])
+        """Whether each row lacks its time or a component."""
+        return np.logical_or.reduce([self.times.empty, *(v.empty for v in self.vectors)])
 
     def data(self, rows: Array) -> CartesianRepresentation:
-        """Return some rows' vectors."""
-        position, *velocity = (own.xyz[:, rows] for own in self.vectors)
+        """Return some rows' positions, with any velocities."""
+        position, *velocity = (vectors.xyz[:, rows] for vectors in self.vectors)
         moving = CartesianDifferential(velocity[0]) if velocity else None
         return CartesianRepresentation(position, differentials=moving)
 
 
 def states_of(sheet: Sheet, options: TimeOptions, arguments: argparse.Namespace) -> StateTable:
-    """Return what a table holds, by its names and by the options."""
+    """Find a table's times, vectors and frame, from its columns' names and from the options."""
     times, vectors = read_times(sheet, options), _vectors(sheet, arguments)
-    columns = [name for own in vectors for name in own.columns]
+    columns = [name for kind in vectors for name in kind.columns]
     given = arguments.source and arguments.source.name
     return StateTable(sheet, times, vectors, source_frame(sheet, columns, given))
 
 
 def selected(states: StateTable, arguments: argparse.Namespace) -> StateTable:
     """Return the rows that --object, --start and --stop leave."""
-    kept = _named(states.sheet, arguments.object)
+    kept = _rows_of_object(states.sheet, arguments.object)
     kept &= tracks.within(states.times.time, *tracks.limits(arguments)) & ~states.times.empty
     if not kept.any():
         raise ValueError(f"{states.sheet.path} has no row from --start to --stop. Change them.")
@@ -63,7 +64,7 @@ def selected(states: StateTable, arguments: argparse.Namespace) -> StateTable:
     return StateTable(
         dataclasses.replace(sheet, fields=fields, lines=lines),
         times._replace(time=times.time[kept], empty=times.empty[kept]),
-        [own._replace(xyz=own.xyz[:, kept], empty=own.empty[kept]) for own in states.vectors],
+        [v._replace(xyz=v.xyz[:, kept], empty=v.empty[kept]) for v in states.vectors],
         states.frame,
     )
 
@@ -73,28 +74,46 @@ def trajectories(
 ) -> list[Track]:
     """Return a trajectory for each object that is asked for."""
     sheet, options = states.sheet, tracks.options(arguments)
-    names, kept = _objects(sheet), _named(sheet, arguments.object)
-    if count := int((kept & states.empty).sum()):
-        caution(f"{sheet.path}: rows with an empty cell are left out ({count:,} in all).")
+    names, kept = _objects(sheet), _rows_of_object(sheet, arguments.object)
+    empty = states.empty
+    if count := int((kept & empty).sum()):
+        warn(
+            f"{sheet.path}: rows with an empty cell are left out ({count:,} in all).",
+            InputFileWarning,
+        )
     found = []
-    for name in [arguments.object] if names is None else dict.fromkeys(names[kept].tolist()):
-        rows = kept & ~states.empty & (names is None or names == name)
-        coord = route.coordinate(states.data(rows), states.times.time[rows])
-        try:
-            found.append(Track(coord, name, interpolation_options(**options)))
-        except (ValueError, TypeError) as error:
-            raise ValueError(f"{sheet.path} cannot be interpolated: {error}") from None
+    by_object = _rows_by_object(names, kept, arguments.object)
+    with progress_bar(len(by_object), "Preparing", "objects") as bar:
+        for name, rows in by_object.items():
+            rows = rows[~empty[rows]]
+            coord = route.coordinate(states.data(rows), states.times.time[rows])
+            try:
+                found.append(Track(coord, name, options))
+            except (ValueError, TypeError) as error:
+                raise ValueError(f"{sheet.path} cannot be interpolated: {error}") from None
+            bar.update()
     return found
 
 
+def _rows_by_object(names: Array | None, kept: Array, default: str | None) -> dict[Any, Array]:
+    """Return the indices of each object's kept rows, with the objects in the table's order."""
+    if names is None:
+        return {default: np.flatnonzero(kept)}
+    rows: dict[str, list[int]] = {}
+    for row, name in zip(np.flatnonzero(kept).tolist(), names[kept].tolist(), strict=True):
+        rows.setdefault(name, []).append(row)
+    return {name: np.array(indices) for name, indices in rows.items()}
+
+
 def _objects(sheet: Sheet) -> Array | None:
+    """Return the name of each row's object, if the table has a column for that."""
     columns = {name.lower(): field for name, field in sheet.fields.items()}
     field = next((columns[name] for name in _OBJECT_COLUMNS if name in columns), None)
     return None if field is None else np.strings.strip(as_text(field).values)
 
 
-def _named(sheet: Sheet, name: str | None) -> Array:
-    """Tell which rows are of an object. A table without their names is all of that one."""
+def _rows_of_object(sheet: Sheet, name: str | None) -> Array:
+    """Tell which rows are of an object. All are, if the table names no objects."""
     if name is None or (names := _objects(sheet)) is None:
         return np.ones(len(sheet), bool)
     if not (found := np.strings.lower(names) == name.strip().lower()).any():
@@ -106,6 +125,7 @@ def _named(sheet: Sheet, name: str | None) -> Array:
 
 
 def _vectors(sheet: Sheet, arguments: argparse.Namespace) -> list[Vectors]:
+    """Return the positions, and the velocities if there are any."""
     position = read_vectors(sheet, POSITION, arguments.position_columns, arguments.unit)
     if position is None:
         raise ValueError(

@@ -1,9 +1,7 @@
 """Trajectories at the command line: which object, at which times, and their states as a table."""
 
 import argparse
-import itertools
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import erfa
 import numpy as np
@@ -12,36 +10,41 @@ from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
+from .._bridge.times import Timing
 from .._formats.orbits import reading as orbit_files
 from .._formats.progress import progress_bar
-from .._formats.tables.sheet import Field, Sheet, caution, check_size, text_array
+from .._formats.tables.sheet import Field, Sheet, check_size, text_array
 from .._kernels.constants import DAY
 from .._kernels.numerics.vectors import Array
-from .._messages.warnings import merged_warnings
+from .._kernels.trajectories.element_sets import epochs_in_tt
+from .._kernels.trajectories.interpolation import InterpolationOptions
+from .._messages.options import option
+from .._messages.warnings import TrajectoryWarning, merged_warnings, warn
 from .._places.trajectory.arcs import interpolation_options
+from .._places.trajectory.results import states_of_motion
 from .._places.trajectory.samples import samples_by_stretch
-from .._places.trajectory.times import concatenate_times
-from .._places.trajectory.track import Track
+from .._places.trajectory.stacking import TrackStack
+from .._places.trajectory.stitching import ROUNDING
+from .._places.trajectory.times import as_time, concatenate_times, in_scale, times_at
+from .._places.trajectory.track import Track, tracks_of_orbits
 from . import values
 from .schedule import between, dial_of, instant, step_seconds
 
 COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
-REMEDIES = {
-    "with ephemeris=": "with --ephemeris",
-    "with name=": "with --object",
-    "with max_gap=": "with --max-gap",
-    "with tolerance=": "with --tolerance",
-}
 
-_ROUNDING = 1e-6  # s
+_AT_A_LIMIT = 1e-6  # s: a time this near to --start or --stop is kept
+
+# --start and --stop, each of which may be absent.
+Limits = tuple[Time | None, Time | None]
 
 
 class Rows(NamedTuple):
-    """An object's states, and the stretch of its trajectory to which each belongs, if any."""
+    """Some states for the output, and the name of each one's object."""
 
-    track: Track
+    names: Array
     states: SkyCoord
-    stretches: Array
+    # For an OEM: the stretch of the trajectory to which each state belongs, or -1 for none.
+    stretches: Array | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +62,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             f"--{end}", metavar="TIME", help=f"the {default} time, in UTC or in that of --scale"
         )
     group.add_argument(
-        "--max-gap", type=values.quantity_in(u.s), metavar="SECONDS", help="longest step to bridge"
+        "--max-gap",
+        type=values.quantity_in(u.s),
+        metavar="SECONDS",
+        help="the longest step between samples to interpolate across",
     )
     group.add_argument(
         "--tolerance",
@@ -67,72 +73,206 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="METRES",
         help="the error of interpolation that needs no warning (default: 1)",
     )
+    group.add_argument(
+        "--ignore-checksums", action="store_true", help="accept a TLE whose checksum is wrong"
+    )
 
 
-def options(arguments: argparse.Namespace) -> dict[str, Any]:
+def options(arguments: argparse.Namespace) -> InterpolationOptions:
     """Return what the options say of interpolation."""
-    for option in ("max_gap", "tolerance"):
-        if (value := getattr(arguments, option)) is not None and value.value <= 0:
-            raise ValueError(f"--{option.replace('_', '-')} must be more than zero, not {value}.")
-    return {"max_gap": arguments.max_gap, "tolerance": arguments.tolerance}
+    for name in ("max_gap", "tolerance"):
+        if (value := getattr(arguments, name)) is not None and value.value <= 0:
+            raise ValueError(f"{option(name)} must be more than zero, not {value}.")
+    return interpolation_options(max_gap=arguments.max_gap, tolerance=arguments.tolerance)
 
 
 def read(arguments: argparse.Namespace) -> list[Track]:
     """Return the objects of an orbit file that are asked for."""
-    rule = interpolation_options(**options(arguments))
-    orbits = orbit_files.read_orbits(arguments.file, arguments.encoding)
-    if arguments.object is not None:
-        orbits = [orbit_files.select_object(orbits, arguments.object, arguments.file)]
-    with merged_warnings():
-        return [
-            Track.of_orbit(orbit, rule, arguments.file) for orbit in orbit_files.subjects(orbits)
-        ]
+    interpolation, file = options(arguments), arguments.file
+    reading = {"encoding": arguments.encoding, "ignore_checksums": arguments.ignore_checksums}
+    if arguments.object is None:
+        orbits = orbit_files.subjects(orbit_files.read_orbits(file, **reading))
+    else:
+        orbits = [orbit_files.read_orbit(file, arguments.object, **reading)]
+    return tracks_of_orbits(orbits, interpolation, file)
 
 
-def limits(arguments: argparse.Namespace) -> tuple[Time | None, Time | None]:
+def limits(arguments: argparse.Namespace) -> Limits:
     """Return --start and --stop."""
-    start, stop = (_instant(arguments, option) for option in ("start", "stop"))
+    start, stop = _time_option(arguments, "start"), _time_option(arguments, "stop")
     if start is not None and stop is not None and stop < start:
         raise ValueError("--stop is before --start. Exchange them.")
     return start, stop
 
 
+def _time_option(arguments: argparse.Namespace, name: str) -> Time | None:
+    if getattr(arguments, name) is None:
+        return None
+    return instant(argparse.Namespace(**vars(arguments) | {"time_column": None}), name).time[0]
+
+
 def within(time: Time, start: Time | None, stop: Time | None) -> Array:
     """Tell which times are between two limits."""
     inside = np.ones(time.shape, bool)
-    for limit, sign in ((start, 1), (stop, -1)):
-        if limit is not None:
-            own = getattr(limit, time.scale)
-            inside &= sign * ((time.jd1 - own.jd1) + (time.jd2 - own.jd2)) * DAY > -_ROUNDING
+    for given, sign in ((start, 1), (stop, -1)):
+        if given is not None:
+            limit = getattr(given, time.scale)
+            seconds_after = ((time.jd1 - limit.jd1) + (time.jd2 - limit.jd2)) * DAY
+            inside &= sign * seconds_after > -_AT_A_LIMIT
     return inside
 
 
 def rows_of(tracks: list[Track], arguments: argparse.Namespace, *, oem: bool) -> list[Rows]:
     """Return each object's samples, or its states at each --step."""
-    start, stop = limits(arguments)
-    grid = None if arguments.step is None else _grid(tracks, start, stop, arguments.step)
-    found: list[Rows] = []
-    with merged_warnings(), progress_bar(len(tracks), "Sampling", "objects") as bar:
-        for track in tracks:
-            rows = _samples(track, start, stop, oem) if grid is None else _at(track, grid)
-            found += [rows] if rows else []
-            bar.update()
-        moving = oem or any(rows.states.data.differentials for rows in found)
-        kept = [_with_velocities(rows) if moving else rows for rows in found]
-    if not kept:
+    window = limits(arguments)
+    grid = None if arguments.step is None else _grid(tracks, *window, arguments.step)
+    if len(tracks) > 1 and tracks[0].element_sets:
+        found, left_out = _catalogue_rows(TrackStack(tracks), grid, window)
+    else:
+        found, left_out = _rows_by_object(tracks, grid, window, oem)
+    if not found:
         if grid is not None and grid.size:
             tracks[0].at(grid[0], context_of())  # whose refusal says why
         raise ValueError(
             f"{arguments.file} has no state at the times that are asked for. It has "
             f"{tracks[0].describe()}. Change --start, --stop or --step."
         )
-    missing = 0 if grid is None else len(tracks) * grid.size - sum(len(r.states) for r in kept)
-    if missing:
-        caution(
-            f"{missing:,} rows are left out: their times are outside the span of "
-            f"{arguments.file}, or in its gaps. Nothing is extrapolated."
+    if left_out:
+        cause = f"their times are outside the span of {arguments.file}, or in its gaps"
+        if tracks[0].element_sets:
+            cause = f"a satellite of {arguments.file} has decayed, or its elements are too old"
+        warn(
+            f"{left_out:,} rows are left out: {cause}. Nothing is extrapolated.", TrajectoryWarning
         )
-    return kept
+    return found
+
+
+def _grid(tracks: list[Track], start: Time | None, stop: Time | None, step: float) -> Time:
+    """Return evenly spaced times; element sets run by default to a day past their last epoch."""
+    if tracks[0].element_sets:
+        epochs = _epochs_of_elements(tracks)
+        first = epochs.min() if start is None else start
+        last = max(epochs.max(), first) + DAY * u.s if stop is None else stop
+    else:
+        spans = [track.span() for track in tracks]
+        first = min(span[0] for span in spans) if start is None else start
+        last = max(span[1] for span in spans) if stop is None else stop
+    if last < first:
+        return first.reshape(1)[:0]
+    grid = between(first, getattr(last, first.scale), step)
+    check_size(f"With --step {step:g}, the output", grid.size * len(tracks))
+    return grid
+
+
+def _epochs_of_elements(tracks: list[Track]) -> Time:
+    """Return the epoch of every element set, in UTC."""
+    epochs = epochs_in_tt([elements for track in tracks for elements in track.element_sets])
+    return in_scale(as_time(epochs, "tt"), "utc")
+
+
+def _catalogue_rows(stack: TrackStack, grid: Time | None, window: Limits) -> tuple[list[Rows], int]:
+    """Return the rows of many satellites' element sets, and how many have no state."""
+    context = context_of()
+    if grid is None:
+        epochs = _epochs_of_elements(list(stack.tracks))
+        wanted = within(epochs, *window)
+        members, times = stack.satellites.satellite_of_set[wanted], epochs[wanted]
+    else:
+        members, times = np.arange(len(stack.tracks))[:, None], grid
+    covered = ~stack.missing(members, Timing(times, context).epochs, 0.0)
+    if not covered.any():
+        return [], covered.size
+    members = np.broadcast_to(members, covered.shape)[covered]
+    times = times[np.nonzero(covered)[-1]]
+    states = states_of_motion(stack.motion(members), times, context, stack.units)
+    names = np.array([track.name or "" for track in stack.tracks])
+    return [Rows(names[members], states)], covered.size - members.size
+
+
+def _rows_by_object(
+    tracks: list[Track], grid: Time | None, window: Limits, oem: bool
+) -> tuple[list[Rows], int]:
+    """Return the rows of each object that has any, and how many times of the grid have no state."""
+    found: list[tuple[Track, Rows]] = []
+    left_out = 0
+    with merged_warnings(), progress_bar(len(tracks), "Sampling", "objects") as bar:
+        for track in tracks:
+            if grid is None:
+                rows = _samples(track, window, oem)
+            else:
+                stretches = track.stitched.stretches(track.seconds_of(grid))
+                covered = stretches >= 0
+                left_out += int((~covered).sum())
+                rows = _on_grid(track, grid[covered], stretches[covered], window, oem)
+            if rows:
+                found.append((track, rows))
+            bar.update()
+        if oem or any(rows.states.data.differentials for _, rows in found):
+            return [_with_velocities(track, rows) for track, rows in found], left_out
+    return [rows for _, rows in found], left_out
+
+
+def _samples(track: Track, window: Limits, oem: bool) -> Rows | None:
+    """Return the samples; for an OEM, those of each stretch in turn, with their padding."""
+    states = track.samples()
+    index, stretches = np.arange(len(states)), np.full(len(states), -1)
+    if oem and track.stitched.coverage.is_empty:
+        message = f"{track.title} covers no time; its samples are written as one segment."
+        warn(message, TrajectoryWarning)
+    elif oem:
+        parts = samples_by_stretch(track.stitched, padded=True)
+        index, stretches = np.concatenate(parts), np.arange(len(parts)).repeat([*map(len, parts)])
+    kept = within(states.obstime, *window)[index]
+    if not kept.any():
+        return None
+    return Rows(np.full(kept.sum(), track.name or ""), states[index[kept]], stretches[kept])
+
+
+def _on_grid(track: Track, times: Time, stretches: Array, window: Limits, oem: bool) -> Rows | None:
+    """Return the states at some covered times of the grid."""
+    if not times.size:
+        return None
+    if oem and track.stitched.coverage.starts.size > 1:
+        times, stretches = _with_ends_of_stretches(track, times, stretches, window)
+        motion = track.motion(stretches=stretches)
+    else:
+        motion = track.motion()
+    states = states_of_motion(motion, times, context_of(), track.units)
+    return Rows(np.full(times.size, track.name or ""), states, stretches)
+
+
+def _with_ends_of_stretches(
+    track: Track, times: Time, stretches: Array, window: Limits
+) -> tuple[Time, Array]:
+    """Add the start and the end of each stretch to some times, and sort them by stretch.
+
+    A reader of an OEM may not interpolate from one segment to the next (CCSDS 502.0-B-3, 5.2.4.6).
+    So a segment that stopped at its last time of the grid would leave a hole.
+    """
+    coverage, seconds = track.stitched.coverage, track.seconds_of(times)
+    first, last = (-np.inf, np.inf) if not track.element_sets else seconds[[0, -1]]
+    if window[0] is not None:
+        first = track.seconds_of(window[0])
+    if window[1] is not None:
+        last = track.seconds_of(window[1])
+    # A stretch that only touches the window gets no segment.
+    overlaps = (coverage.ends > first + ROUNDING) & (coverage.starts < last - ROUNDING)
+    ends = np.stack([coverage.starts, coverage.ends])
+    added = overlaps & (ends > first - ROUNDING) & (ends < last + ROUNDING)
+    replaced = (added[:, stretches] & (np.abs(ends[:, stretches] - seconds) <= ROUNDING)).any(
+        axis=0
+    )
+    new_times = in_scale(times_at(track.stitched, ends[added]), times.scale)
+    times = concatenate_times([times[~replaced], new_times])
+    stretches = np.r_[stretches[~replaced], np.nonzero(added)[1]]
+    order = np.lexsort([np.r_[seconds[~replaced], ends[added]], stretches])
+    return times[order], stretches[order]
+
+
+def _with_velocities(track: Track, rows: Rows) -> Rows:
+    if rows.states.data.differentials:
+        return rows
+    return rows._replace(states=track.at(rows.states.obstime, context_of()))
 
 
 def sheet_of(found: list[Rows], path: str) -> Sheet:
@@ -142,12 +282,10 @@ def sheet_of(found: list[Rows], path: str) -> Sheet:
         raise ValueError(
             f"{path} has objects in different frames or time scales. Choose one with --object."
         )
-    counts = [len(rows.states) for rows in found]
-    check_size(path, sum(counts))
-    time = _to_nanoseconds(concatenate_times([rows.states.obstime for rows in found]))
-    names = text_array(np.repeat([rows.track.name or "" for rows in found], counts))
-    fields = {"object": Field(names)} if any(rows.track.name for rows in found) else {}
-    fields["time"] = Field(time)
+    names = np.concatenate([rows.names for rows in found])
+    check_size(path, names.size)
+    fields = {"object": Field(text_array(names))} if (names != "").any() else {}
+    fields["time"] = Field(_to_nanoseconds(concatenate_times([r.states.obstime for r in found])))
     for name, parts in zip(COMPONENTS, zip(*map(_components, found), strict=True), strict=False):
         column: u.Quantity = np.concatenate(parts)
         fields[name] = Field(column.value, str(column.unit))
@@ -155,65 +293,13 @@ def sheet_of(found: list[Rows], path: str) -> Sheet:
 
 
 def _to_nanoseconds(time: Time) -> Time:
-    """Return times that CSV can hold as dates. A body moves by 0.03 mm in what is lost."""
+    """Round times so that CSV can hold them as dates. A body moves by 0.03 mm in what is lost."""
     scale = time.scale.upper().encode()
     jd1, jd2, _ = erfa.ufunc.dtf2d(scale, *dial_of(scale, time.jd1, time.jd2))
     return Time(Time(jd1, jd2, format="jd", scale=time.scale), format="isot", precision=9)
 
 
-def _components(rows: Rows) -> Iterable[u.Quantity]:
+def _components(rows: Rows) -> list[u.Quantity]:
+    """Return x, y and z, and the velocities if there are any."""
     data = rows.states.data
-    return itertools.chain(data.xyz, *(own.d_xyz for own in data.differentials.values()))
-
-
-def _instant(arguments: argparse.Namespace, option: str) -> Time | None:
-    if getattr(arguments, option) is None:
-        return None
-    return instant(argparse.Namespace(**vars(arguments) | {"time_column": None}), option).time[0]
-
-
-def _grid(tracks: list[Track], start: Time | None, stop: Time | None, step: float) -> Time:
-    """Return evenly spaced times; element sets run by default to a day past their last epoch."""
-    spans = [_usual_span(track) for track in tracks]
-    first = min(span[0] for span in spans) if start is None else start
-    if stop is None:
-        elements = bool(tracks[0].element_sets)
-        stop = max([span[1] for span in spans] + [first] * elements) + elements * DAY * u.s
-    if stop < first:
-        return first.reshape(1)[:0]
-    grid = between(first, getattr(stop, first.scale), step)
-    check_size(f"With --step {step:g}, the output", grid.size * len(tracks))
-    return grid
-
-
-def _usual_span(track: Track) -> Time:
-    return track.samples().obstime[[0, -1]] if track.element_sets else track.span()
-
-
-def _at(track: Track, grid: Time) -> Rows | None:
-    stretches = track.stitched.stretches(track.seconds_of(grid))
-    covered = stretches >= 0
-    return (
-        Rows(track, track.at(grid[covered], context_of()), stretches[covered])
-        if covered.any()
-        else None
-    )
-
-
-def _samples(track: Track, start: Time | None, stop: Time | None, oem: bool) -> Rows | None:
-    """Return the samples; for an OEM, those of each stretch in turn."""
-    states = track.samples()
-    index, stretches = np.arange(len(states)), np.full(len(states), -1)
-    if oem and not track.stitched.coverage.is_empty:
-        parts = samples_by_stretch(track.stitched, padded=True)
-        index, stretches = np.concatenate(parts), np.arange(len(parts)).repeat([*map(len, parts)])
-    elif oem:
-        caution(f"{track.title} covers no time; its samples are written as one segment.")
-    kept = within(states.obstime, start, stop)[index]
-    return Rows(track, states[index[kept]], stretches[kept]) if kept.any() else None
-
-
-def _with_velocities(rows: Rows) -> Rows:
-    if rows.states.data.differentials:
-        return rows
-    return rows._replace(states=rows.track.at(rows.states.obstime, context_of()))
+    return [*data.xyz, *(data.differentials["s"].d_xyz if data.differentials else ())]

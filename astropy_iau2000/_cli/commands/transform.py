@@ -1,8 +1,8 @@
 """``iau2000 transform``: an orbit file, or a table of states, from one frame to another."""
 
 import argparse
-from typing import Any
 
+import erfa
 import numpy as np
 from astropy import units as u
 
@@ -17,22 +17,25 @@ from ..._formats.tables.write.assembly import with_new_columns
 from ..._formats.tables.write.writing import FORMATS
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.timescales.gnss import GNSS_WORDS
-from ..._messages.warnings import warn
+from ..._messages.options import option
+from ..._messages.warnings import TrajectoryWarning, warn
 from ..._places.trajectory.track import Track
 from ...frames import BCRS
 from .. import files, oem_output, tracks, values
 from ..data import add_data_options
-from ..frame_transformation import FrameTransformation, frame_class
+from ..frame_transformation import GEODETIC, FrameTransformation, frame_class, output_frame
 from ..messages import Messages
 from ..rows import by_blocks
 from ..states import StateTable, selected, states_of, trajectories
 
 SUMMARY = "turn an orbit file, or a table of positions, from one frame to another"
 DESCRIPTION = f"""\
-Turn times, positions and optional velocities from one frame to another. The output
-has x, y, z (and v_x, v_y, v_z) in the input's units, or is a CCSDS OEM.
+Turn times, positions and any velocities from one frame to another. The output has
+x, y, z (and v_x, v_y, v_z) in the input's units, or is an Orbit Ephemeris Message
+(OEM). --to altaz adds alt, az and distance. --to geodetic writes a ground track
+instead: lon, lat and height on the WGS84 ellipsoid.
 
-An orbit file says its own frame: SP3, CCSDS OEM or OMM, JPL Horizons vectors, ILRS
+An orbit file states its own frame: SP3, CCSDS OEM or OMM, JPL Horizons vectors, ILRS
 CPF, STK .e, TLE, SPK, or a mission's orbit FITS. Its text may hold
 {orbit_files.MAX_BYTES >> 20} MiB.
 
@@ -40,27 +43,41 @@ A table is CSV, TSV, space-separated text, ECSV, FITS, VOTable or a GMAT report,
 columns such as utc, x_km, y_km, z_km, vx [m/s]. Its other columns are kept, unless it
 is interpolated. {files.LIMITS}
 
-The frames are bcrs, gcrs2000, eme2000, cirs2000, tirs, lcrs, moonpa and moonme, and
-Astropy's, such as itrs, teme and altaz. bcrs is where a body is; icrs is where its
-light comes from."""
+The usual frames are itrs (fixed to the Earth), gcrs2000 (geocentric, not rotating),
+eme2000 (flight dynamics' J2000), teme (that of element sets) and bcrs (the solar
+system's barycentre). There are also cirs2000, tirs, lcrs, moonpa, moonme and all of
+Astropy's. Use bcrs, not icrs, for where a body is: icrs applies aberration."""
 EXAMPLES = (
     "iau2000 transform orbit.csv --from itrs --to gcrs2000 -o inertial.ecsv",
     "iau2000 transform orbit.sp3 --to gcrs2000 --format csv",
     "iau2000 transform orbit.sp3 --to eme2000 --object E18 --step 60 -o e18.oem",
+    "iau2000 transform orbit.sp3 --to geodetic --object E18 --step 5min -o ground.csv",
     "iau2000 transform track.txt --from teme --to itrs --scale gps --unit km -o fixed.fits",
 )
-REMEDIES = tracks.REMEDIES
 
-_FOR_TABLES: tuple[str, ...] = ("time_column", "decimal", "position_columns", "velocity_columns")
-_FOR_TABLES += ("unit", "velocity_unit")
+# The options that describe a table's columns, which an orbit file does not need.
+_FOR_TABLES = ("time_column", "position_columns", "velocity_columns", "unit", "velocity_unit")
+_WGS84 = 1  # ERFA's number for that ellipsoid
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("file", metavar="FILE", help="the orbit file or the table")
-    frame: dict[str, Any] = {"type": frame_class, "metavar": "FRAME"}
-    parser.add_argument("--from", dest="source", help="its frame, if it does not say", **frame)
-    parser.add_argument("--to", dest="target", required=True, help="the new frame", **frame)
+    parser.add_argument(
+        "--from",
+        dest="source",
+        type=frame_class,
+        metavar="FRAME",
+        help="its frame, if it does not say",
+    )
+    parser.add_argument(
+        "--to",
+        dest="target",
+        type=output_frame,
+        metavar="FRAME",
+        required=True,
+        help="the new frame, or geodetic",
+    )
     parser.add_argument(
         "--site",
         type=values.site,
@@ -90,16 +107,20 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     if as_oem := oem_output.is_wanted(arguments):
         arguments.format = oem_output.FORMAT
     destination = files.output_of(arguments, [arguments.file])
-    states, rows = _input(arguments, as_oem)
+    states, found, rows = _input(arguments, as_oem)
     source, target = states.frame, arguments.target.name
     if arguments.source is None and not rows and "frame" not in states.sheet.record:
         messages.note(f"{arguments.file} is taken to be in {source}, as it says.")
     new = _transformed(_route(states, arguments), states)
-    used = [name for own in states.vectors for name in own.columns]
+    if target == GEODETIC:
+        new = _ground_track(new)
+    elif target in ("altaz", "hadec"):
+        new |= _angles(new, target)
+    used = [name for vectors in states.vectors for name in vectors.columns]
     result = with_new_columns(states.sheet, states.times, new, used)
     del states  # whose text is the larger part of the memory
     if as_oem:
-        oem_output.write(result, rows[0], target, destination.file, messages)
+        oem_output.write(result, found[0], rows[0], target, destination.file, messages)
         return
     site = {} if arguments.site is None else {"site": values.describe_site(arguments.site)}
     files.write_output(
@@ -108,30 +129,35 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
 
 
 def _route(states: StateTable, arguments: argparse.Namespace) -> FrameTransformation:
-    route = FrameTransformation(frame_class(states.frame), arguments.target, arguments.site)
+    route = FrameTransformation(
+        frame_class(states.frame), arguments.target.frame_class, arguments.site
+    )
     route.check(states.times.scale)
     return route
 
 
-def _input(arguments: argparse.Namespace, as_oem: bool) -> tuple[StateTable, list[tracks.Rows]]:
-    """Return the states to transform and, if they come from trajectories, each one's rows."""
+def _input(
+    arguments: argparse.Namespace, as_oem: bool
+) -> tuple[StateTable, list[Track], list[tracks.Rows]]:
+    """Return the states to transform and, if they come from trajectories, those and their rows."""
     if (states := _table(arguments)) is None:
         found = tracks.read(arguments)
         _check_options(found[0], arguments)
-        if arguments.target is not BCRS and (doubt := found[0].barycentre_warning(context_of())):
-            warn(doubt)
+        warning = found[0].barycentre_warning(context_of())
+        if warning and arguments.target.frame_class is not BCRS:
+            warn(warning, TrajectoryWarning)
     elif as_oem or arguments.step is not None:
         found = trajectories(states, _route(states, arguments), arguments)
     else:
         chosen = any(getattr(arguments, name) is not None for name in ("object", "start", "stop"))
-        return selected(states, arguments) if chosen else states, []
+        return selected(states, arguments) if chosen else states, [], []
     if as_oem:
         oem_output.require_one_object(found, arguments.file)
     rows = tracks.rows_of(found, arguments, oem=as_oem)
     sheet = tracks.sheet_of(rows, arguments.file)
-    plain = argparse.Namespace(source=None, **dict.fromkeys(_FOR_TABLES))
+    plain = argparse.Namespace(source=None, decimal=None, **dict.fromkeys(_FOR_TABLES))
     scale = "tcl" if sheet.fields["time"].values.scale == "local" else None
-    return states_of(sheet, TimeOptions(scale=scale), plain), rows
+    return states_of(sheet, TimeOptions(scale=scale), plain), found, rows
 
 
 def _table(arguments: argparse.Namespace) -> StateTable | None:
@@ -157,8 +183,7 @@ def _check_options(track: Track, arguments: argparse.Namespace) -> None:
     path, frame = arguments.file, track.frame.name
     for name in _FOR_TABLES:
         if getattr(arguments, name) is not None:
-            option = f"--{name.replace('_', '-')}"
-            raise ValueError(f"{path} is an orbit file, and {option} is for tables. Drop it.")
+            raise ValueError(f"{path} is an orbit file, and {option(name)} is for tables. Drop it.")
     if arguments.source and arguments.source.name not in (frame, frame.removesuffix("2000")):
         raise ValueError(
             f"{path} says that it is in {frame}, not {arguments.source.name}. Drop --from."
@@ -171,12 +196,58 @@ def _check_options(track: Track, arguments: argparse.Namespace) -> None:
 
 
 def _transformed(route: FrameTransformation, states: StateTable) -> dict[str, Field]:
-    units, time = [own.xyz.unit for own in states.vectors], states.times.time
+    """Return the columns x, y, z and any velocities in the new frame, in the input's units."""
+    units, time = [vectors.xyz.unit for vectors in states.vectors], states.times.time
 
     def compute(rows: Array) -> Array:
         data = route.transform(states.data(rows), time[rows])
-        parts: list[u.Quantity] = [data.xyz, *(own.d_xyz for own in data.differentials.values())]
+        parts = [data.xyz, data.differentials["s"].d_xyz] if data.differentials else [data.xyz]
         return np.concatenate([p.to_value(unit) for p, unit in zip(parts, units, strict=True)])
 
     results = by_blocks(compute, 3 * len(units), states.sheet, time, states.empty)
-    return {tracks.COMPONENTS[i]: Field(own, str(units[i // 3])) for i, own in enumerate(results)}
+    return {
+        tracks.COMPONENTS[index]: Field(column, str(units[index // 3]))
+        for index, column in enumerate(results)
+    }
+
+
+def _ground_track(cartesian: dict[str, Field]) -> dict[str, Field]:
+    """Return the geodetic coordinates of positions in the ITRS; the height keeps their unit."""
+    xyz, mask = _positions(cartesian)
+    unit = cartesian["x"].unit
+    metres = u.Unit(unit).to(u.m)
+    lon, lat, height = erfa.gc2gd(_WGS84, xyz.T * metres)
+    return {
+        "lon": _column(np.degrees(lon), mask, "deg", "longitude, east from Greenwich"),
+        "lat": _column(np.degrees(lat), mask, "deg", "geodetic latitude on WGS84"),
+        "height": _column(height / metres, mask, unit, "above the WGS84 ellipsoid"),
+    }
+
+
+def _angles(cartesian: dict[str, Field], frame: str) -> dict[str, Field]:
+    """Return the angles and the distance of positions in the frame altaz or hadec."""
+    (x, y, z), mask = _positions(cartesian)
+    lon, lat = np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+    if frame == "altaz":
+        angles = {
+            "alt": _column(lat, mask, "deg", "altitude, without light time or refraction"),
+            "az": _column(lon % 360, mask, "deg", "azimuth, east from north"),
+        }
+    else:
+        angles = {
+            "ha": _column(lon, mask, "deg", "hour angle, without light time or refraction"),
+            "dec": _column(lat, mask, "deg", "declination of date"),
+        }
+    distance = np.hypot(np.hypot(x, y), z)
+    return angles | {"distance": _column(distance, mask, cartesian["x"].unit, "from the site")}
+
+
+def _positions(cartesian: dict[str, Field]) -> tuple[Array, Array]:
+    """Return x, y and z as plain numbers, with zeros in the masked rows, and the rows' mask."""
+    xyz = np.array([cartesian[name].values.filled(0.0) for name in "xyz"])
+    return xyz, np.ma.getmaskarray(cartesian["x"].values)
+
+
+def _column(numbers: Array, mask: Array, unit: str, description: str) -> Field:
+    masked = np.ma.array(np.where(mask, np.nan, numbers), mask=mask)
+    return Field(masked, unit, description=description)

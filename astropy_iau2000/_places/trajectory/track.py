@@ -105,16 +105,22 @@ class Track:
         """Return the states at some times."""
         return states_of_motion(self.motion(), time, context, self.units)
 
-    def motion(self, other_warning: str = "") -> Motion:
+    def motion(self, other_warning: str = "", stretches: Array | None = None) -> Motion:
         """Return the state as a function of time, for one call.
 
         Its ``report`` gives one warning, of ``other_warning`` and the largest error that it met.
+        ``stretches`` go with a row of times, and say on which side of a break each state is taken.
         """
         stitched, worst = self.stitched, ErrorEstimate()
 
-        def state(_: list[Array], epochs: Epochs, slack: float) -> Array:
+        def state(block: list[Array], epochs: Epochs, slack: float) -> Array:
             nonlocal worst
-            states, estimate = stitched.state(epochs, slack)
+            if block:
+                date = getattr(epochs, stitched.base)
+                in_base = epochs.at(date, stitched.base)
+                states, estimate = stitched.state_in_stretches(block[0], date.total * DAY, in_base)
+            else:
+                states, estimate = stitched.state(epochs, slack)
             if slack != TRIAL:
                 worst = max(worst, estimate)
             return states
@@ -126,7 +132,8 @@ class Track:
             if message:
                 warn(message, TrajectoryWarning)
 
-        return Motion(stitched.frame, state, needs=stitched.needs, report=report)
+        arrays = [] if stretches is None else [stretches]
+        return Motion(stitched.frame, state, arrays, needs=stitched.needs, report=report)
 
     def barycentre_warning(self, context: Context) -> str:
         """Return the warning for combining these states with an ephemeris, or ""."""
