@@ -39,11 +39,5 @@ CLAIMS = {
             "5 ps",
             partial(r.sagnac, "published_ns"),
         ),
-        Claim(
-            "Range to the Moon",
-            "13 real laser ranges from Grasse, less air and tides, with nothing fitted",
-            "25 cm",
-            r.laser_ranges,
-        ),
     ]
 }

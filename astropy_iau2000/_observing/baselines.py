@@ -1,41 +1,37 @@
-"""The delay between two stations."""
+"""`geometric_delay` and `uvw`: the geometry of an interferometer's baselines."""
 
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import ICRS
-from astropy.time import Time
 
-from .._barycentric.catalogue_source import CatalogueSource
-from .._bridge.earth_orientation import EarthOrientation, context_of
+from .._bridge.arguments import TimeLike
+from .._bridge.arrival_marks import require_observers_time
+from .._bridge.earth_orientation import EarthOrientation
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.masks import combine, quantity
+from .._bridge.masks import Mask, combine, quantity
+from .._bridge.orientation_errors import CHECKED_LATER, Sensitivity
 from .._bridge.times import Timing
-from .._kernels.astrometry.consensus import ConsensusModel
-from .._kernels.constants import AU, C
+from .._kernels.constants import C
 from .._kernels.epochs import Epochs
-from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blocks, blockwise, common_shape, unbroadcast
 from .._kernels.numerics.dates import Date
-from .._kernels.numerics.vectors import Array, dot
-from .._messages.warnings import merged_warnings, warn
-from .._places.worldline import TRIAL, Worldline
-from ..frames import BCRS, LCRS
-from ..frames._conversion import warn_if_hidden
-from ..frames._graph import joined_class
-from ..frames._links import FARTHEST_EVENT
-from .antennas import ACCURACY, Antenna
+from .._kernels.numerics.vectors import Array
+from .._messages.warnings import merged_warnings
+from .._places.worldline import TRIAL, PlaceLike
+from ..frames import LCRS
+from .antennas import Antenna, turning_length
+from .baseline_sources import BaselineStates, FarSource, NearSource
+from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem
+from .star_target import is_star, refuse_apparent_direction
 
-_DELAYS_AT_ONCE, _FEWEST_EPOCHS = 12_000, 200
-
-_TOO_NEAR = (
-    f"The consensus model is for a source beyond {FARTHEST_EVENT / AU:.0f} au, given by its "
-    "catalogue position in the ICRS. For a body or a spacecraft compare the light times of observe."
-)
+_DELAYS_AT_ONCE = 12_000  # the size of a block
+_FEWEST_EPOCHS = 200  # for which the Earth's state is computed at once
+_ACCURACY = 0.5e-12  # s: the agreement with CALC
+_MOON_SKY_RATE = 3e-6  # rad/s: no body moves faster among the stars
 
 
 class GeometricDelay(NamedTuple):
@@ -60,35 +56,40 @@ class GeometricDelay(NamedTuple):
 
 
 def geometric_delay(
-    source: Any,
-    time: Time,
-    site: Any,
-    reference: Any = None,
+    source: PlaceLike,
+    time: TimeLike,
+    site: PlaceLike,
+    reference: PlaceLike | None = None,
     *,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> GeometricDelay:
     """Return by how much a wavefront reaches ``site`` later than ``reference``, in a vacuum.
 
-    This is the consensus model (IERS Conventions 2010, eq. 11.9), with the gravitational delays of
-    the Sun, the Earth, the Moon and the planets. It agrees with CALC to 0.5 ps. The atmosphere
-    (8 ns at the zenith), the ionosphere, axis offsets and the source's structure are left out, and
-    nothing tests whether the source is above the horizon. All four arguments broadcast.
+    For a star this is the consensus model (IERS Conventions 2010, eq. 11.9), with the gravitational
+    delays of the Sun, the Earth, the Moon and the planets. It agrees with CALC to 0.5 ps. For a
+    source in the solar system it comes from one emission event and two light times, each as in
+    `observe`, and tends to the consensus model as the source recedes.
+
+    The atmosphere (8 ns at the zenith; see `Troposphere`), the ionosphere, axis offsets and the
+    source's structure are left out, and nothing tests whether the source is above the horizon. All
+    four arguments broadcast.
 
     Parameters
     ----------
-    source : `~astropy.coordinates.SkyCoord`
-        The catalogue position, as for `barycentric_time`, beyond 1000 au.
-    time : `~astropy.time.Time`
+    source : `~astropy.coordinates.SkyCoord` or place
+        A catalogue position, as for `barycentric_time`, or any other target that `observe` takes,
+        such as a body's name or a `Trajectory`.
+    time : `~astropy.time.Time`, ISO text or datetime
         The arrival at ``reference``.
     site : place
-        An `~astropy.coordinates.EarthLocation`, which is rigid, a `Station`, a `Trajectory`, or a
-        coordinate with its velocity. One with neither velocity nor ``obstime`` is at rest in its
-        frame. Beyond the geostationary orbit a warning gives the model's error, and beyond
-        0.02 au it is refused.
+        An `~astropy.coordinates.EarthLocation`, which is rigid, an observatory's name, a `Station`,
+        a `Trajectory`, or a coordinate with its velocity. One with neither velocity nor ``obstime``
+        is at rest in its frame. Beyond the geostationary orbit a warning gives the consensus
+        model's error, and beyond 0.02 au it is refused.
     reference : place, optional
-        The same; by default the geocentre. The Earth's own gravitational delay is singular there,
-        and gets CALC's constant, which cancels between two sites.
+        The same; by default the geocentre. The Earth's own gravitational delay is singular there.
+        As in CALC it is taken down to the surface only, which cancels between two sites.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -101,84 +102,132 @@ def geometric_delay(
     --------
     >>> import astropy_iau2000 as iau
     >>> from astropy.coordinates import EarthLocation, SkyCoord
-    >>> from astropy.time import Time
     >>> alma = EarthLocation.from_geocentric(2225061.285, -5440061.738, -2481681.151, unit="m")
     >>> quasar = SkyCoord(187.27791552, 2.05238841, unit="deg")
-    >>> delay, rate = iau.geometric_delay(quasar, Time("2021-04-15T04:56:48"), iau.Station(alma))
+    >>> delay, rate = iau.geometric_delay(quasar, "2021-04-15T04:56:48", iau.Station(alma))
     >>> print(f"{delay.to('us'):.3f}, {rate:.5e}")
     -17827.259 us, 5.46062e-07
     """
-    if isinstance(source, str | Worldline) or _is_local(source):
-        raise ValueError(_TOO_NEAR)
-    context = context_of(earth_orientation, ephemeris)
-    stars, model = CatalogueSource(source, context), ConsensusModel()
-    first, second = Antenna(reference, "reference", context), Antenna(site, "site", context)
-    timing = Timing(time, context, lunar=first.system is LCRS)
-    shared = timing.epochs.blocks(rates=True)
-
-    def delays(
-        star: list[Array], date: list[Array], one: list[Array], two: list[Array]
-    ) -> list[Array]:
-        if timing.base != "tt":  # TDB and TCL are read at the reference
-            ahead, _ = first.readings(one, Date(*date), timing.base).ahead("tt")
-            epochs = Epochs(Date(*date).plus(ahead), "tt", context, rates=True)
-        else:
-            epochs = shared(date)
-        state = second.state(two, epochs, TRIAL)
-        later = functools.partial(second.later, two, epochs, state)
-        sky = _sky(stars, star, epochs)
-        delay = model.delay(*sky, first.state(one, epochs), state, later, epochs)
-        return [delay.real, dual.rate(delay)]
-
-    groups = stars.arrays, timing.date, first.arrays, second.arrays
-    mask = combine(stars.mask, timing.mask, first.mask, second.mask)
-    if mask is not None and mask.all():  # the stand-ins are then no antennas
-        delay, rate = np.zeros((2, *common_shape(*groups)))
-    else:
-        with merged_warnings():
-            first.to_gcrs.check(timing)
-            second.to_gcrs.check(timing)
-        delay, rate = _by_epochs(delays, timing.date, groups)
-        _report(model, first, second)
+    problem = LightTimeProblem(None, earth_orientation, ephemeris)
+    (delay, rate), mask = _solve(problem, source, time, site, reference, gradient=False)
     return GeometricDelay(quantity(delay, u.s, mask), quantity(rate, u.one, mask))
 
 
-def _is_local(source: Any) -> bool:
-    """Tell whether a source is in a frame of the Earth's or the Moon's, as get_body's result is."""
-    return joined_class(getattr(source, "frame", source)) not in (None, ICRS, BCRS)
+def uvw(
+    source: PlaceLike,
+    time: TimeLike,
+    site: PlaceLike,
+    reference: PlaceLike | None = None,
+    *,
+    earth_orientation: EarthOrientation | None = None,
+    ephemeris: Ephemeris | None = None,
+) -> u.Quantity:
+    """Return the coordinates u, v and w of the baseline from ``reference`` to ``site``.
+
+    w is -c times `geometric_delay`. u and v are its analytic derivatives as the source moves east
+    and north on the axes of the ICRS, so an image made with them is in ICRS coordinates. They
+    include aberration, and so differ from a plain projection of the baseline by up to 1e-4 of its
+    length. Programs differ here: do not expect CALC's u and v.
+
+    Parameters
+    ----------
+    source, time, site, reference, earth_orientation, ephemeris
+        As for `geometric_delay`. A source in the solar system moves on the sky of ``reference``,
+        and keeps its distance.
+
+    Returns
+    -------
+    `~astropy.units.Quantity`
+        In metres, of shape (3, ...). w is positive if ``site`` is the nearer to the source.
+
+    Examples
+    --------
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> onsala = EarthLocation(3370605.79, 711917.72, 5349830.91, unit="m")
+    >>> wettzell = EarthLocation(4075539.51, 931735.67, 4801629.61, unit="m")
+    >>> quasar = SkyCoord(187.27791552, 2.05238841, unit="deg")
+    >>> iau.uvw(quasar, "2021-04-15T22:00:00", wettzell, onsala).to("km").round(3)
+    <Quantity [  51.916, -572.787,  717.647] km>
+    """
+    problem = LightTimeProblem(None, earth_orientation, ephemeris)
+    (delay, east, north), mask = _solve(problem, source, time, site, reference, gradient=True)
+    return quantity(np.array([east, north, delay]) * -C, u.m, mask)
+
+
+def _solve(
+    problem: LightTimeProblem,
+    source: PlaceLike,
+    time: TimeLike,
+    site: PlaceLike,
+    reference: PlaceLike | None,
+    *,
+    gradient: bool,
+) -> tuple[list[Array], Mask]:
+    """Return the delay and its rate or, with ``gradient``, its derivatives east and north."""
+    context, time = problem.context, require_observers_time(time)
+    emitter: FarSource | NearSource
+    if is_far := is_star(source):
+        emitter = FarSource(source, context, gradient=gradient)
+    else:
+        refuse_apparent_direction(source)
+        emitter = NearSource(source, problem, gradient=gradient)
+    first, second = Antenna(reference, "reference", context), Antenna(site, "site", context)
+    timing = Timing(time, context, lunar=first.system is LCRS)
+    epochs_in_tt = timing.epochs.blocks(rates=True)
+
+    def solve_block(
+        sources: list[Array], date: list[Array], references: list[Array], sites: list[Array]
+    ) -> list[Array]:
+        if timing.base == "tt":
+            epochs = epochs_in_tt(date)
+        else:  # TDB and TCL are read at the reference
+            tt_ahead, _ = first.readings(references, Date(*date), timing.base).ahead("tt")
+            epochs = Epochs(Date(*date).plus(tt_ahead), "tt", context, rates=True)
+        state = second.state(sites, epochs, TRIAL)
+        later = functools.partial(second.later, sites, epochs, state)
+        states = BaselineStates(epochs, first.state(references, epochs), state, later)
+        return emitter.solve(sources, states)
+
+    def sensitivity() -> Sensitivity:
+        metres = turning_length(first, second, timing)
+        per_second = 0.0 if is_far else metres * _MOON_SKY_RATE
+        if gradient:
+            return Sensitivity("u, v and w", "m", _ACCURACY * C, metres, per_second)
+        return Sensitivity("the delay", "s", _ACCURACY, metres / C, per_second / C)
+
+    groups = emitter.arrays, timing.date, first.arrays, second.arrays
+    mask = combine(emitter.mask, timing.mask, first.mask, second.mask)
+    if mask is not None and mask.all():  # what replaces masked places may then be inside the Earth
+        return list(np.zeros((3 if gradient else 2, *common_shape(*groups)))), mask
+    with merged_warnings():
+        first.to_gcrs.check(timing.for_result(sensitivity))
+        second.to_gcrs.check(timing.for_result(sensitivity))
+        emitter.check(timing.for_result(CHECKED_LATER))
+    size = _DELAYS_AT_ONCE if is_far else RAYS_AT_ONCE
+    results = _by_epochs(solve_block, timing.date, groups, size)
+    mask = combine(mask, first.missing(timing.date, timing.base, mask))
+    if second.has_gaps:
+        mask = combine(mask, second.missing(timing.date.plus(results[0]), timing.base, mask))
+    first.report()
+    second.report()
+    return emitter.finish(results, mask, [first, second])
 
 
 def _by_epochs(
-    kernel: Callable[..., list[Array]], date: Date, groups: Sequence[Sequence[Array]]
-) -> Array:
-    """Run `blockwise` on a few epochs at a time, whose state all sites and sources share."""
+    kernel: Callable[..., list[Array]], date: Date, groups: Sequence[Sequence[Array]], size: int
+) -> list[Array]:
+    """Run `blockwise` on a few epochs at a time, so that all baselines share the Earth's state."""
     shape = common_shape(*groups)
+    # The dates' shape, with as many axes as the result.
     dates = np.broadcast_shapes(*(unbroadcast(part).shape for part in date), (1,) * len(shape))
-    each = math.prod(shape) // max(math.prod(dates), 1)
-    results = np.empty((2, *shape))
-    for block in blocks(dates, max(_DELAYS_AT_ONCE // max(each, 1), _FEWEST_EPOCHS)):
-        part = tuple(s if n > 1 else slice(None) for s, n in zip(block, dates, strict=True))
-        chosen = ([np.broadcast_to(array, shape)[part] for array in group] for group in groups)
-        results[:, *part] = blockwise(kernel, *chosen, size=_DELAYS_AT_ONCE)
+    per_epoch = math.prod(shape) // max(math.prod(dates), 1)
+    results: list[Array] = []
+    for block in blocks(dates, max(size // max(per_epoch, 1), _FEWEST_EPOCHS)):
+        index = tuple(s if n > 1 else slice(None) for s, n in zip(block, dates, strict=True))
+        chosen = ([np.broadcast_to(array, shape)[index] for array in group] for group in groups)
+        parts = blockwise(kernel, *chosen, size=size)
+        results = results or [np.empty(shape, part.dtype) for part in parts]
+        for result, part in zip(results, parts, strict=True):
+            result[index] = part
     return results
-
-
-def _sky(stars: CatalogueSource, block: list[Array], epochs: Epochs) -> tuple[Array, Array]:
-    """Return the direction and the inverse distance, when the wavefront meets the barycentre."""
-    star, seconds = stars.star(block, epochs.tdb)
-    roemer = dot(star.at(seconds)[0], epochs.earth.position) / C
-    direction, inverse_distance = star.at(dual.pair(seconds, 1) + roemer)
-    if np.any(inverse_distance.real * FARTHEST_EVENT > 1):
-        raise ValueError(_TOO_NEAR)
-    return direction, inverse_distance
-
-
-def _report(model: ConsensusModel, *antennas: Antenna) -> None:
-    for antenna in antennas:
-        antenna.report()
-    warn_if_hidden(model.hidden_by, "antenna", "its delay is taken as at the limb")
-    if model.near_field_error > ACCURACY:
-        warn(
-            "The source is too near for the consensus model, whose gravitational terms are for an "
-            f"infinite distance: the delay may be {model.near_field_error * 1e12:.2g} ps out."
-        )

@@ -1,37 +1,35 @@
-"""Light to a target and back."""
+"""`round_trip`: the light that goes to a target and comes back."""
 
-import functools
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 from astropy import units as u
 from astropy.time import Time
 
+from .._bridge.arguments import TimeLike, require_choice
 from .._bridge.earth_orientation import EarthOrientation
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import combine
 from .._kernels.astrometry.light_time import EARLIER, LATER, BarycentricEvent
 from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
+from .._places.arguments import time_and_observer
+from .._places.worldline import PlaceLike
 from .._time.relativistic import RelativisticTime
-from .light_time_problem import (
-    RAYS_AT_ONCE,
-    LightPath,
-    LightTimeProblem,
-    location_for_times,
-    require_apart,
-)
+from .light_path import LightPath, location_for_times
+from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem, require_apart
 
 _SENSES = {"reception": EARLIER, "transmission": LATER}
 
 
 def round_trip(
-    target: Any,
-    time: Time,
-    observer: Any,
+    target: PlaceLike,
+    time: TimeLike,
+    observer: PlaceLike | None = None,
     *,
-    stamp: str = "reception",
-    transmitter: Any = None,
+    stamp: Literal["reception", "transmission"] = "reception",
+    transmitter: PlaceLike | None = None,
     deflectors: Iterable[str] | None = None,
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
@@ -44,7 +42,7 @@ def round_trip(
     ----------
     target, observer : place
         As for `observe`. A body's name is its centre, not the surface that reflects.
-    time : `~astropy.time.Time`
+    time : `~astropy.time.Time`, ISO text or datetime
         In any scale, as it reads where the stamped event happens.
     stamp : {"reception", "transmission"}
         The event that ``time`` marks. Laser ranges are commonly stamped at transmission.
@@ -52,6 +50,10 @@ def round_trip(
         Where the light starts, if not at the observer: another station, or "sun".
     deflectors, earth_orientation, ephemeris : optional
         As for `observe`.
+
+    Returns
+    -------
+    RoundTrip
 
     Examples
     --------
@@ -61,14 +63,17 @@ def round_trip(
     >>> print(f"{trip.duration:.7f}, {trip.shift:.6e}")
     280.1948776 s, 3.704668e-06
     """
-    if not isinstance(stamp, str) or stamp.lower() not in _SENSES:
-        raise ValueError(f"stamp must be 'reception' or 'transmission', not {stamp!r}.")
-    link = LightTimeProblem(deflectors, earth_orientation, ephemeris)
-    return RoundTrip(link, target, time, observer, transmitter, _SENSES[stamp.lower()])
+    sense = _SENSES[require_choice(stamp, "stamp", tuple(_SENSES))]
+    problem = LightTimeProblem(deflectors, earth_orientation, ephemeris)
+    time, observer = time_and_observer(time, observer)
+    return RoundTrip(problem, target, time, observer, transmitter, sense)
 
 
 class RoundTrip(LightPath):
     """What `round_trip` returns. Every attribute has the shape of the times and places, broadcast.
+
+    It has a length and can be indexed, as an array can. `to_table` gives the columns ``time``,
+    ``up``, ``down``, ``duration``, ``shift`` and ``hidden``.
 
     Examples
     --------
@@ -83,38 +88,45 @@ class RoundTrip(LightPath):
     798.675 m / s
     """
 
+    _INDEXED = (*LightPath._INDEXED, "_up", "_down", "_site")
+
     def __init__(
         self,
-        link: LightTimeProblem,
-        target: Any,
+        problem: LightTimeProblem,
+        target: PlaceLike,
         time: Time,
-        observer: Any,
-        transmitter: Any,
+        observer: PlaceLike,
+        transmitter: PlaceLike | None,
         sense: int,
     ) -> None:
-        receiver, mirror = link.place(observer, "observer"), link.place(target, "target")
-        sender = receiver if transmitter is None else link.place(transmitter, "transmitter")
-        first, last = (sender, receiver)[::sense]
-        stamped, mask = link.events(first, time)
-        mask = combine(mask, mirror.mask, last.mask)
+        receiver, mirror = problem.place(observer, "observer"), problem.place(target, "target")
+        sender = receiver if transmitter is None else problem.place(transmitter, "transmitter")
+        # The light is followed from the end that has the user's times, forwards or backwards.
+        forwards = sense == LATER
+        stamped_end, other_end = (sender, receiver) if forwards else (receiver, sender)
+        stamped, mask = problem.events(stamped_end, time)
+        mask = combine(mask, mirror.mask, other_end.mask)
 
-        def follow(start: list[Array], middle: list[Array], end: list[Array]) -> list[Array]:
-            near = link.ray(BarycentricEvent.of(start), mirror, middle, sense)
-            far = link.ray(near.other, last, end, sense)
-            up, down = (near, far)[::sense]
+        def solve(start: list[Array], middle: list[Array], end: list[Array]) -> list[Array]:
+            first = problem.ray(BarycentricEvent.of(start), mirror, middle, sense)
+            second = problem.ray(first.other, other_end, end, sense)
+            up, down = (first, second) if forwards else (second, first)
             obstacles = up.passage.obstacles(from_ground=True, to_ground=False)
             obstacles = obstacles | down.passage.obstacles(from_ground=False, to_ground=True)
-            return [obstacles, up.seconds, down.seconds, *near.other.arrays, *far.other.arrays]
+            return [obstacles, up.seconds, down.seconds, *first.other.arrays, *second.other.arrays]
 
-        obstacles, self._up, self._down, *found = blockwise(
-            follow, stamped, mirror.arrays, last.arrays, size=RAYS_AT_ONCE
+        obstacles, self._up, self._down, *solved = blockwise(
+            solve, stamped, mirror.arrays, other_end.arrays, size=RAYS_AT_ONCE
         )
+        reflection, other = solved[: len(stamped)], solved[len(stamped) :]
+        for place, event in (mirror, reflection), (other_end, other):
+            mask = combine(mask, place.missing(Date(*event[:2]), "tdb", mask))
         require_apart(self._down, mask, "observer")
         require_apart(self._up, mask, "transmitter")
-        events = [stamped, found[: len(stamped)], found[len(stamped) :]][::sense]
+        events = [stamped, reflection, other] if forwards else [other, reflection, stamped]
         self._site = location_for_times(mirror)
-        super().__init__(link, receiver, time, events, obstacles, mask)
-        link.report(obstacles, mask)
+        super().__init__(problem, receiver, time, events, obstacles, mask)
+        problem.report(obstacles, mask)
 
     @property
     def up(self) -> u.Quantity:
@@ -126,12 +138,12 @@ class RoundTrip(LightPath):
         """The light time from the target to the observer, in TDB."""
         return self._seconds(self._down)
 
-    @functools.cached_property
+    @property
     def duration(self) -> u.Quantity:
         """The whole trip in the observer's own coordinate time: TT, TCL, or TDB in the BCRS."""
-        return self._duration(self._up + self._down)
+        return self._seconds(self._duration(self._up + self._down))
 
-    @functools.cached_property
+    @property
     def shift(self) -> u.Quantity:
         """The two-way shift z: the frequency sent over that received, less 1, on ideal clocks.
 
@@ -140,7 +152,11 @@ class RoundTrip(LightPath):
         """
         return self._shift()
 
-    @functools.cached_property
+    @property
     def reflection_time(self) -> RelativisticTime:
         """The TDB at which the light is at the target; see `Observation.emission_time`."""
-        return self._tdb(1, self._site)
+        return self._event_time(1, self._site)
+
+    def _columns(self) -> dict[str, Any]:
+        names = "up", "down", "duration", "shift"
+        return {name: getattr(self, name) for name in names}

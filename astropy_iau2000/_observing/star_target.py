@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from astropy import units as u
-from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord, SphericalRepresentation
 from astropy.time import Time
 
+from .._barycentric.catalogue_source import in_icrs
 from .._barycentric.radial_velocity import observed_shift
 from .._bridge.earth_orientation import EarthOrientation
 from .._bridge.ephemeris import Ephemeris
@@ -15,7 +17,7 @@ from .._kernels.numerics.vectors import Array
 from .._messages.warnings import collect_warnings
 from .._places.bodies import cartesian
 from ..frames import BCRS
-from ..frames._graph import joined_class
+from ..frames._graph import LUNAR, joined_class
 from ..frames._layout import layout_of
 from ..frames._links import FARTHEST_EVENT
 
@@ -29,7 +31,12 @@ def is_star(target: Any) -> bool:
         return False
     if not layout_of(frame.data).has_distance:
         return True
-    (distance,), _ = unmask(frame.data.norm().to_value(u.m))
+    if isinstance(frame.data, SphericalRepresentation):
+        (distance,), unknown = unmask(frame.data.distance.to_value(u.m))
+        if np.all(unknown) and not np.all(getattr(frame.data.lon, "mask", False)):
+            return True  # stars that have no parallaxes
+    else:
+        (distance,), _ = unmask(frame.data.norm().to_value(u.m))
     near = abs(distance) <= FARTHEST_EVENT
     if near.any() and not near.all():
         raise ValueError(
@@ -39,14 +46,34 @@ def is_star(target: Any) -> bool:
     return not near.all()
 
 
-def shift(
+def refuse_apparent_direction(target: Any) -> None:
+    """Refuse a star that is given in a frame such as AltAz or the GCRS, and say what to give."""
+    frame = getattr(target, "frame", target)
+    if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data or isinstance(frame, LUNAR):
+        return
+    if not layout_of(frame.data).has_distance:
+        in_icrs(target)
+
+
+def describe_star(star: Any) -> str:
+    """Return a catalogue's star or stars in a few words, for a repr."""
+    if star.size != 1:
+        return "stars"
+    direction = in_icrs(star).represent_as("unitspherical").ravel()[0]
+    return f"the star at ra {direction.lon.deg:.4f} deg, dec {direction.lat.deg:.4f} deg"
+
+
+def star_shift(
     star: Any,
     radial_velocity: Array,
     reception: BarycentricEvent,
     earth_orientation: EarthOrientation,
     ephemeris: Ephemeris,
 ) -> Array:
-    """Return `observed_shift` at events that `observe` has found, and has warned of."""
+    """Return `observed_shift` at the events of reception that `observe` has found.
+
+    Its warnings are dropped, since `observe` has issued the same ones.
+    """
     time = Time(*reception.tdb.julian, format="jd", scale="tdb")
     observer = BCRS(cartesian(reception.state, None))
     with collect_warnings():

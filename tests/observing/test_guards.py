@@ -25,7 +25,7 @@ GEOCENTRE = EarthLocation(0, 0, 0, unit="m")
         (lambda: iau.round_trip(GPS, TIME, GPS), "The target is the observer"),
         (lambda: iau.round_trip("sun", TIME, SITE, transmitter="sun"), "is the transmitter"),
         (lambda: iau.round_trip(TAU_CETI, TIME, SITE), "for a star use observe"),
-        (lambda: iau.round_trip("mars", TIME, SITE, stamp="bounce"), "'reception' or 'trans"),
+        (lambda: iau.round_trip("mars", TIME, SITE, stamp="bounce"), "one of reception, trans"),
         (
             lambda: iau.observe(GPS, GPS.span[0], "moon"),
             r"leaves the target up to 1\.\d+ s earlier",
@@ -115,7 +115,7 @@ def test_a_site_in_the_wrong_unit_is_noticed_at_either_end(metres):
     for place in moon, EarthLocation(0, 0, metres, unit="m"):
         for ends in (place, "venus"), ("venus", place):
             for function in iau.observe, iau.round_trip:
-                with pytest.warns(iau.AccuracyWarning, match="check its unit"):
+                with pytest.warns(iau.AccuracyWarning, match="check its unit|Check the unit"):
                     assert function(ends[0], TIME, ends[1]).hidden
 
 
@@ -154,11 +154,25 @@ def test_a_star_behind_a_centre_is_finite():
     assert np.isfinite(seen.shift)
 
 
-def test_two_sites_beyond_the_iers_data_bring_one_warning():
+def test_each_result_beyond_the_iers_data_warns_once_in_its_own_unit():
     other, time = EarthLocation.from_geodetic(0, 0), Time("2100-01-01", scale="tt")
-    with pytest.warns(iau.AccuracyWarning, match="UT1") as caught:
-        iau.round_trip("mars", time, SITE, transmitter=other).shift  # noqa: B018
-    assert len(caught) == 1
-    seen = iau.observe("mars", time, iau.GCRS2000(x=6380 * u.km, y=0 * u.m, z=0 * u.m))
-    with pytest.warns(iau.AccuracyWarning, match="UT1"):
-        seen.altaz()
+    trip = iau.round_trip("mars", time, SITE, transmitter=other)
+    seen = iau.observe("moon", time, SITE)
+    aloft = iau.observe("mars", time, iau.GCRS2000(x=6380 * u.km, y=0 * u.m, z=0 * u.m))
+    for read, words in (
+        (lambda: trip.shift, "shift may be .* m/s out"),
+        (lambda: trip.duration, "light time may be .* s out"),
+        (lambda: seen.range, "range may be .* m out"),
+        (lambda: seen.astrometric, "direction may be .* arcsec out"),
+        (lambda: seen.sky_rate, "rate may be .* arcsec/s out"),
+        (seen.altaz, "direction may be .* arcsec out"),
+        (seen.to_table, "direction may be"),
+        (aloft.altaz, "direction may be .* arcsec out"),
+        (lambda: iau.geometric_delay("moon", time, SITE), "delay may be .* s out"),
+    ):
+        with pytest.warns(iau.EarthOrientationWarning, match=words) as caught:
+            read()
+        assert len(caught) == 1
+    # These do not depend on the Earth's orientation.
+    assert aloft.light_time > 0
+    assert iau.observe(TAU_CETI, time, SITE).astrometric.dec < 0

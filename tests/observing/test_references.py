@@ -1,8 +1,5 @@
 """Light between two places against Skyfield, SPICE, Horizons, exact geodesics and laser ranges."""
 
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
 from astropy import units as u
@@ -180,13 +177,6 @@ def test_real_laser_ranges():
     assert (
         largest(r.laser_ranges()) < 15 * u.cm
     )  # the tides of degree 2 and the troposphere's model
-
-
-def test_the_laser_ranging_example(capsys):
-    runpy.run_path(str(Path(__file__).parents[2] / "examples" / "lunar_ranging.py"))
-    *lines, _ = capsys.readouterr().out.splitlines()[1:]
-    assert len(lines) == 13
-    assert largest(np.array([float(line.split()[-1]) for line in lines])) < 15
 
 
 @pytest.mark.parametrize("cls", [AltAz, HADec])

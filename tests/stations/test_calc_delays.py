@@ -176,12 +176,12 @@ def test_a_hidden_or_a_near_source_is_warned_of():
 @pytest.mark.parametrize(
     ("source", "site", "message"),
     [
-        ("mars", SITE, "beyond 1000 au"),
-        (SkyCoord(0 * u.deg, 0 * u.deg, 40 * u.au), SITE, "beyond 1000 au"),
-        (SkyCoord(1 * u.deg, 2 * u.deg, 5 * u.au, frame="gcrs"), SITE, "observe"),
+        ("earth", SITE, "The target is the reference"),
+        (SITE, SITE, "The target is the site"),
+        (SkyCoord(1 * u.deg, 2 * u.deg, frame="gcrs"), SITE, "catalogue position"),
         (STAR, [SITE, SITE], "one Station made from that"),
         (STAR, "mars", "within 0.02 au"),
-        (STAR, EarthLocation(120, -40, 3, unit="m"), "inside the Earth"),
+        (STAR, coordinate(iau.GCRS2000, [120, -40, 3]), "inside the Earth"),
         (STAR, EarthLocation(np.nan, 0, 0, unit="m"), "NaN"),
         (STAR, coordinate(iau.GCRS2000, [7e6, 0, 0], obstime=TIME), "no velocity"),
         (STAR, coordinate(ITRS, [7e6, 0, 0], obstime=TIME), "no velocity"),

@@ -83,7 +83,7 @@ def solve_light_time(
             "The light time does not converge: a place jumps, or its velocity is not that of its "
             "positions. Check their units, and give a moving place as a Trajectory."
         )
-    ends = [_offsets(kernel, BarycentricEvent(tdb, state)), _offsets(kernel, known)]
+    ends = [offsets_at(kernel, BarycentricEvent(tdb, state)), offsets_at(kernel, known)]
     source, observer = ends if sense == EARLIER else reversed(ends)
     passage = RayPastBodies(source, observer, gm)
     shapiro = passage.delay()
@@ -105,14 +105,16 @@ def ray_from_star(
 
     ``seconds`` are counted from the catalogue's epoch. The star's position is that at which this
     wavefront reaches the barycentre, as for an arrival time. The bodies are traced back along the
-    ray at their present velocities.
+    ray at their present velocities. If ``seconds`` is in dual numbers, so are the results.
     """
-    position = observer.state.real
+    rates = dual.is_dual(seconds)
+    position = observer.state if rates else observer.state.real
     direction, inverse_distance = star.on_arrival(seconds, position)
     line, length = direction_and_length(direction - inverse_distance * position)
-    distance = length / np.maximum(inverse_distance, 1 / _FARTHEST_STAR)
+    distance = length / dual.at_least(inverse_distance, 1 / _FARTHEST_STAR)
     bodies = SolarSystem.tabulated(kernel, observer.tdb)
-    offsets = offsets_from_bodies(position, bodies.positions)
+    positions = dual.pair(bodies.positions, bodies.velocities) if rates else bodies.positions
+    offsets = offsets_from_bodies(position, positions)
     source = offsets + distance * offsets_from_bodies(line, bodies.velocities * (-1 / C))
     return line, RayPastBodies(source, offsets, gm)
 
@@ -121,12 +123,26 @@ def light_time_rate(
     kernel: PlanetaryEphemeris, gm: Array, emission: BarycentricEvent, reception: BarycentricEvent
 ) -> Array:
     """Return the light time's derivative by the TDB of reception."""
-    line = direction_and_length((reception.state - emission.state).real)[0]
-    leaving = 1 - dot(line, emission.velocity) / C
-    straight = dot(line, reception.velocity - emission.velocity) / (C * leaving)
-    source, observer = (_offsets(kernel, end, rates=True) for end in (emission, reception))
-    source = dual.pair(source.real, dual.rate(source) * (1 - straight))
-    return straight + dual.rate(RayPastBodies(source, observer, gm).delay()) / leaving
+    straight, leaving = _straight_line_rate(emission, reception)
+    _, ray = moving_ray(kernel, gm, emission, reception)
+    return straight + dual.rate(ray.delay()) / leaving
+
+
+def moving_ray(
+    kernel: PlanetaryEphemeris, gm: Array, emission: BarycentricEvent, reception: BarycentricEvent
+) -> tuple[Array, RayPastBodies]:
+    """Return the direction to an emission, and its ray, with rates by the TDB of reception.
+
+    The Shapiro delay's own rate is left out of the emission's. It is below 1e-9.
+    """
+    straight, _ = _straight_line_rate(emission, reception)
+
+    def by_reception_time(state: Array) -> Array:
+        return dual.pair(state.real, dual.rate(state) * (1 - straight))
+
+    line, _ = direction_and_length(by_reception_time(emission.state) - reception.state)
+    source, observer = (offsets_at(kernel, end, rates=True) for end in (emission, reception))
+    return line, RayPastBodies(by_reception_time(source), observer, gm)
 
 
 def require_slower_than_light(velocity: Array) -> None:
@@ -146,7 +162,16 @@ def _straight_line(known: BarycentricEvent, state: Array, sense: int) -> tuple[A
     return distance / C, 1 - dot(line, velocity) * (sense / C)
 
 
-def _offsets(kernel: PlanetaryEphemeris, event: BarycentricEvent, rates: bool = False) -> Array:
+def _straight_line_rate(
+    emission: BarycentricEvent, reception: BarycentricEvent
+) -> tuple[Array, Array]:
+    """Return `light_time_rate` without gravity, and 1 - v/c for the source along the ray."""
+    line = direction_and_length((reception.state - emission.state).real)[0]
+    leaving = 1 - dot(line, emission.velocity) / C
+    return dot(line, reception.velocity - emission.velocity) / (C * leaving), leaving
+
+
+def offsets_at(kernel: PlanetaryEphemeris, event: BarycentricEvent, rates: bool = False) -> Array:
     """Return an event's offset from each body at the event's own time."""
     state = event.state if rates else event.state.real
     return offsets_from_bodies(state, body_positions(kernel, event.tdb, rates=rates))

@@ -1,0 +1,268 @@
+"""The base of `Observation` and `RoundTrip`: the events that light passes through, as arrays."""
+
+import abc
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import EarthLocation
+from astropy.table import QTable
+from astropy.time import Time
+
+from .._bridge.earth_orientation import context_of
+from .._bridge.masks import Mask, quantity, remask
+from .._bridge.orientation_errors import SiteSensitivity
+from .._bridge.times import Timing, to_time, with_ut1_of
+from .._gravity.field import model_of
+from .._kernels.astrometry import doppler
+from .._kernels.astrometry.light_time import BarycentricEvent
+from .._kernels.constants import EARTH_ROTATION_RATE, C
+from .._kernels.epochs import Context
+from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.dates import Date
+from .._kernels.numerics.vectors import Array
+from .._kernels.timescales.at_event import TimeScalesAtEvent
+from .._messages.warnings import collect_warnings, merged_warnings, warn
+from .._places.resolver import Place
+from .._places.worldline import Worldline
+from .._time.relativistic import RelativisticTime
+from ..frames import GCRS2000
+from .horizon import terrestrial_site
+from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem, coordinate_time_of
+
+# What an error in a site's position does to a result. The last figure is for a second of error in
+# TT, from the 60 km/s and the 0.05 m/s2 with which planets may approach each other.
+LIGHT_TIME = SiteSensitivity("the light time", "s", 0.2e-9, 1 / C, per_second=6e4 / C)
+RANGE = SiteSensitivity("the range", "m", 0.2e-9 * C, 1.0, per_second=6e4)
+SHIFT = SiteSensitivity("c times the shift", "m/s", 1e-3, EARTH_ROTATION_RATE, per_second=0.05)
+
+
+class LightPath(abc.ABC):
+    """Rays that have been solved. What else a user asks for is computed from their events.
+
+    No array is shared with the user: arguments are copied when they are kept, and values when they
+    are returned. The attributes are what a pickle holds, so their names must not change.
+    """
+
+    # The attributes that broadcast to `shape`, and so are indexed with the result.
+    _INDEXED: ClassVar[tuple[str, ...]] = ("_time", "_events", "_obstacles", "_mask", "_labels")
+
+    def __init__(
+        self,
+        problem: LightTimeProblem,
+        observer: Place,
+        time: Time,
+        events: list[list[Array]],
+        obstacles: Array,
+        mask: Mask,
+    ) -> None:
+        self._data, self._gm = problem.data, problem.gm
+        self._scale = coordinate_time_of(observer)
+        self._snapshots = problem.places_without_velocity
+        self._labels = {place.name: _label_of(place) for place in problem.places}
+        self._lever_arms = problem.lever_arms
+        self._turns = any(place.turns for place in problem.places)  # with the Earth
+        self._time = time.copy()
+        self._events = events  # the arrays of each BarycentricEvent, from the earliest
+        self._obstacles = obstacles  # a bit for each body that is in the way
+        self._mask = copy.copy(mask)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        not_in_version_0_2: dict[str, Any] = {"_labels": {}, "_lever_arms": None, "_turns": False}
+        vars(self).update(not_in_version_0_2 | state)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which the times and the places broadcast."""
+        return self._obstacles.shape
+
+    @property
+    def hidden(self) -> Array:
+        """Where a body's disc is in the light's way; the observer's own ground does not count."""
+        return remask(self._obstacles > 0, self._mask)
+
+    def to_table(self) -> QTable:
+        """Return the results as a table with units, with a row for each entry.
+
+        A result with several axes is flattened, with the last axis changing fastest. The first
+        column is ``time``, as it was given. The class's description lists the others.
+        """
+        with merged_warnings():
+            columns = {"time": self._time, **self._columns(), "hidden": self.hidden}
+        return QTable(
+            {
+                name: np.broadcast_to(values, self.shape, subok=True).ravel()
+                for name, values in columns.items()
+            }
+        )
+
+    def __astropy_table__(self, cls: type[QTable], copy: bool, **options: Any) -> QTable:
+        return cls(self.to_table(), copy=False, **options)
+
+    def __bool__(self) -> bool:
+        return True  # without this, Python would ask a single result for its length
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError(f"This {type(self).__name__} is a single one, and has no length.")
+        return self.shape[0]
+
+    def __getitem__(self, index: Any) -> Self:
+        if not self.shape and index not in (None, (), ...):
+            raise TypeError(f"This {type(self).__name__} is a single one, and cannot be indexed.")
+        part = copy.copy(self)
+        vars(part).pop("_cache", None)
+        for name in vars(self).keys() & self._INDEXED:
+            setattr(part, name, _indexed(getattr(self, name), self.shape, index))
+        return part
+
+    def __repr__(self) -> str:
+        target, observer = (self._words_for(end) for end in ("target", "observer"))
+        text = f"{type(self).__name__} of {target} from {observer}"
+        if "transmitter" in self._labels:
+            text += f", sent from {self._words_for('transmitter')}"
+        text += f", {_words_for_times(self._time)}"
+        return f"<{text}, shape {self.shape}>" if self.shape else f"<{text}>"
+
+    def _words_for(self, end: str) -> str:
+        """Return the target, the observer or the transmitter in a few words."""
+        return _words_for_label(self._labels.get(end, f"the {end}"))
+
+    @abc.abstractmethod
+    def _columns(self) -> dict[str, Any]:
+        """Return the columns of `to_table` that lie between ``time`` and ``hidden``."""
+
+    @property
+    def _context(self) -> Context:
+        return with_ut1_of(self._time, context_of(*self._data))
+
+    def _cached(self, name: str, compute: Callable[[], Array]) -> Array:
+        """Return a copy of an array that is computed only when it is first asked for."""
+        cache = vars(self).setdefault("_cache", {})
+        if name not in cache:
+            cache[name] = compute()
+        return np.array(cache[name])
+
+    def _warn_if_velocity_unknown(self, *ends: str) -> None:
+        """Warn if one of these ends, whose velocity a result needs, was given none."""
+        if names := [name for name in self._snapshots if name in ends]:
+            warn(
+                f"The {' and the '.join(names)} has an obstime but no velocity, and is taken as at "
+                "rest on axes that do not turn. That leaves out up to 465 m/s and 0.3 arcsec on "
+                "the ground, and 8 km/s and 5 arcsec in orbit. Give the velocity, a site or a "
+                "Trajectory."
+            )
+
+    def _check_orientation(self, sensitivity: SiteSensitivity) -> None:
+        """Warn if predicted or missing IERS data move the places enough to harm a result."""
+        if self._lever_arms is not None:
+            timing = self._timing().for_result(sensitivity.at(*self._lever_arms))
+            timing.check_orientation(terrestrial=self._turns)
+
+    def _timing(self) -> Timing:
+        """Return the user's times, without repeating the warnings that they first gave."""
+        with collect_warnings():
+            return Timing(self._time, context_of(*self._data), lunar=True)
+
+    def _seconds(self, values: Array) -> u.Quantity:
+        """Return a copy of some light times, with their unit and mask."""
+        self._check_orientation(LIGHT_TIME)
+        return quantity(np.array(values), u.s, self._mask)
+
+    def _from_events(self, kernel: Callable[[Context, Sequence[BarycentricEvent]], Array]) -> Array:
+        """Return what a function makes of the events, block by block."""
+        context = self._context
+
+        def run(*blocks: list[Array]) -> list[Array]:
+            return [kernel(context, [BarycentricEvent.of(block) for block in blocks])]
+
+        return blockwise(run, *self._events, size=RAYS_AT_ONCE)[0]
+
+    def _shift(self) -> u.Quantity:
+        """Return the shift z between ideal clocks at the first event and at the last."""
+        self._warn_if_velocity_unknown("transmitter", "target", "observer")
+        self._check_orientation(SHIFT)
+
+        def shift(context: Context, events: Sequence[BarycentricEvent]) -> Array:
+            return doppler.shift(context, self._gm, model_of(None), events)
+
+        return quantity(self._cached("shift", lambda: self._from_events(shift)), u.one, self._mask)
+
+    def _duration(self, tdb_seconds: Array) -> Array:
+        """Return the seconds from the first event to the last in the observer's time scale."""
+
+        def ahead_of_tdb(context: Context, event: BarycentricEvent) -> Array | float:
+            scales = TimeScalesAtEvent(event.tdb, "tdb", context, lambda _: event.state.real)
+            return scales.ahead(self._scale)[0]
+
+        def gain(context: Context, events: Sequence[BarycentricEvent]) -> Array:
+            return np.asarray(ahead_of_tdb(context, events[-1]) - ahead_of_tdb(context, events[0]))
+
+        return self._cached("duration", lambda: tdb_seconds + self._from_events(gain))
+
+    def _event_time(self, index: int, location: EarthLocation | bool) -> RelativisticTime:
+        """Return the TDB of one of the events; ``location`` is from `location_for_times`."""
+        self._check_orientation(LIGHT_TIME)
+        date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
+        if isinstance(location, EarthLocation):
+            site = location.copy()
+        else:
+            site = terrestrial_site(self._context, self._events[index]) if location else None
+        return to_time(date, "tdb", self._time, self._mask, RelativisticTime, location=site)
+
+
+def location_for_times(place: Place) -> EarthLocation | bool:
+    """Return the ``location`` that the Time of an event at a place should have.
+
+    For a site that is the site. Otherwise it is True if the place is near the Earth, so that the
+    location is the event's position in the ITRS, and False if the Time should have none.
+    """
+    return place.system is GCRS2000 if place.location is None else place.location.copy()
+
+
+def _indexed(value: Any, shape: tuple[int, ...], index: Any) -> Any:
+    """Broadcast and index an array, a Time or a coordinate, or all those in a list or a dict."""
+    if isinstance(value, list):
+        return [_indexed(item, shape, index) for item in value]
+    if isinstance(value, dict):
+        return {key: _indexed(item, shape, index) for key, item in value.items()}
+    if not hasattr(value, "shape"):
+        return value
+    part = np.broadcast_to(value, shape, subok=True)[index]
+    return np.asarray(part) if isinstance(part, np.generic) else part
+
+
+def _label_of(place: Place) -> Any:
+    """Return what a repr needs of a place: a name, or a site whose coordinates it will show."""
+    given = place.given
+    if isinstance(given, str):
+        return given
+    if place.location is not None:
+        return place.location.info.name or place.location.copy()
+    if isinstance(given, Worldline):
+        return getattr(given, "name", None) or f"a {type(given).__name__}"
+    return f"a point in {type(place.frame).__name__}"
+
+
+def _words_for_label(label: Any) -> str:
+    if not isinstance(label, EarthLocation):
+        return str(label)
+    if label.size != 1:
+        return "sites on the Earth"
+    if not any(axis.value.any() for axis in label.geocentric):
+        return "the geocentre"
+    lon, lat, _ = label.ravel()[0].geodetic
+    return f"lon {lon.deg:.4f} deg, lat {lat.deg:.4f} deg"
+
+
+def _words_for_times(time: Time) -> str:
+    """Return the earliest and the latest of some times, as text."""
+    known = time.ravel()[~np.ravel(time.mask)]
+    if not known.size:
+        return "at no time"
+    days = np.asarray(known.jd1 - known.jd1[0] + known.jd2)
+    first, last = (str(known[index].unmasked.isot) for index in (days.argmin(), days.argmax()))
+    span = f"at {first}" if first == last else f"{first} to {last}"
+    return f"{span} {time.scale.upper()}"
