@@ -38,7 +38,8 @@ def warn_of_low_delays(low: Array, below_horizon: Array) -> None:
         )
     if masked:
         sentences.append(
-            f"{masked} of {low.size} directions are below the horizon, and their delay is masked."
+            f"{masked} of {low.size} directions are on or below the horizon, and their delay is "
+            "masked."
         )
     if sentences:
         warn(" ".join(sentences), VisibilityWarning)
