@@ -39,8 +39,11 @@ _OTHER_FORMATS = {
     b"SQLite format 3": "an SQLite database",
 }
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
-_NUMBER = re.compile(r"\d+(\.\d*)?([eEdD][-+]?\d*)?")
+# The last cell of a row, if it is a number or a date, and what follows its whole part or year.
+_LAST_VALUE = re.compile(r"(?<![^\s,;|=])[-+]?(?=[\d.])\d*([\d.:TeEdD+-]*)$")
 _ROWS_COMPARED = 20
+# Numbers that are written with just the digits that they need seldom differ by more in length.
+_USUAL_SPREAD = 3
 
 
 def read_text(
@@ -90,27 +93,30 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 
 def ends_inside_number(text: str) -> bool:
-    """Tell whether a text of rows seems to have been cut off inside its last number.
+    """Tell whether a text of rows seems to have been cut off inside its last number or date.
 
-    That is so if no line break ends it, and the rows above, two at least, all end with numbers of
-    one layout, of which the last row has only the beginning: 27.6702, 27.6701 and then 27.6.
+    That is so if no line break ends it, and its last value has fewer digits than those that end
+    the rows above, of which there must be two: 27.6702, 27.6701 and then 27.6.
     """
-    if not text or text[-1] not in "0123456789.eEdD+-":
+    if not text or text[-1].isspace():
         return False
-    rows = [list(_NUMBER.finditer(line)) for line in text[-20_000:].split("\n")]
-    *above, last = rows[-_ROWS_COMPARED - 1 :]
-    above = [row for row in above if len(row) == len(last)]
-    if not last or len(above) < 2:
+    *above, last = map(_after_whole_part, text[-20_000:].split("\n")[-_ROWS_COMPARED - 1 :])
+    tails = [tail for tail in above if tail is not None]
+    if last is None or len(tails) < 2:
         return False
-    layouts = {_layout(row[-1]) for row in above}
-    usual, found = layouts.pop(), _layout(last[-1])
-    return not layouts and found != usual and usual.startswith(found)
+    lengths = set(map(len, tails))
+    # A few long decimals can be of one length by chance.
+    by_chance = len(tails) < 8 and re.fullmatch(r"\.\d{11,}", tails[0])
+    is_fixed_format = len(lengths) == 1 and not by_chance
+    return len(last) < min(lengths) - (0 if is_fixed_format else _USUAL_SPREAD)
 
 
-def _layout(number: re.Match[str]) -> str:
-    """Return what follows a number's whole part, with 0 for each digit: ".00e0" for 31.25E-3."""
-    decimals, exponent = number[1] or "", number[2] or ""
-    return re.sub(r"\d", "0", decimals + re.sub(r"\D+", "e", exponent))
+def _after_whole_part(row: str) -> str | None:
+    """Return ".25E-3" for a row that ends with 31.25E-3, and None if it ends with no number."""
+    if ";" in row or "\t" in row:  # then a comma is the decimal mark
+        row = row.replace(",", ".")
+    match = _LAST_VALUE.search(row.rstrip()[-80:])
+    return match[1] if match else None
 
 
 def cut_number_message(path: PathLike, last_line: str) -> str:
@@ -148,7 +154,7 @@ def read_open_file(file: IO[str] | IO[bytes], what: str, *, max_bytes: int = MAX
     if len(content) > max_bytes:
         raise _too_large(label, what, max_bytes)
     if isinstance(content, str):
-        return content.encode("utf-8-sig", "replace")
+        return content.encode("utf-8-sig", "replace") if content else b""
     return _unpacked(io.BufferedReader(io.BytesIO(content)), label, what, max_bytes)
 
 

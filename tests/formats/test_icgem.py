@@ -148,3 +148,32 @@ def test_the_order_of_the_rows_does_not_matter(read, rows):
 def test_a_malformed_file_is_refused_by_line(read, text, old, new, message):
     with pytest.raises(ValueError, match=message):
         read(text.replace(old, new))
+
+
+PERIODIC = HEADER + "".join(
+    f"gfct 2 {m} 1e-6 0 1e-3 1e-3 20050101\n"
+    f"acos 2 {m} 2e-9 0 1e-3 1e-3 0.5\nasin 2 {m} 3e-9 0 1e-3 2e-3 0.5\n"
+    for m in range(3)
+)
+
+
+@pytest.mark.parametrize("unknown", ["NaN", "**********"])
+def test_an_unknown_deviation_does_not_shift_the_period(read, unknown):
+    time = Time("2005-01-01T12:00", scale="tt") + 0.125 * u.yr  # a quarter of the period
+    c, _ = read(PERIODIC.replace("2e-3", unknown)).coefficients(time)
+    assert c[2] == pytest.approx([1.003e-6] * 3, 1e-12, 0)
+
+
+def test_half_of_a_periodic_term_is_refused_where_the_others_are_whole(read):
+    text = PERIODIC.rpartition("asin")[0]
+    with pytest.raises(ValueError, match="line 19: this acos row has no asin row"):
+        read(text)
+    assert read(text, sparse=True).time_variable
+
+
+def test_a_trend_that_only_one_order_lacks(read):
+    rows = [f"gfct 3 {m} 1e-7 0 20050101\ntrnd 3 {m} 1e-9 0\n" for m in range(4)]
+    text = STATIC.replace("max_degree 2", "max_degree 3") + "".join(rows)
+    read(text)
+    with pytest.warns(iau.InputFileWarning, match="coefficient 3, 1 lacks a trnd row"):
+        read(text.replace("trnd 3 1 1e-9 0\n", ""))

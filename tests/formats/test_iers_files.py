@@ -205,3 +205,44 @@ def test_a_known_format_that_is_not_read_is_named(tmp_path, content, kind):
     content = outside(content).read_bytes() if content.startswith("bulletin") else content
     with pytest.raises(ValueError, match=f"{kind}.* not read.* finals2000A.all"):
         read(tmp_path, content)
+
+
+def test_predictions_from_before_a_leap_second_was_announced(tmp_path):
+    rows = Path(IERS_A_FILE).read_text().splitlines()
+    rows = [row[:78] for row in rows if 57748 <= float(row[7:15]) < 57760]
+    announced = read(tmp_path, rows)
+    for index, row in enumerate(rows[3:], 3):
+        without_leap = float(row[58:68]) - (float(row[7:15]) >= 57754)
+        rows[index] = f"{row[:16]}P{row[17:57]}P{without_leap:10.7f}{row[68:]}"
+    assert_allclose(read(tmp_path, rows).ut1_utc, announced.ut1_utc, atol=1e-15, rtol=0)
+    with pytest.raises(ValueError, match="disagrees with the installed leap seconds"):
+        read(tmp_path, [row.replace("P", "I") for row in rows])
+
+
+def test_an_archived_finals_file_and_one_packed_by_unix_compress():
+    values = iers_files.read_file(outside("geodesy/finals2000A_before_leap_was_announced.all"))
+    assert values.ut1_utc[values.mjd == 57754] == pytest.approx(1 - 0.4340764, abs=1e-12)
+    pytest.importorskip("uncompresspy")
+    values = iers_files.read_file(outside("geodesy/eopc04_08.00.Z"))
+    assert (values.mjd[0], values.ut1_utc[0]) == (51544, 0.3554777)
+    assert np.isnan(values.dx).all()  # its offsets are from the model of 1980
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("bulletinb-338.txt", "an IERS Bulletin B"),
+        ("igs17127.erp", "an ERP file"),
+        ("cod20842-small.snx", "a SINEX file"),
+        ("IVS_TRF2014b.SSC.txt", "an SSC file"),
+    ],
+)
+def test_other_products_are_refused_by_their_names(name, kind):
+    with pytest.raises(ValueError, match=f"{name} is {kind}"):
+        iau.EarthOrientation(outside(f"geodesy/{name}"))
+
+
+def test_a_last_row_of_finals_that_has_lost_its_final_values(tmp_path, finals):
+    assert read(tmp_path, "\n".join(finals).rstrip()).mjd.size == 20
+    with pytest.warns(iau.InputFileWarning, match="table seems to be cut short"):
+        assert read(tmp_path, [*finals[:-1], finals[-1][:134]]).mjd.size == 19

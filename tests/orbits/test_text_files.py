@@ -2,7 +2,10 @@
 
 import bz2
 import gzip
+import io
 import json
+import lzma
+import sys
 
 import erfa
 import numpy as np
@@ -13,7 +16,9 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import astropy_iau2000 as iau
+from astropy_iau2000._formats import progress
 from astropy_iau2000._formats.orbits import reading as orbit_files
+from astropy_iau2000._formats.orbits import records
 from tests.helpers import outside, reference
 from tests.interoperation.test_pickles import through_public_names
 
@@ -25,6 +30,7 @@ MIDNIGHT = {scale: Time("2024-03-01", scale=scale) for scale in Time.SCALES}
 GPS = MIDNIGHT["tai"] + 19 * u.s
 UTC, TDB = MIDNIGHT["utc"], MIDNIGHT["tdb"]
 UTCG = [f"1 Mar 2024 00:{minute:02d}:00.000" for minute in range(20)]
+DAYS, NOON = ([f"{start + second / 86400:.17f}"[1:] for second in SECONDS] for start in (0, 0.5))
 
 
 @pytest.fixture
@@ -49,6 +55,25 @@ def read(tmp_path):
         (files.sp3(system="TAI"), "E18", "itrs", MIDNIGHT["tai"]),
         (files.sp3(at=SECONDS[:10]) + files.sp3(at=SECONDS[10:]), "E18", "itrs", GPS),
         (files.sp3().replace(" 0 10  0.0", " 0  9 60.0").replace("EOF", ""), "E18", "itrs", GPS),
+        (files.sp3(frame="CTS"), "E18", "itrs", GPS),
+        (files.oem(USEABLE_START_TIME="", USEABLE_STOP_TIME=""), None, "gcrs2000", START),
+        (files.oem(INTERPOLATION="LAGRANGE", INTERPOLATION_DEGREE=""), None, "gcrs2000", START),
+        (files.oem_xml(REF_FRAME="TEME", REF_FRAME_EPOCH=""), None, "teme", START),
+        (files.oem().rstrip(), None, "gcrs2000", START),
+        (files.stk("TrendingControlStep 60", "NumberOfEphemerisPoints 20"), None, "itrs", UTC),
+        (files.stk("BEGIN TrendingControlTimes\n0\nEND TrendingControlTimes"), None, "itrs", UTC),
+        (
+            files.stk("TimeFormat JDate", stamps=[f"2460370{day}" for day in NOON]),
+            None,
+            "itrs",
+            UTC,
+        ),
+        (
+            files.stk("TimeFormat ModJDate", stamps=[f"60370{day}" for day in DAYS]),
+            None,
+            "itrs",
+            UTC,
+        ),
         (files.oem(), "2024-001a", "gcrs2000", START),
         (files.oem().replace("03-01T", "061T"), "kepler", "gcrs2000", START),
         (files.oem(REF_FRAME="ITRF-97", TIME_SYSTEM="GPS"), None, "itrs", GPS),
@@ -111,6 +136,7 @@ def test_each_format_gives_the_orbit(read, text, name, frame, start):
     [
         gzip.compress,
         bz2.compress,
+        lzma.compress,
         lambda content: content.decode().replace(" ", "\N{NO-BREAK SPACE}").encode(),
         lambda content: content.decode().replace("\n", "\r\n").encode("utf-16"),
         lambda content: b"\xef\xbb\xbf\n" + content.replace(b"\n", b"  \n\n"),
@@ -283,6 +309,11 @@ def test_the_ecliptic_and_the_frame_bias(read):
     assert_allclose(speeds(samples), speeds(expected), atol=1e-7, rtol=0)
 
 
+ONE_SATELLITE = files.sp3(names=("E18",))
+SPAN = """Start time      : A.D. 2024-Mar-01 00:00:00.0000 TDB
+Stop  time      : A.D. 2024-Mar-01 00:20:00.0000 TDB
+Step-size       : 1 minutes
+"""
 FAR = np.vstack(kepler(SECONDS)) + np.eye(6, 1) * 1.5e11
 
 
@@ -291,6 +322,17 @@ FAR = np.vstack(kepler(SECONDS)) + np.eye(6, 1) * 1.5e11
     [
         (files.horizons("Jupiter (599)"), "centre of Jupiter.* up to 230 km away"),
         (files.stk("NumberOfEphemerisPoints 7"), "has 20 states"),
+        (files.stk("NumberOfEphemerisPoints 21"), "has 20 states, but its Number.* is 21"),
+        (files.oem().rpartition("2024-03-01T00:19")[0], "line 12.* 60 s short of its STOP_TIME"),
+        (files.oem(START_TIME="2024-02-29T23:00:00"), "3,600 s short of its START_TIME"),
+        (files.oem(STOP_TIME="2024-03-01T00:10:00"), "states beyond its STOP_TIME"),
+        (ONE_SATELLITE.rpartition("*")[0] + "EOF\n", "counts 20 epochs, but it has 19"),
+        (ONE_SATELLITE.replace("+    1", "+    2"), "counts 2 satellites, but it has 1"),
+        (ONE_SATELLITE.replace("PE18", "/*", 1), "E18 has no P record for the epoch of line 6"),
+        (files.cpf().replace("10 0 60370 60.", "00"), "line 6: there is no position for 120 s"),
+        (files.cpf().rpartition("10 0 60370 1020")[0] + "99\n", "no position for 180 s"),
+        (files.cpf(moving=True).replace("\n20 0", "\n00", 1), "19 velocities for 20 positions"),
+        (files.horizons().replace("Output units", SPAN + "Output units"), "20 records.* make 21"),
         (files.oem(CENTER_NAME="Mars"), "0.25 m away"),
         (files.oem(REF_FRAME="TOD"), r"model of 1980 put it up to 2\.\d m"),
         (
@@ -306,7 +348,7 @@ def test_what_a_file_leaves_open_is_a_warning_with_its_size(read, text, message)
         read(text)
 
 
-def _spoilt(text, number, change):
+def _with_line_changed(text, number, change):
     lines = text.split("\n")
     lines[number - 1] = change(lines[number - 1])
     return "\n".join(lines)
@@ -318,12 +360,15 @@ def _spoilt(text, number, change):
         (files.sp3(system="XYZ"), "line 4: the time system 'XYZ'"),
         (files.sp3(frame="NAD83"), "line 1: the frame 'NAD83'"),
         (files.sp3("z"), "versions a to d"),
-        (_spoilt(files.sp3(), 7, lambda line: line[:40]), "line 7"),
-        (_spoilt(files.sp3(), 7, lambda line: line.replace(".", ",")), "line 7"),
-        (_spoilt(files.sp3(), 7, lambda line: line[:4] + line[5:]), "line 7"),
-        (_spoilt(files.sp3(), 9, lambda line: line.replace(" 3 ", "13 ")), "line 9.* no real date"),
-        (_spoilt(files.sp3(), 9, lambda line: ""), "line 10.* second record of E18"),
-        (_spoilt(files.sp3(), 9, lambda line: "junk"), "line 9: 'junk'"),
+        (_with_line_changed(files.sp3(), 7, lambda line: line[:40]), "line 7"),
+        (_with_line_changed(files.sp3(), 7, lambda line: line.replace(".", ",")), "line 7"),
+        (_with_line_changed(files.sp3(), 7, lambda line: line[:4] + line[5:]), "line 7"),
+        (
+            _with_line_changed(files.sp3(), 9, lambda line: line.replace(" 3 ", "13 ")),
+            "line 9.* no real date",
+        ),
+        (_with_line_changed(files.sp3(), 9, lambda line: ""), "line 10.* second record of E18"),
+        (_with_line_changed(files.sp3(), 9, lambda line: "junk"), "line 9: 'junk'"),
         (files.sp3().rpartition("PG05")[0], "cut short"),
         (files.oem(REF_FRAME="RTN"), "line 9: the frame 'RTN'"),
         (files.oem(REF_FRAME="ITRF", CENTER_NAME="SUN"), "does not go with the centre, Sun"),
@@ -332,10 +377,16 @@ def _spoilt(text, number, change):
         (files.oem(REF_FRAME="TEME", REF_FRAME_EPOCH="2020-001T00:00:00"), "REF_FRAME_EPOCH"),
         (files.oem(INTERPOLATION="LAGRANGE", INTERPOLATION_DEGREE=900), "'900' asks"),
         (files.oem().replace("REF_FRAME", "COMMENT"), "has no REF_FRAME"),
-        (_spoilt(files.oem(), 17, lambda line: line[:-22]), "line 17.* six numbers"),
-        (_spoilt(files.oem(), 17, lambda line: line[:-22] + " nan"), "line 17: 'nan'"),
-        (_spoilt(files.oem(), 17, lambda line: line.replace("03-01", "02-30")), "line 17"),
-        (_spoilt(files.oem(), 17, lambda line: line.replace("2024", "2023")), "line 17.* order"),
+        (_with_line_changed(files.oem(), 17, lambda line: line[:-22]), "line 17.* six numbers"),
+        (_with_line_changed(files.oem(), 17, lambda line: line[:-22] + " nan"), "line 17: 'nan'"),
+        (
+            _with_line_changed(files.oem(), 17, lambda line: line.replace("03-01", "02-30")),
+            "line 17",
+        ),
+        (
+            _with_line_changed(files.oem(), 17, lambda line: line.replace("2024", "2023")),
+            "line 17.* order",
+        ),
         (files.oem().rpartition("\n2024")[0][:-4], "cut short"),
         (files.oem_xml()[:-30], "line .* damaged or cut short"),
         (files.oem_xml().replace("<X>", '<X units="m">'), "is in m, but"),
@@ -345,8 +396,16 @@ def _spoilt(text, number, change):
         (files.horizons().replace("BODY CENTER", "Palomar"), "the site 'Palomar'"),
         (files.horizons().replace("GEOMETRIC", "LT CORRECTED"), "VEC_CORR=NONE"),
         (files.horizons().partition("$$EOE")[0], "cut short"),
-        (_spoilt(files.horizons(), 19, lambda line: ""), "line 17.* too few lines"),
-        (_spoilt(files.horizons(csv=True), 13, lambda line: line[:-30]), "line 13"),
+        (_with_line_changed(files.horizons(), 19, lambda line: ""), "line 17.* too few lines"),
+        (_with_line_changed(files.horizons(csv=True), 13, lambda line: line[:-30]), "line 13"),
+        (files.horizons().replace(" X =", " VX=", 1), "line 15.* not the line of X, Y, Z"),
+        (files.horizons().replace(" VX=", " LT=", 1), "line 16.* not the line of VX, VY, VZ"),
+        ('{"MEAN_MOTION": 1, "RA_OF_ASC_NODE": ' + "[" * 5000, "orbit has JSON.* 32 levels"),
+        (json.dumps({"result": files.horizons()})[:-1] + ', "a": ' + "[" * 5000, "32 levels"),
+        ("<oem>" + "<a>" * 5000, "orbit has XML.* 100 levels"),
+        (files.stk("TimeFormat JDate"), "is not a Julian date"),
+        (files.sp3().replace("3  1  0  5", "4  0  0  5"), "no real date"),
+        ("%=SNX 2.02\n", "is a SINEX file"),
         (files.cpf(frame=5), "line 2: the frame '5'"),
         (files.cpf().replace("10 0 ", "10 1 "), "direction flag"),
         (files.cpf()[:-3], "cut short"),
@@ -356,7 +415,7 @@ def _spoilt(text, number, change):
         (files.stk("DistanceUnits Kilometers"), "line 5: 'DistanceUnits Kilometers'"),
         (files.stk("DistanceUnit Furlongs"), "Furlongs"),
         (files.stk().replace("EphemerisTime", "EphemerisLLATime"), "EphemerisLLATimePosVel"),
-        (_spoilt(files.stk(), 8, lambda line: line[:-23]), "line 8"),
+        (_with_line_changed(files.stk(), 8, lambda line: line[:-23]), "line 8"),
         (files.stk()[:-20], "cut short"),
         ("CCSDS_OPM_VERS = 2.0\n", "is a CCSDS OPM"),
         ("utc,x,y,z\n", "none of the orbit formats"),
@@ -375,6 +434,77 @@ def test_the_limit_of_size(read, monkeypatch):
     monkeypatch.setattr(orbit_files, "MAX_BYTES", 1000)
     with pytest.raises(ValueError, match="the limit for an orbit file"):
         read(gzip.compress(files.oem().encode()))
+
+
+def test_the_limits_of_objects_and_segments(read, monkeypatch):
+    monkeypatch.setattr(orbit_files, "MAX_OBJECTS", 1)
+    with pytest.raises(ValueError, match="orbit has 2 objects, and the limit is 1"):
+        read(files.sp3(), "E18")
+    monkeypatch.setattr(records, "MAX_SEGMENTS", 1)
+    with pytest.raises(ValueError, match="orbit has more than 1 segments"):
+        read(files.oem(files.oem_segment(), files.oem_segment(SECONDS + 2000)))
+
+
+@pytest.mark.parametrize("text", [ONE_SATELLITE, files.oem(), files.cpf(), files.stk()], ids=len)
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_long_file_shows_its_progress_on_a_terminal(read, monkeypatch, text, is_terminal):
+    screen = io.StringIO()
+    screen.isatty = lambda: is_terminal
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setattr(progress, "BLOCK", 10)
+    read(text)
+    assert ("Reading" in screen.getvalue()) == is_terminal
+
+
+def test_open_files_are_read_and_left_open():
+    text = files.oem().replace("KEPLER", "KÉPLER")
+    for file in (io.StringIO(text), io.BytesIO(gzip.compress(text.encode()))):
+        orbit = orbit_files.read_orbit(file)
+        assert orbit.name == "KÉPLER"
+        assert_allclose(orbit.segments[0].position, kepler(SECONDS)[0], atol=1e-6, rtol=0)
+        with pytest.raises(ValueError, match=r"<\w+IO> is empty"):
+            orbit_files.read_orbit(file)
+
+
+@pytest.mark.parametrize("cut", [2, 3, 5, 12, 21])
+def test_an_oems_last_state_is_left_out_if_it_has_lost_digits(read, cut):
+    with pytest.warns(iau.InputFileWarning, match="orbit seems to be cut short"):
+        track = read(files.oem()[:-cut])
+    assert_allclose(speeds(track.samples), kepler(SECONDS[:-1])[1], atol=1e-9, rtol=0)
+
+
+@pytest.mark.parametrize("factor", [0.01, 0.1, 10, -1, 0.93])  # the last is the Earth's rotation
+def test_velocities_that_contradict_the_positions_are_left_out(read, factor):
+    sp3 = [
+        line[:4] + "".join(f"{float(line[at : at + 14]) * factor:14.6f}" for at in (4, 18, 32))
+        if line.startswith("V")
+        else line
+        for line in files.sp3(moving=True, names=("E18",)).split("\n")
+    ]
+    states = np.vstack(kepler(SECONDS)) * np.repeat([1, factor], 3)[:, None]
+    for text, start in (("\n".join(sp3), GPS), (files.stk(states=states), UTC)):
+        with pytest.warns(iau.InputFileWarning, match="velocities that contradict its positions"):
+            track = read(text)
+        assert not track.samples.data.differentials
+        assert misses(track, BETWEEN, start)[1] < 1e-3  # m/s, from positions rounded to 1 mm
+
+
+@pytest.mark.parametrize("step", [1, 60, 300, 900, 3000, 20_000])
+def test_right_velocities_are_kept_at_any_step(read, step):
+    track = read(files.stk("CoordinateSystem ICRF", seconds=np.arange(20.0) * step))
+    assert track.samples.data.differentials
+
+
+@pytest.mark.parametrize("midnight", ["2024  2 29 24  0", "2024  3  1 24  0", "2024  2 29 23 60"])
+def test_sp3_dates_that_roll_over(read, midnight):
+    def epoch(minute):
+        return f"2024  3  1  0 {minute - 10:2}" if minute > 10 else f"2024  3  0 23 {50 + minute}"
+
+    lines = ONE_SATELLITE.split("\n")
+    lines[5:45:2] = [f"*  {epoch(minute)}  0.00000000" for minute in range(20)]
+    lines[5] = "*  2024  2 29 23 50  0.00000000"
+    lines[25] = f"*  {midnight}  0.00000000"
+    assert misses(read("\n".join(lines)), BETWEEN, GPS - 600 * u.s)[0] < 5e-3
 
 
 @pytest.mark.parametrize("row", list(reference("orbit_files.csv")), ids=lambda row: row["file"])

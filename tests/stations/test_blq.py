@@ -97,3 +97,12 @@ def test_bad_coefficients_are_refused():
 )
 def test_other_programs_files(file, name, m2):
     assert u.isclose(iau.OceanLoading.read(outside(file), name).amplitudes[0, 0], m2 * u.mm)
+
+
+def test_a_last_phase_that_is_cut_short_refuses_only_its_own_site(tmp_path):
+    whole = BLQ[: BLQ.rindex(".") + 2]
+    read(tmp_path, whole, "old mill")
+    with pytest.raises(ValueError, match=r"sites\.blq seems to be cut short"):
+        read(tmp_path, whole[:-3], "old mill")
+    with pytest.warns(iau.InputFileWarning, match="another site's"):
+        assert (read(tmp_path, whole[:-3]).phases == PIER.phases).all()

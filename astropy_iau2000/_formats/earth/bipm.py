@@ -1,4 +1,8 @@
-"""The reader of TT(BIPM): the BIPM's TTBIPM.yyyy, TEMPO2's tai2tt_bipmyyyy.clk, and CSV."""
+"""Tables of TT(BIPM), the realisation of Terrestrial Time that the BIPM computes each year.
+
+Three layouts are read: the BIPM's TTBIPM.yyyy, TEMPO2's tai2tt_bipmyyyy.clk, and CSV. In each a row
+begins with an MJD and ends with the offset from TAI, in microseconds beyond 32.184 s or in seconds.
+"""
 
 import functools
 import re
@@ -11,7 +15,8 @@ import numpy as np
 from ..._kernels.constants import TT_MINUS_TAI
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.timescales.realisation import Realisation
-from ..text import PathLike, read_text
+from ..._messages.warnings import InputFileWarning, warn
+from ..text import PathLike, cut_number_message, ends_inside_number, read_text
 
 EDITION = 2025
 
@@ -21,11 +26,12 @@ _LAYOUT = (
     "TT(BIPM) - EAL between them."
 )
 _MAX_BYTES = 16 * 2**20
+# The start of a row, which tells the first from the heading above it.
 _ROW = re.compile(r"""[\s"';,]*\d{5}([.,]\d*)?["']?[\s;,]+["']*([-+.\d]|nan|inf|n/?a\b|$)""", re.I)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
-# As in "27667.5 ns - 0.01x(MJD-59579) ns".
+# The heading's formula for dates after the table, as in "27667.5 ns - 0.01x(MJD-59579) ns".
 _EXTENSION = re.compile(r"ns *([-+]) *(\d*\.?\d+) *[x*]? *\( *MJD *- *(\d{5}) *\) *ns", re.I)
-_CLOCKS = re.compile(r"\s*# *TAI +TT\(BIPM(20\d\d)", re.I)  # the first line of TEMPO2's
+_TEMPO2_HEADING = re.compile(r"\s*# *TAI +TT\(BIPM(20\d\d)", re.I)
 
 
 @functools.cache
@@ -38,14 +44,17 @@ def read_packaged() -> Realisation:
 def read_file(path: PathLike) -> Realisation:
     """Return the table in a file, whose format is told from its content."""
     text = read_text(path, _WHAT, max_bytes=_MAX_BYTES).replace("\N{MINUS SIGN}", "-")
+    if ends_inside_number(text):
+        text, _, last_line = text.rpartition("\n")
+        warn(cut_number_message(path, last_line), InputFileWarning)
     return _parse(text, str(path))._replace(name=Path(path).name)
 
 
 def _parse(text: str, name: str) -> Realisation:
-    lines, rows = _rows(text, name)
+    line_numbers, rows = _rows(text, name)
     mjd, values = rows[:, 0], rows[:, -1]
     if (disorder := np.diff(mjd) <= 0).any():
-        line = lines[disorder.argmax() + 1]
+        line = line_numbers[disorder.argmax() + 1]
         raise ValueError(f"{name}, line {line}: the row is out of order, or repeated. Sort them.")
     if rows.shape[1] == 3 and _is_plausible(rows[:, 1] * 1e-6) and not re.search(r"\bEAL\b", text):
         raise ValueError(
@@ -62,7 +71,7 @@ def _parse(text: str, name: str) -> Realisation:
     if in_seconds and start in mjd[1:]:  # TEMPO2's files tabulate the extension as if measured
         mjd, offsets = mjd[mjd <= start], offsets[mjd <= start]
     # Its older ones give no formula, and run on past their year to a last row such as MJD 70000.
-    year = _CLOCKS.match(text) if not start else None
+    year = _TEMPO2_HEADING.match(text) if not start else None
     measured = erfa.cal2jd(int(year[1]) + 1, 1, 1)[1] if year else np.inf
     return Realisation(name, mjd, offsets, drift if start == mjd[-1] else 0.0, measured)
 
@@ -92,6 +101,7 @@ def _rows(text: str, name: str) -> tuple[list[int], Array]:
 
 
 def _cells(line: str) -> list[str]:
+    """Return a line's cells, without quotes or a comment, whatever separates them."""
     row = re.sub(r"""[#`].*|["']""", "", line).strip()
     if ";" in row or re.search(r"\d\s+[-+]?\d", row):  # then a comma is the decimal mark
         row = row.replace(",", ".")

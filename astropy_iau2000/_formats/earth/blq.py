@@ -1,4 +1,7 @@
-"""BLQ files, in which the Onsala service gives sites' ocean loading."""
+"""BLQ files, in which the Onsala service gives how ocean tides displace sites (ocean loading).
+
+Each site has its name, three rows of amplitudes and three of phase lags, with a column a tide.
+"""
 
 import re
 from typing import NamedTuple
@@ -7,7 +10,8 @@ import numpy as np
 
 from ..._kernels.ground.ocean_loading import TIDES
 from ..._kernels.numerics.vectors import Array
-from ..text import PathLike, read_text
+from ..._messages.warnings import InputFileWarning, warn
+from ..text import PathLike, ends_inside_number, read_text
 
 _WHAT = "a BLQ file of ocean loading"
 _MAX_BYTES = 2**26
@@ -28,7 +32,7 @@ _LAYOUT = (
 
 
 class BlqRecord(NamedTuple):
-    """A site's record."""
+    """A site's name, the number of the line that has it, and its six rows."""
 
     name: str
     line: int
@@ -40,13 +44,14 @@ class BlqRecord(NamedTuple):
         words = self.name.split()
         coded = len(words) == 2 and re.fullmatch(r"\w\w|\d{5}[MS]\d{3}", words[1])
         parts = words if coded else re.split(r"\s{2,}|\t", self.name)
-        return {_folded(name) for name in (self.name, *parts)}
+        return {_comparable(name) for name in (self.name, *parts)}
 
 
 def read_blq(path: PathLike, name: str) -> tuple[str, Array, Array]:
     """Return a site's name as the file has it, its amplitudes and its lags."""
-    sites, wanted = _sites(path), _folded(name)
-    found = [site for site in sites if _folded(site.name) == wanted]
+    text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
+    sites, wanted = _sites(text, path), _comparable(name)
+    found = [site for site in sites if _comparable(site.name) == wanted]
     found = found or [site for site in sites if wanted in site.aliases]
     if not found:
         known = ", ".join(dict.fromkeys(" ".join(site.name.split()) for site in sites))
@@ -58,13 +63,26 @@ def read_blq(path: PathLike, name: str) -> tuple[str, Array, Array]:
                 f"({found[0].name}) and {other.line} ({other.name}). Give the whole name, or "
                 "remove one of them."
             )
+    if ends_inside_number(_last_phases(text)):
+        cut = f"{path} seems to be cut short: its last phase has fewer digits than those before it."
+        remedy = "Fetch the file again or, if it is whole, end it with a line break."
+        if found[0] is sites[-1]:
+            raise ValueError(f"{cut} {remedy}")
+        warn(f"{cut} That is another site's. {remedy}", InputFileWarning)
     amplitudes, lags = np.split(np.array(found[0].rows), 2)
     return " ".join(found[0].name.split()), amplitudes, lags
 
 
-def _sites(path: PathLike) -> list[BlqRecord]:
+def _last_phases(text: str) -> str:
+    """Return the numbers of a last row that has no line break, one a line, or else nothing."""
+    words = text[text.rfind("\n") + 1 :].split()
+    is_row = len(words) == len(TIDES) and all(map(_NUMBER.fullmatch, words))
+    return "\n".join(words) if is_row and not text[-1].isspace() else ""
+
+
+def _sites(text: str, path: PathLike) -> list[BlqRecord]:
     sites: list[BlqRecord] = []
-    for number, line in enumerate(read_text(path, _WHAT, max_bytes=_MAX_BYTES).split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         line, where = line.strip(), f"{path}, line {number}"
         if line.startswith(("$$", "#")):
             _check_comment(line, where)
@@ -87,6 +105,7 @@ def _sites(path: PathLike) -> list[BlqRecord]:
 
 
 def _row(line: str, where: str, site: BlqRecord) -> list[float]:
+    """Return the next row of a site's amplitudes or phases."""
     words = line.replace("\N{MINUS SIGN}", "-").split()
     if len(words) != len(TIDES) or not all(map(_NUMBER.fullmatch, words)):
         raise ValueError(
@@ -105,6 +124,7 @@ def _row(line: str, where: str, site: BlqRecord) -> list[float]:
 
 
 def _check_comment(line: str, where: str) -> None:
+    """Refuse a file whose comments announce other tides, or another quantity."""
     if (order := _COLUMN_ORDER.search(line)) and not _ORDER.match(order[1].strip()):
         raise ValueError(f"{where}: the columns must be {' '.join(TIDES)}, in that order.")
     if _OTHER_QUANTITY.search(line):
@@ -114,5 +134,6 @@ def _check_comment(line: str, where: str) -> None:
         )
 
 
-def _folded(name: str) -> str:
+def _comparable(name: str) -> str:
+    """Return a name in lower case, with single spaces."""
     return " ".join(name.casefold().split())

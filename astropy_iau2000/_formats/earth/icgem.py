@@ -1,4 +1,9 @@
-"""The ICGEM's format for gravity fields, in versions 1.0 and 2.0."""
+"""The format of the International Centre for Global Earth Models (ICGEM), versions 1.0 and 2.0.
+
+After a header, each row gives its kind, a degree n, an order m, and the coefficients C and S of a
+gravity field. A ``gfc`` row is static. A coefficient that varies has a ``gfct`` row for its value
+at an epoch, and may have a trend (``trnd``) and pairs of periodic terms (``acos`` and ``asin``).
+"""
 
 import contextlib
 import datetime
@@ -6,7 +11,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,9 +28,11 @@ from ..._kernels.gravity.model import (
     require_terrestrial,
 )
 from ..._kernels.numerics.vectors import Array
+from ..._messages.warnings import InputFileWarning, warn
+from ..progress import progress_bar
 from ..text import PathLike, read_text
 
-Lines = Iterator[tuple[int, str]]
+_NumberedLines = Iterator[tuple[int, str]]
 
 _HEADER_KEYS = (
     "product_type",
@@ -37,6 +44,8 @@ _HEADER_KEYS = (
     "format",
 )
 _FORTRAN_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[de]([-+]?\d+)|([-+]\d{3}))?")
+# A standard deviation may be unknown, or too wide for its field in Fortran.
+_UNKNOWN_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|\*{6,}")
 _FULL_EXPONENT = re.compile(r"[de][-+]\d{2,}$")
 _EPOCH = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.(\d{0,4})0*)?")
 
@@ -55,11 +64,11 @@ _MOST_VARIABLE_COEFFICIENTS = 2 * 10**7
 def read_icgem(path: PathLike, degree: int | None, sparse: bool) -> Model:
     """Return a file's model up to a degree; if ``sparse``, rows that it lacks are zero."""
     text = read_text(path, "an ICGEM gravity field (.gfc)")
-    lines = _numbered(text)
-    header = _Header(path, lines)
-    degree = checked_degree(degree, header.degree, str(path))
-    body = _Body(path, header, degree)
-    last = body.read(lines)
+    with contextlib.closing(_blocks_of_lines(text)) as blocks:
+        lines = enumerate(itertools.chain.from_iterable(blocks), 1)
+        header = _IcgemHeader(path, lines)
+        body = _Coefficients(path, header, checked_degree(degree, header.degree, str(path)))
+        last = body.read(lines)
     if not text.endswith("\n"):
         with _at_line(path, last):
             _require_whole(text[text.rfind("\n") + 1 :].lower().split())
@@ -67,15 +76,18 @@ def read_icgem(path: PathLike, degree: int | None, sparse: bool) -> Model:
         body.require_complete(last)
     static = Harmonics(body.normalised(body.static[None]))
     variations, varying = body.variations()
+    if not sparse:
+        body.require_pairs()
+        body.warn_of_missing_term()
     return Model(
         header.name, header.gm, header.radius, header.tide_system, static, variations, varying
     )
 
 
-class _Header:
+class _IcgemHeader:
     """The keywords before ``end_of_head``. Free text may precede them, so the last one holds."""
 
-    def __init__(self, path: PathLike, lines: Lines) -> None:
+    def __init__(self, path: PathLike, lines: _NumberedLines) -> None:
         self._path = path
         self._found: dict[str, tuple[int, str]] = {}
         self._end = self._read(lines)
@@ -91,7 +103,8 @@ class _Header:
         with self._value("max_degree") as word:
             self.degree = _index(word)
 
-    def _read(self, lines: Lines) -> int:
+    def _read(self, lines: _NumberedLines) -> int:
+        """Take in the keywords, and return the number of the header's last line."""
         for number, line in lines:
             key, *values = line.split() or [""]
             key = key.lower()
@@ -102,7 +115,8 @@ class _Header:
             elif values and key.endswith("gravity_constant"):
                 self._found["earth_gravity_constant"] = number, values[0]
             elif values and key in _HEADER_KEYS:
-                self._found[key] = number, "_".join(values[: 1 + (values[1:2] == ["tide"])])
+                is_two_words = values[1:2] == ["tide"]  # "zero tide" for "zero_tide"
+                self._found[key] = number, "_".join(values[:2]) if is_two_words else values[0]
         raise ValueError(
             f"{self._path} has no line 'end_of_head', so it is not an ICGEM gravity field (.gfc). "
             "For coefficients in another format, pass arrays to GravityField."
@@ -110,6 +124,7 @@ class _Header:
 
     @contextlib.contextmanager
     def _value(self, key: str) -> Iterator[str]:
+        """Yield a keyword's value in lower case; an error in its use will name its line."""
         number, word = self._found.get(key, (self._end, ""))
         with _at_line(self._path, number):
             if not word:
@@ -117,6 +132,7 @@ class _Header:
             yield word.lower()
 
     def _choice(self, key: str, *choices: str) -> str:
+        """Return a keyword's value, which must be among the choices. The first is the default."""
         if key not in self._found:
             return choices[0]
         with self._value(key) as word:
@@ -126,7 +142,7 @@ class _Header:
         return word
 
 
-class _Term(NamedTuple):
+class _VariableTerm(NamedTuple):
     """A row of a time-variable coefficient; ``dates`` are t0 and t1, as far as it has them."""
 
     line: int
@@ -138,17 +154,17 @@ class _Term(NamedTuple):
     period: float
 
 
-class _Body:
-    """The rows after the header."""
+class _Coefficients:
+    """The rows after the header, up to a degree. A coefficient is kept as C - iS."""
 
-    def __init__(self, path: PathLike, header: _Header, degree: int) -> None:
+    def __init__(self, path: PathLike, header: _IcgemHeader, degree: int) -> None:
         self._path, self._header, self._degree = path, header, degree
         self.static = np.zeros((degree + 1, degree + 1), complex)
         self._lines = np.zeros(self.static.shape, np.int32)  # where each gfc row stands
-        self._terms: list[_Term] = []
-        self._constants: dict[tuple[int, int], _Term] = {}
+        self._terms: list[_VariableTerm] = []
+        self._constants: dict[tuple[int, int], _VariableTerm] = {}  # the gfct rows
 
-    def read(self, lines: Lines) -> int:
+    def read(self, lines: _NumberedLines) -> int:
         """Take in the rows, and return the last line's number."""
         number = 0
         try:
@@ -175,6 +191,37 @@ class _Body:
                 f"coefficients, the first of degree {n} and order {m}. If it is truncated, fetch "
                 "it again; if they are meant to be zero, pass sparse=True."
             )
+
+    def require_pairs(self) -> None:
+        """Refuse a periodic term that lacks its cosine or its sine, if most others have both."""
+        pairs = defaultdict(list)
+        for term in self._terms:
+            if term.kind in ("acos", "asin"):
+                pairs[term.n, term.m, term.dates, term.period].append(term)
+        lone = [terms[0] for terms in pairs.values() if len(terms) == 1]
+        if lone and 2 * len(lone) <= len(pairs):
+            other = "asin" if lone[0].kind == "acos" else "acos"
+            raise ValueError(
+                f"{self._path}, line {lone[0].line}: this {lone[0].kind} row has no {other} row of "
+                "the same period. Fetch the file again or, if that is meant to be zero, pass "
+                "sparse=True."
+            )
+
+    def warn_of_missing_term(self) -> None:
+        """Warn if one order lacks a kind of term that all the others of its degree have."""
+        orders: dict[tuple[int, str, float], set[int]] = defaultdict(set)
+        for term in self._terms:
+            orders[term.n, term.kind, term.period].add(term.m)
+        for (n, kind, _), found in orders.items():
+            lacking = set(range(n + 1)) - found
+            if n > 2 and len(lacking) == 1 and (n, m := lacking.pop()) in self._constants:
+                warn(
+                    f"{self._path}, line {self._constants[n, m].line}: the coefficient {n}, {m} "
+                    f"lacks a {kind} row that the other orders have, which is taken as zero. If "
+                    "that is meant, pass sparse=True; otherwise fetch the file again.",
+                    InputFileWarning,
+                )
+                return
 
     def normalised(self, coefficients: Array) -> Array:
         """Return the file's coefficients as fully normalised ones."""
@@ -203,6 +250,7 @@ class _Body:
         return tuple(itertools.starmap(self._variation, groups.items())), len(self._constants)
 
     def _row(self, number: int, words: list[str]) -> None:
+        """Take in the words of the line ``number``."""
         kind = "trnd" if words[0] == "dot" else words[0]
         if kind not in _TRAILING:
             return _require_comment(words)
@@ -220,7 +268,7 @@ class _Body:
             raise ValueError("a coefficient is larger than 1, so it has lost its exponent")
         value = complex(c, -s if m else 0)
         if kind != "gfc":
-            return self._variable(number, kind, n, m, value, words[5:])
+            return self._add_variable_term(number, kind, n, m, value, words[5:])
         if len(words) not in (5, 7, 9):
             _trailing(kind, words[5:], ())
         if self._lines[n, m]:
@@ -228,23 +276,25 @@ class _Body:
         self.static[n, m], self._lines[n, m] = value, number
         return None
 
-    def _variable(
+    def _add_variable_term(
         self, number: int, kind: str, n: int, m: int, value: complex, rest: list[str]
     ) -> None:
         intervals = self._header.intervals
         given = _trailing(kind, rest, _TRAILING[kind][intervals])
         period = _number(given.pop("period", "1"))
         dates = tuple(_days(word, 0 if intervals else 12) for word in given.values())
-        if not 0 < period < 1e6:
+        if not 1e-4 < period < 1e6:  # a smaller number is a standard deviation out of its place
             raise ValueError(f"{period:g} is not a period in years")
         if intervals and dates[0] >= dates[1]:
             raise ValueError("the interval ends before it starts")
-        self._terms.append(_Term(number, kind, n, m, value, dates, period))
+        self._terms.append(_VariableTerm(number, kind, n, m, value, dates, period))
         if kind == "gfct":
             self._constants[n, m] = self._terms[-1]
 
     def _require_no_overlap(self) -> None:
-        def key(term: _Term) -> tuple[int, int, str, float]:
+        """Refuse two rows that give the same term for the same dates."""
+
+        def key(term: _VariableTerm) -> tuple[int, int, str, float]:
             return term.n, term.m, term.kind, term.period
 
         ordered = sorted(self._terms, key=lambda term: (key(term), term.dates))
@@ -253,7 +303,8 @@ class _Body:
                 with _at_line(self._path, b.line):
                     raise ValueError(f"line {a.line} gives the same {a.kind} term for these dates")
 
-    def _variation(self, dates: tuple[float, ...], terms: list[_Term]) -> Variation:
+    def _variation(self, dates: tuple[float, ...], terms: list[_VariableTerm]) -> Variation:
+        """Return as arrays the terms that share an epoch, or in version 2.0 an interval."""
         kinds = tuple(dict.fromkeys((term.kind, term.period) for term in terms))
         coefficients = np.zeros(_shape(terms), complex)
         for term in terms:
@@ -264,13 +315,15 @@ class _Body:
         return Variation(dates[0], start, end, kinds, harmonics, covered)
 
 
-def _shape(terms: list[_Term]) -> tuple[int, int, int]:
+def _shape(terms: list[_VariableTerm]) -> tuple[int, int, int]:
+    """Return the shape of the array for some terms: their kinds, degrees and orders."""
     size = max(term.n for term in terms) + 1
     return len({(term.kind, term.period) for term in terms}), size, size
 
 
 @contextlib.contextmanager
 def _at_line(path: PathLike, number: int) -> Iterator[None]:
+    """Give the file and the line to a `ValueError` that is raised within."""
     try:
         yield
     except ValueError as error:
@@ -279,17 +332,15 @@ def _at_line(path: PathLike, number: int) -> Iterator[None]:
         ) from None
 
 
-def _numbered(text: str) -> Lines:
-    """Return the lines with their numbers, without holding them all at once."""
-
-    def pieces() -> Iterator[list[str]]:
-        start = 0
+def _blocks_of_lines(text: str) -> Generator[list[str], None, None]:
+    """Yield the lines of one MiB at a time, and show the progress. A file may have millions."""
+    start = 0
+    with progress_bar(math.ceil(len(text) / 2**20), "Reading", "MiB") as bar:
         while start < len(text):
             end = text.find("\n", start + 2**20) + 1 or len(text)
             yield text[start:end].removesuffix("\n").split("\n")
             start = end
-
-    return enumerate(itertools.chain.from_iterable(pieces()), 1)
+            bar.update()
 
 
 def _require_comment(words: list[str]) -> None:
@@ -309,17 +360,23 @@ def _require_whole(words: list[str]) -> None:
 
 def _trailing(kind: str, rest: list[str], names: tuple[str, ...]) -> dict[str, str]:
     """Return the values that follow no, two or four standard deviations; a comment may follow."""
-    numbers = list(itertools.takewhile(_FORTRAN_NUMBER.fullmatch, rest))
+    numbers = list(itertools.takewhile(_is_numeric_field, rest))
     sigmas = len(numbers) - len(names)
     if sigmas not in (0, 2, 4):
+        then = f" and then {', '.join(names)}" if names else ""
         raise ValueError(
-            f"after C and S a {kind} row has 0, 2 or 4 standard deviations"
-            f"{' and then ' * bool(names)}{', '.join(names)}, not '{' '.join(rest)}'"
+            f"after C and S a {kind} row has 0, 2 or 4 standard deviations{then}, not "
+            f"'{' '.join(rest)}'"
         )
     return dict(zip(names, numbers[sigmas:], strict=True))
 
 
+def _is_numeric_field(word: str) -> bool:
+    return bool(_FORTRAN_NUMBER.fullmatch(word) or _UNKNOWN_NUMBER.fullmatch(word))
+
+
 def _number(word: str) -> float:
+    """Return a number as Fortran may write it: 1.5d-09, or 1.5-100 with no room for the letter."""
     try:
         value = float(word.replace("d", "e"))
     except ValueError:

@@ -12,7 +12,7 @@ from .iers import BULLETIN_A, BULLETIN_B, FLAGS, from_bulletins, from_c04, read_
 # Where the MJD, x, y, UT1-UTC, dX and dY lie in a row of C04 20.
 _C04_FIELDS = ((16, 26), (26, 38), (38, 50), (50, 62), (62, 74), (74, 86))
 _C04_FORMAT = b"format(4(i4),f10.2,2(f12.6),f12.7,2(f12.6),"
-_FINALS_MJD = 7  # where it begins
+_FINALS_MJD = 7  # the column in which the MJD begins, in a row of finals2000A
 
 
 def read_installed() -> DailyValues:
@@ -27,7 +27,7 @@ def read_installed_c04() -> DailyValues:
     """Return astropy-iers-data's C04, unchecked."""
     content = Path(IERS_B_FILE).read_bytes()
     start = content.index(b"\n", content.rindex(b"#", 0, 4000)) + 1
-    rows = _rows_of_bytes(content, start) if _C04_FORMAT in content[:start] else None
+    rows = _byte_matrix(content, start) if _C04_FORMAT in content[:start] else None
     if rows is None:
         return read_file(IERS_B_FILE)
     return from_c04(*(_field(rows, *span) for span in _C04_FIELDS))
@@ -35,7 +35,7 @@ def read_installed_c04() -> DailyValues:
 
 def read_installed_finals(after: float = 0.0) -> DailyValues:
     """Return the rows of astropy-iers-data's finals2000A that follow an MJD, unchecked."""
-    rows = _rows_of_bytes(Path(IERS_A_FILE).read_bytes(), 0)
+    rows = _byte_matrix(Path(IERS_A_FILE).read_bytes(), 0)
     if rows is None:
         values = read_file(IERS_A_FILE)
         return values.rows(values.mjd > after)
@@ -46,8 +46,8 @@ def read_installed_finals(after: float = 0.0) -> DailyValues:
     return from_bulletins(np.array([_field(rows, 0, 8), predicted, *fields]))
 
 
-def _rows_of_bytes(content: bytes, start: int) -> Array | None:
-    """Return lines as the rows of an array, if they are of one length."""
+def _byte_matrix(content: bytes, start: int) -> Array | None:
+    """Return the lines from ``start`` on as rows of bytes, or None if they differ in length."""
     width = content.index(b"\n", start) + 1 - start
     if (len(content) - start) % width:
         return None
@@ -56,7 +56,10 @@ def _rows_of_bytes(content: bytes, start: int) -> Array | None:
 
 
 def _field(rows: Array, start: int, end: int) -> Array:
-    """Return a column of numbers with the same decimals, as `float` would; NaN where blank."""
+    """Return the numbers in some columns of bytes, exactly as `float` would; NaN where blank.
+
+    All rows have their decimal point in one column, so the digits are summed a column at a time.
+    """
     places = np.ascontiguousarray(rows[:, start:end].T)
     digits, decimals = np.zeros(len(rows)), 0
     for index, place in enumerate(places):

@@ -1,8 +1,9 @@
-"""Files that are taken for tables of Earth orientation, and that we know but do not read."""
+"""Files of Earth orientation that are not daily tables, and are refused by their names."""
 
 import re
 
 from ..text import PathLike
+from ..unread_formats import refuse_unread_format
 
 BULLETIN_A_CSV = "the CSV of an IERS Bulletin A, whose offsets and pole are of different days"
 BULLETIN_B_CSV = "the CSV of an IERS Bulletin B, whose two months are in mas and ms"
@@ -13,14 +14,16 @@ _DAILY = (
 )
 _LEAP_SECONDS = f"Leap seconds come with astropy-iers-data: upgrade that for a new one. {_DAILY}"
 
-# What marks each, near its start.
+# A pattern that marks the kind near a file's start, its name, and the remedy. The first holds,
+# since the bulletins mention each other.
 _KINDS = (
-    (r"B ?U ?L ?L ?E ?T ?I ?N[ -]*A\b[ *]*$", "an IERS Bulletin A, the weekly text", _DAILY),
     (
-        r"B ?U ?L ?L ?E ?T ?I ?N[ -]*B[ \d]*$|1 - DAILY FINAL VALUES OF",
+        r"^\s*B ?U ?L ?L ?E ?T ?I ?N[ -]*B[ \d]*$|1 - DAILY FINAL VALUES OF",
         "an IERS Bulletin B, the monthly text",
         _DAILY,
     ),
+    (r"B ?U ?L ?L ?E ?T ?I ?N[ -]*A\b[ *]*$", "an IERS Bulletin A, the weekly text", _DAILY),
+    (r"B ?U ?L ?L ?E ?T ?I ?N[ -]*B[ \d]*$", "an IERS Bulletin B, the monthly text", _DAILY),
     (r"^\s*Bulletin C +\d+\s*$", "an IERS Bulletin C, on leap seconds", _LEAP_SECONDS),
     (r"^\s*Bulletin D +\d+\s*$", "an IERS Bulletin D, which gives DUT1 to 0.1 s", _DAILY),
     (r"<EOP\b|iers\.org/\d+/schema", "one of the IERS's XML files", _DAILY),
@@ -39,14 +42,15 @@ _KINDS = (
 )
 
 
-def refusal(path: PathLike, kind: str, remedy: str = _DAILY) -> ValueError:
+def unread_kind_error(path: PathLike, kind: str, remedy: str = _DAILY) -> ValueError:
     """Return the error for a file of a known kind."""
     return ValueError(f"{path} is {kind}; that format is not read. {remedy}")
 
 
 def refuse_if_known(text: str, path: PathLike) -> None:
     """Refuse by its name a file that could not be read, if it is of a kind that is known."""
+    refuse_unread_format(text, path)
     head = "\n".join(line[:200].rstrip() for line in text[:20_000].split("\n") if line.strip())
     for mark, kind, remedy in _KINDS:
         if re.search(mark, head, re.IGNORECASE | re.MULTILINE):
-            raise refusal(path, kind, remedy) from None
+            raise unread_kind_error(path, kind, remedy) from None

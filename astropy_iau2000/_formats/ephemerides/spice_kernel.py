@@ -8,7 +8,6 @@ import io
 import os
 import shutil
 import tempfile
-import threading
 import weakref
 import zlib
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.locks import fork_safe_lock
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.optional import import_optional
 from ..text import existing_file, read_bytes
@@ -31,12 +31,7 @@ _INERTIAL_FRAMES = range(1, 22)  # the codes of those that are built into SPICE
 _ROUNDING = 1e-3  # s, by which a segment's stated span may pass its records
 _CHECKSUM_BLOCKS, _CHECKSUM_BLOCK_BYTES = 4096, 8192
 
-# SPICE has one state for all threads. A fork waits for it, so that the child finds it at rest.
-_LOCK = threading.Lock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
-    )
+_LOCK = fork_safe_lock()  # SPICE has one state for all threads
 
 
 class SegmentSummary(NamedTuple):

@@ -54,7 +54,7 @@ def _difference_lines(words: Array, spk_type: int) -> Array:
     count = _count(words[-1], words.size)
     if spk_type == 1:
         length, trailer = _TYPE_1_DIFFERENCES, 1
-        highest = length  # SPICE's work arrays for this type are one shorter than the tables need
+        highest = length  # with one more, SPICE overruns its work arrays for this type
     else:
         length, trailer = _count(words[-2], _MOST_DIFFERENCES), 2
         highest = length + 1

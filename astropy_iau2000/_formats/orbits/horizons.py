@@ -1,6 +1,9 @@
-"""The vector tables of JPL's Horizons, plain or as CSV, and within its API's JSON too."""
+"""The vector tables of JPL's Horizons, plain or as CSV, and within its API's JSON too.
 
-import json
+A table is a header of ``Name : value`` entries, the columns' names, and then its records between
+the lines $$SOE and $$EOE (the start and the end of the ephemeris).
+"""
+
 import re
 from typing import NamedTuple
 
@@ -8,13 +11,16 @@ import numpy as np
 
 from ..._kernels.constants import AU, DAY
 from ..._kernels.numerics.vectors import Array, rotate
-from . import naif
-from . import parsing as text_of
+from ..json_text import is_json, parse_json
+from ..progress import with_progress
+from . import naif, parsing
 from .parsing import Line, TimeSystem
 from .records import OBLIQUITY, Orbit, OrbitSegment
+from .segments import sampled_orbit
 
 NAME = "JPL Horizons"
 
+# The units of length in metres, and of time in seconds.
 _UNITS = {"KM-S": (1e3, 1.0), "KM-D": (1e3, DAY), "AU-D": (AU, DAY)}
 _SCALES = {"TDB": "tdb", "CT": "tdb", "TT": "tt", "UT": "utc", "UTC": "utc"}
 _START_OF_UTC = 2437665.5  # 1962: before it, Horizons means UT1 by UT
@@ -22,12 +28,15 @@ _ICRF = re.compile(r"ICRF(/J2000(\.0)?)?|Ecliptic of J2000(\.0)?", re.IGNORECASE
 _PLANES = re.compile(r"(Ecliptic and Mean|Earth Mean Equator and) Equinox of Reference Epoch", re.I)
 
 _ENTRY = re.compile(r"\s*([A-Z][A-Za-z -]+?)\s*:\s*(.*?)\s*(\{.*)?")
+# A record's Julian date, whole and fraction, and then perhaps its time of day.
 _STAMP = re.compile(r"\s*(\d+)(\.\d*)?\s*[=,]?(?:.*?(\d\d):(\d\d):(\d\d\.\d+))?")
 _SOURCE = re.compile(r"Center body name.*\(0\)\s*\{source: DE-?0?(\d{3})")
-_LABEL = re.compile(r"[A-Za-z]\w*\s*=")
+_LABEL = re.compile(r"([A-Za-z]\w*)\s*=")
 
 
-class _Rows(NamedTuple):
+class _Records(NamedTuple):
+    """A table's records as text; there may be no velocities."""
+
     stamps: list[Line]
     position: list[Line]
     velocity: list[Line]
@@ -41,38 +50,55 @@ def recognises(start: str) -> bool:
 def read(text: str, path: str) -> list[Orbit]:
     """Return the target of each table. Its vectors are differences of barycentric ones."""
     text = _out_of_json(text, path)
-    lines = text_of.lines_of(text, path)
+    lines = parsing.lines_of(text, path)
     marks = [index for index, line in enumerate(lines) if line.text.strip() in ("$$SOE", "$$EOE")]
-    if not marks or [lines[i].text.strip() for i in marks] != ["$$SOE", "$$EOE"] * (
-        len(marks) // 2
-    ):
-        raise text_of.cut_short(path, "the end of a table, $$EOE")
+    in_pairs = ["$$SOE", "$$EOE"] * (len(marks) // 2)
+    if not marks or [lines[index].text.strip() for index in marks] != in_pairs:
+        raise parsing.cut_short(path, "the end of a table, $$EOE")
     targets: dict[str, list[OrbitSegment]] = {}
+    warnings: dict[str, list[str]] = {}
     for top, start, end in zip([0, *marks[1::2]], marks[::2], marks[1::2], strict=False):
         matches = ((_ENTRY.fullmatch(line.text), line) for line in lines[top:start])
         entries = {match[1]: line.with_text(match[2]) for match, line in matches if match}
         segment = _segment(entries, lines[top : start + 1], lines[start + 1 : end])
-        targets.setdefault(_entry(entries, "Target body name", path).text, []).append(segment)
+        name = _entry(entries, "Target body name", path).text
+        targets.setdefault(name, []).append(segment)
+        warnings.setdefault(name, []).extend(_count_warning(entries, segment.jd1.size))
     source = _SOURCE.search(text)
-    return [
-        Orbit(
-            name,
-            tuple(own),
-            aliases=_aliases(name),
-            doubts=text_of.doubts_about(own, path),
-            ephemeris=int(source[1]) if source else 0,
-        )
-        for name, own in targets.items()
-    ]
+    orbits = (
+        sampled_orbit(name, segments, path, aliases=_aliases(name), warnings=warnings[name])
+        for name, segments in targets.items()
+    )
+    return [orbit._replace(ephemeris=int(source[1]) if source else 0) for orbit in orbits]
 
 
 def _out_of_json(text: str, path: str) -> str:
-    if not text[:1000].lstrip().startswith("{"):
+    """Return the table that an answer of the API holds, or the text itself if it is not JSON."""
+    if not is_json(text) or text.lstrip().startswith("["):
         return text
+    answer = parse_json(text, path)
+    if "result" not in answer:
+        raise ValueError(f"{path} is JSON without Horizons' field 'result'. Fetch it again.")
+    return str(answer["result"])
+
+
+def _count_warning(entries: dict[str, Line], count: int) -> list[str]:
+    """Return a warning if a table has fewer records than its start, stop and step imply."""
     try:
-        return str(json.loads(text)["result"])
-    except (ValueError, KeyError):
-        raise text_of.cut_short(path, "the end of its JSON") from None
+        step = entries["Step-size"]
+        size, unit = step.text.split()
+        ends = [entries[key] for key in ("Start time", "Stop  time")]
+        days = [line.with_text(" ".join(line.text.split()[1:3])) for line in ends]  # after A.D.
+        minutes = np.diff(TimeSystem("tt").dates(days)).sum() * 1440
+        steps = {"minutes": int(minutes / int(size) + 1e-9), "steps": int(size)}[unit]
+    except (KeyError, ValueError, ZeroDivisionError):
+        return []  # a list of times, or a step of calendar months
+    if count > steps:
+        return []
+    return [
+        f"{step.place}: the table has {count:,} records, but its start, stop and step make "
+        f"{steps + 1:,}, so it may have lost lines. Unless that was meant, fetch it again."
+    ]
 
 
 def _aliases(name: str) -> tuple[str, ...]:
@@ -105,18 +131,20 @@ def _segment(entries: dict[str, Line], header: list[Line], body: list[Line]) -> 
     names = _column_names(header)
     if not body or "X" not in names:
         raise ValueError(f"{path} has no positions. Ask Horizons for VEC_TABLE=2.")
-    rows = _csv_rows(body, names) if "," in body[0].text else _plain_rows(body, "VX" in names)
-    jd1, jd2, scale = _dates(rows.stamps, header[-1].with_text(names[0]))
+    is_csv = "," in body[0].text
+    records = _csv_records(body, names) if is_csv else _plain_records(body, "VX" in names)
+    jd1, jd2, scale = _dates(records.stamps, header[-1].with_text(names[0]))
     length, duration = _UNITS[units.text]
-    angle = -OBLIQUITY * _is_ecliptic(entries, path)
-    position, velocity = (
-        rotate(text_of.numbers(own, [3], "three numbers") * unit, 0, np.cos(angle), np.sin(angle))
-        if own
-        else np.empty(0)
-        for own, unit in ((rows.position, length), (rows.velocity, length / duration))
-    )
-    moving = velocity if velocity.size else None
-    return OrbitSegment(jd1, jd2, scale, position, moving, "icrf", _centre(entries, path), True)
+    angle = -OBLIQUITY if _is_ecliptic(entries, path) else 0.0
+
+    def on_icrf_axes(lines: list[Line], unit: float) -> Array:
+        vectors = parsing.numbers(lines, [3], "three numbers") * unit
+        return rotate(vectors, 0, np.cos(angle), np.sin(angle))
+
+    position = on_icrf_axes(records.position, length)
+    velocity = on_icrf_axes(records.velocity, length / duration) if records.velocity else None
+    centre = _centre(entries, path)
+    return OrbitSegment(jd1, jd2, scale, position, velocity, "icrf", centre, barycentric=True)
 
 
 def _column_names(header: list[Line]) -> list[str]:
@@ -129,28 +157,40 @@ def _column_names(header: list[Line]) -> list[str]:
     return [name.strip() for name in text.split("," if "," in text else None)]
 
 
-def _csv_rows(body: list[Line], names: list[str]) -> _Rows:
-    rows = _Rows(body, [], [])
+def _csv_records(body: list[Line], names: list[str]) -> _Records:
+    records = _Records(body, [], [])
     columns = [names.index(name) for name in ("X", "VX") if name in names]
     count = len(list(filter(None, names)))
     for line in body:
         if len(cells := line.text.rstrip(" ,\t").split(",")) != count:
             raise line.error(f"does not have the header's {count} columns")
-        for part, first in zip(rows[1:], columns, strict=False):
+        for part, first in zip(records[1:], columns, strict=False):
             part.append(line.with_text(" ".join(cells[first : first + 3])))
-    return rows
+    return records
 
 
-def _plain_rows(body: list[Line], moving: bool) -> _Rows:
+def _plain_records(body: list[Line], has_velocities: bool) -> _Records:
+    """Return records of several lines each: the date, the position, the velocity, and others."""
     starts = [i for i, line in enumerate(body) if not i or re.search(r"A\.D\.|B\.C\.", line.text)]
     lengths = np.diff([*starts, len(body)])
-    if (odd := lengths != max(2 + moving, np.bincount(lengths).argmax())).any():
+    usual_length = max(3 if has_velocities else 2, np.bincount(lengths).argmax())
+    if (odd := lengths != usual_length).any():
         raise body[starts[odd.argmax()]].error("begins a record with too few lines, or too many")
-    position, velocity = (
-        [body[i + k].with_text(_LABEL.sub(" ", body[i + k].text)) for i in starts if wanted]
-        for k, wanted in ((1, True), (2, moving))
-    )
-    return _Rows([body[index] for index in starts], position, velocity)
+    records = _Records([], [], [])
+    for start in with_progress(starts, "Sorting", "records"):
+        records.stamps.append(body[start])
+        records.position.append(_without_labels(body[start + 1], ["X", "Y", "Z"]))
+        if has_velocities:
+            records.velocity.append(_without_labels(body[start + 2], ["VX", "VY", "VZ"]))
+    return records
+
+
+def _without_labels(line: Line, expected: list[str]) -> Line:
+    """Return a line's numbers alone. If it has labels, they must be the expected ones."""
+    parts = _LABEL.split(line.text)
+    if parts[1::2] not in ([], expected):
+        raise line.error(f"is not the line of {', '.join(expected)} that belongs here")
+    return line.with_text(" ".join(parts[::2]))
 
 
 def _dates(stamps: list[Line], column: Line) -> tuple[Array, Array, str]:
@@ -168,7 +208,11 @@ def _dates(stamps: list[Line], column: Line) -> tuple[Array, Array, str]:
 
 
 def _day_and_seconds(line: Line) -> tuple[float, float]:
-    """Return a time from its two forms, each rounded to 0.1 ms: the rounder is the exact one."""
+    """Return a record's midnight, as a Julian date, and its seconds of the day.
+
+    The record has a Julian date and a time of day, each rounded to about 0.1 ms. A time of day
+    that ends in zeros is what was asked for, and so is exact; otherwise the Julian date is used.
+    """
     if not (match := _STAMP.match(line.text)):
         raise line.error("does not begin with a Julian date")
     days, fraction = divmod(float(f"0{match[2] or ''}") + 0.5, 1)
@@ -183,7 +227,7 @@ def _day_and_seconds(line: Line) -> tuple[float, float]:
 
 
 def _is_ecliptic(entries: dict[str, Line], path: str) -> bool:
-    """Tell the plane, which tables before 2021 give on a line of its own."""
+    """Tell the ecliptic from the equator. Tables before 2021 name the plane on a separate line."""
     frame = _entry(entries, "Reference frame", path)
     plane = entries.get("Coordinate systm", frame)
     for line, known in ((frame, _ICRF), (plane, _ICRF if plane is frame else _PLANES)):
@@ -196,6 +240,7 @@ def _is_ecliptic(entries: dict[str, Line], path: str) -> bool:
 
 
 def _centre(entries: dict[str, Line], path: str) -> int:
+    """Return NAIF's code of the body from whose centre the vectors count."""
     centre, site = _entry(entries, "Center body name", path), entries.get("Center-site name")
     if site and site.text.upper() not in ("BODY CENTER", "GEOCENTRIC"):
         raise ValueError(

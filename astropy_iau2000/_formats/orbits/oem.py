@@ -1,4 +1,8 @@
-"""The Orbit Ephemeris Message of CCSDS 502.0-B, versions 1 to 3, in KVN or in XML."""
+"""The Orbit Ephemeris Message of CCSDS 502.0-B, versions 1 to 3, in KVN or in XML.
+
+An OEM is a list of blocks. Each has metadata (the object, centre, frame and time system) and then
+rows of an epoch, a position in km and a velocity in km/s. This module reads and writes them.
+"""
 
 import datetime
 import math
@@ -11,25 +15,54 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from . import ccsds, naif
-from . import parsing as text_of
+from ..._kernels.constants import DAY
+from ..._kernels.numerics.vectors import Array
+from ..progress import progress_bar, with_progress
+from ..text import cut_number_message, ends_inside_number
+from . import ccsds, naif, parsing
 from .ccsds import Keywords
-from .parsing import Line, TimeSystem
-from .records import JulianDate, Orbit, OrbitSegment
+from .parsing import Line, LineError, TimeSystem
+from .records import JulianDate, Orbit, OrbitSegment, check_segment_count
+from .segments import sampled_orbit, split_at_repeats
 
 NAME = "CCSDS OEM"
 
-_COMPONENTS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
-_FRAMES = {"icrf": "ICRF", "eme2000": "EME2000", "teme": "TEME", "tod": "TOD", "cirs": "CIRS"}
-_FRAMES |= {"tirs": "TIRS", "itrf": "ITRF", "moon_pa": "MOON_PA", "moon_me": "MOON_ME"}
-_ROWS_AT_ONCE = 10_000
+_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
+_FRAME_NAMES = {"icrf": "ICRF", "eme2000": "EME2000", "teme": "TEME", "tod": "TOD", "cirs": "CIRS"}
+_FRAME_NAMES |= {"tirs": "TIRS", "itrf": "ITRF", "moon_pa": "MOON_PA", "moon_me": "MOON_ME"}
+# In KVN: the section that a line's first word opens, given the section in which it stands.
+_NEXT_SECTION = {
+    ("header", "META_START"): "metadata",
+    ("data", "META_START"): "metadata",
+    ("metadata", "META_STOP"): "data",
+    ("data", "COVARIANCE_START"): "covariance",
+    ("covariance", "COVARIANCE_STOP"): "data",
+}
+_ROWS_AT_ONCE = 10_000  # in writing
+_ROW_FORMAT = "%s %.15e %.15e %.15e %.15e %.15e %.15e\n"
+_SPAN_ROUNDING = 1.0  # s, by which START_TIME and STOP_TIME may differ from the states' epochs
 
 
 class _Block(NamedTuple):
+    """One segment as text."""
+
     start: Line
-    keywords: Keywords
+    keywords: Keywords  # its metadata
     epochs: list[Line]
-    states: list[Line]
+    states: list[Line]  # each epoch's numbers
+
+
+class _BlockDates(NamedTuple):
+    """A block's epochs as Julian dates, and the times that its metadata state, by keyword."""
+
+    scale: str
+    jd1: Array
+    jd2: Array
+    stated: dict[str, JulianDate]
+
+    def ends(self) -> list[JulianDate]:
+        """Return the earliest epoch and the latest."""
+        return sorted(((float(self.jd1[row]), float(self.jd2[row])) for row in (0, -1)), key=sum)
 
 
 def recognises(start: str) -> bool:
@@ -39,101 +72,193 @@ def recognises(start: str) -> bool:
 
 def read(text: str, path: str) -> list[Orbit]:
     """Return each object with its segments. Accelerations and covariances are not read."""
-    blocks = list(_xml(text, path) if ccsds.is_xml(text) else _kvn(text, path))
-    objects: dict[tuple[str, ...], list[OrbitSegment]] = defaultdict(list)
-    for block in blocks:
-        names = (block.keywords.get(key) for key in ("OBJECT_NAME", "OBJECT_ID"))
-        segment = _segment(block)
-        objects[tuple(name.text if name else "" for name in names)] += text_of.split_at_repeats(
-            segment
-        )
-    if blocks and not ccsds.is_xml(text) and not text[-1].isspace():
-        _require_end(blocks[-1], segment)
+    is_xml, blocks = ccsds.is_xml(text), []
+    for block in _read_xml(text, path) if is_xml else _read_kvn(text, path):
+        blocks.append(block)
+        check_segment_count(len(blocks), path)
+    if not blocks:
+        return []
+    segments: dict[tuple[str, str], list[OrbitSegment]] = defaultdict(list)
+    warnings: dict[tuple[str, str], list[str]] = defaultdict(list)
+    if not is_xml and blocks[-1].states and ends_inside_number(text):
+        warnings[_names(blocks[-1])].append(_drop_cut_state(blocks[-1]))
+    dated = _dates_by_block(blocks)
+    with progress_bar(len(blocks), "Reading", "segments") as bar:
+        for block, dates in zip(blocks, dated, strict=True):
+            segments[_names(block)] += split_at_repeats(_segment(block, dates))
+            warnings[_names(block)] += _compare_span(block, dates)
+            bar.update()
     return [
-        Orbit(name or code, tuple(own), aliases=(code,), doubts=text_of.doubts_about(own, path))
-        for (name, code), own in objects.items()
+        sampled_orbit(name or code, found, path, aliases=(code,), warnings=warnings[name, code][:3])
+        for (name, code), found in segments.items()
     ]
 
 
-def _kvn(text: str, path: str) -> Iterator[_Block]:
-    block, part = None, "header"
-    for line in text_of.lines_of(text, path):
+def _names(block: _Block) -> tuple[str, str]:
+    """Return the name and the international designator of a block's object; either may be ""."""
+    name, code = (block.keywords.get(keyword) for keyword in ("OBJECT_NAME", "OBJECT_ID"))
+    return name.text if name else "", code.text if code else ""
+
+
+def _read_kvn(text: str, path: str) -> Iterator[_Block]:
+    block, section = None, "header"
+    for line in with_progress(parsing.lines_of(text, path), "Sorting", "lines"):
         first, *rest = line.text.split(None, 1)
-        if part == "data" and first[0].isdigit() and block:
+        if section == "data" and first[0].isdigit() and block:
             block.epochs.append(line.with_text(first))
             block.states.append(line.with_text("".join(rest)))
         elif ccsds.is_comment(line):
             continue
-        elif first == "META_START" and part in ("header", "data"):
-            yield from [block] if block else []
-            block, part = _Block(line, {}, [], []), "meta"
-        elif (first, part) in (("META_STOP", "meta"), ("COVARIANCE_STOP", "covariance")):
-            part = "data"
-        elif part == "meta" and block:
+        elif (section, first) in _NEXT_SECTION:
+            section = _NEXT_SECTION[section, first]
+            if section == "metadata":
+                if block:
+                    yield block
+                block = _Block(line, {}, [], [])
+        elif section == "metadata" and block:
             keyword, value = ccsds.assignment(line)
             ccsds.add_keyword(block.keywords, keyword, line.with_text(value))
-        elif part == "data" and first == "COVARIANCE_START":
-            part = "covariance"
-        elif part == "header" or first.startswith("CCSDS_OEM_VERS"):  # files may have been joined
-            part = "header"
-            ccsds.assignment(line)
-        elif part == "data":
+        elif section == "header" or first.startswith("CCSDS_OEM_VERS"):  # of a file joined on
+            section = "header"
+            ccsds.assignment(line)  # which refuses any other line
+        elif section == "data":
             raise line.error("is not an epoch and a state")
-    if part != "data" or not block:
-        raise text_of.cut_short(path, "COVARIANCE_STOP" if part == "covariance" else "its states")
+    if section != "data" or not block:
+        raise parsing.cut_short(
+            path, "COVARIANCE_STOP" if section == "covariance" else "its states"
+        )
     yield block
 
 
-def _xml(text: str, path: str) -> Iterator[_Block]:
-    block, values = None, Keywords()
+def _read_xml(text: str, path: str) -> Iterator[_Block]:
+    block = None
+    values: Keywords = {}  # those met since the last container ended
     for name, line, units in ccsds.xml_elements(text, path, "OEM"):
         if name == "METADATA":
             block = _Block(line, values, [], [])
         elif name == "STATEVECTOR" and block:
             block.epochs.append(ccsds.required(values, "EPOCH", line))
-            parts = (ccsds.required(values, key, line).text for key in _COMPONENTS)
+            parts = (ccsds.required(values, key, line).text for key in _UNITS)
             block.states.append(line.with_text(" ".join(parts)))
         elif name == "SEGMENT" and block:
             yield block
         elif name not in ("HEADER", "COVARIANCEMATRIX", "OEM"):
-            if units and units.lower() != _COMPONENTS.get(name, units.lower()):
-                raise line.error(f"is in {units}, but an OEM has {name} in {_COMPONENTS[name]}")
+            if units and units.lower() != _UNITS.get(name, units.lower()):
+                raise line.error(f"is in {units}, but an OEM has {name} in {_UNITS[name]}")
             ccsds.add_keyword(values, name, line)
             continue
         values = {}
 
 
-def _segment(block: _Block) -> OrbitSegment:
+def _drop_cut_state(block: _Block) -> str:
+    """Remove a last state that has lost digits, and return the warning.
+
+    If the metadata show that more states were to come, the file is refused instead.
+    """
+    (dates,) = _dates_by_block([block])
+    if _beyond_states(dates, "STOP_TIME") > _SPAN_ROUNDING:
+        stop = block.keywords["STOP_TIME"]
+        raise parsing.cut_short(stop.path, f"its STOP_TIME, {stop.text}")
+    block.epochs.pop()
+    block.keywords.pop("STOP_TIME", None)
+    return cut_number_message(block.start.path, block.states.pop().text)
+
+
+def _dates_by_block(blocks: list[_Block]) -> list[_BlockDates]:
+    """Return each block's dates. Those of one time system are parsed at once, for speed."""
+    for block in blocks:
+        if not block.epochs:
+            raise ValueError(
+                f"{block.start.place}: the segment that begins here has no states. Remove it."
+            )
+    systems = [
+        parsing.time_system(ccsds.required(block.keywords, "TIME_SYSTEM", block.start))
+        for block in blocks
+    ]
+    found = {}
+    for system in dict.fromkeys(systems):
+        members = {index: block for index, block in enumerate(blocks) if systems[index] == system}
+        jd1, jd2 = system.dates([line for block in members.values() for line in block.epochs])
+        stated, first = _stated_times(list(members.values()), system), 0
+        for (index, block), times in zip(members.items(), stated, strict=True):
+            rows = slice(first, first + len(block.epochs))
+            found[index], first = _BlockDates(system.scale, jd1[rows], jd2[rows], times), rows.stop
+    return [found[index] for index in range(len(blocks))]
+
+
+def _stated_times(blocks: list[_Block], system: TimeSystem) -> list[dict[str, JulianDate]]:
+    """Return the times in each block's metadata, by keyword."""
+    stated: list[dict[str, JulianDate]] = [{} for _ in blocks]
+    for keyword in ("START_TIME", "STOP_TIME", "USEABLE_START_TIME", "USEABLE_STOP_TIME"):
+        having = [index for index, block in enumerate(blocks) if keyword in block.keywords]
+        if not having:
+            continue
+        try:
+            jd1, jd2 = system.dates([blocks[index].keywords[keyword] for index in having])
+        except LineError:
+            if keyword.startswith("USEABLE"):
+                raise
+            continue  # the other two serve only as a check
+        for index, *date in zip(having, jd1.tolist(), jd2.tolist(), strict=True):
+            stated[index][keyword] = date[0], date[1]
+    return stated
+
+
+def _segment(block: _Block, dates: _BlockDates) -> OrbitSegment:
     start, keywords, epochs, states = block
-    centre, frame, scale = (
-        ccsds.required(keywords, key, start) for key in ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
-    )
-    code, system = naif.centre_named(centre.text, centre.place), text_of.time_system(scale)
-    axes = text_of.axes_named(frame, code)
+    centre, frame = (ccsds.required(keywords, key, start) for key in ("CENTER_NAME", "REF_FRAME"))
+    code = naif.centre_named(centre.text, centre.place)
+    axes = parsing.axes_named(frame, code)
     if axes in ("teme", "tod", "cirs") and (frozen := keywords.get("REF_FRAME_EPOCH")):
         raise ValueError(
             f"{frozen.place}: the frame {frame.text} is held at one REF_FRAME_EPOCH, which is not "
             "read. Write the file in GCRF, or in the frame of each state's own date."
         )
-    if not epochs:
-        raise ValueError(f"{start.place}: the segment that begins here has no states. Remove it.")
-    state = text_of.numbers(states, [6, 9], "a state of six numbers, or nine") * 1e3
-    jd1, jd2 = system.dates(epochs)
-    text_of.require_order(jd1, jd2, epochs)
-    segment = OrbitSegment(jd1, jd2, system.scale, state[:3], state[3:], axes, code)
-    return _with_interpolation(segment._replace(usable=_usable(block, system)), keywords)
+    state = parsing.numbers(states, [6, 9], "a state of six numbers, or nine") * 1e3
+    parsing.require_order(dates.jd1, dates.jd2, epochs)
+    segment = OrbitSegment(dates.jd1, dates.jd2, dates.scale, state[:3], state[3:], axes, code)
+    return _with_interpolation(segment._replace(usable=_usable_span(dates)), keywords)
 
 
-def _usable(block: _Block, system: TimeSystem) -> tuple[JulianDate, JulianDate] | None:
-    given = [block.keywords.get(f"USEABLE_{end}_TIME") for end in ("START", "STOP")]
-    if not any(given):
+def _usable_span(dates: _BlockDates) -> tuple[JulianDate, JulianDate] | None:
+    """Return the span that the metadata call useable; an end that they omit is the states' own."""
+    start, stop = (dates.stated.get(f"USEABLE_{end}_TIME") for end in ("START", "STOP"))
+    if start is None and stop is None:
         return None
-    ends = sorted(zip(*system.dates([block.epochs[0], block.epochs[-1]]), strict=True), key=sum)
-    for index, line in enumerate(given):
-        if line:
-            ends[index] = tuple(np.ravel(system.dates([line])))
-    start, stop = ((float(jd1), float(jd2)) for jd1, jd2 in ends)
-    return start, stop
+    earliest, latest = dates.ends()
+    return start or earliest, stop or latest
+
+
+def _beyond_states(dates: _BlockDates, keyword: str) -> float:
+    """Return the seconds by which START_TIME or STOP_TIME is outside the states' span, or 0."""
+    if keyword not in dates.stated:
+        return 0.0
+    (earliest, latest), (jd1, jd2) = dates.ends(), dates.stated[keyword]
+    after = ((jd1 - latest[0]) + (jd2 - latest[1])) * DAY
+    before = ((earliest[0] - jd1) + (earliest[1] - jd2)) * DAY
+    return max(before, after, 0.0)
+
+
+def _compare_span(block: _Block, dates: _BlockDates) -> list[str]:
+    """Return a warning if the states do not run from START_TIME to STOP_TIME."""
+    for keyword in ("START_TIME", "STOP_TIME"):
+        if (date := dates.stated.get(keyword)) is None:
+            continue
+        line = block.keywords[keyword]
+        if (missing := _beyond_states(dates, keyword)) > _SPAN_ROUNDING:
+            return [
+                f"{line.place}: the segment's states fall {missing:,.0f} s short of its {keyword}, "
+                f"{line.text}, so the file may be cut short. Those that it has are read. Unless it "
+                "was edited on purpose, fetch it again."
+            ]
+        # A block may run backwards in time, so either end will do.
+        apart = min(abs((date[0] - jd1) + (date[1] - jd2)) for jd1, jd2 in dates.ends()) * DAY
+        if apart > _SPAN_ROUNDING and f"USEABLE_{keyword}" not in dates.stated:
+            return [
+                f"{line.place}: the segment has states beyond its {keyword}, {line.text}. All are "
+                f"read. To leave them out, add a USEABLE_{keyword}."
+            ]
+    return []
 
 
 def _with_interpolation(segment: OrbitSegment, keywords: Keywords) -> OrbitSegment:
@@ -145,17 +270,9 @@ def _with_interpolation(segment: OrbitSegment, keywords: Keywords) -> OrbitSegme
         return segment
     hermite, points = method.startswith("h"), 0
     if line := keywords.get("INTERPOLATION_DEGREE"):
-        terms = text_of.number(line) + 1
-        points = text_of.points_of(math.ceil(terms / 2) if hermite else terms, line)
+        terms = parsing.number(line) + 1
+        points = parsing.interpolation_points(math.ceil(terms / 2) if hermite else terms, line)
     return segment._replace(method="hermite" if hermite else "lagrange", points=points)
-
-
-def _require_end(block: _Block, segment: OrbitSegment) -> None:
-    """Refuse a last line without its end, which may have lost digits, if more were to come."""
-    if stop := block.keywords.get("STOP_TIME"):
-        jd1, jd2 = text_of.time_system(block.keywords["TIME_SYSTEM"]).dates([stop])
-        if ((jd1 - segment.jd1) + (jd2 - segment.jd2)).min() > 1e-5:
-            raise text_of.cut_short(stop.path, f"its STOP_TIME, {stop.text}")
 
 
 def written(orbit: Orbit, comments: Iterable[str]) -> Iterator[str]:
@@ -173,7 +290,7 @@ def written(orbit: Orbit, comments: Iterable[str]) -> Iterator[str]:
         for first in range(0, len(states), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
             pairs = zip(_epochs(segment, rows), states[rows].tolist(), strict=True)
-            yield "".join(epoch + " %.15e" * 6 % tuple(state) + "\n" for epoch, state in pairs)
+            yield "".join(_ROW_FORMAT % (epoch, *state) for epoch, state in pairs)
 
 
 def _metadata(orbit: Orbit, segment: OrbitSegment) -> dict[str, str]:
@@ -183,7 +300,7 @@ def _metadata(orbit: Orbit, segment: OrbitSegment) -> dict[str, str]:
         jd1, jd2 = np.transpose(segment.usable)
         ends = _epochs(segment._replace(jd1=jd1, jd2=jd2), [0, 1])
         usable = {"USEABLE_START_TIME": ends[0], "USEABLE_STOP_TIME": ends[1]}
-    centre, frame = naif.name_of(segment.centre).upper(), _FRAMES[segment.axes]
+    centre, frame = naif.name_of(segment.centre).upper(), _FRAME_NAMES[segment.axes]
     return {
         "OBJECT_NAME": _printable(orbit.name)[:200] or "UNKNOWN",
         "OBJECT_ID": _printable("".join(orbit.aliases[:1]))[:200] or "UNKNOWN",
@@ -197,12 +314,13 @@ def _metadata(orbit: Orbit, segment: OrbitSegment) -> dict[str, str]:
 
 
 def _epochs(segment: OrbitSegment, rows: slice | list[int]) -> list[str]:
+    """Return some of a segment's epochs as text, to a nanosecond."""
     scale = segment.scale.upper().encode()
     *date, clock, _ = erfa.ufunc.d2dtf(scale, 9, segment.jd1[rows], segment.jd2[rows])
     parts = zip(
         *(part.tolist() for part in (*date, *(clock[name] for name in "hmsf"))), strict=True
     )
-    return ["{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:09}".format(*each) for each in parts]
+    return ["{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:09}".format(*fields) for fields in parts]
 
 
 def _printable(text: str) -> str:

@@ -10,11 +10,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..json_text import is_json, parse_json
 from ..progress import with_progress
 from ..text import ends_inside_number, split_cells
 from . import ccsds, parsing
 from .element_sets import CatalogueEntry, catalogue_number, for_sgp4, orbits_of
-from .json_text import is_json, parse_json
 from .parsing import Line, LineError, TimeSystem
 from .records import ElementSet, JulianDate, Orbit
 

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._messages.options import for_caller
 from ..._messages.warnings import InputFileWarning, warn
@@ -36,6 +36,14 @@ _FITS_SIGNATURE = b"SIMPLE  ="
 _MOST_NAMES_LISTED = 150
 
 
+class _Request(NamedTuple):
+    """How a file is to be read."""
+
+    encoding: str | None
+    ignore_checksums: bool
+    wants_all: bool  # of its objects, and not one by name
+
+
 def read_orbits(
     file: FileLike, encoding: str | None = None, *, ignore_checksums: bool = False
 ) -> list[Orbit]:
@@ -43,7 +51,7 @@ def read_orbits(
 
     Element sets that cannot be used are left out, with one warning.
     """
-    orbits = _read_objects(file, encoding, ignore_checksums)
+    orbits = _read_objects(file, _Request(encoding, ignore_checksums, wants_all=True))
     usable = [orbit for orbit in orbits if not orbit.is_unusable]
     if not usable:
         raise ValueError(orbits[0].skipped[0])
@@ -59,7 +67,7 @@ def read_orbit(
     ignore_checksums: bool = False,
 ) -> Orbit:
     """Return one object of a file, or its only one; refuse it if it has no usable element set."""
-    orbits = _read_objects(file, encoding, ignore_checksums)
+    orbits = _read_objects(file, _Request(encoding, ignore_checksums, wants_all=name is None))
     orbit = select_object(orbits, name, file_label(file))
     if orbit.is_unusable:
         raise ValueError(orbit.skipped[0])
@@ -108,7 +116,7 @@ def _tle_text(elements: Any) -> str:
     return _with_plain_spaces("\n".join(lines)).replace("\ufeff", "") + "\n"
 
 
-def _read_objects(file: FileLike, encoding: str | None, ignore_checksums: bool) -> list[Orbit]:
+def _read_objects(file: FileLike, request: _Request) -> list[Orbit]:
     """Return a file's objects, those without a usable element set among them."""
     label = file_label(file)
     content = None
@@ -134,7 +142,7 @@ def _read_objects(file: FileLike, encoding: str | None, ignore_checksums: bool) 
             raise _unknown_format(start, label)  # without reading all of a large file
         if content is None:
             content = read_bytes(label, WHAT, max_bytes=MAX_BYTES)
-        orbits = _read_text(content, label, encoding, ignore_checksums)
+        orbits = _read_text(content, label, request)
     if not orbits:
         raise ValueError(f"{label} has no state of any object. Fetch it again.")
     if len(orbits) > MAX_OBJECTS:
@@ -146,15 +154,15 @@ def _read_objects(file: FileLike, encoding: str | None, ignore_checksums: bool) 
     return [_with_number(orbit) if counts[orbit.name] > 1 else orbit for orbit in orbits]
 
 
-def _read_text(
-    content: bytes, label: str, encoding: str | None, ignore_checksums: bool
-) -> list[Orbit]:
-    text = _with_plain_spaces(decode_text(content, label, WHAT, encoding)[0])
+def _read_text(content: bytes, label: str, request: _Request) -> list[Orbit]:
+    text = _with_plain_spaces(decode_text(content, label, WHAT, request.encoding)[0])
     reader = _text_format(text[:_START_BYTES])
     if reader is None:
         raise _unknown_format(content[:_START_BYTES], label)
     if reader is tle:
-        return tle.read(text, label, ignore_checksums=ignore_checksums)
+        return tle.read(text, label, ignore_checksums=request.ignore_checksums)
+    if reader is sp3:
+        return sp3.read(text, label, wants_all=request.wants_all)
     return reader.read(text, label)
 
 

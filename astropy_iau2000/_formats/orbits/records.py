@@ -10,9 +10,10 @@ from ..._kernels.numerics.vectors import Array
 # NAIF's codes, by which a centre is known.
 BARYCENTRE, SUN, EARTH, MOON = 0, 10, 399, 301
 
-# "icrf" about the Earth is the GCRS. The five after "eme2000" are the Earth's, the last the Moon's.
+# The orientation of a file's axes. "icrf" and "eme2000" go with any centre, and "icrf" about the
+# Earth is the GCRS. "moon_pa" and "moon_me" are fixed in the Moon, and the others need the Earth.
 Axes = Literal["icrf", "eme2000", "teme", "tod", "cirs", "tirs", "itrf", "moon_pa", "moon_me"]
-# Of IAU 1976, in radians. By it Horizons and GMAT define their ecliptic of J2000.
+# The obliquity of IAU 1976, in radians, by which Horizons and GMAT define the J2000 ecliptic.
 OBLIQUITY = 84381.448 * ARCSEC
 
 # In one file. The public catalogue has had some 70,000 objects, and a kernel of a whole mission
@@ -35,8 +36,8 @@ class OrbitSegment(NamedTuple):
     centre: int = EARTH
     # Whether these are differences of barycentric vectors, even about the Earth or the Moon.
     barycentric: bool = False
-    method: Literal["", "hermite", "lagrange"] = ""  # what the file prescribes
-    points: int = 0  # through how many samples, if it says
+    method: Literal["", "hermite", "lagrange"] = ""  # the interpolation that the file prescribes
+    points: int = 0  # through how many samples; 0 if the file does not say
     usable: tuple[JulianDate, JulianDate] | None = None  # the samples outside are only padding
 
     def followed_by(self, later: "OrbitSegment") -> "OrbitSegment":
@@ -77,12 +78,15 @@ class KernelTarget(NamedTuple):
 
 
 class Orbit(NamedTuple):
-    """One object of a file. Where its segments overlap, the later one holds."""
+    """One object of a file. It has sampled segments, or element sets, or a target in a kernel.
+
+    Where its segments overlap, the later one holds. Pickles name these fields.
+    """
 
     name: str
     segments: tuple[OrbitSegment, ...] = ()
-    element_sets: tuple[ElementSet, ...] = ()  # in place of segments
-    target: KernelTarget | None = None  # likewise
+    element_sets: tuple[ElementSet, ...] = ()
+    target: KernelTarget | None = None
     aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
     tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
     # The warnings for whoever uses this object: what the file leaves open, and by how much.

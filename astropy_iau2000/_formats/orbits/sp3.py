@@ -1,4 +1,8 @@
-"""The IGS's SP3 format, versions a to d: many satellites at common epochs, in fixed columns."""
+"""The SP3 format of the International GNSS Service, versions a to d.
+
+A header is followed, for each epoch, by a line that begins with ``*`` and by each satellite's
+position (``P``, in km) and perhaps its velocity (``V``, in dm/s), all in fixed columns.
+"""
 
 import re
 from collections import defaultdict
@@ -6,168 +10,240 @@ from collections import defaultdict
 import erfa
 import numpy as np
 
+from ..._kernels.constants import DAY
 from ..._kernels.numerics.vectors import Array
-from . import parsing as text_of
+from ..._messages.warnings import InputFileWarning, warn
+from ..progress import progress_bar, with_progress
+from . import parsing
 from .parsing import Line, TimeSystem
 from .records import EARTH, Axes, Orbit, OrbitSegment
+from .segments import sampled_orbit, split
 
 NAME = "SP3"
 
-_FIRST_LINE = re.compile(r"\s*#[a-zA-Z ][PV ]\d{4} [ \d]\d [ \d]\d .*\n\s*##")
+_FIRST_LINES = re.compile(r"\s*#[a-zA-Z ][PV ]\d{4} [ \d]\d [ \d]\d .*\n\s*##")
 _SATELLITE = re.compile(r"[A-Z ][ \d]\d")
 # The realisations of the ITRS, which agree to centimetres, and the words for none in particular.
 _EARTH_FIXED = re.compile(r"|(IG[A-Z]|IT[RF]|IER|SLR|WGS|PZ|GTR|BDC|CGC|JGS|DPOD)[\w.-]*|UNDEF")
-_INERTIAL = {"EME00": "EME2000", "EME2K": "EME2000"}
-_SKIPPED = ("EP", "EV", "/*")
-_HEADER = ("##", "+", "%", "/*")
-_BAD = 999_999.0  # what some write for a missing value, in place of zero
-_MANOEUVRE = 78
+_HEADER_MARKS = ("##", "+", "%", "/*")
+_UNREAD_MARKS = ("EP", "EV", "/*")  # correlations and comments
+_MISSING = 999_999.0  # what some write for a missing value, in place of zero
+_MANOEUVRE_COLUMN = 78
+
+# One satellite's lines: for "P" and for "V", the line of each epoch's index.
+_Records = dict[str, dict[int, Line]]
+# A satellite's segments in one file. None at either end marks a manoeuvre there.
+_Segments = list[OrbitSegment | None]
 
 
 def recognises(start: str) -> bool:
     """Tell whether a text begins as such a file does."""
-    return _FIRST_LINE.match(start) is not None
+    return _FIRST_LINES.match(start) is not None
 
 
-def read(text: str, path: str) -> list[Orbit]:
-    """Return each satellite that has a position. The clocks' values are not read."""
-    lines = text_of.lines_of(text, path)
-    starts = [index for index, line in enumerate(lines) if line.text.startswith("##")]
-    ends = [start - 1 for start in starts[1:]] + [len(lines)]
-    segments: dict[str, list[OrbitSegment]] = defaultdict(list)
-    for start, end in zip(starts, ends, strict=True):  # files may have been joined
-        for name, (first, *later) in _file(lines[start - 1 : end]).items():
-            segments[name][-1:] = [*_joined(segments[name][-1:], first), *later]
-    segments = {name: [own for own in parts if own.jd1.size] for name, parts in segments.items()}
-    return [
-        Orbit(name, tuple(parts), doubts=text_of.doubts_about(parts, path))
-        for name, parts in segments.items()
-    ]
+def read(text: str, path: str, *, wants_all: bool = True) -> list[Orbit]:
+    """Return each satellite that has a position, from one file or several that were joined.
+
+    That the header lists satellites which the file lacks matters only if one ``wants_all``.
+    """
+    lines = parsing.lines_of(text, path)
+    starts = [index - 1 for index, line in enumerate(lines) if line.text.startswith("##")]
+    satellites: dict[str, _Segments] = defaultdict(list)
+    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+        for name, segments in _read_one_file(lines[start:end], wants_all).items():
+            _append(satellites[name], segments)
+    return [sampled_orbit(name, filter(None, found), path) for name, found in satellites.items()]
 
 
-def _joined(before: list[OrbitSegment], after: OrbitSegment) -> list[OrbitSegment]:
-    """Return the last segment of one file and the first of the next as one, if they can be."""
-    kinds = {(own.scale, own.axes, own.velocity is None) for own in (*before, after)}
-    if not before or len(kinds) > 1 or not (before[0].jd1.size and after.jd1.size):
-        return [*before, after]
-    (last,) = before
-    if (after.jd1[0] - last.jd1[-1]) + (after.jd2[0] - last.jd2[-1]) < 1e-9:
-        return [last, after]
-    return [last.followed_by(after)]
+def _append(earlier: _Segments, later: _Segments) -> None:
+    """Add a file's segments to those of the files before, joining the two that meet if they can."""
+    last, first = earlier[-1] if earlier else None, later[0]
+    if last is not None and first is not None and _continues(last, first):
+        earlier[-1] = last.followed_by(first)
+        later = later[1:]
+    earlier += later
 
 
-def _file(lines: list[Line]) -> dict[str, list[OrbitSegment]]:
+def _continues(last: OrbitSegment, first: OrbitSegment) -> bool:
+    kinds = {(segment.scale, segment.axes, segment.velocity is None) for segment in (last, first)}
+    days_apart = (first.jd1[0] - last.jd1[-1]) + (first.jd2[0] - last.jd2[-1])
+    return len(kinds) == 1 and days_apart >= 1e-9
+
+
+def _read_one_file(lines: list[Line], wants_all: bool) -> dict[str, _Segments]:
     first = lines[0]
     if first.text[1:2] not in ("a", "b", "c", "d", " "):
         raise first.error("is not of SP3's versions a to d")
-    body = next((i for i, line in enumerate(lines) if i and not line.text.startswith(_HEADER)), 0)
-    if not body:
-        raise text_of.cut_short(first.path, "its first epoch")
-    system, axes = _time_system(lines[:body]), _axes(first.with_text(first.text[46:51]))
-    epochs, records = _records(lines[body:])
+    header_size = 1
+    while header_size < len(lines) and lines[header_size].text.startswith(_HEADER_MARKS):
+        header_size += 1
+    header, body = lines[:header_size], lines[header_size:]
+    system, axes = _time_system(header), _axes(first.with_text(first.text[46:51]))
+    epochs, records = _records(body)
+    if not epochs:
+        raise parsing.cut_short(first.path, "its first epoch")
     if not lines[-1].text.startswith("EOF") and not _is_whole(first, len(epochs), records):
-        raise text_of.cut_short(first.path, "its last line, EOF")
-    jd1, jd2 = _dates(epochs, system)
-    text_of.require_order(jd1, jd2, epochs)
-    whole = OrbitSegment(jd1, jd2, system.scale, np.empty((3, 0)), None, axes)
-    found = {name: _segments(whole, own) for name, own in records.items()}
-    return {name: segments for name, segments in found.items() if segments}
+        raise parsing.cut_short(first.path, "its last line, EOF")
+    jd1, jd2 = _dates(epochs, system, _stated_step(header))
+    parsing.require_order(jd1, jd2, epochs)
+    template = OrbitSegment(jd1, jd2, system.scale, np.empty((3, 0)), None, axes)
+    found = {}
+    with progress_bar(len(records), "Reading", "satellites") as bar:
+        for name, satellite in records.items():
+            if segments := _segments(template, satellite):
+                found[name] = segments
+            bar.update()
+    _compare_with_header(header, epochs, records, wants_all)
+    return found
 
 
 def _time_system(header: list[Line]) -> TimeSystem:
+    """Return the time system of the first %c line. Versions a and b have none, and mean GPS's."""
     line = next((line for line in header if line.text.startswith("%c")), header[0].with_text(""))
     word = line.text[9:12].strip()
-    return text_of.time_system(line.with_text("GPS" if word in ("", "ccc") else word))
+    return parsing.time_system(line.with_text("GPS" if word in ("", "ccc") else word))
 
 
 def _axes(field: Line) -> Axes:
-    word = field.text.strip().upper()
-    if _EARTH_FIXED.fullmatch(word):
+    if _EARTH_FIXED.fullmatch(field.text.strip().upper()):
         return "itrf"
-    return text_of.axes_named(field.with_text(_INERTIAL.get(word, field.text)), EARTH)
+    return parsing.axes_named(field, EARTH)
 
 
-_Records = dict[str, dict[int, Line]]  # for "P" and "V", each epoch's line
+def _stated_step(header: list[Line]) -> float:
+    """Return the header's seconds between epochs, or NaN if it has none."""
+    try:
+        return float(header[1].text[24:38])
+    except (IndexError, ValueError):
+        return np.nan
 
 
-def _records(lines: list[Line]) -> tuple[list[Line], dict[str, _Records]]:
+def _records(body: list[Line]) -> tuple[list[Line], dict[str, _Records]]:
+    """Return the epochs' lines, and each satellite's records."""
     epochs: list[Line] = []
     records: dict[str, _Records] = defaultdict(lambda: {"P": {}, "V": {}})
-    names: dict[str, str] = {}
-    for line in lines:
+    names: dict[str, str] = {}  # by their spelling in the file
+    for line in with_progress(body, "Sorting", "lines"):
         text = line.text
         if text[0] in "PV" and epochs:
-            name = names.get(text[1:4]) or names.setdefault(text[1:4], _name(line))
+            name = names.get(text[1:4]) or names.setdefault(text[1:4], _satellite_name(line))
             if records[name][text[0]].setdefault(len(epochs) - 1, line) is not line:
                 raise line.error(f"is a second record of {name} for one epoch")
         elif text[0] == "*":
             epochs.append(line)
-        elif not (epochs and text.startswith(_SKIPPED)) and text.strip() != "EOF":
+        elif not (epochs and text.startswith(_UNREAD_MARKS)) and text.strip() != "EOF":
             raise line.error("is not a line of SP3 that can stand here")
-    if not epochs:
-        raise text_of.cut_short(lines[0].path, "its first epoch")
     return epochs, records
 
 
-def _name(line: Line) -> str:
-    """Return a satellite's name; version a has only GPS, and numbers."""
+def _satellite_name(line: Line) -> str:
+    """Return a name such as G07; version a has only GPS, and bare numbers."""
     if not _SATELLITE.fullmatch(text := line.text[1:4]):
         raise line.error("does not name a satellite")
     return f"{text[0].strip() or 'G'}{int(text[1:]):02d}"
 
 
-def _is_whole(first: Line, epochs: int, records: dict[str, _Records]) -> bool:
-    kinds = [lines for own in records.values() for lines in own.values()]
-    last_is_full = all(epochs - 1 in lines for lines in kinds if epochs - 2 in lines)
-    return last_is_full and first.text[32:39].strip() == str(epochs)
+def _is_whole(first: Line, epoch_count: int, records: dict[str, _Records]) -> bool:
+    """Tell whether a file without EOF has all its epochs, and as many records in the last."""
+    kinds = [lines for satellite in records.values() for lines in satellite.values()]
+    last_is_full = all(epoch_count - 1 in lines for lines in kinds if epoch_count - 2 in lines)
+    return last_is_full and first.text[32:39].strip() == str(epoch_count)
 
 
-def _dates(epochs: list[Line], system: TimeSystem) -> tuple[Array, Array]:
+def _compare_with_header(
+    header: list[Line], epochs: list[Line], records: dict[str, _Records], wants_all: bool
+) -> None:
+    """Warn if a count in the header is wrong, or if a satellite lacks a record at some epoch."""
+    faults = []
+    listing = next((line.text for line in header if line.text.startswith("+ ")), "")
+    counts = [("epochs", header[0].text[32:39].strip(), len(epochs))]
+    if wants_all:
+        counts.append(("satellites", listing[1:6].strip(), len(records)))
+    for what, field, found in counts:
+        if field.isdecimal() and int(field) != found:
+            faults.append(f"its header counts {int(field):,} {what}, but it has {found:,}")
+    for name, satellite in records.items():
+        kind = "V" if satellite["V"] and len(satellite["P"]) == len(epochs) else "P"
+        if len(satellite[kind]) < len(epochs):
+            line = next(line for index, line in enumerate(epochs) if index not in satellite[kind])
+            faults.append(f"{name} has no {kind} record for the epoch of line {line.number}")
+            break
+    if faults:
+        warn(
+            f"{header[0].path} may have lost or gained lines: {'; '.join(faults)}. The states that "
+            "it has are read. Unless it was edited on purpose, fetch it again.",
+            InputFileWarning,
+        )
+
+
+def _dates(epochs: list[Line], system: TimeSystem, step: float) -> tuple[Array, Array]:
+    """Return the epochs' Julian dates. ``step`` is the header's interval in seconds."""
     fields = [line.with_text(line.text[1:]) for line in epochs]
-    parts = text_of.numbers(fields, [6], "an epoch of six numbers")
-    zero, mjd, status = erfa.ufunc.cal2jd(*parts[:3].clip(-1e4, 1e4).astype(np.int32))
+    parts = parsing.numbers(fields, [6], "an epoch of six numbers")
+    year, month, day = parts[:3].clip(-1e4, 1e4).astype(np.int32)
+    zero, mjd, status = erfa.ufunc.cal2jd(year, month, np.where(day == 0, 1, day))
     # Some writers round up to a minute 60, or to an hour 24.
     bad = (parts[3:] < 0).any(axis=0) | (parts[3:] > [[24], [60], [61]]).any(axis=0)
     if (bad := bad | (status < 0) | (parts[:5] % 1).any(axis=0)).any():
         raise epochs[bad.argmax()].error("is no real date")
-    return system.after_midnight(zero + mjd, [3600, 60, 1] @ parts[3:])
+    midnight, seconds = zero + mjd - (day == 0), [3600, 60, 1] @ parts[3:]
+
+    def follows_by_a_step(row: int, days: int = 0) -> bool:
+        elapsed = (midnight[row] + days - midnight[row - 1]) * DAY + seconds[row] - seconds[row - 1]
+        return row > 0 and abs(elapsed - step) < 1e-3
+
+    # Some laser-ranging centres write a month's last day as day 0 of the next, or midnight as
+    # hour 24 of the day that it begins. Such a date is taken only if the step confirms it.
+    for row in np.flatnonzero((day == 0) | (parts[3] == 24)):
+        if parts[3, row] == 24 and follows_by_a_step(row, days=-1):
+            seconds[row] -= DAY
+        if day[row] == 0 and not follows_by_a_step(row):
+            raise epochs[row].error("is no real date")
+    return system.after_midnight(midnight, seconds)
 
 
-def _segments(whole: OrbitSegment, records: _Records) -> list[OrbitSegment]:
-    """Return a satellite's samples, parted where a manoeuvre is flagged.
+def _segments(template: OrbitSegment, records: _Records) -> _Segments:
+    """Return a satellite's samples, split where a manoeuvre is flagged.
 
-    An empty part stands for one before the first sample or after the last, which parts two files.
+    ``template`` has all the file's epochs, its time scale and its frame.
     """
-    position, velocity = (_vectors(records[kind], whole.jd1.size) for kind in "PV")
+    position, velocity = (_vectors(records[kind], template.jd1.size) for kind in "PV")
     (known,) = np.nonzero(position.any(axis=0))
     if not known.size:
         return []
-    moving = velocity[:, known].any(axis=0).all()
-    segment = whole._replace(
-        jd1=whole.jd1[known],
-        jd2=whole.jd2[known],
+    has_velocities = velocity[:, known].any(axis=0).all()
+    segment = template._replace(
+        jd1=template.jd1[known],
+        jd2=template.jd2[known],
         position=position[:, known] * 1e3,
-        velocity=velocity[:, known] / 10 if moving else None,
+        velocity=velocity[:, known] / 10 if has_velocities else None,
     )
-    flagged = [at for at, line in records["P"].items() if line.text.startswith("M", _MANOEUVRE)]
-    starts, nothing = np.searchsorted(known, flagged), whole._replace(jd1=np.empty(0))
-    return (
-        [nothing] * (0 in starts)
-        + text_of.split(segment, starts)
-        + [nothing] * (known.size in starts)
-    )
+    # The flag says that there was a manoeuvre since the epoch before.
+    flagged = [
+        epoch
+        for epoch, line in records["P"].items()
+        if line.text.startswith("M", _MANOEUVRE_COLUMN)
+    ]
+    starts = np.searchsorted(known, flagged)
+    segments: _Segments = [*split(segment, starts)]
+    if 0 in starts:
+        segments.insert(0, None)
+    if known.size in starts:
+        segments.append(None)
+    return segments
 
 
-def _vectors(lines: dict[int, Line], epochs: int) -> Array:
+def _vectors(lines: dict[int, Line], epoch_count: int) -> Array:
     """Return a vector for each epoch, which is zero if it is missing."""
-    vectors = np.zeros((3, epochs))
+    vectors = np.zeros((3, epoch_count))
     if lines:
-        fields = [_fields(line) for line in lines.values()]
-        vectors[:, list(lines)] = text_of.numbers(fields, [3], "three numbers in SP3's columns")
-    return vectors * (np.abs(vectors // 1) != _BAD).all(axis=0)
+        fields = [_spaced_fields(line) for line in lines.values()]
+        vectors[:, list(lines)] = parsing.numbers(fields, [3], "three numbers in SP3's columns")
+    return vectors * (np.abs(vectors // 1) != _MISSING).all(axis=0)
 
 
-def _fields(line: Line) -> Line:
+def _spaced_fields(line: Line) -> Line:
+    """Return a record's x, y and z with spaces between them, which their columns may lack."""
     text = line.text
     if len(text) < 46 or text[45] == " " or text[46:47].isdigit():
         raise line.error("does not have three numbers that end in the columns 18, 32 and 46")

@@ -1,5 +1,6 @@
 """The ephemeris files (.e) of the Systems Tool Kit, with Cartesian states."""
 
+import decimal
 import re
 from collections.abc import Iterator
 
@@ -8,20 +9,25 @@ import numpy as np
 
 from ..._kernels.constants import AU, DAY
 from ..._kernels.numerics.vectors import Array, norm
-from . import naif
-from . import parsing as text_of
+from ..progress import with_progress
+from . import naif, parsing
 from .parsing import Line, TimeSystem
 from .records import EARTH, MOON, SUN, Axes, Orbit, OrbitSegment
+from .segments import sampled_orbit, split, split_at_repeats
 
 NAME = "STK ephemeris"
 
 _FIRST_LINE = re.compile(r"(\s*#.*\n)*\s*stk\.v\.(\d+)", re.IGNORECASE)
+# The sections of states that are read, and how many numbers follow the time in their rows.
 _WIDTHS = {"ephemeristimepos": 3, "ephemeristimeposvel": 6, "ephemeristimeposvelacc": 9}
 _WIDTHS |= {"ephemerisecitimeposvel": 6, "ephemerisecftimeposvel": 6}
 _UNITS = {"meters": 1.0, "kilometers": 1e3, "feet": 0.3048, "kilofeet": 304.8}
 _UNITS |= {"nauticalmiles": 1852.0, "statutemiles": 1609.344, "astronomicalunits": AU}
+# The values of TimeFormat: calendar dates and Julian dates with their scales, and elapsed times
+# with their unit in seconds.
 _CALENDARS = {"utcg": "utc", "taig": "tai", "tdtg": "tt", "tdbg": "tdb", "gpsg": "gps"}
 _CALENDARS |= {"iso-ymd": "utc", "iso-yd": "utc"}
+_JULIAN = {"jdate": "utc", "modjdate": "utc", "jed": "tt", "jdtdb": "tdb"}
 _ELAPSED = {"epsec": 1.0, "epmin": 60.0, "ephr": 3600.0, "epday": DAY}
 # What a name means for one body, where that is not what it says.
 _FRAMES = {("fixed", EARTH): "ITRF", ("fixed", MOON): "MOON_ME", ("inertial", EARTH): "ICRF"}
@@ -32,7 +38,7 @@ _LUNAR_AXES = 5.1e-4  # rad, between the Moon's principal axes and its mean Eart
 _KEYWORD = re.compile(
     r"scenarioepoch|centralbody|coordinatesystem(epoch)?|distanceunit|time(format|scale)"
     r"|interpolation(method|order|samplesm1)|numberof\w+points|messagelevel|blockingfactor"
-    r"|computevelocity|smoothdata|(covariance|stateerror)\w+"
+    r"|computevelocity|smoothdata|trendingcontrol\w+|(covariance|stateerror)\w+"
 )
 
 _Keywords = dict[str, Line]
@@ -45,42 +51,66 @@ def recognises(start: str) -> bool:
 
 def read(text: str, path: str) -> list[Orbit]:
     """Return the file's one object, which has no name."""
-    every = text_of.lines_of(text, path)
-    bare = (line.with_text(line.text.partition("#")[0]) for line in every)
-    lines = iter([line for line in bare if line.text.strip()][1:])
+    uncommented = (
+        line.with_text(line.text.partition("#")[0]) for line in parsing.lines_of(text, path)
+    )
+    lines = iter([line for line in uncommented if line.text.strip()][1:])  # after the version
     keywords, boundaries, section = _header(lines, path)
-    width = _WIDTHS[section]
     rows = list(_rows(lines, path))
     if not rows:
         raise ValueError(f"{path} has no states. Export it again.")
-    words = [row.text.rsplit(None, width) for row in rows]
-    stamps = [row.with_text(own[0]) for row, own in zip(rows, words, strict=True)]
-    states = [row.with_text(" ".join(own[1:])) for row, own in zip(rows, words, strict=True)]
-    state = text_of.numbers(states, [width], f"{width} numbers after a time") * _unit(keywords)
+    whole = _with_interpolation(_segment(rows, keywords, section), keywords)
+    starts = _segment_starts(whole, *_dates(boundaries, keywords)[:2]) if boundaries else []
+    segments = [piece for part in split(whole, starts) for piece in split_at_repeats(part)]
+    warnings = _lunar_frame_warning(text, whole, keywords, path)
+    warnings += _count_warning(len(rows), keywords, path)
+    return [sampled_orbit("", segments, path, warnings=warnings)]
+
+
+def _segment(rows: list[Line], keywords: _Keywords, section: str) -> OrbitSegment:
+    """Return all the states as one segment."""
+    width, stamps, states = _WIDTHS[section], [], []
+    for row in with_progress(rows, "Sorting", "lines"):
+        stamp, *words = row.text.rsplit(None, width)  # a date has spaces in it
+        stamps.append(row.with_text(stamp))
+        states.append(row.with_text(" ".join(words)))
+    state = parsing.numbers(states, [width], f"{width} numbers after a time") * _unit(keywords)
     jd1, jd2, scale = _dates(stamps, keywords)
-    text_of.require_order(jd1, jd2, rows)
+    parsing.require_order(jd1, jd2, rows)
     centre, axes = _frame(keywords, section, rows[0])
-    whole = OrbitSegment(
-        jd1, jd2, scale, state[:3], state[3:6] if width > 3 else None, axes, centre
-    )
-    whole = _with_interpolation(whole, keywords)
-    starts = _starts(whole, *_dates(boundaries, keywords)[:2]) if boundaries else []
-    parts = [own for part in text_of.split(whole, starts) for own in text_of.split_at_repeats(part)]
-    doubts = text_of.doubts_about(parts, path)
+    return OrbitSegment(jd1, jd2, scale, state[:3], state[3:6] if width > 3 else None, axes, centre)
+
+
+def _lunar_frame_warning(
+    text: str, segment: OrbitSegment, keywords: _Keywords, path: str
+) -> list[str]:
+    """Return a warning if an old file is in the Moon's Fixed frame, whose meaning has changed."""
     version, frame = _FIRST_LINE.match(text), keywords.get("coordinatesystem")
-    fixed = frame is None or frame.text.lower() == "fixed"
-    if centre == MOON and fixed and version and int(version[2]) < 9:
-        doubts += (
-            f"{path} is in the Moon's Fixed frame, which is taken as MeanEarth. Before version 9, "
-            f"STK meant the principal axes, up to {_LUNAR_AXES * norm(state[:3]).max():,.0f} m "
-            "away here. Set its CoordinateSystem to MeanEarth or MOON_PA, whichever is right.",
-        )
-    if (count := keywords.get("numberofephemerispoints")) and text_of.number(count) < len(rows):
-        doubts += (
-            f"{path} has {len(rows):,} states, all of which are read. STK itself stops at its "
-            f"NumberOfEphemerisPoints, {count.text}.",
-        )
-    return [Orbit("", tuple(parts), doubts=doubts)]
+    is_fixed = frame is None or frame.text.lower() == "fixed"
+    if not (segment.centre == MOON and is_fixed and version and int(version[2]) < 9):
+        return []
+    offset = _LUNAR_AXES * norm(segment.position).max()
+    return [
+        f"{path} is in the Moon's Fixed frame, which is taken as MeanEarth. Before version 9, STK "
+        f"meant the principal axes, up to {offset:,.0f} m away here. Set its CoordinateSystem to "
+        "MeanEarth or MOON_PA, whichever is right."
+    ]
+
+
+def _count_warning(count: int, keywords: _Keywords, path: str) -> list[str]:
+    """Return a warning if the header counts another number of states than the file has."""
+    stated = keywords.get("numberofephemerispoints")
+    if stated is None or parsing.number(stated) == count:
+        return []
+    if parsing.number(stated) < count:
+        return [
+            f"{path} has {count:,} states, all of which are read. STK itself stops at its "
+            f"NumberOfEphemerisPoints, {stated.text}."
+        ]
+    return [
+        f"{path} has {count:,} states, but its NumberOfEphemerisPoints is {stated.text}, so it may "
+        "have lost lines. Unless it was edited on purpose, export it again."
+    ]
 
 
 def _header(lines: Iterator[Line], path: str) -> tuple[_Keywords, list[Line], str]:
@@ -105,18 +135,20 @@ def _header(lines: Iterator[Line], path: str) -> tuple[_Keywords, list[Line], st
             raise line.error("does not begin with a keyword of STK's")
         else:
             keywords[key] = line.with_text(value)
-    raise text_of.cut_short(path, "EphemerisTimePosVel")
+    raise parsing.cut_short(path, "EphemerisTimePosVel")
 
 
 def _rows(lines: Iterator[Line], path: str) -> Iterator[Line]:
+    """Yield the rows of states, which end at END or at a section of covariances."""
     for line in lines:
         if line.text.lstrip().lower().startswith(("end ", "end\t", "covariance", "stateerror")):
             return
         yield line
-    raise text_of.cut_short(path, "END Ephemeris")
+    raise parsing.cut_short(path, "END Ephemeris")
 
 
 def _unit(keywords: _Keywords) -> float:
+    """Return the file's unit of distance in metres."""
     if (line := keywords.get("distanceunit")) is None:
         return 1.0
     if line.text.lower() not in _UNITS:
@@ -125,19 +157,24 @@ def _unit(keywords: _Keywords) -> float:
 
 
 def _dates(stamps: list[Line], keywords: _Keywords) -> tuple[Array, Array, str]:
+    """Return the two parts of the Julian dates, and their time scale."""
     form = keywords.get("timeformat", stamps[0].with_text("EpSec"))
     if (word := form.text.lower()) in _CALENDARS:
-        system = text_of.time_system(form.with_text(_CALENDARS[word]))
-        return *system.dates([_calendar(stamp) for stamp in stamps]), system.scale
+        system = parsing.time_system(form.with_text(_CALENDARS[word]))
+        return *system.dates([_tidied_date(stamp) for stamp in stamps]), system.scale
+    if word in _JULIAN:
+        origin = decimal.Decimal("2400000.5" if word == "modjdate" else 0)
+        midnight, seconds = np.transpose([_midnight_and_seconds(stamp, origin) for stamp in stamps])
+        return *TimeSystem(_JULIAN[word]).after_midnight(midnight, seconds), _JULIAN[word]
     if word not in _ELAPSED:
         raise ValueError(
             f"{form.place}: the time format {form.text!r} is not one that is read. Export the "
-            "times as EpSec or UTCG."
+            "times as EpSec, UTCG or JDate."
         )
     if "scenarioepoch" not in keywords:
         raise ValueError(f"{form.path} has no ScenarioEpoch, from which its times count. Add it.")
-    days, seconds = np.divmod(text_of.numbers(stamps, [1], "a time")[0] * _ELAPSED[word], DAY)
-    tai = erfa.ufunc.utctai(*TimeSystem("utc").dates([_calendar(keywords["scenarioepoch"])]))[:2]
+    days, seconds = np.divmod(parsing.numbers(stamps, [1], "a time")[0] * _ELAPSED[word], DAY)
+    tai = erfa.ufunc.utctai(*TimeSystem("utc").dates([_tidied_date(keywords["scenarioepoch"])]))[:2]
     scale = keywords.get("timescale", form.with_text("TAI"))  # whose seconds are counted
     if scale.text.upper() == "TDB":
         tt = erfa.taitt(*tai)
@@ -148,7 +185,16 @@ def _dates(stamps: list[Line], keywords: _Keywords) -> tuple[Array, Array, str]:
     return *erfa.ufunc.taiutc(tai[0] + days, tai[1] + seconds / DAY)[:2], "utc"
 
 
-def _calendar(line: Line) -> Line:
+def _midnight_and_seconds(stamp: Line, origin: decimal.Decimal) -> tuple[float, float]:
+    """Split a Julian date exactly: as one double it would be rounded to 40 us, or 0.3 m."""
+    stamp = stamp.with_text(stamp.text.strip(' \t"').upper().replace("D", "E"))
+    if not 1e6 < parsing.number(stamp, "a Julian date") + float(origin) < 1e7:
+        raise stamp.error("is not a Julian date of the kind that TimeFormat names")
+    days, fraction = divmod(decimal.Decimal(stamp.text) + origin - decimal.Decimal("0.5"), 1)
+    return float(days) + 0.5, float(fraction) * DAY
+
+
+def _tidied_date(line: Line) -> Line:
     """Return a date without its quotes, and with zeros in a time such as "19: 0: 0.5"."""
     text = re.sub(r": ?(\d)(?!\d)", r":0\1", line.text.strip(' \t"'))
     return line.with_text(" ".join(text.split()))
@@ -168,7 +214,7 @@ def _frame(keywords: _Keywords, section: str, row: Line) -> tuple[int, Axes]:
         raise frame.error(
             "contradicts the name of the states' section. Call it EphemerisTimePosVel"
         )
-    return centre, text_of.axes_named(frame.with_text(meant), centre)
+    return centre, parsing.axes_named(frame.with_text(meant), centre)
 
 
 def _with_interpolation(segment: OrbitSegment, keywords: _Keywords) -> OrbitSegment:
@@ -178,11 +224,11 @@ def _with_interpolation(segment: OrbitSegment, keywords: _Keywords) -> OrbitSegm
     method = named.text.lower() if named else "lagrange" if line else ""
     if method not in ("lagrange", "hermite", "hermitian"):
         return segment
-    points = text_of.points_of(text_of.number(line) + 1, line) if line else 0
+    points = parsing.interpolation_points(parsing.number(line) + 1, line) if line else 0
     return segment._replace(method="lagrange" if method == "lagrange" else "hermite", points=points)
 
 
-def _starts(segment: OrbitSegment, jd1: Array, jd2: Array) -> list[int]:
+def _segment_starts(segment: OrbitSegment, jd1: Array, jd2: Array) -> list[int]:
     """Return the sample with which each boundary begins a segment: of two there, the second."""
     seconds = ((segment.jd1 - segment.jd1[0]) + segment.jd2) * DAY
     boundaries = ((jd1 - segment.jd1[0]) + jd2) * DAY

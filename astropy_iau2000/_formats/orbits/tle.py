@@ -101,7 +101,7 @@ def _sets(text: str, path: str) -> Iterator[tuple[str, Line, Line | None]]:
             "set. Fetch it again, or remove that line.",
             InputFileWarning,
         )
-    elif last_second and len(last_second.text) < _CHECKSUM_COLUMN and not text[-1].isspace():
+    elif last_second and len(last_second.text) < _CHECKSUM_COLUMN and not text.endswith("\n"):
         _warn_if_shorter_than_the_rest(last_second, text)
 
 
