@@ -39,8 +39,9 @@ from ._messages.warnings import (
     TrajectoryWarning,
     VisibilityWarning,
 )
-from ._observing.baselines import GeometricDelay, geometric_delay
+from ._observing.baselines import GeometricDelay, geometric_delay, uvw
 from ._observing.observation import Observation, observe
+from ._observing.rising import rise_set
 from ._observing.round_trip import RoundTrip, round_trip
 from ._observing.troposphere import Troposphere
 from ._photons.barycentre_events import barycentre_events
@@ -121,11 +122,13 @@ __all__ = [
     "read_icrf",
     "relativistic_acceleration",
     "rescale",
+    "rise_set",
     "round_trip",
     "site",
     "time_difference",
     "to_skycoord",
     "transform_event",
+    "uvw",
 ]
 
 __doctest_requires__ = {"map_partitions": ["dask"]}
