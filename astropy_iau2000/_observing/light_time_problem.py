@@ -26,6 +26,7 @@ from .._kernels.solar_system.bodies import BODIES, EARTH, MOON
 from .._messages.warnings import VisibilityWarning, merged_warnings, warn
 from .._places.bodies import body_index
 from .._places.resolver import Place
+from .._places.trajectory.trajectory import Trajectory
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
 from .star_target import is_star
@@ -123,7 +124,8 @@ class LightTimeProblem:
                     f"state is needed then. {error}"
                 ) from None
 
-        return solve_light_time(self.context.kernel, self.gm, known, locate, sense)
+        kernel, is_orbit = self.context.kernel, isinstance(place.given, Trajectory)
+        return solve_light_time(kernel, self.gm, known, locate, sense, is_orbit=is_orbit)
 
     def report(self, obstacles: Array, mask: Mask) -> None:
         """Issue the places' warnings, and warn of hidden targets.

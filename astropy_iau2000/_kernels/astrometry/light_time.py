@@ -19,6 +19,8 @@ EARLIER, LATER = -1, 1
 
 # Within this many seconds of the answer the delay is right to 0.2 ps, even at the Sun's limb.
 _NEAR_ENOUGH = 1e-4
+# Over a light time of up to this many seconds, gravity bends an orbit by a metre at most.
+_NEARBY = 0.5
 _MOST_PASSES = 20
 # In metres: where a star of unknown distance is put. That is 3e13 parsecs.
 _FARTHEST_STAR = 1e30
@@ -61,13 +63,22 @@ class Ray(NamedTuple):
 
 
 def solve_light_time(
-    kernel: PlanetaryEphemeris, gm: Array, known: BarycentricEvent, locate: Locator, sense: int
+    kernel: PlanetaryEphemeris,
+    gm: Array,
+    known: BarycentricEvent,
+    locate: Locator,
+    sense: int,
+    *,
+    is_orbit: bool = False,
 ) -> Ray:
     """Return the ray that joins an event to a worldline, EARLIER or LATER.
 
     Newton's method first finds the light time along a straight line. Each entry stops when it has
     converged, so that its result does not depend on the others. Two more steps add the Shapiro
     delay of the bodies whose ``gm`` is not zero.
+
+    ``is_orbit`` says that the worldline is costly to evaluate and really moves at its velocity,
+    which a fixed coordinate does not. For a near one the second guess is then extrapolated.
     """
     seconds = np.zeros(())
     for _ in range(_MOST_PASSES):
@@ -75,6 +86,12 @@ def solve_light_time(
         state = locate(tdb, True)
         straight, slope = _straight_line(known, state, sense)
         step = (straight - seconds) / slope
+        if is_orbit and (nearby := (seconds == 0) & (straight < _NEARBY)).any():
+            shortcut = np.where(nearby, step, 0.0)
+            seconds, state = seconds + shortcut, state + dual.rate(state) * (sense * shortcut)
+            tdb = known.tdb.plus(sense * seconds)
+            straight, slope = _straight_line(known, state, sense)
+            step = (straight - seconds) / slope
         if not (far := abs(step) > _NEAR_ENOUGH).any():
             break
         seconds = seconds + step * far
@@ -90,7 +107,10 @@ def solve_light_time(
     seconds = seconds + (step + shapiro / slope)
     state = locate(known.tdb.plus(sense * seconds), False)
     straight, slope = _straight_line(known, state, sense)
-    seconds = seconds + ((straight - seconds) + shapiro) / slope
+    step = ((straight - seconds) + shapiro) / slope
+    seconds = seconds + step
+    if is_orbit:
+        state = state + dual.rate(state) * (sense * step)
     return Ray(BarycentricEvent(known.tdb.plus(sense * seconds), state), seconds, shapiro, passage)
 
 
