@@ -86,7 +86,7 @@ def _velocities_contradict(segment: OrbitSegment) -> bool:
     allowed = (angle**2 / 2 + 1e-3) * implied_speed + rounding
     wrong |= is_near & (angle < 1) & (norm(implied - (before + after) / 2) > allowed)
     wrong |= ~is_near & (given_speed > 500 * (implied_speed + rounding))
-    return 2 * np.count_nonzero(wrong) > steps.size
+    return bool(2 * wrong.sum() > steps.size)
 
 
 def _frame_warnings(segments: Iterable[OrbitSegment], path: str) -> list[str]:

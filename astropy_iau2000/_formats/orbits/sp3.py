@@ -194,7 +194,7 @@ def _dates(epochs: list[Line], system: TimeSystem, step: float) -> tuple[Array, 
 
     # Some laser-ranging centres write a month's last day as day 0 of the next, or midnight as
     # hour 24 of the day that it begins. Such a date is taken only if the step confirms it.
-    for row in np.flatnonzero((day == 0) | (parts[3] == 24)):
+    for row in np.flatnonzero((day == 0) | (parts[3] == 24)).tolist():
         if parts[3, row] == 24 and follows_by_a_step(row, days=-1):
             seconds[row] -= DAY
         if day[row] == 0 and not follows_by_a_step(row):
