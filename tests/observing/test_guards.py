@@ -169,6 +169,8 @@ def test_each_result_beyond_the_iers_data_warns_once_in_its_own_unit():
         (seen.to_table, "direction may be"),
         (aloft.altaz, "direction may be .* arcsec out"),
         (lambda: iau.geometric_delay("moon", time, SITE), "delay may be .* s out"),
+        (lambda: iau.uvw(TAU_CETI, time, SITE, other), "w may be .* m out"),
+        (lambda: iau.rise_set("sun", time, time + 1 * u.day, SITE), "times may be .* s out"),
     ):
         with pytest.warns(iau.EarthOrientationWarning, match=words) as caught:
             read()
