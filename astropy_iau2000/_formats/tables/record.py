@@ -23,6 +23,8 @@ KEYWORDS = {
     "source": "IAUSRC",
     "target": "IAUTARG",
     "weather": "IAUAIR",
+    "horizon": "IAUHORIZ",
+    "up_at_start": "IAUUP",
     "exposure": "IAUEXPOS",
     "cz_b": "IAUCZB",
     "notes": "IAUNOTES",
