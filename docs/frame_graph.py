@@ -13,14 +13,14 @@ LINKS = {
     ("LCRS", "MoonPA"): "librations",
     ("GCRS2000", "EME2000"): "frame bias",
     ("CIRS2000", "TEME\nTETE"): "equinox",
-    ("LCRS", "BCRS"): "B1.3 about\nthe Moon",
-    ("BCRS", "GCRS2000"): "B1.3",
+    ("LCRS", "BCRS"): "origin,\nrelativity",
+    ("BCRS", "GCRS2000"): "origin,\nrelativity",
     ("GCRS2000", "CIRS2000"): "precession,\nnutation",
     ("CIRS2000", "TIRS"): "Earth's\nrotation",
     ("TIRS", "AltAz\nHADec"): "site,\nrefraction",
     ("HCRF", "ICRS\n(HCRS)"): "orientation,\nspin",
     ("BCRS", "ICRS\n(HCRS)"): "same\nnumbers",
-    ("GCRS2000", "ICRS\n(HCRS)"): "light",
+    ("GCRS2000", "ICRS\n(HCRS)"): "aberration",
     ("GCRS2000", OF_A_DATE): "fixed\naxes",
     ("CIRS2000", "CIRS"): "same\nnumbers",
     ("TIRS", "ITRS"): "polar\nmotion",
@@ -30,7 +30,7 @@ places = OURS | ASTROPYS
 figure, axes = plt.subplots(figsize=(9, 4), layout="constrained")
 for (first, second), label in LINKS.items():
     (x0, y0), (x1, y1) = places[first], places[second]
-    axes.plot([x0, x1], [y0, y1], color="tab:orange" if label == "light" else "0.4", zorder=1)
+    axes.plot([x0, x1], [y0, y1], color="tab:orange" if label == "aberration" else "0.4", zorder=1)
     style = {"va": "bottom"} if y0 == y1 else {"va": "center", "backgroundcolor": "white"}
     axes.text((x0 + x1) / 2, (y0 + y1) / 2 + 0.03, label, ha="center", size=8, **style)
 for name, (x, y) in places.items():
