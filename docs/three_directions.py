@@ -3,6 +3,7 @@
 import astropy.units as u
 import matplotlib.pyplot as plt
 import numpy as np
+from astropy.coordinates import CartesianRepresentation
 from astropy.time import Time
 
 import astropy_iau2000 as iau
@@ -12,7 +13,7 @@ TIME = Time("2024-11-01")
 OBLIQUITY = np.radians(23.4393)
 
 
-def longitude(coordinate):
+def longitude(coordinate: CartesianRepresentation) -> float:
     """Return the ecliptic longitude, in arcsec, of a vector on the axes of the ICRS."""
     x, y, z = coordinate.xyz.value
     return (np.arctan2(y * np.cos(OBLIQUITY) + z * np.sin(OBLIQUITY), x) * u.rad).to_value(u.arcsec)
