@@ -73,7 +73,7 @@ class Conversion:
     def __init__(
         self, source: Any, target: Any, *, events: bool = False, spherical: bool = False
     ) -> None:
-        self.layout = layout_of(source.data)
+        self.layout = layout_of(source.data, nan_too=not events)
         self.result_layout = self.layout.as_spherical() if spherical else self.layout
         self._source, self._target = source, target
         self._hidden_by: set[str] = set()

@@ -134,7 +134,7 @@ def _rotated(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
     mask = mask_of(obstime)
     if not (orientation.any() or spin.any()) and mask is None:
         return data
-    layout = layout_of(data)
+    layout = layout_of(data, nan_too=True)
     elapsed = _seconds_since_epoch(frame, obstime) if spin.any() else [np.zeros(())]
 
     def convert(block: list[Array], seconds: list[Array]) -> list[Array]:

@@ -60,9 +60,12 @@ _SPHERICAL_UNITS = {
 Components = dict[str, Array]
 
 
-def layout_of(data: Any) -> "CoordinateLayout":
-    """Return the layout that serves a representation. Stars' missing values are filled in."""
-    data, missing = fill_missing(data)
+def layout_of(data: Any, *, nan_too: bool = False) -> "CoordinateLayout":
+    """Return the layout that serves a representation. Stars' missing values are filled in.
+
+    Those are the masked ones and, with ``nan_too``, motions that are NaN.
+    """
+    data, missing = fill_missing(data, nan_too=nan_too)
     layout = _layout_of_complete(data)
     layout.missing = missing
     return layout

@@ -47,13 +47,15 @@ class MissingValues(NamedTuple):
         return {"distance": self.distance, "d_distance": self.radial_velocity}.get(component)
 
 
-def fill_missing(data: Any, distance: u.Quantity = np.inf * u.pc) -> tuple[Any, MissingValues]:
+def fill_missing(
+    data: Any, distance: u.Quantity = np.inf * u.pc, *, nan_too: bool = False
+) -> tuple[Any, MissingValues]:
     """Return stars with zero for a masked motion and ``distance`` for a masked distance.
 
     The second result says which values were filled in. ``data`` is a representation, and comes
-    back unchanged unless it holds stars.
+    back unchanged unless it holds stars. With ``nan_too``, a motion that is NaN counts as masked.
     """
-    missing = _find_missing(data)
+    missing = _find_missing(data, nan_too)
     if not missing.anywhere or not _holds_stars(data):
         return data, MissingValues()
 
@@ -79,13 +81,13 @@ def mask_missing(data: Any, missing: MissingValues) -> Any:
     return _replace_components(data, missing, masked)
 
 
-def _find_missing(data: Any) -> MissingValues:
+def _find_missing(data: Any, nan_too: bool) -> MissingValues:
     """Return the masks of the components that are apart from the direction."""
     differential = data.differentials.get("s")
     if isinstance(data, CartesianRepresentation):
         if not isinstance(differential, CartesianDifferential):
             return MissingValues()
-        velocity = _mask_of(differential, *_CARTESIAN_VELOCITY)
+        velocity = _mask_of(differential, *_CARTESIAN_VELOCITY, nan_too=nan_too)
         return MissingValues(None, velocity, velocity)
     spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
     if differential is None:
@@ -94,15 +96,17 @@ def _find_missing(data: Any) -> MissingValues:
         return MissingValues()
     return MissingValues(
         _mask_of(data, "distance"),
-        _mask_of(differential, *_PROPER_MOTION),
-        _mask_of(differential, "d_distance"),
+        _mask_of(differential, *_PROPER_MOTION, nan_too=nan_too),
+        _mask_of(differential, "d_distance", nan_too=nan_too),
     )
 
 
-def _mask_of(data: Any, *names: str) -> Mask:
+def _mask_of(data: Any, *names: str, nan_too: bool = False) -> Mask:
     """Return where any of some components is masked, or None if that is nowhere."""
-    components = (getattr(data, name) for name in names if name in data.components)
-    mask = combine(*(get_data_and_mask(component)[1] for component in components))
+    mask = None
+    for name in set(names) & set(data.components):
+        values, masked = get_data_and_mask(getattr(data, name))
+        mask = combine(mask, masked, np.isnan(values.value) if nan_too else None)
     return mask if mask is not None and mask.any() else None
 
 

@@ -8,18 +8,22 @@ from astropy.coordinates import (
     BaseCoordinateFrame,
     CompositeTransform,
     Distance,
+    FunctionTransformWithFiniteDifference,
     GenericFrame,
     SkyCoord,
     SkyCoordInfo,
+    SphericalCosLatDifferential,
     SphericalRepresentation,
+    UnitSphericalCosLatDifferential,
     UnitSphericalRepresentation,
     frame_transform_graph,
 )
 from astropy.io.misc.yaml import AstropyDumper
 
+from .._bridge.masks import combine
 from ._base import SKYCOORD_SUBCLASSES
 from ._classes import BCRS
-from ._missing_values import fill_missing, mask_missing
+from ._missing_values import MissingValues, fill_missing, mask_missing
 from ._routes import route
 from ._storage import recorded_as
 
@@ -127,18 +131,56 @@ class CatalogueSkyCoord(_SkyCoordSubclass):
     def transform_to(self, frame: Any, merge_attributes: bool = True) -> "CatalogueSkyCoord":
         """Transform to another frame, with the arguments of `SkyCoord.transform_to`."""
         target = _frame_instance(frame)
-        data, missing = fill_missing(self.data, _VERY_FAR)
         # A Cartesian frame, such as Galactocentric, has no use for a direction alone.
-        on_the_sky = target is not None and target.default_representation is SphericalRepresentation
-        if not (missing.anywhere and on_the_sky):
+        if target is None or target.default_representation is not SphericalRepresentation:
+            return self._from_plain(super().transform_to(frame, merge_attributes))
+        data, missing = fill_missing(self.data, _VERY_FAR)
+        if _takes_finite_differences(self.frame, target):
+            # Astropy finds no radial velocity on such a route without a true distance.
+            data, missing = _without_unusable_radial_velocity(data, missing)
+        if data is self.data:
             return self._from_plain(super().transform_to(frame, merge_attributes))
         result = _with_data(SkyCoord, self, data).transform_to(target, merge_attributes)
-        data = result.data
-        if not isinstance(data, SphericalRepresentation | UnitSphericalRepresentation):
-            data = result.represent_as(
-                "spherical", "sphericalcoslat" if data.differentials else None, in_frame_units=True
-            )
-        return _with_data(CatalogueSkyCoord, result, mask_missing(data, missing))
+        return _with_missing_masked(result, missing)
+
+    def apply_space_motion(self, new_obstime: Any = None, dt: Any = None) -> "CatalogueSkyCoord":
+        """Move the stars in time, with the arguments of `SkyCoord.apply_space_motion`."""
+        data, missing = fill_missing(self.data, _VERY_FAR)
+        result = _with_data(SkyCoord, self, data).apply_space_motion(new_obstime, dt)
+        return _with_missing_masked(result, missing)
+
+
+def _takes_finite_differences(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> bool:
+    """Tell whether Astropy's route between two frames finds velocities by finite differences."""
+    composite = frame_transform_graph.get_transform(type(source), type(target))
+    transforms = composite.transforms if composite else ()
+    return any(isinstance(step, FunctionTransformWithFiniteDifference) for step in transforms)
+
+
+def _without_unusable_radial_velocity(
+    data: Any, missing: MissingValues
+) -> tuple[Any, MissingValues]:
+    """Mark the radial velocity as missing where the distance is, or drop it if there is none."""
+    motion = data.differentials.get("s")
+    if (
+        isinstance(data, UnitSphericalRepresentation)
+        and type(motion) is SphericalCosLatDifferential
+    ):
+        proper_motion = UnitSphericalCosLatDifferential(motion.d_lon_coslat, motion.d_lat)
+        data = data.without_differentials().with_differentials(proper_motion)
+    unknown = combine(missing.radial_velocity, missing.distance)
+    return data, missing._replace(radial_velocity=unknown)
+
+
+def _with_missing_masked(stars: SkyCoord, missing: MissingValues) -> CatalogueSkyCoord:
+    """Return the result for stars whose missing values were filled in, with those masked again."""
+    data = stars.data
+    if missing.anywhere and not isinstance(
+        data, SphericalRepresentation | UnitSphericalRepresentation
+    ):
+        differential = "sphericalcoslat" if data.differentials else None
+        data = stars.represent_as("spherical", differential, in_frame_units=True)
+    return _with_data(CatalogueSkyCoord, stars, mask_missing(data, missing))
 
 
 SKYCOORD_SUBCLASSES.update({cls._kind: cls for cls in (RelativisticSkyCoord, CatalogueSkyCoord)})

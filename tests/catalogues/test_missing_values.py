@@ -75,12 +75,15 @@ def test_our_frames_mask_only_what_is_missing(frame):
     assert_nan_under_mask(found.pm_dec, NO_MOTION)
 
 
-@pytest.mark.parametrize("frame", ["galactic", AltAz(obstime=TIME, location=SITE)])
-def test_astropys_frames_keep_the_directions_of_a_catalogue(frame):
+@pytest.mark.parametrize(
+    ("frame", "no_velocity"),
+    [("galactic", NO_VELOCITY), (AltAz(obstime=TIME, location=SITE), [False] + [True] * 4)],
+)
+def test_astropys_frames_keep_the_directions_of_a_catalogue(frame, no_velocity):
     stars = pickle.loads(pickle.dumps(iau.to_skycoord(GAIA)))[:]
     assert_directions_kept(lambda coordinate: coordinate.transform_to(frame), stars)
     assert_nan_under_mask(stars.transform_to(frame).distance, NO_DISTANCE)
-    assert_nan_under_mask(stars.transform_to(frame).radial_velocity, NO_VELOCITY)
+    assert_nan_under_mask(stars.transform_to(frame).radial_velocity, no_velocity)
 
 
 def test_a_proper_motion_survives_without_a_parallax_or_a_radial_velocity():
@@ -122,3 +125,28 @@ def test_propagate_leaves_a_star_without_a_proper_motion_where_it_was():
     for name in ("pmra", "ra_error"):
         assert_nan_under_mask(moved[name], NO_MOTION)
     assert moved.meta["n_masked"] == 0
+
+
+def test_a_motion_that_is_nan_counts_as_missing_in_our_frames():
+    complete = single_star(GAIA[0])
+    motion = {"pm_ra_cosdec": complete.pm_ra_cosdec, "pm_dec": complete.pm_dec}
+    star = ICRS(
+        complete.ra, complete.dec, complete.distance, radial_velocity=NAN * u.km / u.s, **motion
+    )
+    found = star.transform_to(iau.GCRS2000(obstime=TIME))
+    assert abs(found.dec - complete.transform_to(iau.GCRS2000(obstime=TIME)).dec) < 0.1 * u.uas
+    assert found.radial_velocity.mask
+
+
+def test_a_catalogue_without_distances_reaches_astropys_altaz():
+    frame = AltAz(obstime=TIME, location=SITE)
+    found = iau.to_skycoord(GAIA, distance=False).transform_to(frame).alt
+    assert abs(found - iau.to_skycoord(GAIA).transform_to(frame).alt).max() < 20 * u.mas  # parallax
+
+
+@pytest.mark.filterwarnings("ignore:.*distance overridden")  # as for any star without a distance
+def test_apply_space_motion_keeps_every_direction():
+    moved = iau.to_skycoord(GAIA).apply_space_motion(dt=10 * u.yr)
+    expected = GAIA["dec"] * u.deg + np.nan_to_num(GAIA["pmdec"]) * 10 * u.mas
+    assert abs(moved.dec.unmasked - expected).max() < 1 * u.uas
+    assert_nan_under_mask(moved.distance, NO_DISTANCE)
