@@ -6,6 +6,7 @@ Astropy writes the ECSV header. The rows are written here, since it takes a minu
 
 import io
 import itertools
+import json
 import re
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
@@ -27,6 +28,10 @@ from .formulas import guarded
 
 _CSV_SPECIAL = re.compile(r'[,;"\t\n\r]|^[\s#%/`!]|\s$')
 _ECSV_SPECIAL = re.compile(r'[\s"\x00-\x1f]|^#|^$')
+# Astropy splits ECSV into lines before it looks at quotes. It then drops blank lines and comments,
+# strips the others, and joins them with line feeds. These are the cells that would not survive.
+_LOST_IN_ECSV = re.compile(r"\n[\s#]|\s\n|^\n|\n$|[\r\v\f\x1c-\x1e\x85\u2028\u2029]")
+_LINE_BREAKS = "\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 
 
 def csv_text(sheet: Sheet) -> Iterator[str]:
@@ -40,12 +45,36 @@ def csv_text(sheet: Sheet) -> Iterator[str]:
 def ecsv_text(sheet: Sheet) -> Iterator[str]:
     """Yield ECSV, in which a Time is its two doubles."""
     fields = {name: typed(field) for name, field in sheet.fields.items()}
+    as_json = {name for name, field in fields.items() if _needs_json(field)}
     stored: dict[str, Field] = {}
     for name, field in fields.items():
-        stored |= _two_parts(name, field.values) if field.is_time else {name: field}
-    yield _ecsv_header(fields, sheet.meta | sheet.record)
+        if field.is_time:
+            stored |= _two_parts(name, field.values)
+        elif name in as_json:
+            cells = (json.dumps(cell) if cell else "" for cell in field.values.tolist())
+            stored[name] = Field(text_array(list(cells)))
+        else:
+            stored[name] = field
+    yield _ecsv_header(fields, sheet.meta | sheet.record, as_json)
     yield " ".join(map(_ecsv_cell, stored)) + "\n"
     yield from _rows(stored.values(), len(sheet), " ", _ecsv_cell)
+
+
+def _needs_json(field: Field) -> bool:
+    """Return whether a column has text with line breaks that only ECSV's subtype json can hold."""
+    if not field.is_text:
+        return False
+    for start in range(0, len(field.stored), ROWS_AT_ONCE):
+        cells = field.stored[start : start + ROWS_AT_ONCE]
+        text = (
+            cells.tobytes().decode("latin-1")
+            if cells.dtype.kind == "S"
+            else "".join(cells.tolist())
+        )
+        has_breaks = any(character in text for character in _LINE_BREAKS)
+        if has_breaks and any(map(_LOST_IN_ECSV.search, as_strings(cells).tolist())):
+            return True
+    return False
 
 
 def _rows(
@@ -114,8 +143,10 @@ def _two_parts(name: str, time: Time) -> dict[str, Field]:
     return {f"{name}.{key}": Field(np.ma.array(jd, mask=time.mask)) for key, jd in parts.items()}
 
 
-def _ecsv_header(fields: dict[str, Field], meta: dict[str, Any]) -> str:
+def _ecsv_header(fields: dict[str, Field], meta: dict[str, Any], as_json: set[str]) -> str:
     table = Table({name: _example(field) for name, field in fields.items()}, meta=meta)
+    for name in as_json:
+        table[name] = table[name].astype(object)
     with io.StringIO() as stream:
         table.write(stream, format="ascii.ecsv", serialize_method={Time: "jd1_jd2"})
         lines = stream.getvalue().split("\n")
