@@ -32,6 +32,7 @@ def filter_in_this_thread(
         yield
     finally:
         del pattern.match  # in case another thread has copied the filters meanwhile
-        for entries in (filters, warnings.filters):
+        present_filters: Any = warnings.filters
+        for entries in (filters, present_filters):
             with contextlib.suppress(ValueError):
                 entries.remove(entry)

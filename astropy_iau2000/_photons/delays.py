@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
+from astropy.coordinates import CartesianRepresentation
 from astropy.time import Time
 
-from .._barycentric.geometry import BarycentricGeometry
+from .._barycentric.geometry import ARRIVAL_TIME, BarycentricGeometry
 from .._bridge.earth_orientation import context_of
 from .._kernels.constants import DAY, J2000, C
 from .._kernels.numerics.dates import Date, calendar
@@ -29,6 +30,7 @@ _HARMLESS_OVERRUN = 10 / DAY
 # orbit's samples are noisy, 2.6 s. These are the spans in days, and the largest misfit in seconds.
 _FIT_SPANS, _FIT_TOLERANCE = (1 / 2048, 1 / 32768), 1e-11
 _POINTS_FOR_RADIUS = 200
+_EVENT_TIME = ARRIVAL_TIME._replace(accuracy=30e-9)  # when to warn of predicted Earth orientation
 
 
 class PhotonDelays:
@@ -40,13 +42,15 @@ class PhotonDelays:
 
     def __init__(self, source: Any, telescope: Telescope, **data: Any) -> None:
         self._source, self._observer, self._data = source, telescope.place, data
+        self._clock_correction = telescope.clock_correction
         self._coasted = telescope.coasted.ravel()
         self._starts, self._ends = np.array([[-np.inf], [np.inf]])  # of the intervals, in days
         if isinstance(self._observer, Trajectory):
             if not self._observer.intervals.size:
-                raise ValueError("The orbit covers no time. Give one with more samples.")
+                raise ValueError(f"{telescope.note} It covers no time: give more samples.")
             covered = RelativisticTime(self._observer.intervals).tt
-            self._starts, self._ends = ((covered.jd1 - J2000) + covered.jd2).T
+            days = (covered.jd1 - J2000) + covered.jd2
+            self._starts, self._ends = (days - self._clock_correction / DAY).T
         self._coasted_events = 0
         self._overruns: dict[str, float] = {}  # in days past the orbit, by keyword or column
 
@@ -133,12 +137,21 @@ class PhotonDelays:
         """Return the delays in full, at dates for which the observer has a position."""
         if not date.fraction.size:
             return np.empty(0)
+        if self._clock_correction and observer is self._observer:
+            observer = GCRS2000(self._orbit_position(date))
+        context = context_of(**self._data)
         geometry = BarycentricGeometry(
-            self._source, _time(date), observer, context_of(**self._data)
+            self._source, _time(date), observer, context, sensitivity=_EVENT_TIME
         )
         return geometry.corrected(
             geometry.to_barycentre, lambda date, seconds: Date(date.day, seconds)
         )[1]
+
+    def _orbit_position(self, date: Date) -> CartesianRepresentation:
+        """Return the telescope's geocentric position at dates on the events' clock."""
+        time = _time(date.plus(self._clock_correction))
+        state = self._observer.at(time, **self._data).transform_to(GCRS2000(obstime=time))
+        return state.cartesian.without_differentials()
 
     def _telescope_part(self, days: Array, weights: Array) -> Array:
         """Return the telescope's delay less the geocentre's, times weights; negative ones are 0."""
@@ -153,9 +166,8 @@ class PhotonDelays:
             np.linspace(0, self._starts.size, _POINTS_FOR_RADIUS, endpoint=False)
         )
         starts, ends = self._starts[index.astype(int)], self._ends[index.astype(int)]
-        time = _time(Date(np.zeros(()), starts + (ends - starts) * shares.clip(0.01, 0.99)))
-        state = self._observer.at(time, **self._data).transform_to(GCRS2000(obstime=time))
-        return float(state.cartesian.norm().max().to_value(u.m) / C)
+        date = Date(np.zeros(()), starts + (ends - starts) * shares.clip(0.01, 0.99))
+        return float(self._orbit_position(date).norm().max().to_value(u.m) / C)
 
     def _why_uncovered(self, day: float) -> str:
         """Return the end of the message about an event that the orbit does not cover."""

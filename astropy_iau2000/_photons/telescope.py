@@ -1,14 +1,23 @@
-"""Where the telescope was: by its orbit files, or by a place that the user gave."""
+"""Where the telescope was: by its orbit files, a place that the user gave, or the header."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
+from astropy.coordinates import EarthLocation
 
-from .._formats.events.missions import KNOWN, mission_of, missions_aboard
+from .._formats.events.missions import (
+    KNOWN,
+    has_raw_swift_clock,
+    mission_of,
+    missions_aboard,
+    swift_clock_correction,
+)
 from .._formats.events.scan import EventFileScan
+from .._formats.events.site import SAME_SITE, distance_between, site_in_header
 from .._formats.orbits import mission_fits
 from .._formats.text import PathLike, existing_file
+from .._kernels.constants import C
 from .._kernels.epochs import Context
 from .._kernels.numerics.vectors import Array
 from .._messages.options import for_caller
@@ -28,6 +37,8 @@ class Telescope(NamedTuple):
     # The starts and ends of the stretches in which the orbit is extrapolated by free fall, in days
     # of TT from J2000.
     coasted: Array = np.empty((0, 2))
+    # The seconds to add to an event's time to look it up in the orbit, where their clocks differ.
+    clock_correction: float = 0.0
 
 
 def locate_telescope(
@@ -35,34 +46,93 @@ def locate_telescope(
 ) -> Telescope:
     """Return the telescope of an event file.
 
-    ``orbit`` is a list of orbit files, a place, or None. ``craft`` picks one object of a file.
+    ``orbit`` is a list of orbit files, a place, or None for the site in the header. ``craft``
+    picks one object of a file.
     """
     mission = mission_of(scan.main.hdu, scan.hdus[0]).name
     if scan.at_geocentre:
         return Telescope(GEOCENTRE, "The times were already geocentric, so no orbit is used.")
     if orbit is None:
-        remedy = for_caller(python="its orbit", command="--orbit")
-        raise ValueError(f"{scan.path} has its times at the telescope. Give {remedy}.")
+        return _from_header(scan, mission)
     if isinstance(orbit, list):
         telescope = _from_orbit_files(scan, orbit, craft)
     else:
-        is_stack = isinstance(orbit, Trajectory) and getattr(orbit, "shape", ())
-        if is_stack or np.broadcast(*Place(orbit, "orbit", context).arrays).shape:
-            raise ValueError("orbit must be one place. Make a Trajectory of a craft's positions.")
-        telescope = Telescope(orbit, f"The telescope is a given {type(orbit).__name__}.")
+        telescope = _from_place(scan, orbit, mission, context)
     _check_mission(mission, telescope.place, scan.path)
     return telescope
 
 
+def _from_header(scan: EventFileScan, mission: str) -> Telescope:
+    remedy = for_caller(
+        python="Give its orbit, or its site if it is on the ground.",
+        command="Give --orbit, or --site if it is on the ground.",
+    )
+    try:
+        site = None if mission in KNOWN else site_in_header(mission, scan.main.hdu, scan.hdus[0])
+    except ValueError as error:
+        raise ValueError(f"{error} So the telescope's place is not known. {remedy}") from None
+    if site is None:
+        raise ValueError(f"{scan.path} has its times at the telescope. {remedy}")
+    note = f"The telescope is at {_describe_site(site.location)}, by the header's {site.keywords}."
+    return Telescope(site.location, note)
+
+
+def _from_place(scan: EventFileScan, place: Any, mission: str, context: Context) -> Telescope:
+    is_stack = isinstance(place, Trajectory) and place.shape != ()
+    if is_stack or np.broadcast(*Place(place, "orbit", context).arrays).shape:
+        raise ValueError("orbit must be one place. Make a Trajectory of a craft's positions.")
+    if isinstance(place, EarthLocation):
+        _warn_if_header_has_another_site(scan, place, mission)
+        return Telescope(place, f"The telescope is at {_describe_site(place)}, as given.")
+    if isinstance(place, str):
+        return Telescope(place, f"The telescope is at the centre of the body {place!r}.")
+    note = f"The telescope is a given {type(place).__name__}."
+    if isinstance(place, Trajectory):
+        return Telescope(place, note, clock_correction=_event_times(scan).clock_correction)
+    return Telescope(place, note)
+
+
 def _from_orbit_files(scan: EventFileScan, paths: list[PathLike], craft: str | None) -> Telescope:
     names = ", ".join(existing_file(path, "an orbit file").name for path in paths)
-    note = f"The orbit is that of {names}."
+    note, events = f"The orbit is that of {names}.", _event_times(scan)
     if len(paths) == 1 and not mission_fits.is_orbit(paths[0], expected=True):
-        return Telescope(Trajectory.read(paths[0], craft), note)
-    orbit, coasted = mission_fits.read_for_events(paths, scan.days())
+        track = Trajectory.read(paths[0], craft)
+        return Telescope(track, note, clock_correction=events.clock_correction)
+    orbit, coasted = mission_fits.read_for_events(paths, events)
     if craft and orbit.name and not _is_same_craft(craft, orbit.name):
         raise ValueError(f"{paths[0]} is the orbit of {orbit.name}, not of {craft}.")
     return Telescope(trajectory_of_orbit(orbit), note, coasted)
+
+
+def _event_times(scan: EventFileScan) -> mission_fits.EventTimes:
+    main, primary = scan.main, scan.hdus[0]
+    if not has_raw_swift_clock(main.hdu, primary):
+        return mission_fits.EventTimes(scan.days(), False, 0.0)
+    first = min(main.extremes(), default=0.0)
+    correction = swift_clock_correction(main.hdu, primary, main.reference, first)
+    return mission_fits.EventTimes(scan.days(), True, correction or 0.0)
+
+
+def _warn_if_header_has_another_site(
+    scan: EventFileScan, given: EarthLocation, mission: str
+) -> None:
+    try:
+        site = site_in_header(mission, scan.main.hdu, scan.hdus[0])
+    except ValueError:  # which is a good reason to give one
+        return
+    if site and (apart := distance_between(given, site.location)) > SAME_SITE:
+        warn(
+            f"The given site is used, but is {apart / 1e3:,.0f} km from that of {site.keywords} in "
+            f"{scan.path}, which makes up to {apart / C * 1e3:.2g} ms.",
+            InputFileWarning,
+        )
+
+
+def _describe_site(site: EarthLocation) -> str:
+    if not u.Quantity(site.geocentric).value.any():
+        return "the geocentre"
+    lon, lat, height = site.geodetic
+    return f"lon {lon.deg:.6f} deg, lat {lat.deg:.6f} deg, height {height.to_value(u.m):.1f} m"
 
 
 def _is_same_craft(name: str, other: str) -> bool:
@@ -75,7 +145,7 @@ def _check_mission(mission: str, place: Any, path: PathLike) -> None:
         if mission in KNOWN:
             warn(
                 f"The events are from {mission}, which is in orbit, and the telescope is taken "
-                f"to be a fixed {type(place).__name__}: that is some 20 ms or more out.",
+                f"to be at a fixed place: that is some 20 ms or more out.",
                 InputFileWarning,
             )
         return

@@ -1,11 +1,13 @@
 """``iau2000 photons``, against the delays of a craft whose place is known exactly."""
 
+import lzma
 from pathlib import Path
 
 import pytest
-from astropy.coordinates import SkyCoord
+from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 
+import astropy_iau2000 as iau
 from astropy_iau2000._photons.delays import PhotonDelays
 
 from ..photons import made_up
@@ -26,6 +28,7 @@ def assert_corrected(run, source=made_up.CRAB):
 
 
 def test_the_examples(run_examples):
+    write("run.fits", events(TELESCOP="MAGIC"))
     assert "RA_OBJ and DEC_OBJ" in run_examples("photons")[0].err
 
 
@@ -33,6 +36,24 @@ def test_the_options_prevail_over_the_header(cli):
     Path("out.evt").write_text("an earlier result")
     assert_corrected(cli(f"{USUAL} --ra 200 --dec -10:30:00"), SkyCoord(200, -10.5, unit="deg"))
     assert opened("out.evt")[1].header["DEC_OBJ"] == -10.5
+
+
+def test_a_site_by_option_or_by_header(cli):
+    write("run.fits", events(TELESCOP="NEW", GEOLON=16.5, GEOLAT=-23.3, ALTITUDE=1835.0))
+    assert "by the header's GEOLON" in cli("photons run.fits -o a.fits").err
+    assert cli("photons run.fits --site 16.5,-23.3,1835 -o b.fits").status == 0
+    times = opened("a.fits")[1].data["TIME"]
+    assert times.tolist() == opened("b.fits")[1].data["TIME"].tolist()
+    site = EarthLocation.from_geodetic(16.5, -23.3, 1835)
+    time = Time(made_up.MJDREF[0], made_up.MJDREF[1] + TIMES / 86400, format="mjd", scale="tt")
+    delays = iau.barycentric_delays(made_up.CRAB, time, site).total.value
+    assert abs(times - TIMES - delays).max() < 5e-10  # the count's last digits
+
+
+def test_files_packed_by_xz(cli):
+    for file in map(Path, ("pulsar.evt", "craft.orb")):
+        file.write_bytes(lzma.compress(file.read_bytes()))
+    assert_corrected(cli(USUAL))
 
 
 def test_several_orbit_files(cli):
@@ -68,6 +89,7 @@ def test_a_clock_file_that_is_due_is_one_line(cli):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
+        (f"{USUAL} --site kpno", "not allowed with"),
         (f"{USUAL} --ra 10", "both --ra and --dec"),
         (f"{USUAL} --parallax 3", "--parallax needs the position"),
         (f"{USUAL} -o pulsar.evt", "is an input"),

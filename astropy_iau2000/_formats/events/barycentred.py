@@ -3,7 +3,7 @@
 import contextlib
 import datetime
 import gzip
-import shutil
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -20,6 +20,7 @@ from ..fits_time_keywords import (
     has_any,
     split_keywords,
 )
+from ..progress import progress_bar
 from .cards import EditableHeader, write_hdu
 from .hdu_times import HduTimes
 from .scan import WHAT, EventFileScan
@@ -28,6 +29,7 @@ from .stream import Column, Hdu, HduReader, open_fits_stream
 # Every release begins its HISTORY so, which is how its outputs are recognised.
 SIGNATURE = "Barycentred by astropy_iau2000"
 
+_MEBIBYTE = 2**20
 # The keywords that give the start, the end and the middle of the observation as dates.
 _DATE_KEYWORDS = {
     "TSTART": ("DATE-OBS", "DATE-BEG", "TIME-OBS", "MJD-OBS", "MJD-BEG"),
@@ -84,9 +86,15 @@ def zipped_by_name(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
         return
     with tempfile.TemporaryFile(dir=file.parent) as plain:
         yield plain
+        size = plain.seek(0, os.SEEK_END)
         plain.seek(0)
-        with gzip.GzipFile("", "wb", 6, stream) as zipped:
-            shutil.copyfileobj(plain, zipped)
+        with (
+            gzip.GzipFile("", "wb", 6, stream) as zipped,
+            progress_bar(size // _MEBIBYTE + 1, "Packing", "MiB") as bar,
+        ):
+            while block := plain.read(_MEBIBYTE):
+                zipped.write(block)
+                bar.update()
 
 
 def _corrected_data(
@@ -110,7 +118,7 @@ def _corrected_column(
     times: HduTimes, column: Column, rows: Array, done: int, correction: TimeCorrection
 ) -> Array:
     """Return a column's new doubles. A column of doubles keeps its scaling, and so its digits."""
-    values = column.values(rows)
+    values = column.times(rows)
     seconds = times.seconds(column, values)
     finite = np.isfinite(seconds)
     dates = times.reference.date(seconds[finite])
@@ -125,8 +133,15 @@ def _corrected_column(
     else:
         shift[finite] = times.reference.offset + correction.of_bounds(dates, column.name, True)
     if column.code == "D":
-        return column.stored(rows) + shift / (times.units[column] * column.scale)
-    return values + shift / times.units[column]
+        numbers, change = column.stored(rows), shift / (times.units[column] * column.scale)
+    else:
+        numbers, change = column.values(rows), shift / times.units[column]
+    if column.repeat != 2:
+        return numbers + change
+    # Two parts stay an integer and a fraction, and so keep more digits than one double has.
+    fraction = numbers[:, 1:] + change
+    carry = np.floor(fraction, where=finite, out=np.zeros(fraction.shape))
+    return np.hstack([numbers[:, :1] + carry, fraction - carry])
 
 
 def _corrected_header(

@@ -3,8 +3,11 @@
 import re
 from typing import NamedTuple
 
+from ..._kernels.constants import TT_MINUS_TAI
+from ..._kernels.timescales.utc import tai_minus_utc
 from ..._messages.warnings import InputFileWarning, warn
 from .stream import Hdu
+from .time_reference import TimeReference
 
 
 class Mission(NamedTuple):
@@ -33,6 +36,7 @@ _CLOCK_FILE_SIZES = {
     "NuSTAR": "usually some tens of milliseconds",
     "Swift": "usually 1 to 40 s, with the leap seconds since 2001",
 }
+_TAI_MINUS_UTC_IN_2001 = 32.0  # s, when Swift's clock began
 
 
 def mission_of(*hdus: Hdu) -> Mission:
@@ -48,6 +52,31 @@ def missions_aboard(name: str) -> set[str]:
     words = set(re.findall(r"[A-Z0-9]+", name.upper()))
     aboard = {mission for craft, mission in _MISSIONS_BY_CRAFT.items() if craft in words}
     return aboard | {m.name for m in MISSIONS for word in words if re.fullmatch(m.telescop, word)}
+
+
+def has_raw_swift_clock(hdu: Hdu, primary: Hdu) -> bool:
+    """Return whether an HDU's times are Swift's uncorrected clock, which its header calls TT."""
+    clockapp = hdu.text("CLOCKAPP") or primary.text("CLOCKAPP")
+    return mission_of(hdu, primary).name == "Swift" and not clockapp.startswith("T")
+
+
+def swift_clock_correction(
+    hdu: Hdu, primary: Hdu, reference: TimeReference, first: float, utcf: float | None = None
+) -> float | None:
+    """Return the seconds to add to Swift's clock to get TT; None if the file does not say.
+
+    The clock plus the "UTC correction factor" counts UTC from 2001, without its leap seconds. That
+    factor is UTCFINIT, or else ``utcf``. It holds at TSTART, or else at the ``first`` time, and
+    drifts by some milliseconds a day.
+    """
+    header = hdu if "UTCFINIT" in hdu else primary
+    if "UTCFINIT" in header:
+        utcf, tstart = header.number("UTCFINIT"), header.number("TSTART")
+        first = first if tstart is None else tstart * reference.unit
+    if utcf is None:
+        return None
+    utc = reference.date(first + utcf - TT_MINUS_TAI - _TAI_MINUS_UTC_IN_2001)
+    return utcf + float(tai_minus_utc(utc)) - _TAI_MINUS_UTC_IN_2001
 
 
 def warn_if_clock_uncorrected(events: Hdu, primary: Hdu) -> None:

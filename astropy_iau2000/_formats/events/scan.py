@@ -12,7 +12,14 @@ from ..text import PathLike
 from . import checks
 from .hdu_times import ColumnRange, HduTimes
 from .stream import Column, Hdu, HduReader, open_fits_stream
-from .time_columns import TIME_COLUMNS, is_auxiliary, is_of_class, suspect_columns, time_columns
+from .time_columns import (
+    TIME_COLUMNS,
+    is_auxiliary,
+    is_of_class,
+    require_two_parts,
+    suspect_columns,
+    time_columns,
+)
 from .time_reference import read_time_reference
 
 WHAT = "an event file"
@@ -52,7 +59,7 @@ def scan_event_file(path: PathLike, advance: Callable[[int], object]) -> EventFi
     """
     ranges: dict[Hdu, Ranges] = {}  # of the columns to correct
     suspects: dict[Hdu, Ranges] = {}
-    with open_fits_stream(path, WHAT, verify=False) as reader:
+    with open_fits_stream(path, WHAT, verify=True) as reader:
         for hdu in reader:
             _require_uncorrected(hdu)
             ranges[hdu], suspects[hdu] = _column_ranges(reader, hdu, advance)
@@ -63,7 +70,11 @@ def scan_event_file(path: PathLike, advance: Callable[[int], object]) -> EventFi
     event_tables = _event_tables(tables)
     main = (event_tables or tables)[0]
     times = _hdu_times(ranges, event_tables, main)
+    checks.warn_of_missing_hdus(hdus, main)
+    if not event_tables:
+        checks.warn_of_tables_without_times(hdus, tables)
     for hdu_times in times.values():
+        checks.reconcile_with_events(hdu_times, times[main.index])
         checks.check_keywords(hdu_times, times[main.index], times.get(0))
         checks.warn_of_uncorrected_columns(hdu_times, suspects[hdu_times.hdu], times[main.index])
     corrected = [hdu_times.hdu for hdu_times in times.values() if hdu_times.columns]
@@ -84,7 +95,9 @@ def _column_ranges(
     suspects = {column: ColumnRange() for column in suspect_columns(hdu)}
     for rows in reader.rows(hdu) if times or suspects else ():
         for column, extent in (times | suspects).items():
-            extent.include(column.values(rows))
+            if column.repeat == 2 and column in times:
+                require_two_parts(column, rows, hdu)
+            extent.include(column.times(rows))
         advance(len(rows))
     return times, suspects
 

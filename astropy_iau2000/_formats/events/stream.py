@@ -68,6 +68,11 @@ class Column(NamedTuple):
             values[stored == self.null] = np.nan
         return values if (self.scale, self.zero) == (1, 0) else values * self.scale + self.zero
 
+    def times(self, rows: Array) -> Array:
+        """Return its values as times. Two numbers in a row are one time's parts, and add up."""
+        values = self.values(rows)
+        return values.sum(axis=1, keepdims=True) if self.repeat == 2 else values
+
 
 class Hdu:
     """A header and data unit: the header, as cards and as values, and the layout of its data.
@@ -121,6 +126,10 @@ class Hdu:
     def text(self, keyword: str) -> str:
         """Return a keyword's value as text, which is empty if there is none."""
         return str(self.get(keyword)).strip() if keyword in self else ""
+
+    def comment(self, keyword: str) -> str:
+        """Return the comment on a card that holds a number."""
+        return self._images[keyword].decode("latin-1").partition("/")[2].strip()
 
     def number(self, keyword: str) -> float | None:
         """Return a keyword's number, which some programs write as text, or None."""

@@ -12,7 +12,13 @@ from ..._kernels.constants import DAY, J2000
 from ..._kernels.gravity.coasting import coast
 from ..._kernels.numerics.vectors import Array, norm
 from ..._messages.warnings import InputFileWarning, warn
-from ..events.missions import KNOWN, Mission, mission_of
+from ..events.missions import (
+    KNOWN,
+    Mission,
+    has_raw_swift_clock,
+    mission_of,
+    swift_clock_correction,
+)
 from ..events.stream import Column, Hdu, HduReader, open_fits_stream
 from ..events.target import other_system
 from ..events.time_reference import TimeReference, read_time_reference
@@ -20,6 +26,7 @@ from ..fits_time_keywords import (
     REFERENCE_KEYWORDS,
     has_any,
 )
+from ..progress import progress_bar
 from ..tables.columns.labels import parse_unit
 from ..text import PathLike
 from .records import Orbit, OrbitSegment
@@ -78,8 +85,16 @@ def is_orbit(path: PathLike, *, expected: bool = False) -> bool:
 
 
 def read_orbit(path: PathLike) -> Orbit:
-    """Return the orbit, with the samples that the file has."""
+    """Return the orbit, with the samples that the file has, at their true times."""
     return _read(path, None).orbit
+
+
+class EventTimes(NamedTuple):
+    """The times for which an orbit is wanted."""
+
+    days: tuple[float, float]  # the first and the last, in days of TT from J2000
+    has_raw_clock: bool  # whether they are Swift's uncorrected clock
+    clock_correction: float  # the seconds that would make them TT, as far as that is known
 
 
 class EventsOrbit(NamedTuple):
@@ -89,13 +104,13 @@ class EventsOrbit(NamedTuple):
     coasted: Array  # starts and ends, of shape (stretches, 2), in days of TT from J2000
 
 
-def read_for_events(paths: Sequence[PathLike], days: tuple[float, float]) -> EventsOrbit:
-    """Return one orbit from a mission's files, without what is far from ``days``.
+def read_for_events(paths: Sequence[PathLike], events: EventTimes) -> EventsOrbit:
+    """Return one orbit from a mission's files, on the events' clock, and only near their times.
 
     A row of Fermi's has a position for its START, and holds events until its STOP. So the last
     row before each gap gets a sample there too.
     """
-    orbits, coasted = zip(*(_read(path, days) for path in paths), strict=True)
+    orbits, coasted = zip(*(_read(path, events) for path in paths), strict=True)
     if len(names := {orbit.name for orbit in orbits} - {""}) > 1:
         raise ValueError(
             f"The orbit files, from {paths[0]} on, are of {' and '.join(sorted(names))}. Give one "
@@ -120,13 +135,13 @@ def _day_of_sample(segment: OrbitSegment, index: int) -> float:
     return float((segment.jd1[index] - J2000) + segment.jd2[index])
 
 
-def _read(path: PathLike, days: tuple[float, float] | None) -> EventsOrbit:
-    with open_fits_stream(path, WHAT, verify=False) as reader:
+def _read(path: PathLike, events: EventTimes | None) -> EventsOrbit:
+    with open_fits_stream(path, WHAT, verify=True) as reader:
         hdus = iter(reader)
         primary = next(hdus)
         for hdu in hdus:
             if layout := _layout(hdu):
-                return _orbit(reader, _OrbitTable(hdu, primary, layout), days)
+                return _orbit(reader, _OrbitTable(hdu, primary, layout), events)
     raise ValueError(
         f"{path} has no table of positions: TIME with X, Y and Z or with POSITION, or Fermi's "
         f"SC_POSITION. Expected {WHAT}."
@@ -155,18 +170,27 @@ class _OrbitTable:
         self.hdu, self.primary = hdu, primary
         self.mission: Mission = mission_of(hdu, primary)
         self.reference: TimeReference = read_time_reference(hdu, primary)
+        self.utcf: float | None = None  # Swift's TIME_ADJ less TIME, once a row has been read
         self.has_stops = layout.time == "START" and "STOP" in hdu.columns
-        times = [hdu.columns[name] for name in (layout.time, "STOP")[: 1 + self.has_stops]]
-        if not all(column.is_numeric and column.repeat == 1 for column in times):
+        time_names = [layout.time, "STOP"] if self.has_stops else [layout.time]
+        self._times = [hdu.columns[name] for name in time_names]
+        if not all(column.is_numeric and column.repeat <= 2 for column in self._times):
             raise ValueError(f"{hdu}: column {layout.time} must hold one number in each row.")
         self._position, self._velocity = (_vector_columns(hdu, names) for names in layout[1:])
-        self._factors = {column: self.reference.unit_of(column, hdu) for column in times}
+        self._factors = {column: self.reference.unit_of(column, hdu) for column in self._times}
         self._factors |= {column: self._si_factor(column, "") for column in self._position}
         self._factors |= {column: self._si_factor(column, "/s") for column in self._velocity}
 
     def samples(self, rows: Array) -> Array:
         """Return the valid rows as columns of: seconds of TT, any STOP, position, any velocity."""
-        parts = [column.values(rows).T * factor for column, factor in self._factors.items()]
+        if self.utcf is None and {"TIME", "TIME_ADJ"} <= self.hdu.columns.keys():
+            time, adjusted = (self.hdu.columns[name].times(rows) for name in ("TIME", "TIME_ADJ"))
+            differences = (adjusted - time)[abs(adjusted - time) < DAY]
+            self.utcf = float(differences[0]) if differences.size else None
+        parts = [
+            (column.times(rows) if column in self._times else column.values(rows)).T * factor
+            for column, factor in self._factors.items()
+        ]
         samples, times = np.concatenate(parts), 1 + self.has_stops
         samples[:times] += self.reference.offset
         position = samples[times : times + 3]
@@ -214,11 +238,13 @@ class _OrbitTable:
         return float(unit.to(f"m{per}"))
 
 
-def _orbit(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | None) -> EventsOrbit:
-    """Read and check a table's rows. ``days`` are the events' first and last, if there are any."""
+def _orbit(reader: HduReader, table: _OrbitTable, events: EventTimes | None) -> EventsOrbit:
+    """Read and check a table's rows."""
     table.check_frame()
-    samples = _samples(reader, table, days)
+    samples = _samples(reader, table, events.days if events else None)
+    reader.finish(table.hdu)
     times = 1 + table.has_stops
+    samples[:times] += _clock_shift(table, samples[0, 0], events)
     seconds, position, velocity = samples[0], samples[times : times + 3], samples[times + 3 :]
     distance = norm(position)
     if (wrong := (distance < _DISTANCES[0]) | (distance > _DISTANCES[1])).any():
@@ -235,7 +261,7 @@ def _orbit(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | No
         velocity = velocity[:0]
     table.reference.warn_of_leap_seconds(seconds[-1], table.hdu)
     coasted = np.empty((0, 2))
-    if days and table.has_stops:
+    if events and table.has_stops:
         seconds, position, coasted = _with_coasted_ends(seconds, samples[1], position)
         velocity = velocity[:0]
     whole, rest = np.divmod(seconds, DAY)
@@ -245,6 +271,24 @@ def _orbit(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | No
     return EventsOrbit(orbit, table.reference.date(coasted).total)
 
 
+def _clock_shift(table: _OrbitTable, first: float, events: EventTimes | None) -> float:
+    """Return the seconds that put an orbit's times on the events' clock, or else on true TT."""
+    hdu, primary = table.hdu, table.primary
+    of_events = events.clock_correction if events else 0.0
+    if not has_raw_swift_clock(hdu, primary):
+        return -of_events
+    if events and events.has_raw_clock:
+        return 0.0
+    correction = swift_clock_correction(hdu, primary, table.reference, first, table.utcf)
+    if correction is None and "F" in (hdu.text("CLOCKAPP") or primary.text("CLOCKAPP")):
+        warn(
+            f"{hdu} is on Swift's uncorrected clock, and has no UTCFINIT by which to correct it. "
+            "Its times may be 40 s late, which is 300 km. Give the original file.",
+            InputFileWarning,
+        )
+    return correction or 0.0
+
+
 def _samples(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | None) -> Array:
     """Return the rows in order of time, each once.
 
@@ -252,16 +296,18 @@ def _samples(reader: HduReader, table: _OrbitTable, days: tuple[float, float] | 
     message can say what the orbit covers.
     """
     parts, count = [], 0
-    for rows in reader.rows(table.hdu):
-        samples = table.samples(rows)
-        if days and table.hdu.length > _READ_WHOLE:
-            dates = table.reference.date(samples[0]).total
-            near = (dates > days[0] - 1) & (dates < days[1] + 1)
-            near[:2] = near[-2:] = True
-            samples = samples[:, near]
-        parts.append(samples)
-        if (count := count + samples.shape[1]) > MAX_SAMPLES:
-            raise ValueError(f"{table.hdu} has over {MAX_SAMPLES:,} rows, the limit. Split it.")
+    with progress_bar(table.hdu.length, "Reading the orbit") as bar:
+        for rows in reader.rows(table.hdu):
+            samples = table.samples(rows)
+            if days and table.hdu.length > _READ_WHOLE:
+                dates = table.reference.date(samples[0]).total
+                near = (dates > days[0] - 1) & (dates < days[1] + 1)
+                near[:2] = near[-2:] = True
+                samples = samples[:, near]
+            parts.append(samples)
+            if (count := count + samples.shape[1]) > MAX_SAMPLES:
+                raise ValueError(f"{table.hdu} has over {MAX_SAMPLES:,} rows, the limit. Split it.")
+            bar.update(len(rows))
     if count < 2:
         raise ValueError(f"{table.hdu} has {count} valid positions; an orbit needs at least two.")
     samples = np.concatenate(parts, axis=1)

@@ -117,9 +117,7 @@ def _encoding_of(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Cou
     stated_unit = _stated_unit(sheet, column) or timeunit
     unit = parse_unit(stated_unit or "s")
     shift = _offset_seconds(sheet, primary, timeunit)
-    # A value is TCRVL + TCDLT * (number - TCRPX).
-    step = 1.0 if column.coord_inc is None else column.coord_inc
-    value_at_zero = (column.coord_ref_value or 0) - step * (column.coord_ref_point or 0)
+    step, value_at_zero = _linear_scaling(column)
     if reference in (None, _JD_ZERO, _MJD_ZERO):  # the numbers may be full dates
         median = sum(np.ma.median(part).item() for part in _parts(sheet, column.name))
         if not stated_unit and median <= LIKELY_JD[1]:
@@ -133,6 +131,12 @@ def _encoding_of(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Cou
     if value_at_zero and unit is not None and unit.is_equivalent(u.s):
         shift.append(unit.to(u.s, value_at_zero))
     return Counts(unit, reference, scale, step, tuple(shift))
+
+
+def _linear_scaling(column: fits.Column) -> tuple[float, float]:
+    """Return the slope and the intercept of a column's value, TCRVL + TCDLT * (number - TCRPX)."""
+    step = 1.0 if column.coord_inc is None else column.coord_inc
+    return step, (column.coord_ref_value or 0) - step * (column.coord_ref_point or 0)
 
 
 def _stated_unit(sheet: Sheet, column: fits.Column) -> str:
