@@ -5,6 +5,7 @@ import codecs
 import math
 import re
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from astropy import units as u
@@ -17,6 +18,7 @@ from .._formats.tables.columns.labels import parse_unit, zone_of
 from .._formats.tables.columns.numbers import NUMBER
 from .._kernels.timescales.gnss import SYSTEMS
 from .._places import sites
+from .._time.gnss import SatelliteSystemName
 from .._time.relativistic import RelativisticTime
 
 GEOCENTRE = EarthLocation.from_geocentric(0, 0, 0, u.m)
@@ -118,7 +120,7 @@ def resolve_now(text: str, scale: str | None) -> str:
         return text
     now = RelativisticTime(Time.now(), precision=6)
     if scale in SYSTEMS:
-        return str(now.gnss(scale).isot)
+        return str(now.gnss(cast(SatelliteSystemName, scale)).isot)
     if scale == "tcl":
         raise ValueError("'now' cannot be given in TCL. Drop --scale, or give a date.")
     return str(getattr(now, scale or "utc").isot)

@@ -123,6 +123,17 @@ def test_a_date_past_the_iers_data_warns_once_of_how_much(cli):
     assert run.err.count("leap seconds that are not yet announced") == 1
 
 
+@pytest.mark.parametrize("scale", ["utc", "tt", "gps", "tcb"])
+def test_now_is_the_present_in_any_scale(cli, scale):
+    before = Time.now()
+    printed = Time(cli(f"time Now --scale {scale}").out.split()[1])
+    assert before - 1 * u.ms < printed < Time.now() + 1 * u.ms
+
+
+def test_unix_time_is_not_stretched_on_the_day_of_a_leap_second(cli):
+    assert "UTC  2016-12-31T23:00:00.000000000" in cli("time 1483225200 --time-format unix").out
+
+
 def test_the_users_own_iers_table(cli):
     run = cli("time 2011-07-20 --eop", outside("finals.daily"))
     assert re.search(r"IERS status +predicted\nIERS table +finals.daily", run.out)

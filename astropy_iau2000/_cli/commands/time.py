@@ -1,7 +1,7 @@
 """``iau2000 time``: one instant in every time scale."""
 
 import argparse
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from astropy import units as u
@@ -17,6 +17,7 @@ from ..._kernels.numerics.dates import Date, calendar
 from ..._kernels.timescales.gnss import SYSTEMS, TAI_MINUS_GNSS
 from ..._kernels.timescales.utc import step_at_midnight
 from ..._messages.warnings import EarthOrientationWarning, collect_warnings, issue
+from ..._time.gnss import SatelliteSystemName
 from ..._time.relativistic import RelativisticTime
 from .. import values
 from ..data import add_data_options, provenance
@@ -126,7 +127,7 @@ def _calendar_text(time: Time) -> str:
 
 
 def _week_line(name: str, time: RelativisticTime) -> str:
-    reading = RelativisticTime(time.tai, precision=9).gnss(name)
+    reading = RelativisticTime(time.tai, precision=9).gnss(cast(SatelliteSystemName, name))
     week, seconds = reading
     count = f"week {week:>4}  {seconds:16.9f} s" if week >= 0 else "before week 0"
     return f"  {SYSTEMS[name].title:<9}{reading.isot}  {count}"
