@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import itertools
 import os
 import re
 import zlib
@@ -41,6 +42,7 @@ _OTHER_FORMATS = {
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 # The last cell of a row, if it is a number or a date, and what follows its whole part or year.
 _LAST_VALUE = re.compile(r"(?<![^\s,;|=])[-+]?(?=[\d.])\d*([\d.:TeEdD+-]*)$")
+_HEADING = re.compile(r"#|[^\dA-Za-z]*[A-Za-z]\D*$")  # a comment, or words without a digit
 _ROWS_COMPARED = 20
 # Numbers that are written with just the digits that they need seldom differ by more in length.
 _USUAL_SPREAD = 3
@@ -100,8 +102,10 @@ def ends_inside_number(text: str) -> bool:
     """
     if not text or text[-1].isspace():
         return False
-    *above, last = map(_after_whole_part, text[-20_000:].split("\n")[-_ROWS_COMPARED - 1 :])
-    tails = [tail for tail in above if tail is not None]
+    *above, last_row = text[-20_000:].split("\n")[-_ROWS_COMPARED - 1 :]
+    rows = itertools.takewhile(lambda row: not _HEADING.match(row), reversed(above))
+    tails = [tail for tail in map(_after_whole_part, rows) if tail is not None]
+    last = _after_whole_part(last_row)
     if last is None or len(tails) < 2:
         return False
     lengths = set(map(len, tails))

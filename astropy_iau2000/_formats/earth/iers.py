@@ -6,6 +6,7 @@ fixed columns or as CSV. dX and dY are the celestial pole's offsets from the IAU
 """
 
 import csv
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -36,6 +37,7 @@ _MAS = ARCSEC / 1e3
 _FINALS_ROW = re.compile(r"[ \d]{4,6} (\d{5}\.\d\d)(?: [IP]| *$)")
 _C04_20_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){3}\s+\d{5}\.\d+\s")
 _C04_14_ROW = re.compile(r"\s*\d{4}(\s+\d\d?){2}\s+\d{5}\s")
+_LONG_DECIMAL = re.compile(r"\d\.\d{6}")
 _CSV_HEADER = re.compile(r"(?=.*[;,\t])(?=.*\bmjd\b).*\bx[_ ]pole\b", re.IGNORECASE)
 _IAU1980_HEADER = re.compile(r"^[^;\n]*\bMJD\b(?!.*\bdX\b).*\bdPsi\b", re.IGNORECASE | re.MULTILINE)
 
@@ -66,6 +68,8 @@ def _parse(text: str, path: PathLike) -> DailyValues:
         for pattern, parse in parsers.items():
             if not pattern.match(line):
                 continue
+            if first and len(_LONG_DECIMAL.findall(lines[first - 1][1])) > 4:
+                raise _malformed(path, lines[first - 1])  # it is no part of the heading
             values = parse(lines[first:], path)
             if _last_row_is_cut(text, lines[first:], is_finals=parse is _finals):
                 warn(cut_number_message(path, lines[-1][1]), InputFileWarning)
@@ -237,10 +241,16 @@ def _finals_row(line: NumberedLine, path: PathLike) -> list[float]:
     fields = BULLETIN_A + BULLETIN_B
     if 8 < len(row) < BULLETIN_A[2][1] or any(start < len(row) < end for start, end in fields):
         raise _malformed(path, line)
+    if row[fields[-1][1] :][:1].isdigit():  # the last field has slipped to the right
+        raise _malformed(path, line)
     try:
         numbers = [float(row[start:end].strip() or "nan") for start, end in fields]
     except ValueError:
         raise _malformed(path, line) from None
+    # Bulletin B's x, y and UT1 come together, and so do dX and dY of either bulletin.
+    for together in (numbers[3:5], numbers[5:8], numbers[8:]):
+        if len(set(map(math.isnan, together))) > 1:
+            raise _malformed(path, line)
     return [float(match[1]), any(row.startswith("P", at) for at in FLAGS), *numbers]
 
 
@@ -252,7 +262,8 @@ def _csv(lines: list[NumberedLine], path: PathLike) -> DailyValues:
         names = [name.replace(" ", "_") for name in split_cells(lines[0][1], separator)]
     except csv.Error:
         raise _malformed(path, lines[0]) from None
-    if missing := [name for name in _CSV_COLUMNS[:4] if name not in names]:
+    needed = _CSV_COLUMNS[: 6 if "dx" in names or "dy" in names else 4]
+    if missing := [name for name in needed if name not in names]:
         raise ValueError(
             f"{path} lacks the columns {', '.join(missing)} of the IERS's CSV files. Give the file "
             "as the IERS publishes it."
@@ -297,6 +308,8 @@ def _csv_columns(
         return _parse_rows(lambda rows: doubles(column[rows]), lines, path)
 
     mjd, *values = map(numbers, _CSV_COLUMNS)
+    if (lacks_one_offset := np.isnan(values[3]) != np.isnan(values[4])).any():
+        raise _malformed(path, lines[lacks_one_offset.argmax()])
     types = [column for name, column in zip(names, cells, strict=True) if name == "type"]
     predicted = sum((column == "prediction" for column in types[:2]), np.zeros(len(lines)))
     typed = sum((column != "" for column in types), np.zeros(len(lines)))

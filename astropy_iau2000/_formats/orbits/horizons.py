@@ -131,8 +131,10 @@ def _segment(entries: dict[str, Line], header: list[Line], body: list[Line]) -> 
     names = _column_names(header)
     if not body or "X" not in names:
         raise ValueError(f"{path} has no positions. Ask Horizons for VEC_TABLE=2.")
-    is_csv = "," in body[0].text
-    records = _csv_records(body, names) if is_csv else _plain_records(body, "VX" in names)
+    is_csv, has_velocities = "," in body[0].text, "VX" in names
+    if not has_velocities and ("VY" in names or "VZ" in names):
+        raise header[-1].error("has names of columns above it that lack VX")
+    records = _csv_records(body, names) if is_csv else _plain_records(body, has_velocities)
     jd1, jd2, scale = _dates(records.stamps, header[-1].with_text(names[0]))
     length, duration = _UNITS[units.text]
     angle = -OBLIQUITY if _is_ecliptic(entries, path) else 0.0

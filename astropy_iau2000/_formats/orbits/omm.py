@@ -142,15 +142,17 @@ def _message_of(record: Mapping[str, Any], start: Line) -> _Message:
 
 
 def _read_csv(lines: list[Line]) -> Iterator[_Message]:
-    """Yield the rows below the header. A comma inside an element is a decimal comma."""
+    """Yield the rows. A comma inside an element is a decimal comma."""
     header = next((line for line in lines if "MEAN_MOTION" in _keyword(line.text)), lines[0])
     separator = max(",;\t", key=header.text.count)
     names = [_keyword(name) for name in _cells(header, separator)]
-    for line in with_progress(lines[lines.index(header) + 1 :], "Reading", "lines"):
-        is_repeated_header = line.text == header.text  # of files that were joined
-        if is_repeated_header or line.text[0] == "#" or not line.text.strip(',;\t "'):
+    for line in with_progress(lines, "Reading", "lines"):
+        # Files that were joined repeat the header.
+        if line.text == header.text or line.text[0] == "#" or not line.text.strip(',;\t "'):
             continue
         cells = _cells(line, separator)
+        if line.number < header.number and sum(map(bool, cells)) <= len(_ELEMENT_UNITS):
+            continue  # a title; but sorting can put rows above the header
         values, fault = dict(zip(names, cells, strict=False)), ""
         if len(cells) != len(names):
             fault = str(line.error(f"has {len(cells)} cells, and the header has {len(names)}"))

@@ -34,6 +34,7 @@ _FORMAT_NAMES = ", ".join(reader.NAME for reader in (*_TEXT_FORMATS, spk_objects
 _START_BYTES = 2**16  # within which a file's format shows
 _FITS_SIGNATURE = b"SIMPLE  ="
 _MOST_NAMES_LISTED = 150
+_OBJECT_FLAGS = "--object (or, for observe's --observer, --observer-object)"
 
 
 class _Request(NamedTuple):
@@ -218,7 +219,7 @@ def select_object(orbits: list[Orbit], name: object, path: PathLike) -> Orbit:
     has = f"{len(found):,} objects{called}:" if found else f"no object{called}; it has"
     message = (
         f"{path} has {has} {_list_names(found or orbits, _MOST_NAMES_LISTED)}. "
-        f"Choose one with {for_caller(python='name=', command='--object')}."
+        f"Choose one with {for_caller(python='name=', command=_OBJECT_FLAGS)}."
     )
     # The object that is wanted may be in an entry whose name is damaged too.
     reasons = [orbit.skipped[0] for orbit in found or orbits if orbit.is_unusable]
@@ -289,5 +290,6 @@ def _unknown_format(start: bytes, path: PathLike) -> ValueError:
         decode_text(start, path, WHAT)  # which refuses an image, a web page and the like
     return ValueError(
         f"{path} is in none of the orbit formats: {_FORMAT_NAMES} or a mission's FITS. For a plain "
-        "table, make a coordinate of its columns, and give that to Trajectory."
+        "table, make a coordinate of its columns, and give that to "
+        f"{for_caller(python='Trajectory', command='iau.Trajectory, in Python')}."
     )
