@@ -85,3 +85,9 @@ def test_a_last_cell_that_is_cut_short(tmp_path, cells):
     for cut in range(1, 9):
         with pytest.warns(iau.InputFileWarning, match=r"table\.txt may be cut short"):
             read(tmp_path, text[:-cut])
+
+
+def test_a_row_that_sorting_has_put_above_the_header(tmp_path):
+    with pytest.warns(iau.InputFileWarning, match="line 1 looks like a row"):
+        sheet = read(tmp_path, "60370.25,a,3.5\nmjd,name,mag\n60371.25,b,3.6\n")
+    assert len(sheet) == 1

@@ -46,9 +46,27 @@ def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> 
             fields[name] = Field(cells, unit.strip(" []()-="), untyped=True)
     commas = _has_decimal_commas(columns, layout.separator)
     above = lines[: layout.above]
+    _warn_of_rows_above(above, lines[numbers[0] - 1], layout.separator, path)
     comments = [text for line in above if (text := line.strip("#%` \t,;"))]
     meta = {"comments": comments} if comments else {}
     return Sheet(path, fields, meta, lines=numbers, decimal_commas=commas)
+
+
+def _warn_of_rows_above(above: Sequence[str], first_row: str, separator: str, path: str) -> None:
+    """Warn of a line above the header that has numbers just where the first row has them."""
+
+    def numeric_cells(line: str) -> list[bool]:
+        return [is_value(cell) for cell in split(line, separator)]
+
+    usual = numeric_cells(first_row)
+    for number, line in enumerate(above, 1):
+        if any(usual) and not COMMENT.match(line) and numeric_cells(line) == usual:
+            warn(
+                f"{path}, line {number} looks like a row, but stands above the header and is left "
+                "out. Move the header to the top, or begin the line with #.",
+                InputFileWarning,
+            )
+            return
 
 
 def _has_decimal_commas(columns: list[Array], separator: str) -> bool:
