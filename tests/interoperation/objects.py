@@ -1,16 +1,18 @@
 """One object or more of every public class, and how to compare two of them."""
 
 import dataclasses
+import importlib.util
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoord
+from astropy.coordinates import TEME, AltAz, BaseCoordinateFrame, BaseRepresentation, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
 import astropy_iau2000 as iau
+from astropy_iau2000.frames._skycoord import RelativisticSkyCoord
 
 from ..orbits import kepler
 from .samples import (
@@ -24,6 +26,17 @@ from .samples import (
 )
 
 _TIME = Time("2020-01-03T06:00:00")
+_ELEMENTS = {
+    "OBJECT_NAME": "MADE UP",
+    "NORAD_CAT_ID": 90001,
+    "EPOCH": "2020-01-03T06:00:00",
+    "MEAN_MOTION": 15.5,
+    "ECCENTRICITY": 0.0005,
+    "INCLINATION": 51.6,
+    "RA_OF_ASC_NODE": 100.0,
+    "ARG_OF_PERICENTER": 60.0,
+    "BSTAR": 1e-4,
+}
 _VARYING_FIELD = """modelname Drifting
 earth_gravity_constant 3.986004415e14
 radius 6378136.3
@@ -62,8 +75,8 @@ def _fits():
     }
 
 
-def objects():
-    """Those of version 0.1.0."""
+def objects_of_0_1():
+    """Objects of the classes of version 0.1.0."""
     fixed = iau.EarthOrientation.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s, model="2000A")
     masked = iau.RelativisticTime(TEXTS, location=SITE)
     masked[1] = np.ma.masked
@@ -93,7 +106,7 @@ def objects():
     }
 
 
-def newer_objects():
+def objects_of_0_2():
     """The same for the classes that version 0.2.0 added."""
     fixed = iau.EarthOrientation.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s)
     waves = np.linspace(1, 2, 33).reshape(3, 11)
@@ -122,6 +135,46 @@ def newer_objects():
     }
 
 
+def objects_of_0_3():
+    """The same for what version 0.3.0 added."""
+    fixed = iau.EarthOrientation.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s)
+    times = _TIME + np.arange(4) * u.min
+    satellites = [iau.Trajectory(_circular_orbit(radius)) for radius in (6850, 26_560)]
+    reflector = iau.MoonPA(x=1554678.104 * u.m, y=98094.498 * u.m, z=765005.863 * u.m)
+    stars = {"ra": [10.0, 200.0], "dec": [5.0, -60.0], "parallax": [20.0, 2.0], "ref_epoch": 2016.0}
+    with iau.default_earth_orientation.set(fixed):
+        results = {
+            "sliced observation": iau.observe("mars", times, SITE)[1:3],
+            "sliced round trip": iau.round_trip("moon", times, SITE)[::2],
+            "station's state": iau.Station(SITE).at(times),
+        }
+    weather = {"pressure": [790, 800] * u.hPa, "temperature": 5 * u.deg_C, "relative_humidity": 0.3}
+    warnings = ("EarthOrientation", "InputFile", "Trajectory", "Visibility")
+    made = results | {
+        "stack": iau.Trajectory.stack(dict(zip(("low", "high"), satellites, strict=True))),
+        "state": satellites[0].at(times),
+        "stars": iau.to_skycoord(stars),
+        "optical air": iau.Troposphere(**weather, obswl=532 * u.nm),
+        "standard radio air": iau.Troposphere(obswl=3.6 * u.cm),
+        "lunar station": iau.LunarStation(reflector),
+        "warnings": [getattr(iau, f"{cause}Warning")("a metre out") for cause in warnings],
+        "names": [iau.rise_set, iau.uvw],
+    }
+    if importlib.util.find_spec("sgp4"):
+        elements = [
+            iau.Trajectory.from_elements(_ELEMENTS | {"MEAN_ANOMALY": at}) for at in (0, 90)
+        ]
+        made |= {"elements": elements[0], "stack of elements": iau.Trajectory.stack(elements)}
+    return made
+
+
+def _circular_orbit(kilometres):
+    minutes = np.arange(-8, 9)
+    angle = np.sqrt(398_600.4418 / kilometres**3) * 60 * minutes
+    x, y, z = [np.cos(angle), 0.6 * np.sin(angle), 0.8 * np.sin(angle)] * u.km * kilometres
+    return TEME(x=x, y=y, z=z, obstime=_TIME + minutes * u.min)
+
+
 NAMES = """AccuracyWarning AstrometricRadialVelocity BCRS BarycentricDelays CIRS2000
 EarthOrientation EarthOrientationParameters Ephemeris FrameRotation GCRS2000 GravityField HCRF LCRS
 Metric MovingCluster RelativisticAcceleration RelativisticTime TIRS astrometric_radial_velocity
@@ -133,7 +186,11 @@ relativistic_acceleration rescale time_difference to_skycoord transform_event"""
 
 def assert_same_object(found, expected):
     assert type(found) is type(expected)
-    if isinstance(expected, BaseCoordinateFrame | SkyCoord):
+    if isinstance(expected, RelativisticSkyCoord):  # computed, so not the same to the last bit
+        assert found.frame.is_equivalent_frame(expected.frame)
+        assert_same_object(found.cartesian, expected.cartesian)
+        assert_same_object(found.velocity.d_xyz, expected.velocity.d_xyz)
+    elif isinstance(expected, BaseCoordinateFrame | SkyCoord):
         assert_same_coordinate(found, expected)
     elif isinstance(expected, Time):
         assert_same_time(found, expected)
@@ -149,10 +206,21 @@ def assert_same_object(found, expected):
         assert found == expected
 
 
+_DIRECTION = AltAz(az=0 * u.deg, alt=20 * u.deg, location=SITE, obstime=_TIME)
+
+
+def _shown_by_trajectory(trajectory):
+    time = _TIME if trajectory.shape or "MADE UP" in repr(trajectory) else trajectory.span[0]
+    return [repr(trajectory), trajectory.at(time + 100 * u.s).cartesian]
+
+
+# What to compare, for the classes whose objects are not plain records.
 _SHOWN_BY = {
+    iau.Troposphere: lambda air: [air.delay(_DIRECTION), air.refraction(_DIRECTION)],
+    iau.LunarStation: lambda station: [station.at(_TIME).cartesian],
     iau.OceanLoading: lambda value: [value.name, value.amplitudes, value.phases],
     iau.Station: lambda value: list(value.displacement(_TIME)),
-    iau.Trajectory: lambda value: [repr(value), value.at(value.span[0] + 100 * u.s).cartesian],
+    iau.Trajectory: _shown_by_trajectory,
     iau.Observation: lambda value: [
         value.altaz().cartesian,
         value.astrometric.cartesian,

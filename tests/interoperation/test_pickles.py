@@ -8,7 +8,7 @@ from astropy.table import QTable
 
 import astropy_iau2000 as iau
 
-from .objects import assert_same_object, newer_objects, objects
+from .objects import assert_same_object, objects_of_0_1, objects_of_0_2, objects_of_0_3
 from .samples import TEXTS, track
 
 
@@ -24,8 +24,9 @@ def through_public_names(value):
     return PublicUnpickler(io.BytesIO(pickle.dumps(value))).load()
 
 
-def test_objects_come_back_through_public_names():
-    for value in (objects() | newer_objects()).values():
+@pytest.mark.parametrize("objects", [objects_of_0_1, objects_of_0_2, objects_of_0_3])
+def test_objects_come_back_through_public_names(objects):
+    for value in objects().values():
         assert_same_object(through_public_names(value), value)
 
 
