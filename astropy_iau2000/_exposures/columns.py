@@ -1,27 +1,23 @@
-"""A log's own stars, sites and airmasses, from its columns."""
+"""The stars, sites and airmasses in the columns of an observing log."""
 
 import re
 
+import erfa
 import numpy as np
 from astropy import units as u
 
 from .._formats.catalogues.column_names import gaia_names, lookalikes
 from .._formats.headers.cards import Card, Cards, sexagesimal
-from .._formats.headers.places import Evidence, HeaderSite, on_earth
-from .._formats.headers.stars import (
-    RA_UNITS,
-    CatalogueStar,
-    TargetCandidates,
-    at_equinox,
-    in_icrs,
-    year_of,
-)
+from .._formats.headers.catalogue_star import CatalogueStar, at_equinox, in_icrs, year_of
+from .._formats.headers.places import HeaderSite, RecordedSky, on_earth
+from .._formats.headers.stars import RA_UNITS, TargetCandidates
 from .._formats.tables.columns.labels import parse_unit, split_brackets, words_of
 from .._formats.tables.columns.numbers import numbers_of, without_missing
 from .._formats.tables.columns.times import holds_years
 from .._formats.tables.columns.vectors import unit_of
 from .._formats.tables.sheet import CellError, Sheet, as_strings, comma_list, refuse_cells
 from .._kernels.numerics.vectors import Array
+from .._messages.options import for_caller
 
 SITE_COLUMNS = ("obsgeo_x", "obsgeo_y", "obsgeo_z")
 # In the order of `CatalogueStar`, under the Gaia archive's names.
@@ -44,7 +40,7 @@ _ANGLE_UNITS = {
 _UNIT_SUFFIX = re.compile(
     r"(?i)[ _](degrees?|deg|hours?|hrs?|h|d|rad|hms|dms|mas|arcsec|km)([ _/].*)?$"
 )
-_OF_LIGHT = {"filter", "mag", "magnitude", "seeing"}  # columns of an optical log
+_OPTICAL_COLUMNS = {"filter", "mag", "magnitude", "seeing"}  # such a log is made at night
 
 
 def column_stars(
@@ -54,27 +50,39 @@ def column_stars(
     names = star_columns(sheet)
     if not {"ra", "dec"} <= set(names):
         return None
-    (ra, ra_parts), (dec, _) = (_angles(sheet, names[axis]) for axis in ("ra", "dec"))
+    (ra, is_sexagesimal), (dec, _) = (_angles(sheet, names[axis]) for axis in ("ra", "dec"))
     dec = np.degrees(dec) if _angle_unit(sheet, names["dec"]) == "rad" else dec
-    said = "hours" if ra_parts or names["ra"].upper() == "RAOBJ2K" else ""
-    said = (
-        said or _angle_unit(sheet, names["ra"]) or ("deg" if "icrs" in names["ra"].lower() else "")
-    )
-    if ra_parts and np.nanmax(ra) > 24:
-        said = "deg"
+    stated = _ra_unit(sheet, names["ra"], ra, is_sexagesimal) or ra_unit
     sizes = RA_UNITS | {"rad": np.degrees(1)}
-    said = said or ra_unit or ""
-    units = [said] if said else list(RA_UNITS)[: 1 + (np.nanmax(ra) <= 24)]
+    units = [stated] if stated else list(RA_UNITS) if np.nanmax(ra) <= 24 else ["deg"]
     for name, angles, low, high in (("ra", ra * sizes[units[0]], 0, 360), ("dec", dec, -90, 90)):
         fault = f"is outside {low} to {high} degrees. Correct the cell or the column's unit."
         refuse_rows(sheet, names[name], (angles < low) | (angles > high), fault)
     star = CatalogueStar(ra, dec, origin=f"columns {', '.join(names.values())}")
     star = star.with_numbers([ra, dec, *_motion(sheet, names, epoch_given)])
     stars = [
-        _in_icrs(sheet, cards, names["ra"], star._replace(ra=ra * sizes[own], unit=own))
-        for own in units
+        _in_icrs(sheet, cards, names["ra"], star._replace(ra=ra * sizes[unit], unit=unit))
+        for unit in units
     ]
     return TargetCandidates(stars, len(stars) == 1)
+
+
+def _ra_unit(sheet: Sheet, name: str, ra: Array, is_sexagesimal: bool) -> str:
+    """Return the unit of a column of right ascensions, if its cells, name or unit show it."""
+    if is_sexagesimal:
+        return "deg" if np.nanmax(ra) > 24 else "hours"
+    if name.upper() == "RAOBJ2K":  # AstroImageJ's
+        return "hours"
+    in_degrees = "icrs" in name.lower() or name == "TRGTLONG"
+    return _angle_unit(sheet, name) or ("deg" if in_degrees else "")
+
+
+def _sdfits_target(sheet: Sheet) -> dict[str, str]:
+    """Return the target's columns in a radio dish's table, unless they are galactic or the like."""
+    if not {"TRGTLONG", "TRGTLAT", "CTYPE2"} <= set(sheet.fields):
+        return {}
+    is_equatorial = all(str(axis).strip() == "RA" for axis in sheet.fields["CTYPE2"].values)
+    return {"ra": "TRGTLONG", "dec": "TRGTLAT"} if is_equatorial else {}
 
 
 def star_columns(sheet: Sheet) -> dict[str, str]:
@@ -85,6 +93,7 @@ def star_columns(sheet: Sheet) -> dict[str, str]:
         like = [n for stem, n in stems.items() if re.fullmatch(pattern, "".join(words_of(stem)))]
         if like and key not in found:
             found[key] = like[-1]
+    found = _sdfits_target(sheet) | found
     moving = "pmra" in found or "pmdec" in found
     # In a log, RV is what was measured; and Epoch may be the time.
     if not (moving and "radial" in found.get("radial_velocity", "").lower()):
@@ -102,11 +111,13 @@ def warn_of_unused_motion(sheet: Sheet, cards: Cards, used: bool, has_options: b
         n for key in ("pmra", "parallax") if key not in taken for n in lookalikes(others, key)
     ]
     if unused and not has_options:
-        rename = ", or name the columns pmra, pmdec and parallax" * used
+        remedy = for_caller(python="source=", command="--pmra, --pmdec, --parallax and --epoch")
+        if used:
+            remedy += ", or name the columns pmra, pmdec and parallax"
         cards.warn(
             "unused motion",
             f"the motion in {comma_list(unused)} is left out: 0.15 m/s for each arcsec that the "
-            f"star has moved. Give it with --pmra, --pmdec, --parallax and --epoch{rename}.",
+            f"star has moved. Give it with {remedy}.",
         )
     epoch = taken.get("ref_epoch", "")
     if epoch.lower() == "epoch" and "pmra" not in taken and (_years(sheet, epoch) != 2000).any():
@@ -121,7 +132,7 @@ def column_sites(sheet: Sheet) -> list[HeaderSite]:
     """Return the site of each row, with NaN where a row has none, if there are such columns."""
     names = [name for name in sheet.fields if "_".join(words_of(name)[:2]) in SITE_COLUMNS]
     if len(names) != 3:
-        return []
+        return _geodetic_column_sites(sheet)
     axes = [in_unit(sheet, name, u.m).filled(np.nan) for name in sorted(names, key=words_of)]
     xyz = np.array(axes)
     if (astray := ~on_earth(xyz) & np.isfinite(xyz).all(0)).any():
@@ -130,7 +141,19 @@ def column_sites(sheet: Sheet) -> list[HeaderSite]:
     return [HeaderSite(xyz, "OBSGEO-X, -Y, -Z")]
 
 
-def column_evidence(sheet: Sheet, rows: Array) -> Evidence:
+def _geodetic_column_sites(sheet: Sheet) -> list[HeaderSite]:
+    """Return the sites in the columns of SDFITS, whose longitude is positive to the east."""
+    names = "SITELONG", "SITELAT", "SITEELEV"
+    if not set(names) <= set(sheet.fields):
+        return []
+    east, north, height = (numbers_of(sheet, name).filled(np.nan) for name in names)
+    refuse_rows(sheet, "SITELAT", abs(north) > 90, "is no latitude. Correct it.")
+    with np.errstate(invalid="ignore"):
+        xyz, _ = erfa.ufunc.gd2gc(1, np.radians(east), np.radians(north), height)
+    return [HeaderSite(xyz.T, f"columns {', '.join(names)}")]
+
+
+def column_sky(sheet: Sheet, rows: Array) -> RecordedSky:
     """Return what some rows say of the sky."""
     airmasses = []
     for name in sheet.fields:
@@ -141,8 +164,8 @@ def column_evidence(sheet: Sheet, rows: Array) -> Evidence:
                 continue  # the column is not needed, so it may hold anything
             if (credible := (values > 1) & (values < 20)).any():
                 airmasses.append((f"column {name}", np.where(credible, values, np.nan)))
-    optical = any(name.lower() in _OF_LIGHT for name in sheet.fields)
-    return Evidence(airmasses, [], [], optical or bool(airmasses))
+    optical = any(name.lower() in _OPTICAL_COLUMNS for name in sheet.fields)
+    return RecordedSky(airmasses, [], [], optical or bool(airmasses))
 
 
 def in_unit(sheet: Sheet, name: str, unit: u.UnitBase) -> np.ma.MaskedArray:
@@ -165,6 +188,7 @@ def _angles(sheet: Sheet, name: str) -> tuple[Array, bool]:
 
 
 def _angle_unit(sheet: Sheet, name: str) -> str:
+    """Return "deg", "hours" or "rad" if a column's unit or name gives it, and else ""."""
     stem, bracketed = split_brackets(name)
     suffix = _UNIT_SUFFIX.search(stem)
     written = [sheet.fields[name].unit, bracketed, suffix[1] if suffix else "", stem[-3:]]
@@ -176,6 +200,7 @@ def _angle_unit(sheet: Sheet, name: str) -> str:
 
 
 def _motion(sheet: Sheet, names: dict[str, str], epoch_given: bool) -> list[Array | float]:
+    """Return pmra, pmdec, parallax, radial velocity and epoch, in `CatalogueStar`'s units."""
     if ("pmra" in names) != ("pmdec" in names):
         raise ValueError(
             f"{sheet.path} has column {names.get('pmra') or names['pmdec']}, but not the other "
@@ -190,6 +215,7 @@ def _motion(sheet: Sheet, names: dict[str, str], epoch_given: bool) -> list[Arra
 
 
 def _years(sheet: Sheet, name: str) -> Array:
+    """Return a column of epochs or equinoxes as Julian years, with NaN for what is none."""
     cells, rows = np.unique(np.ma.filled(sheet.fields[name].values, 0), return_inverse=True)
     return np.array([year_of(str(cell).replace(",", ".")) for cell in cells.tolist()], float)[rows]
 

@@ -1,5 +1,6 @@
 """An observing log made from the headers of FITS files, with a row for each."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,26 +9,31 @@ import numpy as np
 from astropy import units as u
 
 from .._formats.headers.cards import Cards, fits_pattern, spellings
-from .._formats.headers.exposure import Exposure, flux_weighted, read_exposure
-from .._formats.headers.places import HeaderSite, read_evidence
-from .._formats.headers.stamps import TimeStamp
-from .._formats.headers.stars import CatalogueStar, read_stars
+from .._formats.headers.catalogue_star import CatalogueStar
+from .._formats.headers.exposure import HeaderExposure, read_exposure
+from .._formats.headers.flux_weighted import flux_weighted
+from .._formats.headers.lengths import read_lengths
+from .._formats.headers.places import HeaderSite, read_recorded_sky
+from .._formats.headers.stars import read_stars
+from .._formats.headers.time_cards import TimeCard, read_time_cards
+from .._formats.headers.time_choice import observers_times, with_moments
+from .._formats.headers.time_warning import warn_of_uncertain_middle
 from .._formats.tables.sheet import Field, Sheet, text_array
+from .._messages.options import option
 from .columns import SITE_COLUMNS, STAR_COLUMNS
+from .disambiguation import ClockZone
 from .options import ExposureOptions
-from .reduced import Claim, check_origin, keyword_claims
-from .sky_checks import Scene
-from .star_and_site import Own, own_sites, star_and_site
-
-_OF_THE_STAR = "motion", "parallax", "two stars", "equinox"  # kinds of remark
+from .reduced import ReductionStatement, keyword_statements, require_observers_times
+from .sky_checks import ObservingCircumstances, sky_conflicts
+from .star_and_site import FileStarAndSite, SiteCandidates, header_sites, star_and_site
 
 
-class Row(NamedTuple):
-    """What one header says. A calibration frame that has no sky has only its fault."""
+class HeaderRow(NamedTuple):
+    """What one header says. A calibration frame that cannot be corrected has only its error."""
 
     file: str
     object: str
-    exposure: Exposure | None = None
+    exposure: HeaderExposure | None = None
     star: CatalogueStar = CatalogueStar(np.nan, np.nan)
     site: HeaderSite = HeaderSite(np.full(3, np.nan), "")
     fault: ValueError | None = None
@@ -35,28 +41,27 @@ class Row(NamedTuple):
     @property
     def column(self) -> str:
         """The name of the time's column, which says its moment, its form and its scale."""
-        return _column_of(self.exposure.stamp) if self.exposure else ""
+        return _column_of(self.exposure.time) if self.exposure else ""
 
 
-def read_row(cards: Cards, request: ExposureOptions) -> Row:
+def read_row(cards: Cards, options: ExposureOptions) -> HeaderRow:
     """Return a header's row of the log."""
     table = spellings()
-    row = Row(cards.path, cards.text(*table["object"]))
-    lamp = any(
-        fits_pattern(table["calibration"], own.text) for own in cards.each(table["frame_type"])
-    )
+    row = HeaderRow(cards.path, cards.text(*table["object"]))
+    frame_types = cards.find(table["frame_type"])
+    is_calibration = any(fits_pattern(table["calibration"], card.text) for card in frame_types)
     try:
-        return _filled(row, cards, request, lamp)
+        return _with_time_star_and_site(row, cards, options, is_calibration)
     except ValueError as error:
-        if not lamp:
+        if not is_calibration:
             raise
-        cards.remarks.clear()
+        cards.messages.clear()
         cards.note("calibration", "it is a calibration frame, with no star to correct for.")
         return row._replace(fault=error)
 
 
-def runs_of(rows: list[Row]) -> Iterator[list[Row]]:
-    """Yield each run of rows whose times are of one kind; those without a time join any."""
+def runs_of(rows: list[HeaderRow]) -> Iterator[list[HeaderRow]]:
+    """Yield consecutive rows that can share a time column; rows without a time join any."""
     if rows[0].fault and all(row.fault for row in rows):
         raise rows[0].fault
     first = next(row for row in rows if not row.fault)
@@ -66,102 +71,172 @@ def runs_of(rows: list[Row]) -> Iterator[list[Row]]:
         yield [row for _, row in run]
 
 
-def sheet_of(rows: list[Row], request: ExposureOptions) -> tuple[Sheet, str]:
+def sheet_of(rows: list[HeaderRow], options: ExposureOptions) -> tuple[Sheet, str]:
     """Return the table of some rows, without the columns that are empty; and its time column."""
-    name, exposures = (
-        next(filter(None, (row.column for row in rows))),
-        [row.exposure for row in rows],
-    )
-    fields = {
-        "file": Field(text_array([row.file for row in rows])),
-        "object": Field(text_array([row.object for row in rows])),
-        **_starts(exposures),
-        name: _numbers([own.stamp.text if own else "" for own in exposures]),
-        "exptime": _numbers([own.length.text if own and own.length else "" for own in exposures]),
-    }
-    sites = [row.site for row in rows]
-    if request.site is None or all(site.origin.startswith("OBSGEO") for site in sites):
-        for axis, column in enumerate(SITE_COLUMNS):
-            fields[column] = _numbers(
-                [_digits(own.xyz[axis]) if own.xyz.any() else "" for own in sites], "m"
-            )
-    origins = {"time_from": [own.origin if own else "" for own in exposures]}
-    if request.source is None:
-        for index, (column, unit) in enumerate(STAR_COLUMNS.items()):
-            values = [row.star.numbers[index] for row in rows]
-            if index < 2 or np.nan_to_num(values).any():
-                fields[column] = _numbers(list(map(_digits, values)), unit)
-        origins["source_from"] = [origin_of(row.star) for row in rows]
-    if request.site is None:
-        origins["site_from"] = [site.origin for site in sites]
-    fields |= {column: Field(text_array(words)) for column, words in origins.items()}
-    given = {column: field for column, field in fields.items() if (field.values != "").any()}
+    name = next(row.column for row in rows if row.column)
+    exposures = [row.exposure for row in rows]
     files = [row.file for row in rows]
-    return Sheet(files[0], given, files=files), name
+    fields = {
+        "file": Field(text_array(files)),
+        "object": Field(text_array([row.object for row in rows])),
+        **_start_columns(exposures),
+        name: _numbers([e.time.text if e else "" for e in exposures]),
+        "exptime": _numbers([e.length.text if e and e.length else "" for e in exposures]),
+        **_site_columns([row.site for row in rows], options),
+        **(_star_columns([row.star for row in rows]) if options.source is None else {}),
+        **_origin_columns(rows, options),
+    }
+    filled = {column: field for column, field in fields.items() if (field.values != "").any()}
+    return Sheet(files[0], filled, files=files), name
 
 
-def origin_of(star: CatalogueStar) -> str:
-    """Return words for where a star comes from."""
-    return star.origin + " (the pointing)" * star.is_pointing
+def _with_time_star_and_site(
+    row: HeaderRow, cards: Cards, options: ExposureOptions, is_calibration: bool
+) -> HeaderRow:
+    sites = header_sites(cards)
+    exposure = _read_exposure(cards, options, _longitudes(sites, options))
+    stars = read_stars(cards, exposure.middle, options.ra_unit)
+    if options.source is not None:  # what is said of the header's star would mislead
+        cards.drop_messages("motion", "parallax", "two stars", "equinox")
+    elif "pmra" in options.motion:
+        cards.drop_messages("motion")
+    circumstances = ObservingCircumstances(
+        np.array([exposure.middle]), np.array([exposure.span]), read_recorded_sky(cards)
+    )
+    in_file, clock = FileStarAndSite(stars, sites), _clock_zone(exposure.time, options)
+    try:
+        chosen = star_and_site(cards, in_file, circumstances, options, clock, is_calibration)
+    except ValueError:
+        # One wrong card must not condemn the file, if another time fits the sky.
+        for rival in exposure.others if not (options.times.column or is_calibration) else ():
+            if rival.remedy == option("time_column", rival.time.name):
+                with contextlib.suppress(ValueError):
+                    return _with_other_time(row, cards, options, exposure, rival)
+        raise
 
+    def fits_sky(middle: float) -> bool:
+        return not sky_conflicts(circumstances._replace(seconds=np.array([middle])), chosen)
 
-def _filled(row: Row, cards: Cards, request: ExposureOptions, lamp: bool) -> Row:
-    exposure = _exposure(cards, request)
-    sites = own_sites(cards)
-    stars = read_stars(cards, exposure.middle, request.ra_unit)
-    if request.source is not None:  # what is said of the header's star would mislead
-        cards.remarks = [own for own in cards.remarks if own.kind not in _OF_THE_STAR]
-    elif "pmra" in request.motion:
-        cards.remarks = [own for own in cards.remarks if own.kind != "motion"]
-    scene = Scene(np.array([exposure.middle]), np.array([exposure.span]), read_evidence(cards))
-    stamp = exposure.stamp
-    may_be_local = stamp.scale == "utc" and request.times.zone is None and not request.is_reduced
-    clock = ("utc" if stamp.scale_stated else "open") * may_be_local
-    guess = star_and_site(cards, Own(stars, sites), scene, request, clock, lamp)
-    if guess.zone:
-        origin = f"{exposure.origin}, as UTC{guess.zone:+g}"
-        exposure = exposure._replace(stamp=stamp.in_utc(guess.zone), origin=origin, start=None)
-    text = f"the middle is {exposure.origin}, in {exposure.stamp.scale.upper()}."
+    warn_of_uncertain_middle(cards, exposure, options.stamp, fits_sky)
+    if not options.is_reduced:
+        exposure = flux_weighted(cards, exposure, options.times, options.weighted)
+    if chosen.zone:
+        time, origin = (
+            exposure.time.in_utc(chosen.zone),
+            f"{exposure.origin}, as UTC{chosen.zone:+g}",
+        )
+        exposure = exposure._replace(time=time, origin=origin, start=None)
+    text = f"the middle is {exposure.origin}, in {exposure.time.scale.upper()}."
     cards.note(text, text)
-    # The standard's own cards are passed on even where --site overrides them.
-    site = next((own for own in sites.sites if own.origin.startswith("OBSGEO")), guess.site)
-    site = guess.site if request.site is None else site
-    return row._replace(exposure=exposure, star=guess.star, site=site)
+    site = chosen.site
+    if options.site is not None:  # the standard's cards are passed on even where it overrides them
+        site = next((other for other in sites.sites if other.origin.startswith("OBSGEO")), site)
+    return row._replace(exposure=exposure, star=chosen.star, site=site)
 
 
-def _exposure(cards: Cards, request: ExposureOptions) -> Exposure:
-    length = request.exposure
+def _with_other_time(
+    row: HeaderRow,
+    cards: Cards,
+    options: ExposureOptions,
+    rejected: HeaderExposure,
+    rival: HeaderExposure,
+) -> HeaderRow:
+    """Read the header again with another card as its time, and warn of that if it succeeds."""
+    cards.messages.clear()
+    options = options._replace(times=options.times._replace(column=rival.time.name))
+    row = _with_time_star_and_site(row, cards, options, is_calibration=False)
+    apart = abs(rejected.middle - rival.middle)
+    text = f"{rejected.time} does not fit the sky, so {rival.time} is used, {apart:.1f} s from it."
+    cards.warn("time", text, apart)
+    return row
+
+
+def _read_exposure(
+    cards: Cards, options: ExposureOptions, longitudes: list[float]
+) -> HeaderExposure:
+    """Return a header's exposure. An HJD or a BJD is refused, unless the user declares it."""
+    length = options.exposure
     length = float(length.to_value(u.s)) if isinstance(length, u.Quantity) else length
-    claims = keyword_claims(cards)
-    if not request.is_reduced:
-        check_origin(cards.path, "its times", claims, request)
-    exposure = read_exposure(cards, request.times, request.stamp, length)
-    stamp = exposure.stamp
-    if stamp.reduced:
-        scale = stamp.scale if stamp.scale_stated else ""
-        claims.append(Claim(stamp.reduced, scale, f"the card {stamp.name} says so"))
-    if request.is_reduced and not (claims or request.times.column):
+    statements = keyword_statements(cards)
+    if not options.is_reduced:
+        require_observers_times(cards.path, "its times", statements, options)
+    lengths = read_lengths(cards, length)
+    times = read_time_cards(cards, options.times)
+    times = observers_times(cards, times, options.times.zone)
+    if options.times.column and (options.stamp or length is not None):  # no end is needed
+        times = times[:1]
+    times = with_moments(cards, times, lengths[0].seconds if lengths else 0.0, options.stamp)
+    exposure = read_exposure(cards, times, lengths, longitudes)
+    time = exposure.time
+    if time.reduced:
+        scale = time.scale if time.scale_stated else ""
+        statements.append(ReductionStatement(time.reduced, scale, f"the card {time.name} says so"))
+    if options.is_reduced and not (statements or options.times.column):
         raise ValueError(
-            f"{cards.path}: {stamp.name} is not an HJD or a BJD. Drop --reduced, or name the card "
+            f"{cards.path}: {time.name} is not an HJD or a BJD. Drop --reduced, or name the card "
             "that is one with --time-column."
         )
-    check_origin(cards.path, f"the times in {stamp.name}", claims, request)
-    if request.is_reduced:
-        return exposure
-    return flux_weighted(cards, exposure, request.times, request.weighted)
+    require_observers_times(cards.path, f"the times in {time.name}", statements, options)
+    return exposure
 
 
-def _column_of(stamp: TimeStamp) -> str:
-    return "_".join(filter(None, (stamp.moment, stamp.form, stamp.scale)))
+def _longitudes(sites: SiteCandidates, options: ExposureOptions) -> list[float]:
+    """Return the longitudes, in degrees east, for which the header's sidereal time may be."""
+    positions = [site.xyz for site in sites.sites]
+    if options.site is not None:
+        positions.append(np.array([axis.value for axis in options.site.geocentric]))
+    return [float(np.degrees(np.arctan2(y, x))) for x, y, _ in positions if x or y]
 
 
-def _starts(exposures: list[Exposure | None]) -> dict[str, Field]:
+def _clock_zone(time: TimeCard, options: ExposureOptions) -> ClockZone:
+    if time.scale != "utc" or options.times.zone is not None or options.is_reduced:
+        return "fixed"
+    return "stated" if time.scale_stated else "assumed"
+
+
+def _column_of(time: TimeCard) -> str:
+    return "_".join(filter(None, (time.moment, time.form, time.scale)))
+
+
+def _start_columns(exposures: list[HeaderExposure | None]) -> dict[str, Field]:
     """Return the starts, which programs look for even where a better card gives the middle."""
-    starts = [own and own.start for own in exposures]
+    starts = [exposure.start if exposure else None for exposure in exposures]
     return {
-        name: _numbers([own.text if own and _column_of(own) == name else "" for own in starts])
+        name: _numbers([s.text if s and _column_of(s) == name else "" for s in starts])
         for name in dict.fromkeys(map(_column_of, filter(None, starts)))
     }
+
+
+def _site_columns(sites: list[HeaderSite], options: ExposureOptions) -> dict[str, Field]:
+    if options.site is not None and not all(site.origin.startswith("OBSGEO") for site in sites):
+        return {}
+    return {
+        column: _numbers([_digits(site.xyz[axis]) if site.xyz.any() else "" for site in sites], "m")
+        for axis, column in enumerate(SITE_COLUMNS)
+    }
+
+
+def _star_columns(stars: list[CatalogueStar]) -> dict[str, Field]:
+    """Return the position, and the parts of the motion that any of the stars has."""
+    columns = {}
+    for index, (column, unit) in enumerate(STAR_COLUMNS.items()):
+        values = [star.numbers[index] for star in stars]
+        if column in ("ra", "dec") or np.nan_to_num(values).any():
+            columns[column] = _numbers(list(map(_digits, values)), unit)
+    return columns
+
+
+def _origin_columns(rows: list[HeaderRow], options: ExposureOptions) -> dict[str, Field]:
+    """Return the columns that name the cards which were used."""
+    origins = {"time_from": [row.exposure.origin if row.exposure else "" for row in rows]}
+    if options.source is None:
+        origins["source_from"] = [
+            f"{row.star.origin} (the pointing)" if row.star.is_pointing else row.star.origin
+            for row in rows
+        ]
+    if options.site is None:
+        origins["site_from"] = [row.site.origin for row in rows]
+    return {column: Field(text_array(texts)) for column, texts in origins.items()}
 
 
 def _numbers(cells: list[str], unit: str = "") -> Field:

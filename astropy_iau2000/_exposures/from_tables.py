@@ -5,78 +5,88 @@ import re
 import numpy as np
 
 from .._formats.headers.cards import Cards, comment_lines
+from .._formats.headers.catalogue_star import CatalogueStar
 from .._formats.headers.places import HeaderSite
-from .._formats.headers.stars import CatalogueStar, read_stars
+from .._formats.headers.stars import read_stars
 from .._formats.tables.columns.labels import time_label, zone_of
 from .._formats.tables.columns.numbers import without_missing
 from .._formats.tables.columns.times import Times, chosen_columns, read_times, time_columns
-from .._formats.tables.read.reading import read_sheet
 from .._formats.tables.sheet import Field, Sheet, text_array
 from .._kernels.constants import DAY, J2000
 from .._kernels.numerics.vectors import Array
+from .._messages.options import option
 from . import columns, reduced
-from .log import Log
-from .middles import ASTROIMAGEJ, Exposures, best_moment, read_exposures
-from .options import ExposureOptions, Remarks
-from .sky_checks import Scene
-from .star_and_site import Own, Sites, own_sites, star_and_site, with_users_motion
+from .log import ObservingLog
+from .middles import ASTROIMAGEJ, LogExposures, best_moment, log_exposures, survey_of
+from .options import ExposureOptions, MessageSummary
+from .reduced_check import check_against_reduced_column
+from .sky_checks import ObservingCircumstances
+from .star_and_site import (
+    FileStarAndSite,
+    SiteCandidates,
+    header_sites,
+    star_and_site,
+    with_users_motion,
+)
 
-_ROWS_CHECKED = 5000  # against the sky; what is sought is common to a log's rows
+_ROWS_CHECKED = 5000  # against the sky; the mistakes that are sought affect all of a log's rows
 
 
-def read_table(path: str, request: ExposureOptions, remarks: Remarks, with_name: bool) -> Log:
-    """Return the log in a file; ``with_name`` adds a column of the file's name."""
-    sheet = read_sheet(path, request.reading)
+def read_table(
+    sheet: Sheet, options: ExposureOptions, summary: MessageSummary, with_name: bool
+) -> ObservingLog:
+    """Return the log in a table; ``with_name`` adds a column of the file's name."""
     if with_name and "file" not in sheet.fields:
-        sheet.fields = {"file": Field(text_array([path] * len(sheet)))} | sheet.fields
-    cards = Cards.of_table(path, sheet.meta)
-    times = _times(sheet, cards, request)
-    exposures = read_exposures(sheet, times, request, cards)
-    if request.weighted:
+        sheet.fields = {"file": Field(text_array([sheet.path] * len(sheet)))} | sheet.fields
+    cards = Cards.of_table(sheet.path, sheet.meta)
+    times = _observers_times(sheet, cards, options)
+    exposures = log_exposures(sheet, times, options, cards)
+    if options.weighted:
         cards.warn("unweighted", "it has no flux-weighted middle, so the plain one is used.")
     seconds = (times.time.jd1 - J2000 + times.time.jd2) * DAY + exposures.to_middle
-    own = _own(sheet, cards, request, float(np.median(seconds)))
-    star, site = _checked(sheet, exposures, seconds, own, cards, request)
-    remarks.add(path, cards.remarks)
-    return Log(sheet, times, exposures, star, site)
+    in_file = _stars_and_sites(sheet, cards, options, float(np.median(seconds)))
+    star, site = _checked_by_sky(sheet, exposures, seconds, in_file, cards, options)
+    log = ObservingLog(sheet, times, exposures, star, site)
+    check_against_reduced_column(log, cards, options)
+    summary.add(sheet.path, cards.messages)
+    return log
 
 
-def _times(sheet: Sheet, cards: Cards, request: ExposureOptions) -> Times:
-    """Return a log's times, having made sure of what they are."""
-    options = request.times._replace(
-        column=request.times.column
-        or _reduced_column(sheet, request)
-        or best_moment(sheet, request.stamp)
-    )
-    name = chosen_columns(sheet, options)[0]
+def _observers_times(sheet: Sheet, cards: Cards, options: ExposureOptions) -> Times:
+    """Return a log's times. An HJD or a BJD is refused, unless the user says that it is one."""
+    column = options.times.column or _reduced_column(sheet, options)
+    column = column or survey_of(sheet).get("start", [None])[0] or best_moment(sheet, options.stamp)
+    time_options = options.times._replace(column=column)
+    name = chosen_columns(sheet, time_options)[0]
     field = sheet.fields[name]
-    claims = _with_scale(reduced.column_claims(sheet, cards, name), field, cards)
-    if request.reduced:
-        cards.remarks = [own for own in cards.remarks if own.kind != "comment"]
-    reduced.check_origin(sheet.path, f"the times in {name}", claims, request)
-    if request.is_reduced:
-        if not claims:
-            _mark_as_reduced(sheet, cards, name, request)
-    elif not (options.scale or field.scale or field.is_time or time_label(name).scale):
-        said = "utc" if name in ASTROIMAGEJ else time_label(cards.text("DATE-TYPE")).scale
-        sheet.fields[name] = field._replace(scale=said)
-    times = read_times(sheet, options)
-    if options.zone is None and not (options.scale or times.label.scale):
+    statements = _with_scale(reduced.column_statements(sheet, cards, name), field, cards)
+    if options.reduced:
+        cards.drop_messages("comment")
+    reduced.require_observers_times(sheet.path, f"the times in {name}", statements, options)
+    if options.is_reduced:
+        if not statements:
+            _mark_as_reduced(sheet, cards, name, options)
+    elif not (time_options.scale or field.scale or field.is_time or time_label(name).scale):
+        in_utc = name in ASTROIMAGEJ or survey_of(sheet, name)
+        scale = "utc" if in_utc else time_label(cards.text("DATE-TYPE")).scale
+        sheet.fields[name] = field._replace(scale=scale)
+    times = read_times(sheet, time_options)
+    if time_options.zone is None and not (time_options.scale or times.label.scale):
         _warn_of_local_time(sheet, cards, name)
     return times
 
 
-def _reduced_column(sheet: Sheet, request: ExposureOptions) -> str | None:
+def _reduced_column(sheet: Sheet, options: ExposureOptions) -> str | None:
     """Return the column of reduced dates that is meant, by --reduced or for want of another."""
-    wanted = reduced.reduced_columns(sheet, request.reduced) if request.is_reduced else []
+    wanted = reduced.reduced_columns(sheet, options.reduced) if options.is_reduced else []
     every, plain = reduced.reduced_columns(sheet, None), time_columns(sheet)
     if filled := [name for name in wanted if not _is_empty(sheet.fields[name])]:
         return filled[0]
     if not (every and plain):
         return next(iter(every), None)
-    if request.is_reduced:
+    if options.is_reduced:
         fault = (
-            f"column {wanted[0]} is empty" if wanted else f"no column is named as {request.reduced}"
+            f"column {wanted[0]} is empty" if wanted else f"no column is named as {options.reduced}"
         )
         raise ValueError(
             f"{sheet.path}: {fault}. If {plain[0]} holds the observer's own times, drop --reduced; "
@@ -91,24 +101,28 @@ def _is_empty(field: Field) -> bool:
     return not field.is_time and not np.ma.masked_invalid(field.values).count()
 
 
-def _with_scale(claims: list[reduced.Claim], field: Field, cards: Cards) -> list[reduced.Claim]:
-    """Return the claims that a column is reduced, with the scale that the file gives it."""
+def _with_scale(
+    statements: list[reduced.ReductionStatement], field: Field, cards: Cards
+) -> list[reduced.ReductionStatement]:
+    """Return the statements that a column is reduced, with the scale that the file gives it."""
     scale = field.scale or (field.values.scale if field.is_time else "")
     scale = scale or time_label(cards.text("TIMESYS")).scale
     reason = f", and the file gives the scale {scale.upper()}"
     return [
-        own._replace(scale=scale, reason=own.reason + reason) if scale and not own.scale else own
-        for own in claims
+        statement._replace(scale=scale, reason=statement.reason + reason)
+        if scale and not statement.scale
+        else statement
+        for statement in statements
     ]
 
 
-def _mark_as_reduced(sheet: Sheet, cards: Cards, name: str, request: ExposureOptions) -> None:
+def _mark_as_reduced(sheet: Sheet, cards: Cards, name: str, options: ExposureOptions) -> None:
     """Make the output, too, say what a column is that only --reduced calls reduced."""
-    sheet.meta["TREFPOS"] = "BARYCENTER" if "bjd" in str(request.reduced) else "HELIOCENTER"
+    sheet.meta["TREFPOS"] = "BARYCENTER" if "bjd" in str(options.reduced) else "HELIOCENTER"
     if others := reduced.reduced_columns(sheet, None):
         cards.warn(
             "beside",
-            f"column {name} is taken as {request.reduced}, though there is a column {others[0]}. "
+            f"column {name} is taken as {options.reduced}, though there is a column {others[0]}. "
             "If it holds the observer's own times, that is up to 500 s out: drop --reduced.",
         )
 
@@ -119,68 +133,72 @@ def _warn_of_local_time(sheet: Sheet, cards: Cards, name: str) -> None:
             cards.warn(
                 "local",
                 f"column {name} is taken as UTC, but a comment says {line[:60]!r}. If it is local, "
-                "give --utc-offset; else --scale utc.",
+                f"give {option('utc_offset')}; else {option('scale', 'utc')}.",
             )
 
 
-def _own(sheet: Sheet, cards: Cards, request: ExposureOptions, seconds: float) -> Own:
+def _stars_and_sites(
+    sheet: Sheet, cards: Cards, options: ExposureOptions, seconds: float
+) -> FileStarAndSite:
     """Return a log's stars and sites: from its columns, or else from its keywords."""
-    given = request.source is not None
-    keywords = Cards.of_table(sheet.path, sheet.meta) if given else cards  # to remark on nothing
+    given = options.source is not None
+    keywords = Cards.of_table(sheet.path, sheet.meta) if given else cards  # discards its warnings
     try:
-        stars = columns.column_stars(sheet, keywords, request.ra_unit, "epoch" in request.motion)
+        stars = columns.column_stars(sheet, keywords, options.ra_unit, "epoch" in options.motion)
     except ValueError:
         if not given:
             raise
         stars = None
-    moves = request.source is not None and "s" in request.source.data.differentials
+    moves = options.source is not None and "s" in options.source.data.differentials
     used = stars is not None and not given
-    columns.warn_of_unused_motion(sheet, cards, used, moves or "pmra" in request.motion)
+    columns.warn_of_unused_motion(sheet, cards, used, moves or "pmra" in options.motion)
     try:
-        sites = Sites(found) if (found := columns.column_sites(sheet)) else own_sites(cards)
+        sites = (
+            SiteCandidates(found) if (found := columns.column_sites(sheet)) else header_sites(cards)
+        )
     except ValueError as error:
-        sites = Sites([], str(error))
-    return Own(stars or read_stars(keywords, seconds, request.ra_unit), sites)
+        sites = SiteCandidates([], str(error))
+    return FileStarAndSite(stars or read_stars(keywords, seconds, options.ra_unit), sites)
 
 
-def _checked(
+def _checked_by_sky(
     sheet: Sheet,
-    exposures: Exposures,
+    exposures: LogExposures,
     seconds: Array,
-    own: Own,
+    in_file: FileStarAndSite,
     cards: Cards,
-    request: ExposureOptions,
+    options: ExposureOptions,
 ) -> tuple[CatalogueStar, HeaderSite]:
-    """Return a log's stars and sites, as some of its rows settle them."""
-    stars, sites, empty = own.stars.stars, own.sites.sites, exposures.empty
-    if stars and request.source is None:
+    """Return a log's stars and sites, checked against the sky in a sample of its rows."""
+    stars, sites, empty = in_file.stars.stars, in_file.sites.sites, exposures.empty
+    if stars and options.source is None:
         empty = empty | np.isnan(stars[0].ra + stars[0].dec)
-    if sites and request.site is None:
+    if sites and options.site is None:
         empty = empty | np.isnan(sites[0].xyz).any(0)
     if empty.all():
         where = sheet.where(0)
         raise ValueError(f"{where}: this and every other row has an empty cell that is needed.")
     rows = np.flatnonzero(~empty)
     rows = rows[:: rows.size // _ROWS_CHECKED + 1]
-    evidence = columns.column_evidence(sheet, rows)
-    scene = Scene(
-        seconds[rows], exposures.seconds[rows], evidence, lambda i: f" in row {rows[i] + 1}"
+    sky = columns.column_sky(sheet, rows)
+    circumstances = ObservingCircumstances(
+        seconds[rows], exposures.seconds[rows], sky, lambda i: f" in row {rows[i] + 1}"
     )
-    star, site, _ = star_and_site(cards, _some_rows(own, rows), scene, request)
-    if request.source is None:
+    star, site, _ = star_and_site(cards, _some_rows(in_file, rows), circumstances, options)
+    if options.source is None:
         star = with_users_motion(
-            cards, next(own for own in stars if own.unit == star.unit), request
+            cards, next(full for full in stars if full.unit == star.unit), options
         )
     return star, sites[0] if site.xyz.ndim > 1 else site
 
 
-def _some_rows(own: Own, rows: Array) -> Own:
+def _some_rows(in_file: FileStarAndSite, rows: Array) -> FileStarAndSite:
     stars = [
         star.with_numbers(part[rows] if np.ndim(part) else part for part in star.numbers)
-        for star in own.stars.stars
+        for star in in_file.stars.stars
     ]
     sites = [
         site._replace(xyz=site.xyz[:, rows]) if site.xyz.ndim > 1 else site
-        for site in own.sites.sites
+        for site in in_file.sites.sites
     ]
-    return Own(own.stars._replace(stars=stars), own.sites._replace(sites=sites))
+    return FileStarAndSite(in_file.stars._replace(stars=stars), in_file.sites._replace(sites=sites))

@@ -1,15 +1,16 @@
-"""What the user has said about the files, and what is said back."""
+"""The options for reading exposures, and the warnings and notes collected while reading."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from astropy import units as u
 from astropy.coordinates import EarthLocation, SkyCoord
 
-from .._formats.headers.cards import Remark
+from .._formats.headers.cards import FileMessage
 from .._formats.tables.columns.times import TimeOptions
 from .._formats.tables.read.reading import ReadOptions
-from .._messages.warnings import warn
+from .._messages.options import for_caller
+from .._messages.warnings import InputFileWarning, warn
 
 
 class ExposureOptions(NamedTuple):
@@ -18,13 +19,14 @@ class ExposureOptions(NamedTuple):
     times: TimeOptions
     reading: ReadOptions
     source: SkyCoord | None
-    motion: Mapping[str, Any]  # fields of `Star`, which replace those of the files' stars
+    motion: Mapping[str, Any]  # fields of `CatalogueStar`, which replace those of the files' stars
     site: EarthLocation | None
-    stamp: str | None
+    stamp: str | None  # "start", "middle" or "end": the moment that the times mark
     exposure: u.Quantity | str | None  # the length of all, or the column or card that has each
     weighted: bool
     ra_unit: str | None
     reduced: str | None = None  # such as "hjd_utc"; "no" denies what a comment says
+    skip_unfit: bool = False
 
     @property
     def is_reduced(self) -> bool:
@@ -32,27 +34,38 @@ class ExposureOptions(NamedTuple):
         return self.reduced not in (None, "no")
 
 
-class Remarks:
-    """The remarks on many files. Each kind is made once, of the file where it is largest."""
+class MessageSummary:
+    """The messages about many files, of which one is shown for each topic."""
 
     def __init__(self) -> None:
-        self._kinds: dict[str, dict[str, Remark]] = {}
+        self.skipped: dict[str, str] = {}  # the unfit files, each with its error
+        self._by_topic: dict[str, dict[str, FileMessage]] = {}
 
-    def add(self, path: str, remarks: Iterable[Remark]) -> None:
-        """Keep those on a file."""
-        for remark in remarks:
-            self._kinds.setdefault(remark.kind, {})[path] = remark
+    def add(self, path: str, messages: Iterable[FileMessage]) -> None:
+        """Keep the messages about a file."""
+        for message in messages:
+            self._by_topic.setdefault(message.topic, {})[path] = message
 
-    def issue(self, reword: Callable[[str], str] = str) -> list[str]:
-        """Issue the warnings, and return the notes."""
+    def issue(self) -> list[str]:
+        """Issue the warnings and return the notes, each for the file where it is largest."""
         notes = []
-        for by_file in self._kinds.values():
-            path, remark = max(by_file.items(), key=lambda item: item[1].size)
-            others = len(by_file) - 1
-            more = f" (and {others:,} more file{'s' * (others > 1)})" if others else ""
-            text = f"{path}{more}: {reword(remark.text)}"
-            if remark.is_warning:
-                warn(text)
+        for by_file in self._by_topic.values():
+            path, message = max(by_file.items(), key=lambda item: item[1].size)
+            if others := len(by_file) - 1:
+                path += f" (and {others:,} more {'file' if others == 1 else 'files'})"
+            if message.is_warning:
+                warn(f"{path}: {message.text}", InputFileWarning)
             else:
-                notes.append(text)
+                notes.append(f"{path}: {message.text}")
+        if paths := list(self.skipped):
+            listed = for_caller(python="meta['skipped']", command="The output's record")
+            warn(
+                f"Skipped as unfit: {_first_few(paths)} ({len(paths):,} in all). "
+                f"{listed} has each reason. The first: {next(iter(self.skipped.values()))}",
+                InputFileWarning,
+            )
         return notes
+
+
+def _first_few(paths: list[str]) -> str:
+    return ", ".join(paths if len(paths) <= 12 else [*paths[:12], "..."])

@@ -1,72 +1,62 @@
 """Exposures from the headers of FITS files, and from observing logs."""
 
-import contextlib
+import codecs
+import glob
 import os
-import re
-import warnings
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import EarthLocation, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 
+from .._bridge.arguments import SourceLike, TimeScale
 from .._formats.text import PathLike
-from .._messages.warnings import warn
+from .._messages.warnings import collect_warnings, issue
 from .._places import sites
 
 if TYPE_CHECKING:
+    from astropy.io import fits
     from astropy.table import QTable
     from astropy.time import Time
 
+    from .._formats.headers.files import ExposureInput
 
-_UNKNOWN_UTC = (
-    "UTC is not known before 1960, nor for leap seconds that are not yet announced: up to 35 s. "
-    "For an early time give --scale ut1."
-)
-_OPTION = re.compile(
-    r"--(?:(stamp|scale|ra-unit|date-order|time-format) (?!is|says|asks|overrides|to)([a-z][\w|]+)"
-    r"|(time-column) '?((?<=')[^']+|[A-Z][A-Z\d_,-]*)'?|(utc-offset|exposure) (-?[\d.]*\d)"
-    r"|(site|stamp|scale|ra-unit|date-order|time-format|time-column|utc-offset|exposure|epoch))"
-)
-_PHRASES = {
-    r"--ra [\d.]+( --dec [-\d.]+)?|--ra( and --dec)?(?!-)": "source=",
-    r"--pmra, --pmdec(, --parallax)? and --epoch": "source=",
-    r"--site (-?[\d.]+),(-?[\d.]+),(-?\d+)": r"site=EarthLocation.from_geodetic(\1, \2, \3)",
-    "--weighted": "weighted=True",
-    "--site geocentre": "site=EarthLocation(0, 0, 0, unit='m')",
-    ", as an observatory's name or LON,LAT,HEIGHT": ", as a name or an EarthLocation",
-    "give --reduced": "use observer_time, or the command barycorr with --reduced",
-}
+ExposureFile: TypeAlias = "PathLike | fits.Header | fits.HDUList"
 
 
 def read_exposures(
-    paths: PathLike | Iterable[PathLike],
+    paths: "ExposureFile | Iterable[ExposureFile]",
     *,
-    source: SkyCoord | None = None,
+    source: SourceLike | None = None,
     site: EarthLocation | str | None = None,
     weighted: bool = False,
-    stamp: str | None = None,
+    stamp: Literal["start", "middle", "end"] | None = None,
     exposure: u.Quantity | float | str | None = None,
     time_column: str | None = None,
-    scale: str | None = None,
-    utc_offset: float | None = None,
-    ra_unit: str | None = None,
+    scale: TimeScale | Literal["gps", "galileo", "beidou", "qzss"] | None = None,
+    utc_offset: float | u.Quantity | None = None,
+    ra_unit: Literal["deg", "hours"] | None = None,
     epoch: "float | Time | None" = None,
-    time_format: str | None = None,
-    date_order: str | None = None,
+    time_format: Literal["jd", "mjd", "rjd", "gps", "unix", "week"] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    encoding: str | None = None,
+    decimal: Literal["point", "comma", ".", ","] | None = None,
+    skip_unfit: bool = False,
 ) -> "QTable":
     """Return the middle, the length, the star and the site of exposures, from their FITS headers.
 
-    The files are read as ``iau2000 barycorr`` reads them, and may be observing logs too. All the
-    cards that speak of an exposure are checked against each other, and the result against the sky.
-    What is doubtful gets an `AccuracyWarning` with its size, and what is missing or contradictory
-    an error that names the argument to give.
+    The files are read as ``iau2000 barycorr`` reads them, and may be observing logs too. The middle
+    comes from the FITS standard's cards, and else is the start plus half the length;
+    :doc:`/commands/barycorr` has the whole rule. The result is checked against the sky. What is
+    doubtful gets an `InputFileWarning` with its size, and what is missing an error that names the
+    argument to give.
 
     Parameters
     ----------
-    paths : path-like, or an iterable of them
-        FITS files, which may be compressed (.gz, .bz2, .fz), or logs.
+    paths : path-like, `~astropy.io.fits.Header` or `~astropy.io.fits.HDUList`, or an iterable
+        FITS files, which may be compressed, or logs. A name that is no file's is taken as a
+        pattern, such as ``"night/*.fits"``, whose files are read in order of name.
     source : `~astropy.coordinates.SkyCoord`, optional
         One star for all the files, in the place of theirs.
     site : `~astropy.coordinates.EarthLocation` or str, optional
@@ -87,6 +77,11 @@ def read_exposures(
         The Julian year of the files' positions, for their proper motions.
     time_format, date_order : str, optional
         What a time that is a number counts, such as "mjd"; and "dmy" or "mdy" for 03/04/2024.
+    encoding, decimal : str, optional
+        The text encoding of a log, such as "latin-1"; and its decimal mark, "point" or "comma".
+    skip_unfit : bool
+        Whether to leave out the files that would be refused, with one warning. The table's
+        ``meta["skipped"]`` is then a dict of their names and the reasons.
 
     Returns
     -------
@@ -99,67 +94,119 @@ def read_exposures(
 
     Examples
     --------
-    >>> import tempfile, pathlib
+    >>> import tempfile
     >>> from astropy.io import fits
     >>> import astropy_iau2000 as iau
     >>> cards = {"DATE-OBS": "2023-10-21T05:00:00", "EXPTIME": 600, "OBSERVAT": "CTIO",
     ...          "RA": "01:44:04.08", "DEC": "-15:56:14.9"}
     >>> with tempfile.TemporaryDirectory() as night:
     ...     fits.PrimaryHDU(header=fits.Header(cards)).writeto(f"{night}/a.fits")
-    ...     found = iau.read_exposures(sorted(pathlib.Path(night).glob("*.fits")))
+    ...     found = iau.read_exposures(f"{night}/*.fits")
     >>> print(found["middle"][0], "from", found["time_from"][0])
     2023-10-21T05:05:00.000 from DATE-OBS + EXPTIME/2
     >>> cz_b = iau.radial_velocity_measure(found["source"], found["middle"], found["site"])
     >>> print(f"{cz_b[0]:.0f}")
     -4927 m / s
     """
-    from .._formats.headers.exposure import TO_MIDDLE
     from .._formats.headers.stars import RA_UNITS
-    from .._formats.tables.columns.labels import SCALES
+    from .._formats.headers.time_cards import TO_MIDDLE
+    from .._formats.synonyms import TIME_SCALES
     from .._formats.tables.columns.times import FORMS, TimeOptions
     from .._formats.tables.read.reading import ReadOptions
-    from .options import ExposureOptions, Remarks
-    from .reading import read_logs
+    from .options import ExposureOptions, MessageSummary
+    from .read_files import read_logs
     from .table import as_table
 
     for name, value, choices in (
         ("stamp", stamp, tuple(TO_MIDDLE)),
         ("ra_unit", ra_unit, tuple(RA_UNITS)),
         ("date_order", date_order, ("dmy", "mdy")),
-        ("scale", scale, SCALES),
+        ("decimal", decimal, ("point", "comma", ".", ",")),
+        ("scale", scale, TIME_SCALES),
         ("time_format", time_format, FORMS),
     ):
         if value is not None and value not in choices:
-            raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
-    request = ExposureOptions(
+            raise ValueError(
+                f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}."
+            )
+    options = ExposureOptions(
         TimeOptions(time_column, scale, time_format, date_order, _hours(utc_offset)),
-        ReadOptions(time_column=time_column),
-        _one(source, SkyCoord, "source"),
+        ReadOptions(
+            _encoding(encoding),
+            {"point": ".", "comma": ","}.get(decimal or "", decimal or ""),
+            time_column,
+        ),
+        _one(
+            SkyCoord(source) if isinstance(source, BaseCoordinateFrame) else source,
+            SkyCoord,
+            "source",
+        ),
         _epoch(epoch),
         _one(sites.site(site) if isinstance(site, str) else site, EarthLocation, "site"),
         stamp,
         _length(exposure),
         weighted,
         ra_unit,
+        skip_unfit=skip_unfit,
     )
-    remarks = Remarks()
-    try:
-        with _reworded_warnings():
-            table = as_table(list(read_logs(_names(paths), request, remarks)), request)
-    except ValueError as error:
-        raise ValueError(_for_python(str(error))) from None
-    table.meta["notes"] = remarks.issue(_for_python)
+    summary = MessageSummary()
+    with collect_warnings() as collected:
+        table = as_table(list(read_logs(_inputs(paths), options, summary)), options)
+    for warning in {str(warning): warning for warning in collected}.values():  # each once
+        issue(warning)
+    table.meta["notes"] = summary.issue()
+    if skip_unfit:
+        table.meta["skipped"] = summary.skipped
     return table
 
 
-def _names(paths: PathLike | Iterable[PathLike]) -> list[str]:
-    names = [os.fspath(own) for own in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-    if not names:
+def _inputs(paths: Any) -> "list[ExposureInput]":
+    """Return the files to read, with patterns expanded and a name for what is in memory."""
+    from astropy.io import fits
+
+    from .._formats.headers.files import ExposureInput
+
+    is_one = isinstance(paths, str | bytes | os.PathLike | fits.Header | fits.HDUList)
+    inputs = []
+    for number, item in enumerate(
+        [paths] if is_one or not isinstance(paths, Iterable) else paths, 1
+    ):
+        if isinstance(item, fits.Header):
+            inputs.append(ExposureInput(f"header {number}", item))
+        elif isinstance(item, fits.HDUList) and len(item):
+            inputs.append(ExposureInput(item.filename() or f"HDUList {number}", item))
+        elif isinstance(item, str | bytes | os.PathLike):
+            inputs += map(ExposureInput, _matching_files(os.fsdecode(item)))
+        else:
+            raise TypeError(
+                f"paths must hold file names, Headers or HDULists with a header, not {item!r:.60}. "
+                "For one HDU give its header."
+            )
+    if not inputs:
         raise ValueError("There are no files to read. If they came from a pattern, check it.")
-    return names
+    return inputs
+
+
+def _matching_files(name: str) -> list[str]:
+    """Return a file's name as it is, or else the files that it matches as a pattern."""
+    expanded = os.path.expanduser(name)  # noqa: PTH111
+    if os.path.lexists(expanded) or glob.escape(name) == name:
+        return [name]
+    if not (files := sorted(filter(os.path.isfile, glob.glob(expanded, recursive=True)))):  # noqa: PTH207
+        raise FileNotFoundError(f"No file matches {name}. Check the pattern and the folder.")
+    return files
+
+
+def _encoding(encoding: str | None) -> str | None:
+    try:
+        codecs.lookup(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"encoding must be one such as 'latin-1', not {encoding!r}.") from None
+    return encoding
 
 
 def _one(value: Any, kind: Any, name: str) -> Any:
+    """Return an argument that must be None, or a single object of some class."""
     if value is not None and not isinstance(value, kind):
         raise TypeError(f"{name} must be a {kind.__name__}, not {value!r:.60}.")
     if value is not None and value.shape:
@@ -189,29 +236,3 @@ def _length(exposure: Any) -> Any:
     if length.shape or not 0 <= length.value < np.inf:
         raise ValueError(f"exposure must be one length of time or a card's name, not {exposure}.")
     return length
-
-
-@contextlib.contextmanager
-def _reworded_warnings() -> Iterator[None]:
-    """Issue each of the readers' warnings once, in this function's words."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield
-    texts = (
-        _UNKNOWN_UTC if "dubious year" in (text := str(own.message)) else text for own in caught
-    )
-    for text in dict.fromkeys(texts):
-        warn(_for_python(text))
-
-
-def _for_python(message: str) -> str:
-    """Return a message with this function's arguments for the command's options."""
-
-    def argument(match: re.Match[str]) -> str:
-        name, *value = filter(None, match.groups())
-        written = "" if not value else value[0] if match[5] else repr(value[0])
-        return f"{name.replace('-', '_')}={written}"
-
-    for pattern, words in _PHRASES.items():
-        message = re.sub(pattern, words, message)
-    return _OPTION.sub(argument, message)

@@ -1,4 +1,4 @@
-"""Whether a star, a site and a time fit the sky, and what the header says of it.
+"""Checking a star, a site and a time against the sky, and against the file's record of the sky.
 
 The errors that are sought are of many degrees, so the astronomy is good to half a degree only.
 """
@@ -9,8 +9,8 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from .._formats.headers.places import Evidence, HeaderSite
-from .._formats.headers.stars import CatalogueStar
+from .._formats.headers.catalogue_star import CatalogueStar
+from .._formats.headers.places import HeaderSite, RecordedSky
 from .._kernels.constants import DAY, J2000
 from .._kernels.numerics.vectors import Array
 
@@ -26,43 +26,51 @@ _SAMPLES = np.linspace(-0.5, 0.5, 5)[:, None]  # in exposures, from the middle
 _STRAY_ROWS = 0.2  # the share of a log's airmasses that may be mistyped
 
 
-class Scene(NamedTuple):
-    """Some exposures, and what is known of their sky."""
+class ObservingCircumstances(NamedTuple):
+    """The times of some exposures, and what their file records of the sky."""
 
     seconds: Array  # the middles, from J2000, within a minute or so of UT1
-    span: Array
-    evidence: Evidence
-    where: Callable[[int], str] = lambda _: ""  # words for an exposure
+    span: Array  # from start to end, in seconds
+    sky: RecordedSky
+    where: Callable[[int], str] = lambda _: ""  # names an exposure, as in " in row 3"
     observatories: Sequence[HeaderSite] = ()  # those that the cards name
 
 
-class Guess(NamedTuple):
-    """One reading of the star, the site and the clock."""
+class Interpretation(NamedTuple):
+    """One way of understanding a file's star, site and clock."""
 
     star: CatalogueStar
     site: HeaderSite
     zone: float = 0.0  # the hours by which the clock is ahead of UTC
 
 
-def objections(scene: Scene, guess: Guess) -> dict[str, str]:
-    """Return words for each way in which a reading does not fit; none if it does."""
-    longitude, latitude, _ = erfa.gc2gd(1, np.transpose(guess.site.xyz))
-    days = (scene.seconds - 3600 * guess.zone + _SAMPLES * scene.span) / DAY
+def sky_conflicts(
+    circumstances: ObservingCircumstances, interpretation: Interpretation
+) -> dict[str, str]:
+    """Return a sentence for each check that an interpretation fails, by the check's name."""
+    longitude, latitude, _ = erfa.gc2gd(1, np.transpose(interpretation.site.xyz))
+    days = (
+        circumstances.seconds - 3600 * interpretation.zone + _SAMPLES * circumstances.span
+    ) / DAY
     sidereal = erfa.gmst82(J2000, days) + longitude
     # Against the Earth rotation angle, ICRS right ascensions need no precession to speak of.
-    hour_angle = erfa.era00(J2000, days) + longitude - np.radians(guess.star.ra)
-    altitude = _altitude(hour_angle, np.radians(guess.star.dec), latitude)
-    brief = scene.span < DAY / 4  # a sum over several nights has no one sky
+    hour_angle = erfa.era00(J2000, days) + longitude - np.radians(interpretation.star.ra)
+    altitude = _altitude(hour_angle, np.radians(interpretation.star.dec), latitude)
+    brief = circumstances.span < DAY / 4  # a sum over several nights has no one sky
     found = {
-        "name": _far_from_named(scene, guess.site),
-        "sidereal": _other_sidereal_time(scene, np.degrees(sidereal)) if brief.all() else "",
-        "horizon": _below_horizon(scene, altitude, brief),
-        "airmass": _other_altitude(scene, altitude, brief),
+        "name": _far_from_named(circumstances, interpretation.site),
+        "sidereal": _other_sidereal_time(circumstances, np.degrees(sidereal))
+        if brief.all()
+        else "",
+        "horizon": _below_horizon(circumstances, altitude, brief),
+        "airmass": _other_altitude(circumstances, altitude, brief),
     }
-    measured = scene.evidence.airmasses or scene.evidence.altitudes
-    if scene.evidence.needs_night and (not measured or found["airmass"]):
+    measured = circumstances.sky.airmasses or circumstances.sky.altitudes
+    if circumstances.sky.needs_night and (not measured or found["airmass"]):
         sun_ra, sun_dec = _sun(days)
-        found["sun"] = _by_day(scene, _altitude(sidereal - sun_ra, sun_dec, latitude), brief)
+        found["sun"] = _by_day(
+            circumstances, _altitude(sidereal - sun_ra, sun_dec, latitude), brief
+        )
     return {kind: words for kind, words in found.items() if words}
 
 
@@ -83,52 +91,53 @@ def _sun(days: Array) -> tuple[Array, Array]:
     return ra, np.arcsin(np.sin(obliquity) * np.sin(longitude))
 
 
-def _far_from_named(scene: Scene, site: HeaderSite) -> str:
-    apart = [(distance(site, own).max(), own.origin) for own in scene.observatories]
+def _far_from_named(circumstances: ObservingCircumstances, site: HeaderSite) -> str:
+    apart = [(distance(site, named).max(), named.origin) for named in circumstances.observatories]
     if not apart or min(apart)[0] < SAME_OBSERVATORY:
         return ""
     return f"the site is {min(apart)[0] / 1e3:.0f} km from {min(apart)[1]}"
 
 
-def _other_sidereal_time(scene: Scene, sidereal: Array) -> str:
-    said, middle = scene.evidence.sidereal_times, sidereal[len(_SAMPLES) // 2, 0] % 360
-    limit = _SIDEREAL + 180 * scene.span[0] / DAY
-    if not said or any(abs((own - middle + 180) % 360 - 180) < limit for _, own in said):
+def _other_sidereal_time(circumstances: ObservingCircumstances, sidereal: Array) -> str:
+    recorded, middle = circumstances.sky.sidereal_times, sidereal[len(_SAMPLES) // 2, 0] % 360
+    limit = _SIDEREAL + 180 * circumstances.span[0] / DAY
+    if not recorded or any(
+        abs((angle - middle + 180) % 360 - 180) < limit for _, angle in recorded
+    ):
         return ""
-    return f"the sidereal time is {middle / 15:.2f} h, against {said[0][0]}"
+    return f"the sidereal time is {middle / 15:.2f} h, against {recorded[0][0]}"
 
 
-def _below_horizon(scene: Scene, altitude: Array, brief: Array) -> str:
+def _below_horizon(circumstances: ObservingCircumstances, altitude: Array, brief: Array) -> str:
     highest = altitude.max(0)
     below = (highest < _HORIZON) & brief
     if not below.any():
         return ""
     row = int(below.argmax())
-    return f"the star is {-highest[row]:.0f} deg below the horizon{scene.where(row)}"
+    return f"the star is {-highest[row]:.0f} deg below the horizon{circumstances.where(row)}"
 
 
-def _by_day(scene: Scene, altitude: Array, brief: Array) -> str:
+def _by_day(circumstances: ObservingCircumstances, altitude: Array, brief: Array) -> str:
     lowest = altitude.min(0)
     high = (lowest > _HIGH_SUN) & brief
     if not high.any():
         return ""
     row = int(high.argmax())
-    return f"the Sun is {lowest[row]:.0f} deg above the horizon{scene.where(row)}"
+    return f"the Sun is {lowest[row]:.0f} deg above the horizon{circumstances.where(row)}"
 
 
-def _other_altitude(scene: Scene, altitude: Array, brief: Array) -> str:
+def _other_altitude(circumstances: ObservingCircumstances, altitude: Array, brief: Array) -> str:
     """Compare the star's altitude with the cards', of which one must fit: others may be stale."""
-    said = [(words, angle, angle) for words, angle in scene.evidence.altitudes]
-    for words, airmass in scene.evidence.airmasses:  # with its rounding, and the air's curvature
+    recorded = [(words, angle, angle) for words, angle in circumstances.sky.altitudes]
+    for words, airmass in circumstances.sky.airmasses:  # with its rounding, and the air's curvature
         bounds = (np.minimum(1 / (airmass * f + d), 1) for f, d in ((1.01, 0.01), (0.99, -0.01)))
-        said.append((words, *(np.degrees(np.arcsin(bound)) for bound in bounds)))
+        recorded.append((words, *(np.degrees(np.arcsin(bound)) for bound in bounds)))
     lowest, highest = altitude.min(0) - _POINTING, altitude.max(0) + _POINTING
-    amiss = [brief & ((low > highest) | (high < lowest)) for _, low, high in said]
-    if not said or any(own.mean() <= _STRAY_ROWS for own in amiss):
+    amiss = [brief & ((low > highest) | (high < lowest)) for _, low, high in recorded]
+    if not recorded or any(rows.mean() <= _STRAY_ROWS for rows in amiss):
         return ""
     row = int(amiss[-1].argmax())
     middle = altitude[len(_SAMPLES) // 2, row]
     airmass = f" (airmass {1 / np.sin(np.radians(middle)):.2f})" if middle > 3 else ""
-    return (
-        f"the star's altitude is {middle:.0f} deg{airmass}{scene.where(row)}, against {said[-1][0]}"
-    )
+    where, card = circumstances.where(row), recorded[-1][0]
+    return f"the star's altitude is {middle:.0f} deg{airmass}{where}, against {card}"

@@ -9,6 +9,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 import astropy_iau2000 as iau
+from tests.exposures.night import PLACE, POSITION, TIME, image
 from tests.helpers import reference
 
 from .samples import AT_SITE, DATES, OF_STAR, SITE, STAR, assert_corrected, write, write_image
@@ -172,7 +173,6 @@ def test_a_spectrum_in_a_table_with_a_geodetic_site(cli):
         ({"DATE_OBS": None}, "no DATE-OBS"),
         ({"DATE_OBS": "2024-03-21"}, "no DATE-OBS with a time of day"),
         ({"DATE_OBS": "2024-13-21T06:00:00"}, "no real date"),
-        ({"MJD_OBS": 60390.253472}, "300.0 s apart. Choose one with --time-column"),
         ({"EXPTIME": None}, "--exposure"),
         ({"TIMESYS": "PST"}, "TIMESYS"),
         ({"TREFPOS": "BARYCENTER"}, "already barycentric"),
@@ -213,6 +213,27 @@ def test_one_position_for_several_objects_is_warned_of(cli):
         write_image(f"{name}.fits", OBJECT=star)
     assert "several objects" not in cli(f"{FROM_HEADERS} a.fits b.fits").err
     assert "several objects (Vega, tau Cet)" in cli(f"{FROM_HEADERS} a.fits c.fits").err
+
+
+def test_ordinary_files_bring_one_note_and_the_record_keeps_the_rest(cli):
+    files = [image(f"{name}.fits", TIME, POSITION, PLACE) for name in "abc"]
+    quiet, verbose = cli("barycorr", *files), cli("barycorr --verbose", *files)
+    assert quiet.err.startswith(
+        "iau2000: note: 3 headers read; the middle is DATE-OBS + EXPTIME/2."
+    )
+    assert quiet.err.count("\n") == 1
+    assert "the site is from SITELONG" in verbose.err
+    assert "the site is from SITELONG" in quiet.table.meta["notes"]
+
+
+def test_unfit_files_are_skipped_and_listed(cli):
+    image("a.fits", TIME, PLACE)
+    image("b.fits", TIME, POSITION, PLACE)
+    assert "--skip-unfit" in cli("barycorr a.fits b.fits").error
+    run = cli("barycorr a.fits b.fits c.fits --skip-unfit")
+    assert list(run.table["file"]) == ["b.fits"]
+    assert "Skipped as unfit: a.fits, c.fits (2 in all)" in run.err
+    assert "skipped: a.fits gives no star" in run.table.meta["notes"]
 
 
 def test_logs_with_unlike_units_are_not_joined(cli):

@@ -62,7 +62,7 @@ def votable(systems, fields, cells):
         f'<TIMESYS ID="{i}" timeorigin="{o}" timescale="{s}" refposition="{p}"/>'
         for i, o, s, p in systems
     )
-    fields = "".join(f'<FIELD datatype="double" {own}/>' for own in fields)
+    fields = "".join(f'<FIELD datatype="double" {field}/>' for field in fields)
     rows = "<TR>" + "".join(f"<TD>{cell}</TD>" for cell in cells) + "</TR>"
     table = f"<TABLE>{fields}<DATA><TABLEDATA>{rows}</TABLEDATA></DATA></TABLE>"
     return write("a.xml", f'<VOTABLE version="1.4"><RESOURCE>{systems}{table}</RESOURCE></VOTABLE>')
@@ -186,8 +186,8 @@ def test_a_reduced_date_as_astropy_makes_it_is_converted(cli, kind):
     time = Time(MID, location=SITE)
     with iau.Ephemeris().in_astropy():
         light = time.light_travel_time(STAR, "heliocentric" if date == "hjd" else "barycentric")
-    own = getattr(time, scale)
-    reduced = Time(own.jd1, own.jd2 + light.jd, format="jd", scale=scale).to_value("jd", "str")
+    seen = getattr(time, scale)
+    reduced = Time(seen.jd1, seen.jd2 + light.jd, format="jd", scale=scale).to_value("jd", "str")
     write("a.csv", f"{date},exptime\n{reduced},600\n")
     assert f"--reduced {kind}" in cli(f"barycorr a.csv {OF_STAR} {AT_SITE}").error
     # Astropy leaves out the Shapiro delay, which is some microseconds here.
@@ -324,7 +324,7 @@ def test_a_tables_own_equinox(cli):
     columns = {"mjd_utc": [MJD], "ra": [B1950.ra.deg], "dec": [B1950.dec.deg]}
     Table(columns, meta={"RADESYS": "FK4", "EQUINOX": 1950.0}).write("a.fits")
     fields = ['name="mjd_utc"', 'name="ra" ref="c"', 'name="dec" ref="c"']
-    text = Path(votable([], fields, [own[0] for own in columns.values()])).read_text()
+    text = Path(votable([], fields, [cells[0] for cells in columns.values()])).read_text()
     write(
         "a.xml", text.replace("<TABLE>", '<COOSYS ID="c" system="eq_FK4" equinox="B1950"/><TABLE>')
     )
@@ -379,12 +379,17 @@ def log_of(text):
 
 # Each file, the options that it is run with, and the one of the message's remedies that is right.
 FOLLOWED = {
-    "two starts": (header_with({"MJD-OBS": 60370.5}), "", "--time-column DATE-OBS"),
+    "two starts": (
+        header_with({"DATE-OBS": "2024-03-01T05:53:00", "MJD-OBS": MJD - 300 / 86400}),
+        "",
+        "--time-column MJD-OBS",
+    ),
     "a date and a clock": (
-        header_with({"DATE-OBS": "2024-03-01", "UTSTART": "05:55:00", "UTEND": "05:00:00"}),
+        header_with({"DATE-OBS": "2024-03-01", "UTSTART": "05:55:00", "MJD-OBS": 60370.240001}),
         "",
         "--time-column DATE-OBS,UTSTART",
     ),
+    "a pause": (header_with({"UTEND": "06:05:00", "EXPTIME": 400}), "", "--exposure 600"),
     "a long keyword": (
         header_with(
             {"DATE-OBS": "2024-03-01T07:00:00", "OHP OBS DATE END": END, "OBSERVAT": "ctio"}
@@ -472,7 +477,7 @@ def test_every_option_that_a_refusal_offers_lifts_it(cli, make, options, values)
     error = cli("", *command).error
     offered = dict.fromkeys(re.findall(r"--(?:ra-unit|reduced) \w+|--site geocentre", error))
     assert all(f"--{name}" in error for name in values)
-    choices = [own.split() for own in offered] or [[f"--{k}={v}" for k, v in values.items()]]
+    choices = [remedy.split() for remedy in offered] or [[f"--{k}={v}" for k, v in values.items()]]
     assert [cli("", *command, *choice).status for choice in choices] == [0] * len(choices)
 
 
@@ -492,11 +497,50 @@ def test_a_local_time_beside_utc(cli):
     assert cli(f"barycorr a.csv {OF_STAR} {AT_SITE}").table.meta["time_column"] == "utc"
 
 
-def test_two_offsets_are_added_with_a_warning(cli):
-    path = fits_log("TIME", 21594, SECONDS, MJDREF=60370, TIMEZERO=3.0, TIMEOFFS=3.0)
-    is_right, warned = middle_of(path)
-    assert is_right
-    assert "the times are 3 s out" in warned
+def test_two_names_for_one_offset_are_added_once(cli):
+    path = fits_log("TIME", 21597, SECONDS, MJDREF=60370, TIMEZERO=3.0, TIMEOFFS=3.0)
+    assert middle_of(path) == (True, "")
+
+
+@pytest.mark.parametrize(
+    ("names", "cells", "seconds"),
+    [
+        ("mjd,filtercode,catflags", "zg,0", 30),
+        ("mjd,filtercode,catflags,exptime", "zg,0,90", 90),
+        ("jd,fid,magpsf", "1,18.2", 30),
+        ("MJD,uJy,duJy", "417,37", 30),
+        ("obsmjd,ptffield", "100037", 60),
+        ("mjd_obs,dp_id,exposure,det_dit", "SINFO.1,300,30", 300),
+        ("DATE-OBS,DURATION,EXPOSURE,TSYS", "110,50,19", 110),
+    ],
+)
+def test_the_times_of_surveys_are_starts(cli, names, cells, seconds):
+    start = MIDDLE - seconds / 2 * u.s
+    cell = {"jd": start.jd, "DA": start.isot}.get(names[:2], start.mjd)
+    write("a.csv", f"{names}\n{cell},{cells}\n")
+    assert middle_of("a.csv") == (True, "")
+    table, _ = read("a.csv", source=STAR, site=SITE, stamp="middle")
+    assert seconds_off(table, start) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "early"),
+    [
+        ("hjd", "utc", 0),
+        ("BJD", "utc", 0),
+        ("BJD", "tdb", 0),
+        ("hjd", "utc", 20),
+        ("BJD", "tdb", 20),
+    ],
+)
+def test_times_are_checked_against_a_reduced_date_beside_them(cli, name, scale, early):
+    time = Time(MID, location=SITE)
+    light = time.light_travel_time(STAR, "heliocentric" if name == "hjd" else "barycentric")
+    reduced = getattr(time, scale).jd + light.jd
+    _, warned = middle_of(write("a.csv", f"jd_utc,{name}\n{JD - (early + 0.01) / 86400},{reduced}"))
+    assert (
+        ("20.0 s after the middle" in warned and "stamp='start'" in warned) if early else not warned
+    )
 
 
 def test_a_count_that_is_not_in_days_is_asked_for_its_origin(cli):

@@ -33,7 +33,7 @@ def header(cards):
 
 
 def image(path, *cards):
-    merged = {key: value for each in cards for key, value in each.items()}
+    merged = {key: value for group in cards for key, value in group.items()}
     fits.PrimaryHDU(np.zeros((2, 2), "i2"), header(merged)).writeto(path, overwrite=True)
     return str(path)
 
@@ -43,7 +43,7 @@ def read(*arguments, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         table = iau.read_exposures(*arguments, **options)
-    return table, " ".join(str(own.message) for own in caught)
+    return table, " ".join(str(warning.message) for warning in caught)
 
 
 def seconds_off(table, middle=MIDDLE):

@@ -23,6 +23,8 @@ ARCSEC = {
 }
 # Sums of frames, whose lengths are at odds with their stated middles.
 SUMS = "apogee_9518.fits", "keck_esi.fits"
+# Sums whose stated middles nothing in UTC contradicts.
+UNDISPUTED = "lamost_lrs.fits", "xshooter_phase3.fits"
 
 
 @pytest.mark.parametrize("name", KNOWN)
@@ -38,7 +40,7 @@ def test_with_no_options(name):
     table, warned = read(path, **given)
     # The table's spread, or else the rounding of a time of day.
     assert seconds_off(table, Time(known["middle_utc"])) < max(known["spread_s"], 0.5)
-    assert bool(warned) == (known["spread_s"] > 0 or name in SUMS)
+    assert bool(warned) == (name not in UNDISPUTED and (known["spread_s"] > 0 or name in SUMS))
     assert arcsec_off(table, star) < ARCSEC.get(name, 0.5)
     site = EarthLocation.from_geodetic(*map(float, options["site"].split(",")))
     assert metres_off(table, site) < 700  # a named site

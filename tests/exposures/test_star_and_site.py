@@ -74,6 +74,8 @@ STARS = {
         "RA": (10.0, "Right Ascension (hours as float)"),
         "DEC": (-20 / 15, "Declination (hours as float)"),
     },
+    "UKIRT": lambda: {"RABASE": (10.0, "[h] RA base position"), "DECBASE": -20.0},
+    "a mount": lambda: {"RA-MNT": 150.0, "DEC-MNT": -20.0},
     "AstroImageJ": lambda: {"RAOBJ2K": 10.0, "DECOBJ2K": -20.0},
     "WCS": lambda: {"CTYPE1": "RA---TAN", "CRVAL1": 150.0, "CRVAL2": -20.0},
     "B1950": lambda: in_frame(FK4()) | {"EQUINOX": "B1950.00"},
@@ -259,6 +261,30 @@ def test_what_does_not_fit_is_refused(exposure, cards, message):
         exposure(POSITION, PLACE, cards)
 
 
+@pytest.mark.parametrize(
+    "cards",
+    [
+        {"TELESCOP": ("Newsat", "name of the spacecraft")},
+        {"TELESCOP": "Newsat", "SC_POS_X": 7000.0, "SC_POS_Y": 100.0},
+    ],
+)
+def test_a_spacecraft_that_is_not_listed(exposure, cards):
+    with pytest.raises(ValueError, match=r"not on the ground.*leaves out the orbit"):
+        exposure(POSITION, cards)
+
+
+def test_an_unknown_telescope_at_the_geocentre_is_warned_of_its_orbit(exposure):
+    geocentre = EarthLocation(0, 0, 0, unit="m")
+    assert "even a low orbit" in exposure(POSITION, {"TELESCOP": "Newsat"}, site=geocentre)[1]
+
+
+def test_a_clock_that_says_utc_is_not_offered_a_zone_for_the_horizon_alone(exposure):
+    cards = {"DATE-OBS": ("2024-02-29T19:00:00", "UTC"), "CTYPE3": "FREQ", "OBSERVAT": "CTIO"}
+    with pytest.raises(ValueError, match="below the horizon") as caught:
+        exposure(POSITION, cards)
+    assert "utc_offset" not in str(caught.value)
+
+
 def test_a_radio_telescope_may_observe_by_day(exposure):
     cards = {"DATE-OBS": "2024-03-01T16:00:00", "DEC": "-80:00:00", "CTYPE3": "FREQ"}
     assert exposure(POSITION, PLACE, cards)[1] == ""
@@ -285,9 +311,9 @@ def test_the_users_own_values_are_kept_with_a_warning(exposure, given, hint):
 def test_a_night_of_several_stars_and_a_flat(tmp_path):
     flat = {"IMAGETYP": "Flat Field", "DATE-OBS": "2024-02-29T19:00:00"}
     other = {"OBJRA": "00:40:00", "OBJDEC": "-80:00:00", "OBJRAPM": 1.0, "OBJPLX": 50}
-    each = flat, POSITION, other
+    files = flat, POSITION, other
     table, warned = read(
-        image(tmp_path / f"{n}.fits", TIME, PLACE, own) for n, own in enumerate(each)
+        image(tmp_path / f"{n}.fits", TIME, PLACE, cards) for n, cards in enumerate(files)
     )
     assert list(table["middle"].mask) == [True, False, False]
     assert max(arcsec_off(table[1:2]), arcsec_off(table[2:], LOW_RA)) < 1e-6

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from .night import (
     END,
+    LST,
     MID,
     MIDDLE,
     MJD,
@@ -98,6 +99,27 @@ AGREEING = {
     "HJD beside": TIME | {"HJD-OBS": JD + 0.004, "BJD": JD + 0.005, "JD-HELIO": JD + 0.004},
     "TSTART": {"TSTART": 5 + 55 / 60, "TSTOP": 6 + 5 / 60, "MJDREF": 60370, "TIMEUNIT": "h"},
     "end repeated": TIME | {"DATE-OBS": (START, "start"), "DATE-END": START},
+    "mean Julian day": DAY | {"MJD_OBS": (MJD - HALF, "Mean Julian day of observation")},
+    "a middle at the start": DAY | {"UT": ("05:55:00", "UTC (middle)"), "UT-STR": "05:55:00"},
+    "a middle before the end": {
+        "MJD-OBS": (MJD - HALF, "midtime"),
+        "DATE-END": END,
+        "EXPTIME": 600,
+    },
+    "a JD at the middle": TIME | {"JD": JD + 1e-9},
+    "a sequence": TIME | {"NEXP": 4},
+    "a stack": {"DATE-OBS": START, "DATE-AVG": MID, "DATE-END": END, "EXPTIME": 240},
+    "the evening's date": TIME | {"OBSDATE": "2024-02-29", "UT": "05:55:00"},
+    **{
+        dit: {"DATE-OBS": START, "EXPTIME": 60, dit: 60, ndit: 10}
+        for dit, ndit in (
+            ("ESO DET SEQ1 DIT", "ESO DET NDIT"),
+            ("ESO DET2 SEQ1 DIT", "ESO DET2 NDIT"),
+            ("ESO DET WIN1 DIT1", "ESO DET WIN1 NDIT"),
+        )
+    },
+    "ESO's total": TIME | {"ESO DET DIT": 60, "ESO DET NDIT": 10},
+    "per co-add": {"DATE-OBS": START, "EXPTIME": (60, "seconds per coadd"), "COADDS": 10},
     "rubbish MJD": TIME | {"MJD-OBS": 2965661.58},
 }
 
@@ -133,22 +155,24 @@ def test_start_and_end_about_a_leap_second(exposure):
         (TIME | {"NCOMBINE": 3}, "sum of frames"),
         (TIME | {"UTCEND": "06:05:50"}, "25.0 s apart"),
         (TIME | {"NCOADDS": 2}, "300.0 s apart"),
-        (
-            DAY | {"TIME-OBS": "05:54:58.5", "UTSTART": "05:55:00.0", "UTEND": "06:05:00.0"},
-            "1.5 s apart",
-        ),
-        (TIME | {"DATE-OBS": "2024-03-01T05:54:55", "UTSHUT": START}, "5.0 s apart"),
+        # One odd card, of each kind, does not veto the rest.
+        (TIME | {"MJD-OBS": 60370.5}, "21900.0 s apart"),
+        (TIME | {"UT": "02:55:00"}, "10800.0 s apart"),
+        (TIME | {"UTSTART": "05:58:00"}, "180.0 s apart"),
+        (TIME | {"UTEND": "06:08:00"}, "90.0 s apart"),
+        (TIME | {"UTMIDDLE": "06:01:00"}, "60.0 s apart"),
+        (TIME | {"DATE-END": "2024-03-01T05:50:00"}, "900.0 s apart"),
+        (TIME | {"DATE-END": "2024-03-01T05:58:00"}, "420.0 s apart"),
+        (TIME | {"DATE-END": "2024-03-01T07:05:00"}, "3600.0 s apart"),
+        (TIME | {"DATE-AVG": "2024-03-01T06:10:00"}, "600.0 s apart"),
+        (TIME | {"MJD-OBS": (MJD - HALF, "at mid-exposure")}, "300.0 s apart"),
+        ({"DATE-OBS": START, "XPOSURE": 500, "TELAPSE": 600}, "50.0 s apart"),
+        ({"DATE-OBS": START, "EXPTIME": 60, "COADDS": 10}, "270.0 s apart"),
+        ({"DATE-OBS": START, "UTEND": "06:05:00", "ITIME": 50, "COADDS": 10}, "50.0 s apart"),
+        ({"DATE-BEG": START, "DATE-END": END, "EXPTIME": (900, "requested")}, "150.0 s apart"),
         (TIME | {"DATE-OBS": ("2024-03-01T05:55:18", "GPS time")}, "18 s from UTC"),
         (TIME | {"JD_FW0": JD - 20 / 86400}, "20.0 s from the one that is used"),
         (TIME | {"DATE-OBS": (START, "UTC"), "TIMESYS": "TAI"}, "TIMESYS says TAI"),
-        (
-            {
-                "DATE-OBS": (MID, "median UTC"),
-                "DATE-BEG": ("2024-03-01T13:55:00", "start local time"),
-                "DATE-END": ("2024-03-01T14:07:00", "end local time"),
-            },
-            "60.0 s apart",
-        ),
     ],
 )
 def test_cards_that_differ_are_warned_of_with_the_size(exposure, cards, size):
@@ -161,17 +185,7 @@ def test_cards_that_differ_are_warned_of_with_the_size(exposure, cards, size):
 @pytest.mark.parametrize(
     ("cards", "named"),
     [
-        ({"MJD-OBS": 60370.5}, "DATE-OBS.*MJD-OBS"),
-        ({"UT": "02:55:00"}, "DATE-OBS.*UT = "),
-        ({"UTSTART": "05:58:00"}, "UTSTART.*DATE-OBS"),
-        ({"DATE-END": "2024-03-01T05:50:00"}, "DATE-END.*out of order"),
-        ({"DATE-END": "2024-03-01T05:58:00"}, "EXPTIME.*longer than"),
-        ({"DATE-END": "2024-03-01T07:05:00"}, "DATE-END.*4200 s long"),
-        ({"DATE-AVG": "2024-03-01T06:10:00"}, "DATE-AVG.*contradict"),
-        (
-            {"DATE-OBS": "2024-02-28", "UTSTART": "05:55:00", "MJD-OBS": MJD - HALF},
-            "UTSTART.*MJD-OBS",
-        ),
+        ({"DATE-END": "2024-03-05T06:05:00", "MJDEND": MJD + 4}, "no single middle"),
         ({"DATE-OBS": (START, "local time")}, "local time.*utc_offset=-3"),
         ({"DATE-OBS": (START, "barycentric date")}, "already barycentric"),
         ({"DATE-OBS": None, "HJD": JD}, "already heliocentric"),
@@ -181,7 +195,7 @@ def test_cards_that_differ_are_warned_of_with_the_size(exposure, cards, size):
         ({"EXPTIME": -5}, "not the length"),
     ],
 )
-def test_cards_that_contradict_are_named(exposure, cards, named):
+def test_headers_with_no_good_reading_are_refused(exposure, cards, named):
     with pytest.raises(ValueError, match=named):
         exposure(TIME | cards)
 
@@ -226,6 +240,49 @@ def test_the_flux_weighted_middle(exposure, cards):
     assert seconds_off(exposure(TIME | cards)[0]) < 1e-3
 
 
+@settings(max_examples=25, derandomize=True, deadline=None)
+@given(
+    st.sampled_from(["DATE-OBS", "MJD-OBS", "UTSTART"]),
+    st.integers(20, 40_000),
+    st.sampled_from([-1, 1]),
+)
+def test_the_sidereal_time_shows_which_clock_is_wrong(odd, error, sign):
+    wrong = Time(MJD - HALF, sign * error / 86400, format="mjd")
+    cards = TIME | {"MJD-OBS": MJD - HALF, "UTSTART": "05:55:00", "LST": (LST, "at start")}
+    cards[odd] = {"DATE-OBS": wrong.isot, "MJD-OBS": wrong.mjd, "UTSTART": wrong.isot[11:]}[odd]
+    table, warned = read(header(cards | POSITION | PLACE))
+    assert seconds_off(table) < 1e-3
+    assert ("does not fit the sidereal time" in warned) == (odd == "DATE-OBS")
+    assert "time_column" not in warned
+
+
+def test_the_telescopes_clock_does_not_win_by_the_sidereal_time_that_is_read_with_it(exposure):
+    cards = {"DATE-OBS": "2024-03-01T05:56:00", "UT": "05:55:00", "LST": LST, "EXPTIME": 480}
+    table, warned = exposure(cards)
+    assert seconds_off(table) < 1e-6
+    assert "60.0 s apart" in warned
+    assert "time_column" not in warned
+
+
+def test_a_start_that_does_not_fit_the_sky_yields_to_one_that_does(exposure):
+    cards = TIME | {"DATE-OBS": "2024-03-01T17:55:00", "MJD-OBS": MJD - HALF, "OBSERVAT": "ctio"}
+    table, warned = exposure(cards)
+    assert seconds_off(table) < 1e-3
+    assert "DATE-OBS = 2024-03-01T17:55:00 does not fit the sky" in warned
+
+
+@pytest.mark.parametrize(
+    "cards", [{"UTEND": "06:05:00"}, {"DATE-END": END, "EXPTIME": 500}, {"DIT": 60, "NDIT": 10}]
+)
+def test_naming_a_start_keeps_the_end_and_the_count_of_frames(exposure, cards):
+    starts = {"DATE-OBS": "2024-03-01T05:50:00", "UTSTART": "05:55:00"}
+    assert seconds_off(exposure(starts | cards, time_column="UTSTART")[0]) < 1e-6
+
+
+def test_a_date_with_few_digits_is_warned_of(exposure):
+    assert "may be 432 s out" in exposure({"MJD-AVG": 60370.26})[1]
+
+
 def test_a_named_card_of_seconds_is_no_mjd(exposure):
     table, _ = exposure(DAY | {"T0": (21300, "start (sec. UT)")}, time_column="T0")
     assert seconds_off(table) < 1e-6
@@ -234,8 +291,8 @@ def test_a_named_card_of_seconds_is_no_mjd(exposure):
 
 
 def test_a_card_named_for_one_file_does_not_stop_the_night(tmp_path):
-    each = TIME, TIME | {"DATE-OBS": END, "MJD-OBS": MJD - HALF}
-    paths = [image(tmp_path / f"{n}.fits", POSITION, PLACE, own) for n, own in enumerate(each)]
+    files = TIME, TIME | {"DATE-OBS": END, "MJD-OBS": MJD - HALF}
+    paths = [image(tmp_path / f"{n}.fits", POSITION, PLACE, cards) for n, cards in enumerate(files)]
     table, warned = read(paths, time_column="MJD-OBS")
     assert seconds_off(table) < 1e-3
     assert "0.fits: it has no MJD-OBS" in warned
@@ -295,9 +352,3 @@ def test_a_tile_compressed_image_with_a_catalogue_after_it(tmp_path):
 def test_only_a_unit_in_a_comment_is_taken_for_one(exposure, comment, seconds):
     table, warned = exposure({"DATE-OBS": START, "EXPTIME": (600 / seconds, comment)})
     assert (seconds_off(table) < 1e-6, warned) == (True, "")
-
-
-def test_spirou_goes_by_its_end(exposure):
-    cards = {"INSTRUME": "SPIRou", "DATE-OBS": "2024-03-01T05:54:10", "MJDEND": MJD + HALF}
-    table, _ = exposure(cards | {"EXPTIME": 600})
-    assert seconds_off(table) < 1e-4

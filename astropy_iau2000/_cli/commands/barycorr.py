@@ -1,6 +1,8 @@
 """``iau2000 barycorr``: barycentric times and radial-velocity corrections for an observing log."""
 
 import argparse
+import itertools
+from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -10,33 +12,37 @@ from astropy.utils.masked import Masked
 
 from ..._barycentric.arrival_times import barycentric_time, observer_time
 from ..._barycentric.radial_velocity import radial_velocity_measure
-from ..._exposures.log import Log
+from ..._exposures.log import ObservingLog
 from ..._exposures.middles import later
-from ..._exposures.options import ExposureOptions, Remarks
-from ..._exposures.reading import read_logs
+from ..._exposures.options import ExposureOptions, MessageSummary
+from ..._exposures.read_files import read_logs
 from ..._exposures.reduced import KINDS
-from ..._formats.headers.exposure import TO_MIDDLE
+from ..._formats.headers.files import ExposureInput
 from ..._formats.headers.stars import RA_UNITS
-from ..._formats.tables.sheet import Field, Sheet, caution
+from ..._formats.headers.time_cards import TO_MIDDLE
+from ..._formats.tables.sheet import Field, Sheet
 from ..._formats.tables.write.assembly import stack_sheets, with_new_columns
 from ..._kernels.constants import EARTH_ROTATION_RATE, FIRST_UTC, J2000
 from ..._kernels.numerics.vectors import Array
+from ..._messages.warnings import warn
 from .. import files, values
 from ..data import add_data_options
-from ..messages import Messages
+from ..messages import Messages, add_verbose_option
 from ..rows import by_blocks
 from ..source import add_source_options, describe_source, motion_of, source_of
 
 SUMMARY = "add bjd_tdb and cz_b to an observing log, or make one from FITS headers"
 DESCRIPTION = f"""\
-Add to an observing log, for the middle of each exposure:
+Add two columns to an observing log, for the middle of each exposure:
 
-  bjd_tdb  the Julian date in TDB at which the light reaches the barycentre
-  cz_b     resolution C1's radial-velocity measure for a measured shift of zero, in m/s;
+  bjd_tdb  the Julian date, in Barycentric Dynamical Time (TDB), at which the light
+           reaches the solar system's barycentre
+  cz_b     the barycentric correction to a radial velocity, in m/s (resolution C1);
            for a measured cz, the corrected value is cz + cz_b + cz * cz_b / c
 
 A FITS image or spectrum gives one row. Its time, star and site come from its header,
-where no option gives them, and are checked against each other and against the sky.
+where no option gives them, and are checked against the sky. The middle is DATE-AVG,
+or halfway to DATE-END, or else DATE-OBS plus half of EXPTIME.
 A log is CSV, TSV, space-separated text, ECSV, FITS or VOTable, and may have each
 row's ra and dec. If it has exposure times, --stamp or the time column's name
 (utc_start) must say which moment is logged. {files.LIMITS}"""
@@ -48,11 +54,6 @@ EXAMPLES = (
     "    --pmra -1721.05 --pmdec 854.16 --parallax 273.96 --rv -16.597",
     "iau2000 barycorr minima.csv --ra 01:44:05.13 --dec -15:56:22.4 --reduced hjd_utc",
 )
-
-REMEDIES = {
-    "Put their zone in the column's name,": "Give --utc-offset, or name the column",
-    " Give the observer's real place.": "",
-}
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)  # within 0.1 mm/s over 12 hours
 _EQUATOR_SPEED = 465.1  # m/s
@@ -112,41 +113,65 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=(*KINDS, "no"),
         help="what the times are, if they are heliocentric or barycentric already",
     )
+    group.add_argument(
+        "--skip-unfit",
+        action="store_true",
+        help="leave out the files that would be refused, and list them",
+    )
     add_data_options(parser)
+    add_verbose_option(parser)
 
 
 def run(arguments: argparse.Namespace, messages: Messages) -> None:
-    """Read, correct and write."""
-    request, remarks = _request(arguments), Remarks()
+    """Read the files, add the two columns, and write the table."""
+    options, summary = _options(arguments), MessageSummary()
     destination = files.output_of(arguments, arguments.files)
-    results, readings, stars, sites = [], [], [], []
-    for log in read_logs(arguments.files, request, remarks):
-        results.append(_corrected(log, request, arguments))
-        readings.append(log.exposures.reading)
-        stars.append(log.star.origin)
-        sites.append(log.site.origin)
-    if request.is_reduced:
-        readings.append(f"the times are taken as {arguments.reduced.upper()}")
-    exposure = f"{_joined(readings)}; results are for the middle"
-    site = _joined(sites) if request.site is None else values.describe_site(request.site)
-    notes = [f"{exposure}.", *remarks.issue()]
-    if request.site is not None and request.site.info.name:
-        notes.append(f"the site is {site}.")
-    for note in notes:
-        messages.note(note)
+    logs = list(read_logs(list(map(ExposureInput, arguments.files)), options, summary))
+    results = [_corrected(log, options, arguments) for log in logs]
+    descriptions = [log.exposures.description for log in logs]
+    stars, sites = [log.star.origin for log in logs], [log.site.origin for log in logs]
+    if options.is_reduced:
+        descriptions.append(f"the times are taken as {arguments.reduced.upper()}")
+    exposure = f"{_joined(descriptions)}; results are for the middle"
+    site = _joined(sites) if options.site is None else values.describe_site(options.site)
+    details = summary.issue()
+    if options.site is not None and options.site.info.name:
+        details.append(f"the site is {site}.")
+    more = " --verbose says more." if details and not messages.verbose else ""
+    messages.note(_summary(logs, exposure, options) + more)
+    for detail in details:
+        messages.detail(detail)
+    for reason in summary.skipped.values():
+        messages.detail(f"skipped: {reason}")
     files.write_output(
         stack_sheets(results),
         destination,
         messages,
         command="barycorr",
-        source=_joined(stars) if request.source is None else describe_source(arguments),
+        source=_joined(stars) if options.source is None else describe_source(arguments),
         site=site,
         exposure=exposure,
         cz_b=_describe_correction(arguments),
     )
 
 
-def _request(arguments: argparse.Namespace) -> ExposureOptions:
+def _summary(logs: list[ObservingLog], exposure: str, options: ExposureOptions) -> str:
+    """Return the one note that is always printed: how the times were read, and what is rough."""
+    text = f"{exposure}."
+    if all(log.sheet.files for log in logs) and not options.is_reduced:
+        origins = (log.sheet.fields["time_from"].values.tolist() for log in logs)
+        ways = list(dict.fromkeys(filter(None, itertools.chain(*origins))))
+        count = sum(len(log.sheet) for log in logs)
+        middle = " or ".join(ways) if len(ways) <= 3 else "as the column time_from says"
+        text = f"{count:,} {'header' if count == 1 else 'headers'} read; the middle is {middle}."
+    if options.source is None and any(log.star.is_pointing for log in logs):
+        text += " The telescope's pointing stands for a star: up to 0.15 m/s for each arcsec."
+    if options.site is None and not all(log.site.xyz.any() for log in logs):
+        text += " Without a site there is no cz_b; for that, give --site."
+    return text
+
+
+def _options(arguments: argparse.Namespace) -> ExposureOptions:
     has_star = arguments.ra is not None or arguments.dec is not None
     scale = (arguments.reduced or "").partition("_")[2]
     if scale and (arguments.utc_offset is not None or arguments.scale not in (None, scale)):
@@ -166,6 +191,7 @@ def _request(arguments: argparse.Namespace) -> ExposureOptions:
         arguments.weighted,
         arguments.ra_unit,
         arguments.reduced,
+        arguments.skip_unfit,
     )
 
 
@@ -186,19 +212,20 @@ def _describe_correction(arguments: argparse.Namespace) -> str:
     return f"{convention}, {'mean over the exposure' if arguments.average else 'at mid-exposure'}"
 
 
-def _corrected(log: Log, request: ExposureOptions, arguments: argparse.Namespace) -> Sheet:
+def _corrected(log: ObservingLog, options: ExposureOptions, arguments: argparse.Namespace) -> Sheet:
+    """Return a log's table with bjd_tdb and, if it has a site, cz_b."""
     _check_averaging(log, arguments.average)
-    sources, sites, exposures = log.source(request), log.location(request), log.exposures
-    siteless = request.site is None and not log.site.xyz.any()
+    sources, sites, exposures = log.source(options), log.location(options), log.exposures
+    siteless = options.site is None and not log.site.xyz.any()
 
     def compute(rows: Array) -> Array:
-        source, site = (own if own.isscalar else own[rows] for own in (sources, sites))
-        time = _observers(source, log.times.time[rows], site, request)
+        source, site = _rows_of(sources, rows), _rows_of(sites, rows)
+        time = _observers_times(source, log.times.time[rows], site, options)
         middle = later(time, exposures.to_middle[rows])
         arrival = barycentric_time(source, middle, site, scale="tdb")
         if siteless:
             return np.array([arrival.jd1, arrival.jd2, 0 * rows])
-        shift = _shift(source, middle, exposures.seconds[rows], site, arguments)
+        shift = _velocity_correction(source, middle, exposures.seconds[rows], site, arguments)
         return np.array([arrival.jd1, arrival.jd2, shift.to_value(u.m / u.s)])
 
     empty = log.empty
@@ -210,45 +237,54 @@ def _corrected(log: Log, request: ExposureOptions, arguments: argparse.Namespace
     )
 
 
-def _observers(source: SkyCoord, time: Time, site: EarthLocation, request: ExposureOptions) -> Time:
+def _rows_of(column: Any, index: Any) -> Any:
+    """Return part of a column of stars or sites, or the single one that serves for all rows."""
+    return column if column.isscalar else column[index]
+
+
+def _observers_times(
+    source: SkyCoord, time: Time, site: EarthLocation, options: ExposureOptions
+) -> Time:
     """Return the times of the observer's clock, from those that the log has."""
-    if not request.is_reduced:
+    if not options.is_reduced:
         return time
-    date, _, scale = str(request.reduced).partition("_")
+    date, _, scale = str(options.reduced).partition("_")
     if date == "bjd":
-        return observer_time(source, time, site, reduced_in=None if scale == "tdb" else scale)
+        reduced_in: Any = None if scale == "tdb" else scale
+        return observer_time(source, time, site, reduced_in=reduced_in)
     # Before UTC began, Universal Time was the Earth's own.
     early = (time.jd1 + time.jd2 < FIRST_UTC) & (scale == "utc")
     parts = np.empty((2, len(time)))
-    for rows, own in ((early, "ut1"), (~early, scale)):
+    for rows, hjd_scale in ((early, "ut1"), (~early, scale)):
         if rows.any():
-            hjd = Time(time.jd1[rows], time.jd2[rows], format="jd", scale=own)
-            star, place = (each if each.isscalar else each[rows] for each in (source, site))
+            hjd = Time(time.jd1[rows], time.jd2[rows], format="jd", scale=hjd_scale)
+            star, place = _rows_of(source, rows), _rows_of(site, rows)
             seen = observer_time(star, hjd, place, origin="sun", scale="tt")
             parts[:, rows] = seen.jd1, seen.jd2
     return Time(*parts, format="jd", scale="tt")
 
 
-def _shift(
+def _velocity_correction(
     source: SkyCoord, time: Time, seconds: Array, site: EarthLocation, arguments: argparse.Namespace
 ) -> u.Quantity:
+    """Return cz_b at the middles, or its mean over the exposures by Gauss-Legendre quadrature."""
     weights = None
     if arguments.average:
         time, weights = later(time[:, None], seconds[:, None] * _NODES / 2), _WEIGHTS
-        source, site = (own if own.isscalar else own[:, None] for own in (source, site))
+        source, site = _rows_of(source, np.s_[:, None]), _rows_of(site, np.s_[:, None])
     return radial_velocity_measure(
         source, time, site, weights=weights, remove_secular=arguments.remove_secular
     )
 
 
-def _check_averaging(log: Log, average: bool) -> None:
+def _check_averaging(log: ObservingLog, average: bool) -> None:
     """Warn if the Earth turns so far in an exposure that its middle is not its mean."""
     longest = log.exposures.seconds.max()
     if average and not longest:
         raise ValueError(f"{log.sheet.path} has no exposure to average over. Give --exposure.")
     error = _EQUATOR_SPEED * (1 - np.sinc(EARTH_ROTATION_RATE * longest / (2 * np.pi)))
     if error > _NOTABLE and not average:
-        caution(
+        warn(
             f"cz_b at the middle of a {longest:g} s exposure may be {error:.2g} m/s from its mean "
             "over the exposure. For the mean, give --average."
         )

@@ -1,5 +1,6 @@
 """A header's cards as text, and the table of the ways in which instruments spell them."""
 
+import copy
 import functools
 import re
 import tomllib
@@ -21,7 +22,7 @@ _ASSIGNMENT = re.compile(r"\s*([A-Za-z][\w-]*)\s*=\s*(.*)")
 
 
 class Card(NamedTuple):
-    """A card. A number's text has all the digits that are on it."""
+    """A keyword, its value as text, and its comment. A number keeps all its written digits."""
 
     name: str
     text: str
@@ -34,83 +35,112 @@ class Card(NamedTuple):
         return float(text) if NUMBER.fullmatch(text) else None
 
     @property
-    def step(self) -> float:
-        """The last digit's worth in a number."""
+    def precision(self) -> float:
+        """The size of a number's last digit: 0.01 for 55425.08."""
         return 10.0 ** min(int(Decimal(self.text.replace(",", ".")).as_tuple().exponent), 0)
 
     def says(self, pattern: str) -> bool:
-        """Return whether the comment holds a pattern."""
+        """Return whether the comment contains a pattern, in any letter case."""
         return re.search(pattern, self.comment, re.IGNORECASE) is not None
 
     def __str__(self) -> str:
         return f"{self.name} = {self.text[:40]}"
 
 
-class Remark(NamedTuple):
-    """What the user should know of a file. Of those of one kind, the largest is shown."""
+class FileMessage(NamedTuple):
+    """A warning or a note about one file.
 
-    kind: str
+    A night's files repeat each other, so of the messages on one topic only the largest is shown.
+    """
+
+    topic: str
     text: str
     size: float = 0.0
     is_warning: bool = True
 
 
 class Cards:
-    """The cards of a file that have a value, and the remarks that reading them has given."""
+    """The cards of one file, and the messages that arise while they are interpreted.
+
+    Keywords are looked up in any letter case, with a hyphen matching an underscore. Where one
+    occurs twice the first holds, so the primary header overrides an extension.
+    """
 
     def __init__(self, path: str, cards: Iterable[Card | fits.Card]) -> None:
         self.path = path
-        self.remarks: list[Remark] = []
-        self._cards: dict[str, Any] = {}
-        self._written: list[str] = []
-        for card in cards:  # the first of a name holds, as that of the primary header
+        self.messages: list[FileMessage] = []
+        self._cards: dict[str, Card | fits.Card] = {}  # Astropy's are converted at first use
+        self._written_keywords: list[str] = []
+        for card in cards:
             name = card.name if isinstance(card, Card) else card.keyword
-            self._cards.setdefault(_key(name), card)
-            self._written.append(name)
+            self._cards.setdefault(standard_keyword(name), card)
+            self._written_keywords.append(name)
 
     @classmethod
     def of_table(cls, path: str, meta: Mapping[str, Any]) -> "Cards":
         """Return a table's keywords, and its comment lines such as ``#RA=19:24:31``."""
         cards = [
-            Card(str(k), str(v).strip()) for k, v in meta.items() if type(v) in (str, int, float)
+            Card(str(keyword), str(value).strip())
+            for keyword, value in meta.items()
+            if type(value) in (str, int, float)
         ]
         lines = filter(None, map(_ASSIGNMENT.fullmatch, comment_lines(meta)))
         return cls(path, cards + [Card(line[1], line[2].strip(" '\"")) for line in lines])
 
+    @functools.cached_property
+    def instrument(self) -> dict[str, Any]:
+        """The ``[[instrument]]`` entries of ``header_cards.toml`` that apply, merged."""
+        merged: dict[str, Any] = {}
+        for entry in spellings()["instrument"]:
+            if self.match(entry["when"]):
+                merged = entry | merged
+        return merged
+
+    def match(self, patterns: Mapping[str, str]) -> bool:
+        """Return whether the cards' values fit some patterns. "A|B" is either of two keywords."""
+        return all(
+            any(fits_pattern(pattern, card.text) for card in self.find(keywords.split("|")))
+            for keywords, pattern in patterns.items()
+        )
+
     def get(self, name: str) -> Card | None:
         """Return a card, unless it is absent or blank."""
-        card = self._cards.get(key := _key(name))
+        card = self._cards.get(key := standard_keyword(name))
         if isinstance(card, fits.Card):
             card = self._cards[key] = _as_text(card)
         return None if card is None or fits_pattern(spellings()["blank"], card.text) else card
 
-    def each(self, names: Iterable[str]) -> Iterator[Card]:
-        """Yield the cards that there are of some names."""
+    def find(self, names: Iterable[str]) -> Iterator[Card]:
+        """Yield those of the named cards that the file has, in the order of the names."""
         return filter(None, map(self.get, names))
 
     def first(self, names: Iterable[str]) -> Card | None:
-        """Return the first card that there is of some names."""
-        return next(self.each(names), None)
+        """Return the first of the named cards that the file has."""
+        return next(self.find(names), None)
 
     def text(self, *names: str) -> str:
-        """Return the value of the first card that there is, or nothing."""
+        """Return the value of the first of the named cards, or "" if the file has none."""
         return card.text if (card := self.first(names)) else ""
 
     def like(self, pattern: str) -> list[Card]:
-        """Return the cards whose names fit a pattern."""
-        return list(self.each(list(filter(re.compile(pattern).fullmatch, self._cards))))
+        """Return the cards whose keywords fit a pattern."""
+        return list(self.find(list(filter(re.compile(pattern).fullmatch, self._cards))))
 
     def written_like(self, pattern: str) -> list[str]:
-        """Return the keywords that fit a pattern as they are written, and not as synonyms."""
-        return list(filter(re.compile(pattern).fullmatch, self._written))
+        """Return the keywords that fit a pattern before they are rewritten to ESO's."""
+        return list(filter(re.compile(pattern).fullmatch, self._written_keywords))
 
-    def warn(self, kind: str, text: str, size: float = 0.0) -> None:
-        """Keep a warning."""
-        self.remarks.append(Remark(kind, text, size))
+    def warn(self, topic: str, text: str, size: float = 0.0) -> None:
+        """Keep a warning, to be issued when all the files are read."""
+        self.messages.append(FileMessage(topic, text, size))
 
-    def note(self, kind: str, text: str, size: float = 0.0) -> None:
-        """Keep a statement of how the cards were understood."""
-        self.remarks.append(Remark(kind, text, size, is_warning=False))
+    def note(self, topic: str, text: str, size: float = 0.0) -> None:
+        """Keep a statement of how the cards were understood, for the output's record."""
+        self.messages.append(FileMessage(topic, text, size, is_warning=False))
+
+    def drop_messages(self, *topics: str) -> None:
+        """Forget the messages on some topics, which an option has made irrelevant."""
+        self.messages = [message for message in self.messages if message.topic not in topics]
 
 
 @functools.cache
@@ -121,7 +151,7 @@ def spellings() -> dict[str, Any]:
 
 
 def fits_pattern(pattern: str, text: str) -> bool:
-    """Return whether the whole of some text fits one of the table's patterns."""
+    """Return whether the whole of some text matches a pattern, in any letter case."""
     return re.fullmatch(pattern, text, re.IGNORECASE) is not None
 
 
@@ -143,7 +173,8 @@ def sexagesimal(text: str) -> float | None:
 
 
 @functools.lru_cache(maxsize=8192)
-def _key(name: str) -> str:
+def standard_keyword(name: str) -> str:
+    """Return a keyword as ``header_cards.toml`` spells it."""
     key = " ".join(name.upper().replace("_", "-").split()).removeprefix("HIERARCH ")
     for pattern, replacement in spellings()["synonyms"]:
         key = re.sub(pattern, replacement, key)
@@ -151,6 +182,8 @@ def _key(name: str) -> str:
 
 
 def _as_text(card: fits.Card) -> Card:
+    """Return one of Astropy's cards as text, which is empty if it is damaged, logical or unset."""
+    card = copy.copy(card)  # the header may be the caller's, and verifying changes it
     card.verify("silentfix+ignore")
     try:
         value, comment = card.value, card.comment
@@ -158,5 +191,5 @@ def _as_text(card: fits.Card) -> Card:
         return Card(card.keyword, "")
     if isinstance(value, float):
         value = card.image.partition("=")[2].partition("/")[0].upper().replace("D", "E")
-    plain = isinstance(value, str | int) and not isinstance(value, bool)
-    return Card(card.keyword, str(value).strip() if plain else "", comment)
+    is_plain = isinstance(value, str | int) and not isinstance(value, bool)
+    return Card(card.keyword, str(value).strip() if is_plain else "", comment)

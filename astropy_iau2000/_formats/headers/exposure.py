@@ -1,317 +1,186 @@
-"""An exposure's middle, from all the cards that speak of it, checked against each other."""
+"""The middle of a header's exposure, by the rule in docs/commands/barycorr.rst.
+
+The FITS standard's cards come first, and only an instrument's entry in ``header_cards.toml``
+overrides them. Other cards stand in for missing ones, and are otherwise checks. Where starts
+disagree the sidereal time decides. The other ways to the middle are returned, for the warning.
+"""
 
 import itertools
-import math
-import shlex
-import statistics
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..tables.columns.times import TimeOptions
-from .cards import Cards, fits_pattern, spellings
-from .lengths import Length, combined_frames, read_lengths
-from .stamps import TimeStamp, dated_stamp, read_stamps
+import erfa
+import numpy as np
 
-TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}  # in exposures
+from ..._kernels.constants import DAY, J2000
+from ..._messages.options import option
+from .cards import Cards
+from .lengths import ExposureLength, count_of
+from .places import sidereal_times
+from .time_cards import TO_MIDDLE, TimeCard, Trust, moment_in_comment, tai_minus_utc
 
-# In seconds. Two cards for one moment may differ by the first without remark, and contradict each
-# other past the second: a date and its MJD, and two of the instrument's clocks.
-_TWINS, _CLOCKS = (1.0, 10.0), (1.0, 60.0)
-_LOOSEST = 300.0  # the same for the telescope's clock
+# In seconds.
+_SIDEREAL_LAG = 15.0  # real headers' sidereal times are within 12 s of the true start
+_USUAL_LEAD, _LONGEST_LEAD = 30.0, 300.0  # of the telescope's clock, before the shutter opens
 _COARSEST = 60.0  # a number with fewer digits than this is more likely round than rounded
 _PAUSES = 1800.0  # or three times the length: what readouts and pauses can add to an exposure
+_Lags = dict[TimeCard, float]  # how far each start is from the header's sidereal time
 
 
-class Exposure(NamedTuple):
-    """The time to use, which stands for its moment of an exposure of this length."""
+class HeaderExposure(NamedTuple):
+    """One way of finding the middle: a time, and the length that leads from it to the middle."""
 
-    stamp: TimeStamp
-    length: Length | None
-    span: float  # from start to end, in seconds
-    origin: str  # how the middle follows from the cards
-    start: TimeStamp | None = None  # whether or not it is the time to use
+    time: TimeCard
+    length: ExposureLength | None
+    origin: str  # such as "DATE-OBS + EXPTIME/2"
+    remedy: str  # the option that selects this way; "" if its cards are not credible
+    start: TimeCard | None = None
+    span: float = 0.0  # from start to end, in seconds
+    others: Sequence["HeaderExposure"] = ()  # the ways that check this one
+    start_fits_sidereal: bool = False
 
     @property
     def middle(self) -> float:
         """The middle in seconds of TAI from J2000."""
         seconds = self.length.seconds if self.length else 0.0
-        return self.stamp.tai + TO_MIDDLE[self.stamp.moment] * seconds
+        return self.time.tai + TO_MIDDLE[self.time.moment] * seconds
+
+    def differs(self, other: "HeaderExposure") -> bool:
+        """Return whether two middles are over a second apart, beyond their cards' rounding."""
+        rounding = min(max(self.time.precision, other.time.precision), _COARSEST)
+        return abs(self.middle - other.middle) > 1 + rounding
 
 
 def read_exposure(
-    cards: Cards, options: TimeOptions, moment: str | None, length: float | str | None
-) -> Exposure:
-    """Return a header's exposure; ``moment`` and ``length`` are the user's choices, if any."""
-    stamps, lengths = read_stamps(cards, options), read_lengths(cards, length)
-    usable = _usable(cards, stamps, options)
-    if moment:
-        usable = _for_moment(cards, usable, moment)
-    best = _best(cards, usable, lengths)
-    ways = _ways(best, _fitting_first(lengths, best))
-    if moment:
-        chosen = _ways({moment: best[moment]}, lengths)[0]
-    elif set(best) == {"start", "end"} and lengths and _goes_by_the_end(cards):
-        chosen = _ways({"end": best["end"]}, lengths)[0]
-    else:
-        chosen = _finest(ways, _ends_late(cards, best))
-    for stamp in usable:
-        if stamp not in best.values():
-            _check_repeat(cards, stamp, best, chosen)
-    if clash := _contradiction(cards, best, lengths):
-        if not (moment or length is not None):
-            raise ValueError(f"{cards.path}: {clash}. {_remedy(best)}")
-        cards.warn("contradiction", f"{clash}. The middle is taken from {chosen.origin}.")
-    elif not moment and length != 0:
-        _warn_of_spread(cards, chosen, ways + _by_local_times(stamps, chosen))
-    if list(best) == ["start"] and not moment and (count := combined_frames(cards)):
-        cards.warn(
-            "combined",
-            f"it is a sum of frames ({count}), and no card gives the last one's end. The middle, "
-            f"{chosen.origin}, may be that of one frame. If it is right, give --stamp start.",
-        )
-    return chosen._replace(span=max(way.span for way in ways), start=best.get("start"))
+    cards: Cards, times: list[TimeCard], lengths: list[ExposureLength], longitudes: list[float]
+) -> HeaderExposure:
+    """Return the exposure that some cards give. ``longitudes`` are the site's possible ones."""
+    starts, middles, ends = ([t for t in times if t.moment == moment] for moment in TO_MIDDLE)
+    if middles or ends:  # the elapsed time is not needed, and the exposure time is more useful
+        lengths = sorted(lengths, key=lambda length: length.name == "TELAPSE")
+    length, seconds = (lengths[0], lengths[0].seconds) if lengths else (None, 0.0)
+    stated = [HeaderExposure(t, length, t.name, option("time_column", t.name)) for t in middles[:1]]
+    if not starts or (ends and length and cards.instrument.get("from_end")):
+        ways = stated + [_from_edge(end, length) for end in ends[:1]]
+        return ways[0]._replace(start=next(iter(starts), None), span=seconds, others=ways[1:])
+    lags = {time: _sidereal_lag(cards, time, seconds, longitudes) for time in starts}
+    start = _choose_start(cards, starts, lags)
+    finest = _with_most_digits(start, starts)
+    best, *others = _ranked_ways(cards, finest, next(iter(stated), None), ends, lengths)
+    others += [_from_edge(t, best.length) for t in starts if _casts_doubt(t, start, lags, seconds)]
+    span, is_sure = max(2 * (best.middle - start.tai), seconds), lags[start] < _SIDEREAL_LAG
+    return best._replace(start=finest, span=span, others=others, start_fits_sidereal=is_sure)
 
 
-def flux_weighted(cards: Cards, exposure: Exposure, options: TimeOptions, wanted: bool) -> Exposure:
-    """Return the exposure with its flux-weighted middle if that is wanted; else only mention it."""
-    name, seconds, is_date = _weighted_offset(cards, exposure, options)
-    if not name or abs(seconds) > exposure.span / 2 + 1:
-        if wanted:
-            cards.warn("unweighted", "it has no flux-weighted middle, so the plain one is used.")
-        return exposure
-    if wanted:
-        seconds += exposure.middle - exposure.stamp.tai
-        stamp = exposure.stamp.later(seconds, moment="middle")
-        return exposure._replace(stamp=stamp, origin=f"{name}, flux-weighted")
-    if abs(seconds) > 1:
-        (cards.warn if is_date else cards.note)(
-            f"weighted {is_date}",
-            f"the flux-weighted middle ({name}) is {abs(seconds):.1f} s from the one that is used. "
-            "To use it, give --weighted.",
-            abs(seconds),
-        )
-    return exposure
+def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard:
+    """Return the most trusted start, unless the sidereal time rules it out and fits another."""
+    first = starts[0]
+    fitting = [time for time in starts if lags[time] < _SIDEREAL_LAG]
+    # The telescope's clock always agrees with the sidereal time, so that proves only a gross error.
+    if lags[first] < _LONGEST_LEAD:
+        may_yield = first.trust > Trust.INSTRUMENT
+        fitting = [time for time in fitting if may_yield and time.trust != Trust.TELESCOPE]
+    start = next(iter(fitting), first)
+    if (apart := abs(first.tai - start.tai)) > 1 + first.precision:
+        text = f"{start} is used, and not {first}, which is {apart:.1f} s from it"
+        cards.warn("time", f"{text} and does not fit the sidereal time.", apart)
+    return start
 
 
-def _weighted_offset(
-    cards: Cards, exposure: Exposure, options: TimeOptions
-) -> tuple[str, float, bool]:
-    """Return the cards of the flux-weighted middle, and its seconds after the plain one."""
-    table, options = spellings()["weighted"], options._replace(column=None)
-    named = cards.like(table["dates"])
-    middles = (entry["cards"] for entry in spellings()["time"] if entry["moment"] == "middle")
-    said = [card for names in middles for card in cards.each(names) if card.says("weighted")]
-    stamps = {card: dated_stamp(cards, card, options, exposure.stamp) for card in named + said}
-    dates = [s for c, s in stamps.items() if s and not s.reduced and (s.weighted or c in named)]
-    if dates:
-        name = dates[0].name + f" and {len(dates) - 1} like it" * (len(dates) > 1)
-        return name, statistics.median(own.tai for own in dates) - exposure.middle, True
-    length = exposure.length.seconds if exposure.length else 0.0
-    for pattern, size in ((table["fractions"], length), (table["seconds"], 1.0)):
-        for card in cards.like(pattern):
-            if card.number and 0 < card.number * size < length:
-                return card.name, card.number * size - length / 2, False
-    return "", 0.0, False
+def _sidereal_lag(cards: Cards, start: TimeCard, length: float, easts: Sequence[float]) -> float:
+    """Return the seconds between a start and the header's sidereal time; infinity for none."""
+    greenwich = np.degrees(erfa.gmst82(J2000, (start.tai - tai_minus_utc(start.tai)) / DAY))
+    lags = [np.inf]
+    for (card, angle), east in itertools.product(sidereal_times(cards), easts):
+        elapsed = ((angle - greenwich - east + 180) % 360 - 180) / 360.9856 * DAY
+        moments = [0] if moment_in_comment(card) == "start" else [0, length / 2, length]
+        lags += [abs(elapsed - moment) for moment in moments]
+    return float(min(lags))
 
 
-def _usable(cards: Cards, stamps: list[TimeStamp], options: TimeOptions) -> list[TimeStamp]:
-    """Return the times of the observer's own clock, or else a reduced one for the caller."""
-    plain = [own for own in stamps if own.scale != "local" and not own.reduced]
-    if usable := [own for own in plain if not own.weighted] or plain:
-        standard = [own for own in plain if own.weighted and own.rank == 0]
-        return usable + [own for own in standard if all(o.moment != "middle" for o in usable)]
-    if local := [own for own in stamps if not own.reduced]:
-        raise ValueError(
-            f"{cards.path}: {local[0]} is a local time by its name, its comment or TIMESYS, and no "
-            "card has UTC. Give the hours by "
-            "which the clock is ahead of UTC, as in --utc-offset -3."
-        )
-    if not stamps:
-        raise ValueError(
-            f"{cards.path} has no DATE-OBS with a time of day, and no MJD-OBS or the like. If "
-            "another keyword has the time, name it with --time-column."
-        )
-    return stamps[:1]
+def _casts_doubt(other: TimeCard, start: TimeCard, lags: _Lags, length: float) -> bool:
+    """Return whether another start is further from the chosen one than such a card usually is."""
+    of_any_moment = other.trust > Trust.STANDARD and not other.moment_from
+    moments = [0, length / 2, length] if of_any_moment else [0]
+    apart = min(abs(other.tai - start.tai - moment) for moment in moments)
+    usual = _USUAL_LEAD if other.trust == Trust.TELESCOPE else 1.0
+    is_favoured = other.trust != Trust.TELESCOPE and lags[other] < _SIDEREAL_LAG < lags[start]
+    usual = _LONGEST_LEAD if start.trust == Trust.INSTRUMENT and not is_favoured else usual
+    is_ruled_out = lags[start] < _SIDEREAL_LAG < lags[other]
+    return not is_ruled_out and apart > usual + min(other.precision, _COARSEST)
 
 
-def _for_moment(cards: Cards, stamps: list[TimeStamp], moment: str) -> list[TimeStamp]:
-    """Return the times, of which one is for the user's moment; only a bare one is made to be."""
-    if any(own.moment == moment for own in stamps):
-        return stamps
-    if not any(own.stated for own in stamps):
-        return [own._replace(moment=moment) for own in stamps]
-    stated = ", ".join(f"{own.name} is the {own.moment}" for own in stamps if own.stated)
-    raise ValueError(
-        f"{cards.path}: --stamp asks for the {moment} of the exposure, but {stated}. Drop --stamp."
-    )
-
-
-def _best(cards: Cards, stamps: list[TimeStamp], lengths: list[Length]) -> dict[str, TimeStamp]:
-    """Return the best card for each moment that has one."""
-    best: dict[str, TimeStamp] = {}
-    for stamp in sorted(
-        stamps, key=lambda own: (own.loose > 0, not own.stated, own.rank, own.step)
-    ):
-        later = all(stamp.tai < other.tai - 1 for other in best.values())
-        if not stamp.loose or later:
-            best.setdefault(stamp.moment, stamp)
-    best = {moment: _with_most_digits(own, stamps) for moment, own in best.items()}
-    start, end = best.get("start"), best.get("end")
-    if start and end and lengths:  # of two starts, the one that the end and the length bear out
-        starts = [start, *(own for own in stamps if own.moment == "start" and not own.loose)]
-        exact = (own for own in starts if abs(end.tai - own.tai - lengths[0].seconds) < 0.5)
-        best["start"] = start = next(
-            (own for own in exact if abs(own.tai - start.tai) < _TWINS[1]), start
-        )
-    if start and end and start.tai == end.tai and lengths and lengths[0].seconds > 1:
-        (cards.note if start.stated else cards.warn)(
-            f"repeat {start.stated}",
-            f"{end.name} repeats {start.name}, which is taken as the start. If both are the end, "
-            f"the middle is {lengths[0].seconds:g} s earlier: give {_choice(end)}.",
-        )
-        del best["end"]
-        stamps[:] = [own for own in stamps if own.moment != "end" or own.tai > start.tai + 1]
+def _with_most_digits(best: TimeCard, times: list[TimeCard]) -> TimeCard:
+    """Return a card that agrees with the best one and has more digits, or else the best one."""
+    for time in sorted(times, key=lambda time: time.precision):
+        is_wanted = best.precision > (2 if time.trust == Trust.TELESCOPE else 0.1)
+        agrees = abs(time.tai - best.tai) < min(best.precision + time.precision, _COARSEST)
+        if agrees and (is_wanted or time.trust == best.trust):
+            return time
     return best
 
 
-def _with_most_digits(best: TimeStamp, stamps: list[TimeStamp]) -> TimeStamp:
-    """Return a card that has the fraction of a second which the best one lacks, or else that."""
-    agree = (
-        own for own in stamps if own.moment == best.moment and abs(own.tai - best.tai) < best.step
-    )
-    finer = (own for own in agree if not own.loose and own.step < 0.1 < best.step)
-    return next(finer, best)
+def _ranked_ways(
+    cards: Cards,
+    start: TimeCard,
+    stated: HeaderExposure | None,
+    ends: list[TimeCard],
+    lengths: list[ExposureLength],
+) -> list[HeaderExposure]:
+    """Return the way to use, and then all the ways, as checks."""
+    checks = [_from_edge(start, n, option("exposure", n.seconds)) for n in lengths[1:]]
+    best = plain = _from_edge(start, next(iter(lengths), None), option("stamp", "start"))
+    # Half the length misses the readouts between frames, so there any end or middle does better.
+    is_open = not lengths or bool(count_of(cards, "coadds") or count_of(cards, "combined"))
+    least_trust = Trust.TELESCOPE if is_open else Trust.STANDARD
+    by_end = _by_end(cards.path, start, ends, lengths, is_open)
+    if by_end and by_end.time.moment == "middle" and by_end.time.trust <= least_trust:
+        best = by_end
+    if stated and by_end and not stated.differs(by_end):  # two ways agree, and leave no doubt
+        return [_unless_same(stated, plain), by_end]
+    if stated:
+        half, rounding = best.middle - start.tai, stated.time.precision
+        latest = np.inf if is_open else 2 * half + 60 + rounding
+        if not min(1, half / 2) - rounding < stated.middle - start.tai < latest:
+            stated = stated._replace(remedy="")  # it lies outside the exposure
+        elif stated.time.trust <= least_trust or not stated.differs(best):
+            best = stated
+    checks += filter(None, [plain if lengths else None, stated, by_end])
+    return [_unless_same(best, plain), *checks]
 
 
-def _span(best: dict[str, TimeStamp]) -> float | None:
-    """Return the seconds from start to end, if two moments have cards."""
-    pairs = ("start", "end", 1), ("start", "middle", 2), ("middle", "end", 2)
-    spans = (n * (best[b].tai - best[a].tai) for a, b, n in pairs if {a, b} <= set(best))
-    return next(spans, None)
+def _unless_same(way: HeaderExposure, plain: HeaderExposure) -> HeaderExposure:
+    """Return the start and the length in place of a way that has no more digits, and agrees."""
+    # A way that is halfway to an end bears the name of its start.
+    is_coarser = way.time.name == plain.time.name or plain.time.precision < way.time.precision
+    agrees = abs(way.middle - plain.middle) <= min(max(way.time.precision, 0.1), _COARSEST)
+    return plain if plain.length and is_coarser and agrees else way
 
 
-def _fitting_first(lengths: list[Length], best: dict[str, TimeStamp]) -> list[Length]:
-    span = _span(best)
-    return sorted(lengths, key=lambda own: span is not None and own.seconds > span + _CLOCKS[1])
+def _by_end(
+    path: str, start: TimeCard, ends: list[TimeCard], lengths: list[ExposureLength], is_open: bool
+) -> HeaderExposure | None:
+    """Return the way halfway to an end that suits the length, or else back from the first end."""
+    shortest = min((0.0 if n.is_planned else n.seconds for n in lengths), default=0.0)
+    longest = np.inf if is_open else max(n.seconds + max(_PAUSES, 3 * n.seconds) for n in lengths)
+    spans = {end: end.tai - start.tai for end in ends}
+    if sum(span > longest + DAY / 2 for span in spans.values()) > 1:  # as a cube of several nights
+        text = f"{path} has no single middle, since it runs from {start} to {ends[0]}"
+        raise ValueError(f"{text}. For its first frame give {option('stamp', 'start')}.")
+    for end, span in spans.items():
+        if max(shortest - 2 - min(end.precision, _COARSEST), 0) < span <= longest:
+            precision, text = max(start.precision, end.precision), f"{round(span, 6):.12g}"
+            time = start.later(span / 2, moment="middle", precision=precision, trust=end.trust)
+            length = next(iter(lengths), ExposureLength(end.name, span, text))
+            origin = f"({start.name} + {end.name})/2"
+            return HeaderExposure(time, length, origin, option("exposure", round(span, 3)))
+    # Some programs write the start, or the last exposure's end, on the end's card.
+    odd = [end for end in ends if not (start.moment_from and -60 < spans[end] < 1)]
+    return _from_edge(odd[0], lengths[0]) if odd and lengths else None
 
 
-def _ways(best: dict[str, TimeStamp], lengths: list[Length]) -> list[Exposure]:
-    """Return each way of finding the middle, in order of preference."""
-    start, middle, end = map(best.get, TO_MIDDLE)
-    span, length = _span(best), next(iter(lengths), None)
-    if length is None and start and end and span is not None and span >= 0:
-        length = Length(f"{end.name} - {start.name}", span, f"{round(span, 6):.12g}")
-    if span is None:
-        span = length.seconds if length else 0.0
-    ways = [Exposure(middle, length, span, middle.name)] if middle else []
-    if start and end:
-        halfway = start.later(span / 2, moment="middle", step=max(start.step, end.step))
-        ways.append(Exposure(halfway, length, span, f"({start.name} + {end.name})/2"))
-    if edge := start or end:
-        sign = "+" if start else "-"
-        ways += [
-            Exposure(edge, own, own.seconds, f"{edge.name} {sign} {own.name}/2") for own in lengths
-        ]
-        return ways or [Exposure(edge, None, 0.0, edge.name)]
-    return ways
-
-
-def _goes_by_the_end(cards: Cards) -> bool:
-    return fits_pattern(spellings()["by_the_end"], cards.text("INSTRUME"))
-
-
-def _ends_late(cards: Cards, best: dict[str, TimeStamp]) -> bool:
-    """Return whether the end is one that comes after the readout of a single frame."""
-    late = "end" in best and spellings()["time"][best["end"].rank].get("late")
-    return bool(late) and not combined_frames(cards)
-
-
-def _finest(ways: list[Exposure], ends_late: bool) -> Exposure:
-    """Return the preferred way; the start and the length serve better where they agree with it."""
-    first = ways[0]
-    plain = next((way for way in ways if way.stamp.moment == "start"), first)
-    if first.origin.startswith("("):
-        limit = math.inf if ends_late else 1 + min(first.stamp.step, _COARSEST)
-    else:  # a stated middle yields only to more digits
-        finer = plain.stamp.step < first.stamp.step and not plain.stamp.loose
-        limit = first.stamp.step * (finer and first.stamp.rank > 0)
-    return plain if abs(plain.middle - first.middle) < limit else first
-
-
-def _check_repeat(
-    cards: Cards, stamp: TimeStamp, best: dict[str, TimeStamp], chosen: Exposure
-) -> None:
-    """Compare a further card with the best one for its moment, or a bare one with any moment."""
-    rival = best.get(stamp.moment, chosen.stamp)
-    expected = {moment: chosen.middle - part * chosen.span for moment, part in TO_MIDDLE.items()}
-    expected |= {moment: own.tai for moment, own in best.items()}
-    anywhere = not stamp.stated and (stamp.loose or rival.stated) and stamp.rank != rival.rank
-    apart = min(
-        abs(stamp.tai - expected[own]) for own in (expected if anywhere else [stamp.moment])
-    )
-    firm = _TWINS if stamp.rank == rival.rank else _CLOCKS
-    notable, limit = (stamp.loose, _LOOSEST) if stamp.loose else firm
-    steps = stamp.step + rival.step + 0.9 * ((stamp.scale == "ut1") != (rival.scale == "ut1"))
-    both = f"{rival} and {stamp} are {abs(stamp.tai - rival.tai):.1f} s apart"
-    if apart > limit + steps:
-        raise ValueError(
-            f"{cards.path}: {both}. Choose one with {_choice(rival)} or {_choice(stamp)}."
-        )
-    if apart > notable + min(steps, _COARSEST):
-        cards.warn("repeat", f"{both}; the first is used. --time-column chooses.", apart)
-
-
-def _contradiction(cards: Cards, best: dict[str, TimeStamp], lengths: list[Length]) -> str:
-    """Return words for moments and lengths that cannot be of one exposure, if there are such."""
-    stamps = [best[moment] for moment in TO_MIDDLE if moment in best]
-    if (span := _span(best)) is None:
-        return ""
-    slack = sum(own.step for own in stamps) + _TWINS[1]
-    named = ", ".join([*(f"{own} ({own.moment})" for own in stamps), *map(str, lengths[:1])])
-    if any(a.tai > b.tai + 1 + a.step + b.step for a, b in itertools.pairwise(stamps)):
-        return f"{named} contradict each other: they are out of order"
-    if not lengths:
-        return ""
-    shortest, longest = (pick(own.seconds for own in lengths) for pick in (min, max))
-    whole = {"start", "end"} <= set(best)
-    if whole and shortest > span + slack:
-        return f"{named} contradict each other: the exposure is longer than its {span:.0f} s"
-    widest = longest + max(_PAUSES, 3 * longest) if whole else 2 * (longest + _CLOCKS[1])
-    if span > widest + slack and not combined_frames(cards):
-        return f"{named} contradict each other: they make the exposure {span:.0f} s long"
-    return ""
-
-
-def _remedy(best: dict[str, TimeStamp]) -> str:
-    return f"Choose the card to trust with {' or '.join(map(_choice, best.values()))}."
-
-
-def _choice(stamp: TimeStamp) -> str:
-    return f"--time-column {shlex.quote(stamp.name)}"
-
-
-def _by_local_times(stamps: list[TimeStamp], chosen: Exposure) -> list[Exposure]:
-    """Return the middle of a local start and end, in the zone that fits, as a check."""
-    local = {own.moment: own for own in stamps if own.scale == "local" and own.stated}
-    if not {"start", "end"} <= set(local):
-        return []
-    way = _ways({moment: local[moment] for moment in ("start", "end")}, [])[0]
-    zone = round((way.middle - chosen.middle) / 900) / 4
-    return [way._replace(stamp=way.stamp.in_utc(zone), origin=f"{way.origin} in local time")]
-
-
-def _warn_of_spread(cards: Cards, chosen: Exposure, ways: list[Exposure]) -> None:
-    def excess(way: Exposure) -> float:
-        steps = min(max(way.stamp.step, chosen.stamp.step), _COARSEST)
-        return abs(way.middle - chosen.middle) - steps
-
-    if excess(worst := max(ways, key=excess)) > 1:
-        seconds = abs(worst.middle - chosen.middle)
-        from_start = next((way for way in ways if way.stamp.moment == "start"), None)
-        cards.warn(
-            "spread",
-            f"the cards put the middle {seconds:.1f} s apart (up to {0.034 * seconds:.2f} m/s), as "
-            f"co-added frames or a readout do: {chosen.origin} is used, and not {worst.origin}."
-            + " For the latter give --stamp start."
-            * (worst == from_start),
-            seconds,
-        )
+def _from_edge(time: TimeCard, length: ExposureLength | None, remedy: str = "") -> HeaderExposure:
+    """Return the way from a start or an end, by half of a length."""
+    sign = "+" if time.moment == "start" else "-"
+    origin = f"{time.name} {sign} {length.name}/2" if length else time.name
+    return HeaderExposure(time, length, origin, remedy or option("time_column", time.name))

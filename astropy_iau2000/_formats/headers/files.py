@@ -1,56 +1,88 @@
-"""Telling an image or a spectrum, whose header is one exposure's, from a table of times."""
+"""Telling an image or a spectrum, whose header describes one exposure, from a table of times."""
 
 import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 from astropy.io import fits
 
 from ..tables.columns.labels import time_label
 from ..tables.read import fits_input
+from ..tables.read.reading import ReadOptions, read_sheet
+from ..tables.record import take_record
+from ..tables.sheet import Sheet
 from ..text import existing_file
 from .cards import Cards, spellings
 
-_EXTENSIONS_SEARCHED = 10
+_EXTENSIONS_SEARCHED = 10  # for a time, where the first extension has none
 
 
-def read_cards(path: str, time_column: str | None) -> Cards | None:
-    """Return the cards of a FITS file; None if the file is a log itself, or is not FITS.
+class ExposureInput(NamedTuple):
+    """A file by its path, or a FITS header or file that is in memory, with a name for messages."""
 
-    They are those of the primary header and the first extension's, or of the first with a time.
-    """
-    file = existing_file(path, "an observing log or a FITS file")
+    name: str
+    content: fits.Header | fits.HDUList | None = None
+
+
+def read_cards(source: ExposureInput, time_column: str | None) -> Cards | None:
+    """Return the cards of one exposure; None if the input is a log of many, or is not FITS."""
+    if isinstance(source.content, fits.Header):
+        return Cards(source.name, source.content.cards)
+    if source.content is not None:
+        return _exposure_cards(source.content, source.name, time_column)
+    file = existing_file(source.name, "an observing log or a FITS file")
     if not fits_input.is_fits(file):
         return None
-    with fits_input.opened(file, path, headers_only=True) as hdus:
-        first = list(itertools.islice(hdus, 2))
-        if _is_log(hdus, first, cards := _cards(path, first), time_column):
-            return None
-        later = (
-            _cards(path, [hdus[0], h]) for h in itertools.islice(hdus, 2, _EXTENSIONS_SEARCHED)
-        )
-        return next(filter(_is_dated, itertools.chain([cards], later)), cards)
+    with fits_input.opened(file, source.name, headers_only=True) as hdus:
+        return _exposure_cards(hdus, source.name, time_column)
 
 
-def _cards(path: str, hdus: list[Any]) -> Cards:
+def read_log_sheet(source: ExposureInput, options: ReadOptions) -> Sheet:
+    """Return the table of an input for which `read_cards` gave None."""
+    if source.content is None:
+        return read_sheet(source.name, options)
+    sheet = fits_input.read_fits(source.content, source.name)
+    take_record(sheet)
+    return sheet
+
+
+def _exposure_cards(hdus: fits.HDUList, path: str, time_column: str | None) -> Cards | None:
+    """Return the cards of the primary header and of the science exposure's extension.
+
+    That is the one which the instrument's entry describes, or else the first that gives a time.
+    """
+    first = list(itertools.islice(hdus, 2))
+    cards = _joined(path, first)
+    if _is_log(hdus, first, cards, time_column):
+        return None
+    if patterns := cards.instrument.get("extension"):
+        science = (hdu for hdu in hdus if _joined(path, [hdu]).match(patterns))
+        return _joined(path, [hdus[0], next(science, first[-1])])
+    later = itertools.islice(hdus, 2, _EXTENSIONS_SEARCHED)
+    candidates = itertools.chain([cards], (_joined(path, [hdus[0], hdu]) for hdu in later))
+    return next(filter(_has_time_card, candidates), cards)
+
+
+def _joined(path: str, hdus: list[Any]) -> Cards:
     return Cards(path, (card for hdu in hdus for card in hdu.header.cards))
 
 
-def _is_dated(cards: Cards) -> bool:
-    return any(cards.first(entry["cards"]) for entry in spellings()["time"])
+def _has_time_card(cards: Cards) -> bool:
+    table = spellings()["time"]
+    lists = [names for kind in ("standard", "other", "telescope") for names in table[kind].values()]
+    return any(map(cards.first, lists))
 
 
 def _is_log(hdus: fits.HDUList, first: list[Any], cards: Cards, column: str | None) -> bool:
     """Return whether a file is a table of times, and not an image or a spectrum with a header."""
-    if first[0].header.get("NAXIS") and column is None:
-        return False
-    if column is None and first[-1].is_image and first[-1].header.get("NAXIS") and _is_dated(cards):
-        return False
+    if column is None:
+        extension_is_image = first[-1].is_image and first[-1].header.get("NAXIS")
+        if first[0].header.get("NAXIS") or (extension_is_image and _has_time_card(cards)):
+            return False
     table = fits_input.first_table(hdus)
     if table is None:
         return False
     names = [name.lower() for name in table.columns.names]
     if column:
         return column.lower().partition(",")[0] in names
-    labels = map(time_label, names)
-    timed = any(label.is_time or label.reduced for label in labels)
-    return timed or not _is_dated(_cards(cards.path, [first[0], table]))
+    has_times = any(label.is_time or label.reduced for label in map(time_label, names))
+    return has_times or not _has_time_card(_joined(cards.path, [first[0], table]))

@@ -1,14 +1,16 @@
-"""The cards that tell an exposure's length."""
+"""The cards that give an exposure's length."""
 
 import re
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..._kernels.constants import DAY
-from ..tables.columns.fits_times import time_unit
-from .cards import Card, Cards, sexagesimal, spellings
+from ..._messages.options import option
+from ..fits_time_keywords import read_time_unit
+from .cards import Card, Cards, sexagesimal, spellings, standard_keyword
 
 LONGEST = 10 * DAY
+_PLANNED = "request|plan|command|demand"  # in the comment of a length that may have been cut short
 
 # The first of these words in a comment gives the unit. A lone letter must be set off as one.
 _UNITS = {
@@ -26,73 +28,72 @@ _WORD = re.compile(
 )
 
 
-class Length(NamedTuple):
-    """An exposure's length, and the card that gives it."""
+class ExposureLength(NamedTuple):
+    """An exposure's length, and the cards that give it."""
 
     name: str
     seconds: float
-    text: str
-
-    def __str__(self) -> str:
-        return f"{self.name} = {self.seconds:g} s"
+    text: str  # the seconds, with the card's own digits where possible
+    is_planned: bool = False
 
 
-def read_lengths(cards: Cards, given: float | str | None) -> list[Length]:
-    """Return the lengths, the best first; ``given`` is the user's, or the name of a card."""
+def read_lengths(cards: Cards, given: float | str | None) -> list[ExposureLength]:
+    """Return the length to use, then those that check it. ``given`` is seconds or a keyword."""
+    table, count = spellings()["length"], count_of(cards, "coadds")
     if isinstance(given, float):
-        return [Length("--exposure", given, repr(given))]
-    table = spellings()["length"]
-    lengths: list[Length] = []
-    planned: list[Length] = []
-    replaced: set[str] = set()
-    for names in [given] if given else table["cards"]:
-        name, product, _ = names.partition("*")
-        card, count = cards.get(name), cards.first(table["counts"]) if product else None
-        if (
-            card is None
-            or name in replaced
-            or (product and not (count and (count.number or 0) > 1))
-        ):
-            continue
-        if (length := _length(cards, card, count)) is None:
-            if given or name == "EXPTIME":
-                raise ValueError(
-                    f"{cards.path}: {card} is not the length of an exposure. Give the seconds with "
-                    "--exposure."
-                )
-            continue
-        if product and name != "EXPTIME":
-            replaced |= {name} | ({"EXPTIME"} if _is_the_same(cards, card) else set())
-        (planned if card.says("request|plan|command|demand") else lengths).append(length)
-    others = (_length(cards, card, None) for card in cards.each([] if given else table["others"]))
-    actual = [own for own in lengths if own.seconds]
-    return actual or planned[:1] or lengths or list(filter(None, others))[:1]
+        return [ExposureLength(option("exposure"), given, repr(given))]
+    found = list(cards.find([given] if given else cards.instrument.get("length", [])))
+    if not (given or found):
+        found = list(cards.find(table["cards"])) or list(cards.find(table["fallback"]))[:1]
+    actual = [card for card in found if card.number != 0 and not card.says(_PLANNED)]
+    lengths = [length for card in actual or found[:1] if (length := _length_of(cards, card))]
+    if not lengths and (given or cards.get("EXPTIME")):
+        fault = f"{found[0]} is not the length of an exposure" if found else f"it has no {given}"
+        raise ValueError(f"{cards.path}: {fault}. Give the seconds with {option('exposure')}.")
+    if not count or (given and standard_keyword(given) not in table["integration"]):
+        return lengths
+    return _with_coadds(cards, lengths, count)
 
 
-def combined_frames(cards: Cards) -> Card | None:
-    """Return the card that shows a file to be the sum of several frames, if one does."""
-    return next((own for own in cards.each(spellings()["combined"]) if (own.number or 0) > 1), None)
+def count_of(cards: Cards, kind: str) -> Card | None:
+    """Return the card that counts several "coadds" or "combined" frames, if there is one."""
+    names = cards.instrument.get(kind, []) + spellings()["length"][kind]
+    return next((card for card in cards.find(names) if (card.number or 0) > 1), None)
 
 
-def _is_the_same(cards: Cards, card: Card) -> bool:
-    """Return whether EXPTIME is that of one of the integrations that are added."""
-    exptime = cards.get("EXPTIME")
-    return exptime is not None and abs((exptime.number or 0) - (card.number or 0)) < 1e-3
-
-
-def _length(cards: Cards, card: Card, count: Card | None) -> Length | None:
-    number, size = card.number, (count.number if count else None) or 1.0
-    if number is None and (hours := sexagesimal(card.text)) and card.text.count(":") == 2:
-        number = 3600 * hours
+def _length_of(cards: Cards, card: Card) -> ExposureLength | None:
+    """Return a card's length, in the unit of its comment or TIMEUNIT; None if it is no length."""
+    number, unit = card.number, _unit(card.comment)
+    if number is None and card.text.count(":") == 2:
+        number, unit = sexagesimal(card.text), 3600.0
     elif card.name in spellings()["length"]["in_timeunit"] and cards.get("TIMEUNIT"):
-        size *= time_unit({"TIMEUNIT": cards.text("TIMEUNIT")}, cards.path)
-    else:
-        size *= _unit(card.comment)
-    if number is None or not 0 <= number * size <= LONGEST:
+        unit = read_time_unit({"TIMEUNIT": cards.text("TIMEUNIT")}, cards.path)
+    if number is None or not 0 <= number * unit <= LONGEST:
         return None
-    text = card.text.replace(",", ".") if size == 1 and card.number is not None else ""
-    name = f"{card.name} * {count.name}" if count else card.name
-    return Length(name, number * size, text or f"{number * size:.12g}")
+    text = card.text.replace(",", ".") if unit == 1 else f"{number * unit:.12g}"
+    return ExposureLength(card.name, number * unit, text, card.says(_PLANNED))
+
+
+def _with_coadds(cards: Cards, lengths: list[ExposureLength], count: Card) -> list[ExposureLength]:
+    """Multiply the length of one integration by their count, unless a card has the total."""
+
+    def total(length: ExposureLength) -> ExposureLength:
+        seconds = length.seconds * (count.number or 1)
+        return ExposureLength(f"{length.name} * {count.name}", seconds, f"{seconds:.12g}")
+
+    table, keyword = spellings()["length"], standard_keyword(count.name)
+    for card in cards.find(table["integration"]):
+        if single := _length_of(cards, card):
+            longer = [other for other in lengths if other.seconds > 1.4 * single.seconds]
+            return [*(n for n in longer if n.name not in table["integration"]), total(single)]
+    first = cards.get(lengths[0].name) if lengths else None
+    if first is None or first.name in table["in_timeunit"]:  # the standard's are always totals
+        return lengths
+    if first.says(r"\b(per|each|single|one)\b") or keyword in cards.instrument.get("coadds", []):
+        return [total(lengths[0])]
+    if keyword in table["coadds_of_exptime"] and not first.says("total"):
+        return [total(lengths[0]), *lengths]
+    return [*lengths, total(lengths[0])]
 
 
 def _unit(comment: str) -> float:

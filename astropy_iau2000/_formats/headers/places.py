@@ -21,19 +21,19 @@ class HeaderSite(NamedTuple):
     """One site or a column of them, in metres from the geocentre."""
 
     xyz: Array
-    origin: str
-    sense: str = ""  # how the longitude was taken, where that is open to doubt
+    origin: str  # the cards that give it, for messages
+    sense: str = ""  # "east" or "west": the side taken as positive, where the value does not say
     has_height: bool = True
     key: str = ""  # the observatory's, if the site is known only by its name
 
 
-class Evidence(NamedTuple):
-    """What the cards say of the sky, each with its words for messages."""
+class RecordedSky(NamedTuple):
+    """What a file records of the sky. Each value comes after the text of its card, for messages."""
 
     airmasses: list[tuple[str, Any]]
     altitudes: list[tuple[str, float]]  # degrees
     sidereal_times: list[tuple[str, float]]  # degrees
-    needs_night: bool
+    needs_night: bool  # false for radio and infrared instruments, which also observe by day
 
 
 def on_earth(xyz: Array) -> Array:
@@ -50,8 +50,8 @@ def geodetic_site(longitude: float, latitude: float, height: float, origin: str)
 
 
 def read_sites(cards: Cards, usual_height: float | None) -> list[HeaderSite]:
-    """Return the readings of a header's coordinates for its site, the likeliest first."""
-    xyz = [card.number for card in cards.each(SITE_KEYWORDS)]
+    """Return the sites that a header's coordinates can mean, the likeliest first."""
+    xyz = [card.number for card in cards.find(SITE_KEYWORDS)]
     if len(xyz) == 3 and any(xyz):
         if None in xyz or not on_earth(np.array(xyz)):
             raise ValueError("OBSGEO-X, -Y and -Z are not a place on the Earth in metres")
@@ -71,9 +71,11 @@ def read_sites(cards: Cards, usual_height: float | None) -> list[HeaderSite]:
 def site_names(cards: Cards) -> list[tuple[str, str]]:
     """Return what may be the observatory's name, each with its card, the most precise first."""
     table, names = spellings()["site"], []
-    for card in cards.each(table["names"]):
+    for card in cards.find(table["names"]):
         if not fits_pattern(table["ambiguous"], card.text):
             names.append((card.text, str(card)))
+    if "site" in cards.instrument:
+        names.append((cards.instrument["site"], cards.instrument["name"]))
     for pattern, key in table["signatures"].items():
         names += [(key, f"the keyword {name}") for name in cards.written_like(pattern)[:1]]
     return names
@@ -82,28 +84,40 @@ def site_names(cards: Cards) -> list[tuple[str, str]]:
 def spacecraft(cards: Cards) -> str:
     """Return the card that shows the telescope not to be on the ground, if one does."""
     table = spellings()["site"]
-    named = cards.each(["TELESCOP", "OBSERVAT"])
-    away = next((own for own in named if fits_pattern(table["spacecraft"], own.text)), None)
-    return "" if away is None or fits_pattern("wise", cards.text("OBSERVAT")) else str(away)
+    if fits_pattern("wise", cards.text("OBSERVAT")):  # the observatory in the Negev
+        return ""
+    for card in cards.find(["TELESCOP", "OBSERVAT", "MISSION"]):
+        if fits_pattern(table["spacecraft"], card.text) or card.says(table["spacecraft_comment"]):
+            return str(card)
+    orbit = cards.like(table["orbit_keyword"])
+    return f"the telescope, whose orbit is in {orbit[0].name}," if len(orbit) > 1 else ""
 
 
-def read_evidence(cards: Cards) -> Evidence:
+def read_recorded_sky(cards: Cards) -> RecordedSky:
     """Return the airmasses, altitudes and sidereal times. Zero, or an airmass of 1, is none."""
     table = spellings()["sky"]
 
     def numbers(kind: str, low: float, high: float) -> list[tuple[str, float]]:
-        found = ((str(own), own.number) for own in cards.each(table[kind]))
+        found = ((str(card), card.number) for card in cards.find(table[kind]))
         return [(words, value) for words, value in found if value and low < value < high]
 
     altitudes = numbers("altitude", 0, 89)
     altitudes += [(words, 90 - angle) for words, angle in numbers("zenith_distance", 1, 90)]
-    sidereal = [(str(c), angle) for c in cards.each(table["sidereal_time"]) for angle in _turns(c)]
-    kinds = cards.each(["TELESCOP", "INSTRUME", "OBSERVAT", "CTYPE1", "CTYPE3", "CTYPE4"])
-    by_day = any(fits_pattern(table["by_day"], own.text) for own in kinds)
-    return Evidence(numbers("airmass", 1, 20), altitudes, sidereal, not by_day)
+    sidereal = [(str(card), angle) for card, angle in sidereal_times(cards)]
+    kinds = cards.find(
+        ["TELESCOP", "INSTRUME", "OBSERVAT", "FITSTYPE", "CTYPE1", "CTYPE3", "CTYPE4"]
+    )
+    by_day = any(fits_pattern(table["by_day"], card.text) for card in kinds)
+    return RecordedSky(numbers("airmass", 1, 20), altitudes, sidereal, not by_day)
 
 
-def _turns(card: Card) -> list[float]:
+def sidereal_times(cards: Cards) -> list[tuple[Card, float]]:
+    """Return the local sidereal times in degrees. A number without a unit gives several."""
+    found = cards.find(spellings()["sky"]["sidereal_time"])
+    return [(card, angle) for card in found for angle in _sidereal_angles(card)]
+
+
+def _sidereal_angles(card: Card) -> list[float]:
     """Return a sidereal time in degrees, in each unit that it can have: hours, degrees, seconds."""
     if card.number is None:
         return [15 * hours] if (hours := sexagesimal(card.text)) else []
@@ -126,8 +140,10 @@ def _angle(card: Card) -> float:
 
 
 def _height(cards: Cards, name: str) -> tuple[float, str] | None:
+    """Return the site's height in metres and its keyword, trying the named card first."""
     table = spellings()["site"]
-    for card in cards.each([name, *(own[2] for own in table["cards"]), *table["height_or_angle"]]):
+    usual = [names[2] for names in table["cards"]]
+    for card in cards.find([name, *usual, *table["height_or_angle"]]):
         metres = card._replace(text=card.text.rstrip("m ")).number
         if metres is None:
             continue
@@ -148,6 +164,7 @@ def _both_senses(
     height: tuple[float, str] | None,
     usual_height: float | None,
 ) -> list[HeaderSite]:
+    """Return the site with its longitude positive to either side, the likelier one first."""
     metres, *names = height or (usual_height or 0.0,)
     origin = ", ".join([longitude.name, latitude.name, *names])
     senses = ["east", "west"]

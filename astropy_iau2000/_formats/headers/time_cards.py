@@ -1,0 +1,264 @@
+"""A header's time cards, each with its date, its time scale and the moment that it claims."""
+
+import enum
+import itertools
+import re
+from typing import Any, NamedTuple
+
+import erfa
+
+from ..._kernels.constants import DAY, J2000, TT_MINUS_TAI
+from ..._kernels.timescales.gnss import TAI_MINUS_GNSS
+from ..._messages.options import option
+from ..tables.columns.dates import is_clock, is_date, is_day
+from ..tables.columns.labels import LOCAL_WORDS, time_label, words_of, zone_of
+from ..tables.columns.times import TimeOptions, scale_of_timesys
+from ..tables.sheet import CellError
+from .cards import Card, Cards, spellings
+from .time_values import from_reference, iso, parse_time, seconds_of_date, standard_date
+
+TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}  # in exposure lengths
+
+_SCALE = re.compile(r"\b(UTC|UT1|TAI|TT|TDB|TCB|TCG|GPS(?= time| scale|\)|\]|$))(?!-[TU])\b")
+_UNIVERSAL = re.compile(r"\b(UTC?|GMT|(?i:universal))\b")
+_REDUCED = re.compile(r"(?i)(?<!not )(?<!non-)(?<!no )\b(?:(bary|bjd)|helio|hjd)")
+_ZONE_SUFFIX = re.compile(r".*(Z|:\d\d(\.\d*)? ?[-+]\d[\d:]*)")
+
+# Who vouches for a card, the most trusted first. The last three are lists in header_cards.toml.
+Trust = enum.IntEnum("Trust", ["USER", "INSTRUMENT", "STANDARD", "OTHER", "TELESCOPE"])
+
+
+class TimeCard(NamedTuple):
+    """A card's time. The four fields after the name are those of `TimeValue`."""
+
+    name: str
+    text: str
+    form: str
+    seconds: float
+    precision: float
+    trust: Trust
+    moment: str  # "start", "middle" or "end"
+    moment_from: str  # "keyword", "comment", or "" where the start is only assumed
+    scale: str  # "local" for a zone that is not known
+    scale_stated: bool
+    reduced: str  # "bjd" or "hjd" for a date that is not the observer's
+    weighted: bool  # by the flux
+
+    @property
+    def tai(self) -> float:
+        """The time in seconds of TAI from J2000, well enough to compare it with another."""
+        if self.scale in ("utc", "ut1"):
+            return self.seconds + tai_minus_utc(self.seconds)
+        if self.scale in ("tt", "tdb", "tcg", "tcb"):
+            to_tt = {"tcg": erfa.tcgtt, "tcb": erfa.tcbtdb}.get(self.scale, lambda *date: date)
+            return float(to_tt(J2000, self.seconds / DAY)[1]) * DAY - TT_MINUS_TAI
+        return self.seconds + TAI_MINUS_GNSS.get(self.scale, 0.0)
+
+    @property
+    def dates_others(self) -> bool:
+        """Whether this is a full date of the observer's, which can date a time of day."""
+        is_full = self.form != "clock" and self.precision < DAY / 10
+        return is_full and self.scale != "local" and not self.reduced
+
+    def later(self, elapsed: float, **changes: Any) -> "TimeCard":
+        """Return the time some seconds on, as a date, allowing for a leap second between."""
+        leap = self._replace(seconds=self.seconds + elapsed).tai - self.tai - elapsed
+        seconds = self.seconds + elapsed - leap
+        return self._replace(text=iso(seconds), form="", seconds=seconds, **changes)
+
+    def in_utc(self, zone: float) -> "TimeCard":
+        """Return in UTC the time of a clock that is some hours ahead of UTC."""
+        utc = self.seconds - 3600 * zone
+        return self._replace(text=iso(utc), form="", seconds=utc, scale="utc", scale_stated=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.text}"
+
+
+def tai_minus_utc(seconds: float) -> float:
+    """Return TAI - UTC at some seconds from J2000, without a warning outside the years of UTC."""
+    return float(erfa.ufunc.dat(*erfa.ufunc.jd2cal(J2000, seconds / DAY)[:4])[0])
+
+
+def read_time_cards(cards: Cards, options: TimeOptions) -> list[TimeCard]:
+    """Return the times of a header, the most trusted first."""
+    times, faults = [], []
+    for card, trust, moment in _listed_cards(cards, options.column):
+        try:
+            times.append(read_time_card(cards, from_reference(cards, card), options, trust, moment))
+        except CellError as error:
+            if trust == Trust.USER or card.number is None or re.search("JD|DATE", card.name):
+                faults.append(f"{cards.path}, {card.name}: {error}")
+    dated = _with_dates(cards, list(filter(None, times)), options)
+    if faults and (not dated or (options.column and dated[0].trust != Trust.USER)):
+        raise ValueError(faults[0])
+    return [_like_its_twin(time, dated) for time in dated if not _is_day_number(time, dated)]
+
+
+def read_time_card(
+    cards: Cards, card: Card, options: TimeOptions, trust: Trust = Trust.OTHER, moment: str = ""
+) -> TimeCard | None:
+    """Return one card's time, or None for a bare day. ``moment`` is what its keyword means."""
+    options = options if trust == Trust.USER else options._replace(form=None)
+    if (value := parse_time(card, options)) is None:
+        return None
+    label, commented = time_label(card.name), moment_in_comment(card)
+    moment = moment or label.stamp
+    has_zone = not value.form and _ZONE_SUFFIX.fullmatch(value.text)
+    scale, scale_stated = _scale(cards, card, options, is_local=not has_zone and _is_local(card))
+    reduced = _REDUCED.search(card.comment)
+    time = TimeCard(
+        card.name,
+        *value,
+        trust=trust,
+        moment=moment or commented or ("middle" if label.reduced else "start"),
+        moment_from="keyword" if moment else "comment" if commented else "",
+        scale=scale,
+        scale_stated=bool(scale_stated or has_zone),
+        reduced=label.reduced or ("" if not reduced else "bjd" if reduced[1] else "hjd"),
+        weighted=card.says(r"(?<!un)(?<!not )weighted"),
+    )
+    zone = None if has_zone or value.form == "clock" else zone_of(card.comment)
+    return time.in_utc(zone) if zone else time
+
+
+def moment_in_comment(card: Card) -> str:
+    """Return the moment of the exposure that a card's comment gives, or ""."""
+    patterns = dict(spellings()["moments"])
+    card = card._replace(comment=re.sub(patterns.pop("ignore"), "", card.comment.lower()))
+    return next((moment for moment, pattern in patterns.items() if card.says(pattern)), "")
+
+
+def on_nearest_day(clock: TimeCard, near: float) -> TimeCard:
+    """Return a time of day on the date that puts it nearest to some seconds from J2000."""
+    if clock.form != "clock":
+        return clock
+    seconds = clock.seconds - DAY / 2
+    seconds += DAY * round((near - seconds) / DAY)
+    in_full = re.fullmatch(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?", clock.text)
+    text = f"{iso(seconds)[:10]}T{clock.text}" if in_full else iso(seconds)
+    return clock._replace(text=text, form="", seconds=seconds)
+
+
+def _listed_cards(cards: Cards, column: str | None) -> list[tuple[Card, Trust, str]]:
+    """Return the time cards in order of trust, each with the moment that its keyword means."""
+    table = spellings()["time"]
+    listed: dict[str, tuple[Card, Trust, str]] = {}
+    for trust, moment in itertools.product(list(Trust)[1:], ("middle", "start", "end", "")):
+        names = table.get(trust.name.lower(), cards.instrument).get(moment or "unspecified", [])
+        for card in cards.find(n for n in names if n not in cards.instrument.get("ignore", [])):
+            listed.setdefault(card.name, (card, trust, moment))
+    if not column:
+        return list(listed.values())
+    if not all(named := [cards.get(name) for name in column.split(",", 1)]):
+        missing = f"{cards.path} has no column or keyword {column.upper()}"
+        raise ValueError(f"{missing}. Check {option('time_column')}.")
+    card = list(filter(None, named))[-1]
+    if is_day(standard_date(card.text)):  # it names the date, for the most trusted time of day
+        clocks = (other for other, _, moment in listed.values() if moment != "end")
+        card = next((clock for clock in clocks if is_clock(clock.text)), card)
+    card, _, moment = listed.pop(card.name, (card, Trust.USER, ""))
+    return [(card, Trust.USER, moment), *listed.values()]
+
+
+def _is_local(card: Card) -> bool:
+    """Return whether a card is in local time, by its keyword or its comment."""
+    words = set(words_of(re.sub(r"(?i)\b(not local|est\.)", "", card.comment)))
+    commented = not (_scale_word(card._replace(name="")) or LOCAL_WORDS.isdisjoint(words))
+    return bool(commented or zone_of(card.comment) or re.search(r"(\b|_)LOC", card.name))
+
+
+def _scale_word(card: Card) -> str:
+    """Return the time scale that a card's keyword or comment names, such as TAI or UT, or ""."""
+    named = re.search(r"^(UTC|TAI)|(?<=[-_])(UTC|TDB)$", card.name) or _SCALE.search(card.comment)
+    is_universal = card.name.startswith("UT") or _UNIVERSAL.search(card.comment)
+    return named[0] if named else "UT" if is_universal else ""
+
+
+def _scale(cards: Cards, card: Card, options: TimeOptions, is_local: bool) -> tuple[str, bool]:
+    """Return a card's time scale, and whether it is stated: by its name, its comment or TIMESYS."""
+    timesys, given = cards.text("TIMESYS"), "gps" if options.form == "gps" else options.scale
+    word = _scale_word(card)
+    if given and time_label(word or timesys or given).scale != given:
+        source = f"{card.name}'s {word}" if word else f"TIMESYS = {timesys!r}"
+        cards.warn("given scale", f"{option('scale', given)} overrides {source}.")
+    if forced := "local" if is_local else given or cards.instrument.get("scale"):
+        return forced, True
+    usual = "local" if time_label(timesys).local else scale_of_timesys(timesys or "UTC", cards.path)
+    if not word or (word == "UT" and usual == "ut1"):
+        return usual, bool(timesys or word)
+    if (scale := time_label(word).scale) != usual != "local":
+        _warn_of_other_scale(cards, card, scale, usual)
+    return scale, True
+
+
+def _warn_of_other_scale(cards: Cards, card: Card, scale: str, usual: str) -> None:
+    text = f"{card.name} is taken in {scale.upper()}, as its comment says"
+    timesys, remedy = cards.text("TIMESYS"), f"If that is wrong, give {option('scale', usual)}."
+    if timesys and re.fullmatch("(DATE|M?JD)(?!.*(UTC|TDB)).*", card.name):
+        cards.warn("scale", f"TIMESYS says {timesys}, but {text}: up to 70 s. {remedy}")
+    elif not timesys and scale == "gps":  # a GPS receiver usually sets a clock to UTC
+        cards.warn("scale", f"{text}, which is 18 s from UTC since 2017. {remedy}")
+
+
+def _with_dates(cards: Cards, times: list[TimeCard], options: TimeOptions) -> list[TimeCard]:
+    """Give each time of day its date: a day card's, or else that nearest to the other times."""
+    table, named = spellings()["time"], (options.column or "").split(",")[:1]
+    near = next((time.seconds for time in times if time.dates_others), None)
+    clocks = sorted((t for t in times if t.form == "clock"), key=lambda t: t.scale == "local")
+    for is_end in (False, True):  # the most trusted start, then end, is joined to its day card
+        names = table["end_day"] if is_end else []
+        names = names if is_end and near else names + named + table["day"]
+        clock = next((clock for clock in clocks if (clock.moment == "end") == is_end), None)
+        if clock and (dated := _on_its_day(cards, clock, names, near, options)):
+            times[times.index(clock)] = dated
+            near = near if is_end and near else dated.seconds
+    return [on_nearest_day(time, near or 0.0) for time in times if near or time not in clocks]
+
+
+def _on_its_day(
+    cards: Cards, clock: TimeCard, names: list[str], near: float | None, options: TimeOptions
+) -> TimeCard | None:
+    """Join a time of day to the first of some cards that is a date, if that is a bare day."""
+    # A local date does not serve for a clock in UTC, unless the user names it.
+    any_zone = not clock.scale_stated or clock.scale == "local" or "," in (options.column or "")
+    days = (card for card in cards.find(names) if any_zone or not _is_local(card))
+    day = next((card for card in days if is_date(standard_date(card.text))), None)
+    if day is None or not is_day(text := standard_date(day.text)):
+        return None
+    try:
+        noon = seconds_of_date(text, options.order) + DAY / 2
+    except CellError as error:
+        raise ValueError(f"{cards.path}, {day.name}: {error}") from None
+    if re.fullmatch("../../[0-4].", day.text) and near is None:
+        cards.warn("century", f"{day} is taken as {text}, as the standard has it.")
+    if near is not None and abs(abs(near - noon) - DAY / 2) < 600:
+        noon = near  # the date may have been written on either side of midnight
+    time = on_nearest_day(clock, noon)._replace(name=f"{day.name},{clock.name}")
+    if not time.moment_from and (moment := moment_in_comment(day)):
+        time = time._replace(moment=moment, moment_from="comment")
+    scale, stated = _scale(cards, day, options, _is_local(day))
+    return time if time.scale_stated else time._replace(scale=scale, scale_stated=stated)
+
+
+def _like_its_twin(time: TimeCard, times: list[TimeCard]) -> TimeCard:
+    """Apply what is said of a more trusted card with the same value, as of DATE-OBS to MJD-OBS."""
+    for twin in times[: times.index(time)]:
+        if abs(twin.seconds - time.seconds) > min(twin.precision + time.precision, 1.0):
+            continue
+        if not time.moment_from and (twin.moment == "middle" or twin.moment_from == "comment"):
+            time = time._replace(moment=twin.moment, moment_from="comment")
+        if not time.scale_stated:
+            time = time._replace(scale=twin.scale, scale_stated=twin.scale_stated)
+        if twin.reduced and twin.trust == time.trust:
+            time = time._replace(reduced=twin.reduced)
+    return time
+
+
+def _is_day_number(time: TimeCard, times: list[TimeCard]) -> bool:
+    """Return whether a JD or an MJD only numbers the day, as MJD = 55831 does."""
+    if not time.form or time.precision < DAY / 10 or time.seconds % (DAY / 2):
+        return False
+    is_whole = time.form == "jd" or float(time.text).is_integer()
+    near = any(other is not time and abs(other.seconds - time.seconds) < 2 * DAY for other in times)
+    return is_whole and time.trust != Trust.USER and (near or time.trust == Trust.TELESCOPE)

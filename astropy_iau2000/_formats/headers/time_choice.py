@@ -1,0 +1,49 @@
+"""Narrowing a header's time cards to those that the rule for the middle should consider."""
+
+from ..._messages.options import option
+from .cards import Cards
+from .time_cards import TO_MIDDLE, TimeCard, Trust
+
+
+def observers_times(cards: Cards, times: list[TimeCard], zone: float | None) -> list[TimeCard]:
+    """Return the observer's times that the user's choices leave, or else one reduced date."""
+    if not times:
+        missing = f"{cards.path} has no DATE-OBS with a time of day, and no MJD-OBS or the like"
+        raise ValueError(f"{missing}. If another card has the time, give {option('time_column')}.")
+    if zone is not None:  # it is that of the cards which are marked as local, if any are
+        local = [t for t in times if t.scale == "local"] or [t for t in times if not t.reduced]
+        times = [time.in_utc(zone) if time in local else time for time in times]
+    first, plain = times[0], [time for time in times if time.scale != "local" and not time.reduced]
+    if first.trust == Trust.USER:  # a named card displaces the rest, but a start keeps the ends
+        ends = [time for time in plain if (first.moment, time.moment) == ("start", "end")]
+        plain = [first, *ends] if first in plain else []
+    if not (plain or first.reduced):
+        raise ValueError(
+            f"{cards.path}: {first} is a local time by its name, its comment or TIMESYS. Give the "
+            f"hours by which the clock is ahead of UTC, as in {option('utc_offset', -3)}."
+        )
+    return plain or [first]
+
+
+def with_moments(
+    cards: Cards, times: list[TimeCard], length: float, stamp: str | None
+) -> list[TimeCard]:
+    """Check the comments' moments by arithmetic, and keep only the moment that the user wants."""
+    times = [time for time in times if not time.weighted or time.trust <= Trust.STANDARD] or times
+    commented = [time for time in times if time.moment_from == "comment" and time.moment != "start"]
+    if firm := next((time for time in times if time.moment_from and time not in commented), None):
+        start = firm.tai - (0.5 - TO_MIDDLE[firm.moment]) * length
+        for time in commented:  # one that is nearer to the start than to its moment is the start
+            if time.tai - start < (0.5 - TO_MIDDLE[time.moment]) * length / 2:
+                times[times.index(time)] = time._replace(moment="start", moment_from="")
+    return _of_moment(cards, times, stamp) if stamp else times
+
+
+def _of_moment(cards: Cards, times: list[TimeCard], stamp: str) -> list[TimeCard]:
+    """Return the cards for the user's moment. Only cards that state none can be given it."""
+    if of_moment := [time for time in times if time.moment == stamp]:
+        return of_moment
+    if stated := [f"{time.name} is the {time.moment}" for time in times if time.moment_from]:
+        asked = f"{option('stamp')} asks for the {stamp} of the exposure"
+        raise ValueError(f"{cards.path}: {asked}, but {', '.join(stated)}. Drop that option.")
+    return [time._replace(moment=stamp) for time in times]
