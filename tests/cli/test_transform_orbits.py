@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.coordinates import ITRS
+from astropy.coordinates import ITRS, EarthLocation
 from astropy.table import Table
 from astropy.time import Time
 from numpy.testing import assert_allclose
@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 import astropy_iau2000 as iau
 from tests.helpers import columns, outside, reference
 from tests.orbits import kepler as files
+from tests.orbits.element_sets import EPOCH, FALLING, tle
 from tests.orbits.kepler import SECONDS, START, kepler, metres, misses, speeds
 
 from .samples import ORBIT, positions, write
@@ -66,6 +67,65 @@ def test_an_oem_reads_back_with_its_segments(cli, frame, step):
     assert track.samples.frame.name == frame
     expected = metres(iau.Trajectory.read("a").at(time))
     assert_allclose(metres(track.at(time).transform_to("gcrs2000")), expected, atol=3e-3, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--step 50", [[0, 2280], [3000, 4140]]),
+        ("--step 60", [[0, 2280], [3000, 4140]]),
+        ("--step 70 --start 2024-03-01T00:05 --stop 2024-03-01T00:25 --scale tt", [[300, 1490]]),
+        ("--step 60 --start 2024-03-01T00:19 --stop 2024-03-01T00:38 --scale tt", [[1140, 2280]]),
+    ],
+)
+def test_a_resampled_oem_has_no_holes_between_its_segments(cli, options, expected):
+    write("a", files.oem(*(files.oem_segment(SECONDS + start) for start in (0, 1140, 3000))))
+    assert cli(f"transform a --to gcrs2000 -o b.oem {options}").status == 0
+    track = iau.Trajectory.read("b.oem")
+    assert_allclose((track.intervals - START).sec, expected, atol=1e-6, rtol=0)
+    assert misses(track, np.arange(1140, 1490, 7))[0] < 1e-3
+
+
+def test_a_ground_track_and_the_angles_from_a_site(cli):
+    points = EarthLocation.from_geodetic([10, -170.5], [45, -89], [400, 36_000] * u.km)
+    rows = [
+        f"2024-03-01T00:00,{','.join(map(str, point.value.tolist()))}" for point in points.to(u.km)
+    ]
+    write("a.csv", "\n".join(["utc,x_km,y_km,z_km", *rows, "2024-03-01T00:01,,1,2", ""]))
+    ground = cli("transform a.csv --from itrs --to Geodetic").table
+    assert ground.colnames == ["utc", "lon", "lat", "height"]
+    assert [ground[name].unit for name in ground.colnames[1:]] == [u.deg, u.deg, u.km]
+    expected = [[10, -170.5], [45, -89], [400, 36_000]]
+    assert_allclose(columns(ground[:2], "lon", "lat", "height"), expected, atol=1e-6, rtol=0)
+    sky = cli("transform a.csv --from itrs --to altaz --site 10,45,0").table
+    assert sky.colnames == ["utc", "x", "y", "z", "alt", "az", "distance"]
+    assert (sky["alt"][0], sky["distance"][0]) == pytest.approx((90, 400), abs=1e-4)  # aberration
+    assert sky["az"][1] == pytest.approx(180, abs=0.02)  # just beyond the south pole
+    assert ground["lat"].mask[2]
+    assert sky["alt"].mask[2]
+    sky = cli("transform a.csv --from itrs --to hadec --site 10,45,0").table
+    assert (sky["ha"][0], sky["dec"][0]) == pytest.approx((0, 45), abs=1e-4)
+
+
+def test_a_catalogue_leaves_out_what_has_decayed(cli):
+    api = pytest.importorskip("sgp4.api")
+    sets = [tle(1), FALLING, tle(3, day=60.5), tle(3, 14.0, day=63.0)]
+    write("a", "".join(f"{one}\n{two}\n" for one, two in sets))
+    assert list(cli("transform a --to teme").table["object"]) == ["1", "90001", "3", "3"]
+    run = cli("transform a --to teme --start 2024-03-01T00:00 --stop 2024-03-08T00:00 --step 1d")
+    assert list(run.table["object"]) == ["1"] * 8 + ["90001"] + ["3"] * 8
+    assert "7 rows are left out" in run.err
+    for row, lines, days in ((7, sets[0], 7), (8, FALLING, 0), (9, sets[2], 0), (10, sets[3], 1)):
+        expected = api.Satrec.twoline2rv(*lines).sgp4(EPOCH.jd, days)[1]
+        assert_allclose(positions(run.table)[:, row], expected, atol=1e-6, rtol=0)
+
+
+def test_a_wrong_checksum_may_be_accepted(cli):
+    pytest.importorskip("sgp4")
+    one, two = tle()
+    write("a", f"{one}\n{two[:-1]}{(int(two[-1]) + 1) % 10}\n")
+    assert "--ignore-checksums" in cli("transform a --to teme").error
+    assert len(cli("transform a --to teme --ignore-checksums").table) == 1
 
 
 def test_an_independent_reader_accepts_the_oem(cli):

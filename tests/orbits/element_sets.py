@@ -26,7 +26,7 @@ def tle(
     )
 
 
-# It decays within two days, after which SGP4 gives states again.
+# It decays within a day, after which SGP4 gives states again.
 FALLING = tle(90001, 15.92, 0.0015, 0.045, angles=(98, 100, 270, 90))
 
 

@@ -1,5 +1,6 @@
 """Interpolation, against an orbit that is known at every time."""
 
+import io
 import re
 import warnings
 
@@ -15,11 +16,24 @@ from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose, assert_array_equal
 
 import astropy_iau2000 as iau
-from astropy_iau2000._kernels.trajectories import step_cache as memory
+from astropy_iau2000._kernels.trajectories import step_cache
+from tests.helpers import outside
 from tests.interoperation.test_pickles import through_public_names
 
 from . import residuals
-from .kepler import BETWEEN, SECONDS, START, coordinate, kepler, metres, misses, sampled, speeds
+from .kepler import (
+    BETWEEN,
+    SECONDS,
+    START,
+    coordinate,
+    kepler,
+    metres,
+    misses,
+    oem,
+    oem_segment,
+    sampled,
+    speeds,
+)
 
 
 def estimate(record):
@@ -36,7 +50,7 @@ def test_between_samples_a_minute_apart(moving):
 
 
 def test_a_state_does_not_depend_on_what_was_asked_before(monkeypatch):
-    monkeypatch.setattr(memory, "MOST_STEPS", 5)
+    monkeypatch.setattr(step_cache, "MOST_STEPS", 5)
     times, track = START + BETWEEN * u.s, iau.Trajectory(sampled(SECONDS))
     parts = [metres(track.at(times[first : first + 3])) for first in range(0, 19, 2)]
     whole = metres(iau.Trajectory(sampled(SECONDS)).at(times))
@@ -161,6 +175,38 @@ def test_a_manoeuvre_anywhere_in_a_step_is_seen_in_that_step(moving):
         with pytest.warns(iau.AccuracyWarning) as record:
             error, _ = misses(track, burn)
         assert estimate(record) > 0.9 * error
+
+
+def test_a_ripple_that_the_velocities_follow_is_not_taken_for_flaws():
+    with pytest.warns(iau.InputFileWarning, match="EME2000"):
+        lisa = iau.Trajectory.read(outside("orbits/lisa_overstated_warning.oem"))
+    samples = lisa.samples
+    middles = samples.obstime[8:-9] + (samples.obstime[9:-8] - samples.obstime[8:-9]) / 2
+    with pytest.warns(iau.TrajectoryWarning) as record:
+        lisa.at(middles)
+    # Polynomials that also use the file's accelerations are up to 9 m from ours.
+    assert 9 < estimate(record) < 30
+    samples.data.x[100] += 2 * u.km
+    with pytest.warns(iau.TrajectoryWarning) as record:
+        iau.Trajectory(samples, method="hermite", points=4).at(middles)
+    assert estimate(record) > 1e3
+
+
+def test_noise_in_the_positions_is_not_taken_for_a_ripple():
+    seconds = np.arange(100) * 60.0
+    position, velocity = kepler(seconds)
+    position += np.random.default_rng(1).normal(0, 100, position.shape)
+    track = iau.Trajectory(coordinate(seconds, position, velocity), method="hermite", points=4)
+    with pytest.warns(iau.TrajectoryWarning) as record:
+        error, _ = misses(track, seconds[1:] - 30)
+    assert estimate(record) > error
+
+
+def test_the_last_instant_of_an_overriding_segment_is_its_own():
+    moved = np.vstack(kepler(SECONDS[5:15])) + 5000 * np.eye(6, 1)
+    track = iau.Trajectory.read(io.StringIO(oem(oem_segment(), oem_segment(SECONDS[5:15], moved))))
+    offsets = [misses(track, second)[0] for second in (299.999, 300, 840, 840.001)]
+    assert_allclose(offsets, [0, 5000, 5000, 0], atol=1e-3, rtol=0)
 
 
 def test_samples_once_an_orbit_look_smooth_but_warn():

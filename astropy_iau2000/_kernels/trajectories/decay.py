@@ -16,17 +16,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..constants import DAY
-from ..numerics.vectors import Array
+from ..numerics.vectors import Array, norm
 
 REACH_DAYS = 90.0  # from its epoch, beyond which an element set is never used
 MINUTES_A_DAY = 1440.0
 
 _INTERVALS = list(itertools.pairwise(MINUTES_A_DAY * d for d in (0, 1, 2, 4, 8, 16, 32, 64, 90)))
 _SCANNED_INTERVAL = 45.0  # minutes
-_SCAN_STEP = 2 * math.pi / 500  # rad of mean anomaly: 11 s in a low orbit
+_SCAN_ANGLE = 2 * math.pi / 500  # rad of mean anomaly: 11 s in a low orbit
+_LONGEST_SCAN_STEP = 1.0  # minutes
 _PRECISION = 1e-3 / 60  # minutes
 # Earth radii: twice what the Earth's flattening moves a perigee from that of the mean elements.
 _PERIGEE_MARGIN = 0.008
+_LARGEST_CHANGE = 0.1  # of the mean axis, within an interval that is cleared
+_SMALL_SWING = 2e-5  # of the eccentricity: that of a fall by 13 km a day
 _LEAST_ECCENTRICITY = 1e-6  # SGP4 raises a smaller one to this, and fails below -0.001
 
 
@@ -43,8 +46,6 @@ def find_limit(model: Any, direction: int, seconds: float) -> Limit:
 
     No other thread may use the model meanwhile, since its attributes are read after each call.
     """
-    if error := _error_at(model, 0.0):
-        return Limit(-60 * _PRECISION, error)
     for start, end in _INTERVALS:
         if limit := _first_failure(model, direction * start, direction * end):
             return limit
@@ -54,7 +55,7 @@ def find_limit(model: Any, direction: int, seconds: float) -> Limit:
 
 
 def _first_failure(model: Any, start: float, end: float) -> Limit | None:
-    """Return the limit between two ages, of which the first is known to have a state."""
+    """Return the limit between two ages, if SGP4 has not failed nearer to the epoch."""
     if _is_surely_in_orbit(model, start, end):
         return None
     if abs(end - start) <= _SCANNED_INTERVAL:
@@ -65,7 +66,7 @@ def _first_failure(model: Any, start: float, end: float) -> Limit | None:
 
 def _is_surely_in_orbit(model: Any, start: float, end: float) -> bool:
     """Tell whether the mean orbit changes little between two ages, and clears the ground."""
-    axes, circular = [], False
+    axes, eccentricities = [], []
     for age in (start, (start + end) / 2, end):
         if model.sgp4_tsince(age)[0]:
             return False
@@ -75,27 +76,34 @@ def _is_surely_in_orbit(model: Any, start: float, end: float) -> bool:
         if not axis * (1 - eccentricity) > 1 + _PERIGEE_MARGIN + lunisolar:
             return False
         axes.append(axis)
-        circular |= eccentricity <= _LEAST_ECCENTRICITY
-    # The eccentricity may be about to fail, which it does at first for a part of each orbit only.
-    if circular and _error_at(model, 1.25 * end):
+        eccentricities.append(eccentricity)
+    change, eccentricity = max(axes) / min(axes) - 1, min(eccentricities)
+    # Drag also swings the eccentricity around each orbit, by about as much as it changes the axis
+    # in one radian. So an eccentricity that falls below its limit does so at first only briefly.
+    swing = change / (model.no_kozai * abs(end - start))
+    if change > _LARGEST_CHANGE or (swing > _SMALL_SWING and eccentricity < 10 * swing):
         return False
-    return max(axes) < 1.1 * min(axes)
+    return eccentricity > _LEAST_ECCENTRICITY or not _error_at(model, 1.25 * end)
 
 
 def _scan(model: Any, start: float, end: float) -> Limit | None:
     """Look for a failure in short steps, and at each perigee, where a dip may be very brief."""
-    steps = math.ceil(abs(end - start) * model.no_kozai / _SCAN_STEP) + 1
-    ages = np.linspace(start, end, steps + 1)
-    errors, position, velocity = _propagate(model, ages)
-    climb = (position * velocity).sum(axis=1)
-    (apsides,) = np.nonzero(climb[:-1] * climb[1:] < 0)
-    if apsides.size:
-        shares = climb[apsides] / (climb[apsides] - climb[apsides + 1])
-        between = ages[apsides] + shares * (ages[1] - ages[0])
-        errors = np.insert(errors, apsides + 1, _propagate(model, between)[0])
-        ages = np.insert(ages, apsides + 1, between)
+    count = math.ceil(abs(end - start) * max(model.no_kozai / _SCAN_ANGLE, 1 / _LONGEST_SCAN_STEP))
+    step = (end - start) / count
+    ages = start + step * np.arange(-1, count + 2)  # one more at each end, for the parabolas
+    errors, radius = _errors_and_radii(model, ages)
+    before, here, after = radius[:-2], radius[1:-1], radius[2:]
+    ages, errors = ages[1:-1], errors[1:-1]
+    if (lowest := (here < before) & (here <= after)).any():
+        shifts = (before - after)[lowest] / (2 * (before - 2 * here + after)[lowest])
+        perigees = np.clip(ages[lowest] + shifts * step, min(start, end), max(start, end))
+        order = np.argsort(np.abs(np.r_[ages, perigees]), kind="stable")
+        errors = np.r_[errors, _errors_and_radii(model, perigees)[0]][order]
+        ages = np.r_[ages, perigees][order]
     if not errors.any():
         return None
+    if errors[0] and start == 0:
+        return Limit(-60 * _PRECISION, int(errors[0]))
     first = (errors > 0).argmax()
     good, bad, error = ages[max(first - 1, 0)], ages[first], int(errors[first])
     while abs(bad - good) > _PRECISION:
@@ -107,11 +115,11 @@ def _scan(model: Any, start: float, end: float) -> Limit | None:
     return Limit(60 * max(abs(good) - _PRECISION, 0.0), error)
 
 
-def _propagate(model: Any, ages: Array) -> tuple[Array, Array, Array]:
-    """Return SGP4's error codes, positions and velocities at some ages."""
+def _errors_and_radii(model: Any, ages: Array) -> tuple[Array, Array]:
+    """Return SGP4's error codes, and the distances from the geocentre, at some ages."""
     day = np.full(ages.size, model.jdsatepoch)
-    errors, position, velocity = model.sgp4_array(day, model.jdsatepochF + ages / MINUTES_A_DAY)
-    return with_nan_as_error(errors, position), position, velocity
+    errors, position, _ = model.sgp4_array(day, model.jdsatepochF + ages / MINUTES_A_DAY)
+    return with_nan_as_error(errors, position), norm(position.T)
 
 
 def _error_at(model: Any, age: float) -> int:

@@ -30,6 +30,7 @@ _CROWDED = 0.3  # of a step: a sample as near as this to another adds only its r
 _PROBES = 64  # steps from which the method and the rounding of the samples are judged
 _WITHIN = (1 - np.cos(np.linspace(0, np.pi, _TERMS)))[:, None] / 2  # nodes across one step
 _AT_A_SAMPLE = 1e-4  # s: a time this near to a sample has no error of interpolation
+_STANDS_OUT = 3.0  # a real flaw among false ones is this many times their usual size
 _FLAW = 5.0  # tolerances: below this, the noise of ordinary files passes for a flaw
 
 
@@ -50,7 +51,9 @@ class _StepFits(NamedTuple):
 
     series: Array  # (power, row, step); three rows, or six where velocities are fitted apart
     seconds: Array  # the length of the step
-    error: Array  # m, in the middle of the step
+    error: Array  # m, in the middle of the step, if the samples have no flaw
+    flaw: Array  # m: the error of a bad row, a jump or a manoeuvre that the samples suggest
+    last_terms: Array  # m: the mean size of the highest terms, which measures roughness
 
 
 class Interpolant:
@@ -113,7 +116,9 @@ class Interpolant:
         An error within the tolerance is given as zero.
         """
         steps = self._step_from(index)
-        series, seconds, error = self._fit(steps, self._hermite)
+        series, seconds, error, flaw, _ = self._fit(steps, self._hermite)
+        if flaw.any():
+            error = np.maximum(error, np.where(flaw > _STANDS_OUT * self._usual_flaw, flaw, 0.0))
         self._powers = max(self._powers, len(series))
         series = _padded(series, max(_TERMS, 2 * self._options.points))
         start = (part[steps] for part in self._states.date)
@@ -140,8 +145,24 @@ class Interpolant:
         """Whether velocities shape the polynomials: they do harm if they are the less exact."""
         if self._states.velocity is None or self._options.method:
             return self._states.velocity is not None and self._options.method == "hermite"
-        hermite, lagrange = (np.median(self._fit(self._probes, way).error) for way in (True, False))
+        fits = self._fit(self._probes, True), self._fit(self._probes, False)
+        hermite, lagrange = (np.median(np.maximum(fit.error, fit.flaw)) for fit in fits)
         return bool(hermite <= lagrange)
+
+    @functools.cached_property
+    def _usual_flaw(self) -> float:
+        """The size of the false flaws that a ripple throughout the samples gives, or zero.
+
+        An orbit that was computed in pieces of a few steps has such a ripple. Its velocities follow
+        it, so Hermite's polynomials do too, and are far smoother than Lagrange's. Noise in the
+        positions leaves them at least a third as rough, and its flaws are real errors.
+        """
+        if not self._hermite or self._probes.size < 12:
+            return 0.0
+        hermite, lagrange = self._fit(self._probes, True), self._fit(self._probes, False)
+        flaws = hermite.flaw[hermite.flaw > 0]
+        is_ripple = np.median(hermite.last_terms) < np.median(lagrange.last_terms) / 4
+        return float(np.median(flaws)) if is_ripple and flaws.size > self._probes.size / 3 else 0.0
 
     @functools.cached_property
     def _rounding(self) -> float:
@@ -182,17 +203,16 @@ class Interpolant:
             else:
                 values, slopes = np.concatenate([values, slopes], axis=1), None
         differences = divided_differences(nodes, values, slopes)
-        sizes = term_sizes(nodes, differences, count)[: terms + 2]
-        used, error = self._truncation(sizes, count, 2 * copies)
+        sizes = term_sizes(nodes, differences, count)
+        used, error = self._truncation(sizes[: terms + 2], count, 2 * copies)
         flaws = flaw_sizes(nodes, differences, count, hermite)
         series = _series(nodes, differences, used)
+        flaws = np.where((flaws > _FLAW * self._tolerance(steps)) & ~lone, flaws, 0.0)
+        fits = _StepFits(series, seconds, error, flaws, sizes[-4:].mean(axis=0))
         if velocity is None and not self._options.points:
-            series, error = self._with_ellipses(
-                _StepFits(series, seconds, error), nodes, values, count
-            )
-        error = np.maximum(error, flaws * (flaws > _FLAW * self._tolerance(steps)))
-        error = np.maximum(error, self._hidden_error(series, seconds, error))
-        return _StepFits(series, seconds, np.where(lone, 0.0, error))
+            series, error = self._with_ellipses(fits, nodes, values, count)
+        error = np.maximum(error, self._hidden_error(series, seconds, np.maximum(error, flaws)))
+        return fits._replace(series=series, error=np.where(lone, 0.0, error))
 
     def _with_ellipses(
         self, plain: _StepFits, nodes: Array, values: Array, count: Array
@@ -208,7 +228,7 @@ class Interpolant:
         if not (gm and tried.any()):
             return plain.series, plain.error
         series, seconds, error, nodes, values, count = (
-            part[..., tried] for part in (*plain, nodes, values, count)
+            part[..., tried] for part in (*plain[:3], nodes, values, count)
         )
         inner = 0.5 + 2.5 * np.sign(lean[tried])  # where the plain polynomial is sound
         state = evaluate(series, np.arange(inner.size), inner, 1.0, True)

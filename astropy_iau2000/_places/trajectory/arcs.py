@@ -6,8 +6,8 @@ a chain of SPK segments.
 
 import functools
 import numbers
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import erfa
 import numpy as np
@@ -19,6 +19,7 @@ from ..._bridge.earth_orientation import context_of
 from ..._bridge.times import Timing
 from ..._formats.orbits import naif
 from ..._formats.orbits.records import EARTH, MOON, Orbit, OrbitSegment
+from ..._formats.progress import progress_bar
 from ..._kernels.constants import DAY, EARTH_ROTATION_RATE, J2000, L_B, L_G
 from ..._kernels.epochs import Epochs
 from ..._kernels.numerics import dual
@@ -53,6 +54,9 @@ FRAMES = {
 _CENTRAL_BODY = {GCRS2000: bodies.EARTH, LCRS: bodies.MOON}
 _LOWEST_ORBIT = 1.002  # in radii of the central body
 _SAME_PLACE = 1e-3  # m
+_MANY_SEGMENTS = 300  # each takes a millisecond or two
+
+Item = TypeVar("Item")
 
 
 class Arc(NamedTuple):
@@ -163,7 +167,19 @@ def arcs_of_orbit(orbit: Orbit, options: InterpolationOptions) -> list[Arc]:
     if options.tolerance is None:
         options = options._replace(tolerance=orbit.tolerance)
     base = base_scale_of(common_frame([_frame_of(segment) for segment in orbit.segments]))
-    return [_arc_of_segment(segment, base, options) for segment in orbit.segments]
+    segments = counting_segments(orbit.segments, "Preparing")
+    return [_arc_of_segment(segment, base, options) for segment in segments]
+
+
+def counting_segments(items: Sequence[Item], activity: str) -> Iterator[Item]:
+    """Yield some items, one for each segment, with a progress bar if they may take seconds."""
+    if len(items) < _MANY_SEGMENTS:
+        yield from items
+        return
+    with progress_bar(len(items), activity, "segments") as bar:
+        for item in items:
+            yield item
+            bar.update()
 
 
 def _frame_of(segment: OrbitSegment) -> Any:

@@ -20,7 +20,7 @@ from ...frames._conversion import Conversion
 from ...frames._steps import Needs
 from ..frame_path import AT_REST
 from . import diagnostics
-from .arcs import Arc, base_scale_of, common_frame
+from .arcs import Arc, base_scale_of, common_frame, counting_segments
 
 # s: a time this near to a stretch counts as covered. It is the rounding of a Julian date in one
 # double, or of a file's last digit.
@@ -85,8 +85,10 @@ class StitchedTrajectory:
         inside = self.coverage.clip(stretch, seconds + INSTANT)
         states = np.empty((3, seconds.size), complex if epochs.rates else float)
         worst = ErrorEstimate()
-        by_arc = groups(self.coverage.owners[stretch]) if self.arcs[1:] else [(0, slice(None))]
-        for index, rows in by_arc:
+        by_arc: list[tuple[int, Array | slice]] = [(0, slice(None))]
+        if len(self.arcs) > 1:
+            by_arc = list(groups(self.coverage.owners[stretch]))
+        for index, rows in counting_segments(by_arc, "Interpolating"):
             arc, date = self.arcs[index], Date(epochs.date.day[rows], epochs.date.fraction[rows])
             # A change of reference system needs the velocity, since it shifts the event's time.
             rates = epochs.rates or type(arc.frame) in self._conversions
