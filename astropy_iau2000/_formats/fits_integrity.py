@@ -28,8 +28,7 @@ MAX_HDUS = 2000
 _HEADERS_CHECKED = 10
 _MOST_UNPACKED = 2**20  # bytes of a packed file that are unpacked only to reach the next header
 _BYTES_AT_ONCE = 2**23
-_INTEGER_KEYWORD = re.compile(rb"BITPIX|NAXIS|PCOUNT|GCOUNT|DATASUM")
-_INTEGER_CARD = re.compile(rb"(\w+) *= *'? *([-+]?\d{1,20}) *'? *(/.*)?", re.DOTALL)
+_INTEGER_VALUE = re.compile(rb"= *'? *([-+]?\d{1,20}) *'? *(/.*)?", re.DOTALL)
 _CHECKSUM_CARD = re.compile(rb"CHECKSUM= *'[^' ]{16}'")
 # RXTE's orbit files, known by a DATASUM of 16 digits, leave the archive with a CHECKSUM that fails.
 _RXTE_DATASUM = re.compile(rb"DATASUM = '0\d{15}'")
@@ -74,7 +73,7 @@ def read_header(first_record: bytes, read: Callable[[int], bytes], path: PathLik
     """Return a header's records up to that with END; None if the file ends before it."""
     records = [first_record]
     while len(records[-1]) == RECORD:
-        if any(records[-1].startswith(END[:8], start) for start in range(0, RECORD, CARD)):
+        if _find_card(records[-1], END[:8]) is not None:
             return b"".join(records)
         if len(records) * RECORD > MAX_CARDS * CARD:
             raise ValueError(
@@ -87,7 +86,9 @@ def read_header(first_record: bytes, read: Callable[[int], bytes], path: PathLik
 
 def warn_if_checksum_fails(header: bytes, data_sum: int | None, where: str) -> None:
     """Warn if an HDU fails DATASUM or CHECKSUM. ``data_sum`` is None if the data were not read."""
-    stated = _integer_cards(header).get("DATASUM")
+    if not states_a_checksum(header):
+        return
+    stated = _integer(header, "DATASUM")
     if data_sum is not None and stated is not None and (data_sum - stated) % ALL_ONES:
         warn(
             f"{where} fails its checksum (DATASUM): its data were damaged or edited after it was "
@@ -121,7 +122,7 @@ def check_fits_file(stream: Any, path: PathLike, *, with_data: bool) -> None:
             if header is None:
                 break
             size = _data_size(header)
-            is_summed = size == 0 or (with_data and _states_a_checksum(header))
+            is_summed = size == 0 or (with_data and states_a_checksum(header))
             data_sum = _sum_of_next(stream, size) if is_summed and size is not None else None
             warn_if_checksum_fails(header, data_sum, f"{path}, HDU {index}")
             if size is None:
@@ -133,30 +134,41 @@ def check_fits_file(stream: Any, path: PathLike, *, with_data: bool) -> None:
     stream.seek(0)
 
 
-def _states_a_checksum(header: bytes) -> bool:
+def states_a_checksum(header: bytes) -> bool:
+    """Return whether a header has DATASUM or CHECKSUM, so that its data are worth summing."""
     return b"DATASUM =" in header or b"CHECKSUM=" in header
 
 
-def _integer_cards(header: bytes) -> dict[str, int]:
-    """Return DATASUM and the cards that give the data's size. The first of each name holds."""
-    starts = [match.start() for match in _INTEGER_KEYWORD.finditer(header)]
-    cards = [header[start : start + CARD] for start in reversed(starts) if start % CARD == 0]
-    matches = filter(None, map(_INTEGER_CARD.fullmatch, cards))
-    return {match[1].decode(): int(match[2]) for match in matches}
+def _find_card(header: bytes, beginning: bytes) -> bytes | None:
+    """Return the first card that begins with some bytes."""
+    start = header.find(beginning)
+    while start > 0 and start % CARD:
+        start = header.find(beginning, start + 1)
+    return None if start < 0 else header[start : start + CARD]
+
+
+def _integer(header: bytes, keyword: str) -> int | None:
+    """Return a keyword's value if it is an integer, or the text of one."""
+    card = _find_card(header, keyword.encode().ljust(8))
+    match = _INTEGER_VALUE.fullmatch(card, 8) if card else None
+    return int(match[1]) if match else None
 
 
 def _data_size(header: bytes) -> int | None:
     """Return the bytes of data, with padding, that follow a header; None if it does not say."""
-    values = _integer_cards(header)
-    try:
-        axes = [values[f"NAXIS{axis + 1}"] for axis in range(values["NAXIS"])]
-        bits = abs(values["BITPIX"])
-    except KeyError:
+    bits, dimensions = _integer(header, "BITPIX"), _integer(header, "NAXIS")
+    if bits is None or dimensions is None or dimensions > 999:
         return None
+    lengths = (_integer(header, f"NAXIS{axis + 1}") for axis in range(dimensions))
+    axes = [length for length in lengths if length is not None]
+    if len(axes) != dimensions:
+        return None
+    if not axes:
+        return 0
     if len(axes) > 1 and axes[0] == 0 and b"GROUPS  =" in header:  # random groups
         axes = axes[1:]
-    elements = math.prod(axes) if axes else 0
-    size = (elements + values.get("PCOUNT", 0)) * values.get("GCOUNT", 1) * bits // 8
+    elements = math.prod(axes) + (_integer(header, "PCOUNT") or 0)
+    size = elements * (_integer(header, "GCOUNT") or 1) * abs(bits) // 8
     return size + -size % RECORD if 0 <= size < 2**60 else None
 
 

@@ -30,14 +30,14 @@ _KNOWN_SITES = {
 _NEAR_A_KNOWN_SITE = 50e3  # m
 
 
-class HeaderSite(NamedTuple):
+class EventFileSite(NamedTuple):
     """A site, and the keywords that give it."""
 
     location: EarthLocation
     keywords: str
 
 
-def site_in_header(telescope: str, *hdus: Hdu) -> HeaderSite | None:
+def site_in_header(telescope: str, *hdus: Hdu) -> EventFileSite | None:
     """Return the site in the first header that has one, or None.
 
     Raise a ValueError if it is incomplete, ambiguous, off the ground, or not the ``telescope``'s.
@@ -62,7 +62,7 @@ def distance_between(site: EarthLocation, other: EarthLocation) -> float:
     return float(np.linalg.norm(apart.to_value(u.m)))
 
 
-def _read_site(hdu: Hdu, names: tuple[str, str, str]) -> HeaderSite:
+def _read_site(hdu: Hdu, names: tuple[str, str, str]) -> EventFileSite:
     keywords = f"{names[0]}, {names[1]} and {names[2]}"
     first, second, third = (hdu.number(name) for name in names)
     if first is None or second is None or third is None:
@@ -78,7 +78,7 @@ def _read_site(hdu: Hdu, names: tuple[str, str, str]) -> HeaderSite:
         raise no_site
     if not _HEIGHTS[0] <= location.height.to_value(u.m) <= _HEIGHTS[1]:
         raise no_site
-    return HeaderSite(location, keywords)
+    return EventFileSite(location, keywords)
 
 
 def _in_metres(height: float, keyword: str, hdu: Hdu) -> float:
@@ -91,7 +91,7 @@ def _in_metres(height: float, keyword: str, hdu: Hdu) -> float:
     return height * 1000 if unit[0] == "km" else height
 
 
-def _require_near_known_site(site: HeaderSite, telescope: str, hdu: Hdu) -> None:
+def _require_near_known_site(site: EventFileSite, telescope: str, hdu: Hdu) -> None:
     for pattern, places in _KNOWN_SITES.items():
         if not re.fullmatch(pattern, telescope.upper()):
             continue

@@ -22,6 +22,7 @@ from ..fits_integrity import (
     RECORD,
     WordSum,
     read_header,
+    states_a_checksum,
     warn_if_checksum_fails,
 )
 from ..fits_time_keywords import read_number
@@ -174,7 +175,8 @@ class HduReader:
         self._stream, self._path, self._what, self._verify = stream, path, what, verify
         self._position = 0
         self._end = 0  # of the present HDU's data
-        self._data_sum: WordSum | None = None
+        self._data_sum: WordSum | None = None  # of those data, if they have a checksum to meet
+        self._is_finished = False
         self._tail = b""  # what follows the last HDU, as far as it has been read
 
     def __iter__(self) -> Iterator[Hdu]:
@@ -195,13 +197,17 @@ class HduReader:
                 )
             hdu = Hdu(header, self._path, index)
             self._end = self._position + hdu.size
-            self._data_sum = WordSum() if self._verify else None
+            self._data_sum = WordSum() if self._verify and states_a_checksum(header) else None
+            self._is_finished = False
             yield hdu
             self.finish(hdu)
         raise ValueError(f"{self._path} has more than {MAX_HDUS} HDUs, the limit. Split it.")
 
     def finish(self, hdu: Hdu) -> None:
         """Pass the rest of an HDU and its padding, and check it. Taking the next HDU does this."""
+        if self._is_finished:
+            return
+        self._is_finished = True
         if self._data_sum is not None:
             for _ in self.rest():
                 pass
@@ -210,16 +216,14 @@ class HduReader:
             self._take(1)
         self._read(-self._end % RECORD)
         data_sum, self._data_sum = self._data_sum, None
-        if data_sum is None:
-            return
-        if self._position % RECORD:
+        if self._verify and self._position % RECORD:
             warn(
                 f"{hdu} ends the file before its block of {RECORD} bytes is full. Its data are "
                 "whole, but if the file was cut short, later HDUs such as the good time intervals "
                 "are lost. Copy it again.",
                 InputFileWarning,
             )
-        else:
+        elif data_sum is not None:
             warn_if_checksum_fails(hdu.raw, data_sum.value, str(hdu))
 
     def rows(self, hdu: Hdu) -> Iterator[Array]:
