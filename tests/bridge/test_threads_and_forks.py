@@ -2,9 +2,11 @@
 
 import functools
 import multiprocessing
+import re
 import threading
 import time as clock
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from astropy.time import Time
@@ -120,3 +122,12 @@ def test_a_child_can_use_a_cached_property_that_another_thread_was_computing():
     finished.set()
     thread.join()
     assert code == 0
+
+
+def test_every_lock_in_the_package_is_safe_across_a_fork():
+    unsafe = [
+        path.name
+        for path in Path(iau.__file__).parent.rglob("*.py")
+        if re.search(r"threading\.R?Lock\(", path.read_text("utf-8"))
+    ]
+    assert unsafe == ["locks.py"]
