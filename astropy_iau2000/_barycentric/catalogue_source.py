@@ -117,7 +117,8 @@ def _with_missing_values_filled(frame: Any) -> Any:
     optional = [] if rates is None else [getattr(rates, name) for name in rates.components]
     if isinstance(data, SphericalRepresentation):
         optional.append(data.distance)
-    if not any(np.any(get_data_and_mask(values)[1]) for values in optional):
+    masks = (getattr(values, "mask", None) for values in optional)
+    if not any(mask is not None and mask.any() for mask in masks):
         return frame
 
     def filled(values: u.Quantity, fill: float) -> u.Quantity:

@@ -76,6 +76,8 @@ class OrientationUse(NamedTuple):
 
 def data_limitations(series: Series, earliest: float, latest: float) -> dict[str, DataLimitation]:
     """Return the errors of the data at the "earlier" and the "later" of two dates, if any."""
+    if not series.shortfalls(earliest, latest):  # the usual case, in one call
+        return {}
     ends = {
         "earlier": series.shortfalls(earliest, -math.inf),
         "later": series.shortfalls(math.inf, latest),

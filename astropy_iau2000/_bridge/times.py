@@ -136,8 +136,8 @@ class Timing:
         A sensitivity that is costly to find may be given as a function. That is called only for
         dates at which the data are predicted or missing.
         """
-        timing = copy.copy(self)
-        timing._sensitivity = sensitivity
+        timing = object.__new__(type(self))  # copy.copy would be slow beside a call for one date
+        vars(timing).update(vars(self), _sensitivity=sensitivity)
         return timing
 
     def _users_ut1_utc(self) -> Array | None:

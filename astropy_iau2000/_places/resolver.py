@@ -393,6 +393,9 @@ def _site_motion(site: EarthLocation, name: str, velocity: bool) -> Motion:
     def state(xyz: list[Array], epochs: Epochs | None, slack: float) -> Array:
         return dual.pair(vector(*xyz), 0.0) if epochs and epochs.rates else vector(*xyz)
 
-    arrays, mask = unmask(*(part.to_value(u.m) for part in site.geocentric))
+    if type(site) is EarthLocation and site.unit is u.m:  # quicker than making three Quantities
+        arrays, mask = unmask(*(site.view(np.ndarray)[axis] for axis in "xyz"))
+    else:
+        arrays, mask = unmask(*(part.to_value(u.m) for part in site.geocentric))
     warn_if_off_the_ground(arrays, mask, name, velocity=velocity)
     return Motion(_ITRS, state, arrays, mask, Needs.NOTHING, on_ground=True)
