@@ -1,8 +1,9 @@
 """A progress bar on standard error, if that is a terminal."""
 
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 BLOCK = 50_000  # rows between two steps of a bar
 _STEP = 5000  # items between two steps of `with_progress`
@@ -10,8 +11,23 @@ _STEP = 5000  # items between two steps of `with_progress`
 Item = TypeVar("Item")
 
 
+class _HiddenBar:
+    """Stands in for a bar that nobody would see, which saves importing tqdm."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def update(self, count: int = 1) -> None:
+        pass
+
+
 def progress_bar(total: int, activity: str, unit: str = "rows", shown: bool = True) -> Any:
     """Return a bar that shows at once for many rows, and else when a second has passed."""
+    if not (shown and hasattr(sys.stderr, "isatty") and sys.stderr.isatty()):
+        return _HiddenBar()
     from tqdm import tqdm
 
     width, height = shutil.get_terminal_size()
@@ -21,7 +37,6 @@ def progress_bar(total: int, activity: str, unit: str = "rows", shown: bool = Tr
         unit=f" {unit}",
         unit_scale=total > BLOCK,
         delay=0 if total > BLOCK else 1,
-        disable=None if shown else True,
         leave=False,
         ncols=width - 1,
         nrows=height,

@@ -23,6 +23,7 @@ from ..text import (
 from ..unread_formats import refuse_unread_format
 from . import cpf, horizons, mission_fits, oem, omm, sp3, spk_objects, stk, tle
 from .element_sets import catalogue_number, entry_of_satrec, orbits_of
+from .parsing import LineError
 from .records import MAX_OBJECTS, Orbit, check_segment_count
 
 WHAT = "an orbit file"
@@ -143,7 +144,10 @@ def _read_objects(file: FileLike, request: _Request) -> list[Orbit]:
             raise _unknown_format(start, label)  # without reading all of a large file
         if content is None:
             content = read_bytes(label, WHAT, max_bytes=MAX_BYTES)
-        orbits = _read_text(content, label, request)
+        try:
+            orbits = _read_text(content, label, request)
+        except LineError as error:  # a private class, which users need not see
+            raise ValueError(str(error)) from None
     if not orbits:
         raise ValueError(f"{label} has no state of any object. Fetch it again.")
     if len(orbits) > MAX_OBJECTS:
