@@ -26,8 +26,6 @@ from .labels import parse_unit, time_label
 from .numbers import numbers_of
 from .times import LIKELY_JD, ORIGINS, in_scale, scale_of_timesys
 
-ZEROS = OFFSET_KEYWORDS
-
 _TIME_TYPES = {
     *SCALES_IN_COLUMN_NAMES,
     "time",
@@ -100,11 +98,6 @@ def seconds_of(keywords: Mapping[str, Any], key: str, path: str) -> float:
     """Return a keyword that is in the header's TIMEUNIT, in seconds; zero if it is absent."""
     value = read_number(keywords, key, path)
     return value * read_time_unit(keywords, path) if value else 0.0
-
-
-def time_unit(keywords: Mapping[str, Any], path: str) -> float:
-    """Return the seconds in the header's TIMEUNIT."""
-    return read_time_unit(keywords, path)
 
 
 def _encoding_of(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts | None:

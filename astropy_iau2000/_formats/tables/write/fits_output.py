@@ -71,7 +71,7 @@ def _fixed_width(name: str, values: Array) -> Array:
             "characters. ECSV and CSV keep them as they are."
         )
         cells = list(map(_ascii, cells))
-    width = max(map(len, cells)) or 1
+    width = max(map(len, cells), default=0) or 1
     if width * len(cells) > MAX_BYTES:
         raise ValueError(
             f"FITS pads column {name} to its longest cell, of {width:,} characters, which passes "

@@ -161,6 +161,6 @@ def _example(field: Field) -> Column | Time:
         time = Time([2451545.0], format="jd", scale=times.scale, precision=times.precision)
         time.format, time.info.description = times.format, field.description or None
         return time
-    values = [""] if field.is_text else np.asarray(field.values[:1])
+    values = [""] if field.is_text else np.zeros((1, *field.values.shape[1:]), field.values.dtype)
     unit = u.Unit(field.unit, parse_strict="silent") if field.unit else None
     return Column(values, unit=unit, description=field.description or None)
