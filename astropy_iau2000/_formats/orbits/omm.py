@@ -148,7 +148,7 @@ def _read_csv(lines: list[Line]) -> Iterator[_Message]:
     names = [_keyword(name) for name in _cells(header, separator)]
     for line in with_progress(lines, "Reading", "lines"):
         # Files that were joined repeat the header.
-        if line.text == header.text or line.text[0] == "#" or not line.text.strip(',;\t "'):
+        if line.text == header.text or line.text[0] in "#`" or not line.text.strip(',;\t "'):
             continue
         cells = _cells(line, separator)
         if line.number < header.number and sum(map(bool, cells)) <= len(_ELEMENT_UNITS):
