@@ -286,7 +286,17 @@ class Place:
 
         A ``trial`` is an iteration's guess, which is neither reported nor refused.
         """
-        return self._barycentric_position(block, Epochs(tdb, "tdb", self.context, rates), trial)
+        epochs = Epochs(tdb, "tdb", self.context, rates)
+        if rates and self.motion and self.system is GCRS2000 and not self.is_site:
+            # A shorter way for a satellite. A trial leaves out B1.3's terms, a metre or so here.
+            local = self._in(GCRS2000, block, epochs, TRIAL if trial else _SLACK)
+            if np.all(abs(local.real) < _NEAR_THE_EARTH):
+                earth = epochs.earth
+                if not trial:  # the state is at the geocentre's time: move it to the event's
+                    earlier = earth.leading_term(local.real).real / (1 - L_C)
+                    local = earth.to_offset(local - dual.rate(local) * earlier, near=True)
+                return earth.position + local
+        return self._barycentric_position(block, epochs, trial)
 
     def local_position(self, block: list[Array], date: Date, base: str, trial: bool) -> Array:
         """Return the position in the place's own system, with scales related at the geocentre."""
