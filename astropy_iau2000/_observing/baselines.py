@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
+from types import EllipsisType
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from .._kernels.numerics.blocks import blocks, blockwise, common_shape, unbroadc
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._messages.warnings import merged_warnings
+from .._places.arguments import observer_or_location
 from .._places.worldline import TRIAL, PlaceLike
 from ..frames import LCRS
 from .antennas import Antenna, turning_length
@@ -58,7 +60,7 @@ class GeometricDelay(NamedTuple):
 def geometric_delay(
     source: PlaceLike,
     time: TimeLike,
-    site: PlaceLike,
+    site: PlaceLike | EllipsisType | None = ...,
     reference: PlaceLike | None = None,
     *,
     earth_orientation: EarthOrientation | None = None,
@@ -82,14 +84,15 @@ def geometric_delay(
         such as a body's name or a `Trajectory`.
     time : `~astropy.time.Time`, ISO text or datetime
         The arrival at ``reference``.
-    site : place
+    site : place, optional
         An `~astropy.coordinates.EarthLocation`, which is rigid, an observatory's name, a `Station`,
         a `Trajectory`, or a coordinate with its velocity. One with neither velocity nor ``obstime``
         is at rest in its frame. Beyond the geostationary orbit a warning gives the consensus
-        model's error, and beyond 0.02 au it is refused.
+        model's error, and beyond 0.02 au it is refused. The default is the time's ``location``.
     reference : place, optional
-        The same; by default the geocentre. The Earth's own gravitational delay is singular there.
-        As in CALC it is taken down to the surface only, which cancels between two sites.
+        The same; None, the default, is the geocentre. The Earth's own gravitational delay is
+        singular there. As in CALC it is taken down to the surface only, which cancels between two
+        sites.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -116,7 +119,7 @@ def geometric_delay(
 def uvw(
     source: PlaceLike,
     time: TimeLike,
-    site: PlaceLike,
+    site: PlaceLike | EllipsisType | None = ...,
     reference: PlaceLike | None = None,
     *,
     earth_orientation: EarthOrientation | None = None,
@@ -159,13 +162,15 @@ def _solve(
     problem: LightTimeProblem,
     source: PlaceLike,
     time: TimeLike,
-    site: PlaceLike,
+    site: PlaceLike | EllipsisType | None,
     reference: PlaceLike | None,
     *,
     gradient: bool,
 ) -> tuple[list[Array], Mask]:
     """Return the delay and its rate or, with ``gradient``, its derivatives east and north."""
     context, time = problem.context, require_observers_time(time)
+    if site is ...:  # and not None, which stands for the geocentre
+        site = observer_or_location(None, time, "site")
     emitter: FarSource | NearSource
     if is_far := is_star(source):
         emitter = FarSource(source, context, gradient=gradient)

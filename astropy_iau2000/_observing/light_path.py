@@ -20,12 +20,13 @@ from .._kernels.astrometry import doppler
 from .._kernels.astrometry.light_time import BarycentricEvent
 from .._kernels.constants import EARTH_ROTATION_RATE, C
 from .._kernels.epochs import Context
-from .._kernels.numerics.blocks import blockwise
+from .._kernels.numerics.blocks import blockwise, unbroadcast
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from .._kernels.timescales.at_event import TimeScalesAtEvent
 from .._messages.warnings import collect_warnings, merged_warnings, warn
 from .._places.resolver import Place
+from .._places.trajectory.trajectory import Trajectory
 from .._places.worldline import Worldline
 from .._time.relativistic import RelativisticTime
 from ..frames import GCRS2000
@@ -87,15 +88,20 @@ class LightPath(abc.ABC):
         """Return the results as a table with units, with a row for each entry.
 
         A result with several axes is flattened, with the last axis changing fastest. The first
-        column is ``time``, as it was given. The class's description lists the others.
+        column is ``time``, as it was given. For a stack of trajectories the next is ``target``,
+        with their names. The class's description lists the others.
         """
+        names = self._labels.get("target")
+        is_stack = isinstance(names, np.ndarray) and not isinstance(names, EarthLocation)
+        columns = {"time": self._time} | ({"target": names} if is_stack else {})
         with merged_warnings():
-            columns = {"time": self._time, **self._columns(), "hidden": self.hidden}
+            columns |= self._columns() | {"hidden": self.hidden}
         return QTable(
             {
-                name: np.broadcast_to(values, self.shape, subok=True).ravel()
+                name: np.broadcast_to(values, self.shape, subok=True).ravel().copy()
                 for name, values in columns.items()
-            }
+            },
+            copy=False,
         )
 
     def __astropy_table__(self, cls: type[QTable], copy: bool, **options: Any) -> QTable:
@@ -110,7 +116,7 @@ class LightPath(abc.ABC):
         return self.shape[0]
 
     def __getitem__(self, index: Any) -> Self:
-        if not self.shape and index not in (None, (), ...):
+        if not self.shape and not (index is None or index is ... or isinstance(index, tuple)):
             raise TypeError(f"This {type(self).__name__} is a single one, and cannot be indexed.")
         part = copy.copy(self)
         vars(part).pop("_cache", None)
@@ -228,27 +234,32 @@ def _indexed(value: Any, shape: tuple[int, ...], index: Any) -> Any:
         return [_indexed(item, shape, index) for item in value]
     if isinstance(value, dict):
         return {key: _indexed(item, shape, index) for key, item in value.items()}
-    if not hasattr(value, "shape"):
+    if isinstance(value, str) or not hasattr(value, "shape"):
         return value
     part = np.broadcast_to(value, shape, subok=True)[index]
     return np.asarray(part) if isinstance(part, np.generic) else part
 
 
 def _label_of(place: Place) -> Any:
-    """Return what a repr needs of a place: a name, or a site whose coordinates it will show."""
+    """Return what a repr needs of a place: a name, a stack's names, or a site without one."""
     given = place.given
     if isinstance(given, str):
         return given
     if place.location is not None:
         return place.location.info.name or place.location.copy()
+    if isinstance(given, Trajectory) and given.shape:
+        return given.names
     if isinstance(given, Worldline):
         return getattr(given, "name", None) or f"a {type(given).__name__}"
     return f"a point in {type(place.frame).__name__}"
 
 
 def _words_for_label(label: Any) -> str:
+    if isinstance(label, str):
+        return label
     if not isinstance(label, EarthLocation):
-        return str(label)
+        names = np.unique(unbroadcast(label))
+        return str(names[0] or "a Trajectory") if names.size == 1 else "a stack of trajectories"
     if label.size != 1:
         return "sites on the Earth"
     if not any(axis.value.any() for axis in label.geocentric):

@@ -42,7 +42,13 @@ from .horizon import (
 )
 from .light_path import RANGE, SHIFT, LightPath, location_for_times
 from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem, require_apart
-from .star_target import describe_star, is_star, refuse_apparent_direction, star_shift
+from .star_target import (
+    describe_star,
+    is_star,
+    refuse_apparent_direction,
+    star_shift,
+    unknown_radial_velocity,
+)
 
 
 def observe(
@@ -293,7 +299,8 @@ class Observation(LightPath):
         """The shift z between ideal clocks at the two ends: positive for a redshift.
 
         A clock at a body's centre is without that body's own potential, so the Sun's 636 m/s are
-        not in it. For a star it is `observed_shift`'s, with the radial velocity as c z_B.
+        not in it. For a star it is `observed_shift`'s, with the radial velocity as c z_B, and it
+        is masked where that is.
         """
         if self._star is None:
             return self._shift()
@@ -304,7 +311,8 @@ class Observation(LightPath):
             reception = BarycentricEvent.of(self._events[-1])
             return star_shift(self._star, self._radial_velocity, reception, *self._data)
 
-        return quantity(self._cached("shift", compute), u.one, self._mask)
+        mask = combine(self._mask, unknown_radial_velocity(self._star))
+        return quantity(self._cached("shift", compute), u.one, mask)
 
     def _columns(self) -> dict[str, Any]:
         astrometric, apparent = self.astrometric, self.apparent

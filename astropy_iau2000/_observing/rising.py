@@ -119,6 +119,12 @@ def rise_set(
     return _table(sky, events, up_at_start=bool(threshold.clearance(at_start) > 0))
 
 
+def first_observable(target: PlaceLike, start: Time, observer: PlaceLike) -> Time:
+    """Return the time at which `rise_set` really begins; see `_Sky.first_light`."""
+    sky = _Sky(target, start, observer, None, None)
+    return sky.times(np.array(sky.first_light()))
+
+
 class _Threshold(NamedTuple):
     """The altitude at which a target rises, in radians, and the radius of its limb, in metres."""
 

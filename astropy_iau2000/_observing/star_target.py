@@ -11,7 +11,7 @@ from .._barycentric.catalogue_source import in_icrs
 from .._barycentric.radial_velocity import observed_shift
 from .._bridge.earth_orientation import EarthOrientation
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.masks import unmask
+from .._bridge.masks import Mask, unmask
 from .._kernels.astrometry.light_time import BarycentricEvent
 from .._kernels.numerics.vectors import Array
 from .._messages.warnings import collect_warnings
@@ -61,6 +61,11 @@ def describe_star(star: Any) -> str:
         return "stars"
     direction = in_icrs(star).represent_as("unitspherical").ravel()[0]
     return f"the star at ra {direction.lon.deg:.4f} deg, dec {direction.lat.deg:.4f} deg"
+
+
+def unknown_radial_velocity(star: Any) -> Mask:
+    """Return where a star's radial velocity is masked, so that it has a direction but no shift."""
+    return layout_of(star.data).missing.radial_velocity
 
 
 def star_shift(

@@ -173,3 +173,58 @@ def laser_ranges():
     points, trip = laser_trips()
     measured = (points["tof_s"] - points["troposphere_s"] - points["tides_s"]).data * u.s
     return ((measured - trip.duration) * c / 2).to(u.cm)
+
+
+def rate_error(target, time, observer, name, **weather):
+    """The analytic rates of "astrometric", "altaz" or "hadec", less those from differences."""
+    seen = iau.observe(target, time + np.arange(-2, 3) * 2 * u.s, observer, deflectors="sun")
+    if name == "astrometric":
+        angles, rates = seen.astrometric.data, seen.sky_rate[:, 2]
+    else:
+        angles = getattr(seen, name)(**weather).data
+        motion = getattr(seen[2], name)(rates=True, **weather).data.differentials["s"]
+        rates = u.Quantity([motion.d_lon_coslat, motion.d_lat])
+    eastwards = (angles.lon - angles.lon[2]).wrap_at("180d") * np.cos(angles.lat[2])
+    offsets = u.Quantity([eastwards, angles.lat - angles.lat[2]])
+    return (rates - offsets @ np.array([1, -8, 0, 8, -1]) / (24 * u.s)).to(u.arcsec / u.s)
+
+
+def rates_on_the_sky():
+    time, site = Time("2024-03-01T06:00:00", scale="tt"), EarthLocation.from_geodetic(-70.8, -30.2)
+    names = "astrometric", "altaz", "hadec"
+    return u.Quantity([rate_error(body, time, site, n) for body in ("moon", "sun") for n in names])
+
+
+ONSALA = EarthLocation(3370605.79, 711917.72, 5349830.91, unit="m")
+WETTZELL = EarthLocation(4075539.51, 931735.67, 4801629.61, unit="m")
+HOBART = EarthLocation(-3950236.7, 2522347.6, -4311562.5, unit="m")
+
+
+def emissions_apart(target, time, site=HOBART, reference=ONSALA):
+    """The emission that a site sees after the delay, less the one that the reference sees."""
+    delay = iau.geometric_delay(target, time, site, reference).delay
+    first, second = iau.observe(target, time, reference), iau.observe(target, time + delay, site)
+    gains = [
+        iau.time_difference("tdb", "tt", t, position=p)
+        for t, p in ((time, reference), (time + delay, site))
+    ]
+    return (delay + (gains[1] - gains[0]) - (second.light_time - first.light_time)).to(u.ps)
+
+
+def same_emission():
+    time = Time("2021-04-15T09:00:00", scale="tt") + np.arange(4) * 5 * u.h
+    return u.Quantity([emissions_apart(body, time) for body in ("sun", "moon", "mars", "pluto")])
+
+
+def across_1000_au(function, reference=ONSALA):
+    """A function's value for a place just within 1000 au, less that for a star just beyond."""
+    time = Time("2021-04-15T09:00:00", scale="tt") + np.arange(4) * 5 * u.h
+    direction = SkyCoord(187.3, 40.05, unit="deg").cartesian.xyz
+    near, far = (
+        iau.BCRS(direction * distance * u.au) for distance in (999.99999999, 1000.00000001)
+    )
+    return function(near, time, HOBART, reference) - function(far, time, HOBART, reference)
+
+
+def delay_of(*arguments):
+    return iau.geometric_delay(*arguments).delay

@@ -20,13 +20,11 @@ def cases(name):
     return {int(rows["case"][0]): rows for rows in reference(name).group_by("case").groups}
 
 
-def satellite(name, folder):
+def satellite(name):
     """One of the element sets in the comments of passes.csv."""
     lines = [line[2:] for line in (DATA / "passes.csv").read_text().splitlines()]
     first = lines.index(name)
-    path = folder / f"{name}.tle"
-    path.write_text("\n".join(lines[first : first + 3]) + "\n")
-    return iau.Trajectory.read(path)
+    return iau.Trajectory.from_elements(lines[first : first + 3])
 
 
 def search(target, row, **options):
@@ -45,9 +43,9 @@ def sky_case(rows):
     return found[(found["kind"] != "transit") | bool(row["transits"])], timed(rows)
 
 
-def pass_case(rows, folder):
+def pass_case(rows):
     """Our events for a case of passes.csv, and the file's."""
-    track = satellite(rows["satellite"][0], folder)
+    track = satellite(rows["satellite"][0])
     return search(track, rows[0], horizon=rows["horizon_deg"][0] * u.deg), timed(rows)
 
 
@@ -85,11 +83,11 @@ def grazing_events():
     return errors * u.arcsec
 
 
-def passes(folder):
+def passes():
     """The errors of satellites' risings and settings."""
     errors = []
     for rows in cases("passes.csv").values():
-        found, expected = pass_case(rows, folder)
+        found, expected = pass_case(rows)
         if len(expected):
             errors += list(seconds_late(found, expected)[np.isin(expected["event"], CROSSINGS)])
     return errors * u.s

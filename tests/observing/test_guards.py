@@ -119,7 +119,7 @@ def test_a_site_in_the_wrong_unit_is_noticed_at_either_end(metres):
                     assert function(ends[0], TIME, ends[1]).hidden
 
 
-def test_a_dated_position_without_its_velocity_is_doubted_where_that_matters():
+def test_a_dated_position_without_its_velocity_warns_where_that_matters():
     here = SITE.get_itrs(TIME).transform_to(iau.GCRS2000(obstime=TIME))
     seen = iau.observe("moon", TIME, here)
     assert abs(seen.light_time - iau.observe("moon", TIME, SITE).light_time) < 10 * u.ps
@@ -131,7 +131,7 @@ def test_a_dated_position_without_its_velocity_is_doubted_where_that_matters():
 
 
 @pytest.mark.parametrize("frame", ["bcrs", "icrs"])
-def test_a_state_of_another_time_is_doubted_at_either_end(frame):
+def test_a_state_of_another_time_warns_at_either_end(frame):
     with iau.Ephemeris().in_astropy():
         mars = iau.body_state("mars", TIME).transform_to(frame)
         with pytest.warns(iau.AccuracyWarning, match="target.*obstime"):

@@ -43,13 +43,13 @@ def tdb_rate(place, time):
     """d(tau)/d(TDB) - 1 from the clock's own system, and the difference of the two times."""
     if isinstance(place, str):  # a centre has no clock_rate; its time is its system's
         origin = {"earth": iau.GCRS2000, "moon": iau.LCRS}[place](x=0 * u.m, y=0 * u.m, z=0 * u.m)
-        own, place, scale = 0.0, origin, "tcg" if place == "earth" else "tcl"
+        rate, place, scale = 0.0, origin, "tcg" if place == "earth" else "tcl"
     else:
         scale = "tcl" if place is LANDER or place is ORBITER else "tt"
-        own = iau.clock_rate(place, scale, time=time).value
+        rate = iau.clock_rate(place, scale, time=time).value
     ahead = iau.time_difference(scale, "tdb", time + [-20, 20] * u.s, position=place)
     drift = np.diff(ahead)[0].to_value(u.s) / 40
-    return own + drift + own * drift
+    return rate + drift + rate * drift
 
 
 def derivative(function, time, step):
@@ -88,7 +88,7 @@ def test_clocks_that_keep_their_distance_differ_by_their_rates():
     assert abs(seen.shift - expected) < 1e-19  # a position's rounding, in that potential
 
 
-def test_a_held_target_s_velocity_does_not_move_it():
+def test_a_fixed_target_s_velocity_does_not_move_it():
     position = [-2e11, 1e11, 0] * u.m
     targets = iau.BCRS(position), iau.BCRS(moving(position, [3e4, 0, 0] * u.m / u.s))
     still, fast = (iau.observe(target, TIME, "earth").light_time for target in targets)

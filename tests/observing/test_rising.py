@@ -44,10 +44,10 @@ def test_skyfield_s_sky_events(case):
 
 
 @pytest.mark.parametrize("case", cases("passes.csv"))
-def test_skyfield_s_passes(case, tmp_path):
+def test_skyfield_s_passes(case):
     pytest.importorskip("sgp4")
     rows = cases("passes.csv")[case]
-    found, expected = sky_events.pass_case(rows, tmp_path)
+    found, expected = sky_events.pass_case(rows)
     assert list(found["kind"]) == [kind.replace("nate", "nation") for kind in expected["event"]]
     assert_up_at_start(found, rows)
     if len(expected):
@@ -195,9 +195,9 @@ def test_an_eclipse_brings_no_warning():
     assert len(iau.rise_set("sun", "2024-04-08T18:00", "2024-04-08T19:30", site)) == 1
 
 
-def test_an_old_element_set_warns_once(tmp_path):
+def test_an_old_element_set_warns_once():
     pytest.importorskip("sgp4")
-    track = sky_events.satellite("molniya2_14", tmp_path)
+    track = sky_events.satellite("molniya2_14")
     with pytest.warns(iau.TrajectoryWarning, match="days from the epoch") as caught:
         iau.rise_set(track, "2006-08-25", "2006-08-26", SITE)
     assert len(caught) == 1
