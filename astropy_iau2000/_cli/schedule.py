@@ -18,50 +18,76 @@ from .._kernels.numerics.vectors import Array
 from .._kernels.timescales.gnss import TAI_MINUS_GNSS
 from . import files, values
 
-# With the times and nine results, well within a table's limit of cells.
+# With their twelve columns, so many rows are well within a table's limit of cells.
 MOST_ROWS = MAX_ROWS // 2
 _SHORTEST_STEP = 1e-6  # s
 _ROUNDING = 1e-8  # s: by this much the last time may be after --stop
 
 
-class Schedule(NamedTuple):
-    """The times, their scale as the user named it, and their columns."""
+class Span(NamedTuple):
+    """--start and --stop, and their scale as the user named it: GPS time is kept in TAI."""
 
-    time: Time
+    start: Time
+    stop: Time
     scale: str
-    columns: dict[str, Field]
+
+    @property
+    def seconds(self) -> float:
+        """The length of the span."""
+        return float((self.stop - self.start).sec)
 
 
 def add_schedule_options(parser: argparse.ArgumentParser) -> None:
     """Add --start, --stop and --step, and how to read them."""
-    group = parser.add_argument_group("the times of reception")
+    group = parser.add_argument_group("the times at the observer")
     group.add_argument(
-        "--start", required=True, metavar="TIME", help="a date and time, or a Julian date"
+        "--start", required=True, metavar="TIME", help="a date and time, a Julian date, or now"
     )
-    group.add_argument("--stop", metavar="TIME", help="the last time (default: the first alone)")
+    group.add_argument(
+        "--stop",
+        metavar="TIME",
+        help="the last time (default: --start alone, or with --rise-set a day later)",
+    )
     group.add_argument(
         "--step", type=step_seconds, help="seconds, or a length such as 10min, 1h or 2d"
     )
     files.add_time_options(group)
 
 
-def schedule_of(arguments: argparse.Namespace) -> Schedule:
-    """Return the times from --start to --stop, which is one of them if a step lands on it."""
+def span_of(arguments: argparse.Namespace, default_seconds: float = 0.0) -> Span:
+    """Return the span from --start to --stop, which without --stop has the default length."""
     start = instant(arguments, "start")
-    time = start.time
+    first = start.time[0]
+    if arguments.stop is None:
+        last = first + default_seconds * u.s if default_seconds else first
+    else:
+        last = instant(arguments, "stop").time[0]
+    if (last.jd1 - first.jd1) + (last.jd2 - first.jd2) < 0:
+        raise ValueError("--stop is before --start. Exchange them.")
+    return Span(first, last, start.scale)
+
+
+def steps_of(span: Span, arguments: argparse.Namespace) -> Time:
+    """Return the times at each --step; the span's end is one of them if a step lands on it."""
     if (arguments.stop is None) != (arguments.step is None):
         raise ValueError("--stop and --step go together. Give both, or neither for one time.")
-    if arguments.stop is not None:
-        time = between(start.time[0], instant(arguments, "stop").time[0], arguments.step)
-    time.format, ahead = "jd", TAI_MINUS_GNSS.get(start.scale, 0.0)
-    dial = Time(time.jd1, time.jd2 - ahead / DAY, format="jd", scale=time.scale)
-    words = f"of reception, in {start.scale.upper()}"
-    text = Field(iso_cells(dial)[0], description=words, scale=start.scale)
-    return Schedule(time, start.scale, {"time": text, "jd": Field(time)})
+    if arguments.step is None:
+        return span.start.reshape(1)
+    return between(span.start, span.stop, arguments.step)
+
+
+def time_columns(time: Time, scale: str, meaning: str) -> dict[str, Field]:
+    """Return a table's columns ``time``, as text in the user's scale, and ``jd``."""
+    time = time.replicate(format="jd")
+    behind_tai = TAI_MINUS_GNSS.get(scale, 0.0)
+    reading = Time(time.jd1, time.jd2 - behind_tai / DAY, format="jd", scale=time.scale)
+    description = f"{meaning}, in {scale.upper()}"
+    text = Field(iso_cells(reading)[0], description=description, scale=scale)
+    return {"time": text, "jd": Field(time)}
 
 
 def step_seconds(text: str) -> float:
-    """Return seconds. As in JPL's Horizons, m is a minute."""
+    """Return the seconds of a --step. As in JPL's Horizons, m is a minute."""
     if re.search(r"(?<=[\d.\s])(M|mo|months?)$", text.strip()):
         raise values.BadValue(f"{text!r} may mean months, which differ in length; give min or d")
     spelled = re.sub(r"(?<=[\d.\s])(m|mins)$", "min", text.strip())
@@ -72,8 +98,9 @@ def step_seconds(text: str) -> float:
 
 
 def instant(arguments: argparse.Namespace, option: str) -> Times:
-    """Return the time of an option, as one row."""
-    sheet = Sheet("", {"time": Field(text_array([getattr(arguments, option)]))})
+    """Return the time that an option such as "start" gives, as an array of one."""
+    text = values.resolve_now(getattr(arguments, option), arguments.scale)
+    sheet = Sheet("", {"time": Field(text_array([text]))})
     try:
         times = read_times(sheet, files.time_options(arguments))
     except ValueError as error:
@@ -84,11 +111,15 @@ def instant(arguments: argparse.Namespace, option: str) -> Times:
 
 
 def between(start: Time, stop: Time, step: float) -> Time:
-    """Step on UTC's dial, so that times stay round; but a second or less counts leap seconds."""
+    """Return times ``step`` seconds apart.
+
+    In UTC a step of over a second is counted as a clock reads, so that the times stay round across
+    a leap second. Shorter steps are counted in TAI, and so pass through the leap second.
+    """
     if start.scale != "utc":
         dates = _steps(Date(start.jd1, start.jd2), Date(stop.jd1, stop.jd2), step)
         return Time(*dates, format="jd", scale=start.scale)
-    first, last = _on_the_dial(start), _on_the_dial(stop)
+    first, last = _without_leap_seconds(start), _without_leap_seconds(stop)
     if step <= 1 or first is None or last is None:
         return between(start.tai, stop.tai, step).utc
     dial = dial_of(b"", *_steps(first, last, step))
@@ -101,13 +132,14 @@ def dial_of(scale: bytes, jd1: Array, jd2: Array) -> tuple[Array, ...]:
     return year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
 
 
-def _on_the_dial(utc: Time) -> Date | None:
-    """Return the Julian date that a reading would be without leap seconds, unless it is in one."""
+def _without_leap_seconds(utc: Time) -> Date | None:
+    """Return a UTC as a Julian date whose days all have 86400 s; None within a leap second."""
     dial = dial_of(b"UTC", utc.jd1, utc.jd2)
     return None if dial[-1] >= 60 else Date(*erfa.ufunc.dtf2d(b"", *dial)[:2])
 
 
 def _steps(first: Date, last: Date, step: float) -> tuple[Array, Array]:
+    """Return two-part Julian dates, ``step`` seconds apart, from the first up to the last."""
     seconds = float(last.seconds_since(first))
     if seconds < 0:
         raise ValueError("--stop is before --start. Exchange them.")

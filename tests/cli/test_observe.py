@@ -1,5 +1,8 @@
 """``iau2000 observe`` against the library."""
 
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from astropy import units as u
@@ -8,10 +11,13 @@ from astropy.table import Table
 from astropy.time import Time
 
 import astropy_iau2000 as iau
+from astropy_iau2000._cli import sky_plot
+from astropy_iau2000._cli.schedule import Span
 
 from .samples import AT_SITE, OF_STAR, SITE, STAR, write
 
 HOURS = "--start 2024-03-01T06:00:00 --stop 2024-03-01T08:00:00 --step 1h"
+DAY = "--start 2024-03-01 --rise-set"
 TIMES = Time(["2024-03-01T06:00:00", "2024-03-01T07:00:00", "2024-03-01T08:00:00"])
 
 
@@ -34,13 +40,14 @@ def assert_columns(table, seen, **weather):
     if "alt" in table.colnames:
         expected |= {"alt": seen.altaz(**weather).alt, "az": seen.altaz(**weather).az}
     if "light_time" in table.colnames:
-        expected["light_time"] = seen.light_time
+        expected |= {"light_time": seen.light_time, "range": seen.range}
     assert set(table.colnames) == {"time", "jd", "hidden", *expected}
     for name, values in expected.items():
         assert u.allclose(table[name].quantity, values, rtol=1e-11)  # the times' rounding
 
 
 def test_the_examples_run(orbit, run_examples):
+    pytest.importorskip("matplotlib")
     run_examples("observe")
 
 
@@ -117,14 +124,84 @@ def test_steps_across_a_leap_second(cli, start, stop, step, clocks):
     assert [time[11:21] for time in table["time"]] == clocks
 
 
-@pytest.mark.parametrize(("scale", "own", "ahead"), [("gps", "tai", 19), ("tdb", "tdb", 0)])
-def test_times_stay_in_their_scale(cli, scale, own, ahead):
+@pytest.mark.parametrize(("scale", "stored", "ahead"), [("gps", "tai", 19), ("tdb", "tdb", 0)])
+def test_times_stay_in_their_scale(cli, scale, stored, ahead):
     lines = cli(f"observe mars {AT_SITE} {HOURS} --scale {scale} --format csv").out.splitlines()
-    assert lines[0].startswith(f"time [{scale}],jd [{own}],ra [deg],")
+    assert lines[0].startswith(f"time [{scale}],jd [{stored}],ra [deg],")
     time, _, ra = lines[2].split(",")[:3]
     assert time == "2024-03-01T07:00:00.000000000"
-    seen = iau.observe("mars", Time(time, scale=own) + ahead * u.s, SITE)
+    seen = iau.observe("mars", Time(time, scale=stored) + ahead * u.s, SITE)
     assert np.isclose(float(ra), seen.astrometric.ra.deg, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("form", ["ecsv", "fits", "csv"])
+def test_twilight(cli, form):
+    assert cli(f"observe sun {AT_SITE} {DAY} --horizon -18 -o sun.{form}").err == ""
+    table = Table.read(f"sun.{form}")
+    expected = iau.rise_set("sun", "2024-03-01", "2024-03-02", SITE, horizon=-18 * u.deg)
+    assert list(table["kind"]) == list(expected["kind"]) == ["set", "rise", "transit"]
+    assert np.all(abs(Time(list(table["time"])) - expected["time"]) < 1 * u.us)
+    if form == "ecsv":
+        assert (table.meta["horizon"], table.meta["up_at_start"]) == ("-18 deg", True)
+        assert u.allclose(table["az"].quantity, expected["az"])
+
+
+@pytest.mark.parametrize("form", ["ecsv", "fits", "csv"])
+def test_a_target_without_events_is_explained(cli, orbit, form):
+    span = "--start 2024-03-01T06:00 --stop 2024-03-01T06:10"
+    run = cli(f"observe {orbit} {AT_SITE} {span} --rise-set -o none.{form}")
+    assert "it is down for all of this time" in run.err
+    assert len(Table.read(f"none.{form}")) == 0
+
+
+def test_events_in_gps_time(cli):
+    utc, gps = (cli(f"observe moon {AT_SITE} {DAY} --scale {s}").table for s in ("utc", "gps"))
+    assert np.allclose((Time(list(gps["time"])) - Time(list(utc["time"]))).sec, 18, atol=1e-4)
+
+
+def test_now(cli):
+    before = Time.now()
+    table = cli("observe mars --observer earth --start now").table
+    assert before - 1 * u.ms <= table["jd"][0] <= Time.now()
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
+def test_a_plot_is_written_beside_the_table(cli, name, mark):
+    pytest.importorskip("matplotlib")
+    star = f"$x^$ {OF_STAR}"  # a label is text, and not matplotlib's mathematics
+    assert len(cli(f"observe {star} {AT_SITE} {HOURS} --plot {name}").table) == 3
+    assert Path(name).read_bytes().startswith(mark)
+    assert "needs a --stop" in cli(f"observe sun {AT_SITE} --start now --plot {name}").error
+    assert (
+        "both name"
+        in cli(f"observe sun {AT_SITE} {DAY} --plot {name} -o {name} --format csv").error
+    )
+
+
+def test_a_plot_shows_the_altitude_and_the_night():
+    dates = pytest.importorskip("matplotlib.dates")
+    span = Span(Time("2024-03-01T18:00"), Time("2024-03-02T18:00"), "utc")
+    (axes,) = sky_plot.draw(sky_plot.SkyPlot("moon", SITE, span, None, "")).axes
+    times, altitudes = axes.lines[0].get_data()
+    expected = iau.observe("moon", Time(times), SITE).altaz().alt.deg
+    assert np.allclose(altitudes, expected, rtol=0, atol=1e-6)
+    night = axes.patches[-1]
+    ends = Time(dates.num2date([night.get_x(), night.get_x() + night.get_width()]))
+    assert u.allclose(iau.observe("sun", ends, SITE).altaz().alt, -18 * u.deg)
+
+
+def test_a_plot_of_an_orbit_shows_its_pass_from_the_first_sample(orbit):
+    pytest.importorskip("matplotlib")
+    track, site = iau.Trajectory.read(orbit), iau.site("greenwich")
+    sky, _ = sky_plot.draw(sky_plot.SkyPlot(track, site, Span(*track.span, "utc"), None, "")).axes
+    azimuth, zenith_distance = (values[-1] for values in sky.lines[0].get_data())
+    expected = iau.observe(track, track.span[1], site).altaz()
+    assert np.allclose([azimuth, zenith_distance], [expected.az.rad, 90 - expected.alt.deg])
+
+
+def test_a_plot_without_matplotlib_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "astropy_iau2000[plot]" in cli(f"observe sun {AT_SITE} {DAY} --plot a.png").error
 
 
 @pytest.mark.parametrize(
@@ -148,6 +225,14 @@ def test_times_stay_in_their_scale(cli, scale, own, ahead):
         (f"mars {AT_SITE} --start 2024-03-01 --stop 2024-09-02 --step 1M", "months"),
         (f"mars --observer moon {HOURS} --pressure 700", "on the ground"),
         (f"mars --moon-site 10,20,1737400 {HOURS}", "outside"),
+        (f"mars {AT_SITE} {HOURS} --rise-set", "Drop --step"),
+        (f"mars {AT_SITE} {HOURS} --horizon 10", "is for --rise-set or --plot"),
+        (f"mars {AT_SITE} {DAY} --horizon 100", "outside -90 to 90"),
+        (f"mars {AT_SITE} {DAY} --pressure 700", "does not use --pressure"),
+        (f"mars --site geocentre {DAY}", "--rise-set needs a horizon"),
+        (f"mars --observer moon {HOURS} --plot a.png", "--plot needs a horizon"),
+        (f"mars {AT_SITE} {DAY} --stop 2300-01-01 --scale tt", "the limit is 100"),
+        (f"mars {AT_SITE} {DAY} --plot a.gif", "must end in .png"),
     ],
 )
 def test_refusals(cli, words, message):
