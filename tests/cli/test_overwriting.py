@@ -123,12 +123,12 @@ def test_a_hangup_leaves_no_partial_file_unless_it_is_ignored(cli, monkeypatch, 
 
 @pytest.mark.parametrize("note", ["a\n#2 lost", "a\n\nb", "a \n b", "a\x0cb", "a\u2028b", "a\nb"])
 def test_line_breaks_in_text_survive_ecsv(cli, note):
-    notes = [note, 'say "ok"', "ok"]
+    notes = [note, 'say "ok"', ""]
     cells = [cell.replace('"', '""') for cell in notes]
     write("log.csv", "utc,note\n" + "".join(f'{DATES[0]},"{cell}"\n' for cell in cells))
     for source, output in (("log.csv", "b.ecsv"), ("b.ecsv", "c.ecsv")):
         assert cli(f"barycorr {source} {OF_STAR} {AT_SITE} -o {output}").status == 0
-        assert Table.read(output)["note"].tolist() == notes
+        assert Table.read(output)["note"].tolist() == [*notes[:2], None]
 
 
 def test_a_message_is_not_reworded(cli):
