@@ -90,7 +90,8 @@ def draw(plot: SkyPlot) -> Any:
         figure = Figure(figsize=(12, 5.2), layout="constrained")
         grid = figure.add_gridspec(1, 2, width_ratios=(3, 2))
         events = rise_set(plot.target, start, plot.span.stop, plot.site, horizon=plot.horizon)
-        passes = [np.linspace(*ends, _POINTS_A_PASS) for ends in _intervals(events, plot.span)]
+        risings, settings = _intervals(events, plot.span).T
+        passes = list(np.linspace(risings, settings, _POINTS_A_PASS, axis=1))
         _draw_passes(figure.add_subplot(grid[1], projection="polar"), plot, passes)
         # A short pass may fall between two of the even steps.
         seconds = np.sort(np.concatenate([seconds, _seconds(events["time"], plot.span), *passes]))
@@ -148,7 +149,7 @@ def _draw_passes(axes: Any, plot: SkyPlot, passes: list[Array]) -> None:
     named = len(passes) <= _MOST_NAMED_PASSES
     altitudes, azimuths = _altitude_and_azimuth(plot, np.array(passes))
     for seconds, altitude, azimuth in zip(passes, altitudes, azimuths, strict=True):
-        begins = np.datetime_as_string(_calendar(seconds[0], plot.span), "m").replace("T", " ")
+        begins = str(_calendar(seconds[0], plot.span).astype("datetime64[m]")).replace("T", " ")
         style = {"label": begins} if named else {"color": "#b2182b", "linewidth": 0.5}
         marker = {"marker": "o", "markevery": [0], "markersize": 5 if named else 2}
         axes.plot(np.radians(azimuth), 90 - altitude, clip_on=False, **marker, **style)

@@ -111,7 +111,8 @@ def test_nothing_is_shared_with_the_caller():
     ):
         values[0] = 0 * values[0]
     seen.altaz().location[0] = trip.reflection_time.location[0] = SITES[1]
-    seen.altaz().obstime[0] = seen.to_table()["time"][0] = seen.emission_time[0] = TIMES[2]
+    seen.altaz().obstime.delta_ut1_utc = 0.9
+    seen.to_table()["time"][0] = seen.emission_time[0] = TIMES[2]
     for result, expected in zip((seen, star, trip), before, strict=True):
         assert_same_table(result.to_table(), expected.to_table())
     assert np.all(trip.reflection_time.location == SITES)
