@@ -32,6 +32,9 @@ def _field(column: Any) -> Field:
         return Field(column, description=description)
     unit = "" if column.unit is None else str(column.unit)
     values = np.ma.array(np.asarray(column), mask=np.ma.getmaskarray(column))
+    if values.dtype.kind == "O":  # its strings are not padded, so their last spaces are meant
+        cells = [cell if isinstance(cell, str) else _text(cell) for cell in values.tolist()]
+        return Field(text_array(cells), unit, description)
     if values.dtype.kind not in "biufc":
         return Field(text_array([_text(cell) for cell in values.tolist()]), unit, description)
     return Field(values, unit, description)
