@@ -122,9 +122,9 @@ class Conversion:
         timing.check_orientation(
             terrestrial=Needs.ROTATION in self.needs, celestial=Needs.CELESTIAL_POLE in self.needs
         )
-        self.doubt(timing)
+        self.warn_if_ambiguous(timing)
 
-    def doubt(self, timing: Timing | None) -> None:
+    def warn_if_ambiguous(self, timing: Timing | None) -> None:
         """Warn if the coordinate may not mean what it is taken for."""
         source, layout, messages = self._source, self.layout, []
         if isinstance(source, ICRS) or isinstance(self._target, ICRS):

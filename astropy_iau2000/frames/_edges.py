@@ -86,7 +86,7 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
         if timing.base == "tcl" and not isinstance(target, LUNAR):
             time = to_time(timing.epochs.date, "tdb", timing.time, timing.mask)
     else:
-        conversion.doubt(None)
+        conversion.warn_if_ambiguous(None)
         arrays = blockwise(
             lambda block: conversion.components(conversion.points(block, None), block),
             conversion.arrays,

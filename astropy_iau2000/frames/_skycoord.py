@@ -80,7 +80,7 @@ class RelativisticSkyCoord(_SkyCoordSubclass):
         """Transform to another frame, with the arguments of `SkyCoord.transform_to`."""
         target = _frame_instance(frame)
         if target is None:  # Astropy explains what is wrong with it
-            return as_relativistic_skycoord(super().transform_to(frame, merge_attributes))
+            return self._from_plain(super().transform_to(frame, merge_attributes))
         attributes = self._attributes_for(target, merge_attributes)
         ends = type(self.frame), type(target)
         transform = CompositeTransform(
@@ -184,11 +184,6 @@ def _with_missing_masked(stars: SkyCoord, missing: MissingValues) -> CatalogueSk
 
 
 SKYCOORD_SUBCLASSES.update({cls._kind: cls for cls in (RelativisticSkyCoord, CatalogueSkyCoord)})
-
-
-def as_relativistic_skycoord(coordinate: SkyCoord) -> RelativisticSkyCoord:
-    """Return a SkyCoord as one that takes the package's transformations, sharing its data."""
-    return _with_class(RelativisticSkyCoord, coordinate)
 
 
 def as_plain_skycoord(coordinate: SkyCoord) -> SkyCoord:

@@ -19,7 +19,7 @@ SERVED = {
 }
 VALUES = {"ra": "RA_ICRS", "dec": "DE_ICRS", "parallax": "Plx", "pmra": "pmRA", "pmdec": "pmDE"}
 VALUES["radial_velocity"] = "RV"
-VIZIER = VALUES | {f"{name}_error": f"e_{own}" for name, own in VALUES.items()}
+VIZIER = VALUES | {f"{name}_error": f"e_{vizier_name}" for name, vizier_name in VALUES.items()}
 VIZIER |= {"ref_epoch": "Epoch", "ra_dec_corr": "RADEcor", "ra_pmra_corr": "RApmRAcor"}
 VIZIER |= {"dec_parallax_corr": "DEPlxcor", "pmra_pmdec_corr": "pmRApmDEcor"}
 SPELLINGS = [VIZIER.get, str.upper, lambda name: VIZIER[name].lower()]
