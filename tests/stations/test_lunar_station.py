@@ -65,6 +65,21 @@ def test_as_an_observer_and_a_clock_it_is_where_the_tide_has_put_it():
     assert abs(arrivals[0] - arrivals[1]).max() < 20 * u.ps  # a Time's rounding
 
 
+def test_the_tide_does_not_turn_the_north_of_a_site_at_the_pole():
+    pole = iau.MoonME(lon=30 * u.deg, lat=-90 * u.deg, distance=1737 * u.km)
+    moving, rigid = (iau.observe("sun", TIME, p).altaz() for p in (iau.LunarStation(pole), pole))
+    assert abs(moving.az - rigid.az) < 1 * u.mas
+
+
+def test_the_sun_rises_there_as_at_the_rigid_site():
+    moving, rigid = (
+        iau.rise_set("sun", TIME, TIME + 15 * u.day, place)
+        for place in (iau.LunarStation(SITES[0]), SITES[0])
+    )
+    assert list(moving["kind"]) == list(rigid["kind"]) != []
+    assert abs(moving["time"] - rigid["time"]).max() < 0.1 * u.s
+
+
 def test_it_is_indexed_compared_and_pickled_as_a_station_is():
     stations = iau.LunarStation(SkyCoord(SITES))
     assert len(stations) == 3
