@@ -190,6 +190,8 @@ HEADER = night.header(night.TIME | night.POSITION | night.PLACE)
 # A list that has no count and no end mark cannot show that it has lost whole rows, nor always
 # that its first or its last row is one, if that lacks a field.
 ROWS = "cut cut_in_last_line drop"
+# A kernel has no checksum, so one number may replace another. It must still not crash the reader.
+OVERWRITES = "cut_and_join zeros drop repeat swap shift blank nan"
 SAMPLES = {
     "sp3": Sample(lambda _: kepler.sp3(moving=True, at=SECONDS), orbit_rows),
     "oem": Sample(lambda _: kepler.oem(kepler.oem_segment(SECONDS)), orbit_rows, "drop"),
@@ -208,13 +210,18 @@ SAMPLES = {
     "omm_json": Sample(lambda _: json.dumps(OMMS, indent=1), orbit_rows),
     "omm_csv": Sample(lambda _: elements.as_csv(OMMS), orbit_rows, ROWS),
     **{
-        f"spk_{kind}": Sample(lambda path, kind=kind: spacecraft_kernel(path, kind), kernel_rows)
+        f"spk_{kind}": Sample(
+            lambda path, kind=kind: spacecraft_kernel(path, kind),
+            kernel_rows,
+            may_change=OVERWRITES,
+        )
         for kind in (1, 2, 8, 13, 18, 21)
     },
-    "planets": Sample(planetary_kernel, planetary_rows),
+    "planets": Sample(planetary_kernel, planetary_rows, may_change=OVERWRITES),
     "pck": Sample(
         lambda path: write_pck(path, (0, 80, np.arange(20.0))).read_bytes(),
         lambda path: rows(np.ravel(read_pck(path)[1][0][-1])),
+        may_change=OVERWRITES,
     ),
     "c04": Sample(
         lambda _: lines_of(IERS_B_FILE, 20_000, 20_012), lambda p: rows(*iers.read_file(p)), ROWS

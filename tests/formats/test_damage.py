@@ -15,13 +15,10 @@ from .damage_samples import SAMPLES
 ROUNDS = 2  # of each kind of damage; raise it to search further
 KINDS = ["cut", "cut_in_last_line", "cut_and_join", "join", "zeros"]
 KINDS += ["drop", "repeat", "swap", "shift", "blank", "nan"]  # of one line
-# In a kernel's binary numbers, lines and fields mean nothing. What is overwritten there shows only
-# in the counts and the epochs, which the tests of kernels go through one by one.
-KINDS_FOR_KERNELS = ["cut", "cut_in_last_line", "join"]
 
 
 def damaged(content, kind, rng):
-    """The content after one accident. In FITS a line is a card, or 80 bytes of data."""
+    """The content after one accident. In a binary file a line is 80 bytes, as a FITS card is."""
     is_binary = content.startswith((b"SIMPLE", b"DAF/"))
     if kind == "join":
         return content * 2
@@ -34,7 +31,7 @@ def damaged(content, kind, rng):
     if kind == "zeros":  # a download in parts, of which one never came
         start = rng.randrange(len(content)) // 512 * 512
         return content[:start] + bytes(len(content[start : start + 512])) + content[start + 512 :]
-    lines = re.findall(b"(?s).{80}", content) if is_binary else content.splitlines(keepends=True)
+    lines = re.findall(b"(?s).{1,80}", content) if is_binary else content.splitlines(keepends=True)
     index = rng.choice([index for index, line in enumerate(lines) if line.strip(b" \0\n")])
     line = lines[index]
     if kind == "swap":
@@ -78,7 +75,7 @@ def unnoticed(name, folder):
     path.write_bytes(content)
     clean = sample.read(path)  # a warning would be an error here
     assert clean
-    for kind in KINDS_FOR_KERNELS if content.startswith(b"DAF/") else KINDS:
+    for kind in KINDS:
         allowed = {"same", "warned", "refused"}
         if kind in sample.may_lose.split():
             allowed.add("lost")
