@@ -8,8 +8,8 @@ import numpy as np
 from astropy import units as u
 
 from .._formats.orbits import oem
-from .._formats.orbits import parsing as orbit_text
 from .._formats.orbits.records import BARYCENTRE, EARTH, Orbit, OrbitSegment
+from .._formats.orbits.segments import split
 from .._formats.output import atomic_write
 from .._formats.tables.sheet import Sheet, comma_list
 from .._kernels.constants import DAY
@@ -94,7 +94,7 @@ def _segments(whole: OrbitSegment, track: Track, stretches: Array) -> list[Orbit
     coverage = track.stitched.coverage
     seconds = np.stack([coverage.starts, coverage.ends], axis=-1)[stretches[firsts]]
     ends = in_scale(times_at(track.stitched, seconds), whole.scale)
-    parts = map(_with_usable_span, orbit_text.split(whole, firsts), ends.jd1, ends.jd2)
+    parts = map(_with_usable_span, split(whole, firsts), ends.jd1, ends.jd2)
     return [part for part in parts if part]
 
 

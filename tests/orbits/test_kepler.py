@@ -325,6 +325,13 @@ def test_it_pickles_with_its_options_and_without_a_second_warning():
     assert_allclose(misses(again, BETWEEN), misses(track, BETWEEN), rtol=1e-12)
 
 
+def test_a_span_that_begins_before_the_calendar_can_be_shown():
+    pytest.importorskip("spiceypy")
+    mercury = iau.Trajectory.read(outside("orbits/de441-1969.bsp"), 199)
+    assert "JD -3100015.5 to " in repr(mercury)
+    assert "-3100015.5" in repr(mercury.span)
+
+
 def _with_nan():
     position = kepler(SECONDS)[0]
     position[1, 4] = np.nan

@@ -17,7 +17,6 @@ from ..tables.columns.dates import julian_dates, read_calendar
 from ..tables.sheet import CellError, refuse_cells, text_array
 from . import naif
 from .records import BARYCENTRE, EARTH, MOON, Axes
-from .segments import split  # noqa: F401
 
 # The axes of each frame of `frame_named`, and the centre that it needs, if any.
 _AXES: dict[str | None, tuple[Axes, int | None]] = {

@@ -17,6 +17,7 @@ from .stitching import StitchedTrajectory
 
 MAX_INTEGRATION_STEPS = 10_000_000
 
+_CALENDAR = -31_000, 1e9  # Julian dates: from the year -4797
 _BARYCENTRIC_SCALES = ("tdb", "tcb")
 
 
@@ -79,9 +80,16 @@ def concatenate_times(times: Sequence[Time]) -> Time:
 
 
 def as_time(date: Date, scale: str) -> Time:
-    """Return plain dates as a Time that prints as ISO text."""
-    time = Time(date.day + J2000, date.fraction, format="jd", scale=scale)
-    return Time(time, format="isot", precision=6)
+    """Return plain dates as a Time that prints as ISO text, if all of them can."""
+    time = Time(date.day + J2000, date.fraction, format="jd", scale=scale, precision=6)
+    if has_calendar_date(time):
+        time.format = "isot"
+    return time
+
+
+def has_calendar_date(time: Time) -> bool:
+    """Tell whether ERFA can write these times as dates. DE441 begins before its calendar does."""
+    return bool(np.all((time.jd1 > _CALENDAR[0]) & (time.jd1 < _CALENDAR[1])))
 
 
 def in_scale(time: Time, scale: str) -> Time:

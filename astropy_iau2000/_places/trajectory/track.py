@@ -29,7 +29,7 @@ from .diagnostics import title_of
 from .results import KILOMETRES, as_coordinate, states_of_motion
 from .samples import sample_components, samples_by_stretch
 from .stitching import StitchedTrajectory
-from .times import covered_intervals, sample_times
+from .times import covered_intervals, has_calendar_date, sample_times
 
 _SMALLEST_GAP = 1e-3  # s, for an integral
 
@@ -173,7 +173,9 @@ class Track:
         if self.element_sets and self.stitched.coverage.is_empty:
             return f"{name}in TEME, with no state"
         span = Time(self.span(), precision=0)
-        first, last = span.isot
+        first, last = (
+            time.isot if has_calendar_date(time) else f"JD {time.jd:.1f}" for time in span
+        )
         return f"{name}in {type(self.frame).__name__}, {first} to {last} {span.scale.upper()}"
 
     def to_record(self) -> dict[str, Any]:

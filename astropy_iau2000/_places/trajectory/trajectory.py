@@ -274,13 +274,6 @@ class Trajectory(Worldline):
         trajectory._path, trajectory._members, trajectory._names = stack, members, names
         return trajectory
 
-    @classmethod
-    def _of(cls, orbit: Orbit) -> "Trajectory":
-        return trajectory_of_orbit(orbit)
-
-    def _finer(self, time: Time) -> tuple[Time, Array]:
-        return integration_times(self, time)
-
     @property
     def _track(self) -> Track:
         """The track of a single trajectory, for what a stack cannot give."""
