@@ -189,9 +189,12 @@ def test_a_speed_that_only_ice_has_is_warned_of_once():
 def test_errors_name_a_remedy_that_works():
     with pytest.raises(TypeError, match=r"station\.location"):
         Time(TIME, location=station())
-    with pytest.raises(ValueError, match=r"at\(time\).transform_to\(GCRS2000\(\)\)"):
-        iau.metric(station(), time=TIME)
-    assert iau.metric(station().at(TIME).transform_to(iau.GCRS2000())).w.value > 6e7
+    assert Time(TIME, location=station().location).location == SITE
+
+
+def test_the_metric_at_a_station_is_that_at_its_position():
+    expected = iau.metric(station().at(TIME).transform_to(iau.GCRS2000())).w
+    assert u.isclose(iau.metric(station(), time=TIME).w, expected, rtol=1e-12)
 
 
 def test_a_station_that_drifts_far_is_warned_of():
