@@ -131,7 +131,10 @@ __all__ = [
     "uvw",
 ]
 
-__doctest_requires__ = {"map_partitions": ["dask"]}
+__doctest_requires__ = {
+    "map_partitions": ["dask"],
+    ("Trajectory.from_elements", "Trajectory.stack"): ["sgp4"],
+}
 
 _pickles.give_public_names(globals()[name] for name in __all__)
 _pickles.keep_old_names()
