@@ -11,6 +11,7 @@ from astropy import units as u
 from .._formats.headers.cards import Cards, fits_pattern, spellings
 from .._formats.headers.catalogue_star import CatalogueStar
 from .._formats.headers.exposure import HeaderExposure, read_exposure
+from .._formats.headers.files import printable
 from .._formats.headers.flux_weighted import flux_weighted
 from .._formats.headers.lengths import read_lengths
 from .._formats.headers.places import HeaderSite, read_recorded_sky
@@ -47,7 +48,7 @@ class HeaderRow(NamedTuple):
 def read_row(cards: Cards, options: ExposureOptions) -> HeaderRow:
     """Return a header's row of the log."""
     table = spellings()
-    row = HeaderRow(cards.path, cards.text(*table["object"]))
+    row = HeaderRow(printable(cards.path), cards.text(*table["object"]))
     frame_types = cards.find(table["frame_type"])
     is_calibration = any(fits_pattern(table["calibration"], card.text) for card in frame_types)
     try:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._formats.headers.cards import Cards, comment_lines
 from .._formats.headers.catalogue_star import CatalogueStar
+from .._formats.headers.files import printable
 from .._formats.headers.places import HeaderSite
 from .._formats.headers.stars import read_stars
 from .._formats.tables.columns.labels import time_label, zone_of
@@ -37,7 +38,9 @@ def read_table(
 ) -> ObservingLog:
     """Return the log in a table; ``with_name`` adds a column of the file's name."""
     if with_name and "file" not in sheet.fields:
-        sheet.fields = {"file": Field(text_array([sheet.path] * len(sheet)))} | sheet.fields
+        sheet.fields = {
+            "file": Field(text_array([printable(sheet.path)] * len(sheet)))
+        } | sheet.fields
     cards = Cards.of_table(sheet.path, sheet.meta)
     times = _observers_times(sheet, cards, options)
     exposures = log_exposures(sheet, times, options, cards)

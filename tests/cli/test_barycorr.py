@@ -1,3 +1,5 @@
+import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -234,6 +236,18 @@ def test_unfit_files_are_skipped_and_listed(cli):
     assert list(run.table["file"]) == ["b.fits"]
     assert "Skipped as unfit: a.fits, c.fits (2 in all)" in run.err
     assert "skipped: a.fits gives no star" in run.table.meta["notes"]
+
+
+def test_a_damaged_card_is_refused_with_its_file(cli):
+    image("a.fits", TIME, POSITION, PLACE, {"OBJECT": "Vega"})
+    write("a.fits", Path("a.fits").read_bytes().replace(b"'Vega    '  ", b"'Vega    '\0\0"))
+    assert "a.fits is damaged: its card OBJECT" in cli("barycorr a.fits").error
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems need Unicode in a file's name")
+def test_a_files_name_need_not_be_unicode(cli):
+    name = image(os.fsdecode(b"caf\xe9.fits"), TIME, POSITION, PLACE)
+    assert cli("barycorr", name).table["file"][0].startswith("caf")
 
 
 def test_logs_with_unlike_units_are_not_joined(cli):

@@ -107,6 +107,7 @@ AGREEING = {
         "EXPTIME": 600,
     },
     "a JD at the middle": TIME | {"JD": JD + 1e-9},
+    "DATE": {"DATE": ("2024-03-01", "UT date of observation"), "UT": "05:55:00", "EXPTIME": 600},
     "a sequence": TIME | {"NEXP": 4},
     "a stack": {"DATE-OBS": START, "DATE-AVG": MID, "DATE-END": END, "EXPTIME": 240},
     "the evening's date": TIME | {"OBSDATE": "2024-02-29", "UT": "05:55:00"},
@@ -163,7 +164,8 @@ def test_start_and_end_about_a_leap_second(exposure):
         (TIME | {"UTMIDDLE": "06:01:00"}, "60.0 s apart"),
         (TIME | {"DATE-END": "2024-03-01T05:50:00"}, "900.0 s apart"),
         (TIME | {"DATE-END": "2024-03-01T05:58:00"}, "420.0 s apart"),
-        (TIME | {"DATE-END": "2024-03-01T07:05:00"}, "3600.0 s apart"),
+        (TIME | {"DATE-END": "2024-03-02T06:05:00"}, "86400.0 s apart"),
+        (TIME | {"DATE-END": END, "EXPTIME": 2}, "299.0 s apart"),
         (TIME | {"DATE-AVG": "2024-03-01T06:10:00"}, "600.0 s apart"),
         (TIME | {"MJD-OBS": (MJD - HALF, "at mid-exposure")}, "300.0 s apart"),
         ({"DATE-OBS": START, "XPOSURE": 500, "TELAPSE": 600}, "50.0 s apart"),
@@ -277,6 +279,11 @@ def test_a_start_that_does_not_fit_the_sky_yields_to_one_that_does(exposure):
 def test_naming_a_start_keeps_the_end_and_the_count_of_frames(exposure, cards):
     starts = {"DATE-OBS": "2024-03-01T05:50:00", "UTSTART": "05:55:00"}
     assert seconds_off(exposure(starts | cards, time_column="UTSTART")[0]) < 1e-6
+
+
+def test_the_sidereal_time_shows_the_date_of_the_evening(exposure):
+    cards = {"DATE-OBS": "2024-02-29", "UT": "05:55:00", "LST": LST, "EXPTIME": 600}
+    assert "may be a day out" in exposure(cards)[1]
 
 
 def test_a_date_with_few_digits_is_warned_of(exposure):

@@ -107,7 +107,11 @@ class Cards:
         """Return a card, unless it is absent or blank."""
         card = self._cards.get(key := standard_keyword(name))
         if isinstance(card, fits.Card):
-            card = self._cards[key] = _as_text(card)
+            try:
+                card = self._cards[key] = _as_text(card)
+            except ValueError:
+                fault = f"its card {key} holds bytes that are not text"
+                raise ValueError(f"{self.path} is damaged: {fault}. Copy it again.") from None
         return None if card is None or fits_pattern(spellings()["blank"], card.text) else card
 
     def find(self, names: Iterable[str]) -> Iterator[Card]:

@@ -20,10 +20,10 @@ from .places import sidereal_times
 from .time_cards import TO_MIDDLE, TimeCard, Trust, moment_in_comment, tai_minus_utc
 
 # In seconds.
-_SIDEREAL_LAG = 15.0  # real headers' sidereal times are within 12 s of the true start
+SIDEREAL_LAG = 15.0  # real headers' sidereal times are within 12 s of the true start
 _USUAL_LEAD, _LONGEST_LEAD = 30.0, 300.0  # of the telescope's clock, before the shutter opens
 _COARSEST = 60.0  # a number with fewer digits than this is more likely round than rounded
-_PAUSES = 1800.0  # or three times the length: what readouts and pauses can add to an exposure
+_NIGHT = DAY / 2  # the most that pauses can add to an exposure that is not marked as a sum
 _Lags = dict[TimeCard, float]  # how far each start is from the header's sidereal time
 
 
@@ -37,7 +37,7 @@ class HeaderExposure(NamedTuple):
     start: TimeCard | None = None
     span: float = 0.0  # from start to end, in seconds
     others: Sequence["HeaderExposure"] = ()  # the ways that check this one
-    start_fits_sidereal: bool = False
+    sidereal_lag: float = np.inf  # the seconds between the start and the header's sidereal time
 
     @property
     def middle(self) -> float:
@@ -68,14 +68,14 @@ def read_exposure(
     finest = _with_most_digits(start, starts)
     best, *others = _ranked_ways(cards, finest, next(iter(stated), None), ends, lengths)
     others += [_from_edge(t, best.length) for t in starts if _casts_doubt(t, start, lags, seconds)]
-    span, is_sure = max(2 * (best.middle - start.tai), seconds), lags[start] < _SIDEREAL_LAG
-    return best._replace(start=finest, span=span, others=others, start_fits_sidereal=is_sure)
+    span = max(2 * (best.middle - start.tai), seconds)
+    return best._replace(start=finest, span=span, others=others, sidereal_lag=lags[start])
 
 
 def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard:
     """Return the most trusted start, unless the sidereal time rules it out and fits another."""
     first = starts[0]
-    fitting = [time for time in starts if lags[time] < _SIDEREAL_LAG]
+    fitting = [time for time in starts if lags[time] < SIDEREAL_LAG]
     # The telescope's clock always agrees with the sidereal time, so that proves only a gross error.
     if lags[first] < _LONGEST_LEAD:
         may_yield = first.trust > Trust.INSTRUMENT
@@ -104,9 +104,9 @@ def _casts_doubt(other: TimeCard, start: TimeCard, lags: _Lags, length: float) -
     moments = [0, length / 2, length] if of_any_moment else [0]
     apart = min(abs(other.tai - start.tai - moment) for moment in moments)
     usual = _USUAL_LEAD if other.trust == Trust.TELESCOPE else 1.0
-    is_favoured = other.trust != Trust.TELESCOPE and lags[other] < _SIDEREAL_LAG < lags[start]
+    is_favoured = other.trust != Trust.TELESCOPE and lags[other] < SIDEREAL_LAG < lags[start]
     usual = _LONGEST_LEAD if start.trust == Trust.INSTRUMENT and not is_favoured else usual
-    is_ruled_out = lags[start] < _SIDEREAL_LAG < lags[other]
+    is_ruled_out = lags[start] < SIDEREAL_LAG < lags[other]
     return not is_ruled_out and apart > usual + min(other.precision, _COARSEST)
 
 
@@ -162,9 +162,9 @@ def _by_end(
 ) -> HeaderExposure | None:
     """Return the way halfway to an end that suits the length, or else back from the first end."""
     shortest = min((0.0 if n.is_planned else n.seconds for n in lengths), default=0.0)
-    longest = np.inf if is_open else max(n.seconds + max(_PAUSES, 3 * n.seconds) for n in lengths)
+    longest = np.inf if is_open else max(length.seconds for length in lengths) + _NIGHT
     spans = {end: end.tai - start.tai for end in ends}
-    if sum(span > longest + DAY / 2 for span in spans.values()) > 1:  # as a cube of several nights
+    if sum(span > longest for span in spans.values()) > 1:  # as a cube of several nights
         text = f"{path} has no single middle, since it runs from {start} to {ends[0]}"
         raise ValueError(f"{text}. For its first frame give {option('stamp', 'start')}.")
     for end, span in spans.items():

@@ -36,6 +36,11 @@ def read_cards(source: ExposureInput, time_column: str | None) -> Cards | None:
         return _exposure_cards(hdus, source.name, time_column)
 
 
+def printable(path: str) -> str:
+    """Return a file's name for a table's column, with escapes for bytes that are not Unicode."""
+    return path.encode(errors="backslashreplace").decode()
+
+
 def read_log_sheet(source: ExposureInput, options: ReadOptions) -> Sheet:
     """Return the table of an input for which `read_cards` gave None."""
     if source.content is None:

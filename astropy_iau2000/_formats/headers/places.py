@@ -72,8 +72,9 @@ def site_names(cards: Cards) -> list[tuple[str, str]]:
     """Return what may be the observatory's name, each with its card, the most precise first."""
     table, names = spellings()["site"], []
     for card in cards.find(table["names"]):
-        if not fits_pattern(table["ambiguous"], card.text):
-            names.append((card.text, str(card)))
+        for name in dict.fromkeys([card.text, card.text.partition(",")[0]]):  # "UKIRT, Mauna Kea"
+            if not fits_pattern(table["ambiguous"], name):
+                names.append((name, str(card)))
     if "site" in cards.instrument:
         names.append((cards.instrument["site"], cards.instrument["name"]))
     for pattern, key in table["signatures"].items():

@@ -223,6 +223,7 @@ def _on_its_day(
     # A local date does not serve for a clock in UTC, unless the user names it.
     any_zone = not clock.scale_stated or clock.scale == "local" or "," in (options.column or "")
     days = (card for card in cards.find(names) if any_zone or not _is_local(card))
+    days = (card for card in days if card.name != "DATE" or card.says("observation"))
     day = next((card for card in days if is_date(standard_date(card.text))), None)
     if day is None or not is_day(text := standard_date(day.text)):
         return None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..._kernels.constants import DAY
 from ..._messages.options import option
 from .cards import Cards
-from .exposure import HeaderExposure
+from .exposure import SIDEREAL_LAG, HeaderExposure
 from .lengths import count_of
 from .time_cards import Trust
 
@@ -17,7 +17,9 @@ def warn_of_uncertain_middle(
 ) -> None:
     """Warn of the largest doubt. ``fits_sky`` checks another middle, before it is offered."""
     time, count = exposure.time, count_of(cards, "combined")
-    if rivals := list(filter(exposure.differs, exposure.others)):
+    if abs(exposure.sidereal_lag - 236) < SIDEREAL_LAG:  # what a sidereal clock gains in a day
+        cards.warn("time", f"{time} may be a day out, by the sidereal time. Check the date.", DAY)
+    elif rivals := list(filter(exposure.differs, exposure.others)):
         rival = max(rivals, key=lambda way: abs(way.middle - exposure.middle))
         apart = abs(rival.middle - exposure.middle)
         speed = f" (up to {_ACCELERATION * apart:.2f} m/s)" if apart < 3600 else ""
@@ -25,7 +27,7 @@ def warn_of_uncertain_middle(
         text += f"and not {rival.origin}."
         # The telescope's clock is read before the shutter opens, so it mends only a gross error.
         is_early = rival.time.trust == Trust.TELESCOPE and rival.time != exposure.start
-        is_ruled_out = rival.time.moment == "end" and exposure.start_fits_sidereal
+        is_ruled_out = rival.time.moment == "end" and exposure.sidereal_lag < SIDEREAL_LAG
         if rival.remedy and not (is_ruled_out or (is_early and apart < 300)):
             text += f" For the latter give {rival.remedy}." if fits_sky(rival.middle) else ""
         cards.warn("time", text, apart)
