@@ -177,7 +177,7 @@ def _typing_mistakes(
         star = usual.star._replace(ra=15 * usual.star.ra)
         if not sky_conflicts(circumstances, usual._replace(star=star)):
             changes.append(_Change("the right ascension is in hours", _star_option(star)))
-    if options.site is not None:
+    if options.site is not None and not options.site.info.name:  # it was typed as numbers
         site = usual.site._replace(xyz=usual.site.xyz * [1, -1, 1])
         if not sky_conflicts(circumstances, usual._replace(site=site)):
             changes.append(_Change("the longitude is positive to the west", _site_option(site)))

@@ -106,13 +106,15 @@ class Cards:
     def get(self, name: str) -> Card | None:
         """Return a card, unless it is absent or blank."""
         card = self._cards.get(key := standard_keyword(name))
-        if isinstance(card, fits.Card):
+        if card is None:
+            return None
+        if not isinstance(card, Card):
             try:
                 card = self._cards[key] = _as_text(card)
             except ValueError:
                 fault = f"its card {key} holds bytes that are not text"
                 raise ValueError(f"{self.path} is damaged: {fault}. Copy it again.") from None
-        return None if card is None or fits_pattern(spellings()["blank"], card.text) else card
+        return None if fits_pattern(spellings()["blank"], card.text) else card
 
     def find(self, names: Iterable[str]) -> Iterator[Card]:
         """Yield those of the named cards that the file has, in the order of the names."""
@@ -154,6 +156,7 @@ def spellings() -> dict[str, Any]:
     return tomllib.loads(file.read_text("utf-8"))
 
 
+@functools.lru_cache(maxsize=4096)
 def fits_pattern(pattern: str, text: str) -> bool:
     """Return whether the whole of some text matches a pattern, in any letter case."""
     return re.fullmatch(pattern, text, re.IGNORECASE) is not None

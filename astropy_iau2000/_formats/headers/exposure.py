@@ -69,7 +69,8 @@ def read_exposure(
     best, *others = _ranked_ways(cards, finest, next(iter(stated), None), ends, lengths)
     others += [_from_edge(t, best.length) for t in starts if _casts_doubt(t, start, lags, seconds)]
     span = max(2 * (best.middle - start.tai), seconds)
-    return best._replace(start=finest, span=span, others=others, sidereal_lag=lags[start])
+    lag = lags[start] if lags[start] < SIDEREAL_LAG else _sidereal_lag(cards, start, 0, longitudes)
+    return best._replace(start=finest, span=span, others=others, sidereal_lag=lag)
 
 
 def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard:

@@ -1,6 +1,7 @@
 """A header's time cards, each with its date, its time scale and the moment that it claims."""
 
 import enum
+import functools
 import itertools
 import re
 from typing import Any, NamedTuple
@@ -75,6 +76,7 @@ class TimeCard(NamedTuple):
         return f"{self.name} = {self.text}"
 
 
+@functools.lru_cache(maxsize=256)
 def tai_minus_utc(seconds: float) -> float:
     """Return TAI - UTC at some seconds from J2000, without a warning outside the years of UTC."""
     return float(erfa.ufunc.dat(*erfa.ufunc.jd2cal(J2000, seconds / DAY)[:4])[0])
