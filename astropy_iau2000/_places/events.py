@@ -5,17 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import AltAz, HADec
 from astropy.time import Time
 
 from .._bridge.arguments import require_time
 from .._bridge.masks import Mask, combine
-from .._bridge.orientation_errors import SiteSensitivity
 from .._bridge.times import Timing
 from .._kernels.epochs import Context
 from .._kernels.numerics.blocks import blockwise, common_shape
 from .._kernels.numerics.vectors import Array
-from ..frames import GCRS2000, LCRS
+from ..frames import LCRS
 from ..frames._base import FrameError
 from ..frames._steps import Needs
 from .resolver import Place
@@ -46,15 +44,6 @@ class Events(Place):
         """The times, which must have been given."""
         return Timing(self.require_time(), self.context, lunar=self.system is LCRS)
 
-    def timing_for(self, sensitivity: SiteSensitivity | None) -> Timing:
-        """Return the times, for a result that depends on where the Earth's rotation puts a point.
-
-        Unlike `lever_arms`, this holds in whichever frame the point is given.
-        """
-        if sensitivity is None:
-            return self.timing
-        return self.timing.for_result(lambda: sensitivity.at(*self._distances(self.timing)))
-
     def require_time(self) -> Time:
         """Return the time, if there is one."""
         if self.time is None:
@@ -69,14 +58,6 @@ class Events(Place):
                 "point at rest on the ground pass its EarthLocation, with time=."
             )
 
-    def require_geocentric(self, subject: str) -> None:
-        """Refuse a frame that is not the Earth's, or whose axes are a site's."""
-        if self.system is not GCRS2000 or isinstance(self.frame, AltAz | HADec):
-            raise FrameError(
-                f"{subject} is given in GCRS2000, CIRS2000, TIRS or ITRS, not in "
-                f"{type(self.frame).__name__}. Transform the coordinate to one of those."
-            )
-
     def evaluate(
         self,
         target: Any,
@@ -85,13 +66,12 @@ class Events(Place):
         *extra: Array,
         mask: Mask = None,
         check: bool = True,
-        sensitivity: SiteSensitivity | None = None,
     ) -> tuple[list[Array], Mask]:
         """Return the ``count`` arrays of ``kernel(position, epochs, *extra)``, and a mask.
 
         The position is in the frame ``target``.
         The epochs are None if there is no time and the transformation needs none. With ``check``,
-        predicted or missing IERS data bring a warning if they harm a result of this sensitivity.
+        predicted or missing IERS data bring a warning.
         """
         route = self.route(target)
         timed = self.time is not None or Needs.TIME in route.needs
@@ -100,7 +80,7 @@ class Events(Place):
         if timed and self.motion and self.motion.missing:
             mask = combine(mask, self.motion.missing(self.timing.epochs, 0.0, mask))
         if timed and check:
-            route.check(self.timing_for(sensitivity))
+            route.check(self.timing)
         rates = self.moving and Needs.TIME in route.needs
         block_epochs = self.timing.epochs.blocks(rates) if timed else lambda _: None
 

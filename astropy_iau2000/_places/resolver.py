@@ -192,10 +192,6 @@ class Place:
         """
         if not self._system_route.needs & (Needs.ROTATION | Needs.CELESTIAL_POLE):
             return 0.0, 0.0
-        return self._distances(timing)
-
-    def _distances(self, timing: Timing) -> tuple[float, float]:
-        """Return the greatest distances from the system's origin and the polar axis, or bounds."""
         if self._location is not None:
             x, y, z = self._system_route.arrays[-3:]
             from_axis = np.hypot(x, y)
