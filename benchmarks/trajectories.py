@@ -41,7 +41,7 @@ def samples() -> Iterator[str]:
     for moving, spline in enumerate(splines):
         track = iau.Trajectory(sampled(SAMPLES, moving))
         ours, found = measure(lambda track=track: lambda: track.at(times))
-        theirs, other = measure(lambda own=spline: lambda: (own(seconds), own(seconds, 1)))
+        theirs, other = measure(lambda peer=spline: lambda: (peer(seconds), peer(seconds, 1)))
         yield _row(
             f"Samples with{'' if moving else 'out'} velocities",
             seconds.size,

@@ -27,10 +27,11 @@ _SCAN_ANGLE = 2 * math.pi / 500  # rad of mean anomaly: 11 s in a low orbit
 _LONGEST_SCAN_STEP = 1.0  # minutes
 _PRECISION = 1e-3 / 60  # minutes
 # Earth radii: twice what the Earth's flattening moves a perigee from that of the mean elements.
-_PERIGEE_MARGIN = 0.008
+_PERIGEE_MARGIN = 0.006
 _LARGEST_CHANGE = 0.1  # of the mean axis, within an interval that is cleared
 _SMALL_SWING = 2e-5  # of the eccentricity: that of a fall by 13 km a day
-_LEAST_ECCENTRICITY = 1e-6  # SGP4 raises a smaller one to this, and fails below -0.001
+_LEAST_ECCENTRICITY = 1e-6  # SGP4 raises a smaller one to this
+_FAILING_ECCENTRICITY = -1e-3
 
 
 class Limit(NamedTuple):
@@ -81,9 +82,12 @@ def _is_surely_in_orbit(model: Any, start: float, end: float) -> bool:
     # Drag also swings the eccentricity around each orbit, by about as much as it changes the axis
     # in one radian. So an eccentricity that falls below its limit does so at first only briefly.
     swing = change / (model.no_kozai * abs(end - start))
-    if change > _LARGEST_CHANGE or (swing > _SMALL_SWING and eccentricity < 10 * swing):
+    if change > _LARGEST_CHANGE:
         return False
-    return eccentricity > _LEAST_ECCENTRICITY or not _error_at(model, 1.25 * end)
+    if eccentricity > _LEAST_ECCENTRICITY:
+        return eccentricity - 5 * swing > _FAILING_ECCENTRICITY
+    # SGP4 hides how far below zero it is. It falls steadily, so a later state shows the margin.
+    return swing < _SMALL_SWING and not _error_at(model, 1.25 * end)
 
 
 def _scan(model: Any, start: float, end: float) -> Limit | None:

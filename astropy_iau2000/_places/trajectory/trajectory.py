@@ -239,8 +239,8 @@ class Trajectory(Worldline):
         ...     for name, revolutions in [("low", 15.0), ("high", 2.0)]})
         >>> states = stack[:, None].at(["2024-03-01T06:00", "2024-03-01T12:00"])
         >>> states.cartesian.norm().round()
-        <Quantity [[ 6950.,  6951.],
-                   [26636., 26583.]] km>
+        <Quantity [[ 6950.,  6953.],
+                   [26637., 26584.]] km>
         """
         if isinstance(tracks, Trajectory) and not tracks.shape:
             raise TypeError("stack takes a list or a dict of trajectories: stack([one, two]).")
