@@ -20,7 +20,6 @@ from .._formats.headers.time_cards import TimeCard, read_time_cards
 from .._formats.headers.time_choice import observers_times, with_moments
 from .._formats.headers.time_warning import warn_of_uncertain_middle
 from .._formats.tables.sheet import Field, Sheet, text_array
-from .._messages.options import option
 from .columns import SITE_COLUMNS, STAR_COLUMNS
 from .disambiguation import ClockZone
 from .options import ExposureOptions
@@ -94,6 +93,7 @@ def sheet_of(rows: list[HeaderRow], options: ExposureOptions) -> tuple[Sheet, st
 def _with_time_star_and_site(
     row: HeaderRow, cards: Cards, options: ExposureOptions, is_calibration: bool
 ) -> HeaderRow:
+    """Fill in a row from its header, with all of it checked against the sky."""
     sites = header_sites(cards)
     exposure = _read_exposure(cards, options, _longitudes(sites, options))
     stars = read_stars(cards, exposure.middle, options.ra_unit)
@@ -108,11 +108,14 @@ def _with_time_star_and_site(
     try:
         chosen = star_and_site(cards, in_file, circumstances, options, clock, is_calibration)
     except ValueError:
-        # One wrong card must not condemn the file, if another time fits the sky.
-        for rival in exposure.others if not (options.times.column or is_calibration) else ():
-            if rival.remedy == option("time_column", rival.time.name):
-                with contextlib.suppress(ValueError):
-                    return _with_other_time(row, cards, options, exposure, rival)
+        # One wrong card must not condemn the file, if another card's time fits the sky.
+        others = [] if options.times.column or is_calibration else exposure.others
+        for time in (way.time for way in others if way.time.name != exposure.time.name):
+            cards.messages.clear()
+            cards.warn("other time", f"{exposure.time} does not fit the sky, so {time} is used.")
+            named = options._replace(times=options.times._replace(column=time.name))
+            with contextlib.suppress(ValueError):
+                return _with_time_star_and_site(row, cards, named, is_calibration)
         raise
 
     def fits_sky(middle: float) -> bool:
@@ -122,10 +125,8 @@ def _with_time_star_and_site(
     if not options.is_reduced:
         exposure = flux_weighted(cards, exposure, options.times, options.weighted)
     if chosen.zone:
-        time, origin = (
-            exposure.time.in_utc(chosen.zone),
-            f"{exposure.origin}, as UTC{chosen.zone:+g}",
-        )
+        time = exposure.time.in_utc(chosen.zone)
+        origin = f"{exposure.origin}, as UTC{chosen.zone:+g}"
         exposure = exposure._replace(time=time, origin=origin, start=None)
     text = f"the middle is {exposure.origin}, in {exposure.time.scale.upper()}."
     cards.note(text, text)
@@ -133,23 +134,6 @@ def _with_time_star_and_site(
     if options.site is not None:  # the standard's cards are passed on even where it overrides them
         site = next((other for other in sites.sites if other.origin.startswith("OBSGEO")), site)
     return row._replace(exposure=exposure, star=chosen.star, site=site)
-
-
-def _with_other_time(
-    row: HeaderRow,
-    cards: Cards,
-    options: ExposureOptions,
-    rejected: HeaderExposure,
-    rival: HeaderExposure,
-) -> HeaderRow:
-    """Read the header again with another card as its time, and warn of that if it succeeds."""
-    cards.messages.clear()
-    options = options._replace(times=options.times._replace(column=rival.time.name))
-    row = _with_time_star_and_site(row, cards, options, is_calibration=False)
-    apart = abs(rejected.middle - rival.middle)
-    text = f"{rejected.time} does not fit the sky, so {rival.time} is used, {apart:.1f} s from it."
-    cards.warn("time", text, apart)
-    return row
 
 
 def _read_exposure(

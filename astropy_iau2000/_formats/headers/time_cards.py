@@ -1,7 +1,6 @@
 """A header's time cards, each with its date, its time scale and the moment that it claims."""
 
 import enum
-import functools
 import itertools
 import re
 from typing import Any, NamedTuple
@@ -76,7 +75,6 @@ class TimeCard(NamedTuple):
         return f"{self.name} = {self.text}"
 
 
-@functools.lru_cache(maxsize=256)
 def tai_minus_utc(seconds: float) -> float:
     """Return TAI - UTC at some seconds from J2000, without a warning outside the years of UTC."""
     return float(erfa.ufunc.dat(*erfa.ufunc.jd2cal(J2000, seconds / DAY)[:4])[0])
@@ -222,10 +220,9 @@ def _on_its_day(
     cards: Cards, clock: TimeCard, names: list[str], near: float | None, options: TimeOptions
 ) -> TimeCard | None:
     """Join a time of day to the first of some cards that is a date, if that is a bare day."""
-    # A local date does not serve for a clock in UTC, unless the user names it.
-    any_zone = not clock.scale_stated or clock.scale == "local" or "," in (options.column or "")
-    days = (card for card in cards.find(names) if any_zone or not _is_local(card))
-    days = (card for card in days if card.name != "DATE" or card.says("observation"))
+    days = [card for card in cards.find(names) if card.name != "DATE" or card.says("observation")]
+    if clock.scale_stated and clock.scale != "local" and "," not in str(options.column):
+        days = list(itertools.filterfalse(_is_local, days))  # no local date for a clock in UTC
     day = next((card for card in days if is_date(standard_date(card.text))), None)
     if day is None or not is_day(text := standard_date(day.text)):
         return None
@@ -235,7 +232,7 @@ def _on_its_day(
         raise ValueError(f"{cards.path}, {day.name}: {error}") from None
     if re.fullmatch("../../[0-4].", day.text) and near is None:
         cards.warn("century", f"{day} is taken as {text}, as the standard has it.")
-    if near is not None and abs(abs(near - noon) - DAY / 2) < 600:
+    if near and abs(abs(near - noon) - DAY / 2) < 600:
         noon = near  # the date may have been written on either side of midnight
     time = on_nearest_day(clock, noon)._replace(name=f"{day.name},{clock.name}")
     if not time.moment_from and (moment := moment_in_comment(day)):

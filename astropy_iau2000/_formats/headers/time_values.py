@@ -1,6 +1,5 @@
 """Parsing the value of a time card: a date, a time of day, or a count of days or seconds."""
 
-import functools
 import re
 from decimal import Decimal
 from typing import NamedTuple
@@ -99,7 +98,6 @@ def _parse_number(card: Card, number: float, form: str | None) -> TimeValue:
     raise CellError(0, text, f"{fault} counts with {option('time_format')}: mjd, rjd or unix.")
 
 
-@functools.lru_cache(maxsize=256)
 def seconds_of_date(text: str, order: str | None) -> float:
     """Return a date in seconds from J2000, with 86400 to every day."""
     cells = text_array([text])
