@@ -83,7 +83,7 @@ class EarthHorizon:
         self._context, self._reception = context, reception
         self._is_fixed = "site" in ground
         self.site = ground["site"] if self._is_fixed else terrestrial_site(context, reception)
-        self._xyz, _ = unmask(*(part.to_value(u.m) for part in self.site.geocentric))
+        self._xyz = _metres(self.site)
         _require_ground(EARTH, norm(vector(*self._xyz)), mask, np.inf if self._is_fixed else GROUND)
 
     @property
@@ -227,6 +227,13 @@ def refraction_constants(weather: dict[str, u.Quantity]) -> tuple[Any, Mask]:
             )
     with np.errstate(invalid="ignore"):  # NaN may lie under a mask
         return unmask(*air_of(frame))
+
+
+def _metres(site: EarthLocation) -> list[Array]:
+    """Return a site's x, y and z in metres, with valid numbers in place of masked ones."""
+    if type(site) is EarthLocation and site.unit is u.m:  # quicker than making three Quantities
+        return [site.view(np.ndarray)[axis] for axis in "xyz"]
+    return unmask(*(part.to_value(u.m) for part in site.geocentric))[0]
 
 
 def _epochs_at_event(event: BarycentricEvent, context: Context, rates: bool = False) -> Epochs:

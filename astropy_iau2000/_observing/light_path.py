@@ -246,7 +246,8 @@ def _label_of(place: Place) -> Any:
     if isinstance(given, str):
         return given
     if place.location is not None:
-        return place.location.info.name or place.location.copy()
+        # Astropy makes an info when it is first asked for, which is slow, so look for one.
+        return getattr(vars(place.location).get("info"), "name", None) or place.location.copy()
     if isinstance(given, Trajectory) and given.shape:
         return given.names
     if isinstance(given, Worldline):

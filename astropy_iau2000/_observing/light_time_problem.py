@@ -134,7 +134,8 @@ class LightTimeProblem:
         """
         for place in self.places:
             place.report()
-        bits = np.bitwise_or.reduce(obstacles if mask is None else obstacles * ~mask, axis=None)
+        unmasked = obstacles if mask is None else obstacles * ~mask
+        bits = int(np.bitwise_or.reduce(unmasked, axis=None))
         names = [body.name for i, body in enumerate(BODIES) if bits >> i & 1 and self.gm[i]]
         if names:
             warn(
@@ -156,7 +157,7 @@ def coordinate_time_of(place: Place) -> str:
 
 def require_apart(seconds: Array, mask: Mask, other: str) -> None:
     """Refuse a light time of zero between the target and the place that is called ``other``."""
-    if np.any((seconds < _SAME_PLACE / C) & (True if mask is None else ~mask)):
+    if ((seconds < _SAME_PLACE / C) & (True if mask is None else ~mask)).any():
         raise ValueError(
             f"The target is the {other}: they are at the same place, so no light goes from one "
             "to the other. Give two different places, or mask such entries."

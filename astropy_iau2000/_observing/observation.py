@@ -222,7 +222,8 @@ class Observation(LightPath):
         ----------
         rates : bool, optional
             Whether to add ``pm_az_cosalt`` and ``pm_alt``, the analytic rates, with refraction's.
-            A vehicle's own acceleration is left out, which is 0.7 mas/s for each m/s2.
+            A vehicle's own acceleration is left out, which is 0.7 mas/s for each m/s2. An element
+            set's velocity is not quite its position's rate: that costs 2 mas/s for a low orbit.
         **weather
             ``pressure``, ``temperature``, ``relative_humidity`` and ``obswl``, as for
             `~astropy.coordinates.AltAz`. Without a pressure there is no refraction. The model is

@@ -96,13 +96,16 @@ class RayPastBodies:
         # A ray that touches the limb has 1 + cos <= (a + b)^2, which quickly rules out most bodies.
         a, b = (sine.real for sine in self._sines)
         suspect = (self._one_plus_cos.real < (a + b) ** 2) | ~self._outside
-        rows = np.flatnonzero(suspect.reshape(len(suspect), -1).any(axis=1))
-        a, b, outside = a[rows], b[rows], self._outside[rows]
-        limb = (a + b) ** 2 / (1 + a * b + np.sqrt((1 - a * a) * (1 - b * b)))
-        hidden = ((self._one_plus_cos[rows] + 2 * self._lensing[rows]).real < limb) | ~outside
-        shape = (-1,) + (1,) * (hidden.ndim - 1)
+        shape = (-1,) + (1,) * (suspect.ndim - 1)
         for radii_away, excused in zip(self._radii_away, (from_ground, to_ground), strict=True):
-            hidden = hidden & (radii_away[rows] > _CENTRES[rows].reshape(shape))
+            suspect &= radii_away > _CENTRES.reshape(shape)
             if excused:
-                hidden = hidden & ~(outside & (radii_away[rows] < GROUND))
+                suspect &= ~(self._outside & (radii_away < GROUND))
+        if not suspect.any():
+            return np.zeros(suspect.shape[1:], _BITS.dtype)
+        rows = np.flatnonzero(suspect.reshape(len(suspect), -1).any(axis=1))
+        a, b = a[rows], b[rows]
+        limb = (a + b) ** 2 / (1 + a * b + np.sqrt((1 - a * a) * (1 - b * b)))
+        within_limb = (self._one_plus_cos[rows] + 2 * self._lensing[rows]).real < limb
+        hidden = suspect[rows] & (within_limb | ~self._outside[rows])
         return np.sum(hidden * _BITS[rows].reshape(shape), axis=0, dtype=_BITS.dtype)
