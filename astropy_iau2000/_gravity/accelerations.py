@@ -32,13 +32,11 @@ class RelativisticAcceleration(NamedTuple):
 
     Examples
     --------
-        >>> import astropy.units as u
-        >>> import astropy_iau2000 as iau
-        >>> import numpy as np
-    from astropy.coordinates import EarthLocation
-            >>> site = EarthLocation.from_geodetic(0, 0)
-        >>> print(f"{iau.relativistic_acceleration(site, time='2020-01-01').total.norm():.1e}")
-        2.7e-08 m / s2
+    >>> import astropy_iau2000 as iau
+    >>> from astropy.coordinates import EarthLocation
+    >>> site = EarthLocation.from_geodetic(0, 0)
+    >>> print(f"{iau.relativistic_acceleration(site, time='2020-01-01').total.norm():.1e}")
+    2.7e-08 m / s2
     """
 
     schwarzschild: CartesianRepresentation

@@ -129,7 +129,7 @@ class Frame(BaseCoordinateFrame):
         replica = super().replicate(**kwargs)
         return replica.copy() if copy else replica
 
-    def transform_to(self, new_frame: Any) -> Any:
+    def transform_to(self, new_frame: BaseCoordinateFrame | SkyCoord) -> BaseCoordinateFrame:
         """Transform to another frame, at that frame's ``obstime`` if it has one.
 
         Unlike Astropy's frames, these allow that for a coordinate with a velocity too.
