@@ -89,6 +89,6 @@ def unnoticed(name, folder):
                 yield path.name, result
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if name not in ("events", "orbit_fits")])
+@pytest.mark.parametrize("name", SAMPLES)
 def test_damage_does_not_pass_in_silence(tmp_path, name):
     assert not list(unnoticed(name, tmp_path))

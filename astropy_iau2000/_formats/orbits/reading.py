@@ -8,6 +8,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
+import erfa
+
 from ..._messages.options import for_caller
 from ..._messages.warnings import InputFileWarning, warn
 from ..compression import unzipped
@@ -138,7 +140,7 @@ def _read_objects(file: FileLike, request: _Request) -> list[Orbit]:
                 "Save it, and give its path."
             )
         is_fits = start.startswith(_FITS_SIGNATURE)
-        orbits = [mission_fits.read_orbit(label)] if is_fits else spk_objects.read(label)
+        orbits = [_read_fits(label)] if is_fits else spk_objects.read(label)
     else:
         if start and _text_format(_as_text(start, label)) is None:
             raise _unknown_format(start, label)  # without reading all of a large file
@@ -157,6 +159,13 @@ def _read_objects(file: FileLike, request: _Request) -> list[Orbit]:
     check_segment_count(sum(len(orbit.segments) for orbit in orbits), label)
     counts = collections.Counter(orbit.name for orbit in orbits)
     return [_with_number(orbit) if counts[orbit.name] > 1 else orbit for orbit in orbits]
+
+
+def _read_fits(path: str) -> Orbit:
+    try:
+        return mission_fits.read_orbit(path)
+    except erfa.ErfaError:
+        raise ValueError(f"{path} has times that are no dates. Fetch it again.") from None
 
 
 def _read_text(content: bytes, label: str, request: _Request) -> list[Orbit]:
