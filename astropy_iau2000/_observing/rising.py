@@ -40,7 +40,7 @@ MOST_YEARS = 100
 _LONGEST_SPAN = (MOST_YEARS * 365.25 + 1) * DAY
 _FIRST_PIECES = 4 * DAY  # the length of the pieces into which the search first divides the span
 
-# The almanacs' conventions (Explanatory Supplement to the Astronomical Almanac).
+# The almanacs' conventions: refraction on the horizon, and the Sun's mean angular radius.
 _REFRACTION = 34 * u.arcmin
 _SUN_SEMIDIAMETER = 16 * u.arcmin
 

@@ -1,8 +1,8 @@
 """The delay between two antennas for a source in the solar system, whose wavefront is curved.
 
 One emission event is joined to each antenna by the light-time equation. The two light times are
-long and nearly equal, so their difference is formed without subtracting them (Sekido and Fukushima
-2006, J. Geodesy 80, 137): with R1 and R2 the vectors from the antennas to the emission,
+long and nearly equal, so their difference is formed without subtracting them. With R1 and R2 the
+vectors from the antennas to the emission,
 
     |R2| - |R1| = (R2 - R1) . (R2 + R1) / (|R2| + |R1|).
 
