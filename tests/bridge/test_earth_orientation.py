@@ -115,7 +115,7 @@ def one_warning(function, words):
         (300, "extrapolated", "past the end"),
         (30000, "extrapolated", "pip install --upgrade astropy-iers-data"),
         (-40000, "extrapolated", "before the IERS data begin"),
-        (-1.2e6, "extrapolated", "out, and more at earlier dates"),
+        (-1.2e6, "extrapolated", "and more at earlier dates"),
     ],
 )
 def test_outside_the_data_is_finite_with_one_warning(finals, days, status, words):
