@@ -76,7 +76,7 @@ def from_observed(points: Points, site: Array, a: Array, b: Array, altaz: bool) 
 
 def _geodetic(site: Array) -> tuple[Array, Array]:
     """Return a site's longitude and geodetic latitude."""
-    lon, lat, _, _ = erfa.ufunc.gc2gd(_WGS84, np.moveaxis(site, 0, -1))
+    lon, lat, _, _ = erfa.ufunc.gc2gd(_WGS84, site.transpose(*range(1, site.ndim), 0))
     return lon, lat
 
 
