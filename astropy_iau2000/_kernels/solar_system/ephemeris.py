@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._messages.options import for_caller
 from ..numerics.dates import Date, calendar
 from ..numerics.piecewise import GRID_ORIGIN
 from ..numerics.vectors import Array
@@ -84,10 +85,11 @@ class PlanetaryEphemeris:
         """Refuse dates outside the span, or in a piece that two ephemerides share."""
         (earliest, latest), (start, end) = tdb.span(), self.span
         if earliest < start or latest > end:
+            setting = for_caller(python="default_ephemeris.set", command="--ephemeris")
             raise ValueError(
                 f"{calendar(earliest if earliest < start else latest)} is outside the "
                 f"ephemeris {self.path.name}, which covers {calendar(start)} to "
-                f"{calendar(end)}. Give default_ephemeris.set a longer kernel, such as DE441."
+                f"{calendar(end)}. Give {setting} a longer kernel, such as DE441."
             )
         for seam, jump in self._seams.items():
             first = _on_grid(seam, math.floor)
