@@ -223,6 +223,17 @@ def test_stations_made_from_the_same_values_are_equal():
     assert station() != SITE
 
 
+@pytest.mark.parametrize("scale", ["tt", "utc", "tdb"])
+def test_units_and_time_scales_do_not_make_stations_differ(scale):
+    site, velocity = iau.site("kpno"), [1, 2, 3] * u.cm / u.yr
+    first = iau.Station(site, velocity=velocity, epoch=2015.0)
+    epoch = getattr(Time("J2015", scale="tt"), scale)
+    second = iau.Station(site.to(u.km), velocity=velocity.to(u.km / u.s), epoch=epoch)
+    assert len({first, second}) == 1
+    assert first != iau.Station(site, velocity=velocity + 1e-3 * YEARLY, epoch=epoch)
+    assert first != iau.Station(site, velocity=velocity, epoch=epoch + 1 * u.s)
+
+
 def test_the_location_may_be_an_observatorys_name():
     assert iau.Station("Keck") == iau.Station(iau.site("keck"))
     with pytest.raises(ValueError, match="not a known observatory"):

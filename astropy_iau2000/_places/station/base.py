@@ -44,7 +44,7 @@ class StationDisplacement(NamedTuple):
 class BaseStation(Worldline):
     """An immutable site, or an array of sites, that is indexed like an array.
 
-    Two compare equal, as a whole, if they were made from the same values.
+    Two compare equal, as a whole, if they were made from the same values, in whatever units.
     """
 
     __slots__ = ()
@@ -88,10 +88,13 @@ class BaseStation(Worldline):
 
 
 def comparable(arrays: Sequence[Array], shape: tuple[int, ...], mask: Mask) -> tuple[Any, ...]:
-    """Return arrays of the stations' shape in a hashable form, without what their mask hides."""
+    """Return arrays of the stations' shape in a hashable form, without what their mask hides.
+
+    They are rounded to six decimals, which drops the rounding error of a change of unit.
+    """
     hidden = np.broadcast_to(False if mask is None else mask, shape)
-    # Adding zero turns -0.0 into 0.0.
-    return shape, *((np.where(hidden, np.nan, array) + 0.0).tobytes() for array in arrays)
+    rounded = (np.round(array, 6) + 0.0 for array in arrays)  # adding zero turns -0.0 into 0.0
+    return shape, *(np.where(hidden, np.nan, array).tobytes() for array in rounded)
 
 
 def vectors(components: Sequence[Array], mask: Mask) -> CartesianRepresentation:

@@ -35,8 +35,8 @@ class LunarStation(BaseStation):
     It serves as any place in this package's functions, where a bare `MoonPA` or `MoonME`
     coordinate stays rigid. The tide is that of degree 2, with the Love numbers of JPL's model of
     lunar laser ranges (h2 = 0.0423, l2 = 0.0107). It includes its permanent part, which is about
-    0.5 m at the middle of the near side, and varies by 0.1 m. Degree 3, which is 2 mm, is left out.
-    Immutable; an array of stations is indexed like any array.
+    0.5 m at the middle of the near side, and varies by 0.1 m. Degree 3, an estimated 2 mm, is left
+    out. Immutable; an array of stations is indexed like any array.
 
     Parameters
     ----------

@@ -51,7 +51,8 @@ class Station(BaseStation):
     stays rigid; Astropy's own classes take only that, which is `location`. The tides follow the
     IERS's routines to 0.1 mm. Loading by the air (up to 2 cm), by ground water and by the ocean's
     pole tide (2 mm) is left out, and so are earthquakes. Immutable; an array of stations is
-    indexed like any array. Stations that are made from the same values compare equal.
+    indexed like any array. Stations that are made from the same values compare equal, whatever
+    their units and their epochs' time scales.
 
     Parameters
     ----------
@@ -266,13 +267,18 @@ class Station(BaseStation):
         return f"<Station {where}: {parts or 'rigid'}>"
 
     def _identity(self) -> tuple[Any, ...]:
-        arrays, mask = list(self._ground.arrays[:6]), self._mask
+        position, velocity = self._ground.arrays[:3], self._ground.arrays[3:6]
+        to_mm_a_year = inputs.SPEED.to(u.mm / u.yr)
+        arrays, mask = [*position, *(to_mm_a_year * part for part in velocity)], self._mask
+        scale = None
         if self._epoch is not None:
-            epoch, undated = date_in_own_scale(self._epoch)
-            arrays, mask = [*arrays, *epoch], combine(mask, undated)
+            # One instant is one epoch in every scale that converts without the Earth's orientation.
+            epoch = self._epoch if self._epoch.scale in ("ut1", "local") else self._epoch.tt
+            (date, undated), scale = date_in_own_scale(epoch), epoch.scale
+            arrays, mask = [*arrays, date.total], combine(mask, undated)
         return (
             comparable(arrays, self.shape, mask),
-            None if self._epoch is None else self._epoch.scale,
+            scale,
             tuple(self._loading.flat),
             self.solid_tide,
             self.pole_tide,
