@@ -63,7 +63,9 @@ def compute_residuals(points: Table, sent: Time, orbit_file: Path | None) -> u.Q
     return c * (points["tof_s"] * u.s) / 2 - computed
 
 
-def plot(hours: np.ndarray, residuals: np.ndarray, groups: dict[str, np.ndarray]) -> None:
+def plot(
+    hours: np.ndarray, residuals: np.ndarray, groups: dict[str, np.ndarray], title: str
+) -> None:
     """Draw each station's residuals against the time of day."""
     try:
         from matplotlib.figure import Figure
@@ -76,7 +78,7 @@ def plot(hours: np.ndarray, residuals: np.ndarray, groups: dict[str, np.ndarray]
     for index, (name, chosen) in enumerate(groups.items()):
         axes.plot(hours[chosen], residuals[chosen], "os^"[index % 3], markersize=4, label=name)
     axes.set(xlabel="Hours of UTC on 2025-01-06", ylabel="Measured less computed range (mm)")
-    axes.set_title("Laser ranges to LAGEOS-1, against the ILRS's orbit")
+    axes.set_title(title)
     figure.legend(loc="outside right upper", title="Station")
     figure.savefig("lageos_ranging.png", dpi=120)
     print("The plot is in lageos_ranging.png.")
@@ -102,7 +104,8 @@ def main() -> None:
     for name, chosen in (groups | {"all": slice(None)}).items():
         part = residuals[chosen]
         print(f"{name:8} {part.size:6} {part.mean():+6.0f} {np.sqrt(np.mean(part**2)):6.0f}")
-    plot(points["seconds_of_day"] / 3600, residuals, groups)
+    basis = "against the ILRS's orbit" if orbit_file else "with the table's vacuum light times"
+    plot(points["seconds_of_day"] / 3600, residuals, groups, f"Laser ranges to LAGEOS-1, {basis}")
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ Nothing is fitted. The ranges are normal points from Apache Point, Grasse and Ma
 the first lines of the two tables give their sources. The script prints the residuals, and with
 Matplotlib it draws them in lunar_ranging.png, in the current folder.
 
-Most of the 77 mm that remain are the ephemeris's: they are what a Moon that runs 1.5 ms behind
-DE440's along its orbit would give.
+Most of the 77 mm that remain look like an error of the ephemeris: they are what a Moon that runs
+1.5 ms behind DE440's along its orbit would give.
 """
 
 from pathlib import Path

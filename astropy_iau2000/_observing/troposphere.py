@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import AltAz, SkyCoord
+from astropy.utils.masked import Masked, get_data_and_mask
 from numpy.typing import ArrayLike
 
 from .._bridge.arguments import PandasColumn
@@ -19,9 +20,8 @@ from .._kernels.atmosphere.refraction import (
 from .._kernels.constants import ARCSEC, C
 from .._kernels.numerics.blocks import blockwise, common_shape
 from .._kernels.numerics.vectors import Array
-from . import troposphere_warnings as cautions
+from . import troposphere_warnings as checks
 from .troposphere_inputs import (
-    WEATHER_ARGUMENTS,
     SkyDirections,
     checked_weather,
     days_of_the_year,
@@ -40,8 +40,9 @@ class Troposphere:
 
     Weather that is left out is that of a standard atmosphere at the site's height, as in the VLBI
     program CALC: 20 °C and 1013.25 hPa at sea level, 6.5 K less a kilometre, and half saturated.
-    At the zenith that costs some 3 cm (0.1 ns) for the pressure, and at radio wavelengths up to
-    30 cm (1 ns) for the water. It costs 5 per cent of the refraction, and 20 in the radio.
+    From the usual range of the weather, expect that to cost 3 cm (0.1 ns) at the zenith for the
+    pressure, and at radio wavelengths up to 30 cm (1 ns) for the water. Expect 5 per cent of the
+    refraction, and 20 in the radio.
 
     Parameters
     ----------
@@ -122,10 +123,10 @@ class Troposphere:
         """Return the time that the air adds to a signal's way between a site and space, one way.
 
         For light it is the group delay of Mendes and Pavlis, with the mapping function FCULa (IERS
-        Conventions 2010, section 9.1). That follows the real air to about 1 mm at the zenith and
-        1 cm at 10 degrees. For radio waves it is Saastamoinen's, with Niell's mapping functions.
-        The weather on the ground leaves the water vapour's part of that some 3 cm out at the
-        zenith. The ionosphere is left out.
+        Conventions 2010, section 9.1). Expect the real air to differ by about 1 mm at the zenith
+        and 1 cm at 10 degrees. For radio waves it is Saastamoinen's, with Niell's mapping
+        functions. The weather on the ground says little of the water vapour above, so expect that
+        to be some 3 cm out at the zenith. The ionosphere is left out.
 
         Parameters
         ----------
@@ -141,7 +142,8 @@ class Troposphere:
         Warns
         -----
         VisibilityWarning
-            Below an altitude of 3 degrees, where the mapping functions end.
+            Below an altitude of 3 degrees, where the mapping functions end, and if a result is
+            masked for being below the horizon.
         AccuracyWarning
             For a wavelength outside 0.35 to 1.07 µm and 0.3 mm to 30 m, a pressure that does not
             suit the site's height, or a target whose distance puts it inside the air.
@@ -173,16 +175,14 @@ class Troposphere:
 
         wanted = _unmasked(mask, metres.shape)
         below_horizon = wanted & (sky.altitude <= 0)
-        cautions.warn_of_low_delays(
-            wanted & (sky.altitude < LOWEST_ALTITUDE - 1e-12), below_horizon
-        )
+        checks.warn_of_low_delays(wanted & (sky.altitude < LOWEST_ALTITUDE - 1e-12), below_horizon)
         wanted = wanted & ~below_horizon
-        cautions.warn_of_wavelength(air.wavelength, wanted, cautions.OPTICAL_DELAY_RANGE, "delay")
-        cautions.warn_of_pressure(air.pressure, sky.height, wanted)
-        cautions.warn_of_target_in_the_air(sky, wanted)
+        checks.warn_of_wavelength(air.wavelength, wanted, checks.OPTICAL_DELAY_RANGE, "delay")
+        checks.warn_of_pressure(air.pressure, sky.height, wanted)
+        checks.warn_of_target_in_the_air(sky, wanted)
         if day_of_year is None and radio.any():
             (in_winter,) = blockwise(_slant_delay, shared, [air.wavelength, 1.0])
-            cautions.warn_of_unknown_season(in_winter - metres, wanted)
+            checks.warn_of_unknown_season(in_winter - metres, wanted)
         return _masked_result(metres / C, u.s, mask, below_horizon)
 
     def refraction(self, direction: SkyCoord | AltAz) -> u.Quantity:
@@ -194,8 +194,9 @@ class Troposphere:
         over 1 arcmin on the horizon. A ray from below the horizontal is followed down to 3 km
         below sea level, whether or not the ground is in its way: from the shore, to -2.5 degrees.
 
-        The target is taken to be far away. At 10 degrees a satellite 500 km up is refracted
-        8 arcsec less than a star, and the Moon 0.04 arcsec less.
+        The target is taken to be far away. A satellite 500 km up is refracted less than a star, by
+        1 arcsec at 45 degrees and 8 arcsec at 10, and the Moon by 1 arcsec on the horizon. The
+        result of ``observe(...).altaz()`` has no distance, so it brings no warning of this.
 
         Parameters
         ----------
@@ -249,13 +250,13 @@ class Troposphere:
 
         wanted = _unmasked(mask, angle.shape)
         no_ray = wanted & np.isnan(angle)
-        cautions.warn_of_missing_rays(model, no_ray)
+        checks.warn_of_missing_rays(model, no_ray)
         wanted = wanted & ~no_ray
-        cautions.warn_of_wavelength(
-            air.wavelength, wanted, cautions.OPTICAL_REFRACTION_RANGE, "refraction"
+        checks.warn_of_wavelength(
+            air.wavelength, wanted, checks.OPTICAL_REFRACTION_RANGE, "refraction"
         )
-        cautions.warn_of_pressure(air.pressure, sky.height, wanted)
-        cautions.warn_of_near_target(model, sky, angle, wanted)
+        checks.warn_of_pressure(air.pressure, sky.height, wanted)
+        checks.warn_of_near_target(model, sky, angle, wanted)
         return _masked_result(angle / ARCSEC, u.arcsec, mask, no_ray)
 
     def __eq__(self, other: object) -> bool:
@@ -267,10 +268,18 @@ class Troposphere:
         return hash(self._identity())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: self._copy_of(name) for name in WEATHER_ARGUMENTS}
+        """Keep the masks apart, since Astropy before 7.2.1 cannot pickle a masked Quantity."""
+        state, masks = {}, {}
+        for name, value in self._weather.items():
+            state[name], masks[name] = get_data_and_mask(value.copy())
+        return state | {"masks": masks}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Troposphere.__init__(self, **state)
+        arguments = dict(state)
+        for name, mask in arguments.pop("masks", {}).items():
+            if mask is not None:
+                arguments[name] = Masked(arguments[name], mask)
+        Troposphere.__init__(self, **arguments)
 
     def __repr__(self) -> str:
         parts = (
@@ -305,7 +314,8 @@ class Troposphere:
             values("pressure", u.hPa, weather.standard_pressure(sky.height)),
             values("temperature", u.K, weather.standard_temperature(sky.height)),
             values("relative_humidity", u.one, weather.STANDARD_HUMIDITY),
-            values("obswl", u.micron, 1.0),
+            # Rounded, so that a wavelength on a model's boundary is on it in every unit.
+            np.round(values("obswl", u.micron, 1.0), 12),
             values("lapse_rate", u.K / u.m, 0.0065),
             combine(*masks),
         )

@@ -39,7 +39,11 @@ WEATHER_ARGUMENTS = {
         u.deg_C, -100, 60, "10 * u.deg_C", "Check whether it is in kelvin or in degrees Celsius."
     ),
     "relative_humidity": WeatherArgument(
-        u.one, 0, 1, "0.4 or 40 * u.percent", "If it is in percent, multiply it by u.percent."
+        u.one,
+        0,
+        1,
+        "0.4 or 40 * u.percent",
+        "If it is in percent, multiply it by u.percent. Clip a sensor's readings to 100 percent.",
     ),
     "obswl": WeatherArgument(
         u.micron,

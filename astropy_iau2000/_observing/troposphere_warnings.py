@@ -1,6 +1,7 @@
 """The warnings of a `Troposphere`, for inputs at which its models hold poorly or not at all.
 
 ``wanted`` marks the entries of the result that are not masked. Only those can bring a warning.
+A message whose figures change from call to call has a topic, so that a loop shows it once.
 """
 
 import numpy as np
@@ -12,14 +13,16 @@ from .._kernels.numerics.vectors import Array
 from .._messages.warnings import VisibilityWarning, warn
 from .troposphere_inputs import SkyDirections
 
-# The ratios to the standard pressure between which the real weather at a site stays.
-_USUAL_PRESSURES = 0.8, 1.15
+# The ratios to the standard pressure between which the real weather at a site stays. The record
+# at sea level is 1.07. A pressure that was reduced to sea level passes the limit from 800 m up.
+_USUAL_PRESSURES = 0.8, 1.1
 # The wavelengths, in micrometres, at which each model holds.
 OPTICAL_DELAY_RANGE = 0.35, 1.07
 OPTICAL_REFRACTION_RANGE = 0.3, 25.0
 _RADIO_RANGE = 300.0, 30e6
 # Above this height, in metres, a target has all but 0.2 mm of the zenith delay below it.
 _ABOVE_THE_AIR = 70e3
+_SCALE_HEIGHT = 7.5e3  # m, over which the pressure falls by a factor of e
 
 
 def _first(values: Array, chosen: Array) -> float:
@@ -28,13 +31,14 @@ def _first(values: Array, chosen: Array) -> float:
 
 
 def warn_of_low_delays(low: Array, below_horizon: Array) -> None:
+    """Warn of directions below the mapping functions' range, and of those that are masked."""
     masked, doubtful = np.count_nonzero(below_horizon), np.count_nonzero(low & ~below_horizon)
     sentences = []
     if doubtful:
         sentences.append(
             f"{doubtful} of {low.size} directions are below 3 degrees of altitude, where the "
             "troposphere's mapping functions end. The delay may be decimetres out at 2 degrees, "
-            "and tens of metres or more near the horizon."
+            "and metres or more near the horizon."
         )
     if masked:
         sentences.append(
@@ -46,6 +50,7 @@ def warn_of_low_delays(low: Array, below_horizon: Array) -> None:
 
 
 def warn_of_missing_rays(model: ModelAtmosphere, no_ray: Array) -> None:
+    """Warn of directions from which no ray reaches the site."""
     if not no_ray.any():
         return
     if (no_ray & model.has_duct).any():
@@ -62,15 +67,15 @@ def warn_of_missing_rays(model: ModelAtmosphere, no_ray: Array) -> None:
 def warn_of_wavelength(
     wavelength: Array, wanted: Array, optical_range: tuple[float, float], result: str
 ) -> None:
+    """Warn of a wavelength, in micrometres, at which neither model of the ``result`` holds."""
     (shortest, longest), (shortest_radio, longest_radio) = optical_range, _RADIO_RANGE
-    rounded = np.round(wavelength, 9)
-    if (too_long := wanted & (rounded > longest_radio)).any():
+    if (too_long := wanted & (wavelength > longest_radio * (1 + 1e-12))).any():
         warn(
             f"The wavelength obswl is {_first(wavelength, too_long) / 1e6:g} m. Beyond "
             f"{longest_radio / 1e6:g} m the ionosphere, which is left out, has a thousand times "
             "the effect of the air. Check the wavelength's unit."
         )
-    outside = (rounded < shortest) | ((rounded > longest) & (rounded < shortest_radio))
+    outside = (wavelength < shortest) | ((wavelength > longest) & (wavelength < shortest_radio))
     if (outside := wanted & outside).any():
         warn(
             f"The wavelength obswl is {_first(wavelength, outside):g} micron, and the models of "
@@ -81,6 +86,7 @@ def warn_of_wavelength(
 
 
 def warn_of_pressure(pressure: Array, height: Array, wanted: Array) -> None:
+    """Warn of a pressure that no weather gives at the site's height."""
     standard = weather.standard_pressure(height)
     ratio = pressure / standard
     unusual = wanted & ((ratio < _USUAL_PRESSURES[0]) | (ratio > _USUAL_PRESSURES[1]))
@@ -90,20 +96,25 @@ def warn_of_pressure(pressure: Array, height: Array, wanted: Array) -> None:
             f"{_first(height, unusual):.0f} m, where about {_first(standard, unusual):.0f} hPa is "
             f"usual, so the result may be {100 * abs(_first(ratio, unusual) - 1):.0f} per cent "
             "out. Give the pressure at the site, not that reduced to sea level, and check its unit "
-            "and the site's height."
+            "and the site's height.",
+            topic="pressure and height",
         )
 
 
 def warn_of_unknown_season(seasonal_metres: Array, wanted: Array) -> None:
+    """Warn if the season, which a direction without a time lacks, can change a delay by 0.1 mm."""
     largest = np.max(abs(seasonal_metres), where=wanted, initial=0)
     if largest > 1e-4:
         warn(
             "The direction has no obstime, so the radio delay is the mean over the seasons, which "
-            f"may be {1e3 * largest:.3g} mm out. Give its AltAz an obstime."
+            f"may be {1e3 * largest:.3g} mm out. Give its AltAz an obstime.",
+            topic="unknown season",
+            size=largest,
         )
 
 
 def warn_of_target_in_the_air(sky: SkyDirections, wanted: Array) -> None:
+    """Warn if a target's distance leaves some of the air beyond it."""
     if sky.distance is None:
         return
     radius = 6.371e6 + sky.height
@@ -113,9 +124,12 @@ def warn_of_target_in_the_air(sky: SkyDirections, wanted: Array) -> None:
     above_site = above_site - radius
     if (inside := wanted & (above_site < _ABOVE_THE_AIR - sky.height)).any():
         height = _first(above_site, inside)
+        per_cent = 100 * np.exp(-height / _SCALE_HEIGHT)
         warn(
             f"The target is {height / 1e3:.3g} km above the site, but the delay is that of all the "
-            f"air. Some {100 * np.exp(-height / 7.5e3):.2g} per cent of it lies beyond the target."
+            f"air. Some {per_cent:.3g} per cent of it lies beyond the target.",
+            topic="target in the air",
+            size=per_cent,
         )
 
 
@@ -128,7 +142,10 @@ def warn_of_near_target(
     offset = ray_offset(model, sky.altitude, sky.altitude + angle)
     excess = np.minimum(offset / np.maximum(sky.distance, 1.0), angle)
     if (near := wanted & (excess > np.maximum(1e-3 * angle, 0.01 * ARCSEC))).any():
+        largest = excess[near].max() / ARCSEC
         warn(
             "The refraction is that of a distant source. At the direction's own distance it is up "
-            f"to {excess[near].max() / ARCSEC:.3g} arcsec less."
+            f"to {largest:.3g} arcsec less.",
+            topic="refraction of a near target",
+            size=largest,
         )

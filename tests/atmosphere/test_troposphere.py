@@ -129,6 +129,7 @@ def test_a_bad_direction_is_refused(method, direction, message):
         ({"obswl": 60 * u.um}, 0, "obswl is 60 micron"),
         ({"obswl": 532 * u.m}, 0, "ionosphere"),
         ({"obswl": GREEN, "pressure": 1013 * u.hPa}, 2400, "reduced to sea level"),
+        ({"obswl": GREEN, "pressure": 1013 * u.hPa}, 900, "reduced to sea level"),
     ],
 )
 def test_doubtful_weather_is_warned_of(method, options, height, message):
@@ -144,6 +145,36 @@ def test_the_delay_warns_below_3_degrees_and_is_masked_below_the_horizon():
         found = AIR.delay(sky(np.array([-1, 2, 30])))
     assert found.mask.tolist() == [True, False, False]
     assert np.isnan(found.unmasked[0])
+
+
+@pytest.mark.parametrize("height", [-400, 2000, 5000])
+def test_the_radio_delay_stays_finite_down_to_the_horizon(height):
+    site = EarthLocation.from_geodetic(0, 40, height)
+    air = iau.Troposphere(relative_humidity=0, obswl=[[36_000], [1.064]] * u.um)
+    with pytest.warns(iau.VisibilityWarning, match="below 3 deg"):
+        radio, optical = air.delay(sky(np.array([2, 0.5, 0.1, 1e-6]), location=site))
+    assert (np.diff(radio) > 0).all()
+    # Dry air delays both alike, and FCULa is a separate fit that has no pole on the horizon.
+    assert u.allclose(radio, optical, rtol=0.1)
+
+
+@both_methods
+def test_100_microns_is_optical_in_every_unit(method):
+    with pytest.warns(iau.AccuracyWarning, match="in the far infrared"):
+        *optical, radio = (
+            getattr(iau.Troposphere(obswl=wavelength), method)(sky(30))
+            for wavelength in (99.999 * u.um, 0.1 * u.mm, 1e6 * u.AA, 100.001 * u.um)
+        )
+    assert u.allclose(u.Quantity(optical), optical[0], rtol=1e-8)
+    assert radio > 1.01 * optical[0]
+
+
+def test_a_loop_that_tracks_a_satellite_shows_one_warning():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("default")
+        for altitude in (10, 20, 30):
+            AIR.refraction(sky(altitude, distance=1500 * u.km))
+    assert len(caught) == 1
 
 
 def test_a_radio_delay_without_a_date_is_the_mean_and_says_so():

@@ -24,6 +24,9 @@ _FCULA = (
     (6877.7e-5, 197.2e-7, -345.8e-5, 106.0e-9),
 )
 _NIELL_HEIGHT_COEFFICIENTS = (2.53e-5, 5.49e-3, 1.14e-3)
+# Niell's term for the site's height goes as 1 / sin(altitude), and would make the delay on the
+# horizon infinite, or negative below sea level. Below this altitude it is kept constant.
+_LOWEST_FOR_HEIGHT_TERM = np.radians(0.5)
 _NORTHERN_MIDWINTER, _SOUTHERN_MIDWINTER = 28.0, 211.0  # days of the year
 
 
@@ -73,7 +76,8 @@ def radio_delay(
     coefficients = (
         at_latitude(f"{name}_average") - at_latitude(f"{name}_amplitude") * season for name in "abc"
     )
-    per_kilometre = 1 / sine - _mapping(sine, *_NIELL_HEIGHT_COEFFICIENTS)
+    bounded_sine = np.maximum(sine, np.sin(_LOWEST_FOR_HEIGHT_TERM))
+    per_kilometre = 1 / bounded_sine - _mapping(bounded_sine, *_NIELL_HEIGHT_COEFFICIENTS)
     hydrostatic_mapping = _mapping(sine, *coefficients) + per_kilometre * (height / 1e3)
     wet_mapping = _mapping(sine, *(at_latitude(f"{name}_wet") for name in "abc"))
     hydrostatic = 0.0022768 * pressure / _relative_gravity(latitude, height)
