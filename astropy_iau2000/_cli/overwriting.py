@@ -15,6 +15,7 @@ from .._formats.events.barycentred import is_barycentred_by_this_package
 from .._formats.events.stream import open_fits_stream
 from .._formats.orbits import reading
 from .._formats.output import require_writable
+from .._formats.tables.columns import gmat
 from .._formats.tables.record import KEYWORDS, VERSION_KEY
 from .._formats.text import unzipped
 
@@ -62,7 +63,15 @@ def _protected_kind(file: Path) -> str:
         return "an archive"
     if _OUR_OEM.match(start) or _OUR_ECSV.match(start):
         return ""
-    return "an orbit file" if start.startswith((b"DAF", b"NAIF/DAF")) or _is_orbit(file) else ""
+    is_kernel = start.startswith((b"DAF", b"NAIF/DAF"))
+    return "an orbit file" if is_kernel or _is_gmat_report(start) or _is_orbit(file) else ""
+
+
+def _is_gmat_report(start: bytes) -> bool:
+    """Return whether a file begins as GMAT's report of an orbit does."""
+    header = start.decode("latin-1").lstrip().partition("\n")[0]
+    # A CSV that we made from a report may keep its names, but has units in brackets.
+    return gmat.recognises(header) and "[" not in header
 
 
 def _is_our_fits(file: Path) -> bool:

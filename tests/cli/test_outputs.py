@@ -210,3 +210,48 @@ def test_an_ephemeris_of_0_2_0_still_opens(form):
 def test_a_later_version_is_refused(cli):
     write("a.ecsv", (STORED / "transform_v1.ecsv").read_text().replace("format: 1", "format: 2"))
     assert "Upgrade" in cli("transform a.ecsv --from gcrs2000 --to itrs").error
+
+
+@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize(
+    "values", [np.array([-128, 5], "i1"), np.array([0.5, -2], "f2"), np.array([1 + 2j, 3j])]
+)
+@pytest.mark.filterwarnings("ignore:unexpected datatype 'complex128'")
+def test_columns_of_rare_types_keep_their_values(cli, form, values):
+    Table({"utc": DATES[:2], "kept": values}).write("a.ecsv")
+    run = cli(f"{BARYCORR} a.ecsv -o b.{form}")
+    assert run.status == 0
+    assert "overflow" not in run.err
+    kept = Table.read(f"b.{form}")["kept"].tolist()
+    assert list(map(complex, kept)) == values.tolist()
+
+
+def test_a_name_too_long_for_fits_is_refused_by_name(cli):
+    write("a.csv", f"utc,{'x' * 69}\n{DATES[0]},1\n")
+    assert f"'{'x' * 69}' needs more. Shorten it" in cli(f"{BARYCORR} a.csv -o b.fits").error
+    assert not Path("b.fits").exists()
+
+
+def test_a_json_column_costs_the_dates_beside_it_no_digit(cli):
+    # The nearest doubles are some 10 µs from these dates.
+    write("a.csv", 'jd_utc,note\n2460390.7500011,"cloud\n\nthen clear"\n2460390.7500021,ok\n')
+    for command in ("a.csv -o direct.csv", "a.csv -o b.ecsv", "b.ecsv -o again.csv"):
+        assert cli(f"{BARYCORR} {command}").status == 0
+    assert "subtype: json" in Path("b.ecsv").read_text()
+    direct, again = (
+        [(row["bjd_tdb"], row["note"]) for row in csv_rows(name)]
+        for name in ("direct.csv", "again.csv")
+    )
+    assert again == direct
+
+
+def test_a_report_of_gmat_is_replaced_only_on_request(cli):
+    report = (
+        "Sat.UTCGregorian Sat.X Sat.Y Sat.Z Sat.EarthFixed.X\n01 Mar 2024 06:00:00.000 7e3 0 0 1\n"
+    )
+    write("report.csv", report)
+    write("a.csv", f"utc\n{DATES[0]}\n")
+    assert "is an orbit file" in cli(f"{BARYCORR} a.csv -o report.csv").error
+    assert Path("report.csv").read_text() == report
+    transform = "transform report.csv --position-columns Sat.X,Sat.Y,Sat.Z --to itrs -o ours.csv"
+    assert [cli(transform).status for _ in range(2)] == [0, 0]

@@ -19,7 +19,7 @@ from ...._kernels.numerics.vectors import Array
 from ..columns.labels import time_label
 from ..columns.numbers import doubles, numbers_of
 from ..sheet import CellError, Field, Sheet, refuse_cells, text_array
-from .delimited import read_rows
+from .delimited import RowError, read_rows
 from .from_astropy import sheet_of
 from .layout import Layout, split
 
@@ -34,10 +34,12 @@ def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
     header = _header(header_lines, path)
     columns, meta = header["datatype"], dict(header.get("meta") or {})
     objects = meta.pop(_OBJECTS, {})
-    if not all(map(_is_simple, objects.values())) or any("subtype" in c for c in columns):
-        return sheet_of(Table.read([*header_lines, *lines[end:]], format="ascii.ecsv"), path)
     names = [str(column["name"]) for column in columns]
     layout = Layout(header.get("delimiter", " "), names, [], end + 1, comments=False)
+    if not all(map(_is_simple, objects.values())) or any("subtype" in c for c in columns):
+        sheet = sheet_of(Table.read([*header_lines, *lines[end:]], format="ascii.ecsv"), path)
+        _restore_digits_of_dates(sheet, lines, layout, columns)
+        return sheet
     given = split(lines[end], layout.separator) if end < len(lines) else []
     if [name.split() for name in given] != [name.split() for name in names]:
         raise ValueError(
@@ -53,6 +55,39 @@ def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
         if "scale" in stored:
             sheet.fields = _with_time(sheet.fields, name, stored)
     return sheet
+
+
+def _restore_digits_of_dates(
+    sheet: Sheet, lines: Sequence[str], layout: Layout, columns: list[dict[str, Any]]
+) -> None:
+    """Put the file's text back in the place of dates that Astropy rounded, by up to 20 µs."""
+    dates = [
+        name
+        for name, column in zip(layout.names, columns, strict=True)
+        if name in sheet.fields
+        and not sheet.fields[name].is_time
+        and "subtype" not in column
+        and _holds_dates(sheet, name, column["datatype"])
+    ]
+    if not dates:
+        return
+    # Astropy takes these lines for comments, wherever they stand.
+    rows = ["" if line.lstrip().startswith("#") else line for line in lines]
+    try:
+        cells = dict(zip(layout.names, read_rows(rows, layout, sheet.path)[0], strict=True))
+    except RowError:  # the doubles that the header declares will do
+        return
+    for name in dates:
+        if len(cells[name]) == len(sheet):  # not so if a row has only empty cells
+            sheet.fields[name] = sheet.fields[name]._replace(values=cells[name], untyped=True)
+
+
+def _holds_dates(sheet: Sheet, name: str, datatype: str) -> bool:
+    """Return whether a column of floats holds whole dates, whose digits a double may not keep."""
+    if datatype not in ("float64", "float128") or name.endswith((".jd1", ".jd2")):
+        return False
+    label = time_label(name)
+    return bool(label.is_time or label.form or name == sheet.meta.get("time_column"))
 
 
 def _without_foreign_tags(lines: Sequence[str]) -> list[str]:
@@ -85,9 +120,7 @@ def _as_declared(sheet: Sheet, name: str, datatype: str) -> Field:
     field = sheet.fields[name]
     if datatype == "string":
         return field
-    label = time_label(name)
-    has_date = label.is_time or label.form or name == sheet.meta.get("time_column")
-    if datatype in ("float64", "float128") and has_date and not name.endswith((".jd1", ".jd2")):
+    if _holds_dates(sheet, name, datatype):
         return field._replace(untyped=True)
     if datatype == "float64":
         with contextlib.suppress(ValueError):  # and the search for the cell at fault follows
@@ -107,6 +140,10 @@ def _as_declared(sheet: Sheet, name: str, datatype: str) -> Field:
 
 
 def _cast(cells: Array, datatype: str) -> Array:
+    """Return text as numbers of a NumPy type, or raise a `CellError` for the first that is none."""
+    if datatype.startswith("complex"):
+        # From strings of variable width, NumPy copies the real part into the imaginary one.
+        cells = np.array(cells.tolist())
     try:
         return cells.astype(datatype)
     except (ValueError, OverflowError):

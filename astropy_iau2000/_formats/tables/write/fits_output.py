@@ -16,6 +16,7 @@ from ..record import KEYWORDS
 from ..sheet import MAX_BYTES, Field, Sheet
 
 _MAX_COLUMNS = 999
+_LONGEST_NAME = 68  # characters, which fill one card
 _NOT_ASCII = re.compile(r"[^ -~]")
 _KEPT_KEYWORD = re.compile(r"(?!CHECKSUM|DATASUM|M?JDREF|TIME|T[A-Z]+\d)[A-Z][A-Z0-9_-]{0,7}")
 
@@ -24,6 +25,12 @@ def write_fits(sheet: Sheet, stream: IO[bytes]) -> None:
     """Write a binary table, in which a Time is a pair of doubles as the FITS standard has it."""
     if len(sheet.fields) > _MAX_COLUMNS:
         raise ValueError(f"FITS holds at most {_MAX_COLUMNS} columns. Write ECSV or CSV.")
+    for name in sheet.fields:
+        if len(_ascii(name).replace("'", "''")) > _LONGEST_NAME:
+            raise ValueError(
+                f"FITS holds a column's name of at most {_LONGEST_NAME} characters, and {name!r} "
+                "needs more. Shorten it, or write ECSV or CSV."
+            )
     dates = sheet.record.get("time_column")
     columns = {
         # The input's times stay text, since a double would lose some of their digits.
@@ -41,14 +48,17 @@ def write_fits(sheet: Sheet, stream: IO[bytes]) -> None:
 
 
 def _column(name: str, field: Field) -> MaskedColumn:
+    """Return a column in a type that FITS has, with a value that marks its empty cells."""
     values = field.values
     if field.is_time:
         pair = np.stack([values.unmasked.jd1, values.unmasked.jd2], axis=-1)
         return MaskedColumn(np.where(np.array(values.mask)[..., None], np.nan, pair), unit="d")
     if field.is_text:
         values = _fixed_width(name, values)
-    elif values.dtype.kind == "b" and np.ma.is_masked(values):
-        values = values.astype(np.int16)
+    elif values.dtype == np.int8 or (values.dtype == bool and np.ma.is_masked(values)):
+        values = values.astype(np.int16)  # Astropy would write either as true and false
+    elif values.dtype == np.float16:
+        values = values.astype(np.float32)
     unit = u.Unit(field.unit, parse_strict="silent") if field.unit else None
     return MaskedColumn(values, unit=unit, fill_value=_null(values), copy=False)
 
