@@ -49,7 +49,7 @@ def barycentre_events(
         the ground is where the header says (GEOLON, GEOLAT and ALTITUDE, or OBSGEO-X and its
         like). Times that are already geocentric need none.
     output : path-like
-        The file to write; it is gzipped if its name ends in ``.gz``.
+        The file to write; it is packed if its name ends in ``.gz``, ``.bz2`` or ``.xz``.
     source : `~astropy.coordinates.SkyCoord`, optional
         One source, as for `barycentric_time`. The default is the header's RA_OBJ and DEC_OBJ, or
         RA_TARG and DEC_TARG, or else, with a warning, the telescope's pointing.

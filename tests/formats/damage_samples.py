@@ -88,7 +88,8 @@ def event_rows(path):
         photons.write(orbit, photons.orbit())
     iau.barycentre_events(path, orbit, output, overwrite=True)
     with fits.open(output, memmap=False) as hdus:
-        columns = [hdu.data[name] for hdu in hdus[1:3] for name in hdu.columns.names]
+        tables = [hdu for hdu in hdus[1:3] if all(hdu.columns.names)]  # or Astropy cannot read it
+        columns = [hdu.data[name] for hdu in tables for name in hdu.columns.names]
         return [row for column in columns for row in rows(np.array(column, float))]
 
 

@@ -1,6 +1,8 @@
 """Event files of every shape, against the delays of a craft whose place is known exactly."""
 
+import bz2
 import gzip
+import lzma
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -179,11 +181,12 @@ def test_empty_tables():
     assert_close(hdus[2].header["TSTART"], arrival(START))
 
 
-def test_gzipped_files():
-    for name, hdu in (("in.gz", events()), ("craft.gz", orbit())):
-        Path(name).write_bytes(gzip.compress(Path(write("plain", hdu)).read_bytes()))
-    iau.barycentre_events("in.gz", "craft.gz", "out.evt.gz")
-    Path("out.evt").write_bytes(gzip.decompress(Path("out.evt.gz").read_bytes()))
+@pytest.mark.parametrize(("suffix", "packer"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_packed_files(suffix, packer):
+    for name, hdu in (("in", events()), ("craft", orbit())):
+        Path(name).write_bytes(packer.compress(Path(write("plain", hdu)).read_bytes()))
+    iau.barycentre_events("in", "craft", f"out.evt.{suffix}")
+    Path("out.evt").write_bytes(packer.decompress(Path(f"out.evt.{suffix}").read_bytes()))
     assert_close(opened("out.evt")[1].data["TIME"], arrival(TIMES))
 
 

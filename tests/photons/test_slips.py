@@ -9,6 +9,7 @@ import astropy_iau2000 as iau
 
 from ..cases import SITE
 from .made_up import (
+    CLOCK,
     MJDREF,
     SAMPLES,
     START,
@@ -19,6 +20,7 @@ from .made_up import (
     events,
     intervals,
     orbit,
+    table,
     write,
 )
 
@@ -54,6 +56,14 @@ def test_refused(cards, words):
 def test_two_forms_of_one_keyword(cards, later):
     hdu = events(TSTART=None, TSTOP=None, **cards)
     assert_right(corrected(hdu)[1].data["TIME"], TIMES + later)
+
+
+def test_times_under_an_unknown_name_bring_a_warning():
+    with pytest.warns(iau.InputFileWarning, match="ARRIVAL seems to hold times"):
+        corrected(events(TIMES, ("ARRIVAL", "D", "s", TIMES + 1)))
+    columns = [("START", "D", "s", TIMES[:1]), ("END", "D", "", TIMES[-1:])]
+    with pytest.warns(iau.InputFileWarning, match=r"\(GTI\): column END seems to hold times"):
+        corrected(events(), table("GTI", columns, CLOCK), overwrite=True)
 
 
 def test_other_columns_of_times():

@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="OUT",
         required=True,
-        help="file to write; gzipped if it ends in .gz",
+        help="file to write; packed if it ends in .gz, .bz2 or .xz",
     )
     add_overwrite_option(parser)
     add_source_options(parser)

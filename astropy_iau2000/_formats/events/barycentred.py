@@ -1,8 +1,10 @@
 """Writing an event file again with other times, and every other byte of its data as it was."""
 
+import bz2
 import contextlib
 import datetime
 import gzip
+import io
 import os
 import tempfile
 from collections.abc import Callable, Iterator
@@ -80,8 +82,8 @@ def write_barycentred(
 
 @contextlib.contextmanager
 def zipped_by_name(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
-    """Yield a stream in which one can seek; it is gzipped at the end if the name asks for that."""
-    if file.suffix.lower() not in (".gz", ".ftz"):
+    """Yield a stream in which one can seek; it is packed at the end if the name asks for that."""
+    if (suffix := file.suffix.lower()) not in (".gz", ".ftz", ".bz2", ".xz"):
         yield stream
         return
     with tempfile.TemporaryFile(dir=file.parent) as plain:
@@ -89,12 +91,23 @@ def zipped_by_name(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
         size = plain.seek(0, os.SEEK_END)
         plain.seek(0)
         with (
-            gzip.GzipFile("", "wb", 6, stream) as zipped,
+            _packing(stream, suffix) as zipped,
             progress_bar(size // _MEBIBYTE + 1, "Packing", "MiB") as bar,
         ):
             while block := plain.read(_MEBIBYTE):
                 zipped.write(block)
                 bar.update()
+
+
+def _packing(stream: IO[bytes], suffix: str) -> io.BufferedIOBase:
+    """Return a writer that compresses into a stream, by the method that a suffix stands for."""
+    if suffix == ".bz2":
+        return bz2.BZ2File(stream, "wb")
+    if suffix == ".xz":
+        import lzma  # some builds of Python lack it
+
+        return lzma.LZMAFile(stream, "wb", preset=1)
+    return gzip.GzipFile("", "wb", 6, stream)
 
 
 def _corrected_data(

@@ -118,8 +118,9 @@ def warn_of_uncorrected_columns(
     for column, extent in suspects.items():
         if max(first, DAY) < extent.most < last:
             warn(
-                f"{times.hdu}: column {column.name} seems to hold times, and is not corrected. It "
-                "is up to 500 s from the new TIME; rename it TSTART or TSTOP to have it corrected.",
+                f"{times.hdu}: column {column.name or column.number} seems to hold times, and is "
+                "not corrected. It is up to 500 s from the new TIME; rename it TSTART or TSTOP to "
+                "have it corrected.",
                 InputFileWarning,
             )
 

@@ -45,14 +45,20 @@ def time_columns(hdu: Hdu) -> list[Column]:
 
 
 def suspect_columns(hdu: Hdu) -> list[Column]:
-    """Return the columns that are not corrected, though by name or type they may hold times."""
+    """Return the columns that are not corrected, though they may hold times."""
     known = time_columns(hdu)
     doubles = (c for c in hdu.columns.values() if c.code == "D" and c not in known)
-    return [
-        column
-        for column in doubles
-        if _MAY_BE_TIMES.search(column.name) or _TIME_TYPES.match(hdu.text(f"TCTYP{column.number}"))
-    ]
+    return [column for column in doubles if _may_hold_times(column, hdu)]
+
+
+def _may_hold_times(column: Column, hdu: Hdu) -> bool:
+    """Return whether a column's name, unit, type or table is one that times would have."""
+    return bool(
+        _MAY_BE_TIMES.search(column.name)
+        or column.unit.lower() in ("s", "sec", "seconds")
+        or _TIME_TYPES.match(hdu.text(f"TCTYP{column.number}"))
+        or is_of_class(hdu, "GTI")
+    )
 
 
 def require_two_parts(column: Column, rows: Array, hdu: Hdu) -> None:

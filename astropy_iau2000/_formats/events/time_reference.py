@@ -52,7 +52,9 @@ class TimeReference(NamedTuple):
 
     def iso(self, seconds: float, digits: int = 3) -> str:
         """Return the date of some seconds from the origin, as ISO text."""
-        year, month, day, clock = erfa.d2dtf("TT", digits, *self.date(seconds).julian)
+        year, month, day, clock, status = erfa.ufunc.d2dtf("TT", digits, *self.date(seconds).julian)
+        if status < 0:  # beyond the calendar, as a damaged row may be
+            return f"{seconds:.6g} s"
         text = "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}:{:02d}".format(year, month, day, *clock.item())
         return f"{text}.{clock['f']:0{digits}d}" if digits else text
 
