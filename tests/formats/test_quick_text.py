@@ -29,7 +29,7 @@ def hard_doubles(count=5000, seed=0):
     ties = rng.integers(2**52, size=count) / 2.0 ** rng.integers(12, size=count)
     edges = np.concatenate([2.0 ** np.arange(-20, 60), [float(f"1e{n}") for n in range(-6, 18)]])
     special = [0.0, -0.0, np.nan, np.inf, -np.inf, 5e-324, -2.2250738585072014e-308, 1.7e308]
-    near = [np.nextafter(own, to) for own in (edges, short) for to in (0, np.inf)]
+    near = [np.nextafter(values, to) for values in (edges, short) for to in (0, np.inf)]
     return np.concatenate([spread, short, ties, edges, special, *near, np.float32(spread)])
 
 

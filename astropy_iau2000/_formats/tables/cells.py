@@ -53,6 +53,7 @@ def as_text(field: Field) -> Field:
 
 
 def _julian(time: Time) -> Array:
+    """Return Julian dates as bytes. Integers are added, since one double cannot hold the sum."""
     plain = time.unmasked
     day, rest = np.divmod(np.ravel(plain.jd1), 1)
     units = sum(np.rint(part * 10**_DECIMALS).astype(np.int64) for part in (rest, plain.jd2))
@@ -62,6 +63,7 @@ def _julian(time: Time) -> Array:
 
 
 def _iso(time: Time) -> tuple[Array, bool]:
+    """Return ISO dates as bytes, and whether reading them back gives the same times."""
     scale = time.scale.upper().encode()
     jd1, jd2 = np.ravel(time.unmasked.jd1), np.ravel(time.unmasked.jd2)
     year, month, day, clock, _ = erfa.ufunc.d2dtf(scale, 9, jd1, jd2)

@@ -13,7 +13,6 @@ import numpy as np
 from astropy.time import Time
 
 from ..._kernels.numerics.vectors import Array
-from ..._messages.warnings import InputFileWarning, warn
 from .fast.codes import as_bytes, cells_of, codes_of, pieces
 
 MAX_BYTES = 2**30
@@ -126,11 +125,6 @@ def check_size(path: str, rows: int, columns: int = 1) -> None:
             f"{path} has {rows:,} rows, and the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} "
             "cells. Split the work into several runs."
         )
-
-
-def caution(message: str) -> None:
-    """Warn of something in a file that the user should know."""
-    warn(message, InputFileWarning)
 
 
 def comma_list(names: Iterable[str]) -> str:

@@ -26,12 +26,8 @@ from .labels import parse_unit, time_label
 from .numbers import numbers_of
 from .times import LIKELY_JD, ORIGINS, in_scale, scale_of_timesys
 
-_TIME_TYPES = {
-    *SCALES_IN_COLUMN_NAMES,
-    "time",
-    "et",
-    "local",
-}  # the values of TCTYPn for a column of times
+# The values of TCTYPn for a column of times.
+_TIME_TYPES = {*SCALES_IN_COLUMN_NAMES, "time", "et", "local"}
 _JD_ZERO, _MJD_ZERO = (0.0, 0.0), (ORIGINS["mjd"], 0.0)
 
 

@@ -17,7 +17,7 @@ _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _DEFAULT_SYSTEM = "EarthMJ2000Eq"
 ECLIPTIC = "EarthMJ2000Ec"
 _MJD_ZERO = 2430000.0  # the Julian date from which GMAT counts its modified ones
-_A1_MINUS_TAI = 0.0343817
+_A1_MINUS_TAI = 0.0343817  # s; A.1 is the US Naval Observatory's atomic time
 
 
 class Report(Sheet):
@@ -88,6 +88,7 @@ def _choose_time(report: Report, given: str | None) -> None:
 
 
 def _plain_time(report: Report, match: re.Match[str], scale: str) -> Field:
+    """Return a column of GMAT's epochs as a Time, with A.1 converted to TAI."""
     counted = match[2] == "ModJulian"
     alone = Sheet(report.path, {"GMAT's epoch": report.fields[match[0]]}, lines=report.lines)
     read = read_times(alone, TimeOptions("GMAT's epoch", scale, "mjd" if counted else None))

@@ -8,10 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from astropy import units as u
 
-from ...synonyms import SCALES_IN_COLUMN_NAMES, TIME_SCALES
-
-SCALES = TIME_SCALES
-SCALE_WORDS = SCALES_IN_COLUMN_NAMES
+from ...synonyms import SCALES_IN_COLUMN_NAMES
 
 _FORM_WORDS = {"jd": "jd", "julian": "jd", "mjd": "mjd", "modified": "mjd", "unix": "unix"}
 # Dates that are already barycentric or heliocentric. BTJD is TESS's, and BKJD Kepler's.
@@ -31,7 +28,8 @@ LOCAL_WORDS = frozenset(("local", "loc", "lt", "civil", *_ZONES.split()))
 _STAMP_WORDS = dict.fromkeys(("start", "beg", "begin"), "start")
 _STAMP_WORDS |= dict.fromkeys(("mid", "middle", "midpoint", "avg"), "middle")
 _STAMP_WORDS |= dict.fromkeys(("end", "stop"), "end")
-_TIME_WORDS = {"time", "date", "timestamp", "epoch", "t", *SCALE_WORDS, *_FORM_WORDS, *_STAMP_WORDS}
+_TIME_WORDS = {"time", "date", "timestamp", "epoch", "t"}
+_TIME_WORDS |= {*SCALES_IN_COLUMN_NAMES, *_FORM_WORDS, *_STAMP_WORDS}
 # Words that may stand in a time column's name without changing its meaning.
 _FILLERS = {"obs", "observation", "of", "iso", "isot", "day", "days", "d", "s", "seconds"}
 _FILLERS |= {"exp", "exposure"}
@@ -82,7 +80,7 @@ def time_label(name: str) -> TimeLabel:
     elif reduced:
         offset = _first_meaning(words, _CUSTOMARY_OFFSETS, 0.0)
     stamp = _first_meaning(words, _STAMP_WORDS, "")
-    scale = _first_meaning(words[::-1], SCALE_WORDS, "")
+    scale = _first_meaning(words[::-1], SCALES_IN_COLUMN_NAMES, "")
     local = bool(zone) or (not scale and not LOCAL_WORDS.isdisjoint(words))
     form = "bjd" if reduced else _time_format(words)
     return TimeLabel(_names_a_time(words, stamp), scale, form, offset, stamp, reduced, zone, local)

@@ -320,7 +320,8 @@ def _from_numbers(
         jd = whole + ORIGINS[form or "jd"]
         bad = ~empty & ((jd < LIKELY_JD[0]) | (jd > LIKELY_JD[1]))
         if bad.any():
-            refuse_cells(bad, field.values, _not_a_date(form, whole[bad.argmax()], field.unit))
+            fault = _not_a_date(form, whole[bad.argmax()], field.unit, in_file=bool(sheet.path))
+            refuse_cells(bad, field.values, fault)
     if form in _SCALE_OF_FORM:  # a count of seconds
         whole, seconds = np.divmod(whole, DAY)
         fraction = (seconds + fraction) / DAY
@@ -333,10 +334,10 @@ def _from_numbers(
     return whole, fraction, empty
 
 
-def _not_a_date(form: str, number: float, written: str) -> str:
+def _not_a_date(form: str, number: float, written_unit: str, *, in_file: bool) -> str:
     """Return the message for a number that is too small or too large to be a date."""
     fault = "is not an MJD." if form == "mjd" else "is not a full Julian date."
-    unit = parse_unit(written, u.s)
+    unit = parse_unit(written_unit, u.s)
     if unit is not None and unit != u.day and 0 <= number < 100_000:
         return (
             f"is in {unit}, and has no origin. Give one: in FITS name the column TIME and add "
@@ -348,6 +349,8 @@ def _not_a_date(form: str, number: float, written: str) -> str:
             f"which is 12 hours more, {option('time_format', 'mjd')}."
         )
     if 0 <= number < 10_000:
+        if not in_file:
+            return f"{fault} Give all its digits, or a date such as 2024-03-01T06:00:00."
         return f"{fault} Put what is taken off in the column's name, as in JD-2450000."
     choices = for_caller(
         python=f"time_format=, one of {', '.join(FORMS)}",

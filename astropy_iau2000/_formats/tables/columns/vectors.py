@@ -72,6 +72,7 @@ def has_vectors(sheet: Sheet, kind: VectorKind) -> bool:
 
 
 def _recognised(sheet: Sheet, kind: VectorKind) -> list[str]:
+    """Return the columns that by their names hold x, y and z; none if the table has no such."""
     report = isinstance(sheet, gmat.Report)
     meant = {name: gmat.component(name)[1] if report else name for name in sheet.fields}
     found = [[name for name in meant if _is_component(meant[name], kind, axis)] for axis in "xyz"]
@@ -86,6 +87,7 @@ def _recognised(sheet: Sheet, kind: VectorKind) -> list[str]:
 
 
 def _is_component(name: str, kind: VectorKind, axis: str) -> bool:
+    """Return whether a name, less any frame and unit in it, is a usual one for an axis."""
     stem = re.sub(r"[\s./-]+", "_", split_brackets(name)[0])
     pattern = rf"(?:{_FRAME}_)?(?:{kind.names.format(axis)})(?:_{_FRAME})?(?:_(?:in_)?(.+))?"
     match = re.fullmatch(pattern, stem, re.IGNORECASE)
@@ -110,6 +112,7 @@ def unit_of(sheet: Sheet, name: str, like: u.UnitBase) -> u.UnitBase | None:
 
 
 def _unit(sheet: Sheet, name: str, kind: VectorKind, given: u.UnitBase | None) -> u.UnitBase:
+    """Return a column's unit, from the file or from the user's option; the two must agree."""
     stated = unit_of(sheet, name, kind.like)
     if stated is None and given is None:
         raise ValueError(

@@ -153,12 +153,10 @@ def _as_header(
     names = _joined_to_units(row.cells) if separator == " " else row.cells
     if row.commented and names and names[-1].count('"') == 1:
         names = [*names[:-1], names[-1].strip('"')]  # a stray quotation mark ends the comment
-    units, start = [], row.line + 1
-    if below and len(below[0].cells) == len(names) and _is_units(below[0]):
-        below, units, start = below[1:], below[0].cells, below[0].line + 1
-        if below and _is_rule(below[0]):  # as VizieR has under the units
-            below, start = below[1:], below[0].line + 1
-    data = [other for other in below if not other.commented][:_ROWS_COMPARED]
+    more_header = _units_and_rule(below, len(names))
+    units = more_header[0].cells if more_header else []
+    start = [row, *more_header][-1].line + 1
+    data = [other for other in below[len(more_header) :] if not other.commented][:_ROWS_COMPARED]
 
     wanted = set((time_column or "").casefold().split(",")) - {""}
     merits = _Merits(
@@ -175,6 +173,13 @@ def _as_header(
         possible = merits.names_a_time and merits.is_no_comment
     layout = Layout(separator, names, units, start, above=row.line)
     return _Candidate(merits, row, layout) if possible else None
+
+
+def _units_and_rule(below: list[_Row], width: int) -> list[_Row]:
+    """Return the row of units under a header, if any, and the dashes that VizieR has under it."""
+    if not below or len(below[0].cells) != width or not _is_units(below[0]):
+        return []
+    return below[:2] if len(below) > 1 and _is_rule(below[1]) else below[:1]
 
 
 def _fits(row: _Row, names: list[str], separator: str) -> bool:
