@@ -3,6 +3,7 @@
 python benchmarks/satellite_catalogue.py
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -74,10 +75,11 @@ def altitudes(path: Path) -> None:
 def command(path: Path) -> None:
     """Print the time of ``iau2000 transform``, from the start of Python to the written table."""
     output = path.with_suffix(".csv")
-    start = time.perf_counter()
+    start, before = time.perf_counter(), sum(os.times()[2:4])
     words = ["transform", str(path), "--to", "itrs", "-o", str(output)]
     subprocess.run([sys.executable, "-m", "astropy_iau2000", *words], check=True)
-    print(f"\niau2000 transform, 30,000 element sets: {time.perf_counter() - start:.1f} s")
+    elapsed, processor = time.perf_counter() - start, sum(os.times()[2:4]) - before
+    print(f"\niau2000 transform, 30,000 element sets: {elapsed:.1f} s ({processor:.1f} s of CPU)")
 
 
 if __name__ == "__main__":
