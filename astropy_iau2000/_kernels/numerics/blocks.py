@@ -22,20 +22,24 @@ def blockwise(
     not vary. So what depends on a single epoch is not computed for every star.
     """
     shape = common_shape(*groups)
-    padded = shape or (1,)
-    inputs = [[_compact(array, len(padded)) for array in group] for group in groups]
+    if not shape:  # a single entry, which needs no blocks
+        results = kernel(*([np.asarray(array)[None] for array in group] for group in groups))
+        return [np.array(result).reshape(()) for result in results]
+    inputs = [[_compact(array, len(shape)) for array in group] for group in groups]
     outputs: list[Array] = []
-    for block in blocks(padded, size):
+    for block in blocks(shape, size):
         results = kernel(*([_part(array, block) for array in group] for group in inputs))
-        outputs = outputs or [np.empty(padded, result.dtype) for result in results]
+        outputs = outputs or [np.empty(shape, result.dtype) for result in results]
         for output, result in zip(outputs, results, strict=True):
             output[block] = result
-    return [output.reshape(shape) for output in outputs]
+    return outputs
 
 
 def common_shape(*groups: Sequence[ArrayLike]) -> tuple[int, ...]:
     """Return the shape to which all the arrays broadcast."""
     shapes = {np.shape(array) for group in groups for array in group}
+    if len(shapes) == 1:
+        return shapes.pop()
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:

@@ -67,16 +67,20 @@ class Piecewise:
         piece = math.floor((day + fraction) * (1 / self.days))
         argument = ((day - piece * self.days) + fraction) * (2 / self.days) - 1
         powers = _CACHE.piece(self, piece)[::-1, rows]
+        shape, unit = (-1, *(1,) * max(date.day.ndim, date.fraction.ndim)), self.days * DAY / 2
         sums = []
-        for row in powers.T.tolist() if powers.shape[1] <= _FEW_ROWS else [powers]:
-            value = slope = 0.0
-            for power in row:
-                slope = slope * argument + value if rates else slope
-                value = value * argument + power
-            sums.append((value, slope) if rates else (value,))
-        shape = (-1, *(1,) * max(date.day.ndim, date.fraction.ndim))
-        values, *slopes = (np.array(part).reshape(shape) for part in zip(*sums, strict=True))
-        return dual.pair(values, slopes[0] / (self.days * DAY / 2)) if rates else values
+        for value, *lower in powers.T.tolist() if powers.shape[1] <= _FEW_ROWS else [powers]:
+            if rates:
+                slope = 0.0
+                for power in lower:
+                    slope = slope * argument + value
+                    value = value * argument + power
+                value = value + slope / unit * (1j * dual.EPSILON)
+            else:
+                for power in lower:
+                    value = value * argument + power
+            sums.append(value)
+        return np.array(sums).reshape(shape)
 
     @property
     def packaged_pieces(self) -> range:

@@ -14,6 +14,9 @@ from . import dual
 Array = NDArray[Any]
 Flags = NDArray[np.bool_]
 
+_FEW = 100  # elements, for which a call of NumPy costs more than its arithmetic
+_NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def vector(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
     """Stack three components, broadcasting them."""
@@ -24,6 +27,9 @@ def vector(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
 
 def dot(a: Array, b: Array) -> Array:
     """Return the scalar product."""
+    if a.size <= _FEW and a.shape == b.shape:  # the same sums, in fewer calls of NumPy
+        products = a * b
+        return products[0] + products[1] + products[2]
     product = a[0] * b[0]
     product += a[1] * b[1]
     product += a[2] * b[2]
@@ -32,6 +38,8 @@ def dot(a: Array, b: Array) -> Array:
 
 def cross(a: Array, b: Array) -> Array:
     """Return the vector product."""
+    if a.size <= _FEW and a.shape == b.shape:
+        return a.take(_NEXT, 0) * b.take(_PREVIOUS, 0) - a.take(_PREVIOUS, 0) * b.take(_NEXT, 0)
     return vector(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
 
 
