@@ -213,7 +213,9 @@ def _rate_from_geopotential(
             "geopotential_number needs a unit such as m2/s2. It is about 9.8 m/s2 times the height "
             "above the geoid, and one geopotential unit is 10 m2/s2."
         )
-    (number,), mask = unmask(u.Quantity(geopotential_number, subok=True).to_value(POTENTIAL))
+    # Quantity would drop the mask of a table's MaskedColumn, so the mask is taken off first.
+    (number,), mask = unmask(geopotential_number)
+    number = geopotential_number.unit.to(POTENTIAL, number)
     if not np.all(np.abs(number) < _LARGEST_GEOPOTENTIAL_NUMBER):
         raise ValueError(
             f"geopotential_number must be finite and within {_LARGEST_GEOPOTENTIAL_NUMBER:.0e} "

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import ITRS, AltAz, CartesianDifferential, HADec
+from astropy.time import Time
 
 from .._bridge.arguments import TimeLike, require_time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.masks import Mask, quantity
+from .._bridge.masks import Mask, combine, quantity
 from .._kernels.constants import C2, DAY, L_B, L_G
 from .._kernels.gravity.model import corotation_velocity
 from .._kernels.numerics import dual
@@ -25,6 +26,7 @@ from .._places.trajectory.trajectory import Trajectory, integration_times
 from .._places.worldline import PlaceLike
 from .._time.differences import difference
 from ..frames import BCRS, GCRS2000, LCRS, TIRS, MoonPA
+from ..frames._base import mask_of
 from ..frames._classes import MoonFixed
 from .clocks import HIGHEST_SITE, RATE_ACCURACY, SCALES, ClockScale, checked_scale, clock_rates
 from .evaluation import cartesian_vectors
@@ -93,8 +95,11 @@ def proper_time(
     context = context_of(earth_orientation, ephemeris)
     times = None if time is None else require_time(time)
     requested: Any = slice(None)  # which of the times that are integrated over the user asked for
-    if isinstance(track, Trajectory) and times is not None and times.ndim == 1 and not times.masked:
-        times, requested = integration_times(track, times)
+    masked_times = None
+    if isinstance(track, Trajectory) and times is not None and _is_row_of_times(times):
+        masked_times, present = mask_of(times), ~np.asarray(times.mask)
+        times, indices = integration_times(track, times[present].unmasked)
+        requested = indices[np.cumsum(present) - 1]  # any index serves for a masked time
     events = Events(track, times, context, velocity=not _is_lunar_rover(track), name="track")
     name, model = checked_scale(scale), model_of(gravity_field)
     allowed = None if tolerance is None else _tolerance_in_seconds(tolerance)
@@ -117,7 +122,14 @@ def proper_time(
         ahead, _ = difference(system_scale, name, events.timing, events.given)
         gain += _for_each_track(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
     _warn_if_coarse(error, _PHASE_ACCURACY + RATE_ACCURACY * span if allowed is None else allowed)
-    return quantity(gain, u.s, mask)[..., requested]
+    if mask is not None:
+        mask = np.broadcast_to(mask, gain.shape)[..., requested]
+    return quantity(gain[..., requested], u.s, combine(mask, masked_times))
+
+
+def _is_row_of_times(times: Time) -> bool:
+    """Tell whether times have one axis, and at least one of them is not masked."""
+    return times.ndim == 1 and not np.all(times.mask)
 
 
 class _TrackSamples(NamedTuple):

@@ -7,6 +7,7 @@ This holds for stars alone. In the solar system a direction depends strongly on 
 there one masked component masks the whole point.
 """
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from astropy.coordinates import (
 )
 from astropy.utils.masked import Masked, get_data_and_mask
 
-from .._bridge.masks import Mask, combine
+from .._bridge.masks import Mask, combine, unmask
 from ._links import FARTHEST_EVENT
 
 _PROPER_MOTION = ("d_lon", "d_lon_coslat", "d_lat")
@@ -32,6 +33,7 @@ class MissingValues(NamedTuple):
     distance: Mask = None
     proper_motion: Mask = None
     radial_velocity: Mask = None
+    whole_star: Mask = None  # the direction, without which nothing can be transformed
 
     @property
     def anywhere(self) -> bool:
@@ -41,10 +43,12 @@ class MissingValues(NamedTuple):
     def mask_for(self, component: str) -> Mask:
         """Return where a component of a representation or of its differential is missing."""
         if component in _PROPER_MOTION:
-            return self.proper_motion
-        if component in _CARTESIAN_VELOCITY:
-            return combine(self.proper_motion, self.radial_velocity)
-        return {"distance": self.distance, "d_distance": self.radial_velocity}.get(component)
+            mask = self.proper_motion
+        elif component in _CARTESIAN_VELOCITY:
+            mask = combine(self.proper_motion, self.radial_velocity)
+        else:
+            mask = {"distance": self.distance, "d_distance": self.radial_velocity}.get(component)
+        return combine(mask, self.whole_star)
 
 
 def fill_missing(
@@ -58,13 +62,41 @@ def fill_missing(
     missing = _find_missing(data, nan_too)
     if not missing.anywhere or not _holds_stars(data):
         return data, MissingValues()
+    return _filled(data, missing, distance), missing
+
+
+def remove_masks(data: Any, distance: u.Quantity) -> tuple[Any, MissingValues]:
+    """Return stars as plain numbers for Astropy, many of whose transformations fail on masks.
+
+    Missing values are filled in as by `fill_missing`. A star without a direction gets the numbers
+    of another, which `mask_missing` removes again. A mask that hides nothing is recorded too.
+    """
+    missing = _find_missing(data, nan_too=False, keep_empty=True)
+    if missing.anywhere and not _holds_stars(data):
+        missing = MissingValues()
+    data = _filled(data, missing, distance)
+    parts = data, *data.differentials.values()
+    absent = combine(*(_mask_of(part, *part.components, keep_empty=True) for part in parts))
+    if absent is None:
+        return data, missing
+
+    def substituted(_: str, values: u.Quantity, mask: np.ndarray) -> u.Quantity:
+        (numbers,), _mask = unmask(Masked(get_data_and_mask(values)[0].value, mask))
+        return numbers << values.unit
+
+    plain = _replace_components(data, MissingValues(whole_star=absent), substituted)
+    return plain, missing._replace(whole_star=absent)
+
+
+def _filled(data: Any, missing: MissingValues, distance: u.Quantity) -> Any:
+    """Return stars with ``distance`` for a missing distance, and zero for a missing motion."""
 
     def filled(name: str, values: u.Quantity, mask: np.ndarray) -> u.Quantity:
         values = get_data_and_mask(values)[0].copy()
         values[mask] = distance if name == "distance" else 0
         return values
 
-    return _replace_components(data, missing, filled), missing
+    return _replace_components(data, missing, filled) if missing.anywhere else data
 
 
 def mask_missing(data: Any, missing: MissingValues) -> Any:
@@ -81,33 +113,37 @@ def mask_missing(data: Any, missing: MissingValues) -> Any:
     return _replace_components(data, missing, masked)
 
 
-def _find_missing(data: Any, nan_too: bool) -> MissingValues:
-    """Return the masks of the components that are apart from the direction."""
+def _find_missing(data: Any, nan_too: bool, keep_empty: bool = False) -> MissingValues:
+    """Return the masks of the components other than the direction; options are `_mask_of`'s."""
+    mask_of = functools.partial(_mask_of, keep_empty=keep_empty)
     differential = data.differentials.get("s")
     if isinstance(data, CartesianRepresentation):
         if not isinstance(differential, CartesianDifferential):
             return MissingValues()
-        velocity = _mask_of(differential, *_CARTESIAN_VELOCITY, nan_too=nan_too)
+        velocity = mask_of(differential, *_CARTESIAN_VELOCITY, nan_too=nan_too)
         return MissingValues(None, velocity, velocity)
     spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
     if differential is None:
-        return MissingValues(_mask_of(data, "distance") if spherical else None)
+        return MissingValues(mask_of(data, "distance") if spherical else None)
     if not spherical or not set(differential.components) <= {*_PROPER_MOTION, "d_distance"}:
         return MissingValues()
     return MissingValues(
-        _mask_of(data, "distance"),
-        _mask_of(differential, *_PROPER_MOTION, nan_too=nan_too),
-        _mask_of(differential, "d_distance", nan_too=nan_too),
+        mask_of(data, "distance"),
+        mask_of(differential, *_PROPER_MOTION, nan_too=nan_too),
+        mask_of(differential, "d_distance", nan_too=nan_too),
     )
 
 
-def _mask_of(data: Any, *names: str, nan_too: bool = False) -> Mask:
-    """Return where any of some components is masked, or None if that is nowhere."""
+def _mask_of(data: Any, *names: str, nan_too: bool = False, keep_empty: bool = False) -> Mask:
+    """Return where any of some components is masked, or with ``nan_too`` is NaN.
+
+    If that is nowhere the result is None, unless there is a mask and ``keep_empty`` is set.
+    """
     mask = None
     for name in set(names) & set(data.components):
         values, masked = get_data_and_mask(getattr(data, name))
         mask = combine(mask, masked, np.isnan(values.value) if nan_too else None)
-    return mask if mask is not None and mask.any() else None
+    return mask if mask is not None and (keep_empty or mask.any()) else None
 
 
 def _holds_stars(data: Any) -> bool:

@@ -12,9 +12,15 @@ from astropy.coordinates import (
     HCRS,
     ICRS,
     AltAz,
+    BarycentricMeanEcliptic,
+    BarycentricTrueEcliptic,
     CoordinateTransform,
+    CustomBarycentricEcliptic,
     FunctionTransform,
     HADec,
+    HeliocentricEclipticIAU76,
+    HeliocentricMeanEcliptic,
+    HeliocentricTrueEcliptic,
     frame_transform_graph,
 )
 
@@ -24,6 +30,12 @@ from ._edges import realize, source_to_target
 from ._graph import ATTACHED, CHAIN
 
 _SUPPORTED = frozenset((*CHAIN, *ATTACHED))
+# Astropy's heliocentric ecliptic frames, and the barycentric frame with the same axes as each.
+_SAME_AXES = {
+    HeliocentricMeanEcliptic: BarycentricMeanEcliptic,
+    HeliocentricTrueEcliptic: BarycentricTrueEcliptic,
+    HeliocentricEclipticIAU76: CustomBarycentricEcliptic,
+}
 
 
 def route(source: type, target: type, *, horizon_angles: bool = False) -> list[CoordinateTransform]:
@@ -44,6 +56,34 @@ def route(source: type, target: type, *, horizon_angles: bool = False) -> list[C
     return transforms
 
 
+def route_by_way_of_hcrs(source: type, target: type) -> list[CoordinateTransform]:
+    """Return a SkyCoord's `route`, which reaches a heliocentric ecliptic frame from the HCRS.
+
+    Astropy's own step from the ICRS would put the Sun where Astropy's ephemeris has it.
+    """
+    first, last = (HCRS if end in _SAME_AXES else end for end in (source, target))
+    transforms = route(first, last, horizon_angles=True)
+    if first is last is HCRS:  # the origin moves if the two have different times
+        transforms = [_direct_transform(HCRS, HCRS, False)]
+    if first is not source:
+        transforms.insert(0, FunctionTransform(_turn_about_the_sun, source, HCRS))
+    if last is not target:
+        transforms.append(FunctionTransform(_turn_about_the_sun, HCRS, target))
+    return transforms
+
+
+def _turn_about_the_sun(coordinate: Any, frame: Any) -> Any:
+    """Rotate between the HCRS and a heliocentric ecliptic frame of the same ``obstime``."""
+
+    def with_same_axes(heliocentric: Any) -> Any:
+        cls = _SAME_AXES.get(type(heliocentric), ICRS)
+        return cls(equinox=heliocentric.equinox) if "equinox" in cls.frame_attributes else cls()
+
+    barycentric = with_same_axes(coordinate).realize_frame(coordinate.data)
+    turned = barycentric.transform_to(with_same_axes(frame))
+    return realize(frame, turned.data, obstime_of(coordinate))
+
+
 @functools.cache
 def _direct_transform(source: type, target: type, horizon_angles: bool) -> FunctionTransform:
     """Return the package's transformation between two frames. It does not enter Astropy's graph."""
@@ -52,10 +92,8 @@ def _direct_transform(source: type, target: type, horizon_angles: bool) -> Funct
     def transform(coordinate: Any, frame: Any) -> Any:
         if source is target and source in ATTACHED and coordinate.is_equivalent_frame(frame):
             return realize(frame, coordinate.data, obstime_of(frame))
-        if {source, target} <= {
-            ICRS,
-            HCRS,
-        }:  # a change of origin, which must not pass through the GCRS
+        if {source, target} <= {ICRS, HCRS}:
+            # Only the origin changes, so the point must not pass through the GCRS.
             coordinate = source_to_target(coordinate, BCRS())
         return source_to_target(coordinate, frame, spherical=spherical)
 

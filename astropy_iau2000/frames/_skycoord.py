@@ -1,10 +1,14 @@
 """The subclasses of SkyCoord that the package returns. To users and in files each is a SkyCoord."""
 
-from typing import Any, ClassVar, Self, SupportsIndex
+import copy
+from typing import Any, ClassVar, Literal, Self, SupportsIndex
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import (
+    ITRS,
+    TEME,
+    Angle,
     BaseCoordinateFrame,
     CompositeTransform,
     Distance,
@@ -19,12 +23,13 @@ from astropy.coordinates import (
     frame_transform_graph,
 )
 from astropy.io.misc.yaml import AstropyDumper
+from astropy.utils.masked import Masked
 
 from .._bridge.masks import combine
 from ._base import SKYCOORD_SUBCLASSES
 from ._classes import BCRS
-from ._missing_values import MissingValues, fill_missing, mask_missing
-from ._routes import route
+from ._missing_values import MissingValues, mask_missing, remove_masks
+from ._routes import route_by_way_of_hcrs
 from ._storage import recorded_as
 
 # Astropy cannot transform an infinite distance. At this one the parallax is 0.01 microarcseconds.
@@ -66,6 +71,41 @@ class _SkyCoordSubclass(SkyCoord):
         """Pickle a plain SkyCoord, and restore it by way of a public class."""
         return BCRS._restore_skycoord, (as_plain_skycoord(self), self._kind)
 
+    def separation(
+        self, other: Any, *, origin_mismatch: Literal["ignore", "warn", "error"] = "warn"
+    ) -> Angle:
+        """Return the angle to another coordinate, which is first taken to this one's frame."""
+        return self.frame.separation(self._operand(other), origin_mismatch=origin_mismatch)
+
+    def position_angle(self, other: Any) -> Angle:
+        """Return the position angle of another coordinate, east of north in this one's frame."""
+        return self.frame.position_angle(self._operand(other))
+
+    def separation_3d(self, other: Any) -> Distance:
+        """Return the distance to another coordinate, which is first taken to this one's frame."""
+        return self.frame.separation_3d(self._operand(other))
+
+    def _operand(self, other: Any) -> Any:
+        """Return the second coordinate of a separation, as a frame that transforms as ours do.
+
+        Astropy takes the bare frame out of a SkyCoord and calls its ``transform_to``, which would
+        pass over the subclass's. So a copy of that frame is given the subclass's method, and
+        Astropy's checks and its warning about different origins still apply.
+        """
+        if not (isinstance(other, SkyCoord | BaseCoordinateFrame) and other.has_data):
+            return other
+        frame = getattr(other, "frame", other)
+        if self.frame.is_equivalent_frame(frame):
+            return frame
+        cls = RelativisticSkyCoord if isinstance(other, RelativisticSkyCoord) else type(self)
+
+        def transform_to(target: BaseCoordinateFrame) -> BaseCoordinateFrame:
+            return cls(frame, copy=False).transform_to(target, merge_attributes=False).frame
+
+        operand = copy.copy(frame)
+        vars(operand)["transform_to"] = transform_to
+        return operand
+
 
 class RelativisticSkyCoord(_SkyCoordSubclass):
     """A SkyCoord that takes this package's transformations even between two of Astropy's frames.
@@ -84,7 +124,7 @@ class RelativisticSkyCoord(_SkyCoordSubclass):
         attributes = self._attributes_for(target, merge_attributes)
         ends = type(self.frame), type(target)
         transform = CompositeTransform(
-            route(*ends, horizon_angles=True), *ends, collapse_static_mats=False
+            route_by_way_of_hcrs(*ends), *ends, collapse_static_mats=False
         )
         transformed = transform(self.frame, GenericFrame(attributes))
         # A transformation that has nothing to do may pass on this coordinate's own arrays.
@@ -94,13 +134,6 @@ class RelativisticSkyCoord(_SkyCoordSubclass):
         for name in attributes.keys() - result.frame.frame_attributes.keys() - {"origin"}:
             setattr(result, name, attributes[name])
         return result
-
-    def separation_3d(self, other: Any) -> Distance:
-        """Return the distance to another coordinate, which is first taken to this one's frame."""
-        if isinstance(other, SkyCoord | BaseCoordinateFrame) and other.has_data:
-            other = RelativisticSkyCoord(getattr(other, "frame", other), copy=False)
-            other = other.transform_to(self.frame, merge_attributes=False)
-        return self.frame.separation_3d(other)
 
     def _attributes_for(self, target: BaseCoordinateFrame, merge: bool) -> dict[str, Any]:
         """Return the frame attributes of a transformation, by the rule that SkyCoord follows.
@@ -131,10 +164,9 @@ class CatalogueSkyCoord(_SkyCoordSubclass):
     def transform_to(self, frame: Any, merge_attributes: bool = True) -> "CatalogueSkyCoord":
         """Transform to another frame, with the arguments of `SkyCoord.transform_to`."""
         target = _frame_instance(frame)
-        # A Cartesian frame, such as Galactocentric, has no use for a direction alone.
-        if target is None or target.default_representation is not SphericalRepresentation:
+        if target is None or not _holds_directions(target):
             return self._from_plain(super().transform_to(frame, merge_attributes))
-        data, missing = fill_missing(self.data, _VERY_FAR)
+        data, missing = remove_masks(self.data, _VERY_FAR)
         if _takes_finite_differences(self.frame, target):
             # Astropy finds no radial velocity on such a route without a true distance.
             data, missing = _without_unusable_radial_velocity(data, missing)
@@ -145,9 +177,22 @@ class CatalogueSkyCoord(_SkyCoordSubclass):
 
     def apply_space_motion(self, new_obstime: Any = None, dt: Any = None) -> "CatalogueSkyCoord":
         """Move the stars in time, with the arguments of `SkyCoord.apply_space_motion`."""
-        data, missing = fill_missing(self.data, _VERY_FAR)
+        data, missing = remove_masks(self.data, _VERY_FAR)
         result = _with_data(SkyCoord, self, data).apply_space_motion(new_obstime, dt)
         return _with_missing_masked(result, missing)
+
+    def get_constellation(self, short_name: bool = False, constellation_list: str = "iau") -> Any:
+        """Name each star's constellation, as `SkyCoord.get_constellation` does."""
+        data, missing = remove_masks(self.data, _VERY_FAR)
+        names = _with_data(SkyCoord, self, data).get_constellation(short_name, constellation_list)
+        if missing.whole_star is None or not missing.whole_star.any():
+            return names
+        return Masked(np.where(missing.whole_star, "", names), missing.whole_star)
+
+
+def _holds_directions(frame: BaseCoordinateFrame) -> bool:
+    """Tell whether a frame can hold a direction without a distance. Galactocentric cannot."""
+    return frame.default_representation is SphericalRepresentation or isinstance(frame, ITRS | TEME)
 
 
 def _takes_finite_differences(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> bool:

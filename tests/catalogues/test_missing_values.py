@@ -8,6 +8,7 @@ from astropy import units as u
 from astropy.coordinates import ICRS, AltAz, EarthLocation, Galactocentric, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils import minversion
 from astropy.utils.masked import Masked
 
 import astropy_iau2000 as iau
@@ -80,7 +81,9 @@ def test_our_frames_mask_only_what_is_missing(frame):
     [("galactic", NO_VELOCITY), (AltAz(obstime=TIME, location=SITE), [False] + [True] * 4)],
 )
 def test_astropys_frames_keep_the_directions_of_a_catalogue(frame, no_velocity):
-    stars = pickle.loads(pickle.dumps(iau.to_skycoord(GAIA)))[:]
+    stars = iau.to_skycoord(GAIA)[:]
+    if minversion("astropy", "7.2.1"):  # older ones cannot pickle masked angles
+        stars = pickle.loads(pickle.dumps(stars))
     assert_directions_kept(lambda coordinate: coordinate.transform_to(frame), stars)
     assert_nan_under_mask(stars.transform_to(frame).distance, NO_DISTANCE)
     assert_nan_under_mask(stars.transform_to(frame).radial_velocity, no_velocity)
@@ -150,3 +153,31 @@ def test_apply_space_motion_keeps_every_direction():
     expected = GAIA["dec"] * u.deg + np.nan_to_num(GAIA["pmdec"]) * 10 * u.mas
     assert abs(moved.dec.unmasked - expected).max() < 1 * u.uas
     assert_nan_under_mask(moved.distance, NO_DISTANCE)
+
+
+@pytest.mark.parametrize("rows", [0, slice(2), slice(None)])
+def test_stars_come_back_from_the_horizon(rows):
+    stars = iau.to_skycoord(GAIA)[rows]  # the first two have masks that hide no distance
+    back = stars.transform_to(AltAz(obstime=TIME, location=SITE)).icrs
+    assert np.all(abs(back.dec - GAIA["dec"][rows] * u.deg) < 1 * u.uas)
+
+
+def test_a_star_without_a_direction_is_masked_and_costs_the_others_nothing():
+    table = GAIA.copy()
+    table["ra"][1] = NAN
+    horizon, mask = AltAz(obstime=TIME, location=SITE), [False, True, False, False, False]
+    seen = iau.to_skycoord(table).transform_to(horizon)
+    assert_nan_under_mask(seen.alt, mask)
+    assert_nan_under_mask(seen.icrs.dec, mask)
+    whole = iau.to_skycoord(GAIA).transform_to(horizon)
+    assert abs(seen.alt - whole.alt).max() < 1 * u.uas
+    assert seen.get_constellation().mask.tolist() == mask
+
+
+def test_directions_are_kept_on_the_earths_axes_and_in_separations():
+    stars = iau.to_skycoord(GAIA)
+    assert_directions_kept(lambda star: star.itrs, stars)
+    apart = stars.galactic.separation(stars)
+    assert np.all(np.asarray(apart.to_value(u.uas)) < 1)
+    expected = [single_star(row).get_constellation() for row in GAIA]
+    assert stars.get_constellation().tolist() == expected

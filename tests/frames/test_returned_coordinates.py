@@ -68,6 +68,43 @@ def test_a_state_transforms_as_it_would_from_gcrs2000(frame, name):
     assert (found.obstime == TIMES).all()
 
 
+@pytest.mark.parametrize("name", ["altaz", "itrs", "gcrs"])
+def test_a_state_is_not_separated_from_itself_in_another_frame(name):
+    other = state().transform_to(TARGETS[name])
+    for first, second in ((state(), other), (other, state()), (other, state().frame)):
+        # Astropy's route would be arcseconds out; the inverse refraction is not involved.
+        assert first.separation(second, origin_mismatch="ignore").max() < 1 * u.uas
+        assert first.separation_3d(second).max() < 1 * u.mm
+    with pytest.raises(coords.NonRotationTransformationError):
+        state().separation(other, origin_mismatch="error")
+
+
+def test_a_position_angle_takes_our_route():
+    seen = state().transform_to(TARGETS["altaz"])
+    below = RelativisticSkyCoord(
+        AltAz(az=seen.az, alt=seen.alt - 1 * u.arcsec, location=SITE, obstime=TIMES)
+    )
+    assert abs(below.position_angle(state()).wrap_at("180d")).max() < 1 * u.arcsec
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        coords.HeliocentricMeanEcliptic(equinox="J2024"),
+        coords.HeliocentricTrueEcliptic(),
+        coords.HeliocentricEclipticIAU76(),
+    ],
+)
+def test_the_heliocentric_ecliptics_have_our_sun(frame):
+    mars = iau.body_state("mars", TIMES)
+    expected = SkyCoord(mars).transform_to(frame)  # Astropy's route, with our ephemeris
+    with coords.solar_system_ephemeris.set("builtin"):  # whose Sun is 116 km from ours
+        found = mars.transform_to(frame)
+        back = found.bcrs
+    assert_same_state(found, expected)
+    assert_same_state(back, mars)
+
+
 def test_altitude_and_azimuth_are_those_of_plain_geometry():
     fixed = state().itrs.cartesian.without_differentials()
     offset = ITRS(fixed - SITE.itrs.cartesian, obstime=TIMES, location=SITE)

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.coordinates import EarthLocation
+from astropy.coordinates import EarthLocation, SkyCoord
+from astropy.table import MaskedColumn
 from astropy.time import Time
 
 import astropy_iau2000 as iau
@@ -96,3 +97,22 @@ def test_a_geopotential_number_of_the_wrong_sign_or_unit_warns(height, number):
 def test_a_geopotential_number_goes_with_a_height_above_sea_level():
     maldives = EarthLocation.from_geodetic(73.5, 4.2, 2)  # the geoid is 97 m below the ellipsoid
     iau.clock_rate(maldives, "tt", geopotential_number=20 * POTENTIAL)
+
+
+def test_a_masked_column_of_geopotential_numbers_keeps_its_mask():
+    numbers = MaskedColumn([4400.0, 4390.0], mask=[False, True], unit=POTENTIAL)
+    rate = iau.clock_rate(SITE, "tt", geopotential_number=numbers)
+    assert rate.mask.tolist() == [False, True]
+    assert rate.unmasked[0].value == pytest.approx(4400 / 299_792_458**2, rel=1e-6)
+    assert np.isnan(rate.unmasked[1])
+
+
+def test_a_trajectory_is_integrated_in_fine_steps_past_masked_times():
+    track = iau.Trajectory(SkyCoord(orbit(day(300), 26_560e3, 0.1)))
+    times = EPOCH + [1, 3, 8, 15] * u.hour
+    expected = iau.proper_time(track, "tt", time=times[1::2])
+    times[::2] = np.ma.masked
+    gain = iau.proper_time(track, "tt", time=times)
+    assert gain.mask.tolist() == np.isnan(gain.unmasked).tolist() == [True, False, True, False]
+    assert np.array_equal(gain.unmasked[1::2], expected)
+    assert iau.proper_time(track, "tt", time=times[:0]).shape == (0,)
