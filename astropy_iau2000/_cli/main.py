@@ -35,15 +35,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 1 for an error, 2 for bad usage."""
     if argv is None:  # run as a program: spare the garbage collector the imported modules
         gc.freeze()
-    try:
-        arguments = build_parser().parse_args(
-            _join_negative_values(sys.argv[1:] if argv is None else argv)
-        )
-    except SystemExit as stop:
-        return int(stop.code or 0)
+    words = _join_negative_values(sys.argv[1:] if argv is None else argv)
     try:
         with _signals_as_interrupts(), checked_standard_output():
-            _run(arguments)
+            _run(build_parser().parse_args(words))
+    except SystemExit as stop:  # argparse's, after --help or a bad option
+        return int(stop.code or 0)
     except BrokenPipeError:  # as in `iau2000 ... | head`
         return 141
     except KeyboardInterrupt:
@@ -131,6 +128,9 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **kwargs: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(**kwargs, allow_abbrev=False, formatter_class=formatter)
+
+    def print_help(self, file: Any = None) -> None:
+        (file or sys.stdout).write(self.format_help())  # argparse would hide a failed write
 
     def error(self, message: str) -> NoReturn:
         say("error", f"{message.rstrip('.')}. See '{self.prog} --help'.")

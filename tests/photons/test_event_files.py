@@ -190,6 +190,17 @@ def test_packed_files(suffix, packer):
     assert_close(opened("out.evt")[1].data["TIME"], arrival(TIMES))
 
 
+@pytest.mark.parametrize("origin", [{"MJDREF": 57753.5}, {"DATEREF": "2016-12-31T12:00:00.5"}])
+def test_an_origin_in_utc_on_the_day_of_a_leap_second(origin):
+    header = {"TIMESYS": "UTC", "TIMEREF": "GEOCENTRIC", "MJDREFI": None, "MJDREFF": None}
+    write("in.evt", events(np.array([10.0]), TSTART=None, TSTOP=None, **header, **origin))
+    iau.barycentre_events("in.evt", None, "out.evt")
+    seen = Time(57753.5, format="mjd", scale="utc") + 10 * u.s
+    expected = iau.barycentric_time(CRAB, seen, "earth", scale="tdb")
+    zero = Time("2016-12-31T12:00:00.5" if "DATEREF" in origin else "2016-12-31 12:00", scale="tdb")
+    assert_close(opened("out.evt")[1].data["TIME"], (expected - zero).sec)
+
+
 def test_geocentric_times_need_no_orbit():
     iau.barycentre_events(write("in.evt", events(TIMEREF="GEOCENTRIC")), None, "out.evt")
     assert_close(opened("out.evt")[1].data["TIME"], arrival(TIMES, position=AT_THE_GEOCENTRE))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from ..._kernels.constants import J2000, TT_MINUS_TAI
+from ..._kernels.constants import DAY, J2000, TT_MINUS_TAI
 from ..._kernels.numerics.dates import Date
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.timescales.gnss import TAI_MINUS_GNSS
@@ -87,7 +87,8 @@ def read_time_reference(hdu: Hdu, *fallbacks: Hdu) -> TimeReference:
     def first_with(*keywords: str) -> Hdu:
         return next((other for other in (hdu, *fallbacks) if has_any(other, *keywords)), hdu)
 
-    origin, scale = _origin(first_with(*REFERENCE_KEYWORDS)), _scale(first_with("TIMESYS"))
+    with_origin = first_with(*REFERENCE_KEYWORDS)
+    origin, scale = _origin(with_origin), _scale(first_with("TIMESYS"))
     with_unit = first_with("TIMEUNIT")
     unit = read_time_unit(with_unit, str(with_unit))
     # A header with a TIMESYS describes its times in full, so it inherits no TIMEZERO.
@@ -97,6 +98,7 @@ def read_time_reference(hdu: Hdu, *fallbacks: Hdu) -> TimeReference:
     _warn_if_half_is_missing(with_offset, "TIMEZERO")
     if scale == "utc":
         tt_minus_scale = TT_MINUS_TAI + float(tai_minus_utc(origin))
+        tt_minus_scale += _share_of_leap_second(with_origin, origin)
     else:
         tt_minus_scale = _TT_MINUS[scale]
     return TimeReference(origin, scale, unit, timezero, tt_minus_scale)
@@ -113,6 +115,15 @@ def _origin(hdu: Hdu) -> Date:
     days = reference.days + Fraction(reference.zero_point - J2000)
     whole = math.trunc(days)
     return Date(np.asarray(float(whole)), np.asarray(float(days - whole)))
+
+
+def _share_of_leap_second(hdu: Hdu, origin: Date) -> float:
+    """Return how much later a Julian date in UTC is, if its day is divided into 86401 seconds."""
+    reference = read_reference_date(hdu, str(hdu))
+    if reference is None or reference.keyword == "DATEREF":  # which gives the clock's own reading
+        return 0.0
+    leap = round(float(tai_minus_utc(origin.plus(DAY)) - tai_minus_utc(origin)))
+    return leap * float(erfa.jd2cal(*origin.julian)[3])
 
 
 def _warn_if_half_is_missing(hdu: Hdu, keyword: str) -> None:
