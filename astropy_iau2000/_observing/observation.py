@@ -13,7 +13,7 @@ from .._barycentric.catalogue_source import CatalogueSource
 from .._bridge.arguments import TimeLike
 from .._bridge.earth_orientation import EarthOrientation
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.masks import combine, quantity
+from .._bridge.masks import Mask, combine, quantity
 from .._bridge.orientation_errors import DIRECTION, SiteSensitivity
 from .._bridge.times import to_time
 from .._kernels.astrometry.apparent_motion import ground_acceleration
@@ -29,7 +29,7 @@ from .._places.arguments import time_and_observer
 from .._places.bodies import cartesian
 from .._places.worldline import PlaceLike
 from .._time.relativistic import RelativisticTime
-from ..frames._skycoord import RelativisticSkyCoord
+from ..frames._skycoord import CatalogueSkyCoord, RelativisticSkyCoord
 from .horizon import (
     EarthHorizon,
     MoonHorizon,
@@ -180,7 +180,7 @@ class Observation(LightPath):
     def astrometric(self) -> SkyCoord:
         """The direction in the ICRS, with light time and parallax only, as among the stars."""
         self._check_parallax()
-        return SkyCoord(ICRS(as_direction(self._line, self._mask), copy=False), copy=False)
+        return _as_skycoord(ICRS(as_direction(self._line, self._mask), copy=False), self._mask)
 
     @property
     def apparent(self) -> SkyCoord:
@@ -198,7 +198,7 @@ class Observation(LightPath):
             obsgeoloc=state.without_differentials(),
             obsgeovel=state.differentials["s"].to_cartesian(),
         )
-        return SkyCoord(frame, copy=False)
+        return _as_skycoord(frame, self._mask)
 
     @property
     def sky_rate(self) -> u.Quantity:
@@ -438,9 +438,15 @@ class Observation(LightPath):
         self._check_horizon()
         refraction, weather_mask = refraction_constants(weather)
         components = horizon.components(apparent, refraction, hadec=frame is HADec)
-        direction = as_direction(components, combine(self._mask, weather_mask))
+        mask = combine(self._mask, weather_mask)
+        direction = as_direction(components, mask)
         attributes = {"obstime": self._obstime, "location": horizon.site.copy(), **weather}
-        return SkyCoord(frame(direction, copy=False, **attributes), copy=False)
+        return _as_skycoord(frame(direction, copy=False, **attributes), mask)
+
+
+def _as_skycoord(frame: Any, mask: Mask) -> SkyCoord:
+    """Return a SkyCoord; with a mask, the kind that keeps it where Astropy's own would fail."""
+    return (SkyCoord if mask is None else CatalogueSkyCoord)(frame, copy=False)
 
 
 def horizon_vector(seen: Observation) -> Array:

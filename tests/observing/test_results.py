@@ -173,6 +173,13 @@ def test_a_star_without_a_parallax_or_a_radial_velocity_keeps_its_direction(rows
     assert abs(found - expected.altaz().alt) < 1 * u.uas
 
 
+def test_masked_directions_can_be_transformed():
+    seen = iau.observe(SkyCoord(Masked(STARS.ra, [False, True]), STARS.dec), TIME, SITE)
+    for direction in seen.astrometric, seen.apparent, seen.altaz():
+        assert direction.icrs.dec.mask.tolist() == [False, True]
+        assert abs(direction.icrs.dec.unmasked[0] - STARS.dec[0]) < 2 * u.mas  # Astropy's model
+
+
 def vehicle(frame, position, velocity):
     seconds = np.linspace(-100, 100, 11)
     xyz = (np.reshape(position, (3, 1)) + np.outer(velocity, seconds)) * u.m
