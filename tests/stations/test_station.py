@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from astropy import units as u
 from astropy.coordinates import ITRS, CartesianDifferential, EarthLocation
+from astropy.table import MaskedColumn
 from astropy.time import Time
 from astropy.utils.masked import Masked
 from hypothesis import given, settings
@@ -232,6 +233,23 @@ def test_units_and_time_scales_do_not_make_stations_differ(scale):
     assert len({first, second}) == 1
     assert first != iau.Station(site, velocity=velocity + 1e-3 * YEARLY, epoch=epoch)
     assert first != iau.Station(site, velocity=velocity, epoch=epoch + 1 * u.s)
+
+
+@pytest.mark.parametrize("as_list", [False, True])
+def test_a_masked_column_of_velocities_masks_its_station(as_list):
+    velocity = MaskedColumn([[1, 999], [2, 2], [3, 3]], unit="mm/yr")
+    velocity.mask[0, 1] = True
+    if as_list:
+        velocity = [MaskedColumn(velocity[0], unit=YEARLY), [2, 2] * YEARLY, [3, 3] * YEARLY]
+    x = iau.Station(SITES[:2], velocity=velocity, epoch=2015.0).at(TIME).x
+    assert x.mask.tolist() == [False, True]
+    assert x[0] == iau.Station(SITES[0], velocity=[1, 2, 3] * YEARLY, epoch=2015.0).at(TIME).x
+
+
+def test_a_masked_column_of_ocean_loading_is_refused():
+    amplitudes = MaskedColumn(PIER.amplitudes, mask=np.eye(3, 11, dtype=bool))
+    with pytest.raises(ValueError, match="give zero for a tide that is not known"):
+        iau.OceanLoading(amplitudes, PIER.phases)
 
 
 def test_the_location_may_be_an_observatorys_name():

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation
+from astropy.utils.masked import Masked, get_data_and_mask
 
 from ..._bridge.masks import Mask, quantity
 from ..._kernels.numerics.vectors import Array
@@ -95,6 +96,18 @@ def comparable(arrays: Sequence[Array], shape: tuple[int, ...], mask: Mask) -> t
     hidden = np.broadcast_to(False if mask is None else mask, shape)
     rounded = (np.round(array, 6) + 0.0 for array in arrays)  # adding zero turns -0.0 into 0.0
     return shape, *(np.where(hidden, np.nan, array).tobytes() for array in rounded)
+
+
+def as_quantity(given: Any) -> u.Quantity:
+    """Return a Quantity, a table's column, or a list of those, as one Quantity with their masks.
+
+    ``u.Quantity`` alone drops a column's mask, and would use the number that lies under it.
+    """
+    if isinstance(given, list | tuple) and any(hasattr(part, "mask") for part in given):
+        return np.stack([Masked(as_quantity(part)) for part in given])
+    data, mask = get_data_and_mask(given)
+    value = u.Quantity(data, getattr(given, "unit", None))
+    return value if mask is None else Masked(value, mask)
 
 
 def vectors(components: Sequence[Array], mask: Mask) -> CartesianRepresentation:

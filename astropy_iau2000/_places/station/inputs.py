@@ -14,6 +14,7 @@ from ..._kernels.ground.ocean_loading import TIDES
 from ..._kernels.ground.plates import plate_rotations, plate_velocity
 from ..._kernels.numerics.vectors import Array, norm, vector
 from ..._messages.warnings import warn
+from .base import as_quantity
 from .loading import OceanLoading
 
 SPEED = u.m / u.s
@@ -63,7 +64,7 @@ def checked_velocity(velocity: Any, shape: tuple[int, ...]) -> u.Quantity:
     """Return a user's velocity as an array of shape ``(3, *shape)``."""
     if isinstance(velocity, BaseRepresentationOrDifferential):
         velocity = getattr(velocity, "d_xyz", getattr(velocity, "xyz", None))
-    given = u.Quantity(np.nan if velocity is None else velocity, subok=True)
+    given = as_quantity(np.nan if velocity is None else velocity)
     if not given.unit.is_equivalent(SPEED):
         raise u.UnitsError(
             "velocity must be the ITRS's x, y and z with a unit of speed, such as "

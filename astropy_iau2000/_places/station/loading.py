@@ -9,6 +9,7 @@ from ..._bridge.masks import unmask
 from ..._formats.earth.blq import LARGEST_AMPLITUDE, read_blq
 from ..._formats.text import PathLike
 from ..._kernels.ground.ocean_loading import TIDES
+from .base import as_quantity
 
 
 class OceanLoading:
@@ -37,10 +38,7 @@ class OceanLoading:
     def __init__(
         self, amplitudes: u.Quantity, phases: u.Quantity, *, name: str = "unnamed"
     ) -> None:
-        values = (
-            u.Quantity(amplitudes, subok=True).to(u.m),
-            u.Quantity(phases, subok=True).to(u.deg),
-        )
+        values = as_quantity(amplitudes).to(u.m), as_quantity(phases).to(u.deg)
         if any(value.shape != (3, len(TIDES)) for value in values):
             raise ValueError(
                 f"amplitudes and phases must have the shape (3, {len(TIDES)}), not "
