@@ -19,7 +19,8 @@ LAYERS = [
     {"_formats"},
     {"_bridge"},
     {"frames"},
-    {"_places", "_time", "_gravity", "_catalogues"},
+    {"_places"},
+    {"_time", "_gravity", "_catalogues"},
     {"_barycentric", "_observing", "_photons", "_exposures"},
     {"_cli", "_asdf", "_dask", "_pickles", "__init__", "__main__", "typing"},
 ]
@@ -45,6 +46,27 @@ def test_imports_point_one_way():
     layer = {name: index for index, names in enumerate(LAYERS) for name in names}
     upwards = [(a, b) for a, others in graph.items() for b in others if layer[b[0]] > layer[a[0]]]
     assert not upwards
+
+
+def test_each_folder_is_small_and_states_its_subject():
+    for start in PACKAGE.rglob("__init__.py"):
+        assert ast.get_docstring(ast.parse(start.read_text("utf-8")))
+        assert len(list(start.parent.glob("*.py"))) <= 18
+
+
+def test_no_two_classes_share_a_name():
+    sources = "\n".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    names = [name.lstrip("_") for name in re.findall(r"(?m)^class (\w+)", sources)]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
+def test_the_design_page_names_files_that_exist():
+    page = (ROOT / "docs" / "design.rst").read_text("utf-8")
+    paths = re.findall(r"``(\w+/[\w/.]+)``", page)
+    assert paths
+    assert [
+        path for path in paths if not ((PACKAGE / path).exists() or (ROOT / path).exists())
+    ] == []
 
 
 def test_the_kernels_know_nothing_of_astropy():
