@@ -90,7 +90,7 @@ class SmallDisk(io.RawIOBase):
         return len(block[:100])
 
 
-@pytest.mark.parametrize("command", [COMMANDS[0], COMMANDS[1], f"time {DATES[0]}"])
+@pytest.mark.parametrize("command", [*COMMANDS[:2], f"time {DATES[0]}", "time --help"])
 def test_short_writes_to_standard_output_are_completed_or_reported(cli, monkeypatch, command):
     for room, status in ((100, 1), (10**6, 0)):
         with monkeypatch.context() as patch:
