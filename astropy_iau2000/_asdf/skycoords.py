@@ -3,10 +3,20 @@
 from typing import Any
 
 from asdf.extension import Converter
-from astropy.coordinates import SkyCoord
+from astropy.coordinates import SkyCoord, frame_transform_graph
+from astropy.time import Time
 
+from .._bridge.offsets import OFFSETS, users_offset
 from ..frames._base import SKYCOORD_SUBCLASSES
-from ..frames._skycoord import as_plain_skycoord
+from ..frames._skycoord import RelativisticSkyCoord, as_plain_skycoord
+from ..frames._storage import stored_in_full
+
+
+def _has_standard_tag(time: Time | None) -> bool:
+    """Tell whether a time can be stored in full under ASDF's own tag, as a table's must be."""
+    if time is None or time.masked or time.scale == "local":
+        return False
+    return all(users_offset(time, name) is None for name in OFFSETS)
 
 
 class SkyCoordConverter(Converter):
@@ -19,8 +29,20 @@ class SkyCoordConverter(Converter):
         """Leave the tag to asdf-astropy."""
 
     def to_yaml_tree(self, obj: SkyCoord, tag: str, ctx: Any) -> SkyCoord:
-        """Return the plain SkyCoord."""
-        return as_plain_skycoord(obj)
+        """Return the plain SkyCoord, with an ``obstime`` that is not rounded if it is a state."""
+        plain, time = as_plain_skycoord(obj), obj.obstime
+        if not isinstance(obj, RelativisticSkyCoord) or not _has_standard_tag(time):
+            return plain
+        if "obstime" not in plain.frame.frame_attributes:
+            plain.obstime = stored_in_full(time)
+            return plain
+        attributes = {name: getattr(plain, name) for name in frame_transform_graph.frame_attributes}
+        result = SkyCoord(plain.frame.replicate(obstime=stored_in_full(time)), copy=False)
+        for name, value in attributes.items():
+            if value is not None and name not in result.frame.frame_attributes:
+                setattr(result, name, value)
+        result.info = plain.info
+        return result
 
     def from_yaml_tree(self, node: Any, tag: str, ctx: Any) -> Any:
         """Refuse, since no tag leads here."""

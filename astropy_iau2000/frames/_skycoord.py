@@ -30,7 +30,7 @@ from ._base import SKYCOORD_SUBCLASSES
 from ._classes import BCRS
 from ._missing_values import MissingValues, mask_missing, remove_masks
 from ._routes import route_by_way_of_hcrs
-from ._storage import recorded_as
+from ._storage import recorded_as, stored_in_full
 
 # Astropy cannot transform an infinite distance. At this one the parallax is 0.01 microarcseconds.
 _VERY_FAR = 1e8 * u.pc
@@ -41,6 +41,16 @@ class _PlainSkyCoordInfo(SkyCoordInfo):
 
     def _represent_as_dict(self) -> dict[str, Any]:
         return recorded_as(SkyCoord, super()._represent_as_dict())
+
+
+class _StateInfo(_PlainSkyCoordInfo):
+    """Also keeps every digit of ``obstime``, which ECSV would round to the millisecond."""
+
+    def _represent_as_dict(self) -> dict[str, Any]:
+        stored = super()._represent_as_dict()
+        if "obstime" in stored:
+            stored["obstime"] = stored_in_full(stored["obstime"])
+        return stored
 
 
 class _SkyCoordSubclass(SkyCoord):
@@ -114,6 +124,7 @@ class RelativisticSkyCoord(_SkyCoordSubclass):
     result is of this class too. Make one with ``RelativisticSkyCoord(frame, copy=False)``.
     """
 
+    info = _StateInfo()
     _kind = "state"
 
     def transform_to(self, frame: Any, merge_attributes: bool = True) -> "RelativisticSkyCoord":

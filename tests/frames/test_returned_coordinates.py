@@ -199,6 +199,18 @@ def test_asdf_stores_a_plain_skycoord(tmp_path):
             assert (found.cartesian.xyz == POSITION).all()
 
 
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "asdf"])
+@pytest.mark.parametrize("frame", ["teme", "icrs"])
+def test_a_stored_state_keeps_every_digit_of_its_time(frame, suffix, tmp_path):
+    if suffix == "asdf":
+        pytest.importorskip("asdf_astropy")
+    times = TIMES + 456.789 * u.us  # in which the satellite moves 3 m
+    stored = RelativisticSkyCoord(TEME(state().data, obstime=times)).transform_to(frame)
+    QTable({"state": stored}).write(tmp_path / f"states.{suffix}")
+    found = QTable.read(tmp_path / f"states.{suffix}")["state"]
+    assert abs(found.obstime - times).max() < 0.1 * u.ns
+
+
 def test_masked_states_stay_masked():
     found = state(position=Masked(POSITION, [[False, True, False]] * 3))
     found = found.transform_to(AltAz(location=SITE))
