@@ -143,15 +143,23 @@ class _Task:
         return contextvars.copy_context().run(self._run_with_data, part)
 
     def _run_with_data(self, part: Any) -> Any:
-        # A warning on a worker has to be sent to the client, or the user never sees it.
-        distributed = sys.modules.get("distributed")
         with (
-            redirect_warnings(distributed.warn) if distributed else contextlib.nullcontext(),
+            _warnings_to_the_client(),
             set_for_this_thread(default_earth_orientation, self.earth_orientation),
             set_for_this_thread(default_ephemeris, self.ephemeris),
             set_for_this_thread(default_lunar_orientation, self.lunar_orientation),
         ):
             return self.function(part, *self.args, **self.kwargs)
+
+
+def _warnings_to_the_client() -> contextlib.AbstractContextManager[None]:
+    """Return a context that sends a distributed worker's warnings to the user's process."""
+    distributed = sys.modules.get("distributed")
+    if distributed is not None:
+        with contextlib.suppress(ValueError):  # this task runs on another scheduler
+            distributed.get_worker()
+            return redirect_warnings(distributed.warn)
+    return contextlib.nullcontext()
 
 
 def _plain(values: Any) -> Any:

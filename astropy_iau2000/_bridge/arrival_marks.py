@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from astropy.time import Time
 
-from .arguments import require_time
+from .arguments import loose_entries, require_time
 from .astropy_types import CheckedTime
 
 _TimeT = TypeVar("_TimeT", bound=Time)
@@ -31,12 +31,26 @@ def require_observers_time(time: object, name: str = "time") -> CheckedTime:
 def require_arrival_at(origin: str | None, time: object, name: str = "time") -> CheckedTime:
     """Do as `require_time`, and refuse a time marked for another origin; None is the observer."""
     checked = require_time(time, name)
-    description = getattr(vars(checked).get("info"), "description", None)
-    for marked_origin, mark in _MARKS.items():
-        if description == mark and marked_origin != origin:
+    for marked_origin in marked_origins(time):
+        if marked_origin != origin:
             raise ValueError(
                 f"This time is already {_NAMES[marked_origin]}, and would be up to 500 s out here. "
                 f"Give the time at the observer, which observer_time(..., origin={marked_origin!r})"
                 " recovers. If it really is the observer's time, set its info.description to None."
             )
     return checked
+
+
+def marked_origins(time: object) -> list[str]:
+    """Return the origins for which a Time, or any Time in a list, is marked."""
+    entries = [time] if isinstance(time, Time) else loose_entries(time)
+    infos = (vars(entry).get("info") for entry in entries if isinstance(entry, Time))
+    descriptions = [info.description for info in infos if info is not None]
+    return [origin for origin, mark in _MARKS.items() if mark in descriptions]
+
+
+def with_mark_of(source: object, time: _TimeT) -> _TimeT:
+    """Return a time that was made from others, after giving it their mark if they have one."""
+    for origin in marked_origins(source):
+        mark_as_arrival(time, origin)
+    return time

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from astropy.utils.exceptions import AstropyUserWarning
 
-_LIBRARIES = ("astropy", "astropy_iau2000")
+# A warning points at the first caller outside these. contextlib runs the end of `merged_warnings`.
+_LIBRARIES = ("astropy", "astropy_iau2000", "contextlib")
 
 
 class AccuracyWarning(AstropyUserWarning):

@@ -32,7 +32,7 @@ def resolve_name(place: Any, name: str = "observer") -> Any:
         return place
     if (body := place.strip().lower()) in NAMES:
         return body
-    if observatory(place) is not None:
+    if observatory(place, whole_words=True) is not None:
         return site(place)
     similar = similar_observatories(place)
     hint = f"Observatories with similar names: {', '.join(similar)}. " if similar else ""

@@ -58,20 +58,29 @@ def site(name: str) -> EarthLocation:
     """
     if not isinstance(name, str):
         raise TypeError(f"Expected an observatory's name, such as 'keck', not {name!r:.60}.")
-    if (found := observatory(name)) is None:
+    if (found := observatory(name, whole_words=True)) is None:
         raise ValueError(f"{name!r:.60} is not a known observatory. {_suggestion(name)}")
     place = EarthLocation.from_geodetic(found.longitude, found.latitude, found.height)
     place.info.name = found.name
     return place
 
 
-def observatory(name: str) -> Observatory | None:
-    """Return the observatory that has a name, or a telescope of that name, if there is one."""
+def observatory(name: str, *, whole_words: bool = False) -> Observatory | None:
+    """Return the observatory that has a name, or a telescope of that name, if there is one.
+
+    A header's name for a telescope need only begin with a known one. A name that a user types must
+    have ``whole_words``, so that "KPNO 4m" is found and "Magellanic" is not.
+    """
     from .._formats.headers.cards import fits_pattern, spellings
 
-    telescopes = spellings()["site"]["telescopes"].items()
-    keys = (key for key, pattern in telescopes if fits_pattern(pattern, name.strip()))
-    return _by_name().get(_plain(name)) or _by_name().get(_plain(next(keys, "")))
+    if listed := _by_name().get(_plain(name)):
+        return listed
+    for key, pattern in spellings()["site"]["telescopes"].items():
+        # Where a pattern has a letter and then ".*", no further letter may follow at once.
+        strict = re.sub(r"(?<=[A-Za-z])\.\*", "(?![A-Za-z]).*", pattern)
+        if fits_pattern(strict if whole_words else pattern, name.strip()):
+            return _by_name().get(_plain(key))
+    return None
 
 
 def similar_observatories(name: str) -> list[str]:

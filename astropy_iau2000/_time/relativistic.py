@@ -14,7 +14,14 @@ from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 from numpy.typing import ArrayLike
 
-from .._bridge.arguments import TimeLike, TimeScale, without_pandas, without_pandas_times
+from .._bridge.arguments import (
+    TimeLike,
+    TimeScale,
+    as_utc_text,
+    without_pandas,
+    without_pandas_times,
+)
+from .._bridge.arrival_marks import with_mark_of
 from .._bridge.earth_orientation import context_of, default_earth_orientation
 from .._bridge.ephemeris import default_ephemeris
 from .._bridge.masks import Mask, remask, unmask
@@ -109,7 +116,8 @@ class RelativisticTime(FullTime):
     ) -> None:
         if isinstance(kwargs.get("location"), Worldline | BaseCoordinateFrame | SkyCoord | str):
             kwargs["location"] = ground_location(kwargs["location"], "time's location")
-        value, value2 = without_pandas_times(val), without_pandas(val2)
+        value: Any = val if format == "datetime" else without_pandas_times(val)
+        value2 = without_pandas(val2)
         if _is_plain(value):
             drop_cached_offsets(self, value)
             self._take_offsets(self)  # through our setter
@@ -119,8 +127,23 @@ class RelativisticTime(FullTime):
             # Such a format would convert from its epoch's scale through a plain Time.
             super().__init__(value, value2, format, None, *args, **kwargs)
             super().__init__(self, scale=scale.lower())
-        else:
+            return
+        try:
             super().__init__(value, value2, format, scale, *args, **kwargs)
+        except ValueError:
+            text = as_utc_text(value) if format is None and value2 is None else None
+            if text is None:
+                raise
+            super().__init__(text, None, "isot", scale, *args, **kwargs)
+        if not isinstance(value, Time):
+            with_mark_of(value, self)
+
+    def mean(self, *args: object, **kwargs: object) -> "RelativisticTime":
+        """Return the mean, as `astropy.time.Time.mean` does.
+
+        The mean of barycentric dates is marked as one too.
+        """
+        return with_mark_of(self, super().mean(*args, **kwargs))
 
     def __getattr__(self, name: str) -> Any:
         if name not in Time.SCALES:

@@ -10,6 +10,7 @@ from astropy.coordinates import BaseCoordinateFrame, EarthLocation, Longitude, S
 from astropy.time import Time
 
 from .._bridge.arguments import without_pandas
+from .._bridge.arrival_marks import require_observers_time
 from .._bridge.earth_orientation import context_of
 from .._bridge.masks import Mask, combine, quantity, unmask
 from .._bridge.orientation_errors import ROTATION_ANGLE
@@ -84,7 +85,7 @@ def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = Tr
     if isinstance(longitude, str) and longitude.lower() in ("tio", "greenwich"):
         longitude, from_tio = 0.0, False
     east, mask = _radians(time.location if longitude is None else longitude)
-    timing = Timing(time, context_of())
+    timing = Timing(require_observers_time(time), context_of())
     sensitivity = _APPARENT_TIME if angle is _apparent_from_observed_pole else ROTATION_ANGLE
     timing.for_result(sensitivity).check_orientation()
     block = timing.epochs.blocks()

@@ -33,3 +33,12 @@ def test_accents_do_not_matter():
 def test_an_unknown_name_gets_known_ones(name, hint):
     with pytest.raises(ValueError, match=f"not a known observatory.*{hint}"):
         iau.site(name)
+
+
+@pytest.mark.parametrize(
+    ("typed", "known"), [("kpnoo", "KPNO 4m"), ("magellanic", "Magellan Clay")]
+)
+def test_a_name_that_only_begins_like_a_telescopes_is_refused(typed, known):
+    iau.site(known)
+    with pytest.raises(ValueError, match="not a known observatory"):
+        iau.site(typed)
