@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from .._bridge.arguments import SourceLike, TimeLike, TimeScale, require_choice, require_time
-from .._bridge.arrival_marks import mark_as_arrival
+from .._bridge.arguments import SourceLike, TimeLike, TimeScale, require_choice
+from .._bridge.arrival_marks import mark_as_arrival, require_arrival_at
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity
@@ -198,7 +198,8 @@ def observer_time(
     '2024-03-01T06:04:53.011'
     """
     at_sun = require_choice(origin, "origin", ("barycentre", "sun", "barycenter")) == "sun"
-    arrival_time = require_time(barycentric_time, "barycentric_time")
+    reduced_to = "sun" if at_sun else "barycentre"
+    arrival_time = require_arrival_at(reduced_to, barycentric_time, "barycentric_time")
     # An HJD, a BJD_UTC and a BJD_TT are the observer's own time plus the light time.
     in_observers_scale = at_sun or reduced_in is not None
     wanted = arrival_time.scale if scale is None and in_observers_scale else scale
@@ -209,7 +210,7 @@ def observer_time(
         arrival_time,
         observer,
         context,
-        reduced_to="sun" if at_sun else "barycentre",
+        reduced_to=reduced_to,
         sensitivity=sensitivity,
         result_in_ut1=str(wanted).lower() == "ut1",
     )

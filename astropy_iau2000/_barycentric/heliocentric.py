@@ -1,7 +1,7 @@
 """Heliocentric dates."""
 
-from .._bridge.arguments import SourceLike, TimeLike, TimeScale, require_choice, require_time
-from .._bridge.arrival_marks import mark_as_arrival
+from .._bridge.arguments import SourceLike, TimeLike, TimeScale, require_choice
+from .._bridge.arrival_marks import mark_as_arrival, require_observers_time
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
 from .._kernels.numerics.dates import Date
@@ -47,7 +47,7 @@ def heliocentric_time(
     '2024-03-01T05:54:01...'
     """
     result_scale = require_choice(scale, "scale", OBSERVERS_SCALES)
-    observed = require_time(time)
+    observed = require_observers_time(time)
     geometry = BarycentricGeometry(
         source,
         observed,

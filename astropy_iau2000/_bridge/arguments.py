@@ -92,7 +92,7 @@ def as_utc_text(values: Any) -> Any:
     if isinstance(values, np.ndarray | np.datetime64) and values.dtype.kind == "M":
         values = np.ma.array(np.datetime_as_string(np.asarray(values)), mask=np.ma.getmask(values))
     try:
-        entries = np.ma.array(values, dtype=object)
+        entries: Any = np.ma.array(values, dtype=object)
         masked = np.ma.getmaskarray(entries)
         texts = [
             "" if is_masked else _utc_text(entry)

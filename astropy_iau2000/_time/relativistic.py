@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
+from astropy import units as u
 from astropy.coordinates import BaseCoordinateFrame, Longitude, SkyCoord
-from astropy.time import Time
-from astropy.utils.masked import get_data_and_mask
+from astropy.time import Time, TimeDelta
+from astropy.utils.masked import Masked, get_data_and_mask
 from numpy.typing import ArrayLike
 
 from .._bridge.arguments import (
@@ -52,13 +53,26 @@ def _epoch_scale(format: str | None) -> str | None:
     return getattr(Time.FORMATS.get(format), "epoch_scale", None)
 
 
+def _as_operand(value: Any) -> Any:
+    """Return a plain Time as one of ours, and a masked duration as a TimeDelta.
+
+    Astropy drops the unit of a Quantity that has masked entries, and takes it for days.
+    """
+    if _is_plain(value):
+        return RelativisticTime(value)
+    if isinstance(value, Masked(u.Quantity)) and value.unit.is_equivalent(u.s) and value.mask.any():
+        whole = TimeDelta(value.filled(0 * value.unit))
+        return TimeDelta(whole.jd1, remask(np.asarray(whole.jd2), value.mask, 0.0), format="jd")
+    return value
+
+
 def _with_our_conversion(method: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap a method of Time, so that a plain Time as its last argument becomes one of ours."""
+    """Wrap a method of Time, so that its last argument goes through `_as_operand`."""
 
     @functools.wraps(method)
     def wrapper(self: Time, *arguments: Any) -> Any:
         *first, other = arguments
-        return method(self, *first, RelativisticTime(other) if _is_plain(other) else other)
+        return method(self, *first, _as_operand(other))
 
     return wrapper
 
@@ -96,7 +110,8 @@ class RelativisticTime(FullTime):
     '2024-01-01T00:00:22.99...'
     """
 
-    __sub__, __setitem__ = map(_with_our_conversion, (Time.__sub__, Time.__setitem__))
+    __add__, __sub__ = map(_with_our_conversion, (Time.__add__, Time.__sub__))
+    __setitem__ = _with_our_conversion(Time.__setitem__)
     __eq__, __ne__ = map(_with_our_conversion, (Time.__eq__, Time.__ne__))
     __lt__, __le__ = map(_with_our_conversion, (Time.__lt__, Time.__le__))
     __gt__, __ge__ = map(_with_our_conversion, (Time.__gt__, Time.__ge__))

@@ -8,6 +8,7 @@ import pytest
 from astropy import units as u
 from astropy.coordinates import SkyCoord
 from astropy.time import Time
+from astropy.utils.masked import Masked
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -83,9 +84,17 @@ def test_dates_made_from_barycentric_ones_are_not_the_observers():
     bjd = iau.barycentric_time(STAR, [NOON, NOON], "kpno", scale="tdb")
     for made in (list(bjd), iau.RelativisticTime(list(bjd)), bjd.mean()):
         with pytest.raises(ValueError, match="already an arrival at the barycentre"):
-            iau.observe(STAR, made, "kpno")
+            iau.heliocentric_time(STAR, made, "kpno")
     with pytest.raises(ValueError, match="already an arrival at the barycentre"):
         bjd.sidereal_time("apparent", "kpno")
+
+
+def test_a_partly_masked_duration_keeps_its_unit():
+    time, seconds = iau.RelativisticTime(NOON), Masked([1, np.nan] * u.s, [False, True])
+    for later in (time + seconds, seconds + time, time - (-seconds)):
+        assert later.mask.tolist() == [False, True]
+        assert later[0].unmasked.isot == "2024-03-01T12:00:01.000"
+    assert (time + seconds[1]).mask
 
 
 def test_a_merged_warning_points_at_the_users_line():
