@@ -1,6 +1,7 @@
 """The Moon's orientation, and the choice of the default one."""
 
 import functools
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,8 @@ _MEAN_EARTH = {31006: (67.92, 78.56, 0.30), 31008: (67.8526, 78.6944, 0.2785)}
 class LunarOrientation:
     """The Moon's librations, which turn the `LCRS` into `MoonPA` and `MoonME`.
 
-    Immutable; it pickles as its path. `default_lunar_orientation` puts one to use.
+    Immutable; it pickles as its path, and refuses to be unpickled if that file has changed.
+    `default_lunar_orientation` puts one to use.
 
     Parameters
     ----------
@@ -45,7 +47,7 @@ class LunarOrientation:
     array(['1989-12-28', '2050-01-02'], dtype='<U10')
     """
 
-    __slots__ = ("_arcsec", "_code", "_librations", "_packaged", "_path")
+    __slots__ = ("_arcsec", "_code", "_digest", "_librations", "_packaged", "_path")
 
     def __init__(
         self, path: PathLike | None = None, mean_earth_angles: u.Quantity | None = None
@@ -53,7 +55,8 @@ class LunarOrientation:
         self._packaged = path is None
         self._path = existing_file(_PACKAGED if path is None else path, pck.WHAT).resolve()
         status = self._path.stat()
-        self._code, self._librations = _open(self._path, status.st_size, status.st_mtime_ns)
+        opened = _open(self._path, status.st_size, status.st_mtime_ns)
+        self._code, self._librations, self._digest = opened
         self._arcsec = None if mean_earth_angles is None else _in_arcsec(mean_earth_angles)
 
     @property
@@ -86,7 +89,16 @@ class LunarOrientation:
 
     def __reduce__(self) -> tuple[Any, ...]:
         angles = self._arcsec and self._arcsec * u.arcsec
-        return LunarOrientation, (None if self._packaged else str(self._path), angles)
+        if self._packaged:
+            return LunarOrientation, (None, angles)
+        return LunarOrientation, (str(self._path), angles), {"digest": self._digest}
+
+    def __setstate__(self, state: dict[str, str]) -> None:
+        if state["digest"] != self._digest:
+            raise ValueError(
+                f"{self._path} has changed since this LunarOrientation was pickled. Restore the "
+                "file, or make a new LunarOrientation from it."
+            )
 
     def __repr__(self) -> str:
         given = [] if self._packaged else [repr(str(self._path))]
@@ -113,10 +125,11 @@ class default_lunar_orientation(ThreadLocalState[LunarOrientation]):
 
 
 @functools.lru_cache(maxsize=8)
-def _open(file: Path, size: int, modified: int) -> tuple[int, Librations]:
-    """Return a file's frame and librations; one object serves it until it changes."""
+def _open(file: Path, size: int, modified: int) -> tuple[int, Librations, str]:
+    """Return a file's frame, librations and fingerprint, which are kept until it changes."""
     code, segments = pck.read_pck(file)
-    return code, Librations(file.name, segments)
+    digest = hashlib.sha256(file.read_bytes()).hexdigest()[:16]
+    return code, Librations(file.name, segments), digest
 
 
 def _in_arcsec(angles: Any) -> tuple[float, ...]:

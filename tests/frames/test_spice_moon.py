@@ -166,6 +166,14 @@ def test_an_orientation_equals_its_pickle_until_its_file_is_replaced(tmp_path):
     assert iau.LunarOrientation(write_pck(path, (0, 8, 0), (8, 16, 1), (16, 24, 1))) != first
 
 
+def test_a_pickle_is_refused_if_its_file_has_been_replaced(tmp_path):
+    path = write_pck(tmp_path / "moon.bpc", (0, 8, 0))
+    stored = pickle.dumps(iau.LunarOrientation(path))
+    write_pck(path, (0, 8, 1), (8, 16, 1))
+    with pytest.raises(ValueError, match=r"moon\.bpc has changed"):
+        pickle.loads(stored)
+
+
 def test_a_users_file_reaches_dasks_tasks(tmp_path):
     array = pytest.importorskip("dask.array")
     with iau.default_lunar_orientation.set(write_pck(tmp_path / "moon.bpc", (-10, 10, 1.0))):
