@@ -7,7 +7,7 @@ from typing import Any
 from astropy.coordinates import solar_system_ephemeris
 from astropy.time import Time
 
-from .._formats.ephemerides.spk import digest, file_signature, kernel_with
+from .._formats.ephemerides.spk import digest, file_signature, is_packed, kernel_with
 from .._formats.text import PathLike
 from .._kernels.constants import J2000
 from .._kernels.solar_system.ephemeris import PlanetaryEphemeris
@@ -25,6 +25,7 @@ class Ephemeris:
         An SPK kernel with the Sun, the Moon, the planets and Pluto, such as ``de421.bsp``,
         ``de440s.bsp`` or ``de441.bsp``. The default is the installed DE440, for 1550 to 2650.
         Masses are read from the kernel's comments; those that it does not list are DE440's.
+        A compressed kernel is unpacked into memory, and may hold 1 GiB.
 
     Examples
     --------
@@ -71,6 +72,10 @@ class Ephemeris:
         ...     print(get_body_barycentric("earth", Time("2020-01-01", scale="tdb")).x.round())
         -25453343.0 km
         """
+        if is_packed(self.path):
+            raise ValueError(
+                f"{self.path} is compressed, and Astropy cannot read it so. Unpack it."
+            )
         return solar_system_ephemeris.set(str(self.path))
 
     def __eq__(self, other: object) -> bool:

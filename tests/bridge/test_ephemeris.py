@@ -1,5 +1,7 @@
 """Kernels other than the installed one."""
 
+import gzip
+import lzma
 import pickle
 import shutil
 from contextlib import closing
@@ -40,6 +42,24 @@ def append_segments(path, other):
 def against_de440(ephemeris, time):
     ours, de440 = (iau.time_difference("tdb", "tt", time, ephemeris=e) for e in (ephemeris, None))
     return abs(ours - de440).max()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lzma.compress])
+def test_a_compressed_kernel(tmp_path, pack):
+    plain = excerpt(tmp_path / "plain.bsp", 2460000.5, 2460020.5)
+    packed = tmp_path / "packed.bsp"
+    packed.write_bytes(pack(plain.read_bytes()))
+    ephemeris = pickle.loads(pickle.dumps(iau.Ephemeris(packed)))
+    time = Time(2460010.0, format="jd", scale="tdb")
+    found, expected = (
+        iau.observe("moon", time, "earth", ephemeris=kernel).range for kernel in (ephemeris, plain)
+    )
+    assert found == expected
+    with pytest.raises(ValueError, match=r"packed\.bsp is compressed"):
+        ephemeris.in_astropy()
+    packed.write_bytes(pack(plain.read_bytes()[:-3000]))
+    with pytest.raises(ValueError, match=r"packed\.bsp is a truncated"):
+        iau.Ephemeris(packed)
 
 
 def test_de421_lists_no_masses_and_takes_de440s():
