@@ -250,6 +250,25 @@ def test_segments_are_never_bridged_and_the_later_holds(read):
             misses(track, second)
 
 
+def test_joined_stk_files_are_segments_and_the_later_holds(read):
+    seconds = 600 + SECONDS
+    states = np.vstack(kepler(seconds))
+    states[0] += 7
+    later = files.stk("DistanceUnit Kilometers", seconds=seconds, states=states, unit=1e3)
+    track = read(files.stk() + "\n" + later)
+    found = [misses(track, at, UTC)[0] for at in (300, 900, 1500)]
+    assert_allclose(found, [0, 7, 7], atol=1e-5, rtol=0)
+    with pytest.raises(ValueError, match="orbit has a second section of states"):
+        read(files.stk().rstrip() + later)
+
+
+def test_joined_horizons_tables_that_stop_in_a_header(read):
+    table = files.horizons()
+    with pytest.warns(iau.InputFileWarning, match="orbit seems to be cut short"):
+        track = read(table + "\n" + table[: table.index("$$SOE")])
+    assert len(track.samples) == SECONDS.size
+
+
 def test_stk_has_segments_too(read):
     seconds = np.r_[SECONDS, 1140 + SECONDS, 2340 + SECONDS]
     states = np.vstack(kepler(seconds))

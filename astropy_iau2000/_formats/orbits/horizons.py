@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._kernels.constants import AU, DAY
 from ..._kernels.numerics.vectors import Array, rotate
+from ..._messages.warnings import InputFileWarning, warn
 from ..json_text import is_json, parse_json
 from ..progress import with_progress
 from . import naif, parsing
@@ -64,6 +65,12 @@ def read(text: str, path: str) -> list[Orbit]:
         name = _entry(entries, "Target body name", path).text
         targets.setdefault(name, []).append(segment)
         warnings.setdefault(name, []).extend(_count_warning(entries, segment.jd1.size))
+    if any("Target body name" in line.text for line in lines[marks[-1] :]):
+        warn(
+            f"{path} seems to be cut short: it ends with the header of a table that has no "
+            "records. The tables before it are read. Fetch it again.",
+            InputFileWarning,
+        )
     source = _SOURCE.search(text)
     orbits = (
         sampled_orbit(name, segments, path, aliases=_aliases(name), warnings=warnings[name])

@@ -1,6 +1,7 @@
 """The ephemeris files (.e) of the Systems Tool Kit, with Cartesian states."""
 
 import decimal
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -17,7 +18,8 @@ from .segments import sampled_orbit, split, split_at_repeats
 
 NAME = "STK ephemeris"
 
-_FIRST_LINE = re.compile(r"(\s*#.*\n)*\s*stk\.v\.(\d+)", re.IGNORECASE)
+_VERSION_LINE = re.compile(r"\s*stk\.v\.(\d+)", re.IGNORECASE)
+_FIRST_LINE = re.compile(r"(\s*#.*\n)*\s*stk\.v\.\d", re.IGNORECASE)
 # The sections of states that are read, and how many numbers follow the time in their rows.
 _WIDTHS = {"ephemeristimepos": 3, "ephemeristimeposvel": 6, "ephemeristimeposvelacc": 9}
 _WIDTHS |= {"ephemerisecitimeposvel": 6, "ephemerisecftimeposvel": 6}
@@ -50,11 +52,24 @@ def recognises(start: str) -> bool:
 
 
 def read(text: str, path: str) -> list[Orbit]:
-    """Return the file's one object, which has no name."""
+    """Return the file's one object, which has no name. Files that were joined are its segments."""
     uncommented = (
         line.with_text(line.text.partition("#")[0]) for line in parsing.lines_of(text, path)
     )
-    lines = iter([line for line in uncommented if line.text.strip()][1:])  # after the version
+    lines = [line for line in uncommented if line.text.strip()]
+    starts = [index for index, line in enumerate(lines) if _VERSION_LINE.match(line.text)]
+    segments: list[OrbitSegment] = []
+    warnings: list[str] = []
+    for start, end in itertools.pairwise([*starts, len(lines)]):
+        found, messages = _read_one_file(lines[start:end], path)
+        segments += found
+        warnings += messages
+    return [sampled_orbit("", segments, path, warnings=warnings)]
+
+
+def _read_one_file(file: list[Line], path: str) -> tuple[list[OrbitSegment], list[str]]:
+    """Return the segments that follow a line with STK's version, and the warnings about them."""
+    lines = iter(file[1:])
     keywords, boundaries, section = _header(lines, path)
     rows = list(_rows(lines, path))
     if not rows:
@@ -62,9 +77,15 @@ def read(text: str, path: str) -> list[Orbit]:
     whole = _with_interpolation(_segment(rows, keywords, section), keywords)
     starts = _segment_starts(whole, *_dates(boundaries, keywords)[:2]) if boundaries else []
     segments = [piece for part in split(whole, starts) for piece in split_at_repeats(part)]
-    warnings = _lunar_frame_warning(text, whole, keywords, path)
+    warnings = _lunar_frame_warning(file[0], whole, keywords)
     warnings += _count_warning(len(rows), keywords, path)
-    return [sampled_orbit("", segments, path, warnings=warnings)]
+    # A file that lacks its last line break hides the version line of one that is joined to it.
+    if any(line.text.split()[0].lower() in _WIDTHS for line in lines):
+        raise ValueError(
+            f"{path} has a second section of states with no line 'stk.v.' of its own. If files "
+            "were joined, put a line break between them."
+        )
+    return segments, warnings
 
 
 def _segment(rows: list[Line], keywords: _Keywords, section: str) -> OrbitSegment:
@@ -81,19 +102,17 @@ def _segment(rows: list[Line], keywords: _Keywords, section: str) -> OrbitSegmen
     return OrbitSegment(jd1, jd2, scale, state[:3], state[3:6] if width > 3 else None, axes, centre)
 
 
-def _lunar_frame_warning(
-    text: str, segment: OrbitSegment, keywords: _Keywords, path: str
-) -> list[str]:
+def _lunar_frame_warning(first: Line, segment: OrbitSegment, keywords: _Keywords) -> list[str]:
     """Return a warning if an old file is in the Moon's Fixed frame, whose meaning has changed."""
-    version, frame = _FIRST_LINE.match(text), keywords.get("coordinatesystem")
+    version, frame = _VERSION_LINE.match(first.text), keywords.get("coordinatesystem")
     is_fixed = frame is None or frame.text.lower() == "fixed"
-    if not (segment.centre == MOON and is_fixed and version and int(version[2]) < 9):
+    if not (segment.centre == MOON and is_fixed and version and int(version[1]) < 9):
         return []
     offset = _LUNAR_AXES * norm(segment.position).max()
     return [
-        f"{path} is in the Moon's Fixed frame, which is taken as MeanEarth. Before version 9, STK "
-        f"meant the principal axes, up to {offset:,.0f} m away here. Set its CoordinateSystem to "
-        "MeanEarth or MOON_PA, whichever is right."
+        f"{first.path} is in the Moon's Fixed frame, which is taken as MeanEarth. Before version "
+        f"9, STK meant the principal axes, up to {offset:,.0f} m away here. Set its "
+        "CoordinateSystem to MeanEarth or MOON_PA, whichever is right."
     ]
 
 
