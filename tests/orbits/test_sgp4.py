@@ -95,6 +95,21 @@ def test_old_elements_warn_and_then_refuse(tmp_path):
         iau.Trajectory.read(write(tmp_path, json.dumps(falling))).at(LATER)
 
 
+def test_many_bad_epochs_leave_the_other_satellites(tmp_path):
+    sets = [OMM | {"OBJECT_NAME": f"S{number}", "NORAD_CAT_ID": number} for number in range(1, 121)]
+    for bad in sets[::4]:
+        bad["EPOCH"] = "n/a"
+    path = write(tmp_path, json.dumps(sets))
+    with pytest.warns(iau.InputFileWarning, match="30 element sets are left out") as caught:
+        tracks = iau.Trajectory.read_all(path)
+    assert (len(tracks), len(caught)) == (90, 1)
+    assert u.allclose(
+        tracks["S120"].at(LATER).cartesian.xyz, STATE[0] * u.km, rtol=0, atol=u.cm * 5
+    )
+    with pytest.raises(ValueError, match=r"record 117.*'n/a' is not a date"):
+        iau.Trajectory.read(path, 117)
+
+
 def test_namesakes_get_their_numbers(tmp_path):
     path = write(tmp_path, "\n".join(["DEB", *HIGH, "DEB", *VANGUARD]))
     assert list(iau.Trajectory.read_all(path)) == ["DEB (110123)", "DEB (5)"]

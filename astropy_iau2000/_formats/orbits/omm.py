@@ -4,6 +4,7 @@ KVN is the standard's notation of ``KEYWORD = value`` lines. Each of the four fo
 turned into a list of messages, with one element set each.
 """
 
+import contextlib
 import csv
 import functools
 import re
@@ -11,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..json_text import is_json, parse_json
-from ..progress import with_progress
+from ..progress import blocks_with_progress, with_progress
 from ..text import ends_inside_number, split_cells
 from . import ccsds, parsing
 from .element_sets import CatalogueEntry, catalogue_number, for_sgp4, orbits_of
@@ -41,7 +42,8 @@ _UNIT = re.compile(r"\s*\[\s*(.*?)\s*\]$")
 # A drag term is near 1e-4, and only a satellite in its last days has one this large. So does
 # any that has lost its exponent.
 _LARGE_DRAG_TERM = 0.1
-_MAX_BAD_EPOCHS = 20  # each costs another pass over all the epochs
+_EPOCHS_IN_A_BLOCK = 100  # a bad epoch costs another pass over its block
+_EPOCHS_TRIED = 10 * _EPOCHS_IN_A_BLOCK
 
 
 class _Message(NamedTuple):
@@ -202,26 +204,42 @@ def _entries(messages: list[_Message]) -> list[CatalogueEntry]:
 
 
 def _epochs(messages: list[_Message]) -> dict[int, JulianDate | str]:
-    """Return each message's epoch, or the error in it, by index. All are parsed at once."""
+    """Return each message's epoch, or the error in it, by index."""
     lines = {
         index: message.start.with_text(message.values["EPOCH"])
         for index, message in enumerate(messages)
         if message.values.get("EPOCH") and not message.fault
     }
+    with contextlib.suppress(LineError):
+        return _dates(lines)  # all at once, which is quick
+    epochs: dict[int, JulianDate | str] = {}
+    pairs = list(lines.items())
+    for block in blocks_with_progress(len(pairs), "Checking", _EPOCHS_IN_A_BLOCK):
+        epochs |= _dates_or_errors(dict(pairs[block]))
+        # If so many have no good one among them, the fault is in how all of them are written.
+        if len(epochs) == _EPOCHS_TRIED and all(isinstance(date, str) for date in epochs.values()):
+            raise ValueError(epochs[pairs[0][0]])
+    return epochs
+
+
+def _dates_or_errors(lines: dict[int, Line]) -> dict[int, JulianDate | str]:
+    """Return the date on each line, or the error in it. Bad lines are removed from ``lines``."""
     errors: dict[int, JulianDate | str] = {}
-    while lines:
+    while True:
         try:
-            jd1, jd2 = TimeSystem("utc").dates(list(lines.values()))
+            return errors | _dates(lines)
         except LineError as error:
-            if len(errors) == _MAX_BAD_EPOCHS:
-                raise
             index = next(index for index, line in lines.items() if line is error.line)
             errors[index] = str(error)
             del lines[index]
-        else:
-            dates = zip(jd1.tolist(), jd2.tolist(), strict=True)
-            return errors | dict(zip(lines, dates, strict=True))
-    return errors
+
+
+def _dates(lines: dict[int, Line]) -> dict[int, JulianDate | str]:
+    """Return the date on each line, or raise the error of a bad one."""
+    if not lines:
+        return {}
+    jd1, jd2 = TimeSystem("utc").dates(list(lines.values()))
+    return dict(zip(lines, zip(jd1.tolist(), jd2.tolist(), strict=True), strict=True))
 
 
 def _elements(message: _Message) -> tuple[Sequence[float], str]:
