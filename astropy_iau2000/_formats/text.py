@@ -42,6 +42,7 @@ _OTHER_FORMATS = {
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 # The last cell of a row, if it is a number or a date, and what follows its whole part or year.
 _LAST_VALUE = re.compile(r"(?<![^\s,;|=])[-+]?(?=[\d.])\d*([\d.:TeEdD+-]*)$")
+_DECIMALS = re.compile(r"(?<![^\s,;|=])[-+]?\d*\.(\d+)(?![^\s,;|])")  # of a plain number
 _HEADING = re.compile(r"#|[^\dA-Za-z]*[A-Za-z]\D*$")  # a comment, or words without a digit
 _ROWS_COMPARED = 20
 # Numbers that are written with just the digits that they need seldom differ by more in length.
@@ -103,7 +104,7 @@ def ends_inside_number(text: str) -> bool:
     if not text or text[-1].isspace():
         return False
     *above, last_row = text[-20_000:].split("\n")[-_ROWS_COMPARED - 1 :]
-    rows = itertools.takewhile(lambda row: not _HEADING.match(row), reversed(above))
+    rows = list(itertools.takewhile(lambda row: not _HEADING.match(row), reversed(above)))
     tails = [tail for tail in map(_after_whole_part, rows) if tail is not None]
     last = _after_whole_part(last_row)
     if last is None or len(tails) < 2:
@@ -111,8 +112,23 @@ def ends_inside_number(text: str) -> bool:
     lengths = set(map(len, tails))
     # A few long decimals can be of one length by chance.
     by_chance = len(tails) < 8 and re.fullmatch(r"\.\d{11,}", tails[0])
-    is_fixed_format = len(lengths) == 1 and not by_chance
+    is_fixed_format = len(lengths) == 1 and not (by_chance or _omit_final_zeros(rows, tails[0]))
     return len(last) < min(lengths) - (0 if is_fixed_format else _USUAL_SPREAD)
+
+
+def _omit_final_zeros(rows: list[str], tail: str) -> bool:
+    """Tell whether rows seem to be rounded and then written without final zeros, as by Python.
+
+    Then no decimal ends with a zero, and a column that has as many decimals as the last one's
+    ``tail``, such as ".125", has fewer in some row.
+    """
+    if not re.fullmatch(r"\.\d+", tail):
+        return False
+    decimals = [_DECIMALS.findall(row) for row in rows]
+    if any(len(digits) > 1 and digits.endswith("0") for row in decimals for digits in row):
+        return False
+    columns = [set(map(len, column)) for column in zip(*decimals, strict=False)]
+    return any(len(lengths) > 1 and max(lengths) == len(tail) - 1 for lengths in columns)
 
 
 def _after_whole_part(row: str) -> str | None:

@@ -97,6 +97,11 @@ def test_any_cut_in_the_last_number_shows(layout, values):
 
 def test_numbers_of_varying_length_are_not_taken_for_cut():
     assert not ends_inside_number("1 0.25\n2 0.125\n3 0.5")
+    # Rounded to six decimals, whose last column has no final zero until the last row.
+    rounded = "1 0.12345 0.123456\n2 0.654321 0.234567\n3 0.111111 0.34567"
+    assert not ends_inside_number(rounded)
+    assert ends_inside_number(rounded[:-3])
+    assert ends_inside_number(rounded.replace("0.12345 ", "0.123450 "))
 
 
 @pytest.mark.parametrize(
