@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from skyfield.iokit import parse_tle_file
 import astropy_iau2000 as iau
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.orbits.element_sets import catalogue
+from tests.orbits.element_sets import catalogue, troubled_catalogue
 
 LON, LAT, HEIGHT = -70.7494, -30.2446, 2663.0
 MINUTES = np.arange(100.0)
@@ -51,7 +52,7 @@ def with_skyfield(path: Path) -> np.ndarray:
     return np.array([(satellite - site).at(times).altaz()[0].degrees for satellite in satellites])
 
 
-def altitudes(path: Path) -> None:
+def altitudes(path: Path, heading: str) -> None:
     """Print the best processor time of each way, taking them in turn."""
     ways: dict[str, Callable[[Path], np.ndarray]] = {
         "Skyfield, geometric": with_skyfield,
@@ -64,11 +65,13 @@ def altitudes(path: Path) -> None:
             start = time.process_time()
             results[title] = way(path)
             best[title] = min(best[title], time.process_time() - start)
-    print("| 3,000 element sets at 100 epochs | Time | Speed against Skyfield | Difference |")
+    print(f"| {heading} | Time | Speed against Skyfield | Difference |")
     print("|---" * 4 + "|")
     for title, seconds in best.items():
         speed = best["Skyfield, geometric"] / seconds
-        arcsec = 3600 * np.abs(results[title] - results["Skyfield, geometric"]).max()
+        # A decayed satellite is NaN, under our mask as in Skyfield.
+        altitude = getattr(results[title], "unmasked", results[title])
+        arcsec = 3600 * np.nanmax(np.abs(altitude - results["Skyfield, geometric"]))
         print(f"| {title} | {seconds:.2f} s | {speed:.2f} | {arcsec:.1f} arcsec |")
 
 
@@ -86,6 +89,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "catalogue.tle")
         file.write_text(catalogue(3000))
-        altitudes(file)
+        altitudes(file, "3,000 element sets at 100 epochs")
+        print()
+        file.write_text(troubled_catalogue(3000))
+        with warnings.catch_warnings(action="ignore", category=iau.TrajectoryWarning):
+            altitudes(file, "The same, with 100 near or past decay and 600 of high drag")
         file.write_text(catalogue(30_000))
         command(file)

@@ -133,9 +133,12 @@ def rows_of(tracks: list[Track], arguments: argparse.Namespace, *, oem: bool) ->
     if not found:
         if grid is not None and grid.size:
             tracks[0].at(grid[0], context_of())  # whose refusal says why
+        remedy = "Change --start, --stop or --step."
+        if grid is None:
+            remedy = "Change --start or --stop, or give --step for times other than the file's."
         raise ValueError(
             f"{arguments.file} has no state at the times that are asked for. It has "
-            f"{tracks[0].describe()}. Change --start, --stop or --step."
+            f"{tracks[0].describe()}. {remedy}"
         )
     if left_out:
         cause = f"their times are outside the span of {arguments.file}, or in its gaps"

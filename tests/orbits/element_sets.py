@@ -30,6 +30,22 @@ def tle(
 FALLING = tle(90001, 15.92, 0.0015, 0.045, angles=(98, 100, 270, 90))
 
 
+def troubled_catalogue(count):
+    """A file's text, in which 3% of the sets are old and near decay, and 20% have a high drag."""
+    random, falling, dragged = np.random.default_rng(2001), count // 30, count // 5
+    lines = catalogue(count - falling - dragged).splitlines()
+    for number in range(count - falling - dragged + 1, count + 1):
+        if number > count - falling:
+            motion, day = random.uniform(15.9, 16.35), random.uniform(31, 58)
+            bstar = 10 ** random.uniform(-3.2, -2)
+        else:
+            motion, day = random.uniform(15, 15.9), 61 - random.exponential(5)
+            bstar = random.choice([1, 1, 1, -1]) * 10 ** random.uniform(-3.7, -1.7)
+        eccentricity, angles = random.uniform(1e-4, 2e-3), random.uniform(0, [110, 360, 360, 360])
+        lines += [f"SAT {number}", *tle(number, motion, eccentricity, bstar, day, angles)]
+    return "\n".join([*lines, ""])
+
+
 def catalogue(count):
     """A file's text: mostly low orbits, with some navigation, Molniya and geostationary ones."""
     random, lines = np.random.default_rng(2000), []

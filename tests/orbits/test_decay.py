@@ -1,5 +1,7 @@
 """The end of an element set, against a dense scan with the sgp4 package."""
 
+import io
+
 import numpy as np
 import pytest
 from astropy import units as u
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 
 import astropy_iau2000 as iau
 
-from .element_sets import EPOCH, FALLING, tle
+from .element_sets import EPOCH, FALLING, tle, troubled_catalogue
 
 api = pytest.importorskip("sgp4.api")
 
@@ -78,3 +80,34 @@ def test_a_set_that_fails_at_its_epoch_has_no_state():
         with pytest.raises(ValueError, match="SGP4 has no state"):
             ask()
     assert iau.Trajectory.stack([track]).at(EPOCH + [-40, 0, 40] * u.min).mask.all()
+
+
+@pytest.mark.parametrize("days", [(0.25, 30, -20, 200), (200, -20, 30, 0.25)])
+def test_a_troubled_catalogue_is_masked_just_where_each_member_ends(days):
+    tracks = iau.Trajectory.read_all(io.StringIO(troubled_catalogue(90)))
+    tracks = list(tracks.values())[-21:]
+    spans = np.array([(track.span - EPOCH).jd for track in tracks])
+    stack = iau.Trajectory.stack(tracks)
+    for day in days:
+        outside = (day < spans[:, 0]) | (day > spans[:, 1])
+        assert outside.any()
+        assert stack.at(EPOCH + day * u.day).mask.tolist() == outside.tolist()
+
+
+def test_a_stack_masks_a_failure_that_is_too_brief_for_the_search():
+    # Negative drag raises this orbit until SGP4's series are nonsense, and dip underground.
+    lines = tle(1, 16.636888, 1e-4, -4.2293e-3, angles=(42.362, 307.0332, 354.9577, 281.0095))
+    track = iau.Trajectory.from_elements(lines)
+    seconds = (track.span[1] - EPOCH).sec - np.arange(1, 5000, 0.25)
+    failing = sgp4_errors(lines, seconds / 86400) > 0
+    assert failing.any()
+    near = slice(failing.argmax() - 3, failing.argmax() + 9)
+    times, stack = EPOCH + seconds[near] * u.s, iau.Trajectory.stack([track])
+    states = stack.at(times)
+    assert states.mask.tolist() == failing[near].tolist()
+    alone = track.at(times[~failing[near]])
+    # The two round the age differently, and the position changes very fast here.
+    assert abs(states[~failing[near]].cartesian.xyz - alone.cartesian.xyz).max() < 1 * u.m
+    assert iau.clock_rate(stack, "tt", time=times).mask.tolist() == failing[near].tolist()
+    with pytest.raises(ValueError, match="SGP4 has no state"):
+        track.at(times)

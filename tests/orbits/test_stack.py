@@ -195,3 +195,26 @@ def test_elements_in_memory_are_those_of_a_file():
         iau.Trajectory.from_elements(edited)
     accepted = iau.Trajectory.from_elements(edited, ignore_checksums=True)
     assert_array_equal(metres(accepted.at(HOURS)), expected)
+
+
+def test_members_go_by_the_keys_of_a_dict():
+    high, falling = map(iau.Trajectory.from_elements, (tle(motion=2.0), FALLING))
+    sampled = iau.Trajectory(high.at(EPOCH + np.arange(30) * u.min))
+    stack = iau.Trajectory.stack({"high": high, "falling": falling, "sampled": sampled})
+    with pytest.warns(iau.TrajectoryWarning, match=r"\(falling, sampled\)"):
+        stack.at(EPOCH + 2 * u.day)
+    for name in ("falling", "sampled"):
+        with pytest.raises(ValueError, match=name):
+            stack[name].at(EPOCH + 2 * u.day)
+    assert (falling.name, sampled.name) == ("90001", None)
+    assert iau.Trajectory.stack([*stack]).names.tolist() == ["high", "falling", "sampled"]
+    assert stack[["sampled", "high"]].names.tolist() == ["sampled", "high"]
+    assert stack[:, None][stack.names[:2]].names.tolist() == ["high", "falling"]
+
+
+def test_a_name_that_two_members_share_picks_neither():
+    debris = [iau.Trajectory.from_elements(tle(number), "DEB") for number in (1, 2)]
+    stack = iau.Trajectory.stack(debris)
+    with pytest.raises(KeyError, match="2 members of the stack are called 'DEB'"):
+        stack["DEB"]
+    assert stack[[1, 1]]["DEB"].name == "DEB"

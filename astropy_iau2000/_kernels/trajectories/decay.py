@@ -11,6 +11,7 @@ at last scanned. Ages are in minutes here, as in SGP4.
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +30,6 @@ _PRECISION = 1e-3 / 60  # minutes
 # Earth radii: twice what the Earth's flattening moves a perigee from that of the mean elements.
 _PERIGEE_MARGIN = 0.006
 _LARGEST_CHANGE = 0.1  # of the mean axis, within an interval that is cleared
-_SMALL_SWING = 2e-5  # of the eccentricity: that of a fall by 13 km a day
 _LEAST_ECCENTRICITY = 1e-6  # SGP4 raises a smaller one to this
 _FAILING_ECCENTRICITY = -1e-3
 
@@ -40,6 +40,9 @@ class Limit(NamedTuple):
     # From the epoch, counted in that direction. It is negative if SGP4 fails at the epoch itself.
     seconds: float
     error: int  # SGP4's code just beyond it, or 0 if the search found no failure that far
+    # Whether SGP4 comes near to failing before the limit, so that it may do so between the steps of
+    # a scan.
+    is_marginal: bool = False
 
 
 def find_limit(model: Any, direction: int, seconds: float) -> Limit:
@@ -47,22 +50,54 @@ def find_limit(model: Any, direction: int, seconds: float) -> Limit:
 
     No other thread may use the model meanwhile, since its attributes are read after each call.
     """
-    for start, end in _INTERVALS:
-        if limit := _first_failure(model, direction * start, direction * end):
-            return limit
-        if 60 * end >= seconds:
-            return Limit(60 * end, 0)
-    return Limit(REACH_DAYS * DAY, 0)
+    is_marginal = False
+    for start, end, is_clear in _intervals(model, direction):
+        if not is_clear:
+            is_marginal = True
+            if limit := _scan(model, start, end):
+                return limit._replace(is_marginal=True)
+        if 60 * abs(end) >= seconds:
+            return Limit(60 * abs(end), 0, is_marginal)
+    return Limit(REACH_DAYS * DAY, 0, is_marginal)
 
 
-def _first_failure(model: Any, start: float, end: float) -> Limit | None:
-    """Return the limit between two ages, if SGP4 has not failed nearer to the epoch."""
-    if _is_surely_in_orbit(model, start, end):
-        return None
-    if abs(end - start) <= _SCANNED_INTERVAL:
-        return _scan(model, start, end)
-    middle = (start + end) / 2
-    return _first_failure(model, start, middle) or _first_failure(model, middle, end)
+def has_ended_by(model: Any, direction: int, seconds: float) -> bool:
+    """Tell whether a few trials show that a set's limit is within ``seconds`` of its epoch.
+
+    This is far quicker than `find_limit`, but False proves nothing. A decayed orbit stays
+    underground for longer than it lived, so halving the age finds it there.
+    """
+    if seconds >= REACH_DAYS * DAY:
+        return True
+    age = direction * seconds / 60
+    while direction * age > _SCANNED_INTERVAL:
+        if _error_at(model, age):
+            return True
+        if abs(model.am / model.a - 1) < _LARGEST_CHANGE:  # so drag has not turned it around
+            break
+        age /= 2
+    return False
+
+
+def fails_at_epoch(model: Any) -> bool:
+    """Tell whether a set has no state at all."""
+    return bool(_error_at(model, 0.0))
+
+
+def _intervals(model: Any, direction: int) -> Iterator[tuple[float, float, bool]]:
+    """Yield intervals of age from the epoch outwards, and whether each is surely free of failure.
+
+    Those that are not are short enough to scan.
+    """
+    pending = [(direction * start, direction * end) for start, end in reversed(_INTERVALS)]
+    while pending:
+        start, end = pending.pop()
+        is_clear = _is_surely_in_orbit(model, start, end)
+        if is_clear or abs(end - start) <= _SCANNED_INTERVAL:
+            yield start, end, is_clear
+        else:
+            middle = (start + end) / 2
+            pending += [(middle, end), (start, middle)]
 
 
 def _is_surely_in_orbit(model: Any, start: float, end: float) -> bool:
@@ -86,8 +121,11 @@ def _is_surely_in_orbit(model: Any, start: float, end: float) -> bool:
         return False
     if eccentricity > _LEAST_ECCENTRICITY:
         return eccentricity - 5 * swing > _FAILING_ECCENTRICITY
-    # SGP4 hides how far below zero it is. It falls steadily, so a later state shows the margin.
-    return swing < _SMALL_SWING and not _error_at(model, 1.25 * end)
+    # SGP4 hides how far below zero it is. But it changes at a steady rate, so it has risen by as
+    # much on the other side of the epoch, apart from the swings at both ages.
+    if _error_at(model, -end):
+        return False
+    return 2 * model.ecco - model.em - 8 * swing > _FAILING_ECCENTRICITY
 
 
 def _scan(model: Any, start: float, end: float) -> Limit | None:

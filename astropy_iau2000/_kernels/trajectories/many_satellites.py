@@ -15,12 +15,24 @@ from ..numerics import dual
 from ..numerics.dates import Date
 from ..numerics.vectors import Array
 from .coverage import ErrorEstimate
-from .decay import REACH_DAYS, find_limit, with_nan_as_error
+from .decay import (
+    REACH_DAYS,
+    Limit,
+    fails_at_epoch,
+    find_limit,
+    has_ended_by,
+    with_nan_as_error,
+)
 from .element_sets import epochs_in_tt, error_of_age, sgp4_error, sgp4_library, sgp4_model
 from .grouping import groups
 
 # km and km/s: the state of an element set that has none at any time. It is always masked.
 _STAND_IN = (42_164.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+# s: a date this long after a set has ended needs no search for just when it did. It is more than
+# the light time across any orbit, by which a stand-in can mislead an iteration.
+_LONG_AFTER = 60.0
+# s: how far towards the epoch to look, in turn, for a stand-in during a brief failure.
+_RETREATS = 0.25 * 2.0 ** np.arange(10)
 
 
 class _Ages(NamedTuple):
@@ -55,20 +67,24 @@ class ManySatellites:
         # Each set's limit before and after its epoch, and how far that is certain.
         self._limits = np.zeros((2, len(all_sets)))
         self._searched = np.full((2, len(all_sets)), -1.0)
+        # The age, on each side, by which a set is known to have ended, without a search.
+        self._ended_by = np.full((2, len(all_sets)), np.inf)
+        self._is_marginal = np.zeros(len(all_sets), bool)  # see `Limit`
         self._lock = fork_safe_lock()  # a Satrec changes whenever it is used
         self._borders = None if len(all_sets) == len(sets) else self._ends_of_sets()
 
     def missing(self, satellites: Array, date: Date, slack: float) -> Array:
         """Tell where a satellite has no state within ``slack`` seconds of the date."""
         with self._lock:
-            return self._ages(satellites, date).missing(slack)
+            ages = self._ages(satellites, date)
+            return ages.missing(slack) | self._fails_briefly(ages, date, slack)
 
     def state(
         self, satellites: Array, date: Date, rates: bool, slack: float
     ) -> tuple[Array, ErrorEstimate, int]:
         """Return the states, their largest error, and the satellite that has it.
 
-        A missing state is replaced by the nearest that there is, and has no part in the error.
+        A missing state is replaced by another of that satellite's, and has no part in the error.
         """
         with self._lock:
             ages = self._ages(satellites, date)
@@ -99,26 +115,56 @@ class ManySatellites:
         return _Ages(sets, seconds, excess, np.minimum(before, after) < 0)
 
     def _search(self, sets: Array, seconds: Array) -> None:
-        """Extend the search for each set's limits, until it takes in these ages."""
+        """Extend the search for each set's limits, until it tells which of these ages it covers."""
         for side, direction in enumerate((-1, 1)):
             reach = direction * seconds
-            if not (beyond := (reach >= 0) & (reach > self._searched[side, sets])).any():
+            unknown = (reach >= 0) & (reach > self._searched[side, sets])
+            unknown &= reach < self._ended_by[side, sets] + _LONG_AFTER
+            if not unknown.any():
                 continue
             needed, position = np.unique(
-                np.broadcast_to(sets, beyond.shape)[beyond], return_inverse=True
+                np.broadcast_to(sets, unknown.shape)[unknown], return_inverse=True
             )
-            farthest = np.zeros(needed.size)
-            np.maximum.at(farthest, position, reach[beyond])
-            models = [self._models[index] for index in needed.tolist()]
-            limits, errors = np.transpose(
-                [
-                    find_limit(m, direction, s)
-                    for m, s in zip(models, farthest.tolist(), strict=True)
-                ]
-            )
-            is_final = (errors > 0) | (limits >= REACH_DAYS * DAY)
-            self._limits[side, needed] = limits
-            self._searched[side, needed] = np.where(is_final, np.inf, limits)
+            nearest, farthest = np.full(needed.size, np.inf), np.zeros(needed.size)
+            np.minimum.at(nearest, position, reach[unknown])
+            np.maximum.at(farthest, position, reach[unknown])
+            # A margin twice as wide spares a second trial for the slightly earlier emission.
+            trials = nearest - 2 * _LONG_AFTER
+            found: dict[int, Limit] = {}
+            for index, trial, last in zip(
+                needed.tolist(), trials.tolist(), farthest.tolist(), strict=True
+            ):
+                model = self._models[index]
+                if has_ended_by(model, direction, trial) and not fails_at_epoch(model):
+                    self._ended_by[side, index] = trial
+                else:
+                    found[index] = find_limit(model, direction, last)
+            if found:
+                self._store_limits(side, found)
+
+    def _store_limits(self, side: int, found: dict[int, Limit]) -> None:
+        sets, (limits, errors, is_marginal) = list(found), np.array(list(found.values())).T
+        is_final = (errors > 0) | (limits >= REACH_DAYS * DAY)
+        self._limits[side, sets] = limits
+        self._searched[side, sets] = np.where(is_final, np.inf, limits)
+        self._is_marginal[sets] |= is_marginal > 0
+
+    def _fails_briefly(self, ages: _Ages, date: Date, slack: float) -> Array:
+        """Tell where SGP4 fails within a set's limits, too briefly for the search to have seen it.
+
+        Such a failure counts if it is at the date or ``slack`` seconds to either side.
+        """
+        fails = np.zeros(ages.seconds.shape, bool)
+        suspect = self._is_marginal[ages.sets] & ~ages.missing(slack)
+        if suspect.any():
+            sets = np.broadcast_to(ages.sets, suspect.shape)[suspect]
+            seconds, dates = ages.seconds[suspect], date.where(suspect)
+            before, after = self._limits[:, sets]
+            for offset in (-slack, 0.0, slack):
+                shift = np.clip(seconds + offset, -before, after) - seconds
+                errors, state = self._set_by_set(sets, dates.plus(shift))
+                fails[suspect] |= with_nan_as_error(errors, state[0]) > 0
+        return fails
 
     def _propagate(self, ages: _Ages, date: Date) -> Array:
         """Return SGP4's positions and velocities, with shape (2, ..., 3)."""
@@ -145,7 +191,14 @@ class ManySatellites:
             errors[remaining], state[:, remaining] = self._set_by_set(sets, nearest)
         useless = np.broadcast_to(ages.useless, shape)
         errors[useless], state[:, useless] = 0, np.array(_STAND_IN)[:, None]
-        if (errors := with_nan_as_error(errors, state[0])).any():
+        errors = with_nan_as_error(errors, state[0])
+        for retreat in _RETREATS:  # `missing` reports these entries
+            if not (brief := (errors > 0) & self._is_marginal[ages.sets]).any():
+                break
+            earlier = date.plus(-ages.excess - np.sign(ages.seconds) * retreat).where(brief)
+            codes, states = self._set_by_set(np.broadcast_to(ages.sets, shape)[brief], earlier)
+            errors[brief], state[:, brief] = with_nan_as_error(codes, states[0]), states
+        if errors.any():
             first = np.unravel_index((errors > 0).argmax(), shape)
             satellite = self.satellite_of_set[np.broadcast_to(ages.sets, shape)[first]]
             failed = np.broadcast_to(date.total, shape)[first]

@@ -78,14 +78,16 @@ def poor_samples(title: str, estimate: ErrorEstimate) -> str:
 
 
 def masked_entries(count: int, total: int, names: list[str]) -> str:
-    """Return the warning for a stack of which the members ``names`` lack some states."""
+    """Return the warning for a stack of which the members ``names``, at least, lack states."""
     listed = ", ".join(names[:_NAMES_LISTED])
     if len(names) > _NAMES_LISTED:
         listed += f" and {len(names) - _NAMES_LISTED:,} more"
+    if listed:
+        listed = f" ({listed})"
     return (
         f"{count:,} of {total:,} entries {'is' if count == 1 else 'are'} masked, where a member of "
-        f"the stack has no state: it has decayed, or the time is in a gap or outside its span "
-        f"({listed}). A member's own at() tells which."
+        f"the stack has no state: it has decayed, or the time is in a gap or outside its span"
+        f"{listed}. A member's own at() tells which."
     )
 
 

@@ -194,7 +194,7 @@ class _MissingEntries:
 
     def take_warning(self) -> str:
         """Return the warning, or "" if nothing is masked, and start counting afresh."""
-        names = [self._tracks[index].name or "(unnamed)" for index in sorted(self._lacking)]
+        names = [name for index in sorted(self._lacking) if (name := self._tracks[index].name)]
         count, self._count, self._lacking = self._count, 0, set()
         return diagnostics.masked_entries(count, self._total, names) if count else ""
 

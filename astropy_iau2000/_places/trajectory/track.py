@@ -1,5 +1,6 @@
 """One object's path: all that a single `Trajectory` holds, and what the command line works with."""
 
+import copy
 import functools
 from typing import Any, Self
 
@@ -71,6 +72,21 @@ class Track:
             raise
         if orbit.doubts:
             warn(" ".join(dict.fromkeys(orbit.doubts)), InputFileWarning)
+        return track
+
+    def renamed(self, name: str) -> Self:
+        """Return the same path under another name, which its messages then use."""
+        if name == (self.name or ""):
+            return self
+        track = copy.copy(self)
+        track.name = name or None
+        if self.orbit:
+            track.orbit = self.orbit._replace(name=name)
+        if self.element_sets:
+            vars(track).pop("stitched", None)  # it is made again when it is needed
+        else:
+            track.stitched = copy.copy(self.stitched)
+            track.stitched.title = track.title
         return track
 
     @functools.cached_property

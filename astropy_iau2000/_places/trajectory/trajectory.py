@@ -185,6 +185,7 @@ class Trajectory(Worldline):
         elements : str, list of str, dict or ``sgp4.api.Satrec``
             A two-line element set (TLE) as one string or as its lines, with or without a line for
             the name; or an Orbit Mean-Elements Message (OMM) as a dict, as CelesTrak's JSON has it.
+            For a row of a table of OMMs, give ``dict(row)``.
         name : str, optional
             In place of the name or the catalogue number that the elements have.
         ignore_checksums : bool, optional
@@ -216,7 +217,7 @@ class Trajectory(Worldline):
 
         A stack is a place like any other. It has `names`, a `shape`, a length and indexing, and
         broadcasts against times: ``stack[:, None].at(times)`` has every member at every time.
-        An integer or a name gives back one member.
+        An integer or a name gives back one member, and a list of them a smaller stack.
 
         Where a member has no state, because it has decayed or the time is in a gap or outside its
         span, the entry is masked, and one `TrajectoryWarning` counts such entries.
@@ -259,7 +260,9 @@ class Trajectory(Worldline):
                     "use Trajectory.stack([*first, *second])."
                 )
         names = list(tracks) if isinstance(tracks, Mapping) else [m.name or "" for m in members]
-        stack = TrackStack([member._track for member in members])
+        stack = TrackStack(
+            [member._track.renamed(str(name)) for member, name in zip(members, names, strict=True)]
+        )
         return cls._of_stack(stack, np.arange(len(members)), np.array(names, str))
 
     @classmethod
@@ -375,10 +378,8 @@ class Trajectory(Worldline):
                 "A single Trajectory cannot be indexed. Use at() for its states, or "
                 "Trajectory.stack for an array of trajectories."
             )
-        if isinstance(key, str):
-            if not (found := np.argwhere(self._names == key)).size:
-                raise KeyError(f"The stack has no member called {key!r}; see its names.")
-            key = tuple(found[0])
+        if isinstance(key, str | list | np.ndarray) and np.asarray(key).dtype.kind == "U":
+            key = self._indices_of(np.asarray(key))
         if isinstance(key, Masked | np.ma.MaskedArray) and key.dtype == bool:
             key = key.filled(False)  # such as alt > 0, for a member that has no state
         members, names = self._members[key], self._names[key]
@@ -389,6 +390,21 @@ class Trajectory(Worldline):
             stack = TrackStack([stack.tracks[index] for index in used])
             members = renumbered.reshape(members.shape)
         return self._of_stack(stack, members, names)
+
+    def _indices_of(self, names: Array) -> tuple[Array, ...]:
+        """Return the index that picks members by their names; refuse a name that two share."""
+        flat_indices = []
+        for name in names.ravel().tolist():
+            found = np.flatnonzero(self._names == name)
+            if not found.size:
+                raise KeyError(f"The stack has no member called {name!r}; see its names.")
+            if (count := np.unique(self._members.flat[found]).size) > 1:
+                raise KeyError(
+                    f"{count:,} members of the stack are called {name!r}. Take them all with "
+                    f"stack[stack.names == {name!r}], or one by its index."
+                )
+            flat_indices.append(found[0])
+        return np.unravel_index(np.array(flat_indices, np.intp).reshape(names.shape), self.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if isinstance(self._path, Track):
