@@ -1,9 +1,10 @@
 """An observing log made from the headers of FITS files, with a row for each."""
 
 import contextlib
+import copy
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -95,7 +96,8 @@ def _with_time_star_and_site(
 ) -> HeaderRow:
     """Fill in a row from its header, with all of it checked against the sky."""
     sites = header_sites(cards)
-    exposure = _read_exposure(cards, options, _longitudes(sites, options))
+    longitudes = _longitudes(sites, options)
+    exposure = _read_exposure(cards, options, longitudes)
     stars = read_stars(cards, exposure.middle, options.ra_unit)
     if options.source is not None:  # what is said of the header's star would mislead
         cards.drop_messages("motion", "parallax", "two stars", "equinox")
@@ -118,10 +120,19 @@ def _with_time_star_and_site(
                 return _with_time_star_and_site(row, cards, named, is_calibration)
         raise
 
-    def fits_sky(middle: float) -> bool:
-        return not sky_conflicts(circumstances._replace(seconds=np.array([middle])), chosen)
+    def reread(time_column: str | None = None, **given: Any) -> HeaderExposure | None:
+        """Try options before a warning offers them."""
+        times = options.times._replace(column=time_column or options.times.column)
+        quiet = copy.copy(cards)
+        quiet.messages = []
+        try:
+            other = _read_exposure(quiet, options._replace(times=times, **given), longitudes)
+        except ValueError:
+            return None
+        then = circumstances._replace(seconds=np.array([other.middle]))
+        return None if sky_conflicts(then, chosen) else other
 
-    warn_of_uncertain_middle(cards, exposure, options.stamp, fits_sky)
+    warn_of_uncertain_middle(cards, exposure, options.stamp, reread)
     if not options.is_reduced:
         exposure = flux_weighted(cards, exposure, options.times, options.weighted)
     if chosen.zone:

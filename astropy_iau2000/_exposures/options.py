@@ -42,8 +42,8 @@ class MessageSummary:
         self._by_topic: dict[str, dict[str, FileMessage]] = {}
 
     def add(self, path: str, messages: Iterable[FileMessage]) -> None:
-        """Keep the messages about a file."""
-        for message in messages:
+        """Keep the largest message about a file on each topic."""
+        for message in sorted(messages, key=lambda message: message.size):
             self._by_topic.setdefault(message.topic, {})[path] = message
 
     def issue(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import re
 
 import numpy as np
 import pytest
@@ -121,6 +122,10 @@ AGREEING = {
     },
     "ESO's total": TIME | {"ESO DET DIT": 60, "ESO DET NDIT": 10},
     "per co-add": {"DATE-OBS": START, "EXPTIME": (60, "seconds per coadd"), "COADDS": 10},
+    "SharpCap": {"DATE-OBS": (END, "System Clock:Frame Received"), "EXPOSURE": 600},
+    "part of a day": DAY | {"TIME-OBS": (0.25, "decimal part of day (mid-UT)")},
+    "MIDAS": DAY | {"MJD-OBS": MJD - HALF, "UTC": 21230.0},
+    "rubbish TSTART": TIME | {"TSTART": 1e15, "MJDREF": 60370},
     "rubbish MJD": TIME | {"MJD-OBS": 2965661.58},
 }
 
@@ -154,6 +159,8 @@ def test_start_and_end_about_a_leap_second(exposure):
         (TIME | {"MJD-OBS": round(MJD - HALF - 5 / 86400, 4)}, ""),
         (TIME | {"UTSTART": "05:55:00", "UT": "05:54:00"}, "60.0 s apart"),
         (TIME | {"NCOMBINE": 3}, "sum of frames"),
+        (TIME | {"NUMKIN": 3}, "sum of frames"),
+        (TIME | {"DATE-END": "2024-03-02T06:05:00", "UTEND": "06:05:00"}, ""),
         (TIME | {"UTCEND": "06:05:50"}, "25.0 s apart"),
         (TIME | {"NCOADDS": 2}, "300.0 s apart"),
         # One odd card, of each kind, does not veto the rest.
@@ -264,6 +271,39 @@ def test_the_telescopes_clock_does_not_win_by_the_sidereal_time_that_is_read_wit
     assert seconds_off(table) < 1e-6
     assert "60.0 s apart" in warned
     assert "time_column" not in warned
+
+
+@pytest.mark.parametrize(
+    "cards",
+    [
+        {"SHUTOPEN": "2024-03-02T05:55:00", "MJD-OBS": MJD - HALF},
+        {"DATE-OBS": "2024-03-02T05:55:00", "MJD": MJD - HALF},
+        {"DATE-OBS": "2024-03-02T05:55:00", "MJD": MJD - HALF, "NCOMBINE": 2},
+    ],
+)
+def test_the_sidereal_time_shows_which_date_is_a_day_out(exposure, cards):
+    table, warned = exposure(cards | {"LST": (LST, "at start"), "EXPTIME": 600})
+    assert seconds_off(table) < 1e-3
+    assert "86400.0 s from it" in warned
+
+
+@pytest.mark.parametrize(
+    ("cards", "other_middle"),
+    [
+        (TIME | {"UTEND": "06:08:00"}, 90),
+        (TIME | {"DATE-END": "2024-03-01T06:08:00"}, 0),
+        (TIME | {"DATE-END": END, "MJD-OBS": MJD - 500 / 86400}, -200),
+        (TIME | {"DATE-AVG": "2024-03-01T06:01:00", "ELAPSED": 500}, -50),
+        (
+            {"INSTRUME": "SPIRou", "MJDATE": MJD - 3 * HALF, "MJDEND": MJD + HALF, "ITIME": 600},
+            -600,
+        ),
+    ],
+)
+def test_the_options_in_a_warning_give_the_other_middle(exposure, cards, other_middle):
+    offered = re.findall(r"(\w+)=(?:'(.+?)'|([\d.]*\d))", exposure(cards)[1])
+    table, _ = exposure(cards, **{name: text or float(number) for name, text, number in offered})
+    assert (table["middle"][0] - MIDDLE).sec == pytest.approx(other_middle, abs=1e-3)
 
 
 def test_a_start_that_does_not_fit_the_sky_yields_to_one_that_does(exposure):

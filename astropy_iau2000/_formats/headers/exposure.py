@@ -33,11 +33,11 @@ class HeaderExposure(NamedTuple):
     time: TimeCard
     length: ExposureLength | None
     origin: str  # such as "DATE-OBS + EXPTIME/2"
-    remedy: str  # the option that selects this way; "" if its cards are not credible
     start: TimeCard | None = None
     span: float = 0.0  # from start to end, in seconds
     others: Sequence["HeaderExposure"] = ()  # the ways that check this one
     sidereal_lag: float = np.inf  # the seconds between the start and the header's sidereal time
+    is_credible: bool = True  # false for a middle that lies outside the exposure
 
     @property
     def middle(self) -> float:
@@ -59,9 +59,11 @@ def read_exposure(
     if middles or ends:  # the elapsed time is not needed, and the exposure time is more useful
         lengths = sorted(lengths, key=lambda length: length.name == "TELAPSE")
     length, seconds = (lengths[0], lengths[0].seconds) if lengths else (None, 0.0)
-    stated = [HeaderExposure(t, length, t.name, option("time_column", t.name)) for t in middles[:1]]
+    stated = [HeaderExposure(time, length, time.name) for time in middles[:1]]
     if not starts or (ends and length and cards.instrument.get("from_end")):
         ways = stated + [_from_edge(end, length) for end in ends[:1]]
+        if starts and abs(starts[0].tai + seconds / 2 - ways[0].middle) > _LONGEST_LEAD:
+            ways.append(_from_edge(starts[0], length))
         return ways[0]._replace(start=next(iter(starts), None), span=seconds, others=ways[1:])
     lags = {time: _sidereal_lag(cards, time, seconds, longitudes) for time in starts}
     start = _choose_start(cards, starts, lags)
@@ -76,15 +78,16 @@ def read_exposure(
 def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard:
     """Return the most trusted start, unless the sidereal time rules it out and fits another."""
     first = starts[0]
-    fitting = [time for time in starts if lags[time] < SIDEREAL_LAG]
-    # The telescope's clock always agrees with the sidereal time, so that proves only a gross error.
-    if lags[first] < _LONGEST_LEAD:
-        may_yield = first.trust > Trust.INSTRUMENT
-        fitting = [time for time in fitting if may_yield and time.trust != Trust.TELESCOPE]
-    start = next(iter(fitting), first)
+
+    def may_replace(time: TimeCard) -> bool:
+        # The telescope's clock always fits the sidereal time, which so proves only a gross error.
+        is_peer = first.trust > Trust.INSTRUMENT and time.trust != Trust.TELESCOPE
+        return time is first or is_peer or abs(time.tai - first.tai) > _LONGEST_LEAD
+
+    start = next((t for t in starts if lags[t] < SIDEREAL_LAG and may_replace(t)), first)
     if (apart := abs(first.tai - start.tai)) > 1 + first.precision:
         text = f"{start} is used, and not {first}, which is {apart:.1f} s from it"
-        cards.warn("time", f"{text} and does not fit the sidereal time.", apart)
+        cards.warn("other time", f"{text} and does not fit the sidereal time.", apart)
     return start
 
 
@@ -129,8 +132,8 @@ def _ranked_ways(
     lengths: list[ExposureLength],
 ) -> list[HeaderExposure]:
     """Return the way to use, and then all the ways, as checks."""
-    checks = [_from_edge(start, n, option("exposure", n.seconds)) for n in lengths[1:]]
-    best = plain = _from_edge(start, next(iter(lengths), None), option("stamp", "start"))
+    checks = [_from_edge(start, length) for length in lengths[1:]]
+    best = plain = _from_edge(start, next(iter(lengths), None))
     # Half the length misses the readouts between frames, so there any end or middle does better.
     is_open = not lengths or bool(count_of(cards, "coadds") or count_of(cards, "combined"))
     least_trust = Trust.TELESCOPE if is_open else Trust.STANDARD
@@ -143,7 +146,7 @@ def _ranked_ways(
         half, rounding = best.middle - start.tai, stated.time.precision
         latest = np.inf if is_open else 2 * half + 60 + rounding
         if not min(1, half / 2) - rounding < stated.middle - start.tai < latest:
-            stated = stated._replace(remedy="")  # it lies outside the exposure
+            stated = stated._replace(is_credible=False)
         elif stated.time.trust <= least_trust or not stated.differs(best):
             best = stated
     checks += filter(None, [plain if lengths else None, stated, by_end])
@@ -173,15 +176,14 @@ def _by_end(
             precision, text = max(start.precision, end.precision), f"{round(span, 6):.12g}"
             time = start.later(span / 2, moment="middle", precision=precision, trust=end.trust)
             length = next(iter(lengths), ExposureLength(end.name, span, text))
-            origin = f"({start.name} + {end.name})/2"
-            return HeaderExposure(time, length, origin, option("exposure", round(span, 3)))
+            return HeaderExposure(time, length, f"({start.name} + {end.name})/2")
     # Some programs write the start, or the last exposure's end, on the end's card.
     odd = [end for end in ends if not (start.moment_from and -60 < spans[end] < 1)]
     return _from_edge(odd[0], lengths[0]) if odd and lengths else None
 
 
-def _from_edge(time: TimeCard, length: ExposureLength | None, remedy: str = "") -> HeaderExposure:
+def _from_edge(time: TimeCard, length: ExposureLength | None) -> HeaderExposure:
     """Return the way from a start or an end, by half of a length."""
     sign = "+" if time.moment == "start" else "-"
     origin = f"{time.name} {sign} {length.name}/2" if length else time.name
-    return HeaderExposure(time, length, origin, remedy or option("time_column", time.name))
+    return HeaderExposure(time, length, origin)

@@ -135,9 +135,7 @@ def on_nearest_day(clock: TimeCard, near: float) -> TimeCard:
         return clock
     seconds = clock.seconds - DAY / 2
     seconds += DAY * round((near - seconds) / DAY)
-    in_full = re.fullmatch(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?", clock.text)
-    text = f"{iso(seconds)[:10]}T{clock.text}" if in_full else iso(seconds)
-    return clock._replace(text=text, form="", seconds=seconds)
+    return clock._replace(text=iso(seconds), form="", seconds=seconds)
 
 
 def _listed_cards(cards: Cards, column: str | None) -> list[tuple[Card, Trust, str]]:
@@ -188,23 +186,20 @@ def _scale(cards: Cards, card: Card, options: TimeOptions, is_local: bool) -> tu
     if not word or (word == "UT" and usual == "ut1"):
         return usual, bool(timesys or word)
     if (scale := time_label(word).scale) != usual != "local":
-        _warn_of_other_scale(cards, card, scale, usual)
+        text = f"{card.name} is taken in {scale.upper()}, as its comment says"
+        remedy = f"If that is wrong, give {option('scale', usual)}."
+        if timesys and re.fullmatch("(DATE|M?JD)(?!.*(UTC|TDB)).*", card.name):
+            cards.warn("scale", f"TIMESYS says {timesys}, but {text}: up to 70 s. {remedy}")
+        elif (timesys, scale) == ("", "gps"):  # a GPS receiver usually sets a clock to UTC
+            cards.warn("scale", f"{text}, which is 18 s from UTC since 2017. {remedy}")
     return scale, True
-
-
-def _warn_of_other_scale(cards: Cards, card: Card, scale: str, usual: str) -> None:
-    text = f"{card.name} is taken in {scale.upper()}, as its comment says"
-    timesys, remedy = cards.text("TIMESYS"), f"If that is wrong, give {option('scale', usual)}."
-    if timesys and re.fullmatch("(DATE|M?JD)(?!.*(UTC|TDB)).*", card.name):
-        cards.warn("scale", f"TIMESYS says {timesys}, but {text}: up to 70 s. {remedy}")
-    elif not timesys and scale == "gps":  # a GPS receiver usually sets a clock to UTC
-        cards.warn("scale", f"{text}, which is 18 s from UTC since 2017. {remedy}")
 
 
 def _with_dates(cards: Cards, times: list[TimeCard], options: TimeOptions) -> list[TimeCard]:
     """Give each time of day its date: a day card's, or else that nearest to the other times."""
     table, named = spellings()["time"], (options.column or "").split(",")[:1]
-    near = next((time.seconds for time in times if time.dates_others), None)
+    ends_last = sorted(times, key=lambda time: time.moment == "end")
+    near = next((time.seconds for time in ends_last if time.dates_others), None)
     clocks = sorted((t for t in times if t.form == "clock"), key=lambda t: t.scale == "local")
     for is_end in (False, True):  # the most trusted start, then end, is joined to its day card
         names = table["end_day"] if is_end else []

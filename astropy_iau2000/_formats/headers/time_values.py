@@ -4,7 +4,6 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-import erfa
 import numpy as np
 from astropy.io import fits
 
@@ -24,6 +23,7 @@ _REFERENCE = r"[MB]?JDREF[IF]?|DATEREF"
 # A number is the hours or the seconds since midnight if its keyword or its comment fits these.
 _CLOCK_KEYWORD = re.compile(r"^R?UT(?!SHUT|.*JD)|^(?!.*JD).*[-_ ]UTC?$|TIME.OBS|HOUR|^TM[-_]")
 _CLOCK_COMMENT = r"^(?!.*(JD|julian|day)).*(\bUTC?\b|\[h\])"
+_IN_SECONDS = r"(?i)^TM|\bsec|\[s\]|:.* UTC$"  # ESO's comment repeats the value as hh:mm:ss UTC
 
 
 class TimeValue(NamedTuple):
@@ -53,6 +53,8 @@ def from_reference(cards: Cards, card: Card) -> Card:
     if not (field := with_time_keywords(sheet, fits.Column("TIME", "D"), fits.Header())).is_time:
         return card
     time, at = field.values[0], "barycentric" if field.position else ""
+    if not _LIKELY_MJD[0] < time.mjd < _LIKELY_MJD[1]:
+        raise CellError(0, card.text, "is centuries from the reference date. Correct the header.")
     return Card(card.name, iso((time.jd1 - J2000 + time.jd2) * DAY), f"{time.scale.upper()} {at}")
 
 
@@ -88,7 +90,9 @@ def _parse_number(card: Card, number: float, form: str | None) -> TimeValue:
         return TimeValue(text, "jd", (number - J2000) * DAY, card.precision * DAY)
     is_clock = _CLOCK_KEYWORD.search(name) or card.says(_CLOCK_COMMENT)
     if is_clock and not form and 0 < number <= DAY and not card.says(r"\bM?JD\b|julian"):
-        unit = 1 if number > 24 or card.says(r"\bsec|\[s\]|:.* UTC$") or name[:2] == "TM" else 3600
+        in_seconds = number > 24 or re.search(_IN_SECONDS, f"{name} {card.comment}")
+        in_days = re.match(r"(?i)0?\..*(part|fraction) of (a |the )?day", f"{text} {card.comment}")
+        unit = DAY if in_days else 1 if in_seconds else 3600
         return TimeValue("", "clock", number * unit, card.precision * unit)
     # A short number under the name of a JD may have lost 2400000 or 2400000.5, so it is refused.
     is_mjd = form == "mjd" or re.search("MJD|^(?!.*JD).*(DATE|TMID|EXP|TST)", name)
@@ -108,8 +112,5 @@ def seconds_of_date(text: str, order: str | None) -> float:
 
 def iso(since_j2000: float) -> str:
     """Return seconds from J2000 as a date, to a microsecond."""
-    days, seconds = divmod(since_j2000, DAY)
-    year, month, day, clock = erfa.d2dtf("TAI", 6, J2000 + days, seconds / DAY)
-    hour, minute, second, part = clock.item()
-    text = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{part:06}"
-    return text.rstrip("0").rstrip(".")
+    date = np.datetime64("2000-01-01T12") + np.timedelta64(round(since_j2000 * 1e6), "us")
+    return str(date).rstrip("0").rstrip(".")
