@@ -218,3 +218,18 @@ def test_a_name_that_two_members_share_picks_neither():
     with pytest.raises(KeyError, match="2 members of the stack are called 'DEB'"):
         stack["DEB"]
     assert stack[[1, 1]]["DEB"].name == "DEB"
+
+
+def test_proper_time_is_masked_from_a_members_first_missing_state():
+    whole = iau.Trajectory.from_elements(tle())
+    states = whole.at(EPOCH + np.arange(-5, 70) * u.min)
+    late, early, broken = (iau.Trajectory(states[i]) for i in np.s_[20:, :40, np.r_[:30, 42:75]])
+    underground = iau.Trajectory.from_elements(tle(1, 16.0, 0.2, angles=(50, 0, 0, 0)))
+    stack = iau.Trajectory.stack([whole, early, broken, late, underground])
+    times = EPOCH + [0, 20, 40, 60] * u.min
+    with pytest.warns(iau.TrajectoryWarning, match="12 of 20 entries") as caught:
+        gains = iau.proper_time(stack[:, None], "tt", time=times)
+    assert len(caught) == 1
+    assert (~gains.mask).sum(axis=1).tolist() == [4, 2, 2, 0, 0]
+    alone = iau.proper_time(whole, "tt", time=times)
+    assert abs(gains[:3, 1] - alone[1]).max() < 0.2 * u.ps  # the accuracy that proper_time claims

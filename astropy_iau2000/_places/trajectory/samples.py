@@ -86,7 +86,10 @@ def short_step(stitched: StitchedTrajectory) -> float:
     That is a 200th of an orbit or the usual step between samples, whichever is less, and 1 s at
     least.
     """
-    steps = [ELEMENTS_STEP if isinstance(stitched.arcs[0].source, Propagator) else np.inf]
+    has_elements = isinstance(stitched.arcs[0].source, Propagator)
+    if has_elements and stitched.coverage.is_empty:  # so it has no samples
+        return ELEMENTS_STEP
+    steps = [ELEMENTS_STEP if has_elements else np.inf]
     for arc in stitched.arcs:
         date, position, _ = arc.source.samples()
         seconds = np.diff(date.total) * DAY

@@ -183,6 +183,14 @@ class Track:
                 f"within one segment with {option('max_gap')}."
             )
 
+    def reached_without_gap(self, time: Time) -> Array:
+        """Tell which of a row of times an integral from the first of them can reach."""
+        stretches, coverage = self.stitched.stretches(self.seconds_of(time)), self.stitched.coverage
+        if stretches[0] < 0:
+            return np.zeros(time.shape, bool)
+        gaps_before = np.r_[0, np.cumsum(coverage.starts[1:] - coverage.ends[:-1] > _SMALLEST_GAP)]
+        return (stretches >= 0) & (gaps_before[stretches] == gaps_before[stretches[0]])
+
     def describe(self) -> str:
         """Return its name, frame and span, as in "'E18' in ITRS, 2024-... to 2024-... TAI"."""
         name = f"{self.name!r} " if self.name else ""

@@ -20,9 +20,11 @@ from ..._formats.text import FileLike, file_label
 from ..._kernels.epochs import Context
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.trajectories.interpolation import InterpolationOptions
+from ..._messages.warnings import TrajectoryWarning, warn
 from ...frames._base import FrameError
 from ..worldline import Motion, Worldline
 from .arcs import interpolation_options
+from .diagnostics import masked_entries
 from .results import states_of_motion
 from .samples import short_step
 from .stacking import TrackStack
@@ -443,7 +445,8 @@ def finest_step(trajectory: Trajectory) -> float:
 def integration_times(trajectory: Trajectory, time: Time) -> tuple[Time, Array]:
     """Add enough times to a row of them to integrate along the path, and refuse a gap.
 
-    Return all the times, and the indices of the given ones among them.
+    Return all the times, and the indices of the given ones among them. A stack refuses nothing:
+    it gets a row for each member, masked from where that member first has no state.
     """
     if trajectory.shape[-1:] not in ((), (1,)):
         raise ValueError(
@@ -451,9 +454,22 @@ def integration_times(trajectory: Trajectory, time: Time) -> tuple[Time, Array]:
             "there. Give stack[:, None]."
         )
     finer, given = subdivided(time, finest_step(trajectory))
-    for track in _tracks_of(trajectory):
-        track.require_no_gap(finer)
-    return finer, given
+    path = trajectory._path
+    if isinstance(path, Track):
+        path.require_no_gap(finer)
+        return finer, given
+    members = trajectory._members[..., 0]
+    unreached = ~np.array([track.reached_without_gap(finer) for track in path.tracks])[members]
+    if not unreached.any():
+        return finer, given
+    lacking = np.unique(members[unreached.any(axis=-1)])
+    names = [name for index in lacking if (name := path.tracks[index].name)]
+    masked = unreached[..., given]
+    message = masked_entries(int(masked.sum()), masked.size, names)
+    warn(f"{message} An integral is masked from the first such time on.", TrajectoryWarning)
+    rows = np.broadcast_to(finer, unreached.shape, subok=True).copy()
+    rows[unreached] = np.ma.masked
+    return rows, given
 
 
 def _tracks_of(trajectory: Trajectory) -> Sequence[Track]:
