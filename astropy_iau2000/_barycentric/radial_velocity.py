@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._bridge.arguments import SourceLike, TimeLike
 from .._bridge.earth_orientation import EarthOrientation, context_of
 from .._bridge.ephemeris import Ephemeris
-from .._bridge.masks import Mask, combine, quantity, unmask
+from .._bridge.masks import Mask, combine, quantity, remask, unmask
 from .._bridge.orientation_errors import Sensitivity
 from .._bridge.spectral import observers_velocity, spectral_shift
 from .._bridge.times import Timing
@@ -223,7 +223,7 @@ def _sensitivity(place: Place, timing: Timing) -> Sensitivity:
 def _shift(value: Any, name: str) -> tuple[Array, Mask]:
     """Return an argument that is z, c z or a spectral line as z, and its mask."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], u.Quantity):
-        value = u.Quantity([_shift(line, name)[0] for line in value])
+        value = [remask(*_shift(line, name)) for line in value]
     if isinstance(value, SpectralQuantity):
         value = spectral_shift(value, name)
     unit = getattr(value, "unit", None) or u.one

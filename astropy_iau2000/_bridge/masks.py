@@ -18,9 +18,7 @@ def unmask(*arrays: Any) -> tuple[list[Array], Mask]:
     A masked entry is replaced by the first unmasked one, or by 1 if all are masked, so that a
     kernel meets only valid numbers. `remask` removes these substitutes from the result.
     """
-    values, masks = zip(
-        *(get_data_and_mask(without_pandas(array)) for array in arrays), strict=True
-    )
+    values, masks = zip(*map(_data_and_mask, arrays), strict=True)
     plain = [np.asarray(value, float) for value in values]
     mask = combine(*masks)
     if mask is None or not mask.any():
@@ -28,6 +26,20 @@ def unmask(*arrays: Any) -> tuple[list[Array], Mask]:
     mask, *plain = np.broadcast_arrays(mask, *plain)
     valid = np.unravel_index(mask.argmin(), mask.shape)
     return [np.where(mask, 1.0 if mask[valid] else value[valid], value) for value in plain], mask
+
+
+def _data_and_mask(array: Any) -> tuple[Any, Mask]:
+    """Return an array's values and its mask. A list's mask is that of its entries."""
+    if array is np.ma.masked:  # a masked column's entry, which has no value
+        return np.nan, np.array(True)
+    if isinstance(array, list | tuple) and any(hasattr(entry, "mask") for entry in array):
+        values, masks = zip(*map(_data_and_mask, array), strict=True)
+        if all(mask is None for mask in masks):
+            return values, None
+        shape = np.shape(values[0])
+        masks = tuple(False if mask is None else mask for mask in masks)
+        return values, np.array([np.broadcast_to(mask, shape) for mask in masks], bool)
+    return get_data_and_mask(without_pandas(array))
 
 
 def combine(*masks: Mask) -> Mask:

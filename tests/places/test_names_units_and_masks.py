@@ -100,3 +100,21 @@ def test_a_radial_velocity_alone_needs_no_epoch():
     receding = SkyCoord(1 * u.deg, 1 * u.deg, 3 * u.pc, radial_velocity=20 * u.km / u.s)
     first, second = (iau.radial_velocity_measure(star, TIME, SITE) for star in (still, receding))
     assert abs(first - second) < 1e-9 * u.m / u.s
+
+
+def test_a_list_keeps_the_masks_of_its_entries():
+    speeds = Masked([1.0, 2.0] * u.km / u.s, [False, True])
+    whole = iau.radial_velocity_measure(TAU_CETI, TIME, SITE, z=speeds)
+    shifts = np.ma.array(speeds.unmasked.value / 299792.458, mask=speeds.mask)
+    for entries in (list(speeds), list(shifts)):
+        result = iau.radial_velocity_measure(TAU_CETI, TIME, SITE, z=entries)
+        assert result.mask.tolist() == [False, True]
+        np.testing.assert_allclose(result.unmasked.value, whole.unmasked.value, atol=1e-9)
+
+
+def test_a_list_of_sites_is_refused_with_a_remedy_that_works():
+    names = ["kpno", "ctio"]
+    with pytest.raises(TypeError, match=r"np\.stack"):
+        iau.barycentric_time(TAU_CETI, TIME, names)
+    both = iau.barycentric_time(TAU_CETI, TIME, np.stack([iau.site(name) for name in names]))
+    assert abs(both[1] - iau.barycentric_time(TAU_CETI, TIME, "ctio")) < 0.1 * u.ns
