@@ -1,5 +1,6 @@
 """The rule for places in the arguments of every public function: names, defaults and units."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._bridge.astropy_types import CheckedTime
 from .._bridge.masks import Mask
 from .._kernels.numerics.vectors import Array
 from .._messages.warnings import warn
+from ..frames._base import FrameError
 from .bodies import NAMES, UnknownBodyError
 from .sites import observatory, similar_observatories, site
 from .worldline import Worldline
@@ -75,7 +77,8 @@ def ground_location(place: Any, name: str) -> EarthLocation:
     if isinstance(resolved, str) and resolved == "earth":
         return EarthLocation(0, 0, 0, unit="m")
     if isinstance(resolved, Worldline):
-        resolved = resolved._without_time()
+        with contextlib.suppress(FrameError):  # a stack of trajectories, which is refused below
+            resolved = resolved._without_time()
     else:
         frame = resolved.frame if isinstance(resolved, SkyCoord) else resolved
         if type(frame) is ITRS and frame.has_data and frame.cartesian.x.unit.is_equivalent("m"):

@@ -118,3 +118,11 @@ def test_a_list_of_sites_is_refused_with_a_remedy_that_works():
         iau.barycentric_time(TAU_CETI, TIME, names)
     both = iau.barycentric_time(TAU_CETI, TIME, np.stack([iau.site(name) for name in names]))
     assert abs(both[1] - iau.barycentric_time(TAU_CETI, TIME, "ctio")) < 0.1 * u.ns
+
+
+def test_a_stack_of_satellites_is_not_a_times_location():
+    minutes = np.arange(12)
+    x, y, z = [np.cos(minutes / 19), np.sin(minutes / 19), 0 * minutes] * u.km * 8000
+    track = iau.Trajectory(iau.GCRS2000(x=x, y=y, z=z, obstime=TIME + minutes * u.min))
+    with pytest.raises(TypeError, match="must be a site on the Earth"):
+        iau.RelativisticTime(TIME, location=iau.Trajectory.stack([track, track]))
