@@ -42,6 +42,7 @@ def test_a_pattern_is_expanded_unless_a_file_has_that_name(tmp_path):
         iau.read_exposures(tmp_path / "*.fz")
 
 
+@pytest.mark.filterwarnings("ignore:The indent function")  # Astropy 7.0, on a truncated header
 def test_unfit_files_are_skipped_and_listed(tmp_path):
     image(tmp_path / "a.fits", CARDS, {"RA": None})
     good = image(tmp_path / "b.fits", CARDS)
@@ -53,7 +54,8 @@ def test_unfit_files_are_skipped_and_listed(tmp_path):
         iau.InputFileWarning, match=r"a\.fits, .*c\.fits, .*d\.fits \(3 in"
     ) as caught:
         table = iau.read_exposures(tmp_path / "*.fits", skip_unfit=True)
-    assert (list(table["file"]), len(caught)) == ([good], 1)
+    assert list(table["file"]) == [good]
+    assert [warning.category for warning in caught].count(iau.InputFileWarning) == 1
     assert "no EXPTIME" in table.meta["skipped"][str(tmp_path / "c.fits")]
     with pytest.raises(ValueError, match=r"Every file is unfit.*no star"):
         iau.read_exposures(tmp_path / "a.fits", skip_unfit=True)
