@@ -50,6 +50,8 @@ _TIMES = Sensitivity("the times", "s", 0.05, per_radian=1 / EARTH_ROTATION_RATE,
 
 # In the sine of the altitude, so about 0.2 mas. A lesser bump is rounding, and no culmination.
 _LEAST_PEAK = 1e-9
+# The same for a near target, whose barycentric position is rounded to 30 micrometres.
+_LEAST_PEAK_METRES = 3e-4
 
 
 def rise_set(
@@ -264,7 +266,10 @@ class _Sky:
             scale = "tdb"
         else:
             date = date.plus(minus_base(scale, date))
-        return to_time(date, scale, self._start, None)
+        time = to_time(date, scale, self._start, None)
+        if self._start.format in ("datetime", "datetime64", "ymdhms"):
+            time.format = "isot"  # which reads alike, and can show a leap second
+        return time
 
     def _dates_after(self, seconds: Array) -> Date:
         days, rest = np.divmod(seconds, DAY)
@@ -297,18 +302,18 @@ def _search(
     if last - first < 1e-3:  # the accuracy of the times
         nothing = _SkyEvents(np.empty(0, str), np.empty(0), np.empty((4, 0)))
         return [nothing], sky.positions(np.array([first]))[:, 0]
-    events, turning_times, turning_positions = [], [], []
+    events: list[_SkyEvents] = []
+    turning_times: list[Array] = []
     edges = np.linspace(first, last, math.ceil((last - first) / _FIRST_PIECES) + 1)
     for curve in crossings.approximate(sky.positions, edges):
         turning = crossings.turning_points(curve, threshold.clearance)
+        if not turning_times:
+            at_first = curve(turning[:1]).real[:, 0]
         turning_times.append(turning)
-        turning_positions.append(curve(turning).real)
         events.append(_crossings(sky, threshold, curve, turning))
-    times, positions = np.concatenate(turning_times), np.hstack(turning_positions)
     if not sky.has_transits:
-        peaks = crossings.peaks(threshold.clearance(positions), _LEAST_PEAK)
-        events.append(_culminations(sky, threshold, times[peaks]))
-    return events, positions[:, 0]
+        events.append(_culminations(sky, threshold, turning_times))
+    return events, at_first
 
 
 def _crossings(
@@ -333,11 +338,15 @@ def _eastwards(position: Array) -> Array:
     return position[1] / norm(position)
 
 
-def _culminations(sky: _Sky, threshold: _Threshold, peaks: Array) -> _SkyEvents:
-    """Return those of the times of greatest altitude at which the target is up."""
-    positions = sky.positions(peaks)
-    up = threshold.clearance(positions) > 0
-    return _SkyEvents(np.full(up.sum(), "culmination"), peaks[up], positions[:, up])
+def _culminations(sky: _Sky, threshold: _Threshold, turning_times: list[Array]) -> _SkyEvents:
+    """Return the greatest altitudes above the horizon, given each curve's turning points."""
+    times = np.concatenate(turning_times)
+    positions = np.hstack([sky.positions(turning) for turning in turning_times])
+    clearance = threshold.clearance(positions)
+    least = max(_LEAST_PEAK, _LEAST_PEAK_METRES / norm(positions).min())
+    peaks = crossings.peaks(times, clearance, least)
+    peaks = peaks[clearance[peaks] > 0]
+    return _SkyEvents(np.full(peaks.size, "culmination"), times[peaks], positions[:, peaks])
 
 
 def _table(sky: _Sky, events: list[_SkyEvents], *, up_at_start: bool) -> QTable:

@@ -1,5 +1,7 @@
 """`rise_set` against the events of Skyfield's altitudes, and against dense grids of `observe`."""
 
+import warnings
+
 import numpy as np
 import pytest
 from astropy import units as u
@@ -29,6 +31,9 @@ def assert_up_at_start(found, rows):
 @pytest.mark.parametrize("case", cases("sky_events.csv"))
 def test_skyfield_s_sky_events(case):
     rows = cases("sky_events.csv")[case]
+    with warnings.catch_warnings(action="ignore"):
+        if iau.EarthOrientation().parameters(str(rows["stop"][0])).status == "predicted":
+            pytest.skip("the installed IERS data only predict UT1 for this case")
     found, expected = sky_events.sky_case(rows)
     assert list(found["kind"]) == list(expected["event"])
     assert_up_at_start(found, rows)
@@ -234,3 +239,37 @@ def test_refusals(changes, message):
     arguments = {"target": "sun", "start": START, "stop": STOP, "observer": SITE} | changes
     with pytest.raises((ValueError, TypeError), match=message):
         iau.rise_set(**arguments)
+
+
+@pytest.mark.parametrize("slope", [1e-4, -1e-4])
+@pytest.mark.parametrize("jump", [1e-2, 1e-6, -1e-6, -1e-2])
+def test_a_jump_on_the_way_up_or_down_is_no_peak(slope, jump):
+    def sample(t):
+        return np.array([np.ones_like(t), 0 * t, slope * t + jump * (t > 400.3)])
+
+    (curve,) = crossings.approximate(sample, np.array([0, 1000.0]))
+    times = crossings.turning_points(curve, lambda rows: rows[2])
+    assert not crossings.peaks(times, sample(times)[2], 1e-9).size
+
+
+def test_a_corner_is_one_peak():
+    def sample(t):
+        return np.array(
+            [np.ones_like(t), 0 * t, np.minimum(8e-6 * (t - 400.3), 0.12009 - 3e-4 * t)]
+        )
+
+    (curve,) = crossings.approximate(sample, np.array([0, 1000.0]))
+    times = crossings.turning_points(curve, lambda rows: rows[2])
+    (peak,) = times[crossings.peaks(times, sample(times)[2], 1e-9)]
+    assert abs(peak - 400.3) < 0.5  # the search does not divide a second
+
+
+def test_a_mountain_top_does_not_culminate():
+    site, summit = EarthLocation.from_geodetic([0, 0.1], 30, [0, 3000])
+    found = iau.rise_set(summit, START, START + 3 * u.day, site)
+    assert (len(found), found.meta["up_at_start"]) == (0, True)
+
+
+def test_a_datetime_gives_calendar_dates():
+    found = iau.rise_set("sun", START.datetime, STOP.datetime64, SITE)
+    assert list(found["time"].value) == list(iau.rise_set("sun", START, STOP, SITE)["time"].value)

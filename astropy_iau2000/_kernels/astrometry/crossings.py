@@ -162,14 +162,16 @@ def true_zeros(
     return times, curve(times).real + error
 
 
-def peaks(values: Array, least: float) -> Array:
-    """Return the indices of a row's maxima that stand out by ``least`` on both sides.
+def peaks(times: Array, values: Array, least: float) -> Array:
+    """Return the indices of the maxima among a quantity's true values at its `turning_points`.
 
-    Those that do not are the rounding errors of a quantity that hardly changes.
+    A maximum must stand out by ``least`` on both sides, or it is the rounding error of a quantity
+    that hardly changes. A jump on the way up or down makes no maximum.
     """
     found, lowest = [], np.inf
     highest: int | None = None  # while the values are climbing, the index of the greatest so far
-    for index, value in enumerate(values):
+    for index in _highest_of_each_cluster(times, values):
+        value = values[index]
         if highest is None:
             lowest = min(lowest, value)
             if value > lowest + least:
@@ -180,6 +182,16 @@ def peaks(values: Array, least: float) -> Array:
             found.append(highest)
             highest, lowest = None, value
     return np.array(found, int)
+
+
+def _highest_of_each_cluster(times: Array, values: Array) -> list[int]:
+    """Return the indices of turning points, with only the highest of any that are close together.
+
+    Where the vector jumps or has a corner, its approximation turns several times within a second.
+    """
+    clusters = np.split(np.arange(times.size), np.flatnonzero(np.diff(times) > _SHORTEST_PIECE) + 1)
+    highest = [cluster[values[cluster].argmax()] for cluster in clusters]
+    return sorted({0, *highest, times.size - 1})  # a maximum may be just inside an end
 
 
 def _grid_for_slopes(curve: SampledCurve, measure: Measure) -> tuple[Array, Array]:
