@@ -161,10 +161,16 @@ class LightPath(abc.ABC):
                 "Trajectory."
             )
 
-    def _check_orientation(self, sensitivity: SiteSensitivity) -> None:
-        """Warn if predicted or missing IERS data move the places enough to harm a result."""
+    def _check_orientation(self, sensitivity: SiteSensitivity, legs: int = 1) -> None:
+        """Warn if predicted or missing IERS data move the places enough to harm a result.
+
+        A result that spans both ``legs`` of a round trip has the error twice.
+        """
         if self._lever_arms is not None:
-            timing = self._timing().for_result(sensitivity.at(*self._lever_arms))
+            total = sensitivity._replace(
+                per_metre=legs * sensitivity.per_metre, per_second=legs * sensitivity.per_second
+            )
+            timing = self._timing().for_result(total.at(*self._lever_arms))
             timing.check_orientation(terrestrial=self._turns)
 
     def _timing(self) -> Timing:
@@ -172,9 +178,9 @@ class LightPath(abc.ABC):
         with collect_warnings():
             return Timing(self._time, context_of(*self._data), lunar=True)
 
-    def _seconds(self, values: Array) -> u.Quantity:
+    def _seconds(self, values: Array, legs: int = 1) -> u.Quantity:
         """Return a copy of some light times, with their unit and mask."""
-        self._check_orientation(LIGHT_TIME)
+        self._check_orientation(LIGHT_TIME, legs)
         return quantity(np.array(values), u.s, self._mask)
 
     def _from_events(self, kernel: Callable[[Context, Sequence[BarycentricEvent]], Array]) -> Array:
@@ -189,7 +195,7 @@ class LightPath(abc.ABC):
     def _shift(self) -> u.Quantity:
         """Return the shift z between ideal clocks at the first event and at the last."""
         self._warn_if_velocity_unknown("transmitter", "target", "observer")
-        self._check_orientation(SHIFT)
+        self._check_orientation(SHIFT, legs=len(self._events) - 1)
 
         def shift(context: Context, events: Sequence[BarycentricEvent]) -> Array:
             return doppler.shift(context, self._gm, model_of(None), events)

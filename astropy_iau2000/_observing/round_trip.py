@@ -141,7 +141,7 @@ class RoundTrip(LightPath):
     @property
     def duration(self) -> u.Quantity:
         """The whole trip in the observer's own coordinate time: TT, TCL, or TDB in the BCRS."""
-        return self._seconds(self._duration(self._up + self._down))
+        return self._seconds(self._duration(self._up + self._down), legs=2)
 
     @property
     def shift(self) -> u.Quantity:

@@ -1,5 +1,7 @@
 """What observe and round_trip refuse, and what they warn of."""
 
+import re
+
 import numpy as np
 import pytest
 from astropy import units as u
@@ -178,3 +180,13 @@ def test_each_result_beyond_the_iers_data_warns_once_in_its_own_unit():
     # These do not depend on the Earth's orientation.
     assert aloft.light_time > 0
     assert iau.observe(TAU_CETI, time, SITE).astrometric.dec < 0
+
+
+def test_a_round_trip_s_stated_error_is_that_of_both_legs():
+    trip = iau.round_trip("moon", Time("2100-01-01", scale="tt"), SITE)
+    stated = {}
+    for name in "down", "duration":
+        with pytest.warns(iau.EarthOrientationWarning) as caught:
+            getattr(trip, name)
+        stated[name] = float(re.search(r"may be (\S+) s out", str(caught[0].message))[1])
+    assert stated["duration"] == pytest.approx(2 * stated["down"], rel=0.1)  # two digits are given
