@@ -117,8 +117,10 @@ def _draw_altitude(axes: Any, plot: SkyPlot, seconds: Array) -> None:
     # What is far below the horizon is cut off, unless there is nothing else to show.
     bottom = min(0.0, horizon) - 10 if altitude.max() > min(0.0, horizon) else -90
     axes.set(xlim=dates[[0, -1]], ylim=(bottom, 90), ylabel="altitude, unrefracted (degrees)")
-    axes.set_xlabel(f"time ({plot.span.scale.upper()})")
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
+    # Matplotlib's own caption would be the last tick's date, which most of the hours are not on.
+    axes.set_xlabel(f"time ({plot.span.scale.upper()}), from {dates[0].astype('datetime64[D]')}")
+    formatter = ConciseDateFormatter(axes.xaxis.get_major_locator(), show_offset=False)
+    axes.xaxis.set_major_formatter(formatter)
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize=9)
