@@ -167,7 +167,7 @@ def moving_ray(
 
 def require_slower_than_light(velocity: Array) -> None:
     """Raise an error if a speed is that of light or more."""
-    if (dot(velocity, velocity) >= C2).any():
+    if np.count_nonzero(dot(velocity, velocity) >= C2):
         raise ValueError(
             "A place moves at the speed of light or more. Check its units; a point that is fixed "
             "in a rotating frame does so beyond 27 au."

@@ -16,6 +16,7 @@ GROUND = 1.0157
 # barycentre. For the Earth and the Moon it is 30 m, so that a site in the wrong unit is noticed.
 _CENTRES = np.where(np.isin(np.arange(len(BODIES)), (EARTH, MOON)), 30 / RADII, 0.02)
 _ROUNDING = 1e-16
+_FEW_TERMS = 100
 
 
 def offsets_from_bodies(point: Array, bodies: Array) -> Array:
@@ -25,6 +26,8 @@ def offsets_from_bodies(point: Array, bodies: Array) -> Array:
 
 def sum_over_bodies(terms: Array) -> Array:
     """Return the sum over the bodies, in a fixed order."""
+    if terms.size <= _FEW_TERMS:  # the same sums, in one call of NumPy
+        return np.add.accumulate(terms[::-1])[-1]
     return sum(terms[-2::-1], terms[-1])
 
 
