@@ -130,5 +130,5 @@ class NearSource:
         mask = combine(mask, self._place.missing(Date(day, fraction), "tdb", mask))
         require_apart(to_reference, mask, "reference")
         require_apart(to_site, mask, "site")
-        self._problem.report(obstacles, mask)
+        self._problem.report(obstacles, mask, marked=False)
         return results, mask

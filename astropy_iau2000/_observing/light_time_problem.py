@@ -127,10 +127,11 @@ class LightTimeProblem:
         kernel, is_orbit = self.context.kernel, isinstance(place.given, Trajectory)
         return solve_light_time(kernel, self.gm, known, locate, sense, is_orbit=is_orbit)
 
-    def report(self, obstacles: Array, mask: Mask) -> None:
+    def report(self, obstacles: Array, mask: Mask, *, marked: bool = True) -> None:
         """Issue the places' warnings, and warn of hidden targets.
 
-        ``obstacles`` has, for each ray, one bit for each body that is in its way.
+        ``obstacles`` has, for each ray, one bit for each body that is in its way. ``marked`` says
+        that the result has the attribute ``hidden``.
         """
         for place in self.places:
             place.report()
@@ -138,9 +139,10 @@ class LightTimeProblem:
         bits = int(np.bitwise_or.reduce(unmasked, axis=None))
         names = [body.name for i, body in enumerate(BODIES) if bits >> i & 1 and self.gm[i]]
         if names:
+            marks = "such entries are marked as hidden" if marked else "observe tells when"
             warn(
                 f"A ray to the observer passes through the disc of {' or '.join(sorted(names))}. "
-                "The source is hidden there, and such entries are marked as hidden. Their values "
+                f"The source is hidden there, and {marks}. The values "
                 "are stand-ins: a point mass's delay, up to 0.3 ms for the Sun, and no more than "
                 "the limb's deflection, 1.75 arcsec. If a place is inside that body, check its "
                 "unit and origin.",
