@@ -126,7 +126,7 @@ class Place:
             self._routes[target] = route
         return self._routes[target]
 
-    @property
+    @functools.cached_property
     def _system_route(self) -> FramePath:
         """The transformation to the place's own system. Every route has the same arrays as this."""
         return self.route(self.system)
@@ -145,7 +145,7 @@ class Place:
             return self.given._without_time()
         return self._location
 
-    @property
+    @functools.cached_property
     def turns(self) -> bool:
         """Whether the place turns with the Earth."""
         centred = self._location is not None and not any(a.any() for a in self._system_route.arrays)
@@ -266,7 +266,7 @@ class Place:
             epochs = epochs_class(date.plus(ahead), "tdb", self.context, rates)
             epochs.tt = date
             local, earth = self._in(GCRS2000, block, epochs, slack), epochs.earth
-            if np.all(abs(local.real) < _NEAR_THE_EARTH):
+            if (abs(local.real) < _NEAR_THE_EARTH).all():
                 offset = earth.to_offset(local, near=True)
                 later = earth.position_term_value(offset) / (1 - L_C)
                 position = earth.position + (offset + earth.velocity.real * later)

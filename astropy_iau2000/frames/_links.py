@@ -128,7 +128,7 @@ def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str], still: boo
 def event_position(points: Points) -> Array:
     """Return the points' positions, unless they are too far to be events in the solar system."""
     position = points.position
-    if np.any(dot(position.real, position.real) > FARTHEST_EVENT**2):
+    if np.count_nonzero(dot(position.real, position.real) > FARTHEST_EVENT**2):
         raise FrameError(
             "A bare direction, or a point beyond 1000 au, is not an event in the solar system, and "
             "has no place between the BCRS and a local system. For the direction in which a "

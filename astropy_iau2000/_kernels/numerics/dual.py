@@ -62,14 +62,14 @@ def log(z: Array) -> Array:
 
 def at_least(z: Array, floor: Array | float) -> Array:
     """Return the larger of two values, with its rate."""
-    if is_dual(z) or np.iscomplexobj(floor):
+    if is_dual(z) or is_dual(np.asarray(floor)):
         return np.where(z.real < np.real(floor), floor, z)
     return np.maximum(z, floor)
 
 
 def nonzero(z: Array) -> Array:
     """Return ``z`` with 1 for 0, as the divisor of something that vanishes with it."""
-    return z if z.real.all() else np.where(z.real == 0, 1, z)
+    return z if np.count_nonzero(z.real) == z.size else np.where(z.real == 0, 1, z)
 
 
 def _compose(real: ArrayLike, imaginary: ArrayLike) -> Array:

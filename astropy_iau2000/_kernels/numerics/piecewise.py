@@ -10,7 +10,7 @@ import math
 import operator
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -33,8 +33,7 @@ _PIECES_AT_ONCE = 512
 _FEW_ROWS = 16
 
 
-@dataclass(frozen=True)
-class Piecewise:
+class Piecewise(NamedTuple):
     """``function(*arguments, date)``, as polynomials of ``degree`` over pieces of ``days``.
 
     The function gets the Chebyshev nodes of some pieces, with the pieces' starts as ``date.day``
@@ -65,11 +64,15 @@ class Piecewise:
         """Do the same arithmetic in Python's floats, which for one date are far quicker."""
         day, fraction = date.day.item() - GRID_ORIGIN, date.fraction.item()
         piece = math.floor((day + fraction) * (1 / self.days))
-        argument = ((day - piece * self.days) + fraction) * (2 / self.days) - 1
+        argument: Any = ((day - piece * self.days) + fraction) * (2 / self.days) - 1
         powers = _CACHE.piece(self, piece)[::-1, rows]
         shape, unit = (-1, *(1,) * max(date.day.ndim, date.fraction.ndim)), self.days * DAY / 2
+        if powers.shape[1] > _FEW_ROWS:  # NumPy is quicker, if its operands have one shape
+            polynomials, argument = [powers], np.full(powers.shape[1], argument)
+        else:
+            polynomials = powers.T.tolist()
         sums = []
-        for value, *lower in powers.T.tolist() if powers.shape[1] <= _FEW_ROWS else [powers]:
+        for value, *lower in polynomials:
             if rates:
                 slope = 0.0
                 for power in lower:

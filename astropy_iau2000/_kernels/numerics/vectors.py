@@ -20,6 +20,8 @@ _NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 def vector(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
     """Stack three components, broadcasting them."""
+    if type(x) is type(y) is type(z) is np.ndarray and x.shape == y.shape == z.shape == (1,):
+        return np.array([x, y, z], np.result_type(x, y, z, float))  # quicker for a single entry
     result = np.empty((3, *np.broadcast(x, y, z).shape), np.result_type(x, y, z, float))
     result[0], result[1], result[2] = x, y, z
     return result
@@ -64,7 +66,8 @@ def east_and_north(
 def rotate(a: Array, axis: int, cos: ArrayLike, sin: ArrayLike) -> Array:
     """Turn the axes anticlockwise about one of them: the IERS Conventions' R1, R2 and R3."""
     i, j = (axis + 1) % 3, (axis + 2) % 3
-    first = cos * a[i] + sin * a[j]
+    along_i, along_j = a[i], a[j]
+    first = cos * along_i + sin * along_j
     result = np.empty((3, *first.shape), first.dtype)
-    result[i], result[j], result[axis] = first, cos * a[j] - sin * a[i], a[axis]
+    result[i], result[j], result[axis] = first, cos * along_j - sin * along_i, a[axis]
     return result

@@ -42,7 +42,7 @@ class Centre:
         self._rows: Callable[..., Array]
         if bodies is None:
             table = Piecewise(_tabulate, (system.body, kernel), PIECE_DAYS, 12)
-            self._rows = functools.partial(table, tdb, rates=rates)
+            self._rows = functools.partial(table.__call__, tdb, rates=rates)
         if bodies is not None or tdb.fraction.size <= _FEW_DATES:
             whole = self._rows() if bodies is None else _at_the_dates(system.body, bodies, rates)
             self._rows = lambda rows, **_: whole[rows]
