@@ -86,7 +86,7 @@ class Frame(BaseCoordinateFrame):
         if isinstance(self, SkyOffsetFrame):
             install_offset_transforms(self)
             kwargs |= attributes_from_origin(kwargs.get("origin"), kwargs)
-        if hasattr(kwargs.get("obstime"), "to_numpy"):  # from pandas
+        if kwargs.get("obstime") is not None:
             kwargs["obstime"] = require_time(kwargs["obstime"], "obstime")
         if "obstime" in kwargs:
             # Not in the attribute itself, which SkyCoord may borrow for any frame's obstime.
