@@ -127,8 +127,8 @@ def forget() -> None:
     for name, module in list(sys.modules.items()):
         if name.startswith(("astropy_iau2000.", "tests.")):
             for value in list(vars(module).values()):
-                own = hasattr(type(value), "cache_clear") and value.__module__ == name
-                if own and not any(part in name for part in READERS):
+                is_cache = hasattr(type(value), "cache_clear") and value.__module__ == name
+                if is_cache and not any(part in name for part in READERS):
                     value.cache_clear()
     sys.modules["astropy_iau2000._kernels.numerics.piecewise"].clear_cache()
 

@@ -8,13 +8,13 @@ from astropy.coordinates import Distance, SphericalRepresentation
 
 from ..frames import BCRS
 from ..frames._base import Frame
-from ..frames._graph import CHAIN
+from ..frames._graph import PACKAGE_FRAMES
 from ..frames._hcrf import HCRF
 
 Node = dict[str, Any]
 
 _TAGS = "asdf://astropy_iau2000/tags/"
-_CLASSES: tuple[Any, ...] = (*CHAIN, HCRF)
+_CLASSES: tuple[Any, ...] = (*PACKAGE_FRAMES, HCRF)
 _FRAMES = {cls.name: cls for cls in _CLASSES}
 
 

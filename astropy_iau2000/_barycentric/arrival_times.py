@@ -113,7 +113,7 @@ def barycentric_time(
         tdb = date.plus(seconds)
         return tdb.plus(minus_base(result_scale, tdb))
 
-    date = Date(*geometry.corrected(geometry.to_barycentre, arrival))
+    date = Date(*geometry.evaluate_interpolated(geometry.to_barycentre, arrival))
     result = to_time(date, result_scale, geometry.timing.time, geometry.mask, RelativisticTime)
     return mark_as_arrival(result, "barycentre")
 

@@ -21,7 +21,7 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array
 from ..frames import BCRS
 from ..frames._base import obstime_of
-from ..frames._graph import CHAIN
+from ..frames._graph import PACKAGE_FRAMES
 from ..frames._layout import layout_of
 
 
@@ -81,7 +81,7 @@ def in_icrs(source: Any) -> Any:
             f"source must be a SkyCoord with a catalogue position, not {source!r:.60}. The word "
             "'sun' serves radial_velocity_measure and observed_shift alone."
         )
-    local = isinstance(frame, CHAIN) and not isinstance(frame, BCRS)
+    local = isinstance(frame, PACKAGE_FRAMES) and not isinstance(frame, BCRS)
     if (
         local
         or {"location", "obsgeoloc"} & set(frame.frame_attributes)

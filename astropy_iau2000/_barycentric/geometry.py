@@ -112,7 +112,7 @@ class BarycentricGeometry:
         self._report()
         return results
 
-    def corrected(
+    def evaluate_interpolated(
         self, delay: Callable[..., Sequence[Array]], finish: Callable[[Date, Array], Date]
     ) -> list[Array]:
         """Return ``finish(date, seconds of delay)``, interpolating the delay if dates are dense."""
@@ -163,7 +163,7 @@ class BarycentricGeometry:
         """Return the observer's TDB and barycentric position."""
         base = self.timing.base
         event = self.observer.event(place, date, base, trial=trial, scattered=self._scattered)
-        self.observer.note_scale(event.position, event.epochs.tdb, self.far_scale)
+        self.observer.record_position_term(event.position, event.epochs.tdb, self.far_scale)
         return event
 
     def _report(self) -> None:

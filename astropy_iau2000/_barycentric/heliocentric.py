@@ -69,5 +69,5 @@ def heliocentric_time(
         date = date.plus(seconds)
         return date.plus(minus_base(reached, date))
 
-    date = Date(*geometry.corrected(delay, arrival))
+    date = Date(*geometry.evaluate_interpolated(delay, arrival))
     return mark_as_arrival(geometry.as_time(date, reached, result_scale).copy(), "sun")

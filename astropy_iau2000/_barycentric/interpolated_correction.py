@@ -46,7 +46,7 @@ class InterpolatedCorrection(NamedTuple):
         """Return the arrays that ``finish(date, correction)`` makes, for all the inputs."""
         groups = source.arrays if source else [], timing.date, place.arrays
         tabulated = None
-        smooth = place.obstime is None and not timing.own_ut1 and not place.has_gaps
+        smooth = place.obstime is None and not timing.has_users_ut1 and not place.has_gaps
         if smooth and all(np.size(array) == 1 for array in (*groups[0], *groups[2])):
             tabulated = self._tabulated(source, timing, place)
 

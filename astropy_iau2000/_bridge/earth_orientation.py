@@ -53,7 +53,8 @@ class EarthOrientationParameters(NamedTuple):
     Examples
     --------
     >>> import astropy_iau2000 as iau
-    >>>     >>> parameters = iau.EarthOrientation().parameters(Time("2020-01-01"))
+    >>> from astropy.time import Time
+    >>> parameters = iau.EarthOrientation().parameters(Time("2020-01-01"))
     >>> print(f"{parameters.xp:.3f}, {parameters.ut1_utc:.3f}, {parameters.status}")
     0.077 arcsec, -0.177 s, final
     """
@@ -92,7 +93,8 @@ class EarthOrientation:
     Examples
     --------
     >>> import astropy_iau2000 as iau
-    >>>     >>> iau.EarthOrientation(model="2000A").matrix(Time("2020-01-01")).round(3)
+    >>> from astropy.time import Time
+    >>> iau.EarthOrientation(model="2000A").matrix(Time("2020-01-01")).round(3)
     array([[-0.171,  0.985,  0.   ],
            [-0.985, -0.171,  0.002],
            [ 0.002, -0.   ,  1.   ]])
@@ -147,7 +149,8 @@ class EarthOrientation:
         --------
         >>> import astropy.units as u
         >>> import astropy_iau2000 as iau
-        >>>         >>> eo = iau.EarthOrientation.fixed(ut1_utc=-0.072073685 * u.s)
+        >>> from astropy.time import Time
+        >>> eo = iau.EarthOrientation.fixed(ut1_utc=-0.072073685 * u.s)
         >>> print(f"{eo.rotation_angle(Time('2007-04-05T12:00:00')).to(u.deg):.9f}")
         13.318492966 deg
         """

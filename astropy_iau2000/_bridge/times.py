@@ -88,9 +88,9 @@ class Timing:
     ``date`` holds the times in the scale ``base``, which is "tt", "tdb" or "tcl". ``epochs`` holds
     them in TT or TDB, and ``mask`` says which are masked.
 
-    If the user has set ``delta_ut1_utc`` on the time, ``own_ut1`` is true, and the Earth's rotation
-    in ``context`` is changed to use that value near these dates. A user's ``delta_tdb_tt`` is
-    ignored with a warning; ``heeds_tdb`` leaves out the warning, for a caller that deals with it.
+    If the user has set ``delta_ut1_utc`` on the time, ``has_users_ut1`` is true, and the Earth's
+    rotation in ``context`` is changed to use that value near these dates. A user's ``delta_tdb_tt``
+    is ignored with a warning, unless the caller deals with it and says so by ``heeds_tdb``.
     """
 
     def __init__(
@@ -105,7 +105,7 @@ class Timing:
         self._sensitivity: Sensitivity | Callable[[], Sensitivity] | None = None
         date, self.mask = date_in_own_scale(time)
         scale, ut1_utc = time.scale, self._users_ut1_utc()
-        self.own_ut1 = ut1_utc is not None
+        self.has_users_ut1 = ut1_utc is not None
         # The dates in TT, TDB or TCL: whichever is reached without the ephemeris.
         if ut1_utc is not None and scale == "ut1":
             self.date, self.base = to_base(ut1_to_utc(date, ut1_utc), "utc", context)
@@ -194,7 +194,7 @@ class Timing:
             refuse_extrapolation(limitations)
         before_utc = terrestrial and scale == "utc" and earliest < FIRST_UTC - J2000
         sensitivity = self._sensitivity() if callable(self._sensitivity) else self._sensitivity
-        use = OrientationUse(terrestrial, scale, self.own_ut1, before_utc)
+        use = OrientationUse(terrestrial, scale, self.has_users_ut1, before_utc)
         warn_of_limitations(limitations, use, sensitivity)
 
 

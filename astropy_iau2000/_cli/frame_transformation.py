@@ -21,15 +21,15 @@ from .._bridge.ephemeris import default_ephemeris
 from .._messages.warnings import warn
 from .._time.relativistic import RelativisticTime
 from ..frames import BCRS
-from ..frames._graph import ATTACHED, CHAIN, LUNAR
+from ..frames._graph import ATTACHED_FRAMES, LUNAR_FRAMES, PACKAGE_FRAMES
 from ..frames._routes import route
 from .values import BadValue
 
 GEODETIC = "geodetic"
 
-_PACKAGE_FRAMES = set(CHAIN)
-_ASTROPYS_EARTH_FRAMES = set(ATTACHED) - {ICRS, HCRS}
-_EARTH_FRAMES = (_PACKAGE_FRAMES - {BCRS, *LUNAR}) | _ASTROPYS_EARTH_FRAMES
+_PACKAGE_FRAMES = set(PACKAGE_FRAMES)
+_ASTROPYS_EARTH_FRAMES = set(ATTACHED_FRAMES) - {ICRS, HCRS}
+_EARTH_FRAMES = (_PACKAGE_FRAMES - {BCRS, *LUNAR_FRAMES}) | _ASTROPYS_EARTH_FRAMES
 _SOLAR_SYSTEM = 1000 * u.au
 
 
@@ -76,7 +76,9 @@ class FrameTransformation:
 
     def check(self, scale: str) -> None:
         """Refuse a time scale that the route cannot take."""
-        if scale == "tcl" and not (set(LUNAR) & set(self._classes) and len(self._classes) <= 2):
+        if scale == "tcl" and not (
+            set(LUNAR_FRAMES) & set(self._classes) and len(self._classes) <= 2
+        ):
             raise ValueError(
                 "Times in TCL need lcrs, moonpa or moonme at one end, and one of this package's "
                 "frames, or itrs, at the other. Go in two steps, or give another scale."

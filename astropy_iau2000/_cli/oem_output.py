@@ -72,7 +72,7 @@ def write(
     aliases = track.orbit.aliases if track.orbit else ()
     comments = [f"{key}: {value}" for key, value in provenance().items()]
     comments += [f"warning: {warning}" for warning in messages.warnings]
-    text = oem.written(Orbit(track.name or "", tuple(segments), aliases=aliases), comments)
+    text = oem.format_oem(Orbit(track.name or "", tuple(segments), aliases=aliases), comments)
     if file is None:
         sys.stdout.writelines(text)
         sys.stdout.flush()

@@ -91,7 +91,7 @@ def read(arguments: argparse.Namespace) -> list[Track]:
     interpolation, file = options(arguments), arguments.file
     reading = {"encoding": arguments.encoding, "ignore_checksums": arguments.ignore_checksums}
     if arguments.object is None:
-        orbits = orbit_files.subjects(orbit_files.read_orbits(file, **reading))
+        orbits = orbit_files.without_natural_bodies(orbit_files.read_orbits(file, **reading))
     else:
         orbits = [orbit_files.read_orbit(file, arguments.object, **reading)]
     return tracks_of_orbits(orbits, interpolation, file)

@@ -16,7 +16,7 @@ from .._kernels.ground.topocentric import NEAR_THE_EARTH
 from .._kernels.numerics import dual
 from .._kernels.numerics.vectors import Array, norm
 from .._kernels.solar_system.bodies import EARTH
-from .._places.events import Events
+from .._places.place_at_times import PlaceAtTimes
 from .._places.worldline import PlaceLike
 from ..frames import GCRS2000
 from ..frames._base import FrameError
@@ -87,7 +87,7 @@ def relativistic_acceleration(
     >>> print(f"{iau.relativistic_acceleration(gps).schwarzschild.x:.2e}")
     2.83e-10 m / s2
     """
-    events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
+    events = PlaceAtTimes(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
     events.require_velocity()
     events.require_time()
     to_user_axes = RotationToUserAxes(events, GCRS2000)

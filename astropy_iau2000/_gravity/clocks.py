@@ -28,12 +28,12 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, dot, norm
 from .._kernels.solar_system.bodies import EARTH
 from .._messages.warnings import collect_warnings, warn
-from .._places.events import Events
+from .._places.place_at_times import PlaceAtTimes
 from .._places.station.station import Station
 from .._places.worldline import PlaceLike
 from ..frames import BCRS, GCRS2000, LCRS
 from .evaluation import POTENTIAL_SENSITIVITY, evaluate_with_potentials
-from .field import POTENTIAL, GravityField, model_of
+from .field import POTENTIAL, GravityField, gravity_model_of
 
 ClockScale = Literal["tcb", "tdb", "tcg", "tt", "tai", "tcl"]
 
@@ -104,10 +104,12 @@ def clock_rate(
     >>> print(f"{iau.clock_rate(site, 'tt', geopotential_number=16_160 * u.m**2 / u.s**2):.4e}")
     1.7980e-13
     """
-    events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
+    events = PlaceAtTimes(coord, time, context_of(earth_orientation, ephemeris), velocity=True)
     name = checked_scale(scale)
     events.require_velocity()
-    values, mask = clock_rates(events, name, model_of(gravity_field), geopotential_number, coord)
+    values, mask = clock_rates(
+        events, name, gravity_model_of(gravity_field), geopotential_number, coord
+    )
     return quantity(values, u.one, mask)
 
 
@@ -125,7 +127,11 @@ def checked_scale(scale: str) -> str:
 
 
 def clock_rates(
-    events: Events, scale: str, model: Model, geopotential_number: u.Quantity | None, place: Any
+    events: PlaceAtTimes,
+    scale: str,
+    model: Model,
+    geopotential_number: u.Quantity | None,
+    place: Any,
 ) -> tuple[Array, Mask]:
     """Return `clock_rate` as plain numbers and a mask; ``place`` is as the user gave it."""
     system, slowing = SCALES[scale]
@@ -143,7 +149,7 @@ def clock_rates(
     return (rate + slowing) / (1 - slowing), mask
 
 
-def _rate_from_field(events: Events, system: type, model: Model) -> tuple[Array, Mask]:
+def _rate_from_field(events: PlaceAtTimes, system: type, model: Model) -> tuple[Array, Mask]:
     """Return the rate against a system's coordinate time, for a rigid Earth, and a mask."""
     if events.is_site and events.time is None and system is GCRS2000:
         (rate,), mask = events.evaluate(ITRS, lambda site, _: [_mean_rate(site.real, model)], 1)
@@ -157,7 +163,7 @@ def _rate_from_field(events: Events, system: type, model: Model) -> tuple[Array,
     return rate, mask
 
 
-def _sensitivity(events: Events, system: type) -> Sensitivity:
+def _sensitivity(events: PlaceAtTimes, system: type) -> Sensitivity:
     """Return how a clock's rate changes with an error in the Earth's orientation."""
     # The field turns with the Earth. So does the velocity of a clock that is given on its axes,
     # which the rate has multiplied by that of the ground or, outside the GCRS, of the Earth itself.
@@ -177,7 +183,7 @@ def _sensitivity(events: Events, system: type) -> Sensitivity:
     )
 
 
-def _deformation_potential(ground: StationModel, events: Events, model: Model) -> Array:
+def _deformation_potential(ground: StationModel, events: PlaceAtTimes, model: Model) -> Array:
     """Return what the Earth's tidal deformation adds to the potential at a station."""
     if events.time is None:
         return permanent_deformation(ground, ground.arrays, model)
@@ -201,7 +207,7 @@ def _mean_rate(site: Array, model: Model) -> Array:
 
 
 def _rate_from_geopotential(
-    events: Events, geopotential_number: u.Quantity, station: Station | None
+    events: PlaceAtTimes, geopotential_number: u.Quantity, station: Station | None
 ) -> tuple[list[Array], Mask]:
     """Return the rate against TCG of a site with a measured geopotential number, and a mask."""
     if not events.is_site:
@@ -227,7 +233,7 @@ def _rate_from_geopotential(
     ground = station._ground if station else None
     if station and events.time is not None:
         station._check(events.timing)
-        events = Events(station._without_time(), events.time, events.context, velocity=False)
+        events = PlaceAtTimes(station._without_time(), events.time, events.context, velocity=False)
 
     def rate(site: Array, epochs: Epochs | None, number: Array, *block: Array) -> list[Array]:
         require_outside(EARTH, site.real)
@@ -241,16 +247,16 @@ def _rate_from_geopotential(
     return events.evaluate(ITRS, rate, 1, number, *(ground.arrays if ground else ()), mask=mask)
 
 
-def _warn_if_number_disagrees(events: Events, number: Array, mask: Mask) -> None:
+def _warn_if_number_disagrees(events: PlaceAtTimes, number: Array, mask: Mask) -> None:
     """Warn if a geopotential number is far from what the built-in field gives at the site."""
 
     def from_field(site: Array, _: Epochs | None, number: Array) -> list[Array]:
         velocity = corotation_velocity(site.real)
-        potential = model_of(None).potential(site.real, None) + dot(velocity, velocity) / 2
+        potential = gravity_model_of(None).potential(site.real, None) + dot(velocity, velocity) / 2
         return [L_G * C2 - potential, number]
 
     with collect_warnings():  # any about the site itself has been given already
-        site = Events(events.location, None, events.context, velocity=False)
+        site = PlaceAtTimes(events.location, None, events.context, velocity=False)
     (expected, given), _ = site.evaluate(ITRS, from_field, 2, number, mask=mask)
     misfit = np.abs(given - expected)
     wrong_sign = np.abs(given + expected) < _ERROR_OF_FIELD

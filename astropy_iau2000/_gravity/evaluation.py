@@ -18,11 +18,11 @@ from .._kernels.numerics.points import Points
 from .._kernels.numerics.vectors import Array, dot
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, SELENOCENTRIC
 from .._messages.warnings import warn
-from .._places.events import Events
+from .._places.place_at_times import PlaceAtTimes
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError
 from ..frames._conversion import Conversion
-from ..frames._graph import joined_class
+from ..frames._graph import supported_class
 from ..frames._steps import Needs
 
 _POTENTIALS_IN = {
@@ -40,7 +40,7 @@ _LOCAL_REACH = 0.05 * AU
 
 
 def evaluate_with_potentials(
-    events: Events,
+    events: PlaceAtTimes,
     system: Any,
     model: Model,
     kernel: Callable[[spacetime.Gravity, Array], Sequence[Array]],
@@ -81,7 +81,7 @@ def evaluate_with_potentials(
     return arrays, mask
 
 
-def check_orientation(events: Events, target: Any, sensitivity: Sensitivity) -> None:
+def check_orientation(events: PlaceAtTimes, target: Any, sensitivity: Sensitivity) -> None:
     """Warn if predicted IERS data harm a result for which the events are taken to ``target``."""
     if events.time is not None:
         events.route(target).check(events.timing.for_result(sensitivity))
@@ -91,10 +91,10 @@ class RotationToUserAxes:
     """Rotates accelerations from the axes of the frame class ``source`` to those of the user's.
 
     A place outside the Earth's frames gets the axes of the GCRS, which are those of the BCRS and
-    the LCRS too. Give ``parameters`` to `Events.evaluate`, and a block of them to each call.
+    the LCRS too. Give ``parameters`` to `PlaceAtTimes.evaluate`, and a block of them to each call.
     """
 
-    def __init__(self, events: Events, source: Any) -> None:
+    def __init__(self, events: PlaceAtTimes, source: Any) -> None:
         frame = events.frame if events.system is GCRS2000 else GCRS2000()
         if isinstance(frame, AltAz | HADec):
             raise FrameError(
@@ -104,7 +104,7 @@ class RotationToUserAxes:
         self._scale = 1 - L_G if getattr(frame, "geocentric_units", "tt") == "tcg" else 1.0
         equinox = {"equinox": frame.equinox} if "equinox" in frame.frame_attributes else {}
         origin = source(CartesianRepresentation(0, 0, 0, unit=u.m))
-        user_class: Any = joined_class(frame)
+        user_class: Any = supported_class(frame)
         self._rotation = None
         if user_class is not source:
             self._rotation = Conversion(origin, user_class(**equinox), events=True)

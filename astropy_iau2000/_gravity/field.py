@@ -37,7 +37,7 @@ from .._kernels.numerics.dates import Date
 from .._kernels.numerics.vectors import Array, dot, vector
 from .._kernels.package_data import package_table
 from .._kernels.solar_system.bodies import EARTH
-from .._places.events import Events
+from .._places.place_at_times import PlaceAtTimes
 from .._places.worldline import PlaceLike
 from .evaluation import (
     POTENTIAL_SENSITIVITY,
@@ -236,7 +236,7 @@ class GravityField:
         >>> print(f"{iau.GravityField.default().potential(sea, centrifugal=True) / c**2:.5e}")
         6.96929e-10
         """
-        events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
+        events = PlaceAtTimes(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
 
         def potential(position: Array, epochs: Epochs | None) -> list[Array]:
             require_outside(EARTH, position)
@@ -272,7 +272,7 @@ class GravityField:
         >>> print(f"{iau.GravityField.default().acceleration(pole).z:.3f}")
         -9.832 m / s2
         """
-        events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
+        events = PlaceAtTimes(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
         to_user_axes = RotationToUserAxes(events, ITRS)
 
         def acceleration(position: Array, epochs: Epochs | None, *axes: Array) -> list[Array]:
@@ -387,7 +387,7 @@ class GravityField:
         return values.reshape(shape)
 
 
-def model_of(field: GravityField | None) -> Model:
+def gravity_model_of(field: GravityField | None) -> Model:
     """Return the model for a metric's ``gravity_field`` argument.
 
     A metric has the tidal potential as a term of its own, so a mean-tide field gives up its share.

@@ -12,10 +12,10 @@ from .._bridge.ephemeris import Ephemeris
 from .._bridge.masks import quantity, remask
 from .._kernels.gravity.spacetime import perturbation
 from .._kernels.numerics.vectors import Array
-from .._places.events import Events
+from .._places.place_at_times import PlaceAtTimes
 from .._places.worldline import PlaceLike
 from .evaluation import POTENTIAL_SENSITIVITY, cartesian_vectors, evaluate_with_potentials
-from .field import POTENTIAL, GravityField, model_of
+from .field import POTENTIAL, GravityField, gravity_model_of
 
 
 class Metric(NamedTuple):
@@ -92,11 +92,11 @@ def metric(
     >>> print(f"{iau.metric(point).h[0, 0]:.4e}")
     3.3397e-10
     """
-    events = Events(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
+    events = PlaceAtTimes(coord, time, context_of(earth_orientation, ephemeris), velocity=False)
     (w, *wi), mask = evaluate_with_potentials(
         events,
         events.system,
-        model_of(gravity_field),
+        gravity_model_of(gravity_field),
         lambda gravity, _: [gravity.w, *gravity.wi],
         4,
         POTENTIAL_SENSITIVITY,

@@ -21,7 +21,7 @@ from .._kernels.numerics.sampling import derivatives, integrals
 from .._kernels.numerics.vectors import Array, dot, norm
 from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
 from .._messages.warnings import warn
-from .._places.events import Events
+from .._places.place_at_times import PlaceAtTimes
 from .._places.trajectory.trajectory import Trajectory, integration_times
 from .._places.worldline import PlaceLike
 from .._time.differences import difference
@@ -30,7 +30,7 @@ from ..frames._base import mask_of
 from ..frames._classes import MoonFixed
 from .clocks import HIGHEST_SITE, RATE_ACCURACY, SCALES, ClockScale, checked_scale, clock_rates
 from .evaluation import cartesian_vectors
-from .field import GravityField, model_of
+from .field import GravityField, gravity_model_of
 
 _PHASE_ACCURACY = 0.2e-12  # s: that of resolution B1.5
 
@@ -100,8 +100,8 @@ def proper_time(
         masked_times, present = mask_of(times), ~np.asarray(times.mask)
         times, indices = integration_times(track, times[present].unmasked)
         requested = indices[np.cumsum(present) - 1]  # any index serves for a masked time
-    events = Events(track, times, context, velocity=not _is_lunar_rover(track), name="track")
-    name, model = checked_scale(scale), model_of(gravity_field)
+    events = PlaceAtTimes(track, times, context, velocity=not _is_lunar_rover(track), name="track")
+    name, model = checked_scale(scale), gravity_model_of(gravity_field)
     allowed = None if tolerance is None else _tolerance_in_seconds(tolerance)
     # The rate is integrated in the track's own system, and another system's time is added after.
     system_scale = name if SCALES[name][0] is events.system else _USUAL_SCALE[events.system]
@@ -153,7 +153,7 @@ def _is_lunar_rover(track: Any) -> bool:
     return isinstance(frame, MoonFixed) and frame.has_data and not frame.data.differentials
 
 
-def _samples(events: Events) -> _TrackSamples:
+def _samples(events: PlaceAtTimes) -> _TrackSamples:
     """Return a track's samples, after checking that their times increase."""
     elapsed = _elapsed(events)
     frame_class = ITRS if isinstance(events.frame, ITRS | TIRS | AltAz | HADec) else events.system
@@ -164,7 +164,7 @@ def _samples(events: Events) -> _TrackSamples:
     return _TrackSamples(frame_class, elapsed, np.array(state), mask)
 
 
-def _elapsed(events: Events) -> Array:
+def _elapsed(events: PlaceAtTimes) -> Array:
     """Return the seconds from each track's first sample."""
     timing = events.timing
     if not timing.time.shape:
@@ -215,7 +215,7 @@ def _require_increasing(elapsed: Array, _: Array) -> float:
     return 0.0
 
 
-def _with_velocities(events: Events, samples: _TrackSamples) -> tuple[Events, Array]:
+def _with_velocities(events: PlaceAtTimes, samples: _TrackSamples) -> tuple[PlaceAtTimes, Array]:
     """Return the events with velocities from their positions, and the resulting error in rate."""
     position, mask = samples.state, samples.mask
     body = _CENTRAL_BODY[events.system]
@@ -232,7 +232,7 @@ def _with_velocities(events: Events, samples: _TrackSamples) -> tuple[Events, Ar
     frame = samples.frame_class(
         cartesian_vectors(position, u.m, mask).with_differentials(differential)
     )
-    return Events(frame, events.time, events.context, velocity=True), rate_error
+    return PlaceAtTimes(frame, events.time, events.context, velocity=True), rate_error
 
 
 def _skipped_orbits(elapsed: Array, x: Array, gm: float, radius: float) -> Array:

@@ -56,7 +56,7 @@ class Antenna(Place):
 
     def state(self, block: list[Array], epochs: Epochs, slack: float = 0.0) -> Array:
         """Return the position and the velocity, as dual numbers; see `Motion` for ``slack``."""
-        state = self._in(GCRS2000, block, epochs, slack)
+        state = self.position_in(GCRS2000, block, epochs, slack)
         self._require_in_reach(norm(state.real))
         return state
 
@@ -66,12 +66,12 @@ class Antenna(Place):
             return ground_state_later(state, seconds, epochs)
         then = epochs.at(epochs.tt.plus(seconds), "tt")
         if self.motion:
-            return self._in(GCRS2000, block, then, 0.0)
+            return self.position_in(GCRS2000, block, then, 0.0)
         *components, day, fraction = block
         points = self.to_gcrs.start(components, epochs, 0.0)
-        if self._dated:
+        if self.uses_obstime:
             late = epochs.tdb.seconds_since(Date(day, fraction))
-            points = self._brought_to_date(points, late, block, epochs, 0.0)
+            points = self.advanced_from_obstime(points, late, block, epochs, 0.0)
         velocity = dual.rate(points.position)
         self._note_free_fall(state.real, velocity, seconds)
         return self.to_gcrs.onwards(Points(points.position + velocity * seconds), components, then)

@@ -33,7 +33,7 @@ from .._places.station.lunar_station import LunarStation
 from ..frames import LCRS, MoonME
 from ..frames._classes import MoonFixed
 from ..frames._conversion import Conversion
-from ..frames._steps import air_of
+from ..frames._steps import refraction_constants_of
 
 ANGULAR_RATE = u.arcsec / u.s
 
@@ -226,7 +226,7 @@ def refraction_constants(weather: dict[str, u.Quantity]) -> tuple[Any, Mask]:
                 + ". Check its unit, and mask entries that are missing."
             )
     with np.errstate(invalid="ignore"):  # NaN may lie under a mask
-        return unmask(*air_of(frame))
+        return unmask(*refraction_constants_of(frame))
 
 
 def _metres(site: EarthLocation) -> list[Array]:

@@ -15,7 +15,7 @@ from .._bridge.earth_orientation import context_of
 from .._bridge.masks import Mask, quantity, remask
 from .._bridge.orientation_errors import SiteSensitivity
 from .._bridge.times import Timing, to_time, with_ut1_of
-from .._gravity.field import model_of
+from .._gravity.field import gravity_model_of
 from .._kernels.astrometry import doppler
 from .._kernels.astrometry.light_time import BarycentricEvent
 from .._kernels.constants import EARTH_ROTATION_RATE, C
@@ -198,7 +198,7 @@ class LightPath(abc.ABC):
         self._check_orientation(SHIFT, legs=len(self._events) - 1)
 
         def shift(context: Context, events: Sequence[BarycentricEvent]) -> Array:
-            return doppler.shift(context, self._gm, model_of(None), events)
+            return doppler.shift(context, self._gm, gravity_model_of(None), events)
 
         return quantity(self._cached("shift", lambda: self._from_events(shift)), u.one, self._mask)
 

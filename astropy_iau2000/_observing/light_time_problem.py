@@ -98,7 +98,7 @@ class LightTimeProblem:
             tdb_ahead, state, _ = place.event(block, Date(*date), timing.base, rates=True)
             found = BarycentricEvent(Date(*date).plus(tdb_ahead), state)
             require_slower_than_light(found.velocity)
-            place.note_scale(state.real, found.tdb, timing.base)
+            place.record_position_term(state.real, found.tdb, timing.base)
             return found.arrays
 
         mask = combine(timing.mask, place.mask)

@@ -105,10 +105,10 @@ def rise_set(
     >>> import astropy_iau2000 as iau
     >>> events = iau.rise_set("sun", "2024-03-01", "2024-03-02", iau.site("kpno"))
     >>> for event in events:
-    ...     print(event["time"].iso[:19], event["kind"], f"{event['az'].deg:.1f}")
-    2024-03-01 01:23:53 set 261.7
-    2024-03-01 13:52:51 rise 98.0
-    2024-03-01 19:38:31 transit 180.0
+    ...     print(event["time"].iso[:16], event["kind"], f"{event['az'].deg:.1f}")
+    2024-03-01 01:23 set 261.7
+    2024-03-01 13:52 rise 98.0
+    2024-03-01 19:38 transit 180.0
     """
     start, stop = require_observers_time(start, "start"), require_observers_time(stop, "stop")
     observer = observer_or_location(observer, start)

@@ -17,7 +17,7 @@ from .._kernels.numerics.vectors import Array
 from .._messages.warnings import collect_warnings
 from .._places.bodies import cartesian
 from ..frames import BCRS
-from ..frames._graph import LUNAR, joined_class
+from ..frames._graph import LUNAR_FRAMES, supported_class
 from ..frames._layout import layout_of
 from ..frames._links import FARTHEST_EVENT
 
@@ -27,7 +27,7 @@ def is_star(target: Any) -> bool:
     frame = target.frame if isinstance(target, SkyCoord) else target
     if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data:
         return False
-    if joined_class(frame) not in (None, ICRS, BCRS):  # no catalogue is in a local frame
+    if supported_class(frame) not in (None, ICRS, BCRS):  # no catalogue is in a local frame
         return False
     if not layout_of(frame.data).has_distance:
         return True
@@ -49,7 +49,11 @@ def is_star(target: Any) -> bool:
 def refuse_apparent_direction(target: Any) -> None:
     """Refuse a star that is given in a frame such as AltAz or the GCRS, and say what to give."""
     frame = getattr(target, "frame", target)
-    if not isinstance(frame, BaseCoordinateFrame) or not frame.has_data or isinstance(frame, LUNAR):
+    if (
+        not isinstance(frame, BaseCoordinateFrame)
+        or not frame.has_data
+        or isinstance(frame, LUNAR_FRAMES)
+    ):
         return
     if not layout_of(frame.data).has_distance:
         in_icrs(target)

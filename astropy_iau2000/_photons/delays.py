@@ -143,7 +143,7 @@ class PhotonDelays:
         geometry = BarycentricGeometry(
             self._source, _time(date), observer, context, sensitivity=_EVENT_TIME
         )
-        return geometry.corrected(
+        return geometry.evaluate_interpolated(
             geometry.to_barycentre, lambda date, seconds: Date(date.day, seconds)
         )[1]
 

@@ -18,7 +18,7 @@ from astropy.coordinates import (
 
 from ..frames._base import FrameError
 from ..frames._classes import BCRS, GCRS2000, LCRS, MoonFixed
-from ..frames._graph import LUNAR, joined_class, joined_parent
+from ..frames._graph import LUNAR_FRAMES, supported_class, supported_parent
 from ..frames._layout import layout_of
 from ..frames._offsets import parent_of
 
@@ -33,7 +33,7 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
         data = CartesianRepresentation(*place.geocentric, copy=False)
         return ITRS(with_zero_velocity(data) if velocity else data, copy=False)
     frame = on_joined_axes(place.frame if isinstance(place, SkyCoord) else place)
-    if joined_class(frame) in (None, HCRS):
+    if supported_class(frame) in (None, HCRS):
         raise _not_a_place(frame, name)
     if not frame.has_data or not layout_of(frame.data).has_distance:
         raise FrameError(
@@ -50,8 +50,8 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
 
 def on_joined_axes(frame: Any) -> Any:
     """Return a coordinate of a derived frame, such as a SkyOffsetFrame, in its parent frame."""
-    parent = joined_parent(frame)
-    if parent is None or joined_class(frame) or not frame.has_data:
+    parent = supported_parent(frame)
+    if parent is None or supported_class(frame) or not frame.has_data:
         return frame
     route = frame_transform_graph.get_transform(type(frame), parent)
     return route(frame, parent_of(frame, parent)) if route else frame
@@ -61,7 +61,7 @@ def system_of(frame: Any) -> Any:
     """Return the class of the reference system to which a frame belongs: BCRS, GCRS2000 or LCRS."""
     if isinstance(frame, BCRS | ICRS):
         return BCRS
-    return LCRS if isinstance(frame, LUNAR) else GCRS2000
+    return LCRS if isinstance(frame, LUNAR_FRAMES) else GCRS2000
 
 
 def _not_a_place(given: Any, name: str) -> TypeError:

@@ -96,7 +96,7 @@ class Place:
         if not self._motion:  # a SkyCoord can have an obstime even if its frame, the ICRS, cannot
             self.obstime = obstime_of(place if isinstance(place, SkyCoord) else self.frame)
         self._has_velocity = velocity if self._motion else bool(self.frame.data.differentials)
-        self._dated = velocity and self.obstime is not None
+        self.uses_obstime = velocity and self.obstime is not None
         self._routes: dict[Any, FramePath] = {}
         self._last_event: tuple[tuple[Any, ...], PlaceEvent] | None = None
         self._all_masked = False  # whether every date is masked, so that none may be refused
@@ -154,7 +154,9 @@ class Place:
     @property
     def mask(self) -> Mask:
         """Where the place, or its own ``obstime``, is masked."""
-        return combine(self._system_route.mask, self._obstime_timing.mask if self._dated else None)
+        return combine(
+            self._system_route.mask, self._obstime_timing.mask if self.uses_obstime else None
+        )
 
     @functools.cached_property
     def _obstime_timing(self) -> Timing:
@@ -165,7 +167,7 @@ class Place:
         """All that varies between entries: the route's arrays, and the TDB of ``obstime``."""
         self.moving  # noqa: B018 (refuses an incomplete velocity)
         epoch: Any = np.zeros(()), np.zeros(())
-        if self._dated:
+        if self.uses_obstime:
             epochs = self._obstime_timing.epochs
             block_epochs = epochs.blocks()
             epoch = blockwise(lambda date: block_epochs(date).tdb, epochs.date)
@@ -232,7 +234,7 @@ class Place:
 
     def readings(self, block: list[Array], date: Date, base: str) -> TimeScalesAtEvent:
         """Return what the time scales read here, at dates in TT, TDB or TCL."""
-        position = functools.partial(self._in, BCRS, block, slack=TRIAL)
+        position = functools.partial(self.position_in, BCRS, block, slack=TRIAL)
         return TimeScalesAtEvent(date, base, self.context, position, self.system is GCRS2000)
 
     def event(
@@ -265,7 +267,7 @@ class Place:
             ahead = tdb_minus_local(GEOCENTRIC, self.context.kernel, date)
             epochs = epochs_class(date.plus(ahead), "tdb", self.context, rates)
             epochs.tt = date
-            local, earth = self._in(GCRS2000, block, epochs, slack), epochs.earth
+            local, earth = self.position_in(GCRS2000, block, epochs, slack), epochs.earth
             if (abs(local.real) < _NEAR_THE_EARTH).all():
                 offset = earth.to_offset(local, near=True)
                 later = earth.position_term_value(offset) / (1 - L_C)
@@ -285,7 +287,7 @@ class Place:
         epochs = Epochs(tdb, "tdb", self.context, rates)
         if rates and self.motion and self.system is GCRS2000 and not self.is_site:
             # A shorter way for a satellite. A trial leaves out B1.3's terms, a metre or so here.
-            local = self._in(GCRS2000, block, epochs, TRIAL if trial else _SLACK)
+            local = self.position_in(GCRS2000, block, epochs, TRIAL if trial else _SLACK)
             if np.all(abs(local.real) < _NEAR_THE_EARTH):
                 earth = epochs.earth
                 if not trial:  # the state is at the geocentre's time: move it to the event's
@@ -297,9 +299,9 @@ class Place:
     def local_position(self, block: list[Array], date: Date, base: str, trial: bool) -> Array:
         """Return the position in the place's own system, with scales related at the geocentre."""
         epochs = Epochs(date, "tt" if base == "tt" else "tdb", self.context)
-        return self._in(self.system, block, epochs, TRIAL if trial else _SLACK)
+        return self.position_in(self.system, block, epochs, TRIAL if trial else _SLACK)
 
-    def note_scale(self, position: Array, tdb: Date, base: str) -> None:
+    def record_position_term(self, position: Array, tdb: Date, base: str) -> None:
         """Record, for `report`, the position term of a time in TT that is far from the Earth."""
         if base == "tt" and self.system is BCRS and self.body != EARTH:
             earth = Epochs(tdb, "tdb", self.context).earth
@@ -333,14 +335,14 @@ class Place:
                 + for_caller(python="Use TDB or TCB.", command="Give --scale tdb.")
             )
 
-    def _in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:
+    def position_in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:
         """Return the position in a frame; it has a velocity if the epochs have rates."""
         route, (*state, day, fraction) = self.route(target), block
         slack = TRIAL if self._all_masked else slack
         points = route.start(state, epochs, slack)
-        if self._dated:
+        if self.uses_obstime:
             late = epochs.tdb.seconds_since(Date(day, fraction))
-            points = self._brought_to_date(points, late, block, epochs, slack)
+            points = self.advanced_from_obstime(points, late, block, epochs, slack)
         if self._has_velocity and not epochs.rates:
             points = Points(points.position.real)
         return route.onwards(points, state, epochs)
@@ -350,13 +352,13 @@ class Place:
         slack = TRIAL if trial else _SLACK
         # A state relative to the Earth or the Moon is for that body's time. The transformation
         # moves it to the event's own time, and so needs the velocity even if the caller does not.
-        flying = self._has_velocity and (self._dated or (self.motion and not self.is_site))
+        flying = self._has_velocity and (self.uses_obstime or (self.motion and not self.is_site))
         if flying and self.system is not BCRS and not epochs.rates:
             moving = type(epochs)(epochs.tdb, "tdb", self.context, True)
-            return self._in(BCRS, block, moving, slack).real
-        return self._in(BCRS, block, epochs, slack)
+            return self.position_in(BCRS, block, moving, slack).real
+        return self.position_in(BCRS, block, epochs, slack)
 
-    def _brought_to_date(
+    def advanced_from_obstime(
         self, points: Points, late: Array, block: list[Array], epochs: Epochs, slack: float
     ) -> Points:
         """Move a coordinate along its velocity by ``late`` seconds, if that is at most 1 s.
@@ -378,7 +380,7 @@ class Place:
         One at its system's origin stays there, and so does one on the ground in a frame that turns.
         """
         radius, body = (
-            norm(self._in(self.system, block, epochs, TRIAL).real),
+            norm(self.position_in(self.system, block, epochs, TRIAL).real),
             _CENTRES[self.system],
         )
         speed = np.sqrt(self.context.kernel.masses.bodies[body] / dual.nonzero(radius))

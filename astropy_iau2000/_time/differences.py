@@ -67,7 +67,8 @@ def time_difference(
     Examples
     --------
     >>> import astropy_iau2000 as iau
-    >>>     >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
+    >>> from astropy.time import Time
+    >>> print(f"{iau.time_difference('tcb', 'tcg', Time('2024-01-01', scale='tt')):.9f}")
     21.962717300 s
     """
     scales = [

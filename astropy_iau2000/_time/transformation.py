@@ -36,8 +36,8 @@ from .._places.worldline import PlaceLike, Worldline
 from ..frames import BCRS, GCRS2000, LCRS
 from ..frames._base import FrameError, obstime_of
 from ..frames._conversion import Conversion, require_whole_velocity
-from ..frames._edges import realize
-from ..frames._graph import joined_class
+from ..frames._edges import realize_in_frame
+from ..frames._graph import supported_class
 from ..frames._layout import layout_of
 from ..frames._links import event_position
 from .relativistic import RelativisticTime
@@ -132,7 +132,7 @@ def transform_event(
     inwards.check(
         timing.for_result(lambda: _sensitivity(source.data if from_system is GCRS2000 else data))
     )
-    result = realize(target, data, obstime)
+    result = realize_in_frame(target, data, obstime)
     return type(coord)(result, copy=False) if isinstance(coord, SkyCoord) else result
 
 
@@ -149,7 +149,7 @@ def _target(frame_class: Any) -> Any:
         frame_class = frame_transform_graph.lookup_name(frame_class.lower())
     is_class = isinstance(frame_class, type) and issubclass(frame_class, BaseCoordinateFrame)
     target = frame_class() if is_class else frame_class
-    if joined_class(target) in (None, HCRS) or "obstime" not in target.frame_attributes:
+    if supported_class(target) in (None, HCRS) or "obstime" not in target.frame_attributes:
         raise TypeError(
             "An event can be transformed to BCRS, GCRS2000, CIRS2000, TIRS, ITRS, LCRS or another "
             "frame of the Earth or the Moon, such as TEME or MoonME."

@@ -26,7 +26,7 @@ from .._messages.warnings import VisibilityWarning, warn
 from . import _ambiguities, _apparent_places, _links
 from ._base import FrameError, obstime_of
 from ._classes import BCRS, GCRS2000, TIRS
-from ._graph import LINKS, LUNAR, joined_class, path
+from ._graph import LINKS, LUNAR_FRAMES, path, supported_class
 from ._layout import layout_of
 from ._steps import (
     INWARDS,
@@ -77,10 +77,10 @@ class Conversion:
         self.result_layout = self.layout.as_spherical() if spherical else self.layout
         self._source, self._target = source, target
         self._hidden_by: set[str] = set()
-        chain = path(joined_class(source), joined_class(target), events)
+        chain = path(supported_class(source), supported_class(target), events)
         self.light = not (events or BCRS in chain)
         self.chain = chain
-        self.lunar = chain[0] in LUNAR or chain[-1] in LUNAR
+        self.lunar = chain[0] in LUNAR_FRAMES or chain[-1] in LUNAR_FRAMES
         inwards = self._steps_at_end(source, chain[0], INWARDS)
         outwards = self._steps_at_end(target, chain[-1], OUTWARDS)
         if inwards[-1:] == [ITRS_TO_TIRS] and outwards[:1] == [TIRS_TO_ITRS]:
@@ -149,7 +149,7 @@ class Conversion:
                 lambda: timing or Timing(time, context_of(), lunar=True, heeds_tdb=True),
                 lambda: Conversion(source, BCRS()),
             )
-        if timing is None or isinstance(source, (BCRS, *LUNAR)):
+        if timing is None or isinstance(source, (BCRS, *LUNAR_FRAMES)):
             return ""
         if self.light and Needs.OBSERVER not in self.needs:
             return ""

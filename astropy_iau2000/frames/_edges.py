@@ -34,7 +34,7 @@ from ._apparent_places import sample_points
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of, obstime_of
 from ._classes import BCRS, GCRS2000
 from ._conversion import Conversion
-from ._graph import ATTACHED, CHAIN, LUNAR, path
+from ._graph import ATTACHED_FRAMES, LUNAR_FRAMES, PACKAGE_FRAMES, path
 from ._layout import layout_of
 from ._links import FARTHEST_EVENT
 from ._steps import Needs, at_geocentre
@@ -43,7 +43,7 @@ from ._storage import UNSET
 _EARTH_ORBITAL_SPEED = 30e3  # m/s
 
 
-def realize(target: Any, data: Any, obstime: Time | None) -> Any:
+def realize_in_frame(target: Any, data: Any, obstime: Time | None) -> Any:
     """Return a representation as a coordinate in the target frame, at ``obstime``.
 
     One of the package's frames displays the data in the representation that they have.
@@ -83,7 +83,7 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
         # Between the BCRS and an HCRS, Astropy's default time is that of the Sun.
         timing = Timing(UNSET if time is None else time, context, lunar=conversion.lunar)
         arrays, mask = _transform_at_times(source, conversion, timing), combine(mask, timing.mask)
-        if timing.base == "tcl" and not isinstance(target, LUNAR):
+        if timing.base == "tcl" and not isinstance(target, LUNAR_FRAMES):
             time = to_time(timing.epochs.date, "tdb", timing.time, timing.mask)
     else:
         conversion.warn_if_ambiguous(None)
@@ -95,7 +95,7 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
     _warn_of_ambiguous_result(source, target, conversion, data)
     if isinstance(target, HCRS) and obstime_of(target) is not None:
         time = target.obstime
-    return realize(target, data, time)
+    return realize_in_frame(target, data, time)
 
 
 def _transform_at_times(source: Any, conversion: Conversion, timing: Timing) -> list[Array]:
@@ -117,7 +117,7 @@ def _sensitivity(source: Any, conversion: Conversion, timing: Timing) -> Sensiti
     known = ~np.isnan(distances)
     if np.any(distances > FARTHEST_EVENT) or not known.any():
         return DIRECTION
-    if isinstance(source, (BCRS, ICRS, HCRS, *LUNAR)):
+    if isinstance(source, (BCRS, ICRS, HCRS, *LUNAR_FRAMES)):
         at_rest = source.realize_frame(source.data.without_differentials())
         to_the_earth = Conversion(at_rest, GCRS2000(), events=True)
         radius = norm(sample_points(known, to_the_earth, timing)[0]).max(initial=0)
@@ -182,14 +182,14 @@ def _missing_time_error(source: Any, target: Any) -> FrameError:
 def priority(source: type, target: type) -> float:
     """Return the cost of the edge between two frames, of which one at least is ours."""
     links = len(path(source, target)) - 1
-    if source in ATTACHED or target in ATTACHED:
+    if source in ATTACHED_FRAMES or target in ATTACHED_FRAMES:
         return ASTROPY_PRIORITY + links * OWN_PRIORITY / 2
     return OWN_PRIORITY + max(links - 1, 0) * OWN_PRIORITY / 2
 
 
 def _register() -> None:
-    for source, target in itertools.product((*CHAIN, *ATTACHED), repeat=2):
-        if source in CHAIN or target in CHAIN:
+    for source, target in itertools.product((*PACKAGE_FRAMES, *ATTACHED_FRAMES), repeat=2):
+        if source in PACKAGE_FRAMES or target in PACKAGE_FRAMES:
             cost = priority(source, target)
             FunctionTransform(source_to_target, source, target, cost, frame_transform_graph)
 

@@ -55,11 +55,11 @@ LINKS: dict[tuple[type, type], Step] = {
     for outer, (inner, outwards, inwards) in _BRANCHES.items()
     for ends, step in (((inner, outer), outwards), ((outer, inner), inwards))
 }
-CHAIN = (BCRS, *_BRANCHES)  # all the frames of the tree
-LUNAR = (LCRS, MoonPA, MoonME)
+PACKAGE_FRAMES = (BCRS, *_BRANCHES)  # all the frames of the tree
+LUNAR_FRAMES = (LCRS, MoonPA, MoonME)
 
 # The frames of Astropy's that are supported, and the frame of the tree that each is attached to.
-ATTACHED: dict[type, type] = {
+ATTACHED_FRAMES: dict[type, type] = {
     ICRS: GCRS2000,
     HCRS: GCRS2000,
     coords.GCRS: GCRS2000,
@@ -75,19 +75,22 @@ ATTACHED: dict[type, type] = {
 }
 
 
-def joined_class(frame: Any) -> type | None:
+def supported_class(frame: Any) -> type | None:
     """Return the supported class of frame whose axes ``frame`` has, or None.
 
     A subclass counts as its parent unless it has transformations of its own in Astropy's graph, as
     a SkyOffsetFrame does.
     """
-    parent = joined_parent(frame)
+    parent = supported_parent(frame)
     return parent if parent is type(frame) or type(frame) not in graph.frame_set else None
 
 
-def joined_parent(frame: Any) -> type | None:
+def supported_parent(frame: Any) -> type | None:
     """Return the supported class that a frame is an instance of, or None."""
-    return next((cls for cls in type(frame).__mro__ if cls in CHAIN or cls in ATTACHED), None)
+    return next(
+        (cls for cls in type(frame).__mro__ if cls in PACKAGE_FRAMES or cls in ATTACHED_FRAMES),
+        None,
+    )
 
 
 @functools.cache
@@ -96,7 +99,7 @@ def path(source: type, target: type, events: bool = False) -> tuple[type, ...]:
 
     With ``events`` the points are known to be positions; see `_hub`.
     """
-    events = events or any(end is BCRS or end in LUNAR for end in (source, target))
+    events = events or any(end is BCRS or end in LUNAR_FRAMES for end in (source, target))
     inwards, outwards = (_to_bcrs(_hub(end, events)) for end in (source, target))
     fork = next(frame for frame in inwards if frame in outwards)
     return inwards[: inwards.index(fork)] + outwards[outwards.index(fork) :: -1]
@@ -113,4 +116,4 @@ def _hub(cls: type, events: bool) -> type:
     A position in the ICRS has the same numbers in the BCRS. A source of light in the ICRS goes
     straight to the GCRS instead, with parallax, deflection and aberration.
     """
-    return BCRS if events and cls in (ICRS, HCRS) else ATTACHED.get(cls, cls)
+    return BCRS if events and cls in (ICRS, HCRS) else ATTACHED_FRAMES.get(cls, cls)

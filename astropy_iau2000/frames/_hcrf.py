@@ -15,7 +15,7 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, cross, dot, norm, vector
 from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError, mask_of
 from ._classes import _Celestial
-from ._edges import realize
+from ._edges import realize_in_frame
 from ._layout import layout_of
 from ._storage import stored_in_full
 
@@ -110,13 +110,15 @@ def on_rotated_axes(a: Array, rotation: Array) -> Array:
 @frame_transform_graph.transform(FunctionTransform, ICRS, HCRF, priority=ASTROPY_PRIORITY)
 def icrs_to_hcrf(source: ICRS, target: HCRF) -> HCRF:
     """Turn from the ICRS's axes to the catalogue's."""
-    return realize(target, _rotated(source.data, target, target.obstime, +1), target.obstime)
+    return realize_in_frame(
+        target, _rotated(source.data, target, target.obstime, +1), target.obstime
+    )
 
 
 @frame_transform_graph.transform(FunctionTransform, HCRF, ICRS, priority=ASTROPY_PRIORITY)
 def hcrf_to_icrs(source: HCRF, target: ICRS) -> ICRS:
     """Turn from the catalogue's axes to the ICRS's."""
-    return realize(target, _rotated(source.data, source, source.obstime, -1), None)
+    return realize_in_frame(target, _rotated(source.data, source, source.obstime, -1), None)
 
 
 @frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=OWN_PRIORITY)
@@ -124,7 +126,7 @@ def hcrf_to_hcrf(source: HCRF, target: HCRF) -> HCRF:
     """Turn from one orientation and spin to another, at the target's time."""
     obstime = source.obstime if target.obstime is None else target.obstime
     aligned = _rotated(source.data, source, obstime, -1)
-    return realize(target, _rotated(aligned, target, obstime, +1), obstime)
+    return realize_in_frame(target, _rotated(aligned, target, obstime, +1), obstime)
 
 
 def _rotated(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:

@@ -26,10 +26,10 @@ from astropy.coordinates import (
 
 from ._base import FrameError, obstime_of
 from ._classes import BCRS
-from ._edges import realize, source_to_target
-from ._graph import ATTACHED, CHAIN
+from ._edges import realize_in_frame, source_to_target
+from ._graph import ATTACHED_FRAMES, PACKAGE_FRAMES
 
-_SUPPORTED = frozenset((*CHAIN, *ATTACHED))
+_SUPPORTED = frozenset((*PACKAGE_FRAMES, *ATTACHED_FRAMES))
 # Astropy's heliocentric ecliptic frames, and the barycentric frame with the same axes as each.
 _SAME_AXES = {
     HeliocentricMeanEcliptic: BarycentricMeanEcliptic,
@@ -81,7 +81,7 @@ def _turn_about_the_sun(coordinate: Any, frame: Any) -> Any:
 
     barycentric = with_same_axes(coordinate).realize_frame(coordinate.data)
     turned = barycentric.transform_to(with_same_axes(frame))
-    return realize(frame, turned.data, obstime_of(coordinate))
+    return realize_in_frame(frame, turned.data, obstime_of(coordinate))
 
 
 @functools.cache
@@ -90,8 +90,8 @@ def _direct_transform(source: type, target: type, horizon_angles: bool) -> Funct
     spherical = horizon_angles and target in (AltAz, HADec)
 
     def transform(coordinate: Any, frame: Any) -> Any:
-        if source is target and source in ATTACHED and coordinate.is_equivalent_frame(frame):
-            return realize(frame, coordinate.data, obstime_of(frame))
+        if source is target and source in ATTACHED_FRAMES and coordinate.is_equivalent_frame(frame):
+            return realize_in_frame(frame, coordinate.data, obstime_of(frame))
         if {source, target} <= {ICRS, HCRS}:
             # Only the origin changes, so the point must not pass through the GCRS.
             coordinate = source_to_target(coordinate, BCRS())

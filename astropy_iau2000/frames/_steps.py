@@ -206,7 +206,7 @@ def _itrs_observer(_: Points, __: Epochs, *site: Array) -> tuple[Array, Array]:
     return vector(*site), topocentric.carried_round(vector(*site))
 
 
-def air_of(frame: AltAz | HADec) -> tuple[Array, Array]:
+def refraction_constants_of(frame: AltAz | HADec) -> tuple[Array, Array]:
     """Return a and b of the refraction, a tan z + b tan^3 z, for a frame's weather."""
     weather, mask = unmask(
         frame.pressure.to_value(u.hPa),
@@ -234,6 +234,6 @@ def _observed(frame: AltAz | HADec, sense: int) -> list[Step]:
         Step(lambda points, _, *xyz: move(points, vector(*xyz)), Needs.OBSERVER, site),
         Step(
             lambda points, _, a, b, *xyz: look(points, vector(*xyz), a, b, altaz),
-            parameters=(*air_of(frame), *site),
+            parameters=(*refraction_constants_of(frame), *site),
         ),
     ]

@@ -64,8 +64,8 @@ def test_a_systems_units_scale_its_times_and_lengths():
     """With L_G's part played by a tenth, so that its products with the other rates show."""
     kernel, scaled = planetary_ephemeris_of(None), SELENOCENTRIC._replace(scaling=0.1)
     since_1977 = ((TDB.jd1 - 2_443_144.5) + TDB.jd2) * 86400 - 32.184
-    own, slow = (since_1977 + local_minus_tdb(s, kernel, DATE) for s in (SELENOCENTRIC, scaled))
-    assert slow == pytest.approx(0.9 * own, abs=2e-6)  # the rounding of 90 years
+    usual, slow = (since_1977 + local_minus_tdb(s, kernel, DATE) for s in (SELENOCENTRIC, scaled))
+    assert slow == pytest.approx(0.9 * usual, abs=2e-6)  # the rounding of 90 years
     plain, centre = (Centre(system, kernel, DATE) for system in (SELENOCENTRIC, scaled))
     offset = FAR / 1000
     local = centre.to_local(centre.position + offset)

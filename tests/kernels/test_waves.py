@@ -22,4 +22,4 @@ def test_both_sums_are_the_plain_one(seed, pieces):
     waves = Waves(ARGUMENTS, multipliers, sines, cosines)
     # Phases of 2e5 rad are rounded to 3e-11; single precision has 1e-7 of each of the 60 terms.
     np.testing.assert_allclose(waves.exact(date), expected, rtol=0, atol=1e-9)
-    np.testing.assert_allclose(waves.steady(date), expected, rtol=0, atol=6e-6)
+    np.testing.assert_allclose(waves.at_nodes(date), expected, rtol=0, atol=6e-6)

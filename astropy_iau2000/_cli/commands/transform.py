@@ -164,7 +164,7 @@ def _table(arguments: argparse.Namespace) -> StateTable | None:
     """Return the input's states if it is a table, and None if it is an orbit file."""
     path, options = arguments.file, files.time_options(arguments)
     reader = orbit_files.format_of(path)
-    if reader is None and gmat.recognises(orbit_files.start_of(path)):
+    if reader is None and gmat.recognises(orbit_files.text_at_start(path)):
         report = gmat.read_report(path, arguments.encoding, arguments.time_column)
         return states_of(report, options._replace(column=None), arguments)
     if reader is None:

@@ -275,7 +275,7 @@ def _with_interpolation(segment: OrbitSegment, keywords: Keywords) -> OrbitSegme
     return segment._replace(method="hermite" if hermite else "lagrange", points=points)
 
 
-def written(orbit: Orbit, comments: Iterable[str]) -> Iterator[str]:
+def format_oem(orbit: Orbit, comments: Iterable[str]) -> Iterator[str]:
     """Yield the text of a message in KVN, of version 2, for segments that have velocities."""
     yield "CCSDS_OEM_VERS = 2.0\n"
     for comment in comments:

@@ -202,7 +202,7 @@ def format_of(path: PathLike) -> ModuleType | None:
     return _text_format(_as_text(start, path))
 
 
-def start_of(path: PathLike) -> str:
+def text_at_start(path: PathLike) -> str:
     """Return the beginning of a file's text, or nothing if it is not text."""
     return _as_text(_first_bytes(path), path)
 
@@ -213,7 +213,7 @@ def refuse_other_formats(path: PathLike) -> None:
     refuse_unread_format(_as_text(start, path) or start.decode("latin-1"), path)
 
 
-def subjects(orbits: list[Orbit]) -> list[Orbit]:
+def without_natural_bodies(orbits: list[Orbit]) -> list[Orbit]:
     """Return the objects that a file is about: not the planets that a spacecraft's kernel has."""
     return [orbit for orbit in orbits if not spk_objects.is_natural_body(orbit)] or orbits
 
@@ -221,7 +221,7 @@ def subjects(orbits: list[Orbit]) -> list[Orbit]:
 def select_object(orbits: list[Orbit], name: object, path: PathLike) -> Orbit:
     """Return the object that has a name or an alias, in any letter case, or the only one."""
     if name is None:
-        found = subjects(orbits)
+        found = without_natural_bodies(orbits)
     elif len(orbits) == 1 and not orbits[0].name:
         found = [orbits[0]._replace(name=str(name))]
     else:

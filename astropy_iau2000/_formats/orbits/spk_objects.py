@@ -110,7 +110,7 @@ def chains_of(target: KernelTarget) -> list[tuple[SegmentChain, int]]:
     ]
 
 
-def barycentre_witness_of(target: KernelTarget) -> tuple[int, States] | None:
+def reference_body_position(target: KernelTarget) -> tuple[int, States] | None:
     """Return the code and one barycentric position of the kernel's own Sun or Earth, if it has one.
 
     Compared with the ephemeris, that shows whether the two have the same barycentre. The result

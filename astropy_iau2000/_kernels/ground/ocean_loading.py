@@ -36,7 +36,7 @@ def table() -> Piecewise:
 
 
 def _amplitudes(tt: Date) -> Array:
-    return _waves().steady(tt)
+    return _waves().at_nodes(tt)
 
 
 @functools.cache

@@ -37,7 +37,7 @@ class Waves:
         sums = self._sum(self._amplitudes, days.ravel())
         return sums.reshape(len(sums), *days.shape)
 
-    def steady(self, date: Date) -> Array:
+    def at_nodes(self, date: Date) -> Array:
         """Return the sums at the nodes of some pieces, for the price of one date in each.
 
         From a piece's middle a wave is taken to advance as it does at J2000, so the angle-sum

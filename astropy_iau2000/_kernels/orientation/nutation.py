@@ -72,7 +72,7 @@ def _nutation_2000a(tt: Date) -> Array:
     """Return the nutation in longitude and in obliquity."""
     large, small, planetary = _series()
     constant, secular = np.split(large.exact(tt), 2)
-    return constant + secular * (tt.total / 36525) + (small.steady(tt) + planetary.steady(tt))
+    return constant + secular * (tt.total / 36525) + (small.at_nodes(tt) + planetary.at_nodes(tt))
 
 
 def _nutation_2000b(tt: Date) -> Array:

@@ -36,7 +36,7 @@ def variations(tables: tuple[str, ...], tt: Date, cos: Array, sin: Array, rates:
 
 def _amplitudes(tables: tuple[str, ...], tt: Date) -> Array:
     """Return the factors of cos, sin, cos 2 and sin 2 of the rotation angle, for each quantity."""
-    return _slow_waves(tables).steady(tt)
+    return _slow_waves(tables).at_nodes(tt)
 
 
 @functools.cache

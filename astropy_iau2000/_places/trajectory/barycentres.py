@@ -31,9 +31,9 @@ class BarycentreCheck:
         self._de_number = orbit.ephemeris
         self._body_in_kernel: tuple[int, States] | None = None
         if orbit.target:
-            from ..._formats.orbits.spk_objects import barycentre_witness_of
+            from ..._formats.orbits.spk_objects import reference_body_position
 
-            self._body_in_kernel = barycentre_witness_of(orbit.target)
+            self._body_in_kernel = reference_body_position(orbit.target)
 
     def warning(self, title: str, context: Context) -> str:
         """Return the warning for combining the file's states with an ephemeris, or ""."""

@@ -15,7 +15,7 @@ from ..._kernels.numerics import dual
 from ..._kernels.numerics.blocks import blockwise
 from ..._kernels.numerics.vectors import Array
 from ...frames import LCRS
-from ...frames._edges import realize
+from ...frames._edges import realize_in_frame
 from ...frames._skycoord import RelativisticSkyCoord
 from ...frames._steps import Needs
 from ..coordinates import system_of
@@ -63,6 +63,6 @@ def as_coordinate(
         parts.append(quantity(values, unit, mask))
     velocity = CartesianDifferential(*parts[3:], copy=False) if parts[3:] else None
     data = CartesianRepresentation(*parts[:3], differentials=velocity, copy=False)
-    realized = realize(frame, data, time)
+    realized = realize_in_frame(frame, data, time)
     realized.set_representation_cls(CartesianRepresentation, CartesianDifferential)
     return RelativisticSkyCoord(realized, copy=False)

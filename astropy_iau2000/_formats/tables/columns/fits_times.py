@@ -31,7 +31,7 @@ _TIME_TYPES = {*SCALES_IN_COLUMN_NAMES, "time", "et", "local"}
 _JD_ZERO, _MJD_ZERO = (0.0, 0.0), (ORIGINS["mjd"], 0.0)
 
 
-class Counts(NamedTuple):
+class TimeEncoding(NamedTuple):
     """How a column's numbers stand for times: ``step * number + shift`` after a reference date."""
 
     unit: u.UnitBase | None
@@ -58,12 +58,12 @@ def with_time_keywords(sheet: Sheet, column: fits.Column, primary: fits.Header) 
     sheet.fields[column.name] = field = field._replace(scale=scale)
     if field.is_text or (counts := _encoding_of(sheet, column, primary)) is None:
         return field
-    return counted_times(sheet, column.name, counts)._replace(
+    return decode_times(sheet, column.name, counts)._replace(
         position=field.position or ("BARYCENTER" if _is_kepler(sheet.meta) else "")
     )
 
 
-def counted_times(sheet: Sheet, name: str, counts: Counts) -> Field:
+def decode_times(sheet: Sheet, name: str, counts: TimeEncoding) -> Field:
     """Return a column as a Time. Astropy's own conversion cannot take an empty cell."""
     if counts.unit is None or not counts.unit.is_equivalent(u.s):
         raise ValueError(f"{sheet.path}: column {name} is not in a unit of time. Correct its unit.")
@@ -96,7 +96,7 @@ def seconds_of(keywords: Mapping[str, Any], key: str, path: str) -> float:
     return value * read_time_unit(keywords, path) if value else 0.0
 
 
-def _encoding_of(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Counts | None:
+def _encoding_of(sheet: Sheet, column: fits.Column, primary: fits.Header) -> TimeEncoding | None:
     """Return how a column stands for times; None if it has no reference, and its name decides."""
     field, path = sheet.fields[column.name], sheet.path
     scale = field.scale or _scale(sheet.meta.get("TIMESYS") or "UTC", path)
@@ -119,7 +119,7 @@ def _encoding_of(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Cou
         return None
     if value_at_zero and unit is not None and unit.is_equivalent(u.s):
         shift.append(unit.to(u.s, value_at_zero))
-    return Counts(unit, reference, scale, step, tuple(shift))
+    return TimeEncoding(unit, reference, scale, step, tuple(shift))
 
 
 def _linear_scaling(column: fits.Column) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from ...._messages.options import option
 from ...._messages.warnings import InputFileWarning, warn
 from ...text import decode_text, ends_inside_number, existing_file, read_bytes
 from ...unread_formats import refuse_unread_format
-from ..columns.fits_times import Counts, counted_times
+from ..columns.fits_times import TimeEncoding, decode_times
 from ..columns.labels import parse_unit, time_label
 from ..columns.times import scale_of_timesys
 from ..record import take_record
@@ -138,5 +138,5 @@ def _apply_time_system(sheet: Sheet, name: str, system: votable.tree.TimeSys, wa
             f"{sheet.path} names no time scale for column {name}, so UTC is taken.",
             InputFileWarning,
         )
-    counts = Counts(unit, (origin // 1, origin % 1), scale or "utc")
-    sheet.fields[name] = counted_times(sheet, name, counts)
+    counts = TimeEncoding(unit, (origin // 1, origin % 1), scale or "utc")
+    sheet.fields[name] = decode_times(sheet, name, counts)

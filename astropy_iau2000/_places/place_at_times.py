@@ -20,7 +20,7 @@ from .resolver import Place
 from .worldline import Worldline
 
 
-class Events(Place):
+class PlaceAtTimes(Place):
     """A place and its times: its ``obstime``, or else ``time``."""
 
     def __init__(
