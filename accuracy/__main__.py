@@ -47,13 +47,15 @@ def table():
     eo = iau.EarthOrientation().source
     yield f"Measured with Astropy {astropy.__version__}, which was given DE440 too, and {eo}.\n"
     for title, claims in CLAIMS.items():
-        yield f".. list-table:: {title}\n   :header-rows: 1\n   :widths: 26 32 13 14 15\n"
+        columns = 5 if any(claim.with_astropy for claim in claims) else 4
+        widths = " ".join(["26", "32", "13", "14", "15"][:columns])
+        yield f".. list-table:: {title}\n   :header-rows: 1\n   :widths: {widths}\n"
         rows = [("Result", "Reference and range", "Claim", "Measured", "Astropy")]
         for claim in claims:
             theirs = largest(claim, astropy=True) if claim.with_astropy else ""
             rows.append((*claim[:3], largest(claim), theirs))
         for row in rows:
-            cells = (cell.replace(" uas", " µas").replace(" um", " µm") for cell in row)
+            cells = (cell.replace(" uas", " µas").replace(" um", " µm") for cell in row[:columns])
             yield "\n".join(
                 f"   {'*' if i == 0 else ' '} - {cell}".rstrip() for i, cell in enumerate(cells)
             )

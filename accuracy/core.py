@@ -96,7 +96,7 @@ CLAIMS = {
         Claim("TCL - TDB", "LTE440, 1550-2650", "10 ns", r.lte440),
         Claim("TCL - TT", "LTE440 and DE440t, 2024-2025", "1 ps", r.lte440_less_de440t),
     ],
-    "Events": [
+    "Events, from one reference system to another": [
         Claim(
             "BCRS to GCRS",
             "R2S2, out to the Moon",
