@@ -108,7 +108,7 @@ CLAIMS = {
         Claim("BCRS to LCRS", "R2S2, out to 65,000 km", "0.1 mm", partial(r.r2s2_position, "moon")),
         Claim("TCL's position term", "the same", "0.2 ps", partial(r.r2s2_position_term, "moon")),
     ],
-    "Light": [
+    "Starlight and barycentric corrections": [
         Claim(
             "apparent direction",
             "Skyfield, to 1 deg from the Sun",
@@ -121,14 +121,21 @@ CLAIMS = {
         ),
         Claim("arrival time", "PINT, pulsars", "3 ns", r.pint, True),
         Claim(
-            "C1's measure",
+            "radial-velocity measure",
             "barycorrpy (Astropy: a quasar only)",
             "1 mm/s",
             partial(r.barycorrpy, False),
             True,
         ),
-        Claim("Wright and Eastman's", "barycorrpy", "1 mm/s", partial(r.barycorrpy, True)),
-        Claim("Wright and Eastman's", "TEMPO2, tau Ceti", "3 mm/s", r.tempo2),
+        Claim(
+            "the same, by Wright and Eastman's convention",
+            "barycorrpy",
+            "1 mm/s",
+            partial(r.barycorrpy, True),
+        ),
+        Claim(
+            "the same, by Wright and Eastman's convention", "TEMPO2, tau Ceti", "3 mm/s", r.tempo2
+        ),
     ],
     "Gravity, clocks and catalogues": [
         Claim(
