@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .._kernels.constants import ARCSEC, EARTH_ROTATION_RATE
 from .._kernels.orientation.series import DataLimitation, Series
 from .._messages.options import for_caller, option
-from .._messages.warnings import EarthOrientationWarning, warn
+from .._messages.warnings import EarthOrientationWarning, Effect, warn_of_effects
 
 EARTH_RADIUS = 6.378e6  # m
 
@@ -101,24 +101,24 @@ def warn_of_limitations(
     """
     if sensitivity is CHECKED_LATER:
         return
-    sentences, causes, largest = [], [], 0.0
+    result = sensitivity.result if sensitivity else "orientation"
+    caution = no_utc_before_1960() if use.before_utc else ""
+    effects, causes = [], []
     for end, limitation in limitations.items():
         error = _error_in_result(limitation, use, sensitivity or DIRECTION)
         if sensitivity is None:
-            effect = _effect_on_orientation(limitation, use)
+            clause = _effect_on_orientation(limitation, use)
         elif error > sensitivity.accuracy or use.before_utc:
-            effect = f"{sensitivity.result} may be {rounded(error)} {sensitivity.unit} out"
+            clause = f"{result} may be {rounded(error)} {sensitivity.unit} out"
         else:
             continue
-        sentences.append(f"{limitation.cause}: {effect}, and more at {end} dates. {_remedy(end)}")
+        qualifier = f"and more at {end} dates"
+        effects.append(
+            Effect(limitation.cause, result, error, clause, qualifier, _remedy(end), caution)
+        )
         causes.append(end if limitation.extrapolated else "predicted")
-        largest = max(largest, error)
-    if not sentences:
-        return
-    if use.before_utc:
-        sentences.append(no_utc_before_1960())
-    topic = " ".join([*causes, sensitivity.result if sensitivity else "orientation"])
-    warn(" ".join(sentences), EarthOrientationWarning, topic=topic, size=largest)
+    if effects:
+        warn_of_effects(effects, EarthOrientationWarning, topic=" ".join([*causes, result]))
 
 
 def no_utc_before_1960() -> str:

@@ -8,7 +8,7 @@ the filters of every thread, and two threads that use it can leave all warnings 
 import contextlib
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from types import FrameType
 from typing import NamedTuple
@@ -38,6 +38,7 @@ class AccuracyWarning(AstropyUserWarning):
     # See `warn`.
     _topic: str | None = None
     _size: float = 0.0
+    _effects: tuple["Effect", ...] = ()  # see `warn_of_effects`
 
 
 class EarthOrientationWarning(AccuracyWarning):
@@ -130,6 +131,46 @@ def warn(
     issue(warning)
 
 
+class Effect(NamedTuple):
+    """What one cause does to one result, as the parts of a message.
+
+    The parts are kept apart so that `merged_warnings` can state a shared cause and remedy once.
+    """
+
+    cause: str  # such as "The IERS data are predicted after 2025-01-16"
+    result: str  # such as "the range"
+    size: float  # of the error, in the result's unit
+    clause: str  # such as "the range may be 0.9 m out"
+    qualifier: str  # ends the sentence, such as "and more at later dates"
+    remedy: str  # whole sentences
+    caution: str = ""  # whole sentences for the end of the message
+
+
+def warn_of_effects(effects: Sequence[Effect], category: type[AccuracyWarning], topic: str) -> None:
+    """Issue one warning that states each cause and remedy once; ``topic`` is as for `warn`."""
+    issue(_warning_of_effects(effects, category, topic))
+
+
+def _warning_of_effects(
+    effects: Sequence[Effect], category: type[AccuracyWarning], topic: str
+) -> AccuracyWarning:
+    """Return a warning with a sentence for each cause, which has each result's largest error."""
+    by_cause: dict[tuple[str, str, str], dict[str, Effect]] = {}
+    for effect in effects:
+        by_result = by_cause.setdefault((effect.cause, effect.qualifier, effect.remedy), {})
+        if effect.result not in by_result or effect.size > by_result[effect.result].size:
+            by_result[effect.result] = effect
+    sentences = []
+    for (cause, qualifier, remedy), by_result in by_cause.items():
+        clauses = ", ".join(effect.clause for effect in by_result.values())
+        sentences.append(f"{cause}: {clauses}, {qualifier}. {remedy}")
+    sentences += dict.fromkeys(effect.caution for effect in effects if effect.caution)
+    warning = category(" ".join(sentences))
+    warning._topic, warning._size = topic, float(max(effect.size for effect in effects))
+    warning._effects = tuple(effects)
+    return warning
+
+
 def issue(warning: AccuracyWarning) -> None:
     """Pass a warning to this thread's handler if it has one, and otherwise to Python."""
     handler = _handler.get()
@@ -193,7 +234,8 @@ def collect_warnings() -> Iterator[list[AccuracyWarning]]:
 def merged_warnings() -> Iterator[None]:
     """Issue one warning of each class for a call that works in several parts.
 
-    It joins the first and the last message of that class, since the parts repeat each other.
+    Those from `warn_of_effects` become one message, with the largest error in each result. Of the
+    others only the first and the last are kept, since the parts repeat each other.
     """
     with collect_warnings() as collected:
         yield
@@ -201,7 +243,15 @@ def merged_warnings() -> Iterator[None]:
     for warning in collected:
         by_class.setdefault(type(warning), []).append(warning)
     for category, parts in by_class.items():
+        if with_effects := [part for part in parts if part._effects]:
+            effects = [effect for part in with_effects for effect in part._effects]
+            topics = " ".join(dict.fromkeys(str(part._topic) for part in with_effects))
+            combined = _warning_of_effects(effects, category, topics)
+            parts = [*(part for part in parts if not part._effects), combined]
         first, last = parts[0], parts[-1]
+        if first is last:
+            issue(first)
+            continue
         message = str(first) if str(first) == str(last) else f"{first} {last}"
         topic = f"{first._topic} {last._topic}" if first._topic and last._topic else None
         warn(message, category, topic=topic, size=max(first._size, last._size))

@@ -13,7 +13,7 @@ from astropy.utils import iers
 
 import astropy_iau2000 as iau
 from astropy_iau2000._messages.options import command_line_spelling
-from astropy_iau2000._messages.warnings import collect_warnings, issue, merged_warnings
+from astropy_iau2000._messages.warnings import collect_warnings, issue, merged_warnings, warn
 
 EQUATOR = EarthLocation.from_geodetic(0, 0, 0)
 STAR = SkyCoord(150, 0, unit="deg")
@@ -126,6 +126,30 @@ def test_collected_merged_and_pickled_warnings_are_still_shown_once(after):
             issue(pickle.loads(pickle.dumps(collected[0])))
 
     assert [type(message) for message in shown("default", loop)] == [WARNING]
+
+
+def test_a_table_s_warning_has_one_cause_one_remedy_and_each_result_s_largest_error(after):
+    seen = iau.observe("moon", after(100), EQUATOR)
+    (warning,) = shown("always", seen.to_table)
+    message = str(warning)
+    assert message.count("The IERS data are predicted") == message.count("pip install") == 1
+    # The altitude's error is some sixty times that of the Moon's place among the stars.
+    on_the_horizon = stated_error("arcsec", seen.altaz)
+    assert re.findall(r"the direction may be (\S+) arcsec", message) == [f"{on_the_horizon:g}"]
+    assert f"the range may be {stated_error('m', getattr, seen, 'range'):g} m out" in message
+
+
+def test_a_merged_warning_keeps_different_causes_and_other_messages(after):
+    def work():
+        with merged_warnings():
+            warn("Another message.", WARNING)
+            for time in Time("1950-01-01", scale="utc"), after(100), after(200):
+                for _ in range(2):
+                    iau.barycentric_time(STAR, time, EQUATOR)
+
+    (message,) = (str(warning) for warning in shown("always", work) if type(warning) is WARNING)
+    for words in "Another message.", "at earlier dates", "at later dates", "no UTC before 1960":
+        assert message.count(words) == 1
 
 
 def test_strict_data_refuse_even_where_there_would_be_no_warning(after):

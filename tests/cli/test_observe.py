@@ -9,6 +9,7 @@ from astropy import units as u
 from astropy.coordinates import SkyCoord
 from astropy.table import Table
 from astropy.time import Time
+from astropy.utils import iers
 
 import astropy_iau2000 as iau
 from astropy_iau2000._cli import sky_plot
@@ -237,3 +238,12 @@ def test_a_plot_without_matplotlib_says_how_to_get_it(cli, monkeypatch):
 )
 def test_refusals(cli, words, message):
     assert message in cli(f"observe {words}").error
+
+
+def test_predicted_earth_orientation_is_explained_once(cli):
+    predicted = iers.IERS_A.read(iers.IERS_A_FILE)
+    date = Time(predicted["MJD"][predicted["UT1Flag"] == "P"][100], format="mjd").isot
+    messages = cli(f"observe moon --site kpno --start {date}").err
+    assert "the direction may be" in messages
+    assert "the range may be" in messages
+    assert messages.count("The IERS data are predicted") == messages.count("pip install") == 1
