@@ -11,7 +11,7 @@ from astropy import units as u
 
 from .._formats.headers.cards import Cards, fits_pattern, spellings
 from .._formats.headers.catalogue_star import CatalogueStar
-from .._formats.headers.exposure import HeaderExposure, read_exposure
+from .._formats.headers.exposure import SIDEREAL_LAG, HeaderExposure, read_exposure
 from .._formats.headers.files import printable
 from .._formats.headers.flux_weighted import flux_weighted
 from .._formats.headers.lengths import read_lengths
@@ -106,7 +106,7 @@ def _with_time_star_and_site(
     circumstances = ObservingCircumstances(
         np.array([exposure.middle]), np.array([exposure.span]), read_recorded_sky(cards)
     )
-    in_file, clock = FileStarAndSite(stars, sites), _clock_zone(exposure.time, options)
+    in_file, clock = FileStarAndSite(stars, sites), _clock_zone(exposure, options)
     try:
         chosen = star_and_site(cards, in_file, circumstances, options, clock, is_calibration)
     except ValueError:
@@ -184,8 +184,10 @@ def _longitudes(sites: SiteCandidates, options: ExposureOptions) -> list[float]:
     return [float(np.degrees(np.arctan2(y, x))) for x, y, _ in positions if x or y]
 
 
-def _clock_zone(time: TimeCard, options: ExposureOptions) -> ClockZone:
-    if time.scale != "utc" or options.times.zone is not None or options.is_reduced:
+def _clock_zone(exposure: HeaderExposure, options: ExposureOptions) -> ClockZone:
+    """Return whether the clock may be local. It is not if the sidereal time confirms it."""
+    time, is_confirmed = exposure.time, exposure.sidereal_lag < SIDEREAL_LAG
+    if time.scale != "utc" or options.times.zone is not None or options.is_reduced or is_confirmed:
         return "fixed"
     return "stated" if time.scale_stated else "assumed"
 

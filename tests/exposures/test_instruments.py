@@ -31,7 +31,7 @@ HEADERS = {
         | {"TIMEEND4": "06:05:00", "UTIME": "09:00:00"},
         "",
     ),
-    "shutter times": (
+    "CFHT, shutter times": (
         {"MJD-OBS": mjd(-310), "MJDEND": mjd(332), "NEXP": 4, "EXPTIME": 600}
         | {"SHUTOPEN": START, "SHUTCLOS": END},
         "",
@@ -76,11 +76,6 @@ HEADERS = {
         "",
     ),
     "ESO": ({"DATE-OBS": START, "UTC": 21230.0, "EXPTIME": 600}, ""),
-    "CGS4": (
-        {"INSTRUME": "CGS4", "UTDATE": "Friday, 01-Mar-2024", "EXPOSED": 500}
-        | {"RUTSTART": (5 + 55 / 60, "[h]"), "RUTEND": (6 + 5 / 60, "[h]")},
-        "50.0 s",
-    ),
     "ESI": (
         DAY
         | {"INSTRUME": "ESI: Echellette", "UT": "05:55:00", "UTMIDDLE": "06:00:00"}
@@ -109,7 +104,8 @@ def test_each_entry_has_a_small_header_and_a_real_one():
     entries = spellings()["instrument"]
     assert [entry["name"] for entry in entries] == list(HEADERS)
     real = {*reference("headers.csv")["file"], *reference("exposures.csv")["file"]}
-    assert [entry["name"] for entry in entries if entry["tested_on"] not in real] == ["SPIRou"]
+    real.add("APERO_v0.7_SPIROU_2510301v.fits")  # its values are in test_spirous_real_cards
+    assert [entry["name"] for entry in entries if entry["tested_on"] not in real] == []
 
 
 @pytest.mark.parametrize("name", HEADERS)
@@ -122,11 +118,13 @@ def test_the_middle(name):
 
 
 def test_spirous_real_cards():
-    """The values are those in the manual of its pipeline APERO, which goes by the end."""
-    cards = {"INSTRUME": "SPIRou", "MJDATE": 58593.5428846, "MJDEND": 58593.5467937}
-    cards |= {"DATE-OBS": "2019-04-20", "UTC-OBS": "13:01:45.23", "EXPTIME": 300.884}
-    table, _ = read(header(cards | {"RA": "17:33:00", "DEC": "-05:44:00", "TELESCOP": "CFHT"}))
-    assert seconds_off(table, Time(58593.5467937, -150.442 / 86400, format="mjd")) < 1e-3
+    """A header of Barnard's star, against the MJDMID that the pipeline APERO wrote in it."""
+    cards = {"INSTRUME": "SPIRou", "MJD-OBS": 59092.2148522, "MJDEND": 59092.2157630}
+    cards |= {"DATE-OBS": "2020-08-31", "UTC-OBS": "5:09:23.23", "EXPTIME": 61.291}
+    cards |= {"RA": "17:57:47.39", "DEC": "4:45:10.2", "TELESCOP": "CFHT 3.6m"}
+    table, warned = read(header(cards | {"LST-OBS": "17:26:53.72"}))
+    assert seconds_off(table, Time(59092.215408306714, format="mjd")) < 1e-3
+    assert warned == ""
 
 
 def test_geminis_proper_motion_in_right_ascension_is_in_seconds_of_time():

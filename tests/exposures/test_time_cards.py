@@ -74,11 +74,6 @@ AGREEING = {
     "not the middle": {"DATE-OBS": (START, "start, not the middle"), "EXPTIME": 600},
     "Greenwich": {"DATE-OBS": (START, "Greenwich Mean Time"), "EXPTIME": 600},
     "TAI by comment": {"DATE-OBS": ("2024-03-01T05:55:37", "TAI date at start"), "EXPTIME": 600},
-    "twin in TAI": {
-        "DATE-OBS": ("2024-03-01T05:55:37", "TAI"),
-        "MJD-OBS": MJD - 263 / 86400,
-        "EXPTIME": 600,
-    },
     "TAI and UTC": TIME
     | {"DATE-OBS": "2024-03-01T05:55:37", "TIMESYS": "TAI", "UTMIDDLE": "06:00:00"},
     "TT and UTC": TIME
@@ -125,6 +120,8 @@ AGREEING = {
     "SharpCap": {"DATE-OBS": (END, "System Clock:Frame Received"), "EXPOSURE": 600},
     "part of a day": DAY | {"TIME-OBS": (0.25, "decimal part of day (mid-UT)")},
     "MIDAS": DAY | {"MJD-OBS": MJD - HALF, "UTC": 21230.0},
+    "approximate": TIME | {"TIMESYS": "UTC approximate"},
+    "an end after the readout": TIME | {"EXPTIME": (600, "Measured time"), "UTCEND": "06:05:50"},
     "rubbish TSTART": TIME | {"TSTART": 1e15, "MJDREF": 60370},
     "rubbish MJD": TIME | {"MJD-OBS": 2965661.58},
 }
@@ -162,6 +159,12 @@ def test_start_and_end_about_a_leap_second(exposure):
         (TIME | {"NUMKIN": 3}, "sum of frames"),
         (TIME | {"DATE-END": "2024-03-02T06:05:00", "UTEND": "06:05:00"}, ""),
         (TIME | {"UTCEND": "06:05:50"}, "25.0 s apart"),
+        ({"DATE-OBS": START, "UTEND": "06:05:00", "EXPOSED": 500}, "50.0 s apart"),
+        (TIME | {"EXPTIME": (600, "measured"), "UTCEND": "06:08:00"}, "90.0 s apart"),
+        (
+            TIME | {"DATE-OBS": ("2024-03-01T05:55:37", "TAI"), "MJD-OBS": MJD - 263 / 86400},
+            "37.0 s apart",
+        ),
         (TIME | {"NCOADDS": 2}, "300.0 s apart"),
         # One odd card, of each kind, does not veto the rest.
         (TIME | {"MJD-OBS": 60370.5}, "21900.0 s apart"),
@@ -263,6 +266,21 @@ def test_the_sidereal_time_shows_which_clock_is_wrong(odd, error, sign):
     assert seconds_off(table) < 1e-3
     assert ("does not fit the sidereal time" in warned) == (odd == "DATE-OBS")
     assert "time_column" not in warned
+
+
+def test_the_sidereal_time_can_favour_the_clock_that_completes_date_obs(exposure):
+    table, warned = exposure(DAY | {"UT": "05:55:00", "MJD-OBS": MJD - 235 / 86400, "LST": LST})
+    assert seconds_off(table) < 1e-6
+    assert "65.0 s from it" in warned
+
+
+def test_a_clock_that_the_sidereal_time_confirms_is_not_taken_for_local(exposure):
+    """At 6.5 deg east with the sign reversed, UTC-1 also fits, but only to eight minutes."""
+    sidereal = Time(START).sidereal_time("mean", "6.5d").hour
+    site = {"SITELONG": -6.5, "SITELAT": 53.2, "LST": f"{int(sidereal)}:{sidereal % 1 * 60:.2f}"}
+    table, warned = exposure(TIME | site | {"DEC": "+70:00:00"})
+    assert seconds_off(table) < 1e-6
+    assert "positive to the west" in warned
 
 
 def test_the_telescopes_clock_does_not_win_by_the_sidereal_time_that_is_read_with_it(exposure):

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._kernels.constants import DAY, J2000
 from ..._messages.options import option
-from .cards import Cards
+from .cards import Cards, spellings
 from .lengths import ExposureLength, count_of
 from .places import sidereal_times
 from .time_cards import TO_MIDDLE, TimeCard, Trust, moment_in_comment, tai_minus_utc
@@ -23,6 +23,7 @@ from .time_cards import TO_MIDDLE, TimeCard, Trust, moment_in_comment, tai_minus
 SIDEREAL_LAG = 15.0  # real headers' sidereal times are within 12 s of the true start
 _USUAL_LEAD, _LONGEST_LEAD = 30.0, 300.0  # of the telescope's clock, before the shutter opens
 _COARSEST = 60.0  # a number with fewer digits than this is more likely round than rounded
+_READOUT = 60.0  # the longest that is usual for a CCD
 _NIGHT = DAY / 2  # the most that pauses can add to an exposure that is not marked as a sum
 _Lags = dict[TimeCard, float]  # how far each start is from the header's sidereal time
 
@@ -81,7 +82,8 @@ def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard
 
     def may_replace(time: TimeCard) -> bool:
         # The telescope's clock always fits the sidereal time, which so proves only a gross error.
-        is_peer = first.trust > Trust.INSTRUMENT and time.trust != Trust.TELESCOPE
+        is_shutters = time.trust != Trust.TELESCOPE or time.name.startswith("DATE-OBS,")
+        is_peer = first.trust > Trust.INSTRUMENT and is_shutters
         return time is first or is_peer or abs(time.tai - first.tai) > _LONGEST_LEAD
 
     start = next((t for t in starts if lags[t] < SIDEREAL_LAG and may_replace(t)), first)
@@ -136,7 +138,8 @@ def _ranked_ways(
     best = plain = _from_edge(start, next(iter(lengths), None))
     # Half the length misses the readouts between frames, so there any end or middle does better.
     is_open = not lengths or bool(count_of(cards, "coadds") or count_of(cards, "combined"))
-    least_trust = Trust.TELESCOPE if is_open else Trust.STANDARD
+    has_pauses = is_open or lengths[0].name in spellings()["length"]["without_pauses"]
+    least_trust = Trust.TELESCOPE if has_pauses else Trust.STANDARD
     by_end = _by_end(cards.path, start, ends, lengths, is_open)
     if by_end and by_end.time.moment == "middle" and by_end.time.trust <= least_trust:
         best = by_end
@@ -144,7 +147,7 @@ def _ranked_ways(
         return [_unless_same(stated, plain), by_end]
     if stated:
         half, rounding = best.middle - start.tai, stated.time.precision
-        latest = np.inf if is_open else 2 * half + 60 + rounding
+        latest = np.inf if is_open else 2 * half + _READOUT + rounding
         if not min(1, half / 2) - rounding < stated.middle - start.tai < latest:
             stated = stated._replace(is_credible=False)
         elif stated.time.trust <= least_trust or not stated.differs(best):
@@ -173,13 +176,15 @@ def _by_end(
         raise ValueError(f"{text}. For its first frame give {option('stamp', 'start')}.")
     for end, span in spans.items():
         if max(shortest - 2 - min(end.precision, _COARSEST), 0) < span <= longest:
-            precision, text = max(start.precision, end.precision), f"{round(span, 6):.12g}"
+            length = next(iter(lengths), ExposureLength(end.name, span, f"{round(span, 6):.12g}"))
+            is_readout = length.is_measured and 1 < span - length.seconds < _READOUT
+            precision = max(start.precision, end.precision)
             time = start.later(span / 2, moment="middle", precision=precision, trust=end.trust)
-            length = next(iter(lengths), ExposureLength(end.name, span, text))
-            return HeaderExposure(time, length, f"({start.name} + {end.name})/2")
+            way = HeaderExposure(time, length, f"({start.name} + {end.name})/2")
+            return None if is_readout and end.trust > Trust.STANDARD else way
     # Some programs write the start, or the last exposure's end, on the end's card.
-    odd = [end for end in ends if not (start.moment_from and -60 < spans[end] < 1)]
-    return _from_edge(odd[0], lengths[0]) if odd and lengths else None
+    odd = (end for end in ends if not (start.moment_from and -60 < spans[end] < 1))
+    return next((_from_edge(end, length) for end in odd for length in lengths), None)
 
 
 def _from_edge(time: TimeCard, length: ExposureLength | None) -> HeaderExposure:

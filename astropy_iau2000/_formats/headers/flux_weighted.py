@@ -37,7 +37,7 @@ def _offset_from_dates(
     """Return the cards that hold weighted dates, and their median's seconds after the middle."""
     table, times = spellings()["time"], []
     middles = cards.find(table["standard"]["middle"] + table["other"]["middle"])
-    commented = [card for card in middles if card.says(r"(?<!un)(?<!not )weighted")]
+    commented = [card for card in middles if card.says(spellings()["weighted"]["comment"])]
     for card in cards.like(spellings()["weighted"]["dates"]) + commented:
         with contextlib.suppress(CellError):
             time = read_time_card(cards, card, options)

@@ -35,6 +35,7 @@ class ExposureLength(NamedTuple):
     seconds: float
     text: str  # the seconds, with the card's own digits where possible
     is_planned: bool = False
+    is_measured: bool = False
 
 
 def read_lengths(cards: Cards, given: float | str | None) -> list[ExposureLength]:
@@ -71,7 +72,9 @@ def _length_of(cards: Cards, card: Card) -> ExposureLength | None:
     if number is None or not 0 <= number * unit <= LONGEST:
         return None
     text = card.text.replace(",", ".") if unit == 1 else f"{number * unit:.12g}"
-    return ExposureLength(card.name, number * unit, text, card.says(_PLANNED))
+    return ExposureLength(
+        card.name, number * unit, text, card.says(_PLANNED), card.says("measured")
+    )
 
 
 def _with_coadds(cards: Cards, lengths: list[ExposureLength], count: Card) -> list[ExposureLength]:
@@ -91,9 +94,8 @@ def _with_coadds(cards: Cards, lengths: list[ExposureLength], count: Card) -> li
         return lengths
     if first.says(r"\b(per|each|single|one)\b") or keyword in cards.instrument.get("coadds", []):
         return [total(lengths[0])]
-    if keyword in table["coadds_of_exptime"] and not first.says("total"):
-        return [total(lengths[0]), *lengths]
-    return [*lengths, total(lengths[0])]
+    is_one = keyword in table["coadds_of_exptime"] and not first.says("total")
+    return [total(lengths[0]), *lengths] if is_one else [*lengths, total(lengths[0])]
 
 
 def _unit(comment: str) -> float:

@@ -42,16 +42,14 @@ class TimeCard(NamedTuple):
     scale: str  # "local" for a zone that is not known
     scale_stated: bool
     reduced: str  # "bjd" or "hjd" for a date that is not the observer's
-    weighted: bool  # by the flux
 
     @property
     def tai(self) -> float:
-        """The time in seconds of TAI from J2000, well enough to compare it with another."""
+        """The time in seconds of TAI from J2000, to compare cards by. TCG and TCB count as TT."""
         if self.scale in ("utc", "ut1"):
             return self.seconds + tai_minus_utc(self.seconds)
         if self.scale in ("tt", "tdb", "tcg", "tcb"):
-            to_tt = {"tcg": erfa.tcgtt, "tcb": erfa.tcbtdb}.get(self.scale, lambda *date: date)
-            return float(to_tt(J2000, self.seconds / DAY)[1]) * DAY - TT_MINUS_TAI
+            return self.seconds - TT_MINUS_TAI
         return self.seconds + TAI_MINUS_GNSS.get(self.scale, 0.0)
 
     @property
@@ -116,7 +114,6 @@ def read_time_card(
         scale=scale,
         scale_stated=bool(scale_stated or has_zone),
         reduced=label.reduced or ("" if not reduced else "bjd" if reduced[1] else "hjd"),
-        weighted=card.says(r"(?<!un)(?<!not )weighted"),
     )
     zone = None if has_zone or value.form == "clock" else zone_of(card.comment)
     return time.in_utc(zone) if zone else time
@@ -145,7 +142,8 @@ def _listed_cards(cards: Cards, column: str | None) -> list[tuple[Card, Trust, s
     for trust, moment in itertools.product(list(Trust)[1:], ("middle", "start", "end", "")):
         names = table.get(trust.name.lower(), cards.instrument).get(moment or "unspecified", [])
         for card in cards.find(n for n in names if n not in cards.instrument.get("ignore", [])):
-            listed.setdefault(card.name, (card, trust, moment))
+            if trust <= Trust.STANDARD or not card.says(spellings()["weighted"]["comment"]):
+                listed.setdefault(card.name, (card, trust, moment))
     if not column:
         return list(listed.values())
     if not all(named := [cards.get(name) for name in column.split(",", 1)]):
@@ -175,8 +173,8 @@ def _scale_word(card: Card) -> str:
 
 def _scale(cards: Cards, card: Card, options: TimeOptions, is_local: bool) -> tuple[str, bool]:
     """Return a card's time scale, and whether it is stated: by its name, its comment or TIMESYS."""
-    timesys, given = cards.text("TIMESYS"), "gps" if options.form == "gps" else options.scale
-    word = _scale_word(card)
+    timesys = re.sub(r"(?i) +(time|approx\w*)$", "", cards.text("TIMESYS"))
+    word, given = _scale_word(card), "gps" if options.form == "gps" else options.scale
     if given and time_label(word or timesys or given).scale != given:
         source = f"{card.name}'s {word}" if word else f"TIMESYS = {timesys!r}"
         cards.warn("given scale", f"{option('scale', given)} overrides {source}.")
@@ -243,8 +241,6 @@ def _like_its_twin(time: TimeCard, times: list[TimeCard]) -> TimeCard:
             continue
         if not time.moment_from and (twin.moment == "middle" or twin.moment_from == "comment"):
             time = time._replace(moment=twin.moment, moment_from="comment")
-        if not time.scale_stated:
-            time = time._replace(scale=twin.scale, scale_stated=twin.scale_stated)
         if twin.reduced and twin.trust == time.trust:
             time = time._replace(reduced=twin.reduced)
     return time
@@ -252,8 +248,7 @@ def _like_its_twin(time: TimeCard, times: list[TimeCard]) -> TimeCard:
 
 def _is_day_number(time: TimeCard, times: list[TimeCard]) -> bool:
     """Return whether a JD or an MJD only numbers the day, as MJD = 55831 does."""
-    if not time.form or time.precision < DAY / 10 or time.seconds % (DAY / 2):
-        return False
-    is_whole = time.form == "jd" or float(time.text).is_integer()
+    is_whole = time.form and time.precision >= DAY / 10 and time.seconds % (DAY / 2) == 0
+    is_whole = is_whole and (time.form == "jd" or float(time.text).is_integer())
     near = any(other is not time and abs(other.seconds - time.seconds) < 2 * DAY for other in times)
-    return is_whole and time.trust != Trust.USER and (near or time.trust == Trust.TELESCOPE)
+    return bool(is_whole) and time.trust != Trust.USER and (near or time.trust == Trust.TELESCOPE)

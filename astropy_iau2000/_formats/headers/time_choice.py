@@ -29,7 +29,6 @@ def with_moments(
     cards: Cards, times: list[TimeCard], length: float, stamp: str | None
 ) -> list[TimeCard]:
     """Check the comments' moments by arithmetic, and keep only the moment that the user wants."""
-    times = [time for time in times if not time.weighted or time.trust <= Trust.STANDARD] or times
     commented = [time for time in times if time.moment_from == "comment" and time.moment != "start"]
     if firm := next((time for time in times if time.moment_from and time not in commented), None):
         start = firm.tai - (0.5 - TO_MIDDLE[firm.moment]) * length
