@@ -90,7 +90,7 @@ def read_exposures(
         in UTC), ``length``, ``source`` (a SkyCoord in the ICRS) and ``site`` (an EarthLocation).
         ``time_from``, ``source_from`` and ``site_from`` name the cards, and ``meta["notes"]`` says
         how they were understood. ``middle`` is masked for a calibration frame that has no star,
-        and for a row with an empty cell.
+        and for a row with an empty cell. A missing star or site is masked too, and a length is NaN.
 
     Examples
     --------

@@ -6,6 +6,7 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import ICRS, Distance, SkyCoord, UnitSphericalRepresentation
 from astropy.time import Time
+from astropy.utils.masked import Masked
 
 from .._formats.headers import places
 from .._formats.headers.cards import Cards, fits_pattern, spellings
@@ -105,7 +106,7 @@ def star_and_site(
 
 
 def as_skycoord(star: CatalogueStar) -> SkyCoord:
-    """Return stars with the parts of the motion that any of them has."""
+    """Return stars with the parts of the motion that any of them has; masked if unknown."""
     ra, dec, pmra, pmdec, parallax, rv, epoch = np.broadcast_arrays(*star.numbers)
     parts: dict[str, Any] = {}
     if moving := pmra.any() or pmdec.any():
@@ -118,6 +119,8 @@ def as_skycoord(star: CatalogueStar) -> SkyCoord:
     if moving or rv.any():
         years = np.nan_to_num(epoch, nan=2000.0)  # of those that do not move
         parts["obstime"] = Time(years, format="jyear", scale="tdb")
+    if (unknown := np.isnan(ra + dec)).any():
+        ra, dec = (Masked(np.where(unknown, np.nan, angle), unknown) for angle in (ra, dec))
     return SkyCoord(ra * u.deg, dec * u.deg, **parts)
 
 

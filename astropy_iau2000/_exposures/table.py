@@ -27,19 +27,23 @@ def as_table(logs: list[ObservingLog], options: ExposureOptions) -> QTable:
     middle.format = "isot"
     if options.source is None:
         parts = np.concatenate([_each_row(log, log.star.numbers) for log in logs], axis=1)
-        parts[:2] = np.nan_to_num(parts[:2])
         source = as_skycoord(CatalogueStar(*parts))
     else:
         source = np.broadcast_to(options.source, empty.shape, subok=True).copy()
-    sites = [_each_row(log, log.location(options).geocentric) for log in logs]
+    given = None if options.site is None else options.site.geocentric
+    sites = [_each_row(log, given or tuple(log.site.xyz)) for log in logs]
+    xyz = np.concatenate(sites, axis=1) * u.m
+    if (unknown := np.isnan(xyz).any(0)).any():
+        xyz = Masked(np.where(unknown, np.nan, xyz), np.broadcast_to(unknown, xyz.shape).copy())
+    lengths = [np.where(log.exposures.empty, np.nan, log.exposures.seconds) for log in logs]
     return QTable(
         {
             "file": _text(logs, "file", [log.sheet.path for log in logs]),
             "object": _text(logs, "object", [""] * len(logs)),
             "middle": middle,
-            "length": np.concatenate([log.exposures.seconds for log in logs]) * u.s,
+            "length": np.concatenate(lengths) * u.s,
             "source": source,
-            "site": EarthLocation.from_geocentric(*np.concatenate(sites, axis=1), u.m),
+            "site": EarthLocation.from_geocentric(*xyz),
             "time_from": _text(logs, "time_from", [log.exposures.description for log in logs]),
             "source_from": _text(logs, "source_from", _origins(logs, options.source, "source")),
             "site_from": _text(logs, "site_from", _origins(logs, options.site, "site")),

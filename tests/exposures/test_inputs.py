@@ -4,6 +4,7 @@ import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from astropy.io import fits
 from astropy.table import Table
@@ -11,7 +12,7 @@ from astropy.time import Time
 
 import astropy_iau2000 as iau
 
-from .night import MID, PLACE, POSITION, SITE, STAR, TIME, header, image, read, seconds_off
+from .night import MID, PLACE, POSITION, SITE, STAR, START, TIME, header, image, read, seconds_off
 
 CARDS = TIME | POSITION | PLACE
 
@@ -111,3 +112,18 @@ def test_a_header_that_fails_its_checksum_is_warned_of(tmp_path):
     assert read(path)[1] == ""
     path.write_bytes(path.read_bytes().replace(b"05:55:00", b"05:54:00"))
     assert "CHECKSUM" in read(path)[1]
+
+
+def test_what_a_row_lacks_is_nan_and_its_results_are_masked(tmp_path):
+    cells = [START, "600", "150", "-20", "1815108", "-5214009", "-3187793"]
+    rows = [cells, *([*cells[:n], "", *cells[n + 1 :]] for n in (1, 3, 4))]
+    lines = ["utc_start,exptime,ra,dec,obsgeo_x,obsgeo_y,obsgeo_z", *map(",".join, rows)]
+    (tmp_path / "log.csv").write_text("\n".join(lines) + "\n")
+    table, _ = read(tmp_path / "log.csv")
+    assert np.isnan(table["length"].value).tolist() == [False, True, False, False]
+    for column, row in ((table["source"].ra, 2), (table["site"].y, 3)):
+        assert np.flatnonzero(column.mask) == np.flatnonzero(np.isnan(column.unmasked)) == [row]
+    assert "file" in repr(table)
+    for correct in (iau.barycentric_time, iau.radial_velocity_measure):
+        result = correct(table["source"], table["middle"], table["site"])
+        assert result.mask.tolist() == [False, True, True, True]
