@@ -1,4 +1,4 @@
-"""Our functions over Dask's collections, with the caller's data on every worker."""
+"""`map_partitions`: running a function on Dask's workers with the caller's ephemeris and data."""
 
 import contextlib
 import contextvars
@@ -43,9 +43,9 @@ def map_partitions(
     Parameters
     ----------
     function : callable
-        It gets a pandas DataFrame, or some rows of a NumPy array, and returns as many rows: a
-        table, a dict of columns or a DataFrame for the first, an array of plain numbers for the
-        second. It is called once with no rows, to learn the result's layout.
+        It must return as many rows as it gets. Given a pandas DataFrame, it returns a table, a
+        dict of columns or a DataFrame. Given rows of a NumPy array, it returns an array without
+        a unit. It is first called with no rows, to learn the result's layout.
     collection : `dask.dataframe.DataFrame` or `dask.array.Array`
         The input. An array is split along its first axis only.
     earth_orientation, ephemeris : optional
@@ -71,9 +71,9 @@ def map_partitions(
     orientation = default_earth_orientation.validate(
         earth_orientation or default_earth_orientation.get()
     )
-    kernel = default_ephemeris.validate(ephemeris or default_ephemeris.get())
+    planets = default_ephemeris.validate(ephemeris or default_ephemeris.get())
     lunar = default_lunar_orientation.get()
-    task = _Task(function, args, kwargs, orientation, orientation.source, kernel, lunar)
+    task = _Task(function, args, kwargs, orientation, orientation.source, planets, lunar)
     if hasattr(collection, "map_partitions"):
         from dask.dataframe.utils import make_meta
 
@@ -90,11 +90,17 @@ def _map_rows(task: "_Task", array: Any) -> Any:
     """Apply a task to a Dask array, which is split along its first axis only."""
     import dask.array
 
-    empty = task.on_array(np.empty((0, *array.shape[1:]), array.dtype))
-    given = list(range(array.ndim))
-    new = {array.ndim + axis: length for axis, length in enumerate(empty.shape[1:])}
+    no_rows = task.on_array(np.empty((0, *array.shape[1:]), array.dtype))
+    input_axes = list(range(array.ndim))
+    new_axes = {array.ndim + axis: length for axis, length in enumerate(no_rows.shape[1:])}
     return dask.array.blockwise(
-        task.on_array, [0, *new], array, given, new_axes=new, concatenate=True, meta=empty
+        task.on_array,
+        [0, *new_axes],
+        array,
+        input_axes,
+        new_axes=new_axes,
+        concatenate=True,
+        meta=no_rows,
     )
 
 
@@ -106,7 +112,7 @@ class _Task:
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
     earth_orientation: EarthOrientation
-    source: str  # of the Earth orientation, as the caller has it
+    source: str  # the caller's `earth_orientation.source`, to compare with the worker's
     ephemeris: Ephemeris
     lunar_orientation: LunarOrientation
 
@@ -118,15 +124,15 @@ class _Task:
         if isinstance(result, Table):
             return result.to_pandas(index=False).set_axis(part.index)
         if isinstance(result, dict):
-            columns = {name: _plain(column) for name, column in result.items()}
+            columns = {name: _unitless_array(column) for name, column in result.items()}
             return pd.DataFrame(columns, index=part.index)
         if isinstance(result, pd.DataFrame | pd.Series):
             return result
-        return pd.Series(_plain(result), index=part.index)
+        return pd.Series(_unitless_array(result), index=part.index)
 
     def on_array(self, part: Any) -> Any:
         """Run on some rows of an array."""
-        result = _plain(self._run(part))
+        result = _unitless_array(self._run(part))
         if result.shape[:1] != part.shape[:1]:
             raise ValueError(
                 f"The function turned {len(part)} rows into an array of shape {result.shape}. "
@@ -162,7 +168,7 @@ def _warnings_to_the_client() -> contextlib.AbstractContextManager[None]:
     return contextlib.nullcontext()
 
 
-def _plain(values: Any) -> Any:
+def _unitless_array(values: Any) -> Any:
     """Return a result as an array that Dask can hold; refuse one with a unit."""
     if isinstance(values, u.Quantity) or not hasattr(values, "dtype"):
         raise TypeError(

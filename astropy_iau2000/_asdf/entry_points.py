@@ -28,7 +28,7 @@ def resource_mappings() -> list[DirectoryResourceMapping]:
 
 
 def extensions() -> list[ManifestExtension]:
-    """Return the extensions that read and write our tags."""
+    """Return the extensions that read and write this package's tags."""
     return [
         ManifestExtension.from_uri(
             f"asdf://astropy_iau2000/manifests/{name}",

@@ -72,11 +72,14 @@ def _to_node(data: Any) -> Node:
 
 
 def _data_of(node: Node) -> Any:
-    """Return a frame node's representation, with its velocity if it has one."""
-    cls = BCRS(representation_type=node["data"]["type"]).representation_type  # any frame would do
+    """Return a frame node's representation, with its velocity if it has one.
+
+    A frame turns the name of a representation into its class. BCRS is used only for that.
+    """
+    cls = BCRS(representation_type=node["data"]["type"]).representation_type
     components = dict(node["data"]["components"])
     if cls is SphericalRepresentation and components["distance"].unit.is_equivalent(u.m):
-        components["distance"] = components["distance"].view(Distance)  # it may be negative
+        components["distance"] = components["distance"].view(Distance)  # skips the check of sign
     if "velocity" in node:
         differential = BCRS(differential_type=node["velocity"]["type"]).differential_type
         components["differentials"] = {"s": differential(**node["velocity"]["components"])}

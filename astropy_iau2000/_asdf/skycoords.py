@@ -29,7 +29,7 @@ class SkyCoordConverter(Converter):
         """Leave the tag to asdf-astropy."""
 
     def to_yaml_tree(self, obj: SkyCoord, tag: str, ctx: Any) -> SkyCoord:
-        """Return the plain SkyCoord, with an ``obstime`` that is not rounded if it is a state."""
+        """Return a plain SkyCoord. A RelativisticSkyCoord's ``obstime`` keeps all its digits."""
         plain, time = as_plain_skycoord(obj), obj.obstime
         if not isinstance(obj, RelativisticSkyCoord) or not _has_standard_tag(time):
             return plain

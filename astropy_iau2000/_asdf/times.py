@@ -1,7 +1,9 @@
-"""Times with all their digits; asdf-astropy writes a plain Time only as it is printed.
+"""Storing times in ASDF with all their digits.
 
-ASDF's tables and Astropy's frames admit no tag for a time but the standard one, so that is used
-wherever it can hold everything: with Julian dates as text, which asdf-astropy reads exactly.
+asdf-astropy writes a Time only to the precision with which it prints. The schemas of ASDF's tables
+and of Astropy's frames allow only the standard tag for a time, so that tag is used wherever it
+loses nothing, with Julian dates as text, which asdf-astropy reads exactly. A mask, TCL, or an
+offset that the user has set needs this package's own tag.
 """
 
 import decimal
@@ -20,18 +22,21 @@ _EXACT = decimal.Context(prec=decimal.MAX_PREC)
 
 
 class TimeConverter(Converter):
-    """A time that one of our frames holds, or a RelativisticTime. Either is read as a Time."""
+    """Converts the time of one of this package's frames, or a RelativisticTime.
+
+    Either is read back as a Time.
+    """
 
     tags = ("asdf://astropy_iau2000/tags/time-*",)
     types = (FullTime, RelativisticTime)
 
     def select_tag(self, obj: Time, tags: list[str], ctx: Any) -> str | None:
-        """Return our tag for a time that the standard tag cannot hold, and else None."""
-        needs_our_tag = obj.scale == "local" or time_record(obj).keys() & {"mask", *OFFSETS}
-        return tags[0] if needs_our_tag else None
+        """Return this package's tag for a time that the standard tag cannot hold, and else None."""
+        needs_package_tag = obj.scale == "local" or time_record(obj).keys() & {"mask", *OFFSETS}
+        return tags[0] if needs_package_tag else None
 
     def to_yaml_tree(self, obj: Time, tag: str | None, ctx: Any) -> Any:
-        """Return the node of our schema ``time``, or with no tag a standard one."""
+        """Return a node of this package's schema ``time`` or, if ``tag`` is None, of ASDF's."""
         record = time_record(obj)
         if tag is None:
             standard = ctx.extension_manager.get_converter_for_type(Time).select_tag(obj, ctx)

@@ -24,10 +24,13 @@ def add_time_options(group: Any) -> None:
         "--scale", type=str.lower, choices=TIME_SCALES, help="the times' scale (default: utc)"
     )
     group.add_argument(
-        "--time-format", type=str.lower, choices=FORMS, help="what a time that is a number counts"
+        "--time-format", type=str.lower, choices=FORMS, help="how to read a time that is a number"
     )
     group.add_argument(
-        "--date-order", type=str.lower, choices=("dmy", "mdy"), help="how to read 03/04/2024"
+        "--date-order",
+        type=str.lower,
+        choices=("dmy", "mdy"),
+        help="whether 03/04/2024 has the day or the month first",
     )
 
 
@@ -53,12 +56,18 @@ def add_file_options(parser: argparse.ArgumentParser, formats: Sequence[str] = F
     add_output_options(parser, formats)
     group = parser.add_argument_group("what the input does not say for itself")
     group.add_argument(
-        "--time-column", metavar="NAME", help="the column of times, or DATE,CLOCK for two"
+        "--time-column",
+        metavar="NAME",
+        help="the column of times, or two names as DATE,CLOCK if the time of day has its own",
     )
     add_time_options(group)
-    group.add_argument("--decimal", choices=("point", "comma"), help="how to read 1,234")
     group.add_argument(
-        "--encoding", type=values.encoding, help="the code page of text that is not Unicode"
+        "--decimal", choices=("point", "comma"), help="the decimal mark, for numbers such as 1,234"
+    )
+    group.add_argument(
+        "--encoding",
+        type=values.encoding,
+        help="the encoding of text that is not Unicode, such as cp1251",
     )
     return group
 
@@ -89,7 +98,7 @@ def output_of(arguments: argparse.Namespace, inputs: Iterable[str]) -> Destinati
 
 
 def write_output(sheet: Sheet, to: Destination, messages: Messages, **record: str) -> None:
-    """Write the result, with the record of how it was made."""
+    """Write the result, having added to ``sheet.record`` how it was made."""
     sheet.record = {VERSION_KEY: FORMAT_VERSION} | provenance() | record | sheet.record
     if messages.details:
         sheet.record["notes"] = " | ".join(messages.details)

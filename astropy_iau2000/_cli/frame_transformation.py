@@ -30,7 +30,7 @@ GEODETIC = "geodetic"
 _PACKAGE_FRAMES = set(PACKAGE_FRAMES)
 _ASTROPYS_EARTH_FRAMES = set(ATTACHED_FRAMES) - {ICRS, HCRS}
 _EARTH_FRAMES = (_PACKAGE_FRAMES - {BCRS, *LUNAR_FRAMES}) | _ASTROPYS_EARTH_FRAMES
-_SOLAR_SYSTEM = 1000 * u.au
+_SOLAR_SYSTEM = 1000 * u.au  # a nearer position is taken to be a body's, and not a star's
 
 
 class OutputFrame(NamedTuple):
@@ -44,17 +44,17 @@ def output_frame(name: str) -> OutputFrame:
     """Return what a value of ``--to`` means, in any letter case."""
     if name.lower() == GEODETIC:
         return OutputFrame(GEODETIC, ITRS)
-    found: Any = frame_class(name)
-    return OutputFrame(found.name, found)
+    frame: Any = frame_class(name)
+    return OutputFrame(frame.name, frame)
 
 
 def frame_class(name: str) -> type:
     """Return the frame of a name, in any letter case."""
-    found = frame_transform_graph.lookup_name(name.lower())
-    if found is None:
+    frame = frame_transform_graph.lookup_name(name.lower())
+    if frame is None:
         known = ", ".join(sorted(frame_transform_graph.get_names()))
         raise BadValue(f"there is no frame {name!r}; choose among {known}")
-    return found
+    return frame
 
 
 class FrameTransformation:
@@ -75,7 +75,7 @@ class FrameTransformation:
             raise ValueError("--site is only for the frames altaz and hadec. Drop it.")
 
     def check(self, scale: str) -> None:
-        """Refuse a time scale that the route cannot take."""
+        """Refuse times in TCL, unless the route is one step to or from a lunar frame."""
         if scale == "tcl" and not (
             set(LUNAR_FRAMES) & set(self._classes) and len(self._classes) <= 2
         ):
@@ -115,7 +115,10 @@ class FrameTransformation:
 
 
 def _warn_of_aberration(*ends: Any) -> None:
-    """Warn if a step between the Earth and the ICRS has treated a nearby position as light."""
+    """Warn if a step between the Earth and the ICRS has applied aberration to a nearby body.
+
+    ``ends`` are the coordinates before and after the step.
+    """
     barycentric = [end for end in ends if isinstance(end, ICRS | HCRS)]
     at_the_earth = any(type(end) in _EARTH_FRAMES for end in ends)
     if barycentric and at_the_earth and (barycentric[0].cartesian.norm() < _SOLAR_SYSTEM).any():

@@ -32,8 +32,11 @@ _NEGATIVE = re.compile(r"-\.?\d")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit status: 1 for an error, 2 for bad usage."""
-    if argv is None:  # run as a program: spare the garbage collector the imported modules
+    """Run the command line and return its exit status: 1 for an error, 2 for bad usage.
+
+    An interrupt gives 130 and a closed pipe 141, as a shell reports SIGINT and SIGPIPE.
+    """
+    if argv is None:  # run as a program: save time by exempting the imports from collection
         gc.freeze()
     words = _join_negative_values(sys.argv[1:] if argv is None else argv)
     try:

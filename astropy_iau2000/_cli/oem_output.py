@@ -1,4 +1,9 @@
-"""The result of ``transform`` as a CCSDS Orbit Ephemeris Message."""
+"""The result of ``transform`` as a CCSDS Orbit Ephemeris Message (OEM).
+
+A "stretch" is a span of a trajectory without a gap or a manoeuvre, and becomes one segment.
+"Padding" is samples outside a stretch that serve only to interpolate near its ends. An OEM marks
+them by USEABLE_START_TIME and USEABLE_STOP_TIME.
+"""
 
 import argparse
 import sys
@@ -24,7 +29,7 @@ from .tracks import COMPONENTS, Rows
 FORMAT = "oem"
 
 _SAME_INSTANT = 1e-5  # s
-# For the name of each frame that an OEM can state.
+# The centre's NAIF code and the axes, by the name of each frame that an OEM can state.
 _CENTRE_AND_AXES = {name: kind for kind, name in FRAMES.items()}
 _CENTRE_AND_AXES |= {"bcrs": (BARYCENTRE, "icrf"), "gcrs": (EARTH, "icrf")}
 
@@ -82,6 +87,7 @@ def write(
 
 
 def _vectors_in(unit: u.UnitBase, sheet: Sheet, names: tuple[str, ...]) -> Array:
+    """Return three columns as an array of shape (3, rows), in a unit."""
     fields = [sheet.fields[name] for name in names]
     return np.array([u.Unit(field.unit).to(unit, np.asarray(field.values)) for field in fields])
 

@@ -1,8 +1,8 @@
 """Which existing files a command may replace.
 
-A FITS, orbit or event file may be the only copy of an observation, and one forgotten word makes it
-the output: ``-o night/*.fits``. So it is replaced only if this package wrote it, or with
---overwrite. The content decides, and not the name.
+A FITS, orbit or event file may be the only copy of an observation, and a slip can make it the
+output: in ``-o night/*.fits`` the shell gives -o the first input. So such a file is replaced only
+if this package wrote it, or with --overwrite. The content decides, and not the name.
 """
 
 import argparse
@@ -19,7 +19,7 @@ from .._formats.tables.columns import gmat
 from .._formats.tables.record import KEYWORDS, VERSION_KEY
 from .._formats.text import unzipped
 
-_START = 2**20  # bytes; an OEM's comments come before its ORIGINATOR
+_BYTES_EXAMINED = 2**20  # so many, since an OEM's comments come before its ORIGINATOR
 _OUR_OEM = re.compile(
     rb"CCSDS_OEM_VERS.*?^ORIGINATOR = astropy_iau2000\s", re.DOTALL | re.MULTILINE
 )
@@ -33,7 +33,8 @@ def add_overwrite_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--overwrite",
         action="store_true",
-        help="replace even a FITS, orbit or event file that iau2000 did not write",
+        help="replace even a FITS, orbit or event file that iau2000 did not write (text tables and "
+        "pictures are replaced without it)",
     )
 
 
@@ -51,10 +52,10 @@ def output_file(
 
 
 def _protected_kind(file: Path) -> str:
-    """Return what a file is, if it needs --overwrite; otherwise nothing."""
+    """Return what a file is, in words, if replacing it needs --overwrite; otherwise ""."""
     try:
         with file.open("rb") as stream:
-            start = unzipped(stream).read(_START)
+            start = unzipped(stream).read(_BYTES_EXAMINED)
     except Exception:  # whatever keeps it from being read, it may be somebody's data
         return "an unreadable file"
     if start.startswith((b"SIMPLE ", b"XTENSION")):

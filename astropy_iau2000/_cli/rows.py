@@ -57,7 +57,11 @@ def _issuing_line() -> tuple[str, int]:
 def by_blocks(
     compute: Callable[[Array], Array], width: int, sheet: Sheet, time: Time, empty: Array
 ) -> np.ma.MaskedArray:
-    """Return ``width`` results for each row; ``compute`` takes the indices of some rows."""
+    """Return an array of shape (``width``, rows), masked in the rows that are ``empty``.
+
+    ``compute`` takes the indices of some rows, and returns their columns of that array. ``time`` is
+    each row's time, and ``sheet`` names a row in errors.
+    """
     _report_empty(sheet, empty)
     rows = np.flatnonzero(~empty)
     # In order of time, a block needs little of the ephemeris however long the table's span is.

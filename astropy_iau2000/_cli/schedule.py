@@ -18,7 +18,7 @@ from .._kernels.numerics.vectors import Array
 from .._kernels.timescales.gnss import TAI_MINUS_GNSS
 from . import files, values
 
-# With their twelve columns, so many rows are well within a table's limit of cells.
+# At twelve columns a row, this stays well within a table's limit on the number of cells.
 MOST_ROWS = MAX_ROWS // 2
 _SHORTEST_STEP = 1e-6  # s
 _ROUNDING = 1e-8  # s: by this much the last time may be after --stop
@@ -46,7 +46,7 @@ def add_schedule_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--stop",
         metavar="TIME",
-        help="the last time (default: --start alone, or with --rise-set a day later)",
+        help="the last time (default: one row at --start; with --rise-set, a day after --start)",
     )
     group.add_argument(
         "--step", type=step_seconds, help="seconds, or a length such as 10min, 1h or 2d"
@@ -122,20 +122,23 @@ def between(start: Time, stop: Time, step: float) -> Time:
     first, last = _without_leap_seconds(start), _without_leap_seconds(stop)
     if step <= 1 or first is None or last is None:
         return between(start.tai, stop.tai, step).utc
-    dial = dial_of(b"", *_steps(first, last, step))
-    return Time(*erfa.ufunc.dtf2d(b"UTC", *dial)[:2], format="jd", scale="utc")
+    fields = calendar_fields(b"", *_steps(first, last, step))
+    return Time(*erfa.ufunc.dtf2d(b"UTC", *fields)[:2], format="jd", scale="utc")
 
 
-def dial_of(scale: bytes, jd1: Array, jd2: Array) -> tuple[Array, ...]:
-    """Return the year, month, day, hour, minute and second, to the nanosecond."""
+def calendar_fields(scale: bytes, jd1: Array, jd2: Array) -> tuple[Array, ...]:
+    """Return the year, month, day, hour, minute and second, to the nanosecond.
+
+    ``scale`` is ERFA's: b"UTC" has leap seconds, and with any other every day has 86400 s.
+    """
     year, month, day, clock, _ = erfa.ufunc.d2dtf(scale, 9, jd1, jd2)
     return year, month, day, clock["h"], clock["m"], clock["s"] + clock["f"] / 1e9
 
 
 def _without_leap_seconds(utc: Time) -> Date | None:
     """Return a UTC as a Julian date whose days all have 86400 s; None within a leap second."""
-    dial = dial_of(b"UTC", utc.jd1, utc.jd2)
-    return None if dial[-1] >= 60 else Date(*erfa.ufunc.dtf2d(b"", *dial)[:2])
+    fields = calendar_fields(b"UTC", utc.jd1, utc.jd2)
+    return None if fields[-1] >= 60 else Date(*erfa.ufunc.dtf2d(b"", *fields)[:2])
 
 
 def _steps(first: Date, last: Date, step: float) -> tuple[Array, Array]:

@@ -39,7 +39,7 @@ _TWILIGHTS = (
 
 
 class SkyPlot(NamedTuple):
-    """What is to be drawn."""
+    """What is to be drawn. ``target`` and ``site`` are as `observe` takes them."""
 
     target: Any
     site: Any
@@ -108,7 +108,7 @@ def draw(plot: SkyPlot) -> Any:
 def _draw_altitude(axes: Any, plot: SkyPlot, seconds: Array) -> None:
     from matplotlib.dates import ConciseDateFormatter
 
-    dates, (altitude, _) = _calendar(seconds, plot.span), _altitude_and_azimuth(plot, seconds)
+    dates, (altitude, _) = _as_datetime64(seconds, plot.span), _altitude_and_azimuth(plot, seconds)
     axes.plot(dates, altitude, color="#b2182b", linewidth=1.6)
     axes.axhline(0, color="black", linewidth=0.8)
     horizon = 0.0 if plot.horizon is None else plot.horizon.to_value(u.deg)
@@ -135,7 +135,9 @@ def _draw_twilight(axes: Any, plot: SkyPlot) -> None:
         sun = rise_set("sun", span.start, span.stop, plot.site, horizon=horizon)
         for index, ends in enumerate(_intervals(sun, span, up=False)):
             label = None if index else name
-            axes.axvspan(*_calendar(ends, span), color=colour, linewidth=0, label=label, zorder=0)
+            axes.axvspan(
+                *_as_datetime64(ends, span), color=colour, linewidth=0, label=label, zorder=0
+            )
 
 
 def _draw_passes(axes: Any, plot: SkyPlot, passes: list[Array]) -> None:
@@ -151,7 +153,9 @@ def _draw_passes(axes: Any, plot: SkyPlot, passes: list[Array]) -> None:
     named = len(passes) <= _MOST_NAMED_PASSES
     altitudes, azimuths = _altitude_and_azimuth(plot, np.array(passes))
     for seconds, altitude, azimuth in zip(passes, altitudes, azimuths, strict=True):
-        begins = str(_calendar(seconds[0], plot.span).astype("datetime64[m]")).replace("T", " ")
+        begins = str(_as_datetime64(seconds[0], plot.span).astype("datetime64[m]")).replace(
+            "T", " "
+        )
         style = {"label": begins} if named else {"color": "#b2182b", "linewidth": 0.5}
         marker = {"marker": "o", "markevery": [0], "markersize": 5 if named else 2}
         axes.plot(np.radians(azimuth), 90 - altitude, clip_on=False, **marker, **style)
@@ -175,10 +179,11 @@ def _altitude_and_azimuth(plot: SkyPlot, seconds: Array) -> tuple[Array, Array]:
 
 
 def _seconds(time: Time, span: Span) -> Array:
+    """Return the seconds from the span's start to some times."""
     return (time - span.start).sec if time.size else np.empty(0)
 
 
-def _calendar(seconds: Array, span: Span) -> Array:
+def _as_datetime64(seconds: Array, span: Span) -> Array:
     """Return seconds from the start as NumPy's dates, which ignore leap seconds."""
     start = (span.start.jd1 - _UNIX_EPOCH + span.start.jd2) * DAY
     start -= TAI_MINUS_GNSS.get(span.scale, 0.0)

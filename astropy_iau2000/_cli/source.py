@@ -32,7 +32,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--epoch",
         type=values.epoch,
-        help="the position's epoch, which motion needs: 2016.0 for Gaia DR3, or a Julian date",
+        help="the position's epoch, needed with any motion: 2016.0 for Gaia DR3, or a Julian date",
     )
 
 

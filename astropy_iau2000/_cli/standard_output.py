@@ -1,6 +1,6 @@
-"""Standard output that takes all that is written to it, or raises an error.
+"""Standard output that either writes everything or raises an error.
 
-With PYTHONUNBUFFERED set, Python's own passes over a short write, as on a full disk.
+With PYTHONUNBUFFERED set, Python's own stream ignores a partial write, as on a full disk.
 """
 
 import contextlib

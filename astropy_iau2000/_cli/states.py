@@ -72,7 +72,7 @@ def selected(states: StateTable, arguments: argparse.Namespace) -> StateTable:
 def trajectories(
     states: StateTable, route: FrameTransformation, arguments: argparse.Namespace
 ) -> list[Track]:
-    """Return a trajectory for each object that is asked for."""
+    """Return a trajectory for each object that is asked for, in the table's own frame."""
     sheet, options = states.sheet, tracks.options(arguments)
     names, kept = _objects(sheet), _rows_of_object(sheet, arguments.object)
     empty = states.empty
@@ -81,22 +81,25 @@ def trajectories(
             f"{sheet.path}: rows with an empty cell are left out ({count:,} in all).",
             InputFileWarning,
         )
-    found = []
+    object_tracks = []
     by_object = _rows_by_object(names, kept, arguments.object)
     with progress_bar(len(by_object), "Preparing", "objects") as bar:
         for name, rows in by_object.items():
             rows = rows[~empty[rows]]
             coord = route.coordinate(states.data(rows), states.times.time[rows])
             try:
-                found.append(Track(coord, name, options))
+                object_tracks.append(Track(coord, name, options))
             except (ValueError, TypeError) as error:
                 raise ValueError(f"{sheet.path} cannot be interpolated: {error}") from None
             bar.update()
-    return found
+    return object_tracks
 
 
 def _rows_by_object(names: Array | None, kept: Array, default: str | None) -> dict[Any, Array]:
-    """Return the indices of each object's kept rows, with the objects in the table's order."""
+    """Return the indices of each object's kept rows, with the objects in the table's order.
+
+    If the table has no ``names``, all its rows are of one object called ``default``.
+    """
     if names is None:
         return {default: np.flatnonzero(kept)}
     rows: dict[str, list[int]] = {}
@@ -116,12 +119,12 @@ def _rows_of_object(sheet: Sheet, name: str | None) -> Array:
     """Tell which rows are of an object. All are, if the table names no objects."""
     if name is None or (names := _objects(sheet)) is None:
         return np.ones(len(sheet), bool)
-    if not (found := np.strings.lower(names) == name.strip().lower()).any():
+    if not (matches := np.strings.lower(names) == name.strip().lower()).any():
         raise ValueError(
             f"{sheet.path} has no object called {name!r}; it has "
             f"{comma_list(dict.fromkeys(names.tolist()))}. Choose one with --object."
         )
-    return found
+    return matches
 
 
 def _vectors(sheet: Sheet, arguments: argparse.Namespace) -> list[Vectors]:

@@ -1,4 +1,8 @@
-"""Trajectories at the command line: which object, at which times, and their states as a table."""
+"""Trajectories at the command line: which object, at which times, and their states as a table.
+
+A `Track` is one object's trajectory, and a "stretch" a span of it without a gap or a manoeuvre. The
+"grid" is the times of --step, and the "window" is --start and --stop.
+"""
 
 import argparse
 from typing import NamedTuple
@@ -28,7 +32,7 @@ from .._places.trajectory.stitching import ROUNDING
 from .._places.trajectory.times import as_time, concatenate_times, in_scale, times_at
 from .._places.trajectory.track import Track, tracks_of_orbits
 from . import values
-from .schedule import between, dial_of, instant, step_seconds
+from .schedule import between, calendar_fields, instant, step_seconds
 
 COMPONENTS = ("x", "y", "z", "v_x", "v_y", "v_z")
 
@@ -59,19 +63,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for end, default in (("start", "first"), ("stop", "last")):
         group.add_argument(
-            f"--{end}", metavar="TIME", help=f"the {default} time, in UTC or in that of --scale"
+            f"--{end}", metavar="TIME", help=f"the {default} time, in UTC unless you give --scale"
         )
     group.add_argument(
         "--max-gap",
         type=values.quantity_in(u.s),
         metavar="SECONDS",
-        help="the longest step between samples to interpolate across",
+        help="the longest interval between samples to interpolate across; a longer one is a gap",
     )
     group.add_argument(
         "--tolerance",
         type=values.quantity_in(u.m),
         metavar="METRES",
-        help="the error of interpolation that needs no warning (default: 1)",
+        help="warn if the error of interpolation may be larger than this (default: 1, or more "
+        "for rounded or distant positions)",
     )
     group.add_argument(
         "--ignore-checksums", action="store_true", help="accept a TLE whose checksum is wrong"
@@ -123,23 +128,24 @@ def within(time: Time, start: Time | None, stop: Time | None) -> Array:
 
 
 def rows_of(tracks: list[Track], arguments: argparse.Namespace, *, oem: bool) -> list[Rows]:
-    """Return each object's samples, or its states at each --step."""
+    """Return each object's samples, or its states at each --step.
+
+    ``oem`` asks for what that format needs: velocities, padding, and the ends of each stretch.
+    """
     window = limits(arguments)
     grid = None if arguments.step is None else _grid(tracks, *window, arguments.step)
     if len(tracks) > 1 and tracks[0].element_sets:
-        found, left_out = _catalogue_rows(TrackStack(tracks), grid, window)
+        rows_by_object, left_out = _catalogue_rows(TrackStack(tracks), grid, window)
     else:
-        found, left_out = _rows_by_object(tracks, grid, window, oem)
-    if not found:
+        rows_by_object, left_out = _rows_by_object(tracks, grid, window, oem)
+    if not rows_by_object:
         if grid is not None and grid.size:
-            tracks[0].at(grid[0], context_of())  # whose refusal says why
-        remedy = "Change --start, --stop or --step."
+            tracks[0].at(grid[0], context_of())  # this raises an error that says why there is none
+        lack, remedy = "state at the times that are asked for", "Change --start, --stop or --step."
         if grid is None:
+            lack += ", among its own epochs"
             remedy = "Change --start or --stop, or give --step for times other than the file's."
-        raise ValueError(
-            f"{arguments.file} has no state at the times that are asked for. It has "
-            f"{tracks[0].describe()}. {remedy}"
-        )
+        raise ValueError(f"{arguments.file} has no {lack}. It has {tracks[0].describe()}. {remedy}")
     if left_out:
         cause = f"their times are outside the span of {arguments.file}, or in its gaps"
         if tracks[0].element_sets:
@@ -147,7 +153,7 @@ def rows_of(tracks: list[Track], arguments: argparse.Namespace, *, oem: bool) ->
         warn(
             f"{left_out:,} rows are left out: {cause}. Nothing is extrapolated.", TrajectoryWarning
         )
-    return found
+    return rows_by_object
 
 
 def _grid(tracks: list[Track], start: Time | None, stop: Time | None, step: float) -> Time:
@@ -182,7 +188,7 @@ def _catalogue_rows(stack: TrackStack, grid: Time | None, window: Limits) -> tup
         members, times = stack.satellites.satellite_of_set[wanted], epochs[wanted]
     else:
         members, times = np.arange(len(stack.tracks))[:, None], grid
-    covered = ~stack.missing(members, Timing(times, context).epochs, 0.0)
+    covered = ~stack.missing(members, Timing(times, context).epochs, slack=0.0)
     if not covered.any():
         return [], covered.size
     members = np.broadcast_to(members, covered.shape)[covered]
@@ -196,7 +202,7 @@ def _rows_by_object(
     tracks: list[Track], grid: Time | None, window: Limits, oem: bool
 ) -> tuple[list[Rows], int]:
     """Return the rows of each object that has any, and how many times of the grid have no state."""
-    found: list[tuple[Track, Rows]] = []
+    sampled: list[tuple[Track, Rows]] = []
     left_out = 0
     with merged_warnings(), progress_bar(len(tracks), "Sampling", "objects") as bar:
         for track in tracks:
@@ -208,11 +214,11 @@ def _rows_by_object(
                 left_out += int((~covered).sum())
                 rows = _on_grid(track, grid[covered], stretches[covered], window, oem)
             if rows:
-                found.append((track, rows))
+                sampled.append((track, rows))
             bar.update()
-        if oem or any(rows.states.data.differentials for _, rows in found):
-            return [_with_velocities(track, rows) for track, rows in found], left_out
-    return [rows for _, rows in found], left_out
+        if oem or any(rows.states.data.differentials for _, rows in sampled):
+            return [_with_velocities(track, rows) for track, rows in sampled], left_out
+    return [rows for _, rows in sampled], left_out
 
 
 def _samples(track: Track, window: Limits, oem: bool) -> Rows | None:
@@ -273,32 +279,40 @@ def _with_ends_of_stretches(
 
 
 def _with_velocities(track: Track, rows: Rows) -> Rows:
+    """Return the rows, with the interpolation's velocities if the samples have none."""
     if rows.states.data.differentials:
         return rows
     return rows._replace(states=track.at(rows.states.obstime, context_of()))
 
 
-def sheet_of(found: list[Rows], path: str) -> Sheet:
+def sheet_of(objects_rows: list[Rows], path: str) -> Sheet:
     """Return the objects' states as one table, which records their frame."""
-    kinds = {(rows.states.frame.name, rows.states.obstime.scale) for rows in found}
+    kinds = {(rows.states.frame.name, rows.states.obstime.scale) for rows in objects_rows}
     if len(kinds) > 1:
         raise ValueError(
             f"{path} has objects in different frames or time scales. Choose one with --object."
         )
-    names = np.concatenate([rows.names for rows in found])
+    names = np.concatenate([rows.names for rows in objects_rows])
     check_size(path, names.size)
     fields = {"object": Field(text_array(names))} if (names != "").any() else {}
-    fields["time"] = Field(_to_nanoseconds(concatenate_times([r.states.obstime for r in found])))
-    for name, parts in zip(COMPONENTS, zip(*map(_components, found), strict=True), strict=False):
+    fields["time"] = Field(
+        _to_nanoseconds(concatenate_times([r.states.obstime for r in objects_rows]))
+    )
+    for name, parts in zip(
+        COMPONENTS, zip(*map(_components, objects_rows), strict=True), strict=False
+    ):
         column: u.Quantity = np.concatenate(parts)
         fields[name] = Field(column.value, str(column.unit))
     return Sheet(path, fields, record={"frame": kinds.pop()[0], "time_column": "time"})
 
 
 def _to_nanoseconds(time: Time) -> Time:
-    """Round times so that CSV can hold them as dates. A body moves by 0.03 mm in what is lost."""
+    """Round times to the nanosecond, so that CSV can hold them as dates.
+
+    A body moves by 0.03 mm at most in the time that is rounded off.
+    """
     scale = time.scale.upper().encode()
-    jd1, jd2, _ = erfa.ufunc.dtf2d(scale, *dial_of(scale, time.jd1, time.jd2))
+    jd1, jd2, _ = erfa.ufunc.dtf2d(scale, *calendar_fields(scale, time.jd1, time.jd2))
     return Time(Time(jd1, jd2, format="jd", scale=time.scale), format="isot", precision=9)
 
 

@@ -52,7 +52,7 @@ def site(text: str) -> EarthLocation:
             return sites.site(text)
         except ValueError as error:
             raise BadValue(f"{error} Or give {_SITE_FORM}") from None
-    parts = [_plain(part) for part in text.split(",")]
+    parts = [_with_ascii_minus(part) for part in text.split(",")]
     if len(parts) != 3:
         raise BadValue(f"{text!r} is not an observatory's name, nor {_SITE_FORM}")
     if all(map(NUMBER.fullmatch, parts)) and on_earth(xyz := np.array(parts, float)):
@@ -79,7 +79,7 @@ def quantity_in(unit: u.UnitBase) -> Callable[[str], u.Quantity]:
     """Return a reader of a number that is in ``unit`` unless a unit follows it."""
 
     def quantity(text: str) -> u.Quantity:
-        match = _QUANTITY.fullmatch(_plain(text))
+        match = _QUANTITY.fullmatch(_with_ascii_minus(text))
         given_unit = match and (parse_unit(match["unit"], unit) if match["unit"] else unit)
         if not (match and given_unit and math.isfinite(float(match["number"]))):
             raise BadValue(f"{text!r} is not a number of {unit}, nor one with a unit like that")
@@ -92,9 +92,9 @@ def unit_like(like: u.UnitBase) -> Callable[[str], u.UnitBase]:
     """Return a reader of a unit that can be converted to another."""
 
     def unit(text: str) -> u.UnitBase:
-        if (found := parse_unit(text, like)) is None:
+        if (parsed := parse_unit(text, like)) is None:
             raise BadValue(f"{text!r} is not a unit like {like}")
-        return found
+        return parsed
 
     return unit
 
@@ -103,6 +103,7 @@ def epoch(text: str) -> Time:
     """Return a catalogue's epoch from a Julian year, a Julian date or an ISO date, in TDB."""
     number = re.sub(r"(?i)^(jd|j)\s*", "", text.strip())
     if NUMBER.fullmatch(number):
+        # Either form is accepted for the years 1000 to 3000.
         for form, low, high in (("jyear", 1000, 3000), ("jd", 2.08e6, 2.82e6)):
             if low <= float(number) <= high:
                 return Time(number, format=form, scale="tdb")
@@ -128,7 +129,7 @@ def resolve_now(text: str, scale: str | None) -> str:
 
 def utc_offset(text: str) -> float:
     """Return the hours by which a zone is ahead of UTC, from -3, +5.5 or +05:30."""
-    signed = re.sub(r"(?i)^(utc?|gmt)?\s*(?=\d)", "+", _plain(text))
+    signed = re.sub(r"(?i)^(utc?|gmt)?\s*(?=\d)", "+", _with_ascii_minus(text))
     match = re.fullmatch(r"(?i)(?:utc?|gmt)?\s*([-+][\d:.]+)\s*h?", signed)
     if match is None or (hours := zone_of(f"utc{match[1]}")) is None:
         raise BadValue(f"{text!r} is not a zone's hours ahead of UTC, such as -3 or +05:30")
@@ -152,17 +153,17 @@ def encoding(text: str) -> str:
     return codecs.lookup(text).name
 
 
-def _plain(text: str) -> str:
+def _with_ascii_minus(text: str) -> str:
     """Return text with an ASCII hyphen for the minus signs that documents use."""
     return text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
 
 
 def _angle(text: str, unit: u.UnitBase) -> Angle:
     """Return an angle in degrees, from text that is in ``unit`` unless it names another."""
-    plain = _plain(text)
+    cleaned = _with_ascii_minus(text)
     with filter_in_this_thread("error"):  # Astropy only warns of 60 minutes
         try:
-            angle = Angle(plain, None if re.search(r"[a-df-z°]", plain) else unit)
+            angle = Angle(cleaned, None if re.search(r"[a-df-z°]", cleaned) else unit)
         except (ValueError, u.UnitsError, Warning):
             raise BadValue(f"{text!r} is not an angle such as -15.94 or -15:56:22.4") from None
     return angle.to(u.deg)

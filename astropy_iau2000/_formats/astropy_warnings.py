@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 
 class _ThreadPattern(threading.local):
-    """Stands for a filter's pattern. It matches nothing, but in a thread that has set ``match``."""
+    """Stands for a filter's regular expression, and matches only in a thread that set ``match``."""
 
     match: Any = re.compile("(?!)").match
 

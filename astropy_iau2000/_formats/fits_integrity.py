@@ -25,7 +25,7 @@ ALL_ONES = 0xFFFFFFFF
 MAX_CARDS = 100_000  # in one header
 MAX_HDUS = 2000
 
-_HEADERS_CHECKED = 10
+_HEADERS_CHECKED = 10  # where only the headers are read
 _MOST_UNPACKED = 2**20  # bytes of a packed file that are unpacked only to reach the next header
 _BYTES_AT_ONCE = 2**23
 _INTEGER_VALUE = re.compile(rb"= *'? *([-+]?\d{1,20}) *'? *(/.*)?", re.DOTALL)

@@ -30,7 +30,8 @@ OFFSET_KEYWORDS = ("TIMEZERO", "TIMEZERI", "TIMEZERF", "TIMEOFFS")
 
 # The Julian date from which each keyword counts, in order of precedence. BJDREF is Kepler's.
 _ZERO_POINTS = {"MJDREF": 2400000.5, "JDREF": 0.0, "BJDREF": 0.0}
-# A whole keyword may always differ from its two parts by this much, in their own unit.
+# A keyword such as MJDREF may always differ by this much from the sum of its two parts, MJDREFI and
+# MJDREFF, in their own unit.
 _ROUNDING = Fraction(1, 100_000)
 
 
@@ -80,24 +81,25 @@ def split_keywords(keyword: str) -> tuple[str, str]:
 
 
 def read_split_number(header: Header, keyword: str, where: str) -> Fraction | None:
-    """Return a number that is given whole, as an integer and a fraction, or in both ways.
+    """Return a number that is given in one keyword, in two parts, or in both ways.
 
-    The two parts prevail, since they have more digits. A missing part comes from the whole number,
-    or else is zero. A whole number that is more than a rounding of its parts is refused.
+    For MJDREF the two parts are MJDREFI and MJDREFF. They are preferred, since they have more
+    digits. A missing part comes from the single keyword, or else is zero. The header is refused if
+    the single keyword differs from the parts by more than its rounding. None means no keyword.
     """
     names = (keyword, *split_keywords(keyword))
     numbers = [read_number(header, name, where) for name in names]
     # From the digits, and not from the nearest double, which is up to 0.3 us from them in an MJD.
-    whole, integer, fraction = (None if n is None else Fraction(str(n)) for n in numbers)
+    single, integer, fraction = (None if n is None else Fraction(str(n)) for n in numbers)
     if integer is None and fraction is None:
-        return whole
-    if whole is None:
+        return single
+    if single is None:
         return Fraction((integer or 0) + (fraction or 0))
     if integer is None:
-        integer = Fraction(math.trunc(whole))
+        integer = Fraction(math.trunc(single))
     if fraction is None:
-        fraction = whole - math.trunc(whole)
-    if abs(integer + fraction - whole) > _rounding_of(float(whole)):
+        fraction = single - math.trunc(single)
+    if abs(integer + fraction - single) > _rounding_of(float(single)):
         given = [f"{name} = {header.get(name)}" for name in names if has_any(header, name)]
         raise ValueError(
             f"{where} has {' and '.join(given)}, which disagree. Remove the one that is wrong."

@@ -52,7 +52,10 @@ def blocks_with_progress(total: int, activity: str, size: int = BLOCK) -> Iterat
 
 
 def with_progress(items: Sequence[Item], activity: str, unit: str) -> Iterable[Item]:
-    """Return the items for a loop of microseconds a turn, with a bar if they are very many."""
+    """Return the items to loop over, with a bar if they are very many.
+
+    The bar moves only every few thousand items, so it does not slow a quick loop.
+    """
     if len(items) <= BLOCK:
         return items
 

@@ -45,7 +45,7 @@ _LAST_VALUE = re.compile(r"(?<![^\s,;|=])[-+]?(?=[\d.])\d*([\d.:TeEdD+-]*)$")
 _DECIMALS = re.compile(r"(?<![^\s,;|=])[-+]?\d*\.(\d+)(?![^\s,;|])")  # of a plain number
 _HEADING = re.compile(r"#|[^\dA-Za-z]*[A-Za-z]\D*$")  # a comment, or words without a digit
 _ROWS_COMPARED = 20
-# Numbers that are written with just the digits that they need seldom differ by more in length.
+# In characters. Numbers written with only the digits that they need seldom differ more in length.
 _USUAL_SPREAD = 3
 
 
@@ -140,7 +140,7 @@ def _after_whole_part(row: str) -> str | None:
 
 
 def cut_number_message(path: PathLike, last_line: str) -> str:
-    """Return the warning of a reader that drops a row for which `ends_inside_number` holds."""
+    """Return the warning for a last row that was dropped because of `ends_inside_number`."""
     return (
         f"{path} seems to be cut short: its last line, ending {last_line[-25:]!r}, has no line "
         "break and fewer digits than the lines above, and is left out. Fetch the file again or, "

@@ -1,6 +1,6 @@
 """Formats of geodesy and spaceflight that users may bring, and that the package does not read.
 
-Such a file is refused by its own name, with what to use instead.
+Such a file is recognised by its content, so that the error can name the format and a remedy.
 """
 
 import re
@@ -31,7 +31,8 @@ def _ccsds(abbreviation: str) -> str:
     return rf"^\s*CCSDS_{abbreviation}_VERS\s*=|<(\w+:)?{abbreviation.lower()}[\s>]"
 
 
-# A pattern that marks the format near a file's start, its name, and the remedy. The first holds.
+# A pattern that marks the format near a file's start, its name, and the remedy. The first match
+# is used.
 _FORMATS = (
     (
         r"\A%=SNX[\s\S]*\b[AT](LOG|EXP)_[ENHU]\b",

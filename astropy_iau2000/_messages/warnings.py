@@ -1,6 +1,6 @@
 """The package's warning classes, and the one way of issuing and of collecting warnings.
 
-All code warns through `warn`. A caller that wants to hold warnings back uses `collect_warnings`,
+All code warns through `warn`. A caller that wants to delay or drop them uses `collect_warnings`,
 which affects the current thread only. Never use `warnings.catch_warnings` for that: it changes
 the filters of every thread, and two threads that use it can leave all warnings switched off.
 """
@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from astropy.utils.exceptions import AstropyUserWarning
 
-# A warning points at the first caller outside these. contextlib runs the end of `merged_warnings`.
+# A warning points at the first caller outside these packages. contextlib is among them because it
+# is the caller when a `with merged_warnings()` block ends.
 _LIBRARIES = ("astropy", "astropy_iau2000", "contextlib")
 
 
@@ -44,7 +45,7 @@ class AccuracyWarning(AstropyUserWarning):
 class EarthOrientationWarning(AccuracyWarning):
     """The Earth's orientation is predicted or extrapolated, which makes the result less accurate.
 
-    It comes only if the error in that result passes the result's stated accuracy. Under Python's
+    It comes only if the error in that result exceeds the result's stated accuracy. Under Python's
     default filters a line of your code shows it once, unless the error grows a hundredfold.
 
     Examples
@@ -104,7 +105,7 @@ class _Shown(NamedTuple):
 
     filters: object  # the list itself, which `warnings.catch_warnings` replaces for its duration
     entries: tuple[object, ...]  # what the list held, which `warnings.simplefilter` changes
-    size: float
+    size: float  # of the error that it stated
 
 
 # By the user's file and line, and the warning's topic.

@@ -55,23 +55,30 @@ class Antenna(Place):
         self._missed_speed = self._missed_distance = 0.0  # in m/s and in m
 
     def state(self, block: list[Array], epochs: Epochs, slack: float = 0.0) -> Array:
-        """Return the position and the velocity, as dual numbers; see `Motion` for ``slack``."""
+        """Return the GCRS position and velocity, in m and m/s, as dual numbers.
+
+        ``block`` is a block of ``self.arrays``. See `Motion` for ``slack``.
+        """
         state = self.position_in(GCRS2000, block, epochs, slack)
         self._require_in_reach(norm(state.real))
         return state
 
     def later(self, block: list[Array], epochs: Epochs, state: Array, seconds: Array) -> Array:
-        """Return the state some seconds after ``state``; a coordinate moves uniformly meanwhile."""
+        """Return the GCRS state ``seconds`` of TT after ``state``, as dual numbers.
+
+        A site turns with the Earth and a trajectory is evaluated again. A bare coordinate has no
+        acceleration, so it moves uniformly in its own frame.
+        """
         if self.is_site:
             return ground_state_later(state, seconds, epochs)
         then = epochs.at(epochs.tt.plus(seconds), "tt")
         if self.motion:
-            return self.position_in(GCRS2000, block, then, 0.0)
+            return self.position_in(GCRS2000, block, then, slack=0.0)
         *components, day, fraction = block
-        points = self.to_gcrs.start(components, epochs, 0.0)
+        points = self.to_gcrs.start(components, epochs, slack=0.0)
         if self.uses_obstime:
-            late = epochs.tdb.seconds_since(Date(day, fraction))
-            points = self.advanced_from_obstime(points, late, block, epochs, 0.0)
+            since_obstime = epochs.tdb.seconds_since(Date(day, fraction))
+            points = self.advanced_from_obstime(points, since_obstime, block, epochs, slack=0.0)
         velocity = dual.rate(points.position)
         self._note_free_fall(state.real, velocity, seconds)
         return self.to_gcrs.onwards(Points(points.position + velocity * seconds), components, then)
@@ -88,6 +95,7 @@ class Antenna(Place):
             )
 
     def _require_in_reach(self, distance: Array) -> None:
+        """Refuse geocentric distances, in m, inside the Earth or too far; update `farthest`."""
         self.farthest = max(self.farthest, distance.max(initial=0))
         if (inside := (distance > AT_THE_CENTRE) & (distance < DEEPEST_GROUND)).any():
             raise ValueError(
@@ -104,16 +112,16 @@ class Antenna(Place):
     def _note_free_fall(self, position: Array, velocity: Array, seconds: Array) -> None:
         """Record what the Earth's gravity would do in these seconds to a point in orbit."""
         r = np.maximum(norm(position), DEEPEST_GROUND)
-        fixed = isinstance(self.frame, ITRS | TIRS) & (r < _HIGHEST)
-        gained = (velocity.any(axis=0) & ~fixed) * (EARTH_GM / r**2) * abs(seconds)
-        self._missed_speed = max(self._missed_speed, gained.max(initial=0))
+        on_the_ground = isinstance(self.frame, ITRS | TIRS) & (r < _HIGHEST)
+        speed_gained = (velocity.any(axis=0) & ~on_the_ground) * (EARTH_GM / r**2) * abs(seconds)
+        self._missed_speed = max(self._missed_speed, speed_gained.max(initial=0))
         self._missed_distance = max(
-            self._missed_distance, (gained * abs(seconds) / 2).max(initial=0)
+            self._missed_distance, (speed_gained * abs(seconds) / 2).max(initial=0)
         )
 
 
-def turning_length(first: Antenna, second: Antenna, timing: Timing) -> float:
-    """Return the metres by which the longest baseline changes for a radian of the Earth's turn."""
+def baseline_metres_per_radian(first: Antenna, second: Antenna, timing: Timing) -> float:
+    """Return the most that a baseline changes, in metres, if the Earth turns by a radian."""
     if first.location is None or second.location is None:
         return first.lever_arms(timing)[0] + second.lever_arms(timing)[0]
     pairs = zip(first.location.geocentric, second.location.geocentric, strict=True)
@@ -130,8 +138,8 @@ def _as_place(place: Any) -> Any:
         return place
     if frame.data.differentials or not frame.cartesian.x.unit.is_equivalent(u.m):
         return place
-    low = np.all(np.asarray((frame.cartesian.norm() < _HIGHEST * u.m) | frame.mask))
-    if low and type(frame) is ITRS and at_geocentre(frame.location):
+    is_low = np.all(np.asarray((frame.cartesian.norm() < _HIGHEST * u.m) | frame.mask))
+    if is_low and type(frame) is ITRS and at_geocentre(frame.location):
         return EarthLocation(*frame.cartesian.xyz)
     if obstime_of(place) is not None:  # one position of something that moves: Antenna refuses it
         return place

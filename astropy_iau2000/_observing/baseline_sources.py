@@ -32,13 +32,13 @@ class BaselineStates(NamedTuple):
     """A block of baselines in the GCRS, at the moment when the wavefront reaches the reference."""
 
     epochs: Epochs
-    reference: Array
-    site: Array
+    reference: Array  # position and velocity, as dual numbers
+    site: Array  # likewise
     site_later: Callable[[Array], Array]  # gives the site's state some seconds afterwards
 
 
 class FarSource:
-    """Stars or quasars, beyond 1000 au, by the consensus model."""
+    """Stars or quasars, beyond 1000 au, by the consensus model (IERS Conventions, section 11.1)."""
 
     def __init__(self, source: Any, context: Context, *, gradient: bool) -> None:
         self._stars, self._model = CatalogueSource(source, context), ConsensusModel()
@@ -52,7 +52,10 @@ class FarSource:
         """Do nothing, since a star does not depend on the Earth's orientation."""
 
     def solve(self, block: list[Array], states: BaselineStates) -> list[Array]:
-        """Return the delay and its rate or, with ``gradient``, its derivatives east and north."""
+        """Return the delay and its rate or, with ``gradient``, its derivatives east and north.
+
+        The delay is in seconds of TT, and its derivatives by direction in seconds a radian.
+        """
         epochs = states.epochs
         star, seconds = self._stars.star(block[: len(self._stars.arrays)], epochs.tdb)
         # The star is taken where it is seen when this wavefront reaches the barycentre.
@@ -106,7 +109,11 @@ class NearSource:
         self._place.check(timing)
 
     def solve(self, block: list[Array], states: BaselineStates) -> list[Array]:
-        """Return what `FarSource.solve` does, and then five arrays for `finish`."""
+        """Return what `FarSource.solve` does, and then five arrays for `finish`.
+
+        They are the light times to the reference and to the site, the bodies in the way, and the
+        two parts of the TDB of emission.
+        """
         context, tt = self._problem.context, states.epochs.tt
         reference = AntennaEvent.from_gcrs(states.reference, tt, context)
         ray = self._problem.ray(reference.event, self._place, block, EARLIER)

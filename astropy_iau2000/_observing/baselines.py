@@ -25,13 +25,13 @@ from .._messages.warnings import merged_warnings
 from .._places.arguments import observer_or_location
 from .._places.worldline import TRIAL, PlaceLike
 from ..frames import LCRS
-from .antennas import Antenna, turning_length
+from .antennas import Antenna, baseline_metres_per_radian
 from .baseline_sources import BaselineStates, FarSource, NearSource
 from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem
 from .star_target import is_star, refuse_apparent_direction
 
 _DELAYS_AT_ONCE = 12_000  # the size of a block
-_FEWEST_EPOCHS = 200  # for which the Earth's state is computed at once
+_FEWEST_EPOCHS = 200  # the Earth's state is computed for at least this many epochs at once
 _ACCURACY = 0.5e-12  # s: the agreement with CALC
 _MOON_SKY_RATE = 3e-6  # rad/s: no body moves faster among the stars
 
@@ -44,7 +44,7 @@ class GeometricDelay(NamedTuple):
     delay : `~astropy.units.Quantity`
         The arrival at the site less that at the reference, in seconds of TT.
     rate : `~astropy.units.Quantity`
-        Its derivative by the time at the reference, without a unit.
+        The delay's derivative with respect to the time at the reference, without a unit.
 
     Examples
     --------
@@ -90,9 +90,9 @@ def geometric_delay(
         is at rest in its frame. Beyond the geostationary orbit a warning gives the consensus
         model's error, and beyond 0.02 au it is refused. The default is the time's ``location``.
     reference : place, optional
-        The same; None, the default, is the geocentre. The Earth's own gravitational delay is
-        singular there. As in CALC it is taken down to the surface only, which cancels between two
-        sites.
+        As for ``site``. None, the default, is the geocentre. The Earth's own gravitational delay
+        is infinite there, so as in the VLBI program CALC it is counted only down to the surface.
+        That choice cancels in the difference between two sites.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -111,7 +111,9 @@ def geometric_delay(
     >>> print(f"{delay.to('us'):.3f}, {rate:.5e}")
     -17827.259 us, 5.46062e-07
     """
-    problem = LightTimeProblem(None, earth_orientation, ephemeris)
+    problem = LightTimeProblem(
+        deflectors=None, earth_orientation=earth_orientation, ephemeris=ephemeris
+    )
     (delay, rate), mask = _solve(problem, source, time, site, reference, gradient=False)
     return GeometricDelay(quantity(delay, u.s, mask), quantity(rate, u.one, mask))
 
@@ -153,7 +155,9 @@ def uvw(
     >>> iau.uvw(quasar, "2021-04-15T22:00:00", wettzell, onsala).to("km").round(3)
     <Quantity [  51.916, -572.787,  717.647] km>
     """
-    problem = LightTimeProblem(None, earth_orientation, ephemeris)
+    problem = LightTimeProblem(
+        deflectors=None, earth_orientation=earth_orientation, ephemeris=ephemeris
+    )
     (delay, east, north), mask = _solve(problem, source, time, site, reference, gradient=True)
     return quantity(np.array([east, north, delay]) * -C, u.m, mask)
 
@@ -169,7 +173,7 @@ def _solve(
 ) -> tuple[list[Array], Mask]:
     """Return the delay and its rate or, with ``gradient``, its derivatives east and north."""
     context, time = problem.context, require_observers_time(time)
-    if site is ...:  # and not None, which stands for the geocentre
+    if site is ...:  # not given. None cannot mean that, since it stands for the geocentre.
         site = observer_or_location(None, time, "site")
     emitter: FarSource | NearSource
     if is_far := is_star(source):
@@ -189,13 +193,13 @@ def _solve(
         else:  # TDB and TCL are read at the reference
             tt_ahead, _ = first.readings(references, Date(*date), timing.base).ahead("tt")
             epochs = Epochs(Date(*date).plus(tt_ahead), "tt", context, rates=True)
-        state = second.state(sites, epochs, TRIAL)
+        state = second.state(sites, epochs, slack=TRIAL)
         later = functools.partial(second.later, sites, epochs, state)
         states = BaselineStates(epochs, first.state(references, epochs), state, later)
         return emitter.solve(sources, states)
 
     def sensitivity() -> Sensitivity:
-        metres = turning_length(first, second, timing)
+        metres = baseline_metres_per_radian(first, second, timing)
         per_second = 0.0 if is_far else metres * _MOON_SKY_RATE
         if gradient:
             return Sensitivity("u, v and w", "m", _ACCURACY * C, metres, per_second)
@@ -220,18 +224,22 @@ def _solve(
 
 
 def _by_epochs(
-    kernel: Callable[..., list[Array]], date: Date, groups: Sequence[Sequence[Array]], size: int
+    compute: Callable[..., list[Array]], date: Date, groups: Sequence[Sequence[Array]], size: int
 ) -> list[Array]:
     """Run `blockwise` on a few epochs at a time, so that all baselines share the Earth's state."""
     shape = common_shape(*groups)
-    # The dates' shape, with as many axes as the result.
-    dates = np.broadcast_shapes(*(unbroadcast(part).shape for part in date), (1,) * len(shape))
-    per_epoch = math.prod(shape) // max(math.prod(dates), 1)
+    # The epochs' shape, with as many axes as the result.
+    epoch_shape = np.broadcast_shapes(
+        *(unbroadcast(part).shape for part in date), (1,) * len(shape)
+    )
+    per_epoch = math.prod(shape) // max(math.prod(epoch_shape), 1)
     results: list[Array] = []
-    for block in blocks(dates, max(size // max(per_epoch, 1), _FEWEST_EPOCHS)):
-        index = tuple(s if n > 1 else slice(None) for s, n in zip(block, dates, strict=True))
-        chosen = ([np.broadcast_to(array, shape)[index] for array in group] for group in groups)
-        parts = blockwise(kernel, *chosen, size=size)
+    for block in blocks(epoch_shape, max(size // max(per_epoch, 1), _FEWEST_EPOCHS)):
+        index = tuple(s if n > 1 else slice(None) for s, n in zip(block, epoch_shape, strict=True))
+        groups_in_block = (
+            [np.broadcast_to(array, shape)[index] for array in group] for group in groups
+        )
+        parts = blockwise(compute, *groups_in_block, size=size)
         results = results or [np.empty(shape, part.dtype) for part in parts]
         for result, part in zip(results, parts, strict=True):
             result[index] = part

@@ -37,7 +37,7 @@ from ..frames._steps import refraction_constants_of
 
 ANGULAR_RATE = u.arcsec / u.s
 
-# Each quantity's unit and range. Beyond that range ERFA's refraction would silently take its end.
+# Each quantity's unit and range. ERFA's refraction would silently clamp a value outside the range.
 _WEATHER = {
     "pressure": (u.hPa, 0, 10_000),
     "temperature": (u.deg_C, -150, 200),
@@ -52,14 +52,15 @@ class NoHorizonError(ValueError):
     """The observer is in space, or deep inside a body."""
 
 
-def ground_of(observer: Place) -> dict[str, Any]:
+def horizon_inputs(observer: Place) -> dict[str, Any]:
     """Return what an `Observation` must keep of its observer to find the horizon later.
 
     It is pickled, so it holds public objects only:
 
-    - "checked": whether the Earth's orientation has been checked already, for the observer's sake.
-    - "site": a fixed site, as it was given. Its barycentric position is rounded to 30 micrometres,
-      which at a pole would not tell where north is.
+    - "checked": whether the observer turns with the Earth, so that finding its position has
+      already checked the IERS data.
+    - "site": a fixed site, as it was given. It is not recovered from the barycentric position,
+      whose rounding of 30 micrometres would leave north undefined at a pole.
     - "moon": the Moon's orientation, for an observer on or near the Moon.
     """
     ground: dict[str, Any] = {"checked": observer.turns}
@@ -75,7 +76,11 @@ def ground_of(observer: Place) -> dict[str, Any]:
 
 
 class EarthHorizon:
-    """The WGS84 horizon of an observer whose barycentric events are ``reception``."""
+    """The WGS84 horizon of an observer whose barycentric events are ``reception``.
+
+    ``ground`` is from `horizon_inputs`. An observer who is not on or near the ground, and is not a
+    fixed site above it, raises `NoHorizonError`.
+    """
 
     def __init__(
         self, ground: dict[str, Any], context: Context, reception: list[Array], mask: Mask
@@ -165,6 +170,7 @@ class MoonHorizon:
         return list(self._on_fixed_axes(epochs.moon.to_local(event.state.real), epochs))
 
     def _on_fixed_axes(self, in_lcrs: Array, epochs: Epochs) -> Array:
+        """Return a vector of the LCRS on the axes of `MoonME`."""
         return self._to_moon_me.onwards(Points(in_lcrs), [], epochs).vector
 
 
@@ -240,8 +246,8 @@ def _epochs_at_event(event: BarycentricEvent, context: Context, rates: bool = Fa
     """Return epochs with the TT at an event, which is up to 2 microseconds from the geocentre's."""
     geocentric = Epochs(event.tdb, "tdb", context, rates)
     earth = geocentric.earth
-    behind = earth.leading_term(event.state.real - earth.position).real
-    epochs = Epochs(geocentric.tt.plus(-behind), "tt", context, rates)
+    seconds_behind_geocentre = earth.leading_term(event.state.real - earth.position).real
+    epochs = Epochs(geocentric.tt.plus(-seconds_behind_geocentre), "tt", context, rates)
     epochs.earth = earth
     return epochs
 
@@ -252,6 +258,7 @@ def _on_local_axes(apparent: list[Array], event: BarycentricEvent, centre: Centr
 
 
 def _geodetic_latitude_and_height(site: Array) -> tuple[Array, Array]:
+    """Return them in radians and metres, for ITRS positions in metres of shape (3, ...)."""
     _, latitude, height, _ = erfa.ufunc.gc2gd(_WGS84, np.moveaxis(site, 0, -1))
     return latitude, height
 
@@ -265,7 +272,11 @@ def _latitude_and_meridian_radius(site: Array) -> tuple[Array, Array]:
 
 
 def _require_ground(body: int, radius: Array, mask: Mask, highest: float) -> None:
-    """Refuse an observer deep inside a body, or over ``highest`` radii from its centre."""
+    """Refuse an observer deep inside a body, or over ``highest`` radii from its centre.
+
+    ``body`` is an index in BODIES, and ``radius`` the observer's distance from its centre in
+    metres.
+    """
     size = BODIES[body].radius
     off_the_ground = (radius < INSIDE * size) | (radius > highest * size)
     if mask is not None:
@@ -279,4 +290,5 @@ def _require_ground(body: int, radius: Array, mask: Mask, highest: float) -> Non
 
 
 def _longitude_and_latitude(x: Array, y: Array, z: Array) -> tuple[Array, Array]:
+    """Return a vector's spherical angles, in radians."""
     return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))

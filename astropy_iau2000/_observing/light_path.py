@@ -33,8 +33,9 @@ from ..frames import GCRS2000
 from .horizon import terrestrial_site
 from .light_time_problem import RAYS_AT_ONCE, LightTimeProblem, coordinate_time_of
 
-# What an error in a site's position does to a result. The last figure is for a second of error in
-# TT, from the 60 km/s and the 0.05 m/s2 with which planets may approach each other.
+# Each result's name, unit and accuracy, and its change for a metre of error in a site's position.
+# per_second is its change for a second of error in TT: planets may approach each other at 60 km/s,
+# with an acceleration of 0.05 m/s2.
 LIGHT_TIME = SiteSensitivity("the light time", "s", 0.2e-9, 1 / C, per_second=6e4 / C)
 RANGE = SiteSensitivity("the range", "m", 0.2e-9 * C, 1.0, per_second=6e4)
 SHIFT = SiteSensitivity("c times the shift", "m/s", 1e-3, EARTH_ROTATION_RATE, per_second=0.05)
@@ -59,11 +60,12 @@ class LightPath(abc.ABC):
         obstacles: Array,
         mask: Mask,
     ) -> None:
-        self._data, self._gm = problem.data, problem.gm
+        self._data = problem.data  # the EarthOrientation and the Ephemeris
+        self._gm = problem.gm
         self._scale = coordinate_time_of(observer)
-        self._snapshots = problem.places_without_velocity
+        self._snapshots = problem.places_without_velocity  # their names
         self._labels = {place.name: _label_of(place) for place in problem.places}
-        self._lever_arms = problem.lever_arms
+        self._lever_arms = problem.lever_arms  # None unless the IERS data fall short
         self._turns = any(place.turns for place in problem.places)  # with the Earth
         self._time = time.copy()
         self._events = events  # the arrays of each BarycentricEvent, from the earliest
@@ -81,7 +83,7 @@ class LightPath(abc.ABC):
 
     @property
     def hidden(self) -> Array:
-        """Where a body's disc is in the light's way; the observer's own ground does not count."""
+        """True where a body's disc is in the light's way, other than the observer's own ground."""
         return remask(self._obstacles > 0, self._mask)
 
     def to_table(self) -> QTable:
@@ -183,12 +185,14 @@ class LightPath(abc.ABC):
         self._check_orientation(LIGHT_TIME, legs)
         return quantity(np.array(values), u.s, self._mask)
 
-    def _from_events(self, kernel: Callable[[Context, Sequence[BarycentricEvent]], Array]) -> Array:
-        """Return what a function makes of the events, block by block."""
+    def _from_events(
+        self, compute: Callable[[Context, Sequence[BarycentricEvent]], Array]
+    ) -> Array:
+        """Return the array that ``compute`` makes from the events, a block at a time."""
         context = self._context
 
         def run(*blocks: list[Array]) -> list[Array]:
-            return [kernel(context, [BarycentricEvent.of(block) for block in blocks])]
+            return [compute(context, [BarycentricEvent.of(block) for block in blocks])]
 
         return blockwise(run, *self._events, size=RAYS_AT_ONCE)[0]
 
@@ -215,7 +219,10 @@ class LightPath(abc.ABC):
         return self._cached("duration", lambda: tdb_seconds + self._from_events(gain))
 
     def _event_time(self, index: int, location: EarthLocation | bool) -> RelativisticTime:
-        """Return the TDB of one of the events; ``location`` is from `location_for_times`."""
+        """Return the TDB of an event; ``index`` 0 is the earliest.
+
+        ``location`` is from `location_for_times`.
+        """
         self._check_orientation(LIGHT_TIME)
         date = Date(*(np.broadcast_to(part, self.shape) for part in self._events[index][:2]))
         if isinstance(location, EarthLocation):
@@ -262,6 +269,7 @@ def _label_of(place: Place) -> Any:
 
 
 def _words_for_label(label: Any) -> str:
+    """Return what `_label_of` gives as text."""
     if isinstance(label, str):
         return label
     if not isinstance(label, EarthLocation):

@@ -96,10 +96,10 @@ class LightTimeProblem:
 
         def event(date: list[Array], block: list[Array]) -> list[Array]:
             tdb_ahead, state, _ = place.event(block, Date(*date), timing.base, rates=True)
-            found = BarycentricEvent(Date(*date).plus(tdb_ahead), state)
-            require_slower_than_light(found.velocity)
-            place.record_position_term(state.real, found.tdb, timing.base)
-            return found.arrays
+            barycentric = BarycentricEvent(Date(*date).plus(tdb_ahead), state)
+            require_slower_than_light(barycentric.velocity)
+            place.record_position_term(state.real, barycentric.tdb, timing.base)
+            return barycentric.arrays
 
         mask = combine(timing.mask, place.mask)
         mask = combine(mask, place.missing(timing.date, timing.base, mask))
@@ -130,8 +130,8 @@ class LightTimeProblem:
     def report(self, obstacles: Array, mask: Mask, *, marked: bool = True) -> None:
         """Issue the places' warnings, and warn of hidden targets.
 
-        ``obstacles`` has, for each ray, one bit for each body that is in its way. ``marked`` says
-        that the result has the attribute ``hidden``.
+        ``obstacles`` has, for each ray, one bit for each of BODIES that is in its way. ``marked``
+        says that the result has the attribute ``hidden``, which the warning can then point to.
         """
         for place in self.places:
             place.report()
@@ -158,7 +158,7 @@ def coordinate_time_of(place: Place) -> str:
 
 
 def require_apart(seconds: Array, mask: Mask, other: str) -> None:
-    """Refuse a light time of zero between the target and the place that is called ``other``."""
+    """Refuse a light time of zero from the target; ``other`` names the argument at the far end."""
     if ((seconds < _SAME_PLACE / C) & (True if mask is None else ~mask)).any():
         raise ValueError(
             f"The target is the {other}: they are at the same place, so no light goes from one "

@@ -37,7 +37,7 @@ from .horizon import (
     as_angular_rates,
     as_direction,
     checked_weather,
-    ground_of,
+    horizon_inputs,
     refraction_constants,
 )
 from .light_path import RANGE, SHIFT, LightPath, location_for_times
@@ -63,10 +63,10 @@ def observe(
     """Return what an observer sees of a target: its direction, light time and Doppler shift.
 
     The light-time equation is solved in the BCRS, with the Shapiro delay inside the iteration.
-    Both ends are put there by the relativistic transformation of resolution B1.3. Deflection and
-    aberration are those at the observer. Light times hold to 0.2 ns and directions to
-    8 microarcseconds, as far as the places are known and the bodies are point masses. Air and
-    plasma are left out.
+    The target and the observer are taken to the BCRS by the relativistic transformation of
+    resolution B1.3. Deflection and aberration are those at the observer. Light times are good to
+    0.2 ns and directions to 8 microarcseconds, as far as the places are known and the bodies are
+    point masses. Air and plasma are left out.
 
     Parameters
     ----------
@@ -75,13 +75,13 @@ def observe(
         `Trajectory`, or a coordinate in one of this package's frames, at rest there if it has no
         velocity. Or a catalogue's star, as for `barycentric_time`.
     time : `~astropy.time.Time`, ISO text or datetime
-        The time of reception, in any scale, as it reads at the observer. The result of
-        `barycentric_time` is refused.
+        The time of reception, in any scale. TDB and TCB are those at the observer. The result
+        of `barycentric_time` is refused, since it is not a time at the observer.
     observer : place, optional
         Any of the same places, or an observatory's name. The default is the time's ``location``.
     deflectors : list of str, optional
         The bodies that delay and bend the light. The default is all, the Earth included. A body
-        does neither to light that starts or ends at its own centre.
+        is left out for light that starts or ends at its own centre.
     earth_orientation, ephemeris : optional
         The data to use in place of the defaults.
 
@@ -169,16 +169,17 @@ class Observation(LightPath):
             mask = combine(mask, source.missing(Date(*emission[:2]), "tdb", mask))
             require_apart(light_time, mask, "observer")
             events, self._intervals = [emission, reception], [light_time, shapiro]
+            # The target's location, or a bool: see `location_for_times`.
             self._origin = location_for_times(source)
         else:
             events, self._radial_velocity = [reception], details[0]
-        self._ground, self._reception_mask = ground_of(receiver), copy.copy(reception_mask)
+        self._ground, self._reception_mask = horizon_inputs(receiver), copy.copy(reception_mask)
         super().__init__(problem, receiver, time, events, obstacles, mask)
         problem.report(obstacles, mask)
 
     @property
     def astrometric(self) -> SkyCoord:
-        """The direction in the ICRS, with light time and parallax only, as among the stars."""
+        """The direction as in a star catalogue: in the ICRS, with light time and parallax only."""
         self._check_parallax()
         return _as_skycoord(ICRS(as_direction(self._line, self._mask), copy=False), self._mask)
 
@@ -221,9 +222,10 @@ class Observation(LightPath):
         Parameters
         ----------
         rates : bool, optional
-            Whether to add ``pm_az_cosalt`` and ``pm_alt``, the analytic rates, with refraction's.
-            A vehicle's own acceleration is left out, which is 0.7 mas/s for each m/s2. An element
-            set's velocity is not quite its position's rate: that costs 2 mas/s for a low orbit.
+            Whether to add the rates ``pm_az_cosalt`` and ``pm_alt``, which include the change of
+            refraction. A moving observer's own acceleration is left out, which is 0.7 mas/s for
+            each m/s2. For a TLE in low orbit the rates are 2 mas/s out, since SGP4's velocity is
+            not quite the derivative of its position.
         **weather
             ``pressure``, ``temperature``, ``relative_humidity`` and ``obswl``, as for
             `~astropy.coordinates.AltAz`. Without a pressure there is no refraction. The model is
@@ -265,10 +267,11 @@ class Observation(LightPath):
 
     @property
     def range(self) -> u.Quantity:
-        """The one-way range that a radar or a laser measures: c times `duration`.
+        """The one-way range: c times `duration`.
 
         It includes the Shapiro delay, but not the air's. For a geostationary satellite it is up to
-        4 km from `distance`.
+        4 km from `distance`. To compare with a radar or a laser, use `round_trip`: half the round
+        trip differs from this by metres in low orbit, and by hundreds of metres for the Moon.
         """
         self._require_light_time()
         self._check_orientation(RANGE)
@@ -293,15 +296,15 @@ class Observation(LightPath):
         frames. For a body, or a place in the BCRS or near the Moon, they are the geocentre's.
         """
         self._require_light_time()
-        return self._event_time(0, self._origin)
+        return self._event_time(index=0, location=self._origin)
 
     @property
     def shift(self) -> u.Quantity:
         """The shift z between ideal clocks at the two ends: positive for a redshift.
 
-        A clock at a body's centre is without that body's own potential, so the Sun's 636 m/s are
-        not in it. For a star it is `observed_shift`'s, with the radial velocity as c z_B, and it
-        is masked where that is.
+        For a body's centre that body's own potential is left out, so the Sun's shift lacks the
+        gravitational redshift of its surface, 636 m/s. For a star it is `observed_shift`, with
+        the catalogue's radial velocity as c z_B. It is masked where that velocity is masked.
         """
         if self._star is None:
             return self._shift()
@@ -400,13 +403,15 @@ class Observation(LightPath):
         """Warn if predicted or missing IERS data harm a direction among the stars, or its rate."""
         if self._lever_arms is None or self._star is not None:
             return
-        per_metre = 1 / (self._least_distance() * ARCSEC)
+        arcsec_per_metre = 1 / (self._least_distance() * ARCSEC)
         if rate:  # 1 microarcsecond a second is 4 mas in an exposure of an hour
-            per_metre *= EARTH_ROTATION_RATE
-            self._check_orientation(SiteSensitivity("the rate", "arcsec/s", 1e-6, per_metre))
+            arcsec_per_metre *= EARTH_ROTATION_RATE
+            self._check_orientation(SiteSensitivity("the rate", "arcsec/s", 1e-6, arcsec_per_metre))
         else:
             self._check_orientation(
-                SiteSensitivity("the direction", "arcsec", 8e-6, per_metre, DIRECTION.per_second)
+                SiteSensitivity(
+                    "the direction", "arcsec", 8e-6, arcsec_per_metre, DIRECTION.per_second
+                )
             )
 
     def _check_horizon(self) -> None:
@@ -450,10 +455,10 @@ def _as_skycoord(frame: Any, mask: Mask) -> SkyCoord:
 
 
 def horizon_vector(seen: Observation) -> Array:
-    """Return the apparent position, unrefracted, as rows: north, east, up, and meridian.
+    """Return the apparent position, unrefracted, as four rows: north, east, up, and meridian.
 
-    The last is the component towards where the meridian crosses the equator. The unit is the
-    metre, but a star has a unit vector.
+    The last is the component towards where the meridian crosses the equator, so it is positive for
+    hour angles within 6 hours of zero. The unit is the metre, but a star has a unit vector.
     """
     horizon = seen._horizon()
     north, east, up = horizon.components(seen._apparent)

@@ -44,11 +44,14 @@ _FIRST_PIECES = 4 * DAY  # the length of the pieces into which the search first 
 _REFRACTION = 34 * u.arcmin
 _SUN_SEMIDIAMETER = 16 * u.arcmin
 
-# An error in the Earth's angle moves an event by the time that the Earth takes to turn so far. One
-# in TT matters 25 times less, even for the Moon.
-_TIMES = Sensitivity("the times", "s", 0.05, per_radian=1 / EARTH_ROTATION_RATE, per_second=0.04)
+# An error in the Earth's rotation angle moves an event by the time that the Earth takes to turn so
+# far. An error in TT matters 25 times less, even for the Moon.
+_EVENT_TIMES = Sensitivity(
+    "the times", "s", 0.05, per_radian=1 / EARTH_ROTATION_RATE, per_second=0.04
+)
 
-# In the sine of the altitude, so about 0.2 mas. A lesser bump is rounding, and no culmination.
+# The least height of a peak, in the sine of the altitude, that counts as a culmination: about
+# 0.2 mas. A smaller one may be rounding.
 _LEAST_PEAK = 1e-9
 # The same for a near target, whose barycentric position is rounded to 30 micrometres.
 _LEAST_PEAK_METRES = 3e-4
@@ -73,7 +76,7 @@ def rise_set(
     Parameters
     ----------
     target : place or `~astropy.coordinates.SkyCoord`
-        One of anything that `observe` takes: a body's name, a star or a `Trajectory`, for example.
+        A single target, of any kind that `observe` takes: a body's name, a star or a `Trajectory`.
     start, stop : `~astropy.time.Time`, ISO text or datetime
         The span to search, of up to 100 years.
     observer : place, optional
@@ -114,7 +117,9 @@ def rise_set(
     observer = observer_or_location(observer, start)
     sky = _Sky(target, start, observer, earth_orientation, ephemeris)
     last = sky.seconds_to(stop)
-    threshold = sky.default_threshold() if horizon is None else _Threshold(_checked(horizon))
+    threshold = (
+        sky.default_threshold() if horizon is None else _Threshold(_horizon_radians(horizon))
+    )
     first = min(sky.first_light(), last)
     events, at_start = _search(sky, threshold, first, last)
     sky.report(first, last)
@@ -123,7 +128,7 @@ def rise_set(
 
 def first_observable(target: PlaceLike, start: Time, observer: PlaceLike) -> Time:
     """Return the time at which `rise_set` really begins; see `_Sky.first_light`."""
-    sky = _Sky(target, start, observer, None, None)
+    sky = _Sky(target, start, observer, earth_orientation=None, ephemeris=None)
     return sky.times(np.array(sky.first_light()))
 
 
@@ -147,7 +152,7 @@ class _Threshold(NamedTuple):
 class _SkyEvents(NamedTuple):
     """Some of the table's rows."""
 
-    kinds: Array
+    kinds: Array  # "rise", "set", "transit" or "culmination"
     seconds: Array  # from the start
     positions: Array  # as `horizon_vector` gives them
 
@@ -167,7 +172,9 @@ class _Sky:
         ephemeris: Ephemeris | None,
     ) -> None:
         self._target, self._start, self._observer = target, start, observer
-        self._problem = LightTimeProblem(None, earth_orientation, ephemeris)
+        self._problem = LightTimeProblem(
+            deflectors=None, earth_orientation=earth_orientation, ephemeris=ephemeris
+        )
         self._site = self._problem.place(observer, "observer")
         refuse_apparent_direction(target)
         self._place = None if is_star(target) else self._problem.place(target, "target")
@@ -211,8 +218,8 @@ class _Sky:
             return 0.0
         beginnings = self._target.intervals[:, 0]
         seconds = self._dates(beginnings).seconds_since(self._origin)
-        (recent,) = np.nonzero((seconds < 1e-3) & (seconds > -DAY))
-        if not recent.size:
+        (just_begun,) = np.nonzero((seconds < 1e-3) & (seconds > -DAY))
+        if not just_begun.size:
             return 0.0
 
         def light_time(emission: list[Array], site: list[Array]) -> list[Array]:
@@ -221,9 +228,9 @@ class _Sky:
             ]
 
         with collect_warnings():
-            emission, _ = self._problem.events(self._place, beginnings[recent[-1]])
+            emission, _ = self._problem.events(self._place, beginnings[just_begun[-1]])
         (delay,) = blockwise(light_time, emission, self._site.arrays)
-        return max(0.0, seconds[recent[-1]] + delay.item())
+        return max(0.0, seconds[just_begun[-1]] + delay.item())
 
     def positions(self, seconds: Array) -> Array:
         """Return the target's `horizon_vector`, and keep the warnings for `report`."""
@@ -253,7 +260,7 @@ class _Sky:
             issue(warning)
         if not self._on_the_moon:
             timing = Timing(self.times(np.array([first, last])), self._problem.context)
-            timing.for_result(_TIMES).check_orientation()
+            timing.for_result(_EVENT_TIMES).check_orientation()
 
     def times(self, seconds: Array) -> Time:
         """Return seconds from the start as a Time, in the start's scale and format."""
@@ -266,7 +273,7 @@ class _Sky:
             scale = "tdb"
         else:
             date = date.plus(minus_base(scale, date))
-        time = to_time(date, scale, self._start, None)
+        time = to_time(date, scale, self._start, mask=None)
         if self._start.format in ("datetime", "datetime64", "ymdhms"):
             time.format = "isot"  # which reads alike, and can show a leap second
         return time
@@ -326,7 +333,7 @@ def _crossings(
     if sky.has_transits:
         turning = crossings.turning_points(curve, _eastwards)
         on_meridian = crossings.approximate_zeros(curve, _eastwards, sky.positions, turning)
-        # The others have an hour angle of 12 hours.
+        # Keep the upper transits: the other crossings of the meridian are at an hour angle of 12 h.
         transits = on_meridian.where(curve(on_meridian.times)[3].real > 0)
         groups.append((_eastwards, transits))
         kinds = np.append(kinds, np.full(transits.times.size, "transit"))
@@ -363,7 +370,7 @@ def _table(sky: _Sky, events: list[_SkyEvents], *, up_at_start: bool) -> QTable:
     return QTable(columns, meta={"up_at_start": up_at_start}, copy=False)
 
 
-def _checked(horizon: Any) -> float:
+def _horizon_radians(horizon: Any) -> float:
     """Return a user's ``horizon`` in radians."""
     if not (isinstance(horizon, u.Quantity) and horizon.unit.is_equivalent(u.deg)):
         raise u.UnitTypeError(f"horizon must be an angle such as -18 * u.deg, not {horizon!r:.60}.")

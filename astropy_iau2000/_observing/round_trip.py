@@ -43,9 +43,10 @@ def round_trip(
     target, observer : place
         As for `observe`. A body's name is its centre, not the surface that reflects.
     time : `~astropy.time.Time`, ISO text or datetime
-        In any scale, as it reads where the stamped event happens.
+        The time of reception or of transmission (see ``stamp``), in any scale. TDB and TCB are
+        those at the place of that event.
     stamp : {"reception", "transmission"}
-        The event that ``time`` marks. Laser ranges are commonly stamped at transmission.
+        The event that ``time`` marks. Laser ranges are commonly dated by their transmission.
     transmitter : place, optional
         Where the light starts, if not at the observer: another station, or "sun".
     deflectors, earth_orientation, ephemeris : optional
@@ -99,16 +100,16 @@ class RoundTrip(LightPath):
         transmitter: PlaceLike | None,
         sense: int,
     ) -> None:
-        receiver, mirror = problem.place(observer, "observer"), problem.place(target, "target")
+        receiver, reflector = problem.place(observer, "observer"), problem.place(target, "target")
         sender = receiver if transmitter is None else problem.place(transmitter, "transmitter")
         # The light is followed from the end that has the user's times, forwards or backwards.
         forwards = sense == LATER
         stamped_end, other_end = (sender, receiver) if forwards else (receiver, sender)
         stamped, mask = problem.events(stamped_end, time)
-        mask = combine(mask, mirror.mask, other_end.mask)
+        mask = combine(mask, reflector.mask, other_end.mask)
 
         def solve(start: list[Array], middle: list[Array], end: list[Array]) -> list[Array]:
-            first = problem.ray(BarycentricEvent.of(start), mirror, middle, sense)
+            first = problem.ray(BarycentricEvent.of(start), reflector, middle, sense)
             second = problem.ray(first.other, other_end, end, sense)
             up, down = (first, second) if forwards else (second, first)
             obstacles = up.passage.obstacles(from_ground=True, to_ground=False)
@@ -116,15 +117,16 @@ class RoundTrip(LightPath):
             return [obstacles, up.seconds, down.seconds, *first.other.arrays, *second.other.arrays]
 
         obstacles, self._up, self._down, *solved = blockwise(
-            solve, stamped, mirror.arrays, other_end.arrays, size=RAYS_AT_ONCE
+            solve, stamped, reflector.arrays, other_end.arrays, size=RAYS_AT_ONCE
         )
         reflection, other = solved[: len(stamped)], solved[len(stamped) :]
-        for place, event in (mirror, reflection), (other_end, other):
+        for place, event in (reflector, reflection), (other_end, other):
             mask = combine(mask, place.missing(Date(*event[:2]), "tdb", mask))
         require_apart(self._down, mask, "observer")
         require_apart(self._up, mask, "transmitter")
         events = [stamped, reflection, other] if forwards else [other, reflection, stamped]
-        self._site = location_for_times(mirror)
+        # The target's location, or a bool: see `location_for_times`.
+        self._site = location_for_times(reflector)
         super().__init__(problem, receiver, time, events, obstacles, mask)
         problem.report(obstacles, mask)
 
@@ -147,15 +149,15 @@ class RoundTrip(LightPath):
     def shift(self) -> u.Quantity:
         """The two-way shift z: the frequency sent over that received, less 1, on ideal clocks.
 
-        A clock at a body's centre is without that body's own potential, so sunlight's shift does
-        not have the 636 m/s of the Sun's surface.
+        For a body's centre that body's own potential is left out, so sunlight's shift lacks the
+        gravitational redshift of the Sun's surface, 636 m/s.
         """
         return self._shift()
 
     @property
     def reflection_time(self) -> RelativisticTime:
         """The TDB at which the light is at the target; see `Observation.emission_time`."""
-        return self._event_time(1, self._site)
+        return self._event_time(index=1, location=self._site)
 
     def _columns(self) -> dict[str, Any]:
         names = "up", "down", "duration", "shift"

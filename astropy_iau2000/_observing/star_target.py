@@ -56,6 +56,7 @@ def refuse_apparent_direction(target: Any) -> None:
     ):
         return
     if not layout_of(frame.data).has_distance:
+        # This raises the error, if the frame is one of apparent directions.
         in_icrs(target)
 
 
@@ -82,6 +83,8 @@ def star_shift(
     """Return `observed_shift` at the events of reception that `observe` has found.
 
     Its warnings are dropped, since `observe` has issued the same ones.
+
+    ``radial_velocity`` is the star's, in m/s.
     """
     time = Time(*reception.tdb.julian, format="jd", scale="tdb")
     observer = BCRS(cartesian(reception.state, None))

@@ -36,18 +36,18 @@ class Troposphere:
 
     The package's other functions work in a vacuum. Give `delay` or `refraction` the unrefracted
     direction that they return, such as ``observe(...).altaz()``. The weather broadcasts against
-    the directions, and keeps its masks. Immutable.
+    the directions, and a result is masked where the weather is. The object cannot be changed.
 
     Weather that is left out is that of a standard atmosphere at the site's height, as in the VLBI
     program CALC: 20 °C and 1013.25 hPa at sea level, 6.5 K less a kilometre, and half saturated.
-    From the usual range of the weather, expect that to cost 3 cm (0.1 ns) at the zenith for the
-    pressure, and at radio wavelengths up to 30 cm (1 ns) for the water. Expect 5 per cent of the
-    refraction, and 20 in the radio.
+    Real weather differs from that. Expect the zenith delay to be 3 cm (0.1 ns) out from the
+    pressure and, at radio wavelengths, up to 30 cm (1 ns) from the water vapour. Expect the
+    refraction to be 5 per cent out for light, and 20 per cent for radio waves.
 
     Parameters
     ----------
     pressure : `~astropy.units.Quantity`, optional
-        The pressure at the site, and not that reduced to sea level, which forecasts give.
+        The pressure at the site. Forecasts give it reduced to sea level: do not use that.
     temperature : `~astropy.units.Quantity`, optional
         The temperature at the site, in kelvin or degrees Celsius.
     relative_humidity : float, array or `~astropy.units.Quantity`, optional
@@ -142,7 +142,7 @@ class Troposphere:
         Warns
         -----
         VisibilityWarning
-            Below an altitude of 3 degrees, where the mapping functions end, and if a result is
+            Below an altitude of 3 degrees, where the mapping functions fail, and if a result is
             masked for being below the horizon.
         AccuracyWarning
             For a wavelength outside 0.35 to 1.07 µm and 0.3 mm to 30 m, a pressure that does not
@@ -166,6 +166,7 @@ class Troposphere:
             vapour = weather.vapour_for_delay(air.pressure, air.temperature, air.humidity)
         else:
             vapour = weather.standard_vapour(air.temperature)
+        # The season runs from -1 in summer to 1 in winter, and 0 gives the year's mean.
         season = 0.0 if day_of_year is None else niell_season(day_of_year, sky.latitude)
         # What is computed for a direction below the horizon is masked afterwards.
         altitude = np.where(sky.altitude > 0, sky.altitude, LOWEST_ALTITUDE)
@@ -292,7 +293,10 @@ class Troposphere:
         return self._weather[name].copy() if name in self._weather else None
 
     def _identity(self) -> tuple[Any, ...]:
-        """Return what equal objects share. A masked entry is NaN, which no other entry can be."""
+        """Return a key for == and hash. A masked entry is NaN, which no other entry can be.
+
+        Adding 0.0 turns -0.0, whose bytes differ, into 0.0.
+        """
         return tuple(
             (name, value.shape, (np.asarray(value.value) + 0.0).tobytes())
             for name, value in self._weather.items()
@@ -322,18 +326,22 @@ class Troposphere:
 
 
 class _SiteWeather(NamedTuple):
-    """The weather as plain arrays, in the units of the kernels."""
+    """The weather as plain arrays, in the units that `_kernels.atmosphere` takes."""
 
     pressure: Array  # hPa
     temperature: Array  # K
-    humidity: Array
+    humidity: Array  # relative, from 0 to 1
     wavelength: Array  # micrometres
     lapse_rate: Array  # K/m
     mask: Mask
 
 
 def _slant_delay(shared: list[Array], band: list[Array]) -> list[Array]:
-    """Return the optical or the radio delay of a block, in metres, as each wavelength requires."""
+    """Return the optical or the radio delay of a block, in metres, as each wavelength requires.
+
+    ``shared`` are the arguments of both models. ``band`` is the wavelength, which only the optical
+    model takes, and `niell_season`, which only the radio one does.
+    """
     altitude, latitude, height, pressure, temperature, vapour = shared
     arguments = altitude, latitude, height, pressure, temperature, vapour
     wavelength, season = band
@@ -344,6 +352,7 @@ def _slant_delay(shared: list[Array], band: list[Array]) -> list[Array]:
 
 
 def _unmasked(mask: Mask, shape: tuple[int, ...]) -> Array:
+    """Return True for each entry of a result that is not masked."""
     return np.broadcast_to(True if mask is None else ~mask, shape)
 
 

@@ -17,7 +17,7 @@ from .._kernels.numerics.blocks import unbroadcast
 from .._kernels.numerics.vectors import Array, vector
 
 _LOWEST_SITE = -1000.0  # m
-_WGS84 = 1
+_WGS84 = 1  # ERFA's number for that ellipsoid
 
 
 class WeatherArgument(NamedTuple):
@@ -105,7 +105,7 @@ class SkyDirections(NamedTuple):
 
     shape: tuple[int, ...]
     altitude: Array
-    distance: Array | None
+    distance: Array | None  # None if the coordinate is only a direction
     latitude: Array  # the site's, geodetic
     height: Array  # the site's, above the ellipsoid
     obstime: Time | None
@@ -152,7 +152,10 @@ def unpack_direction(direction: SkyCoord | AltAz) -> SkyDirections:
 
 
 def _latitude_and_height(location: EarthLocation) -> tuple[Array, Array, Mask]:
-    """Return the geodetic coordinates of sites in the troposphere, and their mask."""
+    """Return sites' geodetic latitudes in radians, their heights in metres, and their mask.
+
+    A site outside the troposphere is refused.
+    """
     xyz, mask = unmask(*(part.to_value(u.m) for part in location.geocentric))
     if mask is not None and mask.all():
         return np.zeros(()), np.zeros(()), mask

@@ -32,11 +32,11 @@ def _first(values: Array, chosen: Array) -> float:
 
 def warn_of_low_delays(low: Array, below_horizon: Array) -> None:
     """Warn of directions below the mapping functions' range, and of those that are masked."""
-    masked, doubtful = np.count_nonzero(below_horizon), np.count_nonzero(low & ~below_horizon)
+    masked, too_low = np.count_nonzero(below_horizon), np.count_nonzero(low & ~below_horizon)
     sentences = []
-    if doubtful:
+    if too_low:
         sentences.append(
-            f"{doubtful} of {low.size} directions are below 3 degrees of altitude, where the "
+            f"{too_low} of {low.size} directions are below 3 degrees of altitude, where the "
             "troposphere's mapping functions end. The delay may be decimetres out at 2 degrees, "
             "and metres or more near the horizon."
         )
@@ -86,7 +86,7 @@ def warn_of_wavelength(
 
 
 def warn_of_pressure(pressure: Array, height: Array, wanted: Array) -> None:
-    """Warn of a pressure that no weather gives at the site's height."""
+    """Warn of a pressure, in hPa, that no weather gives at the site's height, in metres."""
     standard = weather.standard_pressure(height)
     ratio = pressure / standard
     unusual = wanted & ((ratio < _USUAL_PRESSURES[0]) | (ratio > _USUAL_PRESSURES[1]))
@@ -117,6 +117,7 @@ def warn_of_target_in_the_air(sky: SkyDirections, wanted: Array) -> None:
     """Warn if a target's distance leaves some of the air beyond it."""
     if sky.distance is None:
         return
+    # The target's height above the site, on a sphere of the Earth's mean radius.
     radius = 6.371e6 + sky.height
     above_site = np.hypot(
         radius + sky.distance * np.sin(sky.altitude), sky.distance * np.cos(sky.altitude)
@@ -136,7 +137,10 @@ def warn_of_target_in_the_air(sky: SkyDirections, wanted: Array) -> None:
 def warn_of_near_target(
     model: ModelAtmosphere, sky: SkyDirections, angle: Array, wanted: Array
 ) -> None:
-    """Warn if a target's distance would change its refraction by more than a thousandth."""
+    """Warn if a target's distance would change its refraction by more than a thousandth.
+
+    ``angle`` is the refraction of a distant source, in radians.
+    """
     if sky.distance is None:
         return
     offset = ray_offset(model, sky.altitude, sky.altitude + angle)

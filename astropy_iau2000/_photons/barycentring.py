@@ -13,8 +13,8 @@ from .._bridge.earth_orientation import context_of
 from .._formats.events.barycentred import (
     SIGNATURE,
     TimeCorrection,
+    compressed_by_suffix,
     write_barycentred,
-    zipped_by_name,
 )
 from .._formats.events.missions import warn_if_clock_uncorrected
 from .._formats.events.scan import scan_event_file
@@ -49,7 +49,7 @@ class Barycentring:
         self._warnings: list[AccuracyWarning] = []
         self.notes: list[str] = []
         with redirect_warnings(self._warnings.append):
-            with progress_bar(0, "Reading", "events") as bar:
+            with progress_bar(0, "Reading", "events") as bar:  # the total is not yet known
                 self._scan = scan_event_file(events, bar.update)
             self._headers = self._scan.main.hdu, self._scan.hdus[0]
             warn_if_clock_uncorrected(*self._headers)
@@ -68,22 +68,28 @@ class Barycentring:
                 with merged_warnings():  # each block of events repeats them
                     self._write(delays, file, output.enter_context(atomic_write(file)))
                 delays.warn_of_approximations()
-            # Before the file takes its place, so that a warning which is made an error leaves none.
+            # Warn before the output is renamed into place, so that if the user has turned warnings
+            # into errors no file is left.
             _issue_by_class(self._warnings)
 
     def _write(self, delays: PhotonDelays, file: Path, stream: IO[bytes]) -> None:
-        kernel = self._context.kernel.path
-        made = f"{SIGNATURE} {__version__} with {kernel.name}, and no clock file."
-        history = [" ".join([made, *self.notes]), *_quoted(self._warnings)]
+        ephemeris_file = self._context.kernel.path
+        provenance = f"{SIGNATURE} {__version__} with {ephemeris_file.name}, and no clock file."
+        history = [" ".join([provenance, *self.notes]), *_distinct_texts(self._warnings)]
         correction = TimeCorrection(
-            delays.of_events, delays.of_bounds, self._ra, self._dec, _plephem(kernel), history
+            delays.of_events,
+            delays.of_other_times,
+            self._ra,
+            self._dec,
+            _plephem(ephemeris_file),
+            history,
         )
         rows = sum(times.hdu.length for times in self._scan.times.values() if times.columns)
         with (
             progress_bar(rows, "Barycentring", "events") as bar,
-            zipped_by_name(file, stream) as plain,
+            compressed_by_suffix(file, stream) as uncompressed,
         ):
-            write_barycentred(self._scan, correction, plain, bar.update)
+            write_barycentred(self._scan, correction, uncompressed, bar.update)
 
     def _header_source(self) -> SkyCoord:
         ra, dec, keywords = source_in_header(*self._headers)
@@ -109,13 +115,15 @@ class Barycentring:
         return source
 
 
-def _plephem(kernel: Path) -> str:
+def _plephem(ephemeris_file: Path) -> str:
     """Return the value of PLEPHEM for an ephemeris file: JPL-DE440 for de440.bsp."""
-    number = re.match(r"de\d{3}", kernel.name, re.IGNORECASE)
-    return f"JPL-{number[0].upper()}" if number else re.sub(r"[^\w.-]", "_", kernel.stem)[:40]
+    number = re.match(r"de\d{3}", ephemeris_file.name, re.IGNORECASE)
+    return (
+        f"JPL-{number[0].upper()}" if number else re.sub(r"[^\w.-]", "_", ephemeris_file.stem)[:40]
+    )
 
 
-def _quoted(warnings: list[AccuracyWarning]) -> list[str]:
+def _distinct_texts(warnings: list[AccuracyWarning]) -> list[str]:
     """Return the texts of some warnings, each once, with a count for those past the limit."""
     texts = list(dict.fromkeys(map(str, warnings)))
     if (more := len(texts) - _MOST_WARNINGS_QUOTED) > 0:
@@ -127,7 +135,7 @@ def _issue_by_class(warnings: list[AccuracyWarning]) -> None:
     """Issue one warning of each class, which joins the texts of that class."""
     for category in dict.fromkeys(map(type, warnings)):
         alike = [warning for warning in warnings if type(warning) is category]
-        issue(alike[0] if len(alike) == 1 else category(" ".join(_quoted(alike))))
+        issue(alike[0] if len(alike) == 1 else category(" ".join(_distinct_texts(alike))))
 
 
 def _describe_source(source: Any) -> str:

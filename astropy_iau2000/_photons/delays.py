@@ -21,15 +21,16 @@ from ..frames import GCRS2000
 from .telescope import GEOCENTRE, Telescope
 
 _SLACK = 1e-3 / DAY  # for the rounding of a date at an orbit's very end
-# Past an orbit's end, the last known place is better than the geocentre for about ten minutes, in
-# which a low orbit turns by 0.7 rad.
+# In days. Past an orbit's end, the last known place is better than the geocentre for about ten
+# minutes, in which a low orbit turns by 0.7 rad.
 _FADE = 600 / DAY
-# TSTART and TSTOP often pass the orbit's ends by some seconds. Ten cost them under a millisecond.
+# TSTART and TSTOP often lie some seconds outside the orbit. Up to 10 s outside, their error is
+# under a millisecond, and brings no warning.
 _HARMLESS_OVERRUN = 10 / DAY
 # Where events are dense, their delays come from polynomials that each span 42 s or, where the
 # orbit's samples are noisy, 2.6 s. These are the spans in days, and the largest misfit in seconds.
 _FIT_SPANS, _FIT_TOLERANCE = (1 / 2048, 1 / 32768), 1e-11
-_POINTS_FOR_RADIUS = 200
+_POINTS_FOR_RADIUS = 200  # at which the orbit is sampled to find its size, for a warning
 _EVENT_TIME = ARRIVAL_TIME._replace(accuracy=30e-9)  # when to warn of predicted Earth orientation
 
 
@@ -65,6 +66,7 @@ class PhotonDelays:
             first = int(covered.argmin())
             raise ValueError(f"{where(first)}, {self._why_uncovered(days[first])}")
         if self._coasted.size:
+            # Starts and ends alternate, so an odd index lies inside an extrapolated stretch.
             self._coasted_events += int(np.count_nonzero(np.searchsorted(self._coasted, days) % 2))
         return self._fitted_delays(date, _FIT_SPANS)
 
@@ -78,11 +80,13 @@ class PhotonDelays:
         delays[unfitted] = self._fitted_delays(date.where(unfitted), spans[1:])
         return delays
 
-    def of_bounds(self, date: Date, what: str, of_column: bool) -> Array:
+    def of_other_times(self, date: Date, what: str, is_column: bool) -> Array:
         """Return the delays of other times, such as STOP, which may be outside the orbit.
 
         There they are the geocentre's. The telescope's own part fades from its value at the
         orbit's end, so that the delay has no step, and events stay within their intervals.
+
+        ``what`` is the name of the column or the keyword, and ``is_column`` says which it is.
         """
         days = date.total
         index, covered = self._interval_of(days)
@@ -93,7 +97,7 @@ class PhotonDelays:
             last_end = np.r_[-np.inf, self._ends][index + 1]
             next_start = np.r_[self._starts, np.inf][index + 1]
             overrun = np.minimum(days - last_end, next_start - days).max()
-            if of_column or overrun > _HARMLESS_OVERRUN:
+            if is_column or overrun > _HARMLESS_OVERRUN:
                 self._overruns[what] = max(self._overruns.get(what, 0.0), overrun)
             fade = np.minimum(_FADE, next_start - last_end)
             faded = sum(
@@ -122,7 +126,7 @@ class PhotonDelays:
             )
 
     def _interval_of(self, days: Array) -> tuple[Array, Array]:
-        """Return the last interval that begins before each date, or -1, and whether it holds it."""
+        """Return the last interval to begin before each date, or -1, and if the date is in it."""
         index = np.searchsorted(self._starts - _SLACK, days, side="right") - 1
         return index, (index >= 0) & (days <= (self._ends + _SLACK)[index])
 
@@ -141,7 +145,7 @@ class PhotonDelays:
             observer = GCRS2000(self._orbit_position(date))
         context = context_of(**self._data)
         geometry = BarycentricGeometry(
-            self._source, _time(date), observer, context, sensitivity=_EVENT_TIME
+            self._source, _tt_time(date), observer, context, sensitivity=_EVENT_TIME
         )
         return geometry.evaluate_interpolated(
             geometry.to_barycentre, lambda date, seconds: Date(date.day, seconds)
@@ -149,12 +153,12 @@ class PhotonDelays:
 
     def _orbit_position(self, date: Date) -> CartesianRepresentation:
         """Return the telescope's geocentric position at dates on the events' clock."""
-        time = _time(date.plus(self._clock_correction))
+        time = _tt_time(date.plus(self._clock_correction))
         state = self._observer.at(time, **self._data).transform_to(GCRS2000(obstime=time))
         return state.cartesian.without_differentials()
 
     def _telescope_part(self, days: Array, weights: Array) -> Array:
-        """Return the telescope's delay less the geocentre's, times weights; negative ones are 0."""
+        """Return the telescope's delay less the geocentre's, times weights clipped at 0."""
         parts, near = np.zeros(days.shape), weights > 0
         date = Date(np.zeros(()), days[near])
         parts[near] = self._delays(date, self._observer) - self._delays(date, GEOCENTRE)
@@ -184,9 +188,12 @@ class PhotonDelays:
         )
 
 
-def _time(date: Date) -> Time:
+def _tt_time(date: Date) -> Time:
     return Time(*date.julian, format="jd", scale="tt")
 
 
 def _iso(day: float) -> str:
-    return str(_time(Date(np.zeros(()), np.asarray(day))).isot) if abs(day) < 3e5 else calendar(day)
+    """Return days of TT from J2000 as text; only the date, if it is centuries away."""
+    return (
+        str(_tt_time(Date(np.zeros(()), np.asarray(day))).isot) if abs(day) < 3e5 else calendar(day)
+    )

@@ -7,7 +7,7 @@ from astropy import units as u
 from astropy.coordinates import EarthLocation
 
 from .._formats.events.missions import (
-    KNOWN,
+    KNOWN_MISSIONS,
     has_raw_swift_clock,
     mission_of,
     missions_aboard,
@@ -68,7 +68,11 @@ def _from_header(scan: EventFileScan, mission: str) -> Telescope:
         command="Give --orbit, or --site if it is on the ground.",
     )
     try:
-        site = None if mission in KNOWN else site_in_header(mission, scan.main.hdu, scan.hdus[0])
+        site = (
+            None
+            if mission in KNOWN_MISSIONS
+            else site_in_header(mission, scan.main.hdu, scan.hdus[0])
+        )
     except ValueError as error:
         raise ValueError(f"{error} So the telescope's place is not known. {remedy}") from None
     if site is None:
@@ -105,12 +109,15 @@ def _from_orbit_files(scan: EventFileScan, paths: list[PathLike], craft: str | N
 
 
 def _event_times(scan: EventFileScan) -> mission_fits.EventTimes:
+    """Return the span of the file's times, and the state of its clock."""
     main, primary = scan.main, scan.hdus[0]
     if not has_raw_swift_clock(main.hdu, primary):
-        return mission_fits.EventTimes(scan.days(), False, 0.0)
+        return mission_fits.EventTimes(scan.days(), has_raw_clock=False, clock_correction=0.0)
     first = min(main.extremes(), default=0.0)
     correction = swift_clock_correction(main.hdu, primary, main.reference, first)
-    return mission_fits.EventTimes(scan.days(), True, correction or 0.0)
+    return mission_fits.EventTimes(
+        scan.days(), has_raw_clock=True, clock_correction=correction or 0.0
+    )
 
 
 def _warn_if_header_has_another_site(
@@ -118,7 +125,7 @@ def _warn_if_header_has_another_site(
 ) -> None:
     try:
         site = site_in_header(mission, scan.main.hdu, scan.hdus[0])
-    except ValueError:  # which is a good reason to give one
+    except ValueError:  # the header's site is unusable, which may be why the user gave one
         return
     if site and (apart := distance_between(given, site.location)) > SAME_SITE:
         warn(
@@ -142,7 +149,7 @@ def _is_same_craft(name: str, other: str) -> bool:
 def _check_mission(mission: str, place: Any, path: PathLike) -> None:
     """Refuse another known mission's orbit. Warn of any other name, or a satellite at a site."""
     if not isinstance(place, Trajectory):
-        if mission in KNOWN:
+        if mission in KNOWN_MISSIONS:
             warn(
                 f"The events are from {mission}, which is in orbit, and the telescope is taken "
                 f"to be at a fixed place: that is some 20 ms or more out.",
@@ -155,6 +162,6 @@ def _check_mission(mission: str, place: Any, path: PathLike) -> None:
     if mission in aboard:
         return
     conflict = f"The events of {path} are from {mission}, but the orbit is that of {place.name}"
-    if mission in KNOWN and aboard:
+    if mission in KNOWN_MISSIONS and aboard:
         raise ValueError(f"{conflict}. Give the orbit of this observation.")
     warn(f"{conflict}: two craft in low orbit are up to 46 ms apart.", InputFileWarning)

@@ -133,8 +133,8 @@ def test_dates_of_unequal_length():
 
 def test_a_known_format_has_one_row_a_line_and_the_cells_that_it_needs():
     lines, names = [(3, '1, a ,"x'), (7, "2,b"), (8, '3,c,"y",')], ["n", "name", "note"]
-    columns = delimited.read_known(lines, names, ",", "a", needed=2)
+    columns = delimited.read_known_format(lines, names, ",", "a", fewest_cells=2)
     assert np.transpose(columns).tolist() == [["1", "a", "x"], ["2", "b", ""], ["3", "c", "y"]]
     with pytest.raises(delimited.RowError) as caught:
-        delimited.read_known(lines, names, ",", "a", needed=3)
+        delimited.read_known_format(lines, names, ",", "a", fewest_cells=3)
     assert (caught.value.line, caught.value.cells) == (7, 2)

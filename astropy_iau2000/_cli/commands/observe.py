@@ -32,17 +32,17 @@ SUMMARY = "write where a body, a star or a satellite is seen, or when it rises a
 DESCRIPTION = f"""\
 TARGET is an orbit file, a label for the star at --ra and --dec, or one of
 {", ".join(NAMES)}.
-From Mars outwards that is the centre of mass of the planet and its moons.
+From Mars outwards, a name means the centre of mass of the planet and its moons.
 
 The table has a row for each time, up to {MOST_ROWS:,}:
 
-  ra, dec                    the direction among the catalogue's stars (ICRS), in degrees
+  ra, dec                    the astrometric direction (ICRS), as in a star catalogue, in degrees
   ra_apparent, dec_apparent  the same with light deflection and aberration
   alt, az                    from a site; refracted if you give --pressure
   light_time                 in seconds of Barycentric Dynamical Time (TDB); not for a star
   shift                      the redshift z between ideal clocks; times c, a radial velocity
   hidden                     whether a body is in the way; the ground does not count
-  range                      in km, as a radar at the observer measures it; not for a star
+  range                      in km, one way: c times the light time; not for a star
 
 With --rise-set it has a row for each rising, setting, transit or satellite's
 culmination instead, over {MOST_YEARS} years at most."""
@@ -74,7 +74,7 @@ _WEATHER = {
     "humidity": ("relative_humidity", u.one, (0, 1), "relative, from 0 to 1 (default: 0)"),
     "wavelength": ("obswl", u.micron, (0.1, 1e8), "micrometres (default: 1)"),
 }
-_LONGEST_BARE = 30  # micrometres: a larger wavelength without a unit is probably in nanometres
+_LONGEST_WITHOUT_UNIT = 30  # micrometres: a larger wavelength is probably meant in nanometres
 _LUNAR_HEIGHTS = -12e3, 20e3  # m
 
 
@@ -339,7 +339,11 @@ def _within(unit: u.UnitBase, low: float, high: float) -> Callable[[str], u.Quan
 
     def quantity(text: str) -> u.Quantity:
         value = values.quantity_in(unit)(text)
-        if unit == u.micron and value.value > _LONGEST_BARE and not text.strip()[-1].isalpha():
+        if (
+            unit == u.micron
+            and value.value > _LONGEST_WITHOUT_UNIT
+            and not text.strip()[-1].isalpha()
+        ):
             raise values.BadValue(f"{text!r} would be micrometres; add its unit, as in {text}nm")
         if not low <= value.value <= high:
             raise values.BadValue(f"{text!r} is outside {low:g} to {high:g} {unit}".strip())

@@ -23,7 +23,7 @@ on the ground (H.E.S.S., MAGIC, VERITAS) the header's site is used, unless you g
 The source is the header's RA_OBJ and DEC_OBJ, unless you give --ra and --dec.
 
 The events' times, the good time intervals and the time keywords change; all other data
-are kept bit for bit. No clock file is applied: a warning says so if one is due."""
+are kept bit for bit. No clock file is applied: a warning says if the header calls for one."""
 EXAMPLES = (
     "iau2000 photons pulsar.evt --orbit craft.orb -o bary.evt",
     "iau2000 photons pulsar.evt --orbit craft.orb --ra 05:34:31.973 --dec 22:00:52.06 \\\n"
@@ -40,8 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--orbit",
         action="append",
         default=[],
-        help="the mission's orbit file, or an OEM, SP3, TLE or the like; for several of the "
-        "mission's, repeat it or give @LIST, a text file with a name on each line",
+        help="the mission's orbit file, or an OEM, SP3, TLE or the like; for several mission "
+        "files, repeat the option or give @LIST, a text file with a name on each line",
     )
     place.add_argument(
         "--site",

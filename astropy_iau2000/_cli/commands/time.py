@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     """Print the report."""
     time = _instant(arguments)
     place = values.describe_site(arguments.site)
-    # The parameters' warning covers the Earth's whole orientation, so the others' are dropped.
+    # If the IERS data are predicted, this call warns of the Earth's whole orientation. The
+    # EarthOrientationWarnings of the calls below would repeat that, so they are dropped.
     parameters = default_earth_orientation.get().parameters(time)
     with collect_warnings() as collected:
         readings = _in_every_scale(time, arguments.site)

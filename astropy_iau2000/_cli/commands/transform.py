@@ -36,7 +36,7 @@ x, y, z (and v_x, v_y, v_z) in the input's units, or is an Orbit Ephemeris Messa
 instead: lon, lat and height on the WGS84 ellipsoid.
 
 An orbit file states its own frame: SP3, CCSDS OEM or OMM, JPL Horizons vectors, ILRS
-CPF, STK .e, TLE, SPK, or a mission's orbit FITS. Its text may hold
+CPF, STK .e, TLE, SPK, or a mission's orbit FITS. A text file may be up to
 {orbit_files.MAX_BYTES >> 20} MiB.
 
 A table is CSV, TSV, space-separated text, ECSV, FITS, VOTable or a GMAT report, with
@@ -68,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="source",
         type=frame_class,
         metavar="FRAME",
-        help="its frame, if it does not say",
+        help="the input's frame, if the file does not state it",
     )
     parser.add_argument(
         "--to",
@@ -107,20 +107,23 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     if as_oem := oem_output.is_wanted(arguments):
         arguments.format = oem_output.FORMAT
     destination = files.output_of(arguments, [arguments.file])
-    states, found, rows = _input(arguments, as_oem)
+    states, input_tracks, sampled_states = _input(arguments, as_oem)
     source, target = states.frame, arguments.target.name
-    if arguments.source is None and not rows and "frame" not in states.sheet.record:
+    # A table with a "frame" in its record is an output of this program, and needs no note.
+    if arguments.source is None and not sampled_states and "frame" not in states.sheet.record:
         messages.note(f"{arguments.file} is taken to be in {source}, as it says.")
-    new = _transformed(_route(states, arguments), states)
+    new_columns = _transformed(_transformation(states, arguments), states)
     if target == GEODETIC:
-        new = _ground_track(new)
+        new_columns = _ground_track(new_columns)
     elif target in ("altaz", "hadec"):
-        new |= _angles(new, target)
-    used = [name for vectors in states.vectors for name in vectors.columns]
-    result = with_new_columns(states.sheet, states.times, new, used)
-    del states  # whose text is the larger part of the memory
+        new_columns |= _angles(new_columns, target)
+    replaced_columns = [name for vectors in states.vectors for name in vectors.columns]
+    result = with_new_columns(states.sheet, states.times, new_columns, replaced_columns)
+    del states  # frees the input's text, which takes most of the memory
     if as_oem:
-        oem_output.write(result, found[0], rows[0], target, destination.file, messages)
+        oem_output.write(
+            result, input_tracks[0], sampled_states[0], target, destination.file, messages
+        )
         return
     site = {} if arguments.site is None else {"site": values.describe_site(arguments.site)}
     files.write_output(
@@ -128,36 +131,47 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     )
 
 
-def _route(states: StateTable, arguments: argparse.Namespace) -> FrameTransformation:
-    route = FrameTransformation(
+def _transformation(states: StateTable, arguments: argparse.Namespace) -> FrameTransformation:
+    """Return the transformation from the states' frame to --to, if it suits their time scale."""
+    transformation = FrameTransformation(
         frame_class(states.frame), arguments.target.frame_class, arguments.site
     )
-    route.check(states.times.scale)
-    return route
+    transformation.check(states.times.scale)
+    return transformation
 
 
 def _input(
     arguments: argparse.Namespace, as_oem: bool
 ) -> tuple[StateTable, list[Track], list[tracks.Rows]]:
-    """Return the states to transform and, if they come from trajectories, those and their rows."""
+    """Return the states to transform, the trajectories they came from, and each one's samples.
+
+    The last two are empty for a table that is transformed row by row, without interpolation.
+    """
     if (states := _table(arguments)) is None:
-        found = tracks.read(arguments)
-        _check_options(found[0], arguments)
-        warning = found[0].barycentre_warning(context_of())
+        input_tracks = tracks.read(arguments)
+        _check_options(input_tracks[0], arguments)
+        # The file may count from the barycentre of another ephemeris than the one in use.
+        warning = input_tracks[0].barycentre_warning(context_of())
         if warning and arguments.target.frame_class is not BCRS:
             warn(warning, TrajectoryWarning)
     elif as_oem or arguments.step is not None:
-        found = trajectories(states, _route(states, arguments), arguments)
+        input_tracks = trajectories(states, _transformation(states, arguments), arguments)
     else:
-        chosen = any(getattr(arguments, name) is not None for name in ("object", "start", "stop"))
-        return selected(states, arguments) if chosen else states, [], []
+        is_filtered = any(
+            getattr(arguments, name) is not None for name in ("object", "start", "stop")
+        )
+        return selected(states, arguments) if is_filtered else states, [], []
     if as_oem:
-        oem_output.require_one_object(found, arguments.file)
-    rows = tracks.rows_of(found, arguments, oem=as_oem)
-    sheet = tracks.sheet_of(rows, arguments.file)
-    plain = argparse.Namespace(source=None, decimal=None, **dict.fromkeys(_FOR_TABLES))
+        oem_output.require_one_object(input_tracks, arguments.file)
+    sampled_states = tracks.rows_of(input_tracks, arguments, oem=as_oem)
+    sheet = tracks.sheet_of(sampled_states, arguments.file)
+    no_table_options = argparse.Namespace(source=None, decimal=None, **dict.fromkeys(_FOR_TABLES))
     scale = "tcl" if sheet.fields["time"].values.scale == "local" else None
-    return states_of(sheet, TimeOptions(scale=scale), plain), found, rows
+    return (
+        states_of(sheet, TimeOptions(scale=scale), no_table_options),
+        input_tracks,
+        sampled_states,
+    )
 
 
 def _table(arguments: argparse.Namespace) -> StateTable | None:
@@ -195,12 +209,12 @@ def _check_options(track: Track, arguments: argparse.Namespace) -> None:
         )
 
 
-def _transformed(route: FrameTransformation, states: StateTable) -> dict[str, Field]:
+def _transformed(transformation: FrameTransformation, states: StateTable) -> dict[str, Field]:
     """Return the columns x, y, z and any velocities in the new frame, in the input's units."""
     units, time = [vectors.xyz.unit for vectors in states.vectors], states.times.time
 
     def compute(rows: Array) -> Array:
-        data = route.transform(states.data(rows), time[rows])
+        data = transformation.transform(states.data(rows), time[rows])
         parts = [data.xyz, data.differentials["s"].d_xyz] if data.differentials else [data.xyz]
         return np.concatenate([p.to_value(unit) for p, unit in zip(parts, units, strict=True)])
 

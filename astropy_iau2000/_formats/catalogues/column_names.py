@@ -65,8 +65,8 @@ def gaia_names(names: Iterable[str]) -> dict[str, str]:
     spellings |= _motion_spellings(table)
     spellings |= _correlation_spellings(position, is_only_position)
 
-    found = {name: table.find(candidates) for name, candidates in spellings.items()}
-    return {name: column for name, column in found.items() if column}
+    columns = {name: table.find(candidates) for name, candidates in spellings.items()}
+    return {name: column for name, column in columns.items() if column}
 
 
 def _position_columns(table: "_ColumnNames") -> tuple[str, str]:
@@ -107,7 +107,10 @@ def _correlation_spellings(
 
 
 def lookalikes(names: Iterable[str], wanted: str) -> list[str]:
-    """Return the names that suggest ``"pmra"`` (any proper motion), a parallax or a velocity."""
+    """Return the column names that seem to hold a quantity under a name that is not recognised.
+
+    ``wanted`` is "pmra" (for any proper motion), "parallax" or "radial_velocity".
+    """
     words = {name: re.sub(r"[\W_]+", "_", name.lower() + "_") for name in names}
     pattern = re.compile(f"(?:^|_)(?:{_LOOKALIKES[wanted]})")
     return [n for n, word in words.items() if pattern.search(word) and not _NO_VALUE.search(word)]
@@ -124,14 +127,14 @@ class _ColumnNames:
     def find(self, spellings: Iterable[str]) -> str | None:
         """Return the column with the first of the spellings that any has."""
         for spelling in spellings:
-            found = self._names.get(spelling.lower(), [])
-            if spelling in found:
+            matches = self._names.get(spelling.lower(), [])
+            if spelling in matches:
                 return spelling
-            if len(found) > 1:
+            if len(matches) > 1:
                 raise ValueError(
-                    f"The columns {' and '.join(map(repr, found))} differ only in letter case, "
+                    f"The columns {' and '.join(map(repr, matches))} differ only in letter case, "
                     f"and either could be {spelling!r}. Rename or remove one."
                 )
-            if found:
-                return found[0]
+            if matches:
+                return matches[0]
         return None

@@ -114,10 +114,10 @@ def _columns(
     rows: list[tuple[int, str]], names: list[str], delimiter: str, path: PathLike
 ) -> list[np.ndarray]:
     """Split numbered lines into one array of text for each column."""
-    from ..tables.read.delimited import RowError, read_known
+    from ..tables.read.delimited import RowError, read_known_format
 
     try:
-        return read_known(rows, names, delimiter, str(path), needed=len(names))
+        return read_known_format(rows, names, delimiter, str(path), fewest_cells=len(names))
     except RowError as error:
         if error.cells is None:
             raise

@@ -21,7 +21,10 @@ _STATED_COUNT = re.compile(r"coordinates (?:of|for) (\d+) sources", re.IGNORECAS
 
 
 def read_fields(path: PathLike) -> tuple[Array, int | None]:
-    """Return the fields as text, one row a field, and how many sources the header states."""
+    """Return the fields as text, of shape (fields, sources), and the header's count of sources.
+
+    The fields are the groups of `_SOURCE`. The count is None if the header states none.
+    """
     text = read_text(path, _WHAT)
     if _last_line_is_short(text):
         text, _, last_line = text.rpartition("\n")

@@ -26,7 +26,7 @@ _LAYOUT = (
     "TT(BIPM) - EAL between them."
 )
 _MAX_BYTES = 16 * 2**20
-# The start of a row, which tells the first from the heading above it.
+# The start of a row of data, by which the first row is told from the heading above it.
 _ROW = re.compile(r"""[\s"';,]*\d{5}([.,]\d*)?["']?[\s;,]+["']*([-+.\d]|nan|inf|n/?a\b|$)""", re.I)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 # The heading's formula for dates after the table, as in "27667.5 ns - 0.01x(MJD-59579) ns".
@@ -67,17 +67,24 @@ def _parse(text: str, name: str) -> Realisation:
             f"{name} is not {_WHAT}: its last column reaches {abs(values).max():.3g}, where "
             f"recent values are near 27.7. {_LAYOUT}"
         )
-    drift, start = _extension(text)
-    if in_seconds and start in mjd[1:]:  # TEMPO2's files tabulate the extension as if measured
-        mjd, offsets = mjd[mjd <= start], offsets[mjd <= start]
-    # Its older ones give no formula, and run on past their year to a last row such as MJD 70000.
-    year = _TEMPO2_HEADING.match(text) if not start else None
-    measured = erfa.cal2jd(int(year[1]) + 1, 1, 1)[1] if year else np.inf
-    return Realisation(name, mjd, offsets, drift if start == mjd[-1] else 0.0, measured)
+    drift, extension_start = _extension(text)
+    if (
+        in_seconds and extension_start in mjd[1:]
+    ):  # TEMPO2's files tabulate the extension as if measured
+        mjd, offsets = mjd[mjd <= extension_start], offsets[mjd <= extension_start]
+    # TEMPO2's older files give no formula, and run on past their year to a row such as MJD 70000.
+    year = _TEMPO2_HEADING.match(text) if not extension_start else None
+    last_measured_mjd = erfa.cal2jd(int(year[1]) + 1, 1, 1)[1] if year else np.inf
+    return Realisation(
+        name, mjd, offsets, drift if extension_start == mjd[-1] else 0.0, last_measured_mjd
+    )
 
 
 def _is_plausible(offsets: Array) -> bool:
-    """Return whether seconds may be the offset: 46 microseconds in 1975, and below 28 since."""
+    """Return whether offsets, in seconds, are of the size of TT(BIPM) - TAI - 32.184 s.
+
+    That was 46 microseconds in 1975, and is near 28 today.
+    """
     return bool(1e-8 <= abs(offsets).max() <= 1e-4)
 
 
@@ -109,6 +116,9 @@ def _cells(line: str) -> list[str]:
 
 
 def _extension(text: str) -> tuple[float, float]:
-    """Return the seconds a day by which the heading extends the table, and from which MJD."""
-    found = _EXTENSION.search(text, 0, 10_000)
-    return (float(found[1] + found[2]) * 1e-9, float(found[3])) if found else (0.0, 0.0)
+    """Return the heading's drift after the table, in seconds a day, and the MJD where it starts.
+
+    Both are 0 if the heading has no such formula.
+    """
+    match = _EXTENSION.search(text, 0, 10_000)
+    return (float(match[1] + match[2]) * 1e-9, float(match[3])) if match else (0.0, 0.0)

@@ -16,7 +16,7 @@ from ..text import PathLike, ends_inside_number, read_text
 _WHAT = "a BLQ file of ocean loading"
 _MAX_BYTES = 2**26
 _ROWS = 6
-# Five times the largest on Earth, in metres.
+# In metres: five times the largest amplitude of ocean loading on Earth.
 LARGEST_AMPLITUDE = 0.3
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -48,29 +48,32 @@ class BlqRecord(NamedTuple):
 
 
 def read_blq(path: PathLike, name: str) -> tuple[str, Array, Array]:
-    """Return a site's name as the file has it, its amplitudes and its lags."""
+    """Return a site's name as the file has it, its amplitudes in m, and its phase lags in degrees.
+
+    Each array has the rows up, west and south, and a column for each of TIDES.
+    """
     text = read_text(path, _WHAT, max_bytes=_MAX_BYTES)
     sites, wanted = _sites(text, path), _comparable(name)
-    found = [site for site in sites if _comparable(site.name) == wanted]
-    found = found or [site for site in sites if wanted in site.aliases]
-    if not found:
+    matches = [site for site in sites if _comparable(site.name) == wanted]
+    matches = matches or [site for site in sites if wanted in site.aliases]
+    if not matches:
         known = ", ".join(dict.fromkeys(" ".join(site.name.split()) for site in sites))
         raise ValueError(f"{path} has no site {name!r}. It has: {known}.")
-    for other in found:
-        if other.rows != found[0].rows:
+    for other in matches:
+        if other.rows != matches[0].rows:
             raise ValueError(
-                f"{path} has different values for {name!r} at lines {found[0].line} "
-                f"({found[0].name}) and {other.line} ({other.name}). Give the whole name, or "
+                f"{path} has different values for {name!r} at lines {matches[0].line} "
+                f"({matches[0].name}) and {other.line} ({other.name}). Give the whole name, or "
                 "remove one of them."
             )
     if ends_inside_number(_last_phases(text)):
         cut = f"{path} seems to be cut short: its last phase has fewer digits than those before it."
         remedy = "Fetch the file again or, if it is whole, end it with a line break."
-        if found[0] is sites[-1]:
+        if matches[0] is sites[-1]:
             raise ValueError(f"{cut} {remedy}")
         warn(f"{cut} That is another site's. {remedy}", InputFileWarning)
-    amplitudes, lags = np.split(np.array(found[0].rows), 2)
-    return " ".join(found[0].name.split()), amplitudes, lags
+    amplitudes, lags = np.split(np.array(matches[0].rows), 2)
+    return " ".join(matches[0].name.split()), amplitudes, lags
 
 
 def _last_phases(text: str) -> str:

@@ -50,7 +50,7 @@ _FULL_EXPONENT = re.compile(r"[de][-+]\d{2,}$")
 _EPOCH = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.(\d{0,4})0*)?")
 
 # The values that follow the standard deviations, in versions 1.0 and 2.0.
-_TRAILING = {
+_TRAILING_FIELDS = {
     "gfc": ((), ()),
     "gfct": (("t0",), ("t0", "t1")),
     "trnd": ((), ("t0", "t1")),
@@ -85,17 +85,21 @@ def read_icgem(path: PathLike, degree: int | None, sparse: bool) -> Model:
 
 
 class _IcgemHeader:
-    """The keywords before ``end_of_head``. Free text may precede them, so the last one holds."""
+    """The keywords before ``end_of_head``.
+
+    Free text may precede them and begin with the same words, so a keyword's last line is used.
+    """
 
     def __init__(self, path: PathLike, lines: _NumberedLines) -> None:
         self._path = path
-        self._found: dict[str, tuple[int, str]] = {}
+        self._keywords: dict[str, tuple[int, str]] = {}  # each one's line number and value
         self._end = self._read(lines)
-        self.name = self._found.get("modelname", (0, Path(path).name))[1]
+        self.name = self._keywords.get("modelname", (0, Path(path).name))[1]
         self._choice("product_type", "gravity_field")
         self.normalised = self._choice("norm", "fully_normalized", "unnormalized") != "unnormalized"
         self.tide_system = self._choice("tide_system", "unknown", *TIDE_SYSTEMS)
-        self.intervals = self._choice("format", "icgem1.0", "icgem2.0") == "icgem2.0"
+        # In version 2.0 each variable term is valid from t0 to t1. In 1.0 it has only an epoch.
+        self.has_intervals = self._choice("format", "icgem1.0", "icgem2.0") == "icgem2.0"
         with self._value("earth_gravity_constant") as word:
             self.gm = require_terrestrial("GM", _number(word), EARTH_GM)
         with self._value("radius") as word:
@@ -111,12 +115,12 @@ class _IcgemHeader:
             if key.startswith("end_of_head"):
                 return number
             if key.startswith("begin_of_head"):
-                self._found.clear()
+                self._keywords.clear()
             elif values and key.endswith("gravity_constant"):
-                self._found["earth_gravity_constant"] = number, values[0]
+                self._keywords["earth_gravity_constant"] = number, values[0]
             elif values and key in _HEADER_KEYS:
                 is_two_words = values[1:2] == ["tide"]  # "zero tide" for "zero_tide"
-                self._found[key] = number, "_".join(values[:2]) if is_two_words else values[0]
+                self._keywords[key] = number, "_".join(values[:2]) if is_two_words else values[0]
         raise ValueError(
             f"{self._path} has no line 'end_of_head', so it is not an ICGEM gravity field (.gfc). "
             "For coefficients in another format, pass arrays to GravityField."
@@ -125,7 +129,7 @@ class _IcgemHeader:
     @contextlib.contextmanager
     def _value(self, key: str) -> Iterator[str]:
         """Yield a keyword's value in lower case; an error in its use will name its line."""
-        number, word = self._found.get(key, (self._end, ""))
+        number, word = self._keywords.get(key, (self._end, ""))
         with _at_line(self._path, number):
             if not word:
                 raise ValueError(f"the header ends without '{key}'")
@@ -133,7 +137,7 @@ class _IcgemHeader:
 
     def _choice(self, key: str, *choices: str) -> str:
         """Return a keyword's value, which must be among the choices. The first is the default."""
-        if key not in self._found:
+        if key not in self._keywords:
             return choices[0]
         with self._value(key) as word:
             word = word.replace("-", "_").replace("ised", "ized")
@@ -150,8 +154,8 @@ class _VariableTerm(NamedTuple):
     n: int
     m: int
     value: complex
-    dates: tuple[float, ...]
-    period: float
+    dates: tuple[float, ...]  # in days from J2000
+    period: float  # in years; 1 for a term that is not periodic
 
 
 class _Coefficients:
@@ -160,7 +164,7 @@ class _Coefficients:
     def __init__(self, path: PathLike, header: _IcgemHeader, degree: int) -> None:
         self._path, self._header, self._degree = path, header, degree
         self.static = np.zeros((degree + 1, degree + 1), complex)
-        self._lines = np.zeros(self.static.shape, np.int32)  # where each gfc row stands
+        self._gfc_lines = np.zeros(self.static.shape, np.int32)  # line numbers; 0 if no row
         self._terms: list[_VariableTerm] = []
         self._constants: dict[tuple[int, int], _VariableTerm] = {}  # the gfct rows
 
@@ -174,13 +178,13 @@ class _Coefficients:
         except ValueError:
             with _at_line(self._path, number):
                 raise
-        if not (self._lines[0, 0] or (0, 0) in self._constants):
+        if not (self._gfc_lines[0, 0] or (0, 0) in self._constants):
             self.static[0, 0] = 1
         return number
 
     def require_complete(self, last: int) -> None:
         """Refuse a file that lacks a coefficient of degree 2 or more."""
-        missing = np.tril(self._lines == 0)
+        missing = np.tril(self._gfc_lines == 0)
         missing[:2] = missing[:, _HIGHEST_ORDER_OF_COMBINED_MODELS + 1 :] = False
         for n, m in self._constants:
             missing[n, m] = False
@@ -212,8 +216,8 @@ class _Coefficients:
         orders: dict[tuple[int, str, float], set[int]] = defaultdict(set)
         for term in self._terms:
             orders[term.n, term.kind, term.period].add(term.m)
-        for (n, kind, _), found in orders.items():
-            lacking = set(range(n + 1)) - found
+        for (n, kind, _), present in orders.items():
+            lacking = set(range(n + 1)) - present
             if n > 2 and len(lacking) == 1 and (n, m := lacking.pop()) in self._constants:
                 warn(
                     f"{self._path}, line {self._constants[n, m].line}: the coefficient {n}, {m} "
@@ -236,15 +240,15 @@ class _Coefficients:
         groups = defaultdict(list)
         for term in self._terms:
             constant = self._constants.get((term.n, term.m))
-            if constant is None or self._lines[term.n, term.m]:
+            if constant is None or self._gfc_lines[term.n, term.m]:
                 with _at_line(self._path, term.line):
                     cause = "has a gfc row as well" if constant else "has no gfct row"
                     raise ValueError(f"the coefficient {term.n}, {term.m} varies, but {cause}")
             groups[term.dates or constant.dates].append(term)
-        room = sum(math.prod(_shape(terms)) for terms in groups.values())
-        if room > _MOST_VARIABLE_COEFFICIENTS:
+        size = sum(math.prod(_shape(terms)) for terms in groups.values())
+        if size > _MOST_VARIABLE_COEFFICIENTS:
             raise ValueError(
-                f"{self._path} has {room:.1e} time-variable coefficients, counting each epoch, and "
+                f"{self._path} has {size:.1e} time-variable coefficients, counting each epoch, and "
                 f"the limit is {_MOST_VARIABLE_COEFFICIENTS:.0e}. Pass a lower degree=."
             )
         return tuple(itertools.starmap(self._variation, groups.items())), len(self._constants)
@@ -252,7 +256,7 @@ class _Coefficients:
     def _row(self, number: int, words: list[str]) -> None:
         """Take in the words of the line ``number``."""
         kind = "trnd" if words[0] == "dot" else words[0]
-        if kind not in _TRAILING:
+        if kind not in _TRAILING_FIELDS:
             return _require_comment(words)
         if len(words) < 5:
             raise ValueError(f"a {kind} row needs a degree, an order, C and S")
@@ -270,22 +274,22 @@ class _Coefficients:
         if kind != "gfc":
             return self._add_variable_term(number, kind, n, m, value, words[5:])
         if len(words) not in (5, 7, 9):
-            _trailing(kind, words[5:], ())
-        if self._lines[n, m]:
-            raise ValueError(f"the coefficient {n}, {m} was given in line {self._lines[n, m]}")
-        self.static[n, m], self._lines[n, m] = value, number
+            _trailing_fields(kind, words[5:], ())
+        if self._gfc_lines[n, m]:
+            raise ValueError(f"the coefficient {n}, {m} was given in line {self._gfc_lines[n, m]}")
+        self.static[n, m], self._gfc_lines[n, m] = value, number
         return None
 
     def _add_variable_term(
         self, number: int, kind: str, n: int, m: int, value: complex, rest: list[str]
     ) -> None:
-        intervals = self._header.intervals
-        given = _trailing(kind, rest, _TRAILING[kind][intervals])
+        has_intervals = self._header.has_intervals
+        given = _trailing_fields(kind, rest, _TRAILING_FIELDS[kind][has_intervals])
         period = _number(given.pop("period", "1"))
-        dates = tuple(_days(word, 0 if intervals else 12) for word in given.values())
+        dates = tuple(_days(word, 0 if has_intervals else 12) for word in given.values())
         if not 1e-4 < period < 1e6:  # a smaller number is a standard deviation out of its place
             raise ValueError(f"{period:g} is not a period in years")
-        if intervals and dates[0] >= dates[1]:
+        if has_intervals and dates[0] >= dates[1]:
             raise ValueError("the interval ends before it starts")
         self._terms.append(_VariableTerm(number, kind, n, m, value, dates, period))
         if kind == "gfct":
@@ -299,7 +303,7 @@ class _Coefficients:
 
         ordered = sorted(self._terms, key=lambda term: (key(term), term.dates))
         for a, b in itertools.pairwise(ordered):
-            if key(a) == key(b) and not (self._header.intervals and a.dates[1] <= b.dates[0]):
+            if key(a) == key(b) and not (self._header.has_intervals and a.dates[1] <= b.dates[0]):
                 with _at_line(self._path, b.line):
                     raise ValueError(f"line {a.line} gives the same {a.kind} term for these dates")
 
@@ -309,7 +313,7 @@ class _Coefficients:
         coefficients = np.zeros(_shape(terms), complex)
         for term in terms:
             coefficients[kinds.index((term.kind, term.period)), term.n, term.m] = term.value
-        start, end = dates if self._header.intervals else (-math.inf, math.inf)
+        start, end = dates if self._header.has_intervals else (-math.inf, math.inf)
         covered = sum(term.kind == "gfct" for term in terms)
         harmonics = Harmonics(self.normalised(coefficients))
         return Variation(dates[0], start, end, kinds, harmonics, covered)
@@ -346,19 +350,19 @@ def _blocks_of_lines(text: str) -> Generator[list[str], None, None]:
 def _require_comment(words: list[str]) -> None:
     """Refuse a line of an unknown kind if it looks like a row of coefficients."""
     numbers = sum(bool(_FORTRAN_NUMBER.fullmatch(word)) for word in words[:5])
-    if (numbers >= 4 and words[0][0] not in "#%") or words[0].startswith(tuple(_TRAILING)):
-        raise ValueError(f"'{words[0]}' is none of the keywords {', '.join(_TRAILING)}, dot")
+    if (numbers >= 4 and words[0][0] not in "#%") or words[0].startswith(tuple(_TRAILING_FIELDS)):
+        raise ValueError(f"'{words[0]}' is none of the keywords {', '.join(_TRAILING_FIELDS)}, dot")
 
 
 def _require_whole(words: list[str]) -> None:
-    """Refuse a last line that stops within its S."""
-    if len(words) == 5 and words[0] in _TRAILING:
+    """Refuse a last line that is cut off inside its coefficient S."""
+    if len(words) == 5 and words[0] in _TRAILING_FIELDS:
         whole = _FULL_EXPONENT.search(words[4]) or not _FULL_EXPONENT.search(words[3])
         if not whole and _number(words[4]) != 0:
             raise ValueError(f"the file stops in the middle of the number '{words[4]}'")
 
 
-def _trailing(kind: str, rest: list[str], names: tuple[str, ...]) -> dict[str, str]:
+def _trailing_fields(kind: str, rest: list[str], names: tuple[str, ...]) -> dict[str, str]:
     """Return the values that follow no, two or four standard deviations; a comment may follow."""
     numbers = list(itertools.takewhile(_is_numeric_field, rest))
     sigmas = len(numbers) - len(names)
@@ -394,7 +398,10 @@ def _index(word: str) -> int:
 
 
 def _days(word: str, usual_hour: int) -> float:
-    """Return ``yyyymmdd`` or ``yyyymmdd.hhmm`` as days from J2000."""
+    """Return ``yyyymmdd`` or ``yyyymmdd.hhmm`` as days from J2000.
+
+    A date without a time of day is taken at ``usual_hour``.
+    """
     match = _EPOCH.fullmatch(word)
     with contextlib.suppress(ValueError):
         if match:

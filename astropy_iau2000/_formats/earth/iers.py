@@ -28,7 +28,12 @@ from ..._kernels.orientation.daily import (
 from ..._kernels.timescales.utc import tai_minus_utc
 from ..._messages.warnings import InputFileWarning, warn
 from ..text import PathLike, cut_number_message, ends_inside_number, read_text, split_cells
-from .iers_others import BULLETIN_A_CSV, BULLETIN_B_CSV, refuse_if_known, unread_kind_error
+from .iers_others import (
+    BULLETIN_A_CSV,
+    BULLETIN_B_CSV,
+    refuse_unsupported_eop_format,
+    unread_kind_error,
+)
 
 _WHAT = "an IERS table (C04 20, C04 14, finals2000A, or the IERS's CSV)"
 _MAX_BYTES = 64 * 2**20
@@ -44,10 +49,11 @@ _IAU1980_HEADER = re.compile(r"^[^;\n]*\bMJD\b(?!.*\bdX\b).*\bdPsi\b", re.IGNORE
 _CSV_BULLETIN_B = ("bulb/x_pole", "bulb/y_pole", "bulb/ut-utc", "bulb/dx", "bulb/dy")
 _CSV_COLUMNS = ("mjd", "x_pole", "y_pole", "ut1-utc", "dx", "dy", *_CSV_BULLETIN_B)
 
-# Where x, y, UT1-UTC, dX and dY lie in a row of finals2000A, counted from its MJD.
+# The character ranges of x, y, UT1-UTC, dX and dY in a row of finals2000A, counted from the start
+# of its MJD. The pole is in arcsec, UT1-UTC in seconds, and the offsets in mas.
 BULLETIN_A = ((11, 20), (30, 39), (51, 61), (90, 99), (109, 118))
 BULLETIN_B = ((127, 137), (137, 147), (147, 158), (158, 168), (168, 178))
-FLAGS = [9, 50]  # of the pole and of UT1: P for a prediction
+FLAGS = [9, 50]  # where the pole's and UT1's flags stand, likewise: P marks a prediction
 NumberedLine = tuple[int, str]
 
 
@@ -57,7 +63,7 @@ def read_file(path: PathLike) -> DailyValues:
     try:
         return _parse(text, path)
     except ValueError:
-        refuse_if_known(text, path)
+        refuse_unsupported_eop_format(text, path)
         raise
 
 
@@ -69,7 +75,7 @@ def _parse(text: str, path: PathLike) -> DailyValues:
             if not pattern.match(line):
                 continue
             if first and len(_LONG_DECIMAL.findall(lines[first - 1][1])) > 4:
-                raise _malformed(path, lines[first - 1])  # it is no part of the heading
+                raise _malformed(path, lines[first - 1])  # a damaged row, not a heading
             values = parse(lines[first:], path)
             if _last_row_is_cut(text, lines[first:], is_finals=parse is _finals):
                 warn(cut_number_message(path, lines[-1][1]), InputFileWarning)
@@ -93,9 +99,9 @@ def _last_row_is_cut(text: str, rows: list[NumberedLine], *, is_finals: bool) ->
 
 
 def _with_later_leap_seconds(values: DailyValues) -> DailyValues:
-    """Return an old table with the leap seconds that were announced after its predictions.
+    """Return an old table with the leap seconds that were announced after it was made.
 
-    Its predicted UT1 - UTC runs smoothly through such a second. UT1 is right, but UTC is not.
+    Its predicted UT1 - UTC lacks the jump of 1 s at such a leap second, which is added here.
     """
     rows = np.flatnonzero((values.status == PREDICTED) & np.isfinite(values.mjd + values.ut1_utc))
     if not rows.size:
@@ -142,10 +148,15 @@ def _offsets_of_finals(table: Any, combined: Array) -> Array:
     return np.where((combined == b).all(0), _preferred_offsets(a / _MAS, b / _MAS), combined)
 
 
-def _preferred_offsets(a: Array, b: Array) -> Array:
-    """Return dX and dY in radians: Bulletin B's if within 1 mas of A's, and else A's (in mas)."""
+def _preferred_offsets(bulletin_a: Array, bulletin_b: Array) -> Array:
+    """Return dX and dY in radians: Bulletin B's if within 1 mas of A's, and else A's.
+
+    The arguments are in mas, of shape (2, days).
+    """
     # Bulletin B's are up to 20 mas out before 1990; Bulletin A's are not.
-    return np.where((abs(b - a).round(6) < 1).all(0), b, a) * _MAS
+    return (
+        np.where((abs(bulletin_b - bulletin_a).round(6) < 1).all(0), bulletin_b, bulletin_a) * _MAS
+    )
 
 
 def _column(table: Any, name: str, unit: u.Unit) -> Array:
@@ -162,7 +173,7 @@ def _column(table: Any, name: str, unit: u.Unit) -> Array:
 
 
 def _lines(text: str) -> list[NumberedLine]:
-    """Return the lines with their numbers, but for those that are empty, comments or fences."""
+    """Return the lines with their numbers, except blank ones, comments and Markdown's ```."""
     numbered = enumerate(text.split("\n"), 1)
     return [line for line in numbered if line[1].lstrip(' \t\xa0;,"')[:1] not in "#`"]
 
@@ -292,11 +303,11 @@ def _csv_columns(
 ) -> Array:
     """Return the columns of `_finals_row`, and then whether each row states types."""
     from ..tables.columns.numbers import doubles
-    from ..tables.read.delimited import RowError, read_known
+    from ..tables.read.delimited import RowError, read_known_format
 
     last = max(names.index(name) for name in _CSV_COLUMNS[:6] if name in names)
     try:
-        cells = read_known(lines, names, separator, str(path), min(last + 2, len(names)))
+        cells = read_known_format(lines, names, separator, str(path), min(last + 2, len(names)))
     except RowError as error:
         raise _malformed(path, (error.line, dict(lines)[error.line])) from None
     named = dict(zip(names, cells, strict=True))
@@ -312,8 +323,8 @@ def _csv_columns(
         raise _malformed(path, lines[lacks_one_offset.argmax()])
     types = [column for name, column in zip(names, cells, strict=True) if name == "type"]
     predicted = sum((column == "prediction" for column in types[:2]), np.zeros(len(lines)))
-    typed = sum((column != "" for column in types), np.zeros(len(lines)))
-    return np.array([mjd, predicted, *values, typed])
+    states_types = sum((column != "" for column in types), np.zeros(len(lines)))
+    return np.array([mjd, predicted, *values, states_types])
 
 
 def _is_marked_iau1980(text: str, path: PathLike, values: DailyValues) -> bool:
@@ -324,9 +335,8 @@ def _is_marked_iau1980(text: str, path: PathLike, values: DailyValues) -> bool:
     named = re.match(
         r"finals\.(all|data|daily)(\.gz|\.bz2|\.xz|\.Z|\.txt)?$", Path(path).name, re.IGNORECASE
     )
-    are_large = (
-        _median_size(values.dx, values.dy) > _MAS
-    )  # else it is finals2000A under another name
+    # With small offsets, such a file is finals2000A under another name.
+    are_large = _median_size(values.dx, values.dy) > _MAS
     return bool((named and are_large) or _IAU1980_HEADER.search(text, 0, 4000))
 
 

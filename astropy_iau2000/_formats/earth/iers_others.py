@@ -1,10 +1,11 @@
-"""Files of Earth orientation that are not daily tables, and are refused by their names."""
+"""Recognising unsupported Earth orientation formats, so that the error can name the format."""
 
 import re
 
 from ..text import PathLike
 from ..unread_formats import refuse_unread_format
 
+# For `unread_kind_error`. The CSV reader of `iers` recognises these two by their values.
 BULLETIN_A_CSV = "the CSV of an IERS Bulletin A, whose offsets and pole are of different days"
 BULLETIN_B_CSV = "the CSV of an IERS Bulletin B, whose two months are in mas and ms"
 
@@ -14,8 +15,8 @@ _DAILY = (
 )
 _LEAP_SECONDS = f"Leap seconds come with astropy-iers-data: upgrade that for a new one. {_DAILY}"
 
-# A pattern that marks the kind near a file's start, its name, and the remedy. The first holds,
-# since the bulletins mention each other.
+# A pattern that marks the kind near a file's start, its name, and the remedy. The first match is
+# used, since the bulletins mention each other.
 _KINDS = (
     (
         r"^\s*B ?U ?L ?L ?E ?T ?I ?N[ -]*B[ \d]*$|1 - DAILY FINAL VALUES OF",
@@ -43,13 +44,13 @@ _KINDS = (
 
 
 def unread_kind_error(path: PathLike, kind: str, remedy: str = _DAILY) -> ValueError:
-    """Return the error for a file of a known kind."""
+    """Return the error for a file in an unsupported format, which ``kind`` names."""
     return ValueError(f"{path} is {kind}; that format is not read. {remedy}")
 
 
-def refuse_if_known(text: str, path: PathLike) -> None:
-    """Refuse by its name a file that could not be read, if it is of a kind that is known."""
-    refuse_unread_format(text, path)
+def refuse_unsupported_eop_format(text: str, path: PathLike) -> None:
+    """Raise a ValueError that names the format, if the text is in a known unsupported one."""
+    refuse_unread_format(text, path)  # SINEX, ORBEX and other unsupported formats of geodesy
     head = "\n".join(line[:200].rstrip() for line in text[:20_000].split("\n") if line.strip())
     for mark, kind, remedy in _KINDS:
         if re.search(mark, head, re.IGNORECASE | re.MULTILINE):

@@ -40,11 +40,11 @@ def open_daf(
     try:
         daf = DAF(stream)
         # Records of summaries are chained, and damage can close the chain to a loop.
-        seen = set()
+        visited = set()
         for record_number, _, _ in daf.summary_records():
-            if record_number in seen:
+            if record_number in visited:
                 raise ValueError
-            seen.add(record_number)
+            visited.add(record_number)
         summaries = [values for _, values in itertools.islice(daf.summaries(), max_segments + 1)]
     except (struct.error, ValueError, OverflowError, OSError, ZeroDivisionError):
         raise damaged_kernel(path, kind) from None

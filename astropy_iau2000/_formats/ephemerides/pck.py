@@ -19,7 +19,7 @@ _KIND = "binary PCK"
 _LUNAR_FRAMES = range(31_000, 32_000)  # NAIF's codes
 _ICRF, _CHEBYSHEV = 1, 2  # the frame and the type that a segment must have
 _MOST_SEGMENTS = 1000
-_MOST_TERMS = 30  # of a series that can be turned into powers without loss
+_MOST_TERMS = 30  # a longer Chebyshev series loses digits when it is turned into a power series
 
 
 def read_pck(path: PathLike) -> tuple[int, list[LibrationSegment]]:
@@ -27,7 +27,7 @@ def read_pck(path: PathLike) -> tuple[int, list[LibrationSegment]]:
     content = read_bytes(path, WHAT, max_bytes=MAX_BYTES)
     _require_pck(path, content)
     daf, summaries = open_daf(io.BytesIO(content), path, _KIND, _MOST_SEGMENTS)
-    if daf.ni != 5:
+    if daf.ni != 5:  # the number of integers in a PCK's summaries
         raise ValueError(f"{path} is another kind of SPICE kernel, not {WHAT}. Give a .bpc file.")
     code, lunar = _lunar_summaries(path, summaries)
     segments = [_segment(path, daf, summary) for summary in lunar]
@@ -57,9 +57,9 @@ def _lunar_summaries(path: PathLike, summaries: list[Any]) -> tuple[int, list[An
     lunar = [summary for summary in summaries if summary[2] in _LUNAR_FRAMES]
     codes = sorted({summary[2] for summary in lunar})
     if len(codes) != 1:
-        found = sorted({summary[2] for summary in summaries})
+        all_codes = sorted({summary[2] for summary in summaries})
         raise ValueError(
-            f"{path} holds NAIF's frames {found}, where one set of the Moon's principal axes "
+            f"{path} holds NAIF's frames {all_codes}, where one set of the Moon's principal axes "
             "(31000 to 31999) is needed. Give a file such as moon_pa_de440_200625.bpc."
         )
     if any(summary[3:5] != (_ICRF, _CHEBYSHEV) for summary in lunar):

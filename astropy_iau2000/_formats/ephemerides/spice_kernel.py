@@ -26,7 +26,7 @@ from .spk_layouts import CHEBYSHEV_COMPONENTS, TYPES, checked_knots
 WHAT = "an SPK kernel"
 
 _KIND = "SPK kernel"
-_ICRF = 1  # SPICE's code for it, under the name J2000
+_ICRF = 1  # SPICE's code for the ICRF, which it calls J2000
 _INERTIAL_FRAMES = range(1, 22)  # the codes of those that are built into SPICE
 _ROUNDING = 1e-3  # s, by which a segment's stated span may pass its records
 _CHECKSUM_BLOCKS, _CHECKSUM_BLOCK_BYTES = 4096, 8192
@@ -86,14 +86,17 @@ class SpiceKernel:
             self._is_packed = not is_spk(stream.read(8))
         with self._plain_file(self._is_packed).open("rb") as stream:
             daf, summaries = open_daf(stream, path, _KIND, max_segments)
-            if daf.ni != 6:
+            if daf.ni != 6:  # the number of integers in an SPK's summaries
                 raise ValueError(f"{path} is another kind of SPICE kernel, not {WHAT} (.bsp).")
             self._word_type = np.dtype(daf.endian + "f8")
             segments = (_within_records(SegmentSummary(*row), daf) for row in summaries)
             self.summaries = [segment for segment in segments if not segment.is_empty]
 
     def knots(self, segment: SegmentSummary) -> Array:
-        """Check a segment, and return its ends and the times at which its polynomials change."""
+        """Check a segment, and return its ends and the times at which its polynomials change.
+
+        They are sorted, in seconds of TDB from J2000.
+        """
         self._require_readable(segment)
         offset, size = 8 * (segment.first - 1), segment.last - segment.first + 1
         file = self._plain_file(self._is_packed)
@@ -103,7 +106,8 @@ class SpiceKernel:
                 knots = checked_knots(segment.type, words)
         except ValueError as error:
             raise self._damaged(segment, str(error)) from None
-        # The epochs of types 1 and 21 are the ends of records, so the first says nothing.
+        # The epochs of types 1 and 21 are the ends of records, and do not show where the first
+        # record begins.
         first = segment.start if segment.type in (1, 21) else knots.min()
         slack = np.diff(knots).max(initial=_ROUNDING)
         if segment.start < first - slack or segment.end > knots.max() + slack:
@@ -114,13 +118,15 @@ class SpiceKernel:
     def states(self, segment: SegmentSummary, seconds: Array) -> Array:
         """Return positions and velocities as six rows, in m and m/s on the ICRF's axes.
 
-        Call `knots` first, which refuses a segment that would abort the interpreter.
+        ``seconds`` are of TDB from J2000. Call `knots` first, which refuses a damaged segment
+        on which SPICE would abort the interpreter.
         """
         spice = _spiceypy()
         in_short_record = 8 * segment.last > self.size - self.size % RECORD_BYTES
         file = self._plain_file(self._is_packed or in_short_record)
         try:
             with _LOCK, _handle(spice, file) as handle:
+                # An SPK summary packs 2 doubles and 6 integers into 5 words.
                 descriptor = spice.dafps(2, 6, segment[:2], segment[2:])[:5]
                 states = np.transpose([spice.spkpvn(handle, descriptor, t)[1] for t in seconds])
                 rotation = spice.irfrot(segment.frame, _ICRF) * 1e3  # and from km to m

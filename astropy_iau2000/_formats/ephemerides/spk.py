@@ -36,12 +36,12 @@ _CONSTANT = re.compile(
 
 
 class FileSignature(NamedTuple):
-    """What tells a file from the one that it replaces."""
+    """What distinguishes a file from another that later takes its path."""
 
     file: Path
     inode: int
     size: int
-    modified: int
+    modified: int  # in nanoseconds
 
 
 def file_signature(path: PathLike | None) -> FileSignature:
@@ -69,7 +69,11 @@ def open_kernel(path: PathLike | None = None) -> PlanetaryEphemeris:
 
 @functools.lru_cache(maxsize=16)
 def kernel_with(signature: FileSignature) -> PlanetaryEphemeris:
-    """Return a file's kernel. DE440 is read when it is needed, and any other is checked at once."""
+    """Return the ephemeris in a file.
+
+    DE440 is read only when it is needed. Any other file is checked at once, and takes from DE440
+    the masses that its comments lack.
+    """
     read = functools.partial(_read, signature.file)
     if signature.file == _de440():
         return PlanetaryEphemeris(signature.file, read, None)
@@ -123,7 +127,7 @@ def _check_records(path: Path, spk: SPK, links: list[list[Any]]) -> None:
 
 
 def _mapped_segment(segment: Any) -> ChebyshevSegment:
-    """Return a segment whose coefficients are mapped, and so outlive the open file."""
+    """Return a segment whose coefficients are memory-mapped, and so outlive the open file."""
     origin, days, coefficients = segment.load_array()
     start, end = segment.start_jd - J2000, segment.end_jd - J2000
     return ChebyshevSegment(start, end, origin - J2000, days, coefficients[:3].swapaxes(0, 1))
@@ -138,7 +142,7 @@ def _open_spk(path: Path, file: IO[bytes]) -> SPK:
             "Give a .bsp file such as de440.bsp, and fetch it again if its download failed."
         )
     daf, _ = open_daf(file, path, _KIND, _MOST_SEGMENTS)
-    if daf.ni != 6:
+    if daf.ni != 6:  # the number of integers in an SPK's summaries
         raise ValueError(f"{path} is another kind of SPICE kernel. Give one such as de440.bsp.")
     return SPK(daf)
 
@@ -160,7 +164,10 @@ def _segments_of(path: Path, spk: SPK, link: BodyPair, name: str) -> list[Any]:
 
 
 def _masses(comments: str) -> Masses:
-    """Return the masses in a kernel's comments, where they stand in au3/day2."""
+    """Return the GM values in a kernel's comments, converted from au3/day2 to m3/s2.
+
+    The result has no bodies unless the comments list all of them.
+    """
     listed = {
         name.upper(): float(number.upper().replace("D", "E"))
         for name, number in _CONSTANT.findall(comments)

@@ -45,8 +45,9 @@ class TimeCorrection(NamedTuple):
 
     # Takes events' dates in TT, and a function that names the event at an index; returns seconds.
     of_events: Callable[[Date, Callable[[int], str]], Array]
-    # The same for other times. It takes their name, and whether they are a column's or a keyword's.
-    of_bounds: Callable[[Date, str, bool], Array]
+    # The same for other times, such as STOP. It takes their dates, the name of their column or
+    # keyword, and ``is_column=`` to say which of those it is.
+    of_other_times: Callable[..., Array]
     ra: float  # of the source, in degrees
     dec: float
     ephemeris: str  # for PLEPHEM
@@ -81,21 +82,24 @@ def write_barycentred(
 
 
 @contextlib.contextmanager
-def zipped_by_name(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
-    """Yield a stream in which one can seek; it is packed at the end if the name asks for that."""
+def compressed_by_suffix(file: Path, stream: IO[bytes]) -> Iterator[IO[bytes]]:
+    """Yield a seekable stream whose content ends up in ``stream``.
+
+    If the name of ``file`` ends in .gz, .ftz, .bz2 or .xz, the content is compressed on the way.
+    """
     if (suffix := file.suffix.lower()) not in (".gz", ".ftz", ".bz2", ".xz"):
         yield stream
         return
-    with tempfile.TemporaryFile(dir=file.parent) as plain:
-        yield plain
-        size = plain.seek(0, os.SEEK_END)
-        plain.seek(0)
+    with tempfile.TemporaryFile(dir=file.parent) as uncompressed:
+        yield uncompressed
+        size = uncompressed.seek(0, os.SEEK_END)
+        uncompressed.seek(0)
         with (
-            _packing(stream, suffix) as zipped,
+            _packing(stream, suffix) as compressor,
             progress_bar(size // _MEBIBYTE + 1, "Packing", "MiB") as bar,
         ):
-            while block := plain.read(_MEBIBYTE):
-                zipped.write(block)
+            while block := uncompressed.read(_MEBIBYTE):
+                compressor.write(block)
                 bar.update()
 
 
@@ -114,21 +118,21 @@ def _corrected_data(
     reader: HduReader, times: HduTimes, correction: TimeCorrection, advance: Callable[[int], object]
 ) -> Iterator[Any]:
     """Yield an HDU's data in blocks, with new doubles in the place of each column of times."""
-    done = 0
+    rows_before = 0
     for rows in reader.rows(times.hdu) if times.columns else ():
         parts, start = [], 0
         for column in sorted(times.columns):
-            doubles = _corrected_column(times, column, rows, done, correction).astype(">f8")
+            doubles = _corrected_column(times, column, rows, rows_before, correction).astype(">f8")
             parts += [rows[:, start : column.start], doubles.view(np.uint8)]
             start = column.stop
         yield np.concatenate([*parts, rows[:, start:]], axis=1)
-        done += len(rows)
+        rows_before += len(rows)
         advance(len(rows))
     yield from reader.rest()
 
 
 def _corrected_column(
-    times: HduTimes, column: Column, rows: Array, done: int, correction: TimeCorrection
+    times: HduTimes, column: Column, rows: Array, rows_before: int, correction: TimeCorrection
 ) -> Array:
     """Return a column's new doubles. A column of doubles keeps its scaling, and so its digits."""
     values = column.times(rows)
@@ -139,12 +143,13 @@ def _corrected_column(
     if column is times.events:
 
         def where(index: int) -> str:
-            row = done + np.nonzero(finite)[0][index] + 1
+            row = rows_before + np.nonzero(finite)[0][index] + 1
             return f"{times.hdu}: the event in row {row:,}"
 
         shift[finite] = times.reference.offset + correction.of_events(dates, where)
     else:
-        shift[finite] = times.reference.offset + correction.of_bounds(dates, column.name, True)
+        delays = correction.of_other_times(dates, column.name, is_column=True)
+        shift[finite] = times.reference.offset + delays
     if column.code == "D":
         numbers, change = column.stored(rows), shift / (times.units[column] * column.scale)
     else:
@@ -195,9 +200,8 @@ def _corrected_header(
 
 def _arrival(times: HduTimes, seconds: float, what: str, correction: TimeCorrection) -> float:
     """Return the barycentric value, in seconds, of a time in the keyword ``what``."""
-    return seconds + float(
-        correction.of_bounds(times.reference.date(np.array([seconds])), what, False)[0]
-    )
+    date = times.reference.date(np.array([seconds]))
+    return seconds + float(correction.of_other_times(date, what, is_column=False)[0])
 
 
 def _set_bounds(

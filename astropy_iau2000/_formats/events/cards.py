@@ -47,7 +47,11 @@ class EditableHeader:
 def write_hdu(
     stream: IO[bytes], cards: EditableHeader, data: Iterable[Any], fill: bytes = b"\0"
 ) -> None:
-    """Write a header and blocks of data; then go back, and put in the checksums."""
+    """Write a header and blocks of data; then go back, and put in the checksums.
+
+    ``fill`` pads the data: zeros, or spaces for an ASCII table. This sets DATASUM and CHECKSUM in
+    ``cards``.
+    """
     start = stream.tell()
     stream.write(_with_checksums(cards, 0))
     data_sum = WordSum()

@@ -11,7 +11,7 @@ from .hdu_times import ColumnRange, HduTimes
 from .stream import Column, Hdu
 from .time_columns import is_auxiliary, is_of_class
 
-_NOTABLE = 1e-6  # s
+_NOTABLE = 1e-6  # s: a smaller error brings no warning
 
 
 def warn_of_missing_hdus(hdus: list[Hdu], main: Hdu) -> None:
@@ -44,8 +44,8 @@ def warn_of_tables_without_times(hdus: list[Hdu], with_times: list[Hdu]) -> None
 def reconcile_with_events(times: HduTimes, main: HduTimes) -> None:
     """Warn of good time intervals that are far from the events, or events far from TSTART.
 
-    Good time intervals lose their TIMEZERO if that alone takes them away from the events. Some of
-    VERITAS's files have one that the columns already include.
+    If only their TIMEZERO takes the good time intervals away from the events, it is set to zero in
+    ``times.reference``. Some of VERITAS's files have a TIMEZERO that the columns already include.
     """
     if times is main:
         bounds = main.bounds()
@@ -88,7 +88,7 @@ def _days_between(
 
 
 def check_keywords(times: HduTimes, main: HduTimes, primary: HduTimes | None) -> None:
-    """Warn of what is doubtful in one HDU, alone or beside the events and the primary header."""
+    """Warn of an HDU's missing TIMEZERO, odd MJDREF, null times, low precision or leap seconds."""
     if not times.columns:
         return
     _warn_of_missing_timezero(times, main, primary)
@@ -112,7 +112,7 @@ def check_keywords(times: HduTimes, main: HduTimes, primary: HduTimes | None) ->
 def warn_of_uncorrected_columns(
     times: HduTimes, suspects: dict[Column, ColumnRange], main: HduTimes
 ) -> None:
-    """Name the suspect columns whose values are near the events', and too large for durations."""
+    """Warn of `possible_time_columns` whose values are near the events' and are no durations."""
     ends = [end for extent in main.columns.values() for end in (extent.least, extent.most)]
     first, last = min(ends, default=0.0) - DAY, max(ends, default=0.0) + DAY
     for column, extent in suspects.items():

@@ -69,8 +69,8 @@ class HduTimes:
 
     def bounds(self) -> list[float]:
         """Return those of TSTART and TSTOP that the header has, as seconds."""
-        found = self.bound("TSTART"), self.bound("TSTOP")
-        return [seconds for seconds in found if seconds is not None]
+        both = self.bound("TSTART"), self.bound("TSTOP")
+        return [seconds for seconds in both if seconds is not None]
 
     def extremes(self) -> list[float]:
         """Return the first and the last time of each column, as seconds."""

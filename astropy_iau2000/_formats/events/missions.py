@@ -31,8 +31,8 @@ MISSIONS = (
     Mission("HXMT", "(INSIGHT-)?HXMT"),
 )
 _MISSIONS_BY_CRAFT = {"ISS": "NICER", "ZARYA": "NICER", "FGRST": "Fermi", "CXO": "Chandra"}
-KNOWN = frozenset(mission.name for mission in MISSIONS)
-_CLOCK_FILE_SIZES = {
+KNOWN_MISSIONS = frozenset(mission.name for mission in MISSIONS)
+_CLOCK_CORRECTION_SIZES = {
     "NuSTAR": "usually some tens of milliseconds",
     "Swift": "usually 1 to 40 s, with the leap seconds since 2001",
 }
@@ -66,8 +66,8 @@ def swift_clock_correction(
     """Return the seconds to add to Swift's clock to get TT; None if the file does not say.
 
     The clock plus the "UTC correction factor" counts UTC from 2001, without its leap seconds. That
-    factor is UTCFINIT, or else ``utcf``. It holds at TSTART, or else at the ``first`` time, and
-    drifts by some milliseconds a day.
+    factor is UTCFINIT, or else ``utcf``, in seconds. It drifts by some milliseconds a day, and is
+    taken to apply at TSTART or else at ``first``, in seconds from the reference's origin.
     """
     header = hdu if "UTCFINIT" in hdu else primary
     if "UTCFINIT" in header:
@@ -100,8 +100,8 @@ def warn_if_clock_uncorrected(events: Hdu, primary: Hdu) -> None:
         if error is None or error > 5e-5:
             size = "under 0.1 ms" if error is not None and error <= 0.5 else "up to some seconds"
             _warn_that_due("RXTE's fine clock correction (tdc.dat)", f"usually {size}")
-    elif name in _CLOCK_FILE_SIZES and clockapp != "T":
-        _warn_that_due(f"{name}'s clock file", _CLOCK_FILE_SIZES[name])
+    elif name in _CLOCK_CORRECTION_SIZES and clockapp != "T":
+        _warn_that_due(f"{name}'s clock file", _CLOCK_CORRECTION_SIZES[name])
     elif clockapp == "F":
         size = f"TIERABSO = {error} s" if error else "of a size that the header does not give"
         _warn_that_due("a clock correction (CLOCKAPP = F)", size)

@@ -16,8 +16,8 @@ from .time_columns import (
     TIME_COLUMNS,
     is_auxiliary,
     is_of_class,
+    possible_time_columns,
     require_two_parts,
-    suspect_columns,
     time_columns,
 )
 from .time_reference import read_time_reference
@@ -92,7 +92,7 @@ def _column_ranges(
 ) -> tuple[Ranges, Ranges]:
     """Read an HDU's rows; return the ranges of its time columns, and those of its suspect ones."""
     times = {column: ColumnRange() for column in time_columns(hdu)}
-    suspects = {column: ColumnRange() for column in suspect_columns(hdu)}
+    suspects = {column: ColumnRange() for column in possible_time_columns(hdu)}
     for rows in reader.rows(hdu) if times or suspects else ():
         for column, extent in (times | suspects).items():
             if column.repeat == 2 and column in times:

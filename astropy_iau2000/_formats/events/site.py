@@ -16,7 +16,7 @@ from .stream import Hdu
 _CARTESIAN = ("OBSGEO-X", "OBSGEO-Y", "OBSGEO-Z")
 _GEODETIC = (("OBSGEO-L", "OBSGEO-B", "OBSGEO-H"), ("GEOLON", "GEOLAT", "ALTITUDE"))
 _HEIGHTS = -5e3, 7e3  # m: from the sea's floor to the highest observatories. Not a balloon.
-SAME_SITE = 3e3  # m, or 10 us: the width of an array of telescopes
+SAME_SITE = 3e3  # m, or 10 us. Sites nearer than this may be one array of telescopes.
 
 # Rough longitudes and latitudes, by TELESCOP. They serve only to catch a wrong sign or unit.
 _LA_PALMA, _PARANAL = (-17.9, 28.8), (-70.3, -24.7)

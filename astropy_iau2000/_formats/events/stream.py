@@ -85,9 +85,9 @@ class Hdu:
         self.raw, self.path, self.index = raw, path, index
         cards = [raw[start : start + CARD] for start in range(0, len(raw), CARD)]
         self.cards = cards[: [card[:8] for card in cards].index(END[:8])]
-        self._images = {keyword_of(card): card for card in reversed(self.cards)}
+        self._cards_by_keyword = {keyword_of(card): card for card in reversed(self.cards)}
         self._values: dict[str, Any] = {}
-        self.name = ""  # for the message, if its own card is damaged
+        self.name = ""  # `__str__` needs it for the error, if the card EXTNAME is damaged
         self.name = self.text("EXTNAME").upper()
         self.is_table = self.text("XTENSION") == "BINTABLE"
         axes = [self._count(f"NAXIS{axis + 1}") for axis in range(min(self._count("NAXIS"), 999))]
@@ -106,12 +106,12 @@ class Hdu:
 
     def get(self, keyword: str) -> Any:
         """Return a keyword's value, or None."""
-        if keyword in self._images and keyword not in self._values:
+        if keyword in self._cards_by_keyword and keyword not in self._values:
             self._values[keyword] = self._parsed(keyword)
         return self._values.get(keyword)
 
     def _parsed(self, keyword: str) -> Any:
-        image = self._images[keyword].decode("ascii", "replace").replace("\ufffd", "?")
+        image = self._cards_by_keyword[keyword].decode("ascii", "replace").replace("\ufffd", "?")
         # Astropy would warn of a card with no "= " after its keyword, and take the rest as text.
         name, equals, rest = image.partition("=")
         if not equals or name.strip().upper() != keyword:
@@ -130,7 +130,7 @@ class Hdu:
 
     def comment(self, keyword: str) -> str:
         """Return the comment on a card that holds a number."""
-        return self._images[keyword].decode("latin-1").partition("/")[2].strip()
+        return self._cards_by_keyword[keyword].decode("latin-1").partition("/")[2].strip()
 
     def number(self, keyword: str) -> float | None:
         """Return a keyword's number, which some programs write as text, or None."""
@@ -175,7 +175,7 @@ class HduReader:
         self._stream, self._path, self._what, self._verify = stream, path, what, verify
         self._position = 0
         self._end = 0  # of the present HDU's data
-        self._data_sum: WordSum | None = None  # of those data, if they have a checksum to meet
+        self._data_sum: WordSum | None = None  # of those data; None unless they are being verified
         self._is_finished = False
         self._tail = b""  # what follows the last HDU, as far as it has been read
 

@@ -14,7 +14,7 @@ from .stream import Hdu
 _OF_THE_SOURCE = ("_OBJ", "_TARG")
 _OF_THE_POINTING = ("_NOM", "_PNT", "")
 _CIRCLE = re.compile(r"CIRCLE\(\s*([\d.]+)\s*,\s*([\d.+-]+)", re.IGNORECASE)
-_FIELD = 3.0  # degrees: wider than any focusing or collimated instrument's
+_FIELD = 3.0  # degrees: wider than the field of view of any focusing or collimated instrument
 
 
 class HeaderSource(NamedTuple):
@@ -62,12 +62,12 @@ def warn_if_far_from_pointing(ra: float, dec: float, *hdus: Hdu) -> None:
     for suffix in (*_OF_THE_POINTING, *_OF_THE_SOURCE):
         for hdu in hdus:
             try:
-                other = [hdu.number(f"{name}{suffix}") or 0.0 for name in ("RA", "DEC")]
+                pointing = [hdu.number(f"{name}{suffix}") or 0.0 for name in ("RA", "DEC")]
             except ValueError:  # sexagesimal, say
                 continue
-            if not any(other):
+            if not any(pointing):
                 continue
-            angle = erfa.seps(*np.radians([ra, dec, *other]))
+            angle = erfa.seps(*np.radians([ra, dec, *pointing]))
             if np.degrees(angle) > _FIELD:
                 warn(
                     f"The source is {np.degrees(angle):.3g} degrees from the header's RA{suffix} "
@@ -80,7 +80,7 @@ def warn_if_far_from_pointing(ra: float, dec: float, *hdus: Hdu) -> None:
 
 
 def other_system(*hdus: Hdu) -> str:
-    """Return the card by which headers put their positions on other axes than J2000's, if any."""
+    """Return a card such as "EQUINOX = 1950" if the positions are not on J2000 axes, or else ""."""
     usual = {"RADESYS": "ICRS|FK5", "RADECSYS": "ICRS|FK5", "EQUINOX": r"J?2000(\.0*)?"}
     for keyword, pattern in usual.items():
         value = next((hdu.text(keyword) for hdu in hdus if keyword in hdu), "")

@@ -44,7 +44,7 @@ def time_columns(hdu: Hdu) -> list[Column]:
     return columns
 
 
-def suspect_columns(hdu: Hdu) -> list[Column]:
+def possible_time_columns(hdu: Hdu) -> list[Column]:
     """Return the columns that are not corrected, though they may hold times."""
     known = time_columns(hdu)
     doubles = (c for c in hdu.columns.values() if c.code == "D" and c not in known)

@@ -26,6 +26,7 @@ from ..fits_time_keywords import (
 )
 from .stream import Column, Hdu
 
+# TT less each scale, in seconds.
 _TT_MINUS = {"tt": 0.0, "tai": TT_MINUS_TAI, "gps": TT_MINUS_TAI + TAI_MINUS_GNSS["gps"]}
 
 
@@ -62,7 +63,7 @@ class TimeReference(NamedTuple):
         """Return a column's unit in seconds."""
         tcuni, tunit = f"TCUNI{column.number}", f"TUNIT{column.number}"
         if not column_time_unit(
-            hdu.text(tcuni), column.unit, False, f"{hdu}: column {column.name}"
+            hdu.text(tcuni), column.unit, is_rescaled=False, where=f"{hdu}: column {column.name}"
         ):
             return self.unit
         return read_time_unit(hdu, str(hdu), tcuni if tcuni in hdu else tunit)
@@ -118,7 +119,10 @@ def _origin(hdu: Hdu) -> Date:
 
 
 def _share_of_leap_second(hdu: Hdu, origin: Date) -> float:
-    """Return how much later a Julian date in UTC is, if its day is divided into 86401 seconds."""
+    """Return the seconds to add to an origin in UTC whose day ends in a leap second.
+
+    The fraction of such a Julian date counts a day of 86401 s, and `Date` counts one of 86400 s.
+    """
     reference = read_reference_date(hdu, str(hdu))
     if reference is None or reference.keyword == "DATEREF":  # which gives the clock's own reading
         return 0.0

@@ -92,11 +92,11 @@ def _segment(records: dict[str, list[Line]], axes: Axes) -> tuple[OrbitSegment, 
     jd1, jd2 = TimeSystem("utc").after_midnight(mjd + _MJD_ZERO, seconds)
     parsing.require_order(jd1, jd2, lines)
     warnings = _compare_with_header(records["H2"][0], lines, mjd * DAY + seconds)
-    uniform = _counts_through_a_leap(jd1, seconds, position)
-    if uniform:
+    omits_leap_second = _counts_through_a_leap(jd1, seconds, position)
+    if omits_leap_second:
         first = erfa.ufunc.utctai(jd1[0], 0.0)[1]
         jd1, jd2, _ = erfa.ufunc.taiutc(jd1, first + seconds / DAY)
-    elif uniform is None and leap_flag.any():
+    elif omits_leap_second is None and leap_flag.any():
         warnings.append(
             f"{lines[(leap_flag != 0).argmax()].place} has the leap-second flag, and its time is "
             "taken as UTC. If the file's times leave the leap second out, as they may, the "
@@ -140,10 +140,11 @@ def _compare_with_header(header: Line, lines: list[Line], times: Array) -> list[
 
 
 def _counts_through_a_leap(midnight: Array, seconds: Array, position: Array) -> bool | None:
-    """Tell whether the times run on as if a leap second had not been, or None if nothing shows it.
+    """Tell whether the times run on as if a leap second had not happened.
 
     The format leaves the second out and flags the rows after it, but some programs write UTC. The
-    reading with which the path is the smoother is the right one.
+    reading that gives the smoother path is taken. The result is None if the file spans no leap
+    second, or has too few positions around it to tell.
     """
     tai_minus_utc = erfa.ufunc.dat(*erfa.ufunc.jd2cal(midnight, 0.0)[:4])[0]
     leap = int((tai_minus_utc != tai_minus_utc[0]).argmax())

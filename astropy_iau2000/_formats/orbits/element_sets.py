@@ -136,15 +136,16 @@ def full_year(two_digits: int) -> int:
 
 
 def orbits_of(entries: Iterable[CatalogueEntry]) -> list[Orbit]:
-    """Return each satellite with its sets in order of epoch; of two for one epoch, the later.
+    """Return each satellite with its element sets in order of epoch.
 
-    A satellite that has no usable set is returned too: see `Orbit.skipped`.
+    Of two sets for one epoch, the later in the file is kept. A satellite that has no usable set is
+    returned too: see `Orbit.skipped`.
     """
     satellites: dict[str | tuple[str, str], list[CatalogueEntry]] = {}
     for entry in entries:
         key = (entry.name, entry.designator) if entry.number in _NO_NUMBER else entry.number
         satellites.setdefault(key, []).append(entry)
-    return [_orbit(history, len(satellites) == 1) for history in satellites.values()]
+    return [_orbit(history, is_alone=len(satellites) == 1) for history in satellites.values()]
 
 
 def _orbit(history: list[CatalogueEntry], is_alone: bool) -> Orbit:

@@ -110,10 +110,10 @@ def _count_warning(entries: dict[str, Line], count: int) -> list[str]:
 
 def _aliases(name: str) -> tuple[str, ...]:
     """Return the parts of a name such as "1 Ceres (A801 AA)"."""
-    plain = name.partition("(")[0].strip()
-    numbered = re.fullmatch(r"(\d+) ([A-Za-z]{3}.*)", plain)
+    unbracketed = name.partition("(")[0].strip()
+    numbered = re.fullmatch(r"(\d+) ([A-Za-z]{3}.*)", unbracketed)
     bracketed = re.findall(r"\((.*?)\)", name)[::-1]
-    return *bracketed, plain, *(numbered.groups() if numbered else ())
+    return *bracketed, unbracketed, *(numbered.groups() if numbered else ())
 
 
 def _entry(entries: dict[str, Line], key: str, path: str) -> Line:
@@ -203,6 +203,7 @@ def _without_labels(line: Line, expected: list[str]) -> Line:
 
 
 def _dates(stamps: list[Line], column: Line) -> tuple[Array, Array, str]:
+    """Return the records' two-part Julian dates, and the scale that the ``column`` names."""
     if (scale := _SCALES.get(column.text.removeprefix("JD").strip())) is None:
         raise column.error("is not a time system that is read")
     midnight, seconds = np.transpose([_day_and_seconds(line) for line in stamps])

@@ -13,7 +13,7 @@ from ..._kernels.gravity.coasting import coast
 from ..._kernels.numerics.vectors import Array, norm
 from ..._messages.warnings import InputFileWarning, warn
 from ..events.missions import (
-    KNOWN,
+    KNOWN_MISSIONS,
     Mission,
     has_raw_swift_clock,
     mission_of,
@@ -34,10 +34,10 @@ from .records import Orbit, OrbitSegment
 WHAT = "a mission's orbit file"
 MAX_SAMPLES = 20_000_000  # twenty years of Fermi's
 
-_TOLERANCE = 9.0  # m, or 30 ns: Fermi's positions scatter by some metres
+_TOLERANCE = 9.0  # m, or 30 ns, for `Orbit.tolerance`: Fermi's positions scatter by some metres
 _DISTANCES = 6.4e6, 3e9  # m: from the ground to twice as far as the Lagrange points
 _READ_WHOLE = 100_000  # rows; of a longer table, only those near the events are kept
-_LONGEST_ROW = 61.0  # s
+_LONGEST_ROW = 61.0  # s: the most by which a position is extrapolated to a row's STOP
 _FRAME_KEYWORDS = ("REFFRAME", "REF_FRAM", "REF_SYS", "COORDSYS", "COORD", "FRAME")
 _OTHER_AXES = re.compile("ITR[FS]|ECEF|ECF|WGS|FIXED|TEME|TOD|MOD|DATE|ECLIP|B1950")
 _INERTIAL = re.compile(rb"J2000|ICR[SF]|GCR[SF]")
@@ -77,7 +77,7 @@ def is_orbit(path: PathLike, *, expected: bool = False) -> bool:
                 hdus.append(hdu)
                 dated = any(has_any(header, *REFERENCE_KEYWORDS) for header in (hdu, hdus[0]))
                 named = expected or mission_of(hdu, hdus[0]).name
-                if _layout(hdu) and dated and named and "IAUFMT" not in hdu:
+                if _layout(hdu) and dated and named and "IAUFMT" not in hdu:  # not our own output
                     return True
     except ValueError:  # whoever reads it next says what is wrong
         pass
@@ -86,7 +86,7 @@ def is_orbit(path: PathLike, *, expected: bool = False) -> bool:
 
 def read_orbit(path: PathLike) -> Orbit:
     """Return the orbit, with the samples that the file has, at their true times."""
-    return _read(path, None).orbit
+    return _read(path, events=None).orbit
 
 
 class EventTimes(NamedTuple):
@@ -191,10 +191,10 @@ class _OrbitTable:
             (column.times(rows) if column in self._times else column.values(rows)).T * factor
             for column, factor in self._factors.items()
         ]
-        samples, times = np.concatenate(parts), 1 + self.has_stops
-        samples[:times] += self.reference.offset
-        position = samples[times : times + 3]
-        valid = np.isfinite(samples[: times + 3]).all(axis=0) & position.any(axis=0)
+        samples, time_rows = np.concatenate(parts), 1 + self.has_stops
+        samples[:time_rows] += self.reference.offset
+        position = samples[time_rows : time_rows + 3]
+        valid = np.isfinite(samples[: time_rows + 3]).all(axis=0) & position.any(axis=0)
         if self.mission.name == "NICER" and "QUALITY" in self.hdu.columns:
             valid &= self.hdu.columns["QUALITY"].values(rows)[:, 0] == 0
         return samples[:, valid]
@@ -214,7 +214,7 @@ class _OrbitTable:
             raise ValueError(f"{hdu} has TIMEREF = {place!r}. Give the original orbit file.")
         cards = b"".join(self.primary.cards + hdu.cards).upper()
         named = any(has_any(header, "EQUINOX", "RADESYS") for header in (hdu, self.primary))
-        if self.mission.name in KNOWN or named or _INERTIAL.search(cards):
+        if self.mission.name in KNOWN_MISSIONS or named or _INERTIAL.search(cards):
             return
         warn(
             f"{hdu} does not name its axes, and its mission is not one that is known; J2000's are "
@@ -243,9 +243,13 @@ def _orbit(reader: HduReader, table: _OrbitTable, events: EventTimes | None) -> 
     table.check_frame()
     samples = _samples(reader, table, events.days if events else None)
     reader.finish(table.hdu)
-    times = 1 + table.has_stops
-    samples[:times] += _clock_shift(table, samples[0, 0], events)
-    seconds, position, velocity = samples[0], samples[times : times + 3], samples[times + 3 :]
+    time_rows = 1 + table.has_stops
+    samples[:time_rows] += _clock_shift(table, samples[0, 0], events)
+    seconds, position, velocity = (
+        samples[0],
+        samples[time_rows : time_rows + 3],
+        samples[time_rows + 3 :],
+    )
     distance = norm(position)
     if (wrong := (distance < _DISTANCES[0]) | (distance > _DISTANCES[1])).any():
         raise ValueError(
@@ -332,15 +336,18 @@ def _velocities_fit(seconds: Array, position: Array, velocity: Array) -> bool:
 
 
 def _with_coasted_ends(seconds: Array, stops: Array, position: Array) -> tuple[Array, Array, Array]:
-    """Add a sample at the STOP of each row that no other follows at once; return those rows too."""
+    """Add a sample, by free fall, at the STOP of each row that is followed by a gap.
+
+    Return the new seconds and positions, and the START and STOP of those rows, of shape (rows, 2).
+    """
     after = stops - seconds
     ends = np.flatnonzero(stops + 1 < np.append(seconds[1:], np.inf))
     # A sample at least as far back as the STOP is ahead keeps the positions' rounding small.
     earlier = np.searchsorted(seconds, seconds[ends] - np.maximum(after[ends], 10) + 0.5) - 1
     before = seconds[ends] - seconds[earlier]
-    known = (earlier >= 0) & (before < _LONGEST_ROW) & (after[ends] > 0)
-    known &= after[ends] < _LONGEST_ROW
-    ends, earlier, before = ends[known], earlier[known], before[known]
+    can_coast = (earlier >= 0) & (before < _LONGEST_ROW) & (after[ends] > 0)
+    can_coast &= after[ends] < _LONGEST_ROW
+    ends, earlier, before = ends[can_coast], earlier[can_coast], before[can_coast]
     added = coast(position[:, earlier], position[:, ends], before, after[ends])
     rows = np.stack([seconds[ends], stops[ends]], axis=1)
     return np.insert(seconds, ends + 1, stops[ends]), np.insert(position, ends + 1, added, 1), rows

@@ -9,7 +9,7 @@ import re
 from ..._kernels.solar_system.bodies import BODIES
 from .records import BARYCENTRE
 
-EARTH_AND_MOON = 3
+EARTH_AND_MOON = 3  # the code of their barycentre
 
 _PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune", "pluto")
 _CODES = {name: 100 * number + 99 for number, name in enumerate(_PLANETS, 1)}
@@ -18,8 +18,8 @@ _CODES |= {"solar system barycenter": BARYCENTRE, "sun": 10, "moon": 301}
 _NAMES = {code: name.title() for name, code in _CODES.items()}
 _CODES |= {"ssb": BARYCENTRE, "luna": 301, "emb": 3, "earth moon barycenter": 3}
 
-# Each code's index in BODIES. Mercury and Venus have no satellites, so each is at its
-# barycentre.
+# Each code's index in BODIES. A body's route is the chain of codes that leads to it from the solar
+# system's barycentre. Mercury and Venus have no satellites, so each is at its system's barycentre.
 _INDICES = {body.route[-1]: index for index, body in enumerate(BODIES)}
 _INDICES |= {199: _INDICES[1], 299: _INDICES[2], EARTH_AND_MOON: len(BODIES)}
 
@@ -31,7 +31,7 @@ _BARYCENTRE_OFFSETS = {499: 0.25, 599: 230e3, 699: 315e3, 799: 45e3, 899: 75e3, 
 def centre_named(name: str, where: str, title: str = "") -> int:
     """Return the code of a centre that is given by name or by code, and refuse an unknown one.
 
-    For the error, ``where`` is the place in the file, and ``title`` replaces ``name``.
+    For the error, ``where`` is the place in the file, and ``title`` is shown for ``name``.
     """
     words = " ".join(re.findall(r"[a-z0-9]+", name.lower())).replace("centre", "center")
     code = int(words) if words.isdecimal() and "-" not in name else _CODES.get(words)
@@ -58,10 +58,12 @@ def is_in_ephemeris(code: int) -> bool:
     return code == BARYCENTRE or code in _INDICES
 
 
-def body_index(code: int) -> int | None:
+def body_index_of_code(code: int) -> int | None:
     """Return a centre's index in BODIES.
 
-    That is None for the solar system's barycentre, and ``len(BODIES)`` for the Earth-Moon one.
+    The solar system's barycentre gives None. The Earth-Moon barycentre gives ``len(BODIES)``,
+    which is not a valid index: `centre_state` computes that point from the Earth and the Moon.
+    A planet from Mars outwards gives the index of its system's barycentre.
     """
     return _INDICES.get(code // 100 if code in _BARYCENTRE_OFFSETS else code)
 

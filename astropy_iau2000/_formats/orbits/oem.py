@@ -86,11 +86,14 @@ def read(text: str, path: str) -> list[Orbit]:
     with progress_bar(len(blocks), "Reading", "segments") as bar:
         for block, dates in zip(blocks, dated, strict=True):
             segments[_names(block)] += split_at_repeats(_segment(block, dates))
-            warnings[_names(block)] += _compare_span(block, dates)
+            warnings[_names(block)] += _span_warnings(block, dates)
             bar.update()
     return [
-        sampled_orbit(name or code, found, path, aliases=(code,), warnings=warnings[name, code][:3])
-        for (name, code), found in segments.items()
+        # Only the first three warnings are kept, since every block may have the same fault.
+        sampled_orbit(
+            name or code, object_segments, path, aliases=(code,), warnings=warnings[name, code][:3]
+        )
+        for (name, code), object_segments in segments.items()
     ]
 
 
@@ -175,15 +178,18 @@ def _dates_by_block(blocks: list[_Block]) -> list[_BlockDates]:
         parsing.time_system(ccsds.required(block.keywords, "TIME_SYSTEM", block.start))
         for block in blocks
     ]
-    found = {}
+    by_index = {}
     for system in dict.fromkeys(systems):
         members = {index: block for index, block in enumerate(blocks) if systems[index] == system}
         jd1, jd2 = system.dates([line for block in members.values() for line in block.epochs])
         stated, first = _stated_times(list(members.values()), system), 0
         for (index, block), times in zip(members.items(), stated, strict=True):
             rows = slice(first, first + len(block.epochs))
-            found[index], first = _BlockDates(system.scale, jd1[rows], jd2[rows], times), rows.stop
-    return [found[index] for index in range(len(blocks))]
+            by_index[index], first = (
+                _BlockDates(system.scale, jd1[rows], jd2[rows], times),
+                rows.stop,
+            )
+    return [by_index[index] for index in range(len(blocks))]
 
 
 def _stated_times(blocks: list[_Block], system: TimeSystem) -> list[dict[str, JulianDate]]:
@@ -239,7 +245,7 @@ def _beyond_states(dates: _BlockDates, keyword: str) -> float:
     return max(before, after, 0.0)
 
 
-def _compare_span(block: _Block, dates: _BlockDates) -> list[str]:
+def _span_warnings(block: _Block, dates: _BlockDates) -> list[str]:
     """Return a warning if the states do not run from START_TIME to STOP_TIME."""
     for keyword in ("START_TIME", "STOP_TIME"):
         if (date := dates.stated.get(keyword)) is None:

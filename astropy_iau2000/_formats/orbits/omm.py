@@ -39,11 +39,11 @@ _ELEMENT_UNITS = {
     "BSTAR": "1/ER",
 }
 _UNIT = re.compile(r"\s*\[\s*(.*?)\s*\]$")
-# A drag term is near 1e-4, and only a satellite in its last days has one this large. So does
-# any that has lost its exponent.
+# A drag term is near 1e-4. One this large is that of a satellite in its last days, or has lost
+# its exponent.
 _LARGE_DRAG_TERM = 0.1
 _EPOCHS_IN_A_BLOCK = 100  # a bad epoch costs another pass over its block
-_EPOCHS_TRIED = 10 * _EPOCHS_IN_A_BLOCK
+_EPOCHS_TRIED = 10 * _EPOCHS_IN_A_BLOCK  # the file is refused if all of these are bad
 
 
 class _Message(NamedTuple):
@@ -85,11 +85,11 @@ def read(text: str, path: str) -> list[Orbit]:
 def read_mapping(mapping: Mapping[str, Any], label: str) -> list[Orbit]:
     """Return the satellite of one message that is given as a dict."""
     # An astropy Time prints in its own scale and format, and only to a millisecond.
-    plain = {
+    with_iso_times = {
         str(key): type(value)(value.utc, precision=9).isot if hasattr(value, "jd1") else value
         for key, value in mapping.items()
     }
-    return orbits_of(_entries([_message_of(plain, Line(label, 0, ""))]))
+    return orbits_of(_entries([_message_of(with_iso_times, Line(label, 0, ""))]))
 
 
 @functools.lru_cache(maxsize=256)

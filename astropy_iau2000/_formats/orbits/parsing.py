@@ -90,7 +90,10 @@ class TimeSystem(NamedTuple):
         return jd1, jd2 + self.behind / DAY
 
     def after_midnight(self, midnight: Array, seconds: Array) -> tuple[Array, Array]:
-        """Return the Julian dates of seconds after midnights; a day of UTC may have 86,401."""
+        """Return two-part Julian dates from midnights' Julian dates and the seconds after them.
+
+        A day of UTC may have 86,401 seconds.
+        """
         length: Array | float = DAY
         if self.scale == "utc":  # TAI - UTC at three times tells a leap from the drift before 1972
             start, noon, end = (

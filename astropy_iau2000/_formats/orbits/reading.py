@@ -45,7 +45,7 @@ class _Request(NamedTuple):
 
     encoding: str | None
     ignore_checksums: bool
-    wants_all: bool  # of its objects, and not one by name
+    wants_all: bool  # False if the user has named one object
 
 
 def read_orbits(
@@ -208,7 +208,7 @@ def text_at_start(path: PathLike) -> str:
 
 
 def refuse_other_formats(path: PathLike) -> None:
-    """Refuse by its name a file of a related format that is not read, such as SINEX."""
+    """Raise a ValueError that names the format, for an unsupported one such as SINEX."""
     start = _first_bytes(path)
     refuse_unread_format(_as_text(start, path) or start.decode("latin-1"), path)
 
@@ -221,21 +221,21 @@ def without_natural_bodies(orbits: list[Orbit]) -> list[Orbit]:
 def select_object(orbits: list[Orbit], name: object, path: PathLike) -> Orbit:
     """Return the object that has a name or an alias, in any letter case, or the only one."""
     if name is None:
-        found = without_natural_bodies(orbits)
+        matches = without_natural_bodies(orbits)
     elif len(orbits) == 1 and not orbits[0].name:
-        found = [orbits[0]._replace(name=str(name))]
+        matches = [orbits[0]._replace(name=str(name))]
     else:
-        found = _called(orbits, str(name)) or _called(orbits, catalogue_number(str(name).strip()))
-    if len(found) == 1:
-        return found[0]
+        matches = _called(orbits, str(name)) or _called(orbits, catalogue_number(str(name).strip()))
+    if len(matches) == 1:
+        return matches[0]
     called = "" if name is None else f" called {name!r}"
-    has = f"{len(found):,} objects{called}:" if found else f"no object{called}; it has"
+    has = f"{len(matches):,} objects{called}:" if matches else f"no object{called}; it has"
     message = (
-        f"{path} has {has} {_list_names(found or orbits, _MOST_NAMES_LISTED)}. "
+        f"{path} has {has} {_list_names(matches or orbits, _MOST_NAMES_LISTED)}. "
         f"Choose one with {for_caller(python='name=', command=_OBJECT_FLAGS)}."
     )
     # The object that is wanted may be in an entry whose name is damaged too.
-    reasons = [orbit.skipped[0] for orbit in found or orbits if orbit.is_unusable]
+    reasons = [orbit.skipped[0] for orbit in matches or orbits if orbit.is_unusable]
     raise ValueError(f"{message} Not all can be used: {reasons[0]}" if reasons else message)
 
 

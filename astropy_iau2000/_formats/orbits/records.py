@@ -11,13 +11,14 @@ from ..._kernels.numerics.vectors import Array
 BARYCENTRE, SUN, EARTH, MOON = 0, 10, 399, 301
 
 # The orientation of a file's axes. "icrf" and "eme2000" go with any centre, and "icrf" about the
-# Earth is the GCRS. "moon_pa" and "moon_me" are fixed in the Moon, and the others need the Earth.
+# Earth is the GCRS. "moon_pa" and "moon_me" are fixed in the Moon. The others go only with the
+# Earth as the centre.
 Axes = Literal["icrf", "eme2000", "teme", "tod", "cirs", "tirs", "itrf", "moon_pa", "moon_me"]
 # The obliquity of IAU 1976, in radians, by which Horizons and GMAT define the J2000 ecliptic.
 OBLIQUITY = 84381.448 * ARCSEC
 
-# In one file. The public catalogue has had some 70,000 objects, and a kernel of a whole mission
-# has some thousands of segments.
+# The most objects and segments that one file may have. The public catalogue has had some 70,000
+# objects, and a kernel of a whole mission has some thousands of segments.
 MAX_OBJECTS = 200_000
 MAX_SEGMENTS = 100_000
 
@@ -34,11 +35,13 @@ class OrbitSegment(NamedTuple):
     velocity: Array | None  # m/s
     axes: Axes = "icrf"
     centre: int = EARTH
-    # Whether these are differences of barycentric vectors, even about the Earth or the Moon.
+    # True if these are differences of BCRS vectors, even with the Earth or the Moon as the centre.
+    # Otherwise states about those two are in the GCRS or the LCRS.
     barycentric: bool = False
     method: Literal["", "hermite", "lagrange"] = ""  # the interpolation that the file prescribes
     points: int = 0  # through how many samples; 0 if the file does not say
-    usable: tuple[JulianDate, JulianDate] | None = None  # the samples outside are only padding
+    # The start and stop, in ``scale``, outside which samples only pad the interpolation.
+    usable: tuple[JulianDate, JulianDate] | None = None
 
     def followed_by(self, later: "OrbitSegment") -> "OrbitSegment":
         """Return the samples of both as one segment, with velocities only if both have them."""
@@ -80,7 +83,8 @@ class KernelTarget(NamedTuple):
 class Orbit(NamedTuple):
     """One object of a file. It has sampled segments, or element sets, or a target in a kernel.
 
-    Where its segments overlap, the later one holds. Pickles name these fields.
+    Where its segments overlap, the later one is used. Pickles store these fields' names, so do not
+    rename them.
     """
 
     name: str
@@ -88,10 +92,12 @@ class Orbit(NamedTuple):
     element_sets: tuple[ElementSet, ...] = ()
     target: KernelTarget | None = None
     aliases: tuple[str, ...] = ()  # such as its international designator, which comes first
-    tolerance: float | None = None  # the error of interpolation, in m, that needs no warning
-    # The warnings for whoever uses this object: what the file leaves open, and by how much.
+    # The error of interpolation, in m, that needs no warning; None leaves it to the default.
+    tolerance: float | None = None
+    # The texts of warnings to issue when this object is used: what the file leaves ambiguous.
     doubts: tuple[str, ...] = ()
-    ephemeris: int = 0  # the number of JPL's DE from whose barycentre the states count, if named
+    # The number of JPL's DE from whose barycentre the states count; 0 if the file names none.
+    ephemeris: int = 0
     skipped: tuple[str, ...] = ()  # for each of its element sets that cannot be used, the reason
 
     @property

@@ -61,11 +61,12 @@ def sampled_orbit(
 
 
 def _velocities_contradict(segment: OrbitSegment) -> bool:
-    """Tell whether, in most steps, the velocities cannot be those with which the positions change.
+    """Tell whether, in most steps, the velocities cannot be the positions' rate of change.
 
-    The mean of a step's two velocities differs from its displacement over its duration by a
-    twelfth of the square of the angle through which the orbit turns. Six times that is allowed.
-    Where the angle is not known, only speeds that are wrong by a large factor are noticed.
+    In a circular orbit, the mean of a step's two velocities differs from its displacement over its
+    duration by a fraction angle**2 / 12, where the orbit turns through that angle. Six times that
+    is allowed. Where the angle is not known, only speeds that are wrong by a large factor are
+    noticed.
     """
     if segment.velocity is None:
         return False
@@ -81,6 +82,7 @@ def _velocities_contradict(segment: OrbitSegment) -> bool:
     distance = norm(position)
     gm, nearest, farthest = _NEAR_ORBITS.get(segment.centre, (0.0, np.inf, np.inf))
     is_near = (distance > nearest) & (distance < farthest)
+    # A bound on the turning rate in rad/s: that at escape speed, and that of rotating axes.
     rate = np.sqrt(2 * gm / distance.clip(1) ** 3) + 2 * EARTH_ROTATION_RATE
     angle = rate * np.abs(seconds)
     allowed = (angle**2 / 2 + 1e-3) * implied_speed + rounding

@@ -44,7 +44,8 @@ def recognises(start: str) -> bool:
 def read(text: str, path: str, *, wants_all: bool = True) -> list[Orbit]:
     """Return each satellite that has a position, from one file or several that were joined.
 
-    That the header lists satellites which the file lacks matters only if one ``wants_all``.
+    ``wants_all`` says that the user asked for every satellite. Only then is there a warning if
+    the header counts satellites that the file lacks.
     """
     lines = parsing.lines_of(text, path)
     starts = [index - 1 for index, line in enumerate(lines) if line.text.startswith("##")]
@@ -52,7 +53,10 @@ def read(text: str, path: str, *, wants_all: bool = True) -> list[Orbit]:
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
         for name, segments in _read_one_file(lines[start:end], wants_all).items():
             _append(satellites[name], segments)
-    return [sampled_orbit(name, filter(None, found), path) for name, found in satellites.items()]
+    return [
+        sampled_orbit(name, filter(None, all_segments), path)
+        for name, all_segments in satellites.items()
+    ]
 
 
 def _append(earlier: _Segments, later: _Segments) -> None:
@@ -65,6 +69,7 @@ def _append(earlier: _Segments, later: _Segments) -> None:
 
 
 def _continues(last: OrbitSegment, first: OrbitSegment) -> bool:
+    """Tell whether ``first`` begins after ``last`` ends, and is of the same kind."""
     kinds = {(segment.scale, segment.axes, segment.velocity is None) for segment in (last, first)}
     days_apart = (first.jd1[0] - last.jd1[-1]) + (first.jd2[0] - last.jd2[-1])
     return len(kinds) == 1 and days_apart >= 1e-9
@@ -87,14 +92,14 @@ def _read_one_file(lines: list[Line], wants_all: bool) -> dict[str, _Segments]:
     jd1, jd2 = _dates(epochs, system, _stated_step(header))
     parsing.require_order(jd1, jd2, epochs)
     template = OrbitSegment(jd1, jd2, system.scale, np.empty((3, 0)), None, axes)
-    found = {}
+    by_satellite = {}
     with progress_bar(len(records), "Reading", "satellites") as bar:
         for name, satellite in records.items():
             if segments := _segments(template, satellite):
-                found[name] = segments
+                by_satellite[name] = segments
             bar.update()
     _compare_with_header(header, epochs, records, wants_all)
-    return found
+    return by_satellite
 
 
 def _time_system(header: list[Line]) -> TimeSystem:
@@ -159,9 +164,9 @@ def _compare_with_header(
     counts = [("epochs", header[0].text[32:39].strip(), len(epochs))]
     if wants_all:
         counts.append(("satellites", listing[1:6].strip(), len(records)))
-    for what, field, found in counts:
-        if field.isdecimal() and int(field) != found:
-            faults.append(f"its header counts {int(field):,} {what}, but it has {found:,}")
+    for what, field, actual in counts:
+        if field.isdecimal() and int(field) != actual:
+            faults.append(f"its header counts {int(field):,} {what}, but it has {actual:,}")
     for name, satellite in records.items():
         kind = "V" if satellite["V"] and len(satellite["P"]) == len(epochs) else "P"
         if len(satellite[kind]) < len(epochs):

@@ -32,7 +32,7 @@ _LONGEST_CHAIN = 8  # segments
 
 
 class _Route(NamedTuple):
-    """Segments whose states add up, from an object's own onwards, and when all of them hold."""
+    """Segments whose states add up, the object's own first, and the span that all cover."""
 
     segments: tuple[SegmentSummary, ...]
     start: float  # seconds of TDB from J2000
@@ -55,20 +55,20 @@ class _RoutedKernel:
         self._routes: dict[int, list[_Route]] = {}
 
     def routes(self, code: int, via: tuple[int, ...] = ()) -> list[_Route]:
-        """Return an object's routes; where they overlap, the later holds, as in SPICE.
+        """Return an object's routes; where they overlap, the later is used, as in SPICE.
 
-        ``via`` are the objects whose centre is being followed.
+        ``via`` are the objects through which the recursion came here, so that it can stop a loop.
         """
         if code in via or len(via) == _LONGEST_CHAIN:
             return []
         if code not in self._routes:
-            found: list[_Route] = []
+            routes_so_far: list[_Route] = []
             for segment in self.segments.get(code, ()):
                 is_last = naif.is_in_ephemeris(segment.centre)
                 onwards = [] if is_last else self.routes(segment.centre, (*via, code))
-                _add_routes(found, segment, onwards)
-                check_segment_count(len(found), self.kernel.path)
-            self._routes[code] = found
+                _add_routes(routes_so_far, segment, onwards)
+                check_segment_count(len(routes_so_far), self.kernel.path)
+            self._routes[code] = routes_so_far
         return self._routes[code]
 
 
@@ -95,7 +95,10 @@ def is_natural_body(orbit: Orbit) -> bool:
 
 
 def chains_of(target: KernelTarget) -> list[tuple[SegmentChain, int]]:
-    """Return the target's states and their centres; where they overlap, a later one holds."""
+    """Return the target's chains of segments, each with the NAIF code of its centre.
+
+    Where they overlap in time, the later in the list is used.
+    """
     routed = _opened(target)
     kernel, routes = routed.kernel, routed.routes(target.code)
     resampled = {
@@ -141,11 +144,11 @@ def _opened(target: KernelTarget) -> _RoutedKernel:
 
 
 def _add_routes(routes: list[_Route], segment: SegmentSummary, onwards: list[_Route]) -> None:
-    """Add to an object's routes those of its next segment, given the routes of that one's centre.
+    """Add to ``routes``, in place, those of an object's next segment.
 
-    The segment supersedes the earlier ones over all its span, even where the kernel has no state
-    of its centre. There a planet is taken to be at its system's barycentre, and any other centre
-    leaves a gap.
+    ``onwards`` are the routes of that segment's centre. The segment supersedes the earlier ones
+    over all its span, even where the kernel has no state of its centre. There a planet is taken to
+    be at its system's barycentre, and any other centre leaves a gap.
     """
     joined = [
         _Route((segment, *rest), max(start, segment.start), min(end, segment.end))
@@ -164,7 +167,7 @@ def _add_routes(routes: list[_Route], segment: SegmentSummary, onwards: list[_Ro
 
 
 def _uncovered(segment: SegmentSummary, routes: list[_Route]) -> list[tuple[float, float]]:
-    """Return the intervals of a segment's span in which none of some routes holds."""
+    """Return the intervals of a segment's span that none of the routes covers."""
     intervals, reached = [], segment.start
     for start, end in [*sorted(route[1:] for route in routes), (segment.end, segment.end)]:
         if start > reached + INSTANT:

@@ -61,8 +61,8 @@ def read(text: str, path: str) -> list[Orbit]:
     segments: list[OrbitSegment] = []
     warnings: list[str] = []
     for start, end in itertools.pairwise([*starts, len(lines)]):
-        found, messages = _read_one_file(lines[start:end], path)
-        segments += found
+        file_segments, messages = _read_one_file(lines[start:end], path)
+        segments += file_segments
         warnings += messages
     return [sampled_orbit("", segments, path, warnings=warnings)]
 

@@ -75,7 +75,7 @@ def read(text: str, path: str, *, ignore_checksums: bool = False) -> list[Orbit]
 
 
 def _sets(text: str, path: str) -> Iterator[tuple[str, Line, Line | None]]:
-    """Yield each set's name and its two lines, or its one line if the other is missing."""
+    """Yield each set's name and its two lines; the second is None if the set has only one."""
     name = last_name = ""
     first = last_second = None
     for number, raw in enumerate(with_progress(text.split("\n"), "Reading", "lines"), 1):
@@ -137,13 +137,13 @@ def _parse(first: Line, second: Line | None, ignore_checksums: bool) -> _ParsedS
         raise first.error("has no real date")
     try:
         values = (
-            float(two[52:63]),
-            float("." + two[26:33].replace(" ", "0")),
-            float(two[8:16]),
-            float(two[17:25]),
-            float(two[34:42]),
-            float(two[43:51]),
-            float(f"{drag[1]}.{drag[2].replace(' ', '0')}e{drag[3].strip()}"),
+            float(two[52:63]),  # mean motion
+            float("." + two[26:33].replace(" ", "0")),  # eccentricity
+            float(two[8:16]),  # inclination
+            float(two[17:25]),  # right ascension of the ascending node
+            float(two[34:42]),  # argument of perigee
+            float(two[43:51]),  # mean anomaly
+            float(f"{drag[1]}.{drag[2].replace(' ', '0')}e{drag[3].strip()}"),  # B*
         )
     except ValueError:
         raise second.error("has an element that is not a number") from None

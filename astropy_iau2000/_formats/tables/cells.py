@@ -35,9 +35,9 @@ def julian_cells(time: Time) -> Array:
 
 
 def iso_cells(time: Time) -> tuple[Array, bool]:
-    """Return ISO 8601 dates to the nanosecond, and whether they keep all that the times hold."""
-    cells, whole = _iso(time)
-    return as_strings(cells), whole
+    """Return ISO 8601 dates to the nanosecond, and whether that rounding loses nothing."""
+    cells, is_exact = _iso(time)
+    return as_strings(cells), is_exact
 
 
 def as_text(field: Field) -> Field:
@@ -47,16 +47,16 @@ def as_text(field: Field) -> Field:
     if not field.is_time:
         return field._replace(values=text_array(number_cells(field.values)))
     time = field.values
-    cells, whole = (None, False) if time.format in ("jd", "mjd") else _iso(time)
-    cells = cells if whole else _julian(time)
+    cells, is_exact = (None, False) if time.format in ("jd", "mjd") else _iso(time)
+    cells = cells if is_exact else _julian(time)
     return field._replace(values=cells, scale=time.scale.replace("local", "tcl"))
 
 
 def _julian(time: Time) -> Array:
     """Return Julian dates as bytes. Integers are added, since one double cannot hold the sum."""
-    plain = time.unmasked
-    day, rest = np.divmod(np.ravel(plain.jd1), 1)
-    units = sum(np.rint(part * 10**_DECIMALS).astype(np.int64) for part in (rest, plain.jd2))
+    unmasked = time.unmasked
+    day, rest = np.divmod(np.ravel(unmasked.jd1), 1)
+    units = sum(np.rint(part * 10**_DECIMALS).astype(np.int64) for part in (rest, unmasked.jd2))
     carry, units = np.divmod(units, 10**_DECIMALS)
     numbers = day.astype(np.int64) + carry, units
     return _formatted(f"%d.%0{_DECIMALS}d", numbers, time)
@@ -69,9 +69,9 @@ def _iso(time: Time) -> tuple[Array, bool]:
     year, month, day, clock, _ = erfa.ufunc.d2dtf(scale, 9, jd1, jd2)
     date = year, month, day, clock["h"], clock["m"]
     back1, back2, _ = erfa.ufunc.dtf2d(scale, *date, clock["s"] + clock["f"] / 1e9)
-    whole = bool((abs((back1 - jd1) + (back2 - jd2)) * DAY < _RESOLUTION).all())
+    is_exact = bool((abs((back1 - jd1) + (back2 - jd2)) * DAY < _RESOLUTION).all())
     numbers = *date, clock["s"], clock["f"]
-    return _formatted("%04d-%02d-%02dT%02d:%02d:%02d.%09d", numbers, time), whole
+    return _formatted("%04d-%02d-%02dT%02d:%02d:%02d.%09d", numbers, time), is_exact
 
 
 def _formatted(form: str, numbers: tuple[Array, ...], time: Time) -> Array:

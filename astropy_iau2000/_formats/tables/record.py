@@ -33,7 +33,7 @@ KEYWORDS = {
 
 
 def take_record(sheet: Sheet) -> None:
-    """Move the record of one of our own files from its metadata to ``record``."""
+    """If this package wrote the file, move its record from ``sheet.meta`` to ``sheet.record``."""
     if VERSION_KEY in sheet.meta:
         sheet.record = {key: sheet.meta.pop(key) for key in KEYWORDS if key in sheet.meta}
     elif KEYWORDS[VERSION_KEY] in sheet.meta:

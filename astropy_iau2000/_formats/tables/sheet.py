@@ -30,7 +30,9 @@ class _FieldParts(NamedTuple):
     description: str = ""
     untyped: bool = False  # text from a file that does not say whether it stands for numbers
     scale: str = ""  # the time scale, where the values and the name do not give it
-    position: str = ""  # where the times are reckoned, if the file says, as in FITS: TOPOCENTER
+    # If the file says: where the times are measured, such as FITS's TOPOCENTER or, for a VOTable's
+    # coordinates, their system and equinox.
+    position: str = ""
 
 
 class Field(_FieldParts):
@@ -71,7 +73,7 @@ class Sheet:
     record: dict[str, Any] = dataclasses.field(default_factory=dict)  # see record.py
     lines: Array | None = None  # each row's line in a text file
     files: Sequence[str] = ()  # each row's file, where a row stands for a FITS header
-    decimal: str = ""  # the decimal mark that the user named
+    decimal: str = ""  # the decimal mark that the user named, "." or ","; empty if none
     decimal_commas: bool = False  # whether the file as a whole shows that its mark is a comma
 
     def __len__(self) -> int:
@@ -90,7 +92,10 @@ class Sheet:
         return ValueError(f"{place}{error}")
 
     def named(self, name: str, option: str) -> str:
-        """Return the column that the user means by a name, in any letter case."""
+        """Return the column that the user means by a name, in any letter case.
+
+        ``option`` is the option that gave the name, for the error.
+        """
         if name in self.fields:
             return name
         found = [known for known in self.fields if known.casefold() == name.strip().casefold()]
@@ -144,16 +149,19 @@ def as_strings(cells: Array) -> Array:
 
 
 def shapes(cells: Array) -> tuple[list[str], Array]:
-    """Return the shapes, in order of first appearance, and the index of each cell's among them.
+    """Return the cells' shapes, in order of first appearance, and each cell's index among them.
 
-    A shape has 9 for every digit. A million cells have few shapes to examine.
+    A cell's shape is its text with 9 for every digit. Even a million cells have few shapes, so a
+    pattern is matched against those, and not against every cell.
     """
     known: dict[str, int] = {}
     index = np.empty(cells.size, np.intp)
     for rows in pieces(cells.size):
-        found, repeats = _runs_of_shapes(cells[rows])
-        numbers = {shape: known.setdefault(shape, len(known)) for shape in dict.fromkeys(found)}
-        index[rows] = np.repeat(list(map(numbers.__getitem__, found)), repeats)
+        run_shapes, repeats = _runs_of_shapes(cells[rows])
+        numbers = {
+            shape: known.setdefault(shape, len(known)) for shape in dict.fromkeys(run_shapes)
+        }
+        index[rows] = np.repeat(list(map(numbers.__getitem__, run_shapes)), repeats)
     return list(known), index
 
 
@@ -163,7 +171,7 @@ def distinct_shapes(cells: Array) -> set[str]:
 
 
 def _runs_of_shapes(cells: Array) -> tuple[list[str], Array | int]:
-    """Return the cells' shapes, and for how many cells in a row each stands."""
+    """Return the shapes of runs of consecutive cells, and each run's length; see `shapes`."""
     if (encoded := as_bytes(cells)) is None:
         return [cell.encode().translate(_NINES).decode() for cell in cells.tolist()], 1
     codes = codes_of(encoded)

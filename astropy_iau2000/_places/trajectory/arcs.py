@@ -163,7 +163,10 @@ def arcs_of_orbit(orbit: Orbit, options: InterpolationOptions) -> list[Arc]:
         from ..._formats.orbits.spk_objects import chains_of
 
         frame = frame_named("bcrs")
-        return [Arc(chain, frame, naif.body_index(code)) for chain, code in chains_of(orbit.target)]
+        return [
+            Arc(chain, frame, naif.body_index_of_code(code))
+            for chain, code in chains_of(orbit.target)
+        ]
     if options.tolerance is None:
         options = options._replace(tolerance=orbit.tolerance)
     base = base_scale_of(common_frame([_frame_of(segment) for segment in orbit.segments]))
@@ -205,7 +208,9 @@ def _arc_of_segment(segment: OrbitSegment, base: str, options: InterpolationOpti
     time.format = "isot"
     states = States(dates_in_base(time, base), position, velocity)
     arc = _interpolated_arc(states, time, frame, options, usable)
-    return arc._replace(body=naif.body_index(segment.centre) if isinstance(frame, BCRS) else None)
+    return arc._replace(
+        body=naif.body_index_of_code(segment.centre) if isinstance(frame, BCRS) else None
+    )
 
 
 def _interpolated_arc(

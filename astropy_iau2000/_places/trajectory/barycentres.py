@@ -52,7 +52,7 @@ class BarycentreCheck:
         if self._body_in_kernel is None:
             return ""
         code, (date, position, _) = self._body_in_kernel
-        body, (start, end) = naif.body_index(code), context.kernel.span
+        body, (start, end) = naif.body_index_of_code(code), context.kernel.span
         if body is None or not start < date.total[0] < end:
             return ""
         offset = np.max(norm(position - centre_state(body, Epochs(date, "tdb", context))))

@@ -162,8 +162,8 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def _has_time_of_day(match: re.Match[str]) -> bool:
-    found = match.groupdict()
-    return bool(found.get("hour") or found.get("day_fraction"))
+    groups = match.groupdict()
+    return bool(groups.get("hour") or groups.get("day_fraction"))
 
 
 def _month_number(name: str) -> int:
@@ -183,36 +183,36 @@ def _rows_by_shape(cells: Array) -> Iterator[tuple[str, Array]]:
 
 def _calendar_parts(match: re.Match[str], codes: Array) -> tuple[Array | float, ...]:
     """Return the fields of `Calendar` from the character codes of cells of one shape."""
-    found = {group: text for group, text in match.groupdict().items() if text}
+    groups = {group: text for group, text in match.groupdict().items() if text}
 
     def number(group: str) -> Array:
         total = np.zeros(())
-        for place in range(*match.span(group)) if group in found else ():
+        for place in range(*match.span(group)) if group in groups else ():
             total = 10 * total + (codes[:, place] - ord("0"))
         return total
 
     def fraction(group: str) -> Array:
-        return number(group) / 10.0 ** len(found.get(group, ""))
+        return number(group) / 10.0 ** len(groups.get(group, ""))
 
     year, month, day = number("year"), number("month"), number("day")
-    if "month_name" in found:
-        month = np.array(_month_number(found["month_name"]))
-    if "day_of_year" in found:
+    if "month_name" in groups:
+        month = np.array(_month_number(groups["month_name"]))
+    if "day_of_year" in groups:
         month, day = _month_and_day(year, number("day_of_year"))
 
     hour, minute, second = number("hour"), number("minute"), number("second") + fraction("decimals")
-    if "day_fraction" in found:
+    if "day_fraction" in groups:
         minutes, second = np.divmod(fraction("day_fraction") * DAY, 60)
         hour, minute = np.divmod(minutes, 60)
-    if "half" in found:  # an hour such as 13 pm becomes 99, which is refused later
-        hour = np.where(hour > 12, 99, hour % 12 + (12 if found["half"].lower() == "pm" else 0))
+    if "half" in groups:  # an hour such as 13 pm becomes 99, which is refused later
+        hour = np.where(hour > 12, 99, hour % 12 + (12 if groups["half"].lower() == "pm" else 0))
 
     offset = 60 * number("zone_hour") + number("zone_minute")
-    if found.get("sign") != "+":
+    if groups.get("sign") != "+":
         offset = -offset
-    zoned = "zone" in found or "sign" in found
-    weekday = _WEEKDAYS.index(found["weekday"].lower()) + 1 if "weekday" in found else 0
-    flags = zoned, _has_time_of_day(match), "unordered" in found
+    zoned = "zone" in groups or "sign" in groups
+    weekday = _WEEKDAYS.index(groups["weekday"].lower()) + 1 if "weekday" in groups else 0
+    flags = zoned, _has_time_of_day(match), "unordered" in groups
     return year, month, day, hour, minute, second, offset, *flags, weekday
 
 

@@ -42,7 +42,10 @@ class TimeEncoding(NamedTuple):
 
 
 def with_time_keywords(sheet: Sheet, column: fits.Column, primary: fits.Header) -> Field:
-    """Return a column with its keywords' time scale and place; elapsed times become a Time."""
+    """Return a column with its keywords' time scale and place; elapsed times become a Time.
+
+    This also sets the scale on the column in ``sheet``.
+    """
     field = sheet.fields[column.name]._replace(position=column.time_ref_pos or "")
     kind, _, algorithm = (column.coord_type or "").lower().partition("(")[0].partition("-")
     if kind not in _TIME_TYPES and (kind or column.name.upper() != "TIME"):
@@ -56,28 +59,33 @@ def with_time_keywords(sheet: Sheet, column: fits.Column, primary: fits.Header) 
         )
     scale = "" if kind in ("", "time") else _scale(kind, sheet.path)
     sheet.fields[column.name] = field = field._replace(scale=scale)
-    if field.is_text or (counts := _encoding_of(sheet, column, primary)) is None:
+    if field.is_text or (encoding := _encoding_of(sheet, column, primary)) is None:
         return field
-    return decode_times(sheet, column.name, counts)._replace(
+    return decode_times(sheet, column.name, encoding)._replace(
         position=field.position or ("BARYCENTER" if _is_kepler(sheet.meta) else "")
     )
 
 
-def decode_times(sheet: Sheet, name: str, counts: TimeEncoding) -> Field:
+def decode_times(sheet: Sheet, name: str, encoding: TimeEncoding) -> Field:
     """Return a column as a Time. Astropy's own conversion cannot take an empty cell."""
-    if counts.unit is None or not counts.unit.is_equivalent(u.s):
+    if encoding.unit is None or not encoding.unit.is_equivalent(u.s):
         raise ValueError(f"{sheet.path}: column {name} is not in a unit of time. Correct its unit.")
     parts = _parts(sheet, name)
     empty = np.logical_or.reduce([np.ma.getmaskarray(part) for part in parts])
-    seconds = counts.unit.to(u.s) * counts.step
-    if counts.reference == (0, 0) and len(parts) == 2 and seconds == DAY and not any(counts.shift):
+    seconds = encoding.unit.to(u.s) * encoding.step
+    if (
+        encoding.reference == (0, 0)
+        and len(parts) == 2
+        and seconds == DAY
+        and not any(encoding.shift)
+    ):
         whole, fraction = (part.filled(0) for part in parts)  # as Astropy writes a Time
     else:
         days, rests = np.divmod([part.filled(0) for part in parts], DAY / seconds)
-        shift_days, shift_rests = np.divmod(counts.shift, DAY)
+        shift_days, shift_rests = np.divmod(encoding.shift, DAY)
         whole = days.sum(0) + shift_days.sum()
         fraction = (rests.sum(0) * seconds + shift_rests.sum()) / DAY
-    reference, scale = counts.reference, counts.scale
+    reference, scale = encoding.reference, encoding.scale
     # Time elapsed from a date in UTC includes leap seconds. From before 1960, it is only a date.
     if scale == "utc" and sum(reference) >= FIRST_UTC:
         if seconds == DAY or sum(reference) == ORIGINS["unix"]:  # a shortened JD, or Unix time
@@ -86,7 +94,7 @@ def decode_times(sheet: Sheet, name: str, counts: TimeEncoding) -> Field:
     jd1 = np.where(empty, J2000, reference[0] + whole)
     time = in_scale(Masked(jd1, empty) if empty.any() else jd1, reference[1] + fraction, scale)
     field = sheet.fields[name]
-    stated = "utc" if counts.scale == "utc" else ""  # which the Time may hold as TAI
+    stated = "utc" if encoding.scale == "utc" else ""  # which the Time may hold as TAI
     return Field(time, description=field.description, scale=stated, position=field.position)
 
 
@@ -158,7 +166,8 @@ def _date_origin(
     """
     if LIKELY_JD[0] < days < LIKELY_JD[1]:
         return _JD_ZERO if declared or unit != u.day else None
-    earliest = 10_000 if unit == u.day else 33_282  # seconds before 1950 are from another origin
+    # In MJD. A count of seconds that would end before 1950 (MJD 33282) has some other origin.
+    earliest = 10_000 if unit == u.day else 33_282
     if reference == _JD_ZERO or not (declared or reference) or not earliest < days < 200_000:
         return reference if declared else None
     return _MJD_ZERO

@@ -37,6 +37,7 @@ _FITTING_FRAMES = {
 }
 _TOO_VAGUE = ("icrf", "j2000", "eci")  # with one of these the user must still choose the frame
 _PATTERNS = {frame: FRAME_NAMES.get(frame, frame) for frame in _FITTING_FRAMES}
+# A pattern for any frame's name, in lower case.
 WORD = f"(?:{'|'.join(_PATTERNS.values())})"
 
 # A coordinate system that a user of GMAT has named for a body other than the Earth, or for a point.
@@ -101,10 +102,12 @@ def _hints_in_record(sheet: Sheet) -> list[_FrameHint]:
 def _hints_in_header(sheet: Sheet) -> list[_FrameHint]:
     if "frame" in sheet.record:  # the header is then that of an earlier input
         return []
-    found = (
+    stated = (
         (key, str(value)) for key, value in sheet.meta.items() if str(key).lower() in _KEYWORDS
     )
-    return [hint for key, value in found for hint in _hints_in_words(f"its {key}", words_of(value))]
+    return [
+        hint for key, value in stated for hint in _hints_in_words(f"its {key}", words_of(value))
+    ]
 
 
 def _hints_in_column_names(sheet: Sheet, columns: Iterable[str]) -> list[_FrameHint]:

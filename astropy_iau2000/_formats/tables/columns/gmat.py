@@ -72,7 +72,7 @@ def _unit(name: str) -> str:
 
 
 def _choose_time(report: Report, given: str | None) -> None:
-    """Record which column has the times.
+    """Note in ``report.record`` which column has the times; ``given`` is the user's choice.
 
     For GMAT's modified Julian dates or the scale A.1, add a column "time" in a standard form.
     """
@@ -80,24 +80,25 @@ def _choose_time(report: Report, given: str | None) -> None:
     matches = [match for name in names if (match := _TIME.fullmatch(name))]
     if not matches:
         raise ValueError(f"{report.path}: {given} is not one of GMAT's epochs. Drop --time-column.")
+    # Prefer any scale to A.1, and then a Gregorian date to a modified Julian one.
     match = min(matches, key=lambda match: (match[1] == "A1", match[2]))
     name, scale = match[0], match[1].lower().replace("a1", "tai")
     if match[1] == "A1" or match[2] == "ModJulian":
-        name, report.fields = "time", {"time": _plain_time(report, match, scale)} | report.fields
+        name, report.fields = "time", {"time": _standard_time(report, match, scale)} | report.fields
     report.record = {"time_column": name, "time_scale": scale}
 
 
-def _plain_time(report: Report, match: re.Match[str], scale: str) -> Field:
+def _standard_time(report: Report, match: re.Match[str], scale: str) -> Field:
     """Return a column of GMAT's epochs as a Time, with A.1 converted to TAI."""
-    counted = match[2] == "ModJulian"
+    is_mod_julian = match[2] == "ModJulian"
     alone = Sheet(report.path, {"GMAT's epoch": report.fields[match[0]]}, lines=report.lines)
-    read = read_times(alone, TimeOptions("GMAT's epoch", scale, "mjd" if counted else None))
-    jd1, jd2 = read.time.jd1, read.time.jd2
-    if counted:
+    times = read_times(alone, TimeOptions("GMAT's epoch", scale, "mjd" if is_mod_julian else None))
+    jd1, jd2 = times.time.jd1, times.time.jd2
+    if is_mod_julian:
         jd1 = jd1 + (_MJD_ZERO - ORIGINS["mjd"])
     if match[1] == "A1":
         jd2 = jd2 - _A1_MINUS_TAI / DAY
     time = Time(Time(jd1, jd2, format="jd", scale=scale), format="isot", precision=6)
-    if read.empty.any():
-        time[read.empty] = np.ma.masked
+    if times.empty.any():
+        time[times.empty] = np.ma.masked
     return Field(time)

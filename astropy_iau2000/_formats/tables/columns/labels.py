@@ -1,4 +1,7 @@
-"""What a column's name says: its quantity, its unit, its time scale."""
+"""What a column's name says: its quantity, its unit, its time scale.
+
+A "reduced" date is one that is already heliocentric (HJD) or barycentric (BJD).
+"""
 
 import functools
 import re
@@ -49,7 +52,7 @@ _Meaning = TypeVar("_Meaning")
 class TimeLabel(NamedTuple):
     """What a name says about times; a part that it does not give is empty."""
 
-    is_time: bool
+    is_time: bool  # whether it names an instant and nothing else; never so for a reduced date
     scale: str
     form: str  # "jd", "mjd", "unix", or "bjd" for a date that is already reduced
     offset: float  # what a name such as JD-2400000 has taken off

@@ -1,4 +1,8 @@
-"""Numbers from cells of text, with either decimal mark."""
+"""Numbers from cells of text, with either decimal mark.
+
+"Plain digits" are text as Python spells a number: a decimal point, an ASCII minus sign and no
+thousands separators. A cell's "shape" is its text with every digit made a 9.
+"""
 
 import contextlib
 import re
@@ -55,17 +59,17 @@ def plain_digits(cells: Array, sheet: Sheet) -> Array:
     """Return numbers as Python spells them, with every digit, and empty where missing."""
     if not (sheet.decimal or sheet.decimal_commas) and _are_numbers(cells):
         return cells
-    forms = distinct_shapes(cells)
-    if any("\N{MINUS SIGN}" in form for form in forms):
+    cell_shapes = distinct_shapes(cells)
+    if any("\N{MINUS SIGN}" in shape for shape in cell_shapes):
         cells = np.strings.replace(cells, "\N{MINUS SIGN}", "-")
-    if sheet.decimal or sheet.decimal_commas or any("," in form for form in forms):
+    if sheet.decimal or sheet.decimal_commas or any("," in shape for shape in cell_shapes):
         cells = _with_decimal_point(cells, sheet)
-        forms = distinct_shapes(cells)
-    if all(NUMBER.fullmatch(form) for form in forms if form):
+        cell_shapes = distinct_shapes(cells)
+    if all(NUMBER.fullmatch(shape) for shape in cell_shapes if shape):
         return cells
-    cells, (forms_in_order, index) = without_missing(cells), shapes(cells)
-    for number, form in enumerate(forms_in_order):
-        if not NUMBER.fullmatch(form) and form.lower() not in MISSING:
+    cells, (shapes_in_order, index) = without_missing(cells), shapes(cells)
+    for number, shape in enumerate(shapes_in_order):
+        if not NUMBER.fullmatch(shape) and shape.lower() not in MISSING:
             row = np.argmax(index == number)
             raise CellError(row, cells[row], "is not a number. Correct the cell or empty it.")
     return cells
@@ -82,7 +86,7 @@ def without_missing(cells: Array) -> Array:
 
 
 def with_plain_digits(field: Field, sheet: Sheet) -> Field:
-    """Return an untyped column of numbers with decimal points, and any other as it is."""
+    """Return an untyped column of numbers in plain digits. Any other is marked as not untyped."""
     if not field.untyped:
         return field
     if any(map(is_date, as_strings(field.stored[:3]).tolist())):
@@ -99,14 +103,19 @@ def with_plain_digits(field: Field, sheet: Sheet) -> Field:
     return field._replace(values=cells) if (cells != "").any() else field._replace(untyped=False)
 
 
-def typed(field: Field) -> Field:
-    """Return untyped plain digits as numbers, unless that loses a digit or a leading zero."""
+def as_numbers_if_lossless(field: Field) -> Field:
+    """Return an untyped column as numbers, or as text if a digit or a leading zero would be lost.
+
+    The column must have passed `with_plain_digits`.
+    """
     if not field.untyped:
         return field
     cells, text = field.values, field._replace(untyped=False)
     empty = cells == ""
-    forms = (form for rows in pieces(cells.size) for form in distinct_shapes(field.stored[rows]))
-    if all(_INTEGER.fullmatch(form) for form in forms if form):
+    cell_shapes = (
+        shape for rows in pieces(cells.size) for shape in distinct_shapes(field.stored[rows])
+    )
+    if all(_INTEGER.fullmatch(shape) for shape in cell_shapes if shape):
         padded = np.strings.startswith(np.strings.lstrip(cells, "+-"), "0") & (cells != "0")
         try:
             values = np.where(empty, text_array("0"), cells).astype(np.int64)
@@ -123,13 +132,13 @@ def typed(field: Field) -> Field:
 
 def two_doubles(cells: Array) -> tuple[Array, Array]:
     """Return plain digits as their whole part and their fraction, which together keep them all."""
-    halves, read = np.zeros((2, cells.size)), np.zeros(cells.size, bool)
+    halves, is_read = np.zeros((2, cells.size)), np.zeros(cells.size, bool)
     for rows in pieces(cells.size):
         if (encoded := as_bytes(cells[rows])) is not None:
-            halves[0, rows], halves[1, rows], read[rows] = _split_at_point(codes_of(encoded))
-    others = cells[~read].tolist()
+            halves[0, rows], halves[1, rows], is_read[rows] = _split_at_point(codes_of(encoded))
+    others = cells[~is_read].tolist()
     parts = (part for cell in others for part in _whole_and_fraction(cell or "0"))
-    halves[:, ~read] = np.fromiter(parts, float).reshape(-1, 2).T
+    halves[:, ~is_read] = np.fromiter(parts, float).reshape(-1, 2).T
     return halves[0], halves[1]
 
 
@@ -142,17 +151,19 @@ def doubles(cells: Array) -> Array:
 
 def _plain_decimals(cells: Array) -> tuple[Array, Array]:
     """Return the values of the cells that are quick to read, and the rows of the others."""
-    values, read = np.empty(cells.size), np.zeros(cells.size, bool)
+    values, is_read = np.empty(cells.size), np.zeros(cells.size, bool)
     for rows in pieces(cells.size):
         if (encoded := as_bytes(cells[rows])) is not None:
-            values[rows], read[rows] = read_doubles(encoded)
-    return values, np.flatnonzero(~read)
+            values[rows], is_read[rows] = read_doubles(encoded)
+    return values, np.flatnonzero(~is_read)
 
 
 def _are_numbers(cells: Array) -> bool:
     """Return whether every cell is empty, or a number as Python spells it."""
     unread = (cells[rows][_plain_decimals(cells[rows])[1]] for rows in pieces(cells.size))
-    return all(NUMBER.fullmatch(form) for part in unread for form in distinct_shapes(part) if form)
+    return all(
+        NUMBER.fullmatch(shape) for part in unread for shape in distinct_shapes(part) if shape
+    )
 
 
 def _split_at_point(codes: Array) -> tuple[Array, Array, Flags]:
@@ -219,7 +230,11 @@ def _with_decimal_point(cells: Array, sheet: Sheet) -> Array:
 
 
 def _decimal_mark(cells: Array, has: dict[str, Array], commas_elsewhere: bool) -> str:
-    """Return the mark that a column has; refuse one of cells like 1,234 that nothing settles."""
+    """Return a column's decimal mark, and refuse a column in which 1,234 can mean two things.
+
+    ``has`` tells which cells contain "." and which ",". ``commas_elsewhere`` says that the file as
+    a whole has decimal commas.
+    """
     both = has["."] & has[","]
     if both.any():
         return max(".,", key=cells[both.argmax()].rfind)

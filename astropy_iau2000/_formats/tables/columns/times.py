@@ -24,6 +24,7 @@ FORMS = ("jd", "mjd", "rjd", "gps", "unix", "week")
 ORIGINS = {"jd": 0.0, "mjd": 2400000.5, "rjd": 2400000.0, "gps": 2444244.5, "unix": 2440587.5}
 LIKELY_JD = 2.2e6, 2.7e6  # the years 1311 to 2680
 
+_CALENDAR_JD = 1721425, 5373484  # the years 1 to 9999
 _SCALE_OF_FORM = {"gps": "gps", "unix": "utc"}
 _YEAR = re.compile(r"[JB]?(19|20)\d\d([.,]\d*)?")
 _WEEK_AND_SECONDS = re.compile(r"\d{1,4}[ :]+\d+\.?\d*")
@@ -54,7 +55,11 @@ class Times(NamedTuple):
 
 
 def read_times(sheet: Sheet, options: TimeOptions) -> Times:
-    """Return the times of a table's rows."""
+    """Return the times of a table's rows.
+
+    If a time zone comes from an option or the row of units, the column is renamed in ``sheet`` to
+    show it, as in "time (UTC-3)".
+    """
     names = chosen_columns(sheet, options)
     label = time_label(" ".join(names))
     zone = _zone(sheet, names, options, label)
@@ -101,9 +106,9 @@ def chosen_columns(sheet: Sheet, options: TimeOptions) -> list[str]:
     if sheet.record.get("time_column") in sheet.fields:
         return [sheet.record["time_column"]]
     if options.form == "week":
-        found = [list(filter(part.fullmatch, sheet.fields)) for part in (_WEEK, _SECONDS)]
-        if len(found[0]) == len(found[1]) == 1:
-            return found[0] + found[1]
+        matches = [list(filter(part.fullmatch, sheet.fields)) for part in (_WEEK, _SECONDS)]
+        if len(matches[0]) == len(matches[1]) == 1:
+            return matches[0] + matches[1]
     candidates = time_columns(sheet)
     names = [name for name in candidates if not _is_last_resort(sheet, name)] or candidates
     for pair in (group for group in (names, candidates) if len(group) == 2):
@@ -140,7 +145,10 @@ def holds_years(sheet: Sheet, name: str) -> bool:
 
 
 def _is_last_resort(sheet: Sheet, name: str) -> bool:
-    """Return whether a column is a local time, AstroImageJ's J.D., or a catalogue's epoch."""
+    """Return whether a column is used only if no other has times.
+
+    Such are a local time, AstroImageJ's J.D., and a catalogue's epoch.
+    """
     epoch = name.lower() == "epoch" and holds_years(sheet, name)
     return epoch or time_label(name).local or "j.d" in name.lower()
 
@@ -185,7 +193,7 @@ def _first_text(sheet: Sheet, name: str) -> str:
 
 
 def _stated_scale(sheet: Sheet, names: list[str], options: TimeOptions, label: TimeLabel) -> str:
-    """Return the scale that the file and the options agree on, or nothing."""
+    """Return the scale that the file and the options state, or "". Refuse two that differ."""
     field = sheet.fields[names[0]]
     recorded = sheet.record.get("time_column") == ",".join(names)
     statements = {
@@ -211,6 +219,7 @@ def _stated_scale(sheet: Sheet, names: list[str], options: TimeOptions, label: T
 
 
 def _header_scale(sheet: Sheet) -> str:
+    """Return the scale of the file's TIMESYS, or "" if it has none."""
     return scale_of_timesys(sheet.meta["TIMESYS"], sheet.path) if "TIMESYS" in sheet.meta else ""
 
 
@@ -243,8 +252,8 @@ def _from_time(sheet: Sheet, name: str, options: TimeOptions, label: TimeLabel) 
             f"{sheet.path}: column {name} is in a local scale. For TCL give "
             f"{option('scale', 'tcl')}."
         )
-    empty, plain = np.array(time.mask), time.unmasked
-    jd1, jd2 = np.where(empty, J2000, plain.jd1), np.where(empty, 0.0, plain.jd2)
+    empty, unmasked = np.array(time.mask), time.unmasked
+    jd1, jd2 = np.where(empty, J2000, unmasked.jd1), np.where(empty, 0.0, unmasked.jd2)
     return Times(Time(jd1, jd2, format="jd", scale=time.scale), empty, [name], scale, label)
 
 
@@ -327,7 +336,7 @@ def _from_numbers(
         fraction = (seconds + fraction) / DAY
     whole = np.where(empty, J2000, whole + ORIGINS[form or "jd"])
     fault = f"is outside the years 1 to 9999 as {form}. Check {option('time_format')}."
-    refuse_cells(~((whole > 1721425) & (whole < 5373484)), field.values, fault)
+    refuse_cells(~((whole > _CALENDAR_JD[0]) & (whole < _CALENDAR_JD[1])), field.values, fault)
     if form == "unix":  # which counts 86400 seconds even in a day with a leap second
         days, fraction = np.divmod(fraction, 1)
         return whole + days, utc_day_fraction(whole + days, fraction * DAY), empty

@@ -52,7 +52,11 @@ class Vectors(NamedTuple):
 def read_vectors(
     sheet: Sheet, kind: VectorKind, columns: list[str] | None, unit: u.UnitBase | None
 ) -> Vectors | None:
-    """Return a table's vectors of one kind, or None if it has none."""
+    """Return a table's vectors of one kind, or None if it has none.
+
+    ``columns`` and ``unit`` are the user's options. A GMAT report's ecliptic vectors are rotated to
+    the equator of J2000.
+    """
     if columns:
         names = [sheet.named(name, kind.columns_option) for name in columns]
     elif not (names := _recognised(sheet, kind)):
@@ -73,17 +77,17 @@ def has_vectors(sheet: Sheet, kind: VectorKind) -> bool:
 
 def _recognised(sheet: Sheet, kind: VectorKind) -> list[str]:
     """Return the columns that by their names hold x, y and z; none if the table has no such."""
-    report = isinstance(sheet, gmat.Report)
-    meant = {name: gmat.component(name)[1] if report else name for name in sheet.fields}
-    found = [[name for name in meant if _is_component(meant[name], kind, axis)] for axis in "xyz"]
-    for axis, names in zip("xyz", found, strict=True):
-        if len(names) != 1 and any(found):
+    is_report = isinstance(sheet, gmat.Report)
+    meant = {name: gmat.component(name)[1] if is_report else name for name in sheet.fields}
+    by_axis = [[name for name in meant if _is_component(meant[name], kind, axis)] for axis in "xyz"]
+    for axis, names in zip("xyz", by_axis, strict=True):
+        if len(names) != 1 and any(by_axis):
             count = f"several columns ({comma_list(names)})" if names else "no column"
             raise ValueError(
                 f"{sheet.path} has {count} for the {kind.word}'s {axis}. Name the three columns "
                 f"with {kind.columns_option}."
             )
-    return [name for names in found for name in names]
+    return [name for names in by_axis for name in names]
 
 
 def _is_component(name: str, kind: VectorKind, axis: str) -> bool:

@@ -13,7 +13,8 @@ from .numbers import numbers_of, plain_digits
 def read_weeks(sheet: Sheet, names: list[str], scale: str) -> tuple[Array, Array, Array]:
     """Return two-part Julian dates in the system's own time, and which cells are empty.
 
-    ``names`` are the columns of the week and the seconds, or one of text such as 2303:453618.5.
+    For GPS they are in GPS time, and not yet in TAI. ``names`` are the columns of the week and the
+    seconds, or one column of text such as 2303:453618.5.
     """
     if scale not in gnss.SYSTEMS:
         choices = for_caller(
@@ -25,7 +26,9 @@ def read_weeks(sheet: Sheet, names: list[str], scale: str) -> tuple[Array, Array
         )
     system = gnss.SYSTEMS[scale]
     week, seconds = (
-        _split_weeks_and_seconds(sheet, names[0]) if len(names) == 1 else _columns(sheet, names)
+        _split_weeks_and_seconds(sheet, names[0])
+        if len(names) == 1
+        else [numbers_of(sheet, name) for name in names]
     )
     empty = np.ma.getmaskarray(week) | np.ma.getmaskarray(seconds)
     week, seconds = (np.where(empty, 0.0, np.ma.getdata(part)) for part in (week, seconds))
@@ -37,15 +40,13 @@ def read_weeks(sheet: Sheet, names: list[str], scale: str) -> tuple[Array, Array
     if ambiguity := gnss.ambiguity(system, week[~empty]):
         remedy = f"For those add {system.rollover} or {2 * system.rollover} to the week."
         warn(f"{ambiguity} {remedy}", InputFileWarning)
+    # An empty cell needs some valid date. The table's own last week keeps it near the others.
     week = np.where(empty, week.max(initial=0), week)
     return *gnss.from_weeks(system, week, seconds).julian, empty
 
 
-def _columns(sheet: Sheet, names: list[str]) -> list[Array]:
-    return [numbers_of(sheet, name) for name in names]
-
-
 def _split_weeks_and_seconds(sheet: Sheet, name: str) -> list[Array]:
+    """Return a column of text such as 2303:453618.5 as two masked arrays: weeks and seconds."""
     field = sheet.fields[name]
     if not field.is_text:
         raise ValueError(

@@ -15,12 +15,12 @@ ROWS_AT_ONCE = 8192  # which stay in the processor's cache
 
 
 def pieces(rows: int) -> Iterator[slice]:
-    """Yield slices that cover some rows, a few thousand at a time."""
+    """Yield slices that together cover a number of rows, `ROWS_AT_ONCE` at a time."""
     return (slice(start, start + ROWS_AT_ONCE) for start in range(0, rows, ROWS_AT_ONCE))
 
 
 def as_bytes(cells: Array) -> Array | None:
-    """Return text as bytes, unless a cell is long or is not ASCII."""
+    """Return text as bytes, or None if a cell is too long or is not ASCII."""
     if cells.dtype.kind == "S":
         return cells
     lengths = np.strings.str_len(cells)

@@ -1,7 +1,8 @@
 """Doubles to decimals and back, as Python's ``repr`` and ``float`` give them, for whole arrays.
 
 A power of ten up to 10^22 is a double, and the product of two doubles is exactly the sum of two
-(Dekker 1971). That settles the rounding of all but exponents and near ties, which go to Python.
+(Dekker 1971). That gives the correct rounding, except for numbers with an exponent and near ties,
+which are left to Python. For "codes" see `codes.py`.
 """
 
 import functools
@@ -20,7 +21,7 @@ _GROUP = 10_000  # digits are written four at a time, from a table
 
 
 def read_doubles(cells: Array) -> tuple[Array, Flags]:
-    """Return the values of cells of bytes, and which are plain decimals and so have been read."""
+    """Return the values of cells of bytes, and which were read. The caller must read the others."""
     codes = codes_of(cells).T.copy()
     digits = codes - np.uint8(ord("0"))
     is_digit, is_point, negative = digits < 10, codes == ord("."), codes[0] == ord("-")
@@ -29,9 +30,11 @@ def read_doubles(cells: Array) -> tuple[Array, Flags]:
     decimals = (length - point) * (points == 1)
     signs = negative | (codes[0] == ord("+"))
     whole, fits = _whole_numbers(digits, is_digit)
-    read = fits & (count > 0) & (points < 2) & (count + points + signs == length) & (decimals < 23)
-    values, sure = _quotients(whole * read, _POWERS.take(decimals, mode="clip"))
-    return np.copysign(values, 0.5 - negative), read & sure
+    is_plain = (
+        fits & (count > 0) & (points < 2) & (count + points + signs == length) & (decimals < 23)
+    )
+    values, is_certain = _quotients(whole * is_plain, _POWERS.take(decimals, mode="clip"))
+    return np.copysign(values, 0.5 - negative), is_plain & is_certain
 
 
 def double_codes(values: Array) -> Array:

@@ -54,7 +54,10 @@ def _skip_spaces(codes: Array, starts: Array) -> None:
 
 
 def _unquote(codes: Array, starts: Array, ends: Array) -> bool:
-    """Step inside the quotation marks round whole cells; return whether there are no others."""
+    """Move ``starts`` and ``ends``, in place, inside the quotation marks round whole cells.
+
+    Return whether the text has no other quotation marks.
+    """
     quoted = (codes[starts] == _QUOTE) & (codes[ends - 1] == _QUOTE) & (ends - starts > 1)
     starts += quoted
     ends -= quoted

@@ -34,7 +34,7 @@ class RowError(ValueError):
 def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> Sheet:
     """Return a table whose layout has to be found."""
     layout = find_layout(lines, path, time_column)
-    columns, numbers = read_rows(lines, layout, path)
+    columns, line_numbers = read_rows(lines, layout, path)
     fields: dict[str, Field] = {}
     described = zip(layout.names, layout.units or [""] * len(columns), columns, strict=True)
     for place, (name, unit, cells) in enumerate(described, 1):
@@ -46,10 +46,10 @@ def read_delimited(lines: Sequence[str], path: str, time_column: str | None) -> 
             fields[name] = Field(cells, unit.strip(" []()-="), untyped=True)
     commas = _has_decimal_commas(columns, layout.separator)
     above = lines[: layout.above]
-    _warn_of_rows_above(above, lines[numbers[0] - 1], layout.separator, path)
+    _warn_of_rows_above(above, lines[line_numbers[0] - 1], layout.separator, path)
     comments = [text for line in above if (text := line.strip("#%` \t,;"))]
     meta = {"comments": comments} if comments else {}
-    return Sheet(path, fields, meta, lines=numbers, decimal_commas=commas)
+    return Sheet(path, fields, meta, lines=line_numbers, decimal_commas=commas)
 
 
 def _warn_of_rows_above(above: Sequence[str], first_row: str, separator: str, path: str) -> None:
@@ -79,19 +79,20 @@ def _has_decimal_commas(columns: list[Array], separator: str) -> bool:
     return sum(not EITHER_WAY.fullmatch(cell) for cell in commas) > points
 
 
-def read_known(
-    lines: list[tuple[int, str]], names: list[str], separator: str, path: str, needed: int
+def read_known_format(
+    lines: list[tuple[int, str]], names: list[str], separator: str, path: str, fewest_cells: int
 ) -> list[Array]:
-    """Return the stripped columns of a known format, whose reader has picked the numbered rows.
+    """Return the stripped columns of a known format, given its rows with their line numbers.
 
-    A row with fewer cells than are ``needed``, or with more than the names, is a `RowError`.
+    A row with fewer than ``fewest_cells``, or with more cells than there are names, is a
+    `RowError`.
     """
     if not lines:
         return [text_array([]) for _ in names]
     in_place = [""] * lines[-1][0]
     for number, line in lines:
         in_place[number - 1] = line
-    layout = Layout(separator, names, [], lines[0][0] - 1, comments=False, needed=needed)
+    layout = Layout(separator, names, [], lines[0][0] - 1, comments=False, needed=fewest_cells)
     return [as_strings(np.strings.strip(cells)) for cells in read_rows(in_place, layout, path)[0]]
 
 
@@ -108,13 +109,13 @@ def read_rows(lines: Sequence[str], layout: Layout, path: str) -> tuple[list[Arr
             bar.update(reader.position - start)
     if not parts:
         raise ValueError(f"{path} has a header but no rows.")
-    if reader.short:
+    if short_rows := reader.short_rows:
         warn(
-            f"{path}: {len(reader.short):,} of its rows, first at line {reader.short[0]}, have "
+            f"{path}: {len(short_rows):,} of its rows, first at line {short_rows[0]}, have "
             "too few cells. Their last cells are taken as empty; check that none has slipped.",
             InputFileWarning,
         )
-    return list(map(_joined, zip(*parts, strict=True))), np.array(reader.numbers)
+    return list(map(_joined, zip(*parts, strict=True))), np.array(reader.line_numbers)
 
 
 def _joined(parts: tuple[Array, ...]) -> Array:
@@ -133,8 +134,8 @@ class _RowReader:
         self._lines, self._layout, self._path = lines, layout, path
         self._first_line = 0  # of the row that is being read, or 0 between rows
         self.position = layout.start  # how many lines have been read
-        self.numbers = array.array("q")  # the line on which each row begins
-        self.short: list[int] = []  # the lines of the rows that had too few cells
+        self.line_numbers = array.array("q")  # the line on which each row begins
+        self.short_rows: list[int] = []  # the lines of the rows that had too few cells
 
     def next_page(self) -> Iterator[list[Array]]:
         """Yield the columns of the rows that begin in the next lines, in one part or several."""
@@ -156,7 +157,7 @@ class _RowReader:
         return rows
 
     def _advance_to(self, end: int) -> None:
-        self.numbers.frombytes(np.arange(self.position + 1, end + 1, dtype=np.int64).tobytes())
+        self.line_numbers.frombytes(np.arange(self.position + 1, end + 1, dtype=np.int64).tobytes())
         self.position = end
 
     def _csv_reader(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
@@ -177,16 +178,19 @@ class _RowReader:
         return rows if whole and names not in rows else None
 
     def _one_by_one(self, end: int) -> Iterator[list[str]]:
+        """Yield the rows that begin before the line ``end``, and note their line numbers."""
         names, allows_comments = self._layout.names, self._layout.comments
         try:
             lines = self._lines_of_rows(end)
+            # In a known format, which sets ``needed``, a quoted cell cannot run on to the next
+            # line.
             alone = (next(self._csv_reader([line])) for line in lines)
             for row in self._csv_reader(lines) if self._layout.needed is None else alone:
                 if not (allows_comments and row == names):  # joined files repeat their header
                     yield (
                         row if len(row) == len(names) and row[-1] else self._with_header_width(row)
                     )
-                    self.numbers.append(self._first_line)
+                    self.line_numbers.append(self._first_line)
                 self._first_line = 0
         except csv.Error as error:
             raise self._error(f"{error}. Look for a quotation mark that is not closed.") from None
@@ -235,12 +239,12 @@ class _RowReader:
             remedy = 'Write "" for an empty cell; or the file is cut short.'
         else:
             if any(self._layout.names[len(row) :]) and not needed:
-                self.short.append(self._first_line)
+                self.short_rows.append(self._first_line)
             return (row + [""] * width)[:width]
         raise self._error(
             f"it has {len(row)} cells, and the header has {width}. {remedy}", len(row)
         )
 
     def _error(self, fault: str, cells: int | None = None) -> RowError:
-        place = f"row {len(self.numbers) + 1} (line {self._first_line})"
+        place = f"row {len(self.line_numbers) + 1} (line {self._first_line})"
         return RowError(f"{self._path}, {place}: {fault}", self._first_line, cells)

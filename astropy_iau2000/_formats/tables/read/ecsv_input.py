@@ -29,24 +29,25 @@ _FOREIGN_TAG = re.compile(r"(?<=[:-]) !(?!!|astropy\.|numpy\.)[\w.]+(?= \{|$)")
 
 def read_ecsv(lines: Sequence[str], path: str) -> Sheet:
     """Return the table in the lines of an ECSV file."""
-    end = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "#"), len(lines))
-    header_lines = _without_foreign_tags(lines[:end])
+    names_row = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "#"), len(lines))
+    header_lines = _without_foreign_tags(lines[:names_row])
     header = _header(header_lines, path)
     columns, meta = header["datatype"], dict(header.get("meta") or {})
     objects = meta.pop(_OBJECTS, {})
     names = [str(column["name"]) for column in columns]
-    layout = Layout(header.get("delimiter", " "), names, [], end + 1, comments=False)
+    layout = Layout(header.get("delimiter", " "), names, [], names_row + 1, comments=False)
     if not all(map(_is_simple, objects.values())) or any("subtype" in c for c in columns):
-        sheet = sheet_of(Table.read([*header_lines, *lines[end:]], format="ascii.ecsv"), path)
+        sheet = sheet_of(Table.read([*header_lines, *lines[names_row:]], format="ascii.ecsv"), path)
         _restore_digits_of_dates(sheet, lines, layout, columns)
         return sheet
-    given = split(lines[end], layout.separator) if end < len(lines) else []
+    given = split(lines[names_row], layout.separator) if names_row < len(lines) else []
     if [name.split() for name in given] != [name.split() for name in names]:
         raise ValueError(
-            f"{path}, line {end + 1}: the names differ from those in the ECSV header. Correct them."
+            f"{path}, line {names_row + 1}: the names differ from those in the ECSV header. "
+            "Correct them."
         )
-    cells, numbers = read_rows(lines, layout, path)
-    sheet = Sheet(path, {}, meta, lines=numbers)
+    cells, line_numbers = read_rows(lines, layout, path)
+    sheet = Sheet(path, {}, meta, lines=line_numbers)
     for name, column, values in zip(names, columns, cells, strict=True):
         unit, description = (str(column.get(key) or "") for key in ("unit", "description"))
         sheet.fields[name] = Field(values, unit, description)
@@ -123,7 +124,7 @@ def _as_declared(sheet: Sheet, name: str, datatype: str) -> Field:
     if _holds_dates(sheet, name, datatype):
         return field._replace(untyped=True)
     if datatype == "float64":
-        with contextlib.suppress(ValueError):  # and the search for the cell at fault follows
+        with contextlib.suppress(ValueError):  # on failure, `_cast` below names the bad cell
             empty, values = np.strings.str_len(field.stored) == 0, doubles(field.stored)
             return field._replace(values=np.ma.array(np.where(empty, 0.0, values), mask=empty))
     cells, empty = field.values, field.values == ""

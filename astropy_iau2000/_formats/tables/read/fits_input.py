@@ -29,7 +29,8 @@ def is_fits(file: Path) -> bool:
     """Return whether a regular file is FITS, plain or compressed."""
     if not file.is_file():
         return False
-    with file.open("rb") as stream, contextlib.suppress(Exception):  # `read_bytes` says what
+    # A file that cannot be unpacked is left for `read_bytes` to report.
+    with file.open("rb") as stream, contextlib.suppress(Exception):
         return unzipped(stream).read(len(MAGIC)) == MAGIC
     return False
 

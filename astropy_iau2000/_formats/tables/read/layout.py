@@ -39,23 +39,23 @@ class Layout(NamedTuple):
 class _Row:
     """One of the first lines, split at a separator that is being tried."""
 
-    line: int
+    line: int  # its index, from 0
     cells: list[str]
     commented: bool
 
     @functools.cached_property
-    def values(self) -> int:
+    def value_count(self) -> int:
         """How many of the cells are numbers or dates."""
         return sum(map(is_value, self.cells))
 
     @property
-    def filled(self) -> int:
+    def filled_count(self) -> int:
         """How many of the cells are not empty."""
         return sum(map(bool, self.cells))
 
 
 class _Merits(NamedTuple):
-    """What speaks for a row being the header, with the weightiest first."""
+    """The evidence that a row is the header. Tuples compare in order, so the strongest is first."""
 
     names_a_time: bool
     fits_the_rows: bool
@@ -94,7 +94,7 @@ def find_layout(lines: Sequence[str], path: str, time_column: str | None) -> Lay
     most = max(candidate.merits for candidate in candidates)
     best = [candidate for candidate in candidates if candidate.merits == most]
     if len(best) > 1:  # only then, since Astropy takes 0.1 s to tell that a name is no unit
-        best.sort(key=lambda tied: (_is_units(tied.row), -tied.row.filled, tied.row.line))
+        best.sort(key=lambda tied: (_is_units(tied.row), -tied.row.filled_count, tied.row.line))
     return best[0].layout
 
 
@@ -137,7 +137,7 @@ def _candidates(rows: list[_Row], separator: str, time_column: str | None) -> It
     """Yield each row that could be the header. The search stops at the second row of data."""
     data_rows = 0
     for index, row in enumerate(rows):
-        if 2 * row.values <= row.filled and not any(map(is_date, row.cells)):
+        if 2 * row.value_count <= row.filled_count and not any(map(is_date, row.cells)):
             if candidate := _as_header(row, rows[index + 1 :], separator, time_column):
                 yield candidate
         elif not row.commented and row.cells and is_value(row.cells[0]):
@@ -162,8 +162,8 @@ def _as_header(
     merits = _Merits(
         names_a_time=any(_names_a_time(name) or name.casefold() in wanted for name in names),
         fits_the_rows=2 * sum(_fits(other, names, separator) for other in data) >= len(data),
-        has_data_below=bool(data) and data[0].values > 0,
-        has_no_numbers=not row.values,
+        has_data_below=bool(data) and data[0].value_count > 0,
+        has_no_numbers=not row.value_count,
         is_no_comment=not row.commented,
         has_a_visible_separator=separator != " ",
     )
@@ -202,12 +202,12 @@ def _is_rule(row: _Row) -> bool:
 
 def _is_units(row: _Row) -> bool:
     """Return whether most of a row's cells are units, time scales or dashes."""
-    if row.values:
+    if row.value_count:
         return False
     units = sum(parse_unit(cell) is not None for cell in row.cells)
     scales = sum(bool(time_label(cell).scale) for cell in row.cells)
     dashes = sum(not cell.strip("-=") for cell in row.cells if cell)  # for "none", or as a rule
-    return units + dashes > 0 and 2 * (units + scales + dashes) > row.filled
+    return units + dashes > 0 and 2 * (units + scales + dashes) > row.filled_count
 
 
 def _joined_to_units(words: list[str]) -> list[str]:

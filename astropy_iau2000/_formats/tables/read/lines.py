@@ -13,42 +13,45 @@ class Lines(Sequence[str]):
 
     def __init__(self, text: str) -> None:
         self._text = text
-        self._starts, self._firsts = [0], [0]  # each page's first character, and its first line
-        while (start := self._starts[-1]) <= len(text):
+        # The index of each page's first character and of its first line, and then of the end.
+        self._page_starts, self._first_lines = [0], [0]
+        while (start := self._page_starts[-1]) <= len(text):
             end = text.find("\n", start + _PAGE) + 1 or len(text) + 1
-            self._firsts.append(self._firsts[-1] + text.count("\n", start, end - 1) + 1)
-            self._starts.append(end)
-        self._open: tuple[int, list[str]] = -1, []
+            self._first_lines.append(self._first_lines[-1] + text.count("\n", start, end - 1) + 1)
+            self._page_starts.append(end)
+        self._cached_page: tuple[int, list[str]] = -1, []  # its number, and its lines
 
     def __len__(self) -> int:
-        return self._firsts[-1]
+        return self._first_lines[-1]
 
     def __iter__(self) -> Iterator[str]:
-        return itertools.chain.from_iterable(map(self._split, range(len(self._starts) - 1)))
+        return itertools.chain.from_iterable(
+            map(self._page_lines, range(len(self._page_starts) - 1))
+        )
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             start, end, step = index.indices(len(self))
             pages = range(self._page(start), self._page(end - 1) + 1) if start < end else []
-            firsts = ((page, self._firsts[page]) for page in pages)
-            parts = (self._split(page)[max(start - at, 0) : end - at] for page, at in firsts)
+            firsts = ((page, self._first_lines[page]) for page in pages)
+            parts = (self._page_lines(page)[max(start - at, 0) : end - at] for page, at in firsts)
             return list(itertools.chain.from_iterable(parts))[::step]
         page = self._page(index := range(len(self))[index])
-        return self._split(page)[index - self._firsts[page]]
+        return self._page_lines(page)[index - self._first_lines[page]]
 
     def rest_of_page(self, index: int) -> tuple[str, int]:
         """Return the text from a line to its page's end, and the index of the line after that."""
         page = self._page(index)
-        text = self._joined(page).split("\n", index - self._firsts[page])[-1]
-        return text, self._firsts[page + 1]
+        text = self._page_text(page).split("\n", index - self._first_lines[page])[-1]
+        return text, self._first_lines[page + 1]
 
     def _page(self, index: int) -> int:
-        return bisect.bisect_right(self._firsts, index) - 1
+        return bisect.bisect_right(self._first_lines, index) - 1
 
-    def _joined(self, page: int) -> str:
-        return self._text[self._starts[page] : self._starts[page + 1] - 1]
+    def _page_text(self, page: int) -> str:
+        return self._text[self._page_starts[page] : self._page_starts[page + 1] - 1]
 
-    def _split(self, page: int) -> list[str]:
-        if self._open[0] != page:
-            self._open = page, self._joined(page).split("\n")
-        return self._open[1]
+    def _page_lines(self, page: int) -> list[str]:
+        if self._cached_page[0] != page:
+            self._cached_page = page, self._page_text(page).split("\n")
+        return self._cached_page[1]

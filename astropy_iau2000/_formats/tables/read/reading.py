@@ -122,7 +122,10 @@ def _read_votable(text: str, path: str, time_column: str | None) -> Sheet:
 
 
 def _apply_time_system(sheet: Sheet, name: str, system: votable.tree.TimeSys, wanted: bool) -> None:
-    """Give a column the scale and the place of its TIMESYS element, and if wanted its origin."""
+    """Give a column of ``sheet`` the scale and the reference position of its TIMESYS element.
+
+    If it is ``wanted`` as the table's times, numbers that count from a timeorigin become a Time.
+    """
     known = system.timescale not in (None, "UNKNOWN")
     scale = scale_of_timesys(system.timescale, sheet.path) if known else ""
     field = sheet.fields[name]._replace(scale=scale, position=system.refposition or "")
@@ -138,5 +141,5 @@ def _apply_time_system(sheet: Sheet, name: str, system: votable.tree.TimeSys, wa
             f"{sheet.path} names no time scale for column {name}, so UTC is taken.",
             InputFileWarning,
         )
-    counts = TimeEncoding(unit, (origin // 1, origin % 1), scale or "utc")
-    sheet.fields[name] = decode_times(sheet, name, counts)
+    encoding = TimeEncoding(unit, (origin // 1, origin % 1), scale or "utc")
+    sheet.fields[name] = decode_times(sheet, name, encoding)

@@ -21,7 +21,10 @@ from ..sheet import Field, Sheet, check_size, text_array
 def with_new_columns(
     sheet: Sheet, times: Times, new: dict[str, Field], used: Collection[str] = ()
 ) -> Sheet:
-    """Return a table with new columns in the place of the ``used`` ones, or after all."""
+    """Return a table with the ``new`` columns in the place of those named in ``used``.
+
+    If none is named, the new columns come last. The result records which column has the ``times``.
+    """
     fields: dict[str, Field] = {}
     for name, field in sheet.fields.items():
         if name in used:

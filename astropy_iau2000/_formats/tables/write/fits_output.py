@@ -11,13 +11,15 @@ from astropy.table import MaskedColumn, Table
 from ...._kernels.numerics.vectors import Array
 from ...._messages.warnings import warn
 from ...astropy_warnings import filter_in_this_thread
-from ..columns.numbers import typed
+from ..columns.numbers import as_numbers_if_lossless
 from ..record import KEYWORDS
 from ..sheet import MAX_BYTES, Field, Sheet
 
 _MAX_COLUMNS = 999
 _LONGEST_NAME = 68  # characters, which fill one card
 _NOT_ASCII = re.compile(r"[^ -~]")
+# The input's keywords that are copied: not its checksums, nor those of its times or its columns,
+# which would be wrong for the new table.
 _KEPT_KEYWORD = re.compile(r"(?!CHECKSUM|DATASUM|M?JDREF|TIME|T[A-Z]+\d)[A-Z][A-Z0-9_-]{0,7}")
 
 
@@ -31,10 +33,10 @@ def write_fits(sheet: Sheet, stream: IO[bytes]) -> None:
                 f"FITS holds a column's name of at most {_LONGEST_NAME} characters, and {name!r} "
                 "needs more. Shorten it, or write ECSV or CSV."
             )
-    dates = sheet.record.get("time_column")
+    time_column = sheet.record.get("time_column")
     columns = {
-        # The input's times stay text, since a double would lose some of their digits.
-        _ascii(name): _column(name, field if name == dates else typed(field))
+        # Text becomes numbers if no digit is lost, but the input's time column stays as it is.
+        _ascii(name): _column(name, field if name == time_column else as_numbers_if_lossless(field))
         for name, field in sheet.fields.items()
     }
     with filter_in_this_thread("ignore", fits.verify.VerifyWarning):  # advice on columns' names
@@ -64,7 +66,11 @@ def _column(name: str, field: Field) -> MaskedColumn:
 
 
 def _null(values: Array) -> Any:
-    """Return a value for empty cells that no other cell has."""
+    """Return the value that marks empty cells, or None if the type or the column leaves none.
+
+    For integers it is one that no cell has. The search is kept short: the type's extremes, and the
+    126 values below its largest, which are all positive even in 8 bits.
+    """
     if values.dtype.kind not in "iu":
         return {"f": np.nan, "S": b""}.get(values.dtype.kind)
     limits, used = np.iinfo(values.dtype), np.ma.compressed(values)
@@ -91,10 +97,12 @@ def _fixed_width(name: str, values: Array) -> Array:
 
 
 def _fill_header(header: fits.Header, sheet: Sheet) -> None:
-    """Add the input's keywords that still hold, the record of the run, and the comments."""
+    """Add to ``header`` the input's keywords, the record of the run, and the comments."""
     for key, value in sheet.meta.items():
-        plain = isinstance(value, str | int) or (isinstance(value, float) and np.isfinite(value))
-        if plain and _KEPT_KEYWORD.fullmatch(str(key)) and key not in header:
+        fits_a_card = isinstance(value, str | int) or (
+            isinstance(value, float) and np.isfinite(value)
+        )
+        if fits_a_card and _KEPT_KEYWORD.fullmatch(str(key)) and key not in header:
             header[key] = _ascii(value) if isinstance(value, str) else value
     for key, value in sheet.record.items():
         header[KEYWORDS[key]] = _ascii(value) if isinstance(value, str) else value

@@ -20,7 +20,7 @@ from ...._kernels.numerics.vectors import Array
 from ...progress import blocks_with_progress
 from ..cells import as_text, number_cells
 from ..columns.labels import split_brackets, time_label
-from ..columns.numbers import NUMBER, typed
+from ..columns.numbers import NUMBER, as_numbers_if_lossless
 from ..fast.codes import ROWS_AT_ONCE, as_bytes, codes_of, lines_of
 from ..fast.decimals import double_codes
 from ..sheet import Field, Sheet, as_strings, distinct_shapes, text_array
@@ -44,7 +44,7 @@ def csv_text(sheet: Sheet) -> Iterator[str]:
 
 def ecsv_text(sheet: Sheet) -> Iterator[str]:
     """Yield ECSV, in which a Time is its two doubles."""
-    fields = {name: typed(field) for name, field in sheet.fields.items()}
+    fields = {name: as_numbers_if_lossless(field) for name, field in sheet.fields.items()}
     as_json = {name for name, field in fields.items() if _needs_json(field)}
     stored: dict[str, Field] = {}
     for name, field in fields.items():
@@ -102,8 +102,8 @@ def _cells(field: Field, rows: slice, escape: Callable[[str], str]) -> Any:
             return _number_codes(values, escape(""))
         values = text_array(number_cells(values))
     encoded = as_bytes(values)
-    forms = distinct_shapes(values if encoded is None else encoded)
-    if not all(NUMBER.fullmatch(form) or escape(form) == form for form in forms):
+    cell_shapes = distinct_shapes(values if encoded is None else encoded)
+    if not all(NUMBER.fullmatch(shape) or escape(shape) == shape for shape in cell_shapes):
         return list(map(escape, as_strings(values).tolist()))
     return values.tolist() if encoded is None else codes_of(encoded)
 
