@@ -32,9 +32,10 @@ class BarycentricDelays(NamedTuple):
         The observer's TDB less its TT, with a ``realisation``'s correction if one was given; zero
         for a time that was given in TDB or TCB.
     roemer : `~astropy.units.Quantity`
-        The light time of a plane wave, along the source's direction of date.
+        A plane wave's light time from the observer to the barycentre, along the source's direction
+        at the time of observation.
     parallax : `~astropy.units.Quantity`
-        The wavefront's curvature.
+        The correction to ``roemer`` for the wavefront's curvature.
     shapiro_sun, shapiro_planets : `~astropy.units.Quantity`
         Minus the gravitational delays, with the logarithm normalised to 1 au.
 
@@ -69,10 +70,10 @@ def barycentric_time(
 ) -> RelativisticTime:
     """Return when observed light reaches the barycentre; with ``scale="tdb"`` that is BJD_TDB.
 
-    The terms are the observer's own TCB (B1.5), the Roemer delay with the wavefront's curvature
-    and the source's motion, and the Shapiro delay of the Sun, the Moon and the other planets. It
-    agrees with PINT to 3 ns. Clock errors, the atmosphere, dispersion and the Earth's own Shapiro
-    delay (0.3 ns, nearly constant) are left out.
+    The terms are the conversion of the observer's time to TCB (resolution B1.5), the Roemer delay
+    with the wavefront's curvature and the source's motion, and the Shapiro delay of the Sun, the
+    Moon and the other planets. It agrees with PINT to 3 ns. Clock errors, the atmosphere,
+    dispersion and the Earth's own Shapiro delay (0.3 ns, nearly constant) are left out.
 
     Parameters
     ----------
@@ -85,8 +86,8 @@ def barycentric_time(
         The time at the observer, in any scale; or ISO text, a datetime or pandas times, in UTC.
     observer : place, optional
         An `~astropy.coordinates.EarthLocation`, an observatory's name, a `Station`, a `Trajectory`,
-        a body's name such as "earth", or a spacecraft's position at ``time`` in one of our frames.
-        The default is ``time.location``.
+        a body's name such as "earth", or a spacecraft's position at ``time`` in one of this
+        package's frames. The default is ``time.location``.
     scale : {"tcb", "tdb"}
         The result's scale. **For a BJD give "tdb"**: the default, TCB, was 23 s ahead in 2024.
     realisation : str or path-like, optional
@@ -183,8 +184,8 @@ def observer_time(
         Where the light arrives at the given time.
     reduced_in : {"utc", "tt"}, optional
         For a BJD_UTC or a BJD_TT, which is the observer's own UTC or TT plus the light time. It
-        repeats the scale of ``barycentric_time``, since a BJD_TDB that was given no scale would
-        be taken for UTC too, and be 69 s out.
+        must equal the scale of ``barycentric_time``. This confirmation is needed because Astropy
+        takes a BJD_TDB that was given no scale for UTC, which would be 69 s out.
 
     Examples
     --------
@@ -202,8 +203,10 @@ def observer_time(
     arrival_time = require_arrival_at(reduced_to, barycentric_time, "barycentric_time")
     # An HJD, a BJD_UTC and a BJD_TT are the observer's own time plus the light time.
     in_observers_scale = at_sun or reduced_in is not None
-    wanted = arrival_time.scale if scale is None and in_observers_scale else scale
-    sensitivity = heliocentric_sensitivity(arrival_time.scale, wanted) if at_sun else ARRIVAL_TIME
+    result_scale = arrival_time.scale if scale is None and in_observers_scale else scale
+    sensitivity = (
+        heliocentric_sensitivity(arrival_time.scale, result_scale) if at_sun else ARRIVAL_TIME
+    )
     context = context_of(earth_orientation, ephemeris)
     geometry = BarycentricGeometry(
         source,
@@ -212,18 +215,18 @@ def observer_time(
         context,
         reduced_to=reduced_to,
         sensitivity=sensitivity,
-        result_in_ut1=str(wanted).lower() == "ut1",
+        result_in_ut1=str(result_scale).lower() == "ut1",
     )
     base, place = geometry.timing.base, geometry.observer
     if not at_sun or reduced_in is not None:
         _require_barycentric_scale(arrival_time.scale, reduced_in)
-    if str(wanted).lower() == "tcl":
+    if str(result_scale).lower() == "tcl":
         raise ValueError("For TCL ask for TDB, and call tcl_at(observer) on the result.")
-    if wanted is None:
-        wanted = _usual_scale(place)
-    wanted = require_choice(wanted, "scale", OBSERVERS_SCALES)
-    reached = wanted if wanted in BASES else "tt"
-    geometry.far_scale = BASES[reached] if base == "tdb" else base
+    if result_scale is None:
+        result_scale = _usual_scale(place)
+    result_scale = require_choice(result_scale, "scale", OBSERVERS_SCALES)
+    computed_scale = result_scale if result_scale in BASES else "tt"
+    geometry.observers_scale = BASES[computed_scale] if base == "tdb" else base
 
     def light_time(star: list[Array], date: Date, state: list[Array], trial: bool) -> Array:
         if at_sun:
@@ -234,15 +237,16 @@ def observer_time(
         date = arrival = Date(*parts)
         for trial in (True, True, True, False):  # a pass gains four digits
             date = arrival.plus(-light_time(star, date, state, trial))
-        base_ahead, scale_ahead = place.readings(state, date, base).ahead(reached)
+        base_ahead, scale_ahead = place.readings(state, date, base).ahead(computed_scale)
         result = date.plus(base_ahead + scale_ahead)
+        # For a stack of trajectories, also return the dates, to mask those that it lacks.
         return [*result, *date] if place.has_gaps else [*result]
 
     date = Date(*geometry.evaluate(observation, lambda arrays: Date(*arrays[-2:]))[:2])
     if realisation is not None:  # the date is the realisation's, and the clock is behind it
-        timing = Timing(geometry.as_time(date, reached, reached), context)
+        timing = Timing(geometry.as_time(date, computed_scale, computed_scale), context)
         date = date.plus(-clock_correction(timing, realisation))
-    return geometry.as_time(date, reached, wanted, location=place.location)
+    return geometry.as_time(date, computed_scale, result_scale, location=place.location)
 
 
 def _require_barycentric_scale(scale: str, reduced_in: str | None) -> None:

@@ -30,6 +30,9 @@ class CatalogueSource:
 
     A masked distance counts as infinite, and a masked motion as zero. Only a masked direction or
     epoch masks the source.
+
+    ``arrays`` has the components in the ICRS and then the two parts of the epoch. Give it to
+    `blockwise`, and each block to `star`.
     """
 
     def __init__(self, source: Any, context: Context) -> None:
@@ -60,13 +63,13 @@ class CatalogueSource:
         self.arrays = [*values.values(), *epoch]
 
     def star(self, block: list[Array], tdb: Date) -> tuple[SpaceMotion, Array]:
-        """Return a block of ``arrays`` as a moving star, and the seconds from its epoch to TDB."""
+        """Return a block of ``arrays`` as a moving star, and seconds from its epoch to ``tdb``."""
         *components, day, fraction = block
         seconds = tdb.seconds_since(Date(day, fraction))
         return SpaceMotion(self._layout.points(components)), seconds
 
     def direction_at(self, day: float) -> Array:
-        """Return a single source's direction at some days of TDB from J2000."""
+        """Return a single source's unit vector at a date, given in days of TDB from J2000."""
         star, seconds = self.star(
             [array.ravel() for array in self.arrays], Date(np.array(day), np.zeros(1))
         )

@@ -80,7 +80,8 @@ class BarycentricGeometry:
         if realisation is not None:  # the Earth turns 28 us too far: 43 ps at the equator
             self.timing = self.timing.later(np.asarray(self.clock_correction))
         self.mask: Mask = combine(self.source.mask, self.timing.mask, self.observer.mask)
-        self.far_scale = self.timing.base  # "tt" here brings a warning if the observer is far away
+        # The base scale of the observer's time. "tt" brings a warning if the observer is far away.
+        self.observers_scale = self.timing.base
         self._scattered = are_scattered(self.timing.date)
         self._hidden_by: set[str] = set()
         if result_in_ut1 and time.scale != "ut1":  # UT1's own error dwarfs that of the site
@@ -98,17 +99,18 @@ class BarycentricGeometry:
 
     def evaluate(
         self,
-        kernel: Callable[..., Sequence[Array]],
-        observed: Callable[[list[Array]], Date] | None = None,
+        compute: Callable[..., Sequence[Array]],
+        observers_dates: Callable[[list[Array]], Date] | None = None,
     ) -> list[Array]:
-        """Return the arrays of ``kernel(star, date, place)``, and then issue any warnings.
+        """Return the arrays of ``compute(star, date, place)``, and then issue any warnings.
 
-        If the given times are not the observer's, ``observed`` finds those in the arrays.
+        If the given times are not the observer's, ``observers_dates(results)`` returns the
+        observer's dates, at which a stack of trajectories may lack states.
         """
         groups = self.source.arrays, self.timing.date, self.observer.arrays
-        results = blockwise(kernel, *groups, size=EPOCHS_AT_ONCE)
-        if observed is not None:
-            self.mask_missing(observed(results))
+        results = blockwise(compute, *groups, size=EPOCHS_AT_ONCE)
+        if observers_dates is not None:
+            self.mask_missing(observers_dates(results))
         self._report()
         return results
 
@@ -148,22 +150,22 @@ class BarycentricGeometry:
         model = self.source.star(star, date.plus(event.tdb_ahead))
         return event.tdb_ahead, heliocentric_delay(*model, event.position, bodies_at(event.epochs))
 
-    def as_time(self, date: Date, reached: str, scale: str, **attributes: Any) -> Any:
-        """Return dates in the scale ``reached`` as a Time in ``scale``, with the call's mask."""
+    def as_time(self, date: Date, date_scale: str, scale: str, **attributes: Any) -> Any:
+        """Return dates of ``date_scale`` as a Time in ``scale``, with the call's mask."""
         if scale == "ut1":
             block = self.timing.epochs.at(date, "tt").blocks()
             (ahead,) = blockwise(lambda tt: [block(tt).rotation.ut1_tt], date)
-            date, reached = date.plus(ahead), scale
+            date, date_scale = date.plus(ahead), scale
         like = self.timing.time
         return getattr(
-            to_time(date, reached, like, self.mask, RelativisticTime, **attributes), scale
+            to_time(date, date_scale, like, self.mask, RelativisticTime, **attributes), scale
         )
 
     def _event(self, date: Date, place: list[Array], trial: bool) -> PlaceEvent:
         """Return the observer's TDB and barycentric position."""
         base = self.timing.base
         event = self.observer.event(place, date, base, trial=trial, scattered=self._scattered)
-        self.observer.record_position_term(event.position, event.epochs.tdb, self.far_scale)
+        self.observer.record_position_term(event.position, event.epochs.tdb, self.observers_scale)
         return event
 
     def _report(self) -> None:

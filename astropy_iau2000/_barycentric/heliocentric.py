@@ -23,11 +23,11 @@ def heliocentric_time(
 ) -> RelativisticTime:
     """Return the heliocentric date, HJD: the observer's time plus the light time on to the Sun.
 
-    That is a plane wave's Roemer delay alone, along the source's direction of date. It is within
-    10 microseconds of Astropy's ``light_travel_time``, given the same ephemeris and a source with
-    no proper motion, which Astropy and most old reductions ignore. The Sun moves, so an HJD is up
-    to 5 s from a BJD in the same scale: use it to compare with old timings, and `observer_time`
-    with ``origin="sun"`` to undo theirs.
+    That is a plane wave's Roemer delay alone, along the source's direction at that time. It is
+    within 10 microseconds of Astropy's ``light_travel_time``, given the same ephemeris and a source
+    with no proper motion, which Astropy and most old reductions ignore. The Sun moves, so an HJD is
+    up to 5 s from a BJD in the same scale: use it to compare with old timings, and `observer_time`
+    with ``origin="sun"`` to recover the times of observation from them.
 
     Parameters
     ----------
@@ -56,8 +56,8 @@ def heliocentric_time(
         sensitivity=heliocentric_sensitivity(observed.scale, result_scale),
         result_in_ut1=result_scale == "ut1",
     )
-    reached = result_scale if result_scale in BASES else "tt"
-    base, place = BASES[reached], geometry.observer
+    computed_scale = result_scale if result_scale in BASES else "tt"
+    base, place = BASES[computed_scale], geometry.observer
 
     def delay(star: list[Array], date: Date, state: list[Array], trial: bool) -> list[Array]:
         tdb_ahead, seconds = geometry.to_sun(star, date, state, trial)
@@ -67,7 +67,7 @@ def heliocentric_time(
 
     def arrival(date: Date, seconds: Array) -> Date:
         date = date.plus(seconds)
-        return date.plus(minus_base(reached, date))
+        return date.plus(minus_base(computed_scale, date))
 
     date = Date(*geometry.evaluate_interpolated(delay, arrival))
-    return mark_as_arrival(geometry.as_time(date, reached, result_scale).copy(), "sun")
+    return mark_as_arrival(geometry.as_time(date, computed_scale, result_scale).copy(), "sun")

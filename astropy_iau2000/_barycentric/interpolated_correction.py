@@ -19,7 +19,8 @@ from .._kernels.numerics.vectors import Array, dot
 from .._places.resolver import Place
 from .catalogue_source import CatalogueSource
 
-# Pieces, in days, over which the Earth's turning and a low orbit need no more than degree 5.
+# The lengths of the polynomials' pieces, in days. Over these, the Earth's rotation and a low orbit
+# need no more than degree 5.
 _FOR_A_SITE, _FOR_AN_ORBIT = 1 / 64, 1 / 256
 # Well under a thousandth of the stated accuracies, 1 mm/s and 3 ns.
 _SHIFT_TOLERANCE, _DELAY_TOLERANCE = 3e-7 / C, 0.5e-12
@@ -29,8 +30,9 @@ class InterpolatedCorrection(NamedTuple):
     """A delay in seconds or, with ``rates``, a Doppler shift.
 
     ``function(star, date, place, trial)`` gets blocks of a source's and a place's arrays, and
-    returns the correction and then the ray's clearance of each body's disc, as `delays` does. With
-    ``trial`` the dates are not the user's, and bring no warning.
+    returns the correction and then the ray's clearance of each body's disc, as `delays` does. That
+    is negative if the body hides the source. With ``trial`` the dates are not the user's, and bring
+    no warning.
     """
 
     function: Callable[[list[Array], Date, list[Array], bool], Sequence[Array]]
@@ -50,18 +52,18 @@ class InterpolatedCorrection(NamedTuple):
         if smooth and all(np.size(array) == 1 for array in (*groups[0], *groups[2])):
             tabulated = self._tabulated(source, timing, place)
 
-        def kernel(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
+        def compute(star: list[Array], parts: list[Array], state: list[Array]) -> Sequence[Array]:
             date = Date(*parts)
             if tabulated:
                 return finish(date, tabulated(star, date, state))
             return finish(date, self.function(star, date, state, False)[0])
 
-        return blockwise(kernel, *groups, size=BLOCK_SIZE if tabulated else EPOCHS_AT_ONCE)
+        return blockwise(compute, *groups, size=BLOCK_SIZE if tabulated else EPOCHS_AT_ONCE)
 
     def _tabulated(
         self, source: CatalogueSource | None, timing: Timing, place: Place
     ) -> Callable[[list[Array], Date, list[Array]], Array] | None:
-        """Return the correction by way of polynomials, if any piece of time has one."""
+        """Return a function that interpolates the correction, or None if no piece can be fitted."""
         # An orbit is only as smooth as its samples, so its own light time stays out of the table;
         # the noise in its velocity would enter a shift's other terms too.
         sampled = place.motion is not None and not place.is_site and place.body is None
@@ -78,8 +80,8 @@ class InterpolatedCorrection(NamedTuple):
             return dot(place.local_position(state, date, timing.base, trial), towards) / C
 
         def smooth_part(star: list[Array], parts: list[Array], state: list[Array]) -> list[Array]:
-            value, *margins = self.function(star, Date(*parts), state, True)
-            return [value - orbital_light_time(Date(*parts), state, True), *margins]
+            value, *margins = self.function(star, Date(*parts), state, True)  # as a trial
+            return [value - orbital_light_time(Date(*parts), state, trial=True), *margins]
 
         try:
             fit = DenseFit(
@@ -96,7 +98,7 @@ class InterpolatedCorrection(NamedTuple):
 
         def correction(star: list[Array], date: Date, state: list[Array]) -> Array:
             values, unfitted = fit(date)
-            values += orbital_light_time(date, state, False)
+            values += orbital_light_time(date, state, trial=False)
             if unfitted.any():
                 (values[unfitted],) = blockwise(
                     direct,

@@ -49,11 +49,13 @@ def radial_velocity_measure(
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> u.Quantity:
-    """Return resolution C1's c z_B: the shift as seen at rest at the barycentre, free of gravity.
+    """Return a spectral shift with the barycentric correction applied, as the velocity c z_B.
 
-    ``1 + z_B = (1 + z) dt_B / dtau``, where t_B is the TCB of `barycentric_time` and tau is the
-    observer's proper time. So the correction multiplies: adding it to c z is metres a second out.
-    It agrees with barycorrpy to 1 mm/s.
+    This is the radial-velocity measure of resolution C1: the shift that an observer would see at
+    rest at the barycentre, outside the solar system's gravity. ``1 + z_B = (1 + z) dt_B / dtau``,
+    where t_B is the TCB of `barycentric_time` and tau is the observer's proper time. So the
+    correction is a factor: adding it to c z instead can be wrong by metres a second. It agrees with
+    barycorrpy to 1 mm/s.
 
     Parameters
     ----------
@@ -66,8 +68,8 @@ def radial_velocity_measure(
         As for `barycentric_time`; a coordinate needs its velocity.
     z : array-like or `~astropy.units.Quantity`, optional
         The measured shift, or c times it; or a `~astropy.coordinates.SpectralCoord` with a
-        ``doppler_rest``, which is read by its own Doppler convention. With none, the
-        result is the bare correction.
+        ``doppler_rest``, which is read by its own Doppler convention. The default, zero, gives the
+        correction itself.
     weights : array-like, optional
         The flux at each time of an exposure. The correction is averaged over the last axis of
         ``time``, and ``z`` broadcasts against what is left.
@@ -111,7 +113,8 @@ def observed_shift(
 ) -> u.Quantity:
     """Return the shift z that an observer will measure in a source of known c z_B.
 
-    This is the inverse of `radial_velocity_measure`, and takes its other arguments.
+    This is the inverse of `radial_velocity_measure`. ``cz_b`` is the source's barycentric
+    radial-velocity measure, with a unit of speed, and the other arguments are that function's.
 
     Examples
     --------
@@ -161,7 +164,9 @@ def _correction(
     place.check(timing.for_result(lambda: _sensitivity(place, timing)))
     missing = place.missing(timing.date, timing.base, timing.mask)
     hidden_by: set[str] = set()
+    # The indices of any bodies that the observer is inside.
     inside: set[int] = set()
+    # For each block, the least difference in m/s between the observer's velocity and the line's.
     mismatches = [np.inf]
     scattered = are_scattered(timing.date)
 

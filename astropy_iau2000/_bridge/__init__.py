@@ -1,1 +1,1 @@
-"""From Astropy's objects to the kernels: arguments, times, masks and the data in use."""
+"""The conversion of Astropy's objects to plain arrays: arguments, times, masks and default data."""

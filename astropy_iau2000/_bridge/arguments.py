@@ -31,7 +31,7 @@ SourceLike: TypeAlias = AstropyCoordinate
 TimeScale: TypeAlias = Literal["utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb"]
 
 _EXAMPLE = "For example: Time('2024-03-01T06:00:00', scale='utc')."
-_PLACEHOLDER = "2000-01-01T00:00:00"  # for a missing time, under its mask
+_PLACEHOLDER = "2000-01-01T00:00:00"  # a valid date, stored where a time is masked
 _ISO_TEXT = re.compile(
     r"(?P<minute>\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d)?)(?P<seconds>:\d\d(?:\.\d+)?)?"
     r"(?P<zone>Z|[+-]\d\d(?::?\d\d)?)?"
@@ -84,8 +84,9 @@ def _not_a_time(values: Any, name: str) -> Exception:
 def as_utc_text(values: Any) -> Any:
     """Return calendar dates as an array of ISO text in UTC, or None if any is not such a date.
 
-    This is for those that Time refuses: text with a time zone, a `datetime.date`, a list of mixed
-    kinds, an empty array, and one with missing entries (None, NaN or NaT), which are masked.
+    This handles the dates that Astropy's Time refuses: text with a time zone, a `datetime.date`, a
+    list of mixed kinds, an empty array, and an array with missing entries (None, NaN or NaT), which
+    are masked in the result.
     """
     if values is None or isinstance(values, float | u.Quantity):
         return None
@@ -108,7 +109,10 @@ def as_utc_text(values: Any) -> Any:
 
 
 def _utc_text(entry: Any) -> str:
-    """Return one date as ISO text in UTC, or "" if it is missing. Raise ValueError for no date."""
+    """Return one date as ISO text in UTC, or "" if it is missing.
+
+    Raise ValueError or TypeError if the entry is not a date.
+    """
     if entry is None or (not isinstance(entry, Time) and str(entry) in ("NaT", "nan", "<NA>")):
         return ""
     if isinstance(entry, datetime.datetime) and entry.tzinfo is not None:
@@ -120,6 +124,7 @@ def _utc_text(entry: Any) -> str:
     if re.fullmatch(r".{10}T\d\d", entry):  # a datetime64 in hours
         entry += ":00"
     parts = _ISO_TEXT.fullmatch(entry.strip())
+    # A date without a time of day (10 characters) may not be followed by seconds or a zone.
     if parts is None or (len(parts["minute"]) == 10 and parts.end("minute") < parts.end()):
         raise ValueError(entry)
     # The seconds stay text, so that a leap second and every decimal survive.
@@ -129,7 +134,7 @@ def _utc_text(entry: Any) -> str:
 
 
 def require_choice(value: object, name: str, choices: tuple[str, ...]) -> str:
-    """Return, in lower case, an argument that must be one of some words."""
+    """Return an argument in lower case; refuse it unless it is one of ``choices``."""
     if not isinstance(value, str) or value.lower() not in choices:
         raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
     return value.lower()
@@ -168,18 +173,18 @@ def without_pandas_times(time: Any) -> Any:
         missing = np.isnat(np.asarray(time)) | np.ma.getmaskarray(time)
         return np.ma.array(np.where(missing, np.datetime64(_PLACEHOLDER), time), mask=missing)
     # Time would take Timestamps for datetimes, which end at the microsecond.
-    if any(getattr(entry, "nanosecond", 0) for entry in loose_entries(time)):
+    if any(getattr(entry, "nanosecond", 0) for entry in object_entries(time)):
         text = as_utc_text(time)
         return time if text is None else text
     return time
 
 
-def loose_entries(values: object) -> Iterator[Any]:
+def object_entries(values: object) -> Iterator[Any]:
     """Yield the entries of nested lists, or of an array or a Series of objects; else nothing."""
     if isinstance(values, list | tuple):
         for entry in values:
             if isinstance(entry, list | tuple):
-                yield from loose_entries(entry)
+                yield from object_entries(entry)
             else:
                 yield entry
     elif getattr(getattr(values, "dtype", None), "kind", "") == "O":

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 from astropy.time import Time
 
-MYPY = False  # mypy takes this name for true
+MYPY = False  # mypy treats a variable of this name as True
 
 if MYPY:
     # With follow_untyped_imports, Astropy's classes seem to have every attribute, since they have

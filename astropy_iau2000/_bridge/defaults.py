@@ -23,7 +23,8 @@ class _Setting:
 
     value: Any
     block: object | None  # stands for the caller's outermost ``with`` block, if there is one
-    undo: weakref.ref  # the context manager that was returned; without it the value is for good
+    # The context manager that `set` returned. Once it is garbage-collected, the value is permanent.
+    undo: weakref.ref
 
 
 class ThreadLocalState(ScienceState, Generic[_Data]):
@@ -47,7 +48,10 @@ class ThreadLocalState(ScienceState, Generic[_Data]):
 
     @classmethod
     def validate(cls, value: object) -> _Data:
-        """Return the data themselves for a path or another source, or the usual ones for None."""
+        """Return an instance of ``_kind``: the one given, one read from a path, or the default.
+
+        None stands for the default that comes with the package.
+        """
         if value is None:
             return _packaged_default(cls._kind)
         return value if isinstance(value, cls._kind) else cls._kind(value)
@@ -59,13 +63,13 @@ class ThreadLocalState(ScienceState, Generic[_Data]):
             return private
         settings, block = cls._settings, cls._block.get()
         if not settings:
-            return cls.validate(None)
+            return cls.validate(value=None)
         in_block = [setting for setting in settings if block and setting.block is block]
         return (in_block or settings)[-1].value
 
     @classmethod
     def set(cls, value: object) -> contextlib.AbstractContextManager[None]:
-        """Set the value: for good or, in a ``with`` statement, until that ends."""
+        """Set the value: permanently or, in a ``with`` statement, until that ends."""
         if cls._private.get() is not None:
             return set_for_this_thread(cls, value)
         return _SettingContext(cls, cls.validate(value))
@@ -90,7 +94,7 @@ class _SettingContext(contextlib.AbstractContextManager):
         with _LOCK:
             settings = self._state._settings
             if self._setting in settings:
-                # What the block's own code has set since goes too, as in any ScienceState.
+                # As in any ScienceState, values set later inside this block are removed too.
                 index = settings.index(self._setting)
                 others = [s for s in settings[index:] if s.block is not self._setting.block]
                 self._state._settings = (*settings[:index], *others)
@@ -102,7 +106,7 @@ class _SettingContext(contextlib.AbstractContextManager):
 
 
 def _without_superseded(settings: tuple[_Setting, ...]) -> tuple[_Setting, ...]:
-    """Drop the last setting but one, if the last has replaced it for good."""
+    """Drop the last setting but one, if the last has replaced it permanently."""
     if len(settings) < 2:
         return settings
     previous, last = settings[-2:]

@@ -1,4 +1,4 @@
-"""The Earth's orientation as users see it, and the choice of the default one."""
+"""The public class `EarthOrientation`, and the choice of the default one."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -50,6 +50,9 @@ class IersTable(Protocol):
 class EarthOrientationParameters(NamedTuple):
     """The values that `EarthOrientation.parameters` returns, sub-daily terms included.
 
+    ``xp`` and ``yp`` are the polar motion, ``dX`` and ``dY`` the celestial pole offsets, and
+    ``lod`` the excess of the length of day over 86,400 s.
+
     Examples
     --------
     >>> import astropy_iau2000 as iau
@@ -71,15 +74,16 @@ class EarthOrientationParameters(NamedTuple):
 class EarthOrientation:
     """The rotation from the celestial axes (GCRS) to the terrestrial ones (ITRS).
 
-    It has the precession and nutation of resolution B1.6, the pole of B1.7 and the rotation angle
-    of B1.8, with the measurements of the IERS.
-    With the same parameters it agrees with ERFA to 0.1 microarcsecond over 1900-2100. Immutable.
+    It combines the precession and nutation of resolution B1.6, the Celestial Intermediate Pole of
+    B1.7 and the Earth rotation angle of B1.8 with the IERS's measurements. With the same parameters
+    it agrees with ERFA to 0.1 microarcsecond over 1900-2100. Immutable.
 
     Parameters
     ----------
     table : path-like or `astropy.utils.iers.IERS`, optional
-        Daily values: C04 20, C04 14, finals2000A or the IERS's CSV, plain or gzipped. The default
-        is the C04 of astropy-iers-data, continued by its finals2000A. Nothing is downloaded.
+        The IERS's daily values: EOP C04 20, C04 14, finals2000A or the IERS's CSV, plain or
+        gzipped. The default is the C04 of astropy-iers-data, continued by its finals2000A. Nothing
+        is downloaded.
     model : {"2006A", "2000A", "2000B"}
         Precession and nutation. "2006A" is IAU 2000A with the precession of IAU 2006.
     pole_offsets : bool
@@ -87,8 +91,9 @@ class EarthOrientation:
     ocean_tides, libration : bool
         Whether to add these diurnal and semidiurnal variations of the pole and UT1.
     out_of_range : {"warn", "raise"}
-        What dates outside the table get: an estimate or a `ValueError`. An estimate or a prediction
-        brings an `EarthOrientationWarning` if it makes a result less accurate than is stated.
+        Whether a date outside the table gets an estimate or raises a `ValueError`. An estimate or a
+        prediction brings an `EarthOrientationWarning` if it makes a result less accurate than is
+        stated.
 
     Examples
     --------
@@ -156,9 +161,9 @@ class EarthOrientation:
         """
         angles = {"xp": xp, "yp": yp, "dX": dX, "dY": dY}
         x, y, dx, dy = (_scalar(*item, u.rad, LARGEST_POLE_ANGLE) for item in angles.items())
-        universal = _scalar("ut1_utc", ut1_utc, u.s, LARGEST_UT1_UTC)
-        excess = _scalar("lod", lod, u.s, 1.0)
-        series = FixedSeries(x, y, universal, dx, dy, excess)
+        ut1_seconds = _scalar("ut1_utc", ut1_utc, u.s, LARGEST_UT1_UTC)
+        lod_seconds = _scalar("lod", lod, u.s, 1.0)
+        series = FixedSeries(x, y, ut1_seconds, dx, dy, lod_seconds)
         return cls(series, model=model, ocean_tides=False, libration=False)
 
     @property
@@ -186,7 +191,7 @@ class EarthOrientation:
         def parameters(epochs: Epochs) -> list[Array]:
             rotation, constant = epochs.rotation, isinstance(series, FixedSeries)
             leaps = tai_minus_utc_at_tt(epochs.tt, at_midnight=constant)
-            angles = [angle.real / ARCSEC for angle in (*rotation.pole, *rotation.offsets)]
+            angles = [angle.real / ARCSEC for angle in (*rotation.polar_motion, *rotation.offsets)]
             ut1_utc = rotation.ut1_tt.real + (TT_MINUS_TAI + leaps)
             return [*angles, ut1_utc, -DAY * dual.rate(rotation.ut1_tt), series.status(epochs.tt)]
 
@@ -199,7 +204,10 @@ class EarthOrientation:
         )
 
     def cip(self, time: TimeLike) -> tuple[u.Quantity, u.Quantity, u.Quantity]:
-        """Return the pole's GCRS coordinates X and Y, with dX and dY, and the CIO locator s."""
+        """Return the Celestial Intermediate Pole's X and Y in the GCRS, and the CIO locator s.
+
+        X and Y include the observed offsets dX and dY, unless ``pole_offsets`` is false.
+        """
         values, mask = self._evaluate(
             lambda epochs: list(epochs.rotation.cip), time, terrestrial=False
         )
@@ -273,7 +281,11 @@ class EarthOrientation:
         terrestrial: bool = True,
         sensitivity: Sensitivity | None = None,
     ) -> tuple[list[Array], Mask]:
-        """Return the arrays of ``function`` at a user's times, and their mask."""
+        """Return the arrays of ``function`` at a user's times, and their mask.
+
+        ``terrestrial`` says that the result uses UT1 or polar motion. It and ``sensitivity`` decide
+        whether predicted or missing IERS data bring a warning.
+        """
         timing = Timing(time, context_of(self))
         if sensitivity is not None:
             timing = timing.for_result(sensitivity)
@@ -315,10 +327,10 @@ def context_of(
     """Return the ephemeris and Earth rotation for one call: those given, or else the defaults."""
     adopt_installed_leap_seconds()
     state = default_earth_orientation
-    chosen = state.get() if earth_orientation is None else state.validate(earth_orientation)
-    strict = chosen._options.out_of_range == "raise"
+    orientation = state.get() if earth_orientation is None else state.validate(earth_orientation)
+    strict = orientation._options.out_of_range == "raise"
     return Context(
-        planetary_ephemeris_of(ephemeris), PerCallRotation(chosen._rotation_model), strict
+        planetary_ephemeris_of(ephemeris), PerCallRotation(orientation._rotation_model), strict
     )
 
 

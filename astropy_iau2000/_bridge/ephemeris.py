@@ -25,7 +25,7 @@ class Ephemeris:
         An SPK kernel with the Sun, the Moon, the planets and Pluto, such as ``de421.bsp``,
         ``de440s.bsp`` or ``de441.bsp``. The default is the installed DE440, for 1550 to 2650.
         Masses are read from the kernel's comments; those that it does not list are DE440's.
-        A compressed kernel is unpacked into memory, and may hold 1 GiB.
+        A compressed kernel is unpacked into memory, and may be up to 1 GiB.
 
     Examples
     --------
@@ -40,6 +40,7 @@ class Ephemeris:
     def __init__(self, path: PathLike | None = None) -> None:
         self._signature = file_signature(path)
         self._kernel = kernel_with(self._signature)
+        # The file's fingerprint. None marks the installed DE440, which is not checked for changes.
         self._digest = None if path is None else digest(self.path)
 
     @property
@@ -58,10 +59,11 @@ class Ephemeris:
         return Time(J2000, self._kernel.span, format="jd", scale="tdb")
 
     def in_astropy(self) -> AbstractContextManager[Any]:
-        """Make this Astropy's ephemeris too: for good or, in a ``with`` statement, until that ends.
+        """Make this Astropy's ephemeris too: permanently, or for the length of a ``with`` block.
 
-        Astropy's transformations, `~astropy.coordinates.SpectralCoord` and sunpy then have
-        our barycentre and our Sun. Those of Astropy's default ephemeris are some 100 km away.
+        Astropy's transformations, `~astropy.coordinates.SpectralCoord` and sunpy then put the
+        barycentre and the Sun where this package does. Astropy's default ephemeris differs by some
+        100 km.
 
         Examples
         --------
@@ -103,7 +105,7 @@ class Ephemeris:
         """Refuse a file that was overwritten in place, since its memory map is then corrupt."""
         try:
             now = self.path.stat()
-        except OSError:  # the map outlives the file
+        except OSError:  # a deleted file's memory map stays valid
             return
         touched = (
             now.st_ino == self._signature.inode and now.st_mtime_ns != self._signature.modified
@@ -133,14 +135,14 @@ class default_ephemeris(ThreadLocalState[Ephemeris]):
 
 
 def planetary_ephemeris_of(ephemeris: Ephemeris | PathLike | None) -> PlanetaryEphemeris:
-    """Return the kernel for a function's ``ephemeris`` argument."""
-    chosen = default_ephemeris.get() if ephemeris is None else default_ephemeris.validate(ephemeris)
-    if chosen._digest:
-        chosen._require_intact()
-    return chosen._kernel
+    """Return the `PlanetaryEphemeris` for a public ``ephemeris`` argument; None is the default."""
+    in_use = default_ephemeris.get() if ephemeris is None else default_ephemeris.validate(ephemeris)
+    if in_use._digest:
+        in_use._require_intact()
+    return in_use._kernel
 
 
-def astropy_shares(kernel: PlanetaryEphemeris) -> bool:
+def is_used_by_astropy(kernel: PlanetaryEphemeris) -> bool:
     """Tell whether Astropy's own transformations use this ephemeris."""
     setting = str(solar_system_ephemeris.get())
     if setting.lower() in ("de440", "de440s"):

@@ -1,4 +1,4 @@
-"""The leap seconds that ERFA, and so every kernel, works with."""
+"""Updating ERFA's process-wide table of leap seconds from astropy-iers-data."""
 
 import functools
 
@@ -9,7 +9,10 @@ from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
 @functools.cache
 def adopt_installed_leap_seconds() -> None:
-    """Give ERFA the leap seconds of astropy-iers-data, as Astropy does, but never download."""
+    """Give ERFA the leap seconds of astropy-iers-data, as Astropy does, but never download.
+
+    This runs once in a process, and changes ERFA's table only if the installed one ends later.
+    """
     installed = np.loadtxt(
         IERS_LEAP_SECOND_FILE,
         usecols=(3, 2, 4),

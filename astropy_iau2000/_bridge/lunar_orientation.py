@@ -19,8 +19,9 @@ from .defaults import ThreadLocalState
 
 _PACKAGED = DATA / "moon_pa_de440_1990-2050.bpc"
 
-# By NAIF's code of the principal axes: the arcseconds about z, y and x that lead to them from the
-# mean-Earth axes, as its frame kernels moon_080317.tf and moon_de440_220930.tf give them.
+# For NAIF's code of each frame of principal axes: the rotations about z, y and x, in arcseconds,
+# that lead to it from the mean-Earth axes. They are from NAIF's frame kernels moon_080317.tf and
+# moon_de440_220930.tf.
 _MEAN_EARTH = {31006: (67.92, 78.56, 0.30), 31008: (67.8526, 78.6944, 0.2785)}
 
 
@@ -28,7 +29,7 @@ class LunarOrientation:
     """The Moon's librations, which turn the `LCRS` into `MoonPA` and `MoonME`.
 
     Immutable; it pickles as its path, and refuses to be unpickled if that file has changed.
-    `default_lunar_orientation` puts one to use.
+    To use one, give it to ``default_lunar_orientation.set``.
 
     Parameters
     ----------
@@ -126,7 +127,10 @@ class default_lunar_orientation(ThreadLocalState[LunarOrientation]):
 
 @functools.lru_cache(maxsize=8)
 def _open(file: Path, size: int, modified: int) -> tuple[int, Librations, str]:
-    """Return a file's frame, librations and fingerprint, which are kept until it changes."""
+    """Return a file's NAIF frame code, its librations and its fingerprint.
+
+    ``size`` and ``modified`` are only keys of the cache, so that a changed file is read again.
+    """
     code, segments = pck.read_pck(file)
     digest = hashlib.sha256(file.read_bytes()).hexdigest()[:16]
     return code, Librations(file.name, segments), digest

@@ -1,4 +1,4 @@
-"""Masked entries: kernels get valid numbers in their place, and results get the mask back."""
+"""Masked entries: calculations get valid numbers in their place, and results are masked again."""
 
 from typing import Any
 
@@ -9,14 +9,14 @@ from astropy.utils.masked import Masked, get_data_and_mask
 from .._kernels.numerics.vectors import Array
 from .arguments import without_pandas
 
-Mask = Array | None
+Mask = Array | None  # true where an entry is masked; None if there is no mask
 
 
 def unmask(*arrays: Any) -> tuple[list[Array], Mask]:
     """Return arrays, lists or pandas Series as plain floats, and the union of their masks.
 
     A masked entry is replaced by the first unmasked one, or by 1 if all are masked, so that a
-    kernel meets only valid numbers. `remask` removes these substitutes from the result.
+    calculation meets only valid numbers. `remask` removes these substitutes from the result.
     """
     values, masks = zip(*map(_data_and_mask, arrays), strict=True)
     plain = [np.asarray(value, float) for value in values]

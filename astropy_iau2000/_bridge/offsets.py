@@ -1,8 +1,8 @@
 """The ``delta_ut1_utc`` and ``delta_tdb_tt`` that a user has set on a Time.
 
 A plain Time caches the offsets that Astropy computes in the same private attributes as those that
-the user sets, and nothing says which is which. So we compute what Astropy would have: ERFA's series
-for TDB - TT, and the IERS tables at hand for UT1 - UTC. A value that differs is the user's.
+the user sets, and nothing says which is which. So this module recomputes Astropy's values: ERFA's
+series for TDB - TT, and the IERS tables at hand for UT1 - UTC. A value that differs is the user's.
 """
 
 import functools
@@ -28,7 +28,7 @@ from .masks import combine
 
 UT1_UTC, TDB_TT = OFFSETS = ("delta_ut1_utc", "delta_tdb_tt")
 
-# Astropy's values, in seconds, differ by this much with the scale that it started from.
+# Seconds within which a value counts as Astropy's, whose own varies with the scale it started from.
 _SAME_UT1, _SAME_TDB = 1e-8, 5e-12
 # Seconds by which a date may since have been rounded in a file, or be TDB where TT is meant.
 _DATE_UNCERTAINTY = 5e-3
@@ -36,7 +36,7 @@ _SAMPLES = 4  # dates at which ERFA's series for TDB is evaluated, since it is s
 
 
 def stored_offset(time: Time, name: str) -> Any:
-    """Return the offset that a time holds, whoever put it there, or None."""
+    """Return the offset that is stored on a time, whether by the user or by Astropy; else None."""
     return vars(time).get(f"_{name}")
 
 
@@ -51,7 +51,7 @@ def users_offset(time: Time, name: str) -> Any:
 
 
 def drop_cached_offsets(time: Time, like: Time) -> None:
-    """Remove from a new replica of a time the offsets that Astropy had computed."""
+    """Delete from ``time``, a new copy of ``like``, the offsets that Astropy had computed."""
     for name in OFFSETS:
         if users_offset(like, name) is None:
             vars(time).pop(f"_{name}", None)
@@ -66,7 +66,7 @@ def departure_from_erfa(time: Time) -> float:
 def _was_computed_by_astropy(time: Time, name: str) -> bool:
     """Return whether the stored offset is the value that Astropy itself would have computed."""
     if time.scale == "ut1" and stored_offset(time, UT1_UTC) is None:
-        return False  # on its way to TDB, Astropy would have kept both
+        return False  # converting UT1 to TDB, Astropy would have stored both offsets
     entries = _OffsetValues(time, name)
     if not entries.values.size:
         return True
@@ -126,13 +126,18 @@ class _OffsetValues:
         """Return a few rows, with the one that is farthest from the series' annual term."""
         if self.values.size <= _SAMPLES:
             return slice(None)
+        # The main term of TDB - TT, in seconds: its argument is the Earth's mean anomaly.
         annual = 1.657e-3 * np.sin(6.24 + 0.01720197 * self._date.day)
         spread = np.linspace(0, self.values.size - 1, _SAMPLES - 1).astype(int)
         return np.append(spread, abs(self.values - annual).argmax())
 
 
 def _is_interpolated(values: Array, mjd: Array, days: Array, ut1_utc: Array) -> bool:
-    """Return whether values are a table's as Astropy takes them: linear, but for leap seconds."""
+    """Tell whether ``values`` at ``mjd`` are what Astropy would interpolate from a table.
+
+    The table is ``days`` (MJD) and ``ut1_utc``. Astropy interpolates linearly, with the steps of
+    leap seconds removed.
+    """
 
     def at(dates: Array) -> Array:
         dates = np.clip(dates, days[0], days[-1])
@@ -151,7 +156,7 @@ def _is_interpolated(values: Array, mjd: Array, days: Array, ut1_utc: Array) -> 
 def _astropys_tables() -> Iterator[tuple[Array, Array]]:
     """Yield the MJD and UT1 - UTC of the tables that Astropy has open, and of its installed ones.
 
-    The latter are for a time that comes from a file, or from another process.
+    The installed tables are needed for a time that comes from a file, or from another process.
     """
     kinds = (iers.IERS_Auto, iers.IERS_B, iers.IERS_A)
     # The state's own get() would open a table, and might download it.
@@ -163,10 +168,13 @@ def _astropys_tables() -> Iterator[tuple[Array, Array]]:
 
 @functools.cache
 def _installed_tables() -> list[tuple[Array, Array]]:
-    """Return IERS_Auto, which is finals2000A with C04 for its final values; C04; finals2000A."""
+    """Return the MJD and UT1 - UTC of three tables: IERS_Auto's, C04 and finals2000A.
+
+    IERS_Auto's is finals2000A with its final values replaced by those of C04.
+    """
     c04, finals = read_installed_c04(), read_installed_finals()
     final = (finals.status == FINAL) & (finals.mjd <= c04.mjd[-1])
-    joined = np.where(final, np.interp(finals.mjd, c04.mjd, c04.ut1_utc), finals.ut1_utc)
+    auto = np.where(final, np.interp(finals.mjd, c04.mjd, c04.ut1_utc), finals.ut1_utc)
     given = np.isfinite(finals.ut1_utc)
     mjd = finals.mjd[given]
-    return [(mjd, joined[given]), (c04.mjd, c04.ut1_utc), (mjd, finals.ut1_utc[given])]
+    return [(mjd, auto[given]), (c04.mjd, c04.ut1_utc), (mjd, finals.ut1_utc[given])]

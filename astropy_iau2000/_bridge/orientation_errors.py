@@ -54,7 +54,7 @@ class SiteSensitivity(NamedTuple):
 DIRECTION = Sensitivity("the direction", "arcsec", 110e-6, 1 / ARCSEC, per_second=0.6)
 # The Earth rotation angle, which depends on UT1 alone.
 ROTATION_ANGLE = Sensitivity("the angle", "arcsec", 15e-6, 0.0, per_radian_of_spin=1 / ARCSEC)
-# For a call that leaves the warning to a later step. Strict Earth orientation still refuses.
+# Suppresses the warning, for a caller that gives it elsewhere. out_of_range="raise" still refuses.
 CHECKED_LATER = Sensitivity("", "", math.inf, 0.0)
 
 
@@ -75,14 +75,17 @@ class OrientationUse(NamedTuple):
 
 
 def data_limitations(series: Series, earliest: float, latest: float) -> dict[str, DataLimitation]:
-    """Return the errors of the data at the "earlier" and the "later" of two dates, if any."""
-    if not series.shortfalls(earliest, latest):  # the usual case, in one call
+    """Return the limitations of the IERS data at the two ends of a span of days from J2000.
+
+    The keys are "earlier" and "later". An end that has observed data is left out.
+    """
+    if not series.limitations(earliest, latest):  # the usual case, in one call
         return {}
     ends = {
-        "earlier": series.shortfalls(earliest, -math.inf),
-        "later": series.shortfalls(math.inf, latest),
+        "earlier": series.limitations(earliest, -math.inf),
+        "later": series.limitations(math.inf, latest),
     }
-    return {end: found[0] for end, found in ends.items() if found}
+    return {end: at_end[0] for end, at_end in ends.items() if at_end}
 
 
 def refuse_extrapolation(limitations: dict[str, DataLimitation]) -> None:
@@ -97,7 +100,8 @@ def warn_of_limitations(
 ) -> None:
     """Issue one warning if the result's error passes its accuracy.
 
-    Without a sensitivity the result is the Earth's orientation itself, which any prediction harms.
+    A ``sensitivity`` of None means that the result is the Earth's orientation itself. Any predicted
+    or missing data then bring the warning.
     """
     if sensitivity is CHECKED_LATER:
         return
@@ -138,7 +142,7 @@ def rounded(size: float) -> str:
 def _error_in_result(
     limitation: DataLimitation, use: OrientationUse, sensitivity: Sensitivity
 ) -> float:
-    """Return the error in a result. Those of UT1 and the two poles are independent."""
+    """Return a result's error, in its unit: those from UT1 and the two poles, in quadrature."""
     from_offsets = limitation.offsets * sensitivity.per_radian
     if not use.terrestrial:
         return from_offsets

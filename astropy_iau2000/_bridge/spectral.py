@@ -11,7 +11,7 @@ _SPEED = u.m / u.s
 
 
 def spectral_shift(line: SpectralQuantity, name: str) -> u.Quantity:
-    """Return z, which is the optical convention's velocity over c, for a line in any unit."""
+    """Return the shift z = wavelength / rest wavelength - 1 of a line that is given in any unit."""
     rest, convention = line.doppler_rest, line.doppler_convention
     value = line.view(u.Quantity)
     if not value.unit.is_equivalent(_SPEED):

@@ -53,6 +53,9 @@ def to_time(
     """Return plain dates as a Time with the format and precision of ``like``.
 
     A Time cannot hold NaN, so Astropy puts 2000-01-01 under the mask.
+
+    ``date`` is in ``scale``. The result is of the class ``cls``, and ``attributes``, such as
+    ``location``, go to its constructor.
     """
     day, fraction = date
     if np.shape(day) != np.shape(fraction):
@@ -82,19 +85,19 @@ _ANY_SCALE_FORMATS = ("iso", "isot", "yday", "fits", "mjd", "jyear", "jyear_str"
 class Timing:
     """A user's times as `Epochs`, and how well the IERS data cover them.
 
-    Scales are related at the geocentre, whatever the time's location. The scale "local" is
-    accepted only where the Moon is concerned, and is then TCL at its centre.
+    Scales are related at the geocentre, whatever the time's location. The scale "local" is accepted
+    only if ``lunar`` is true, and is then TCL at the Moon's centre.
 
     ``date`` holds the times in the scale ``base``, which is "tt", "tdb" or "tcl". ``epochs`` holds
     them in TT or TDB, and ``mask`` says which are masked.
 
     If the user has set ``delta_ut1_utc`` on the time, ``has_users_ut1`` is true, and the Earth's
-    rotation in ``context`` is changed to use that value near these dates. A user's ``delta_tdb_tt``
-    is ignored with a warning, unless the caller deals with it and says so by ``heeds_tdb``.
+    rotation in ``context`` is changed in place to use that value near these dates. A user's
+    ``delta_tdb_tt`` is ignored with a warning, unless ``caller_handles_tdb`` is true.
     """
 
     def __init__(
-        self, time: Time, context: Context, *, lunar: bool = False, heeds_tdb: bool = False
+        self, time: Time, context: Context, *, lunar: bool = False, caller_handles_tdb: bool = False
     ) -> None:
         self.time = time = require_time(time)
         if time.scale == "local" and not lunar:
@@ -120,11 +123,14 @@ class Timing:
             self.epochs = Epochs(self.date, self.base, context)
         if ut1_utc is not None:
             self._impose_ut1(date, ut1_utc)
-        if not heeds_tdb and users_offset(time, TDB_TT) is not None:
+        if not caller_handles_tdb and users_offset(time, TDB_TT) is not None:
             _warn_of_tdb(time)
 
     def later(self, seconds: Array) -> "Timing":
-        """Return these times, which are in TT or TDB, some microseconds later."""
+        """Return a copy that is ``seconds`` later, for a shift of microseconds in TT or TDB.
+
+        The attribute ``time`` is not shifted.
+        """
         moved = copy.copy(self)
         moved.date = self.date.plus(seconds)
         moved.epochs = self.epochs.at(moved.date, self.base)
@@ -141,7 +147,7 @@ class Timing:
         return timing
 
     def _users_ut1_utc(self) -> Array | None:
-        """Return the user's UT1 - UTC for each date, and take over its mask."""
+        """Return the user's UT1 - UTC for each date, or None; add its mask to ``self.mask``."""
         given = users_offset(self.time, UT1_UTC)
         if given is None:
             return None
@@ -169,7 +175,7 @@ class Timing:
             ut1_tt = given.seconds_since(tt)
         else:
             ut1_tt = ut1_utc[known] - tt_ahead_of_utc(given if scale == "utc" else tt_to_utc(tt))
-        if conflict := context.rotation_model.follow(tt, ut1_tt):
+        if conflict := context.rotation_model.impose_ut1(tt, ut1_tt):
             warn(
                 f"The time has values of delta_ut1_utc up to {rounded(conflict)} s apart for one "
                 f"date, and only one of them is used: {_on_the_ground(conflict)} m on the ground. "
@@ -201,13 +207,13 @@ class Timing:
 def with_ut1_of(time: Time, context: Context) -> Context:
     """Return the context, after making it use any UT1 - UTC that the user has set on a time."""
     if users_offset(time, UT1_UTC) is not None:
-        Timing(time, context, lunar=True, heeds_tdb=True)
+        Timing(time, context, lunar=True, caller_handles_tdb=True)  # changes the context
     return context
 
 
 def _warn_of_tdb(time: Time) -> None:
     """Warn that the TDB - TT which the user has set on a time is ignored."""
-    size = departure_from_erfa(time) + 5e-8  # ERFA's series is that far from ours
+    size = departure_from_erfa(time) + 5e-8  # ERFA's series is that far from the ephemeris's
     warn(
         "The time's delta_tdb_tt is not used: frames and functions take TDB - TT from the "
         f"ephemeris, which is some {rounded(size)} s from it. Only the time's own conversions use "

@@ -19,8 +19,8 @@ from .columns import (
     Flags,
     TableLike,
     error_names,
+    fill_rows,
     finite_rows,
-    spread,
     to_array,
     to_quantity,
     unit_of,
@@ -50,7 +50,8 @@ class MovingCluster:
     dispersion_error : `~astropy.units.Quantity` or None
         Its error, if it was fitted.
     radial_velocity, error : `~astropy.units.Quantity`
-        Each star's dr/dt_B and its standard error, which includes the dispersion.
+        Each star's astrometric radial velocity (resolution C2's dr/dt_B) and its standard error,
+        which includes the dispersion.
     parallax : `~astropy.units.Quantity`
         Each star's parallax, improved by its proper motion.
     chi2 : `~astropy.units.Quantity`
@@ -88,14 +89,14 @@ class MovingCluster:
 class _Members(NamedTuple):
     """The stars with complete astrometry, along the first axis of each array."""
 
-    sky: Array  # east and north unit vectors over the au: sky @ velocity * parallax is the motion
-    observed: Array  # parallax and proper motion
+    sky: Array  # east and north over AU_PER_YEAR: sky @ velocity * parallax is the proper motion
+    observed: Array  # parallax and proper motion, in mas and mas/yr
     covariance: Array  # of those three
-    rows: Flags  # where the stars stand in the table
+    rows: Flags  # true for the rows of the table that these stars are in
 
 
 class _ClusterSolution(NamedTuple):
-    """The fitted velocity and its covariance, and each star's parallax and misfit."""
+    """The fitted velocity in km/s, its covariance, and each star's parallax and misfit."""
 
     velocity: Array
     covariance: Array
@@ -181,14 +182,16 @@ def _dispersion(dispersion: Any) -> float:
     return float(value)
 
 
-def _maximise_likelihood(members: _Members, used: Flags, given: float | None) -> _ClusterSolution:
+def _maximise_likelihood(
+    members: _Members, used: Flags, given_variance: float | None
+) -> _ClusterSolution:
     """Fit the cluster to the ``used`` stars, by Fisher scoring with the parallaxes eliminated.
 
-    ``given`` is the square of the dispersion, or None if that is to be fitted too.
+    ``given_variance`` is the square of the dispersion, or None if that is to be fitted too.
     """
     sky, observed, covariance, rows = members
     parallax, velocity = observed[:, 0], np.zeros(3)
-    variance, variance_error = 1.0 if given is None else given, np.inf
+    variance, variance_error = 1.0 if given_variance is None else given_variance, np.inf
     for _ in range(_ITERATIONS):
         # The misfit, proper motion minus parallax times slope, is free of the true parallax.
         slope = sky @ velocity
@@ -202,14 +205,17 @@ def _maximise_likelihood(members: _Members, used: Flags, given: float | None) ->
         misfit -= design @ step
 
         change = 0.0
-        if given is None:
+        if given_variance is None:
             score, information = _variance_score(
                 misfit[used], weights[used], scatter[used], design[used], velocity_cov
             )
             # Half steps, as full ones can alternate for ever when the stars are few.
             change, variance_error = max(score / information, -variance) / 2, information**-0.5
-        link = apply(eliminate, covariance[:, 0])
-        previous, parallax = parallax, observed[:, 0] - np.vecdot(link, apply(weights, misfit))
+        parallax_covariance = apply(eliminate, covariance[:, 0])
+        previous, parallax = (
+            parallax,
+            observed[:, 0] - np.vecdot(parallax_covariance, apply(weights, misfit)),
+        )
         velocity, variance = velocity + step, variance + change
         if (
             np.all(step**2 < 1e-12 * np.diag(velocity_cov))
@@ -253,8 +259,8 @@ def _result(
         dispersion_error=dispersion_error * KM_PER_SECOND if fitted else None,
         radial_velocity=to_quantity(directions @ solution.velocity, KM_PER_SECOND),
         error=to_quantity(np.sqrt(variance), KM_PER_SECOND),
-        parallax=to_quantity(spread(solution.parallax[kept], used), u.mas),
-        chi2=to_quantity(spread(solution.chi2, rows), u.one),
+        parallax=to_quantity(fill_rows(solution.parallax[kept], used), u.mas),
+        chi2=to_quantity(fill_rows(solution.chi2, rows), u.one),
         used=used,
         n_masked=int((~rows).sum()),
         n_rejected=int((~kept).sum()),

@@ -87,7 +87,7 @@ def correlation_names(parameters: Sequence[str]) -> dict[str, tuple[int, int]]:
 class Catalogue:
     """A user's table, whose columns are checked and converted as they are asked for.
 
-    They are asked for by the Gaia archive's names, and ``names`` maps those to the table's.
+    Ask for a column by its name in the Gaia archive. ``names`` maps those names to the table's.
     ``label`` names the table in messages.
     """
 
@@ -229,7 +229,7 @@ def warn_of_repeats(names: NDArray[Any], label: str) -> None:
 
 
 def read_column(column: Any, name: str, label: str, name_in_table: str = "") -> Array:
-    """Return a column in the archive's unit for ``name``, refusing impossible values."""
+    """Return a column in the Gaia archive's unit for ``name``; refuse impossible values."""
     what = f"column {name_in_table or name!r} of {label}"
     if name == "ref_epoch":
         values = julian_years(column, what)
@@ -379,7 +379,7 @@ def to_columns(arrays: Mapping[str, Array]) -> dict[str, u.Quantity]:
     return {name: to_quantity(values, archive_unit(name)) for name, values in arrays.items()}
 
 
-def spread(values: Array, rows: Flags) -> Array:
+def fill_rows(values: Array, rows: Flags) -> Array:
     """Return an array with ``values`` in the selected rows and NaN in the others."""
     full = np.full((len(rows), *values.shape[1:]), np.nan)
     full[rows] = values

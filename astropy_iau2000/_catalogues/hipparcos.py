@@ -131,12 +131,12 @@ class _HipparcosExport:
         self._names = {_normalised(name): name for name in reversed(names)}
 
     def find(self, aliases: str) -> Any:
-        """Return the first column that has one of the names, or None."""
+        """Return the first column that has one of some space-separated names, or None."""
         keys = (key for key in map(_normalised, aliases.split()) if key in self._names)
         return next((self.table[self._names[key]] for key in keys), None)
 
     def require(self, aliases: str, what: str, ask_for: str) -> Any:
-        """Return a column, or say which to ask the archive for."""
+        """Return a column, or raise an error that says ``what`` it is, and what to ``ask_for``."""
         if (column := self.find(aliases)) is None:
             raise ValueError(
                 f"Missing column in {self.label}: {what}. Export the table again with {ask_for}."
@@ -208,8 +208,8 @@ def _astrometry(export: _HipparcosExport, hip: np.ndarray) -> dict[str, Array]:
     columns = {name: export.find(aliases) for name, aliases in _ALIASES.items()}
     if any(unit_of(c) is None and _normalised(c.info.name).endswith("rad") for c in (ra, dec)):
         columns["ra"], columns["dec"] = _with_angular_unit(export, ra, dec, hip)
-    found = {name: column for name, column in columns.items() if column is not None}
-    return {name: read_column(column, name, export.label) for name, column in found.items()}
+    present = {name: column for name, column in columns.items() if column is not None}
+    return {name: read_column(column, name, export.label) for name, column in present.items()}
 
 
 def _with_angular_unit(
@@ -219,7 +219,8 @@ def _with_angular_unit(
     ra, dec = export.numbers(ra), export.numbers(dec)
     if (ra > 2 * np.pi).any() or (np.abs(dec) > np.pi / 2).any():
         return [ra * u.deg, dec * u.deg]
-    # Up to 118322 the numbers follow right ascension, and pass 2 pi degrees near 2000.
+    # HIP numbers up to 118322 are in order of right ascension, which passes 2 pi degrees near HIP
+    # 2000. So a later star with so small a value must be in radians.
     if ((hip > 3000) & (hip <= 118_322)).any():
         return [ra * u.rad, dec * u.rad]
     raise ValueError(

@@ -53,7 +53,8 @@ def read_icrf(path: PathLike) -> QTable:
         )
     warn_of_repeats(fields[0], str(path))
 
-    # The sign is read apart from the degrees, since -00 is zero.
+    # The fields: 0 to 2 are the names and the flag, 3 to 5 the right ascension, and 6 to 9 the
+    # declination. Its sign is read apart from the degrees, since -00 is zero.
     dec = np.where(fields[6] == "-", -1, 1) * _from_sexagesimal(fields[7:10])
     ra_error, dec_error, correlation, mean, first, last = fields[10:16].astype(float)
     astrometry = {
@@ -80,5 +81,6 @@ def read_icrf(path: PathLike) -> QTable:
 
 
 def _from_sexagesimal(fields: np.ndarray) -> np.ndarray:
+    """Return three rows of text, whole units, minutes and seconds, as decimal numbers."""
     whole, minutes, seconds = fields.astype(float)
     return whole + minutes / 60 + seconds / 3600

@@ -23,11 +23,11 @@ COMPARED = (*POSITION, *PROPER_MOTION)
 _IN_STATE = [0, 1, 3, 4]  # where those stand among the six parameters
 
 
-class Pairs(NamedTuple):
+class MatchedSources(NamedTuple):
     """The complete rows of two catalogues, with the sources along the first axis."""
 
-    rows: Flags  # where they stand in the tables
-    epochs: Array  # of the comparison; zero if there is no spin
+    rows: Flags  # true for the rows of the tables that these sources are in
+    epochs: Array  # of the comparison, in Julian years; zero if there is no spin
     axes: Array  # east and north at a's position
     a_motion: Array  # along those axes, in mas/yr
     b_direction: Array  # shape (3, sources); with a spin, dual with its rate per year
@@ -39,11 +39,12 @@ def has_motion(table: Catalogue) -> bool:
     return table.has_group(PROPER_MOTION)
 
 
-def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None) -> Pairs:
+def at_common_epoch(a: Catalogue, b: Catalogue, spin: bool, stated: float | None) -> MatchedSources:
     """Return the complete rows of two catalogues, at a common epoch.
 
     One catalogue with proper motions is moved to the other's epoch. ``spin`` says whether proper
-    motions are compared too, and ``stated`` is the user's epoch, for tables that have none.
+    motions are compared too, and ``stated`` is the user's epoch in Julian years, or None. It is
+    used for tables that have none.
     """
     require_equal_length(a, b)
     for table in (a, b):
@@ -62,7 +63,7 @@ def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None)
     a_axes, b_axes = space_motion.triad(*first[:2]), space_motion.triad(*second[:2])
     _require_same_sources(a_axes[2], b_axes[2])
     b_motion = space_motion.combine(b_axes[:2], second[2:]) * space_motion.MAS
-    return Pairs(
+    return MatchedSources(
         rows=rows,
         epochs=epochs[rows],
         axes=a_axes[:2].transpose(2, 0, 1),
@@ -75,7 +76,7 @@ def bring_together(a: Catalogue, b: Catalogue, spin: bool, stated: float | None)
 def _choose_catalogue_to_move(
     a: Catalogue, b: Catalogue, spin: bool, stated: float | None
 ) -> tuple[Catalogue | None, Array, Array]:
-    """Return the catalogue to move, by how many years, and the epochs of the comparison."""
+    """Return the catalogue to move (or None), by how many years, and the comparison's epochs."""
     zeros = np.zeros(len(a))
     movable = [table for table in (b, a) if has_motion(table)]
     if not movable:

@@ -23,9 +23,9 @@ from .columns import (
     Catalogue,
     TableLike,
     error_names,
+    fill_rows,
     finite_rows,
     require_equal_length,
-    spread,
     to_quantity,
 )
 
@@ -40,7 +40,8 @@ class AstrometricRadialVelocity:
     Attributes
     ----------
     radial_velocity, error : `~astropy.units.Quantity`
-        C2's dr/dt_B at the epoch of ``early``, and its standard error.
+        The rate of change of the distance (resolution C2's dr/dt_B) at the epoch of ``early``, and
+        its standard error.
     chi2 : `~astropy.units.Quantity`
         The misfit to uniform motion, with four degrees of freedom.
     n_masked : int
@@ -84,7 +85,7 @@ def astrometric_radial_velocity(early: TableLike, late: TableLike) -> Astrometri
     Returns
     -------
     AstrometricRadialVelocity
-        The velocities hold at the epoch of ``early``.
+        The velocities are those at the epoch of ``early``.
 
     Warns
     -----
@@ -125,7 +126,7 @@ def astrometric_radial_velocity(early: TableLike, late: TableLike) -> Astrometri
         solution = _fit(
             first[rows].T, first_cov[rows], second[rows].T, second_cov[rows], years[rows], rows
         )
-    velocity, error, chi2 = spread(solution.T, rows).T
+    velocity, error, chi2 = fill_rows(solution.T, rows).T
     failed = int(np.isnan(velocity[rows]).sum())
     _report(failed, chi2[rows])
     return AstrometricRadialVelocity(
@@ -166,24 +167,24 @@ def _fit(
     for _ in range(_ITERATIONS):
         moved = space_motion.move(state, years)
         matrix = space_motion.jacobian(state, moved, years)
-        carry, slope = matrix[:, :5, :5], matrix[:, :5, 5]
+        by_astrometry, slope = matrix[:, :5, :5], matrix[:, :5, 5]
         offset = space_motion.project(late_axes, space_motion.triad(*moved[:2])[2]) / MAS
         misfit = np.vstack([-offset, late[2:] - moved[2:5]]).T
         weights = weight_matrices(
-            late_cov + space_motion.transform_covariance(carry, early_cov), rows
+            late_cov + space_motion.transform_covariance(by_astrometry, early_cov), rows
         )
         variance = 1 / chi_squared(slope, weights)
         step = variance * np.vecdot(slope, apply(weights, misfit))
-        # A star whose distance would change by half has not been measured: hold it back.
+        # A star whose distance would change by half has not been measured: skip its step.
         plausible = np.abs((state[5] + step) * years * MAS) < 0.5
         state[5] += np.where(plausible, step, 0)
 
     # The late catalogue also improves the parallax, which scales the velocity.
     misfit -= slope * step[:, None]
-    link = apply(carry, early_cov[:, 2])
-    gain = apply(weights, link)
+    parallax_covariance = apply(by_astrometry, early_cov[:, 2])
+    gain = apply(weights, parallax_covariance)
     parallax = early[2] + np.vecdot(gain, misfit)
-    parallax_variance = early_cov[:, 2, 2] - np.vecdot(gain, link)
+    parallax_variance = early_cov[:, 2, 2] - np.vecdot(gain, parallax_covariance)
     ratio = state[5] / parallax
     scatter = variance * (1 + ratio * np.vecdot(gain, slope)) ** 2 + ratio**2 * parallax_variance
     result = np.array(

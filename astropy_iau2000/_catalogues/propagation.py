@@ -167,7 +167,7 @@ def _use_stored_radial_motion(
     """
     stored = ~np.isnan(state[5])
     if stored.any():
-        # The limits, in km/s, pass the rounding of single precision. A NaN overrules nothing.
+        # 1e-4 km/s allows for rounding to single precision. A NaN never counts as a disagreement.
         stored &= ~(np.abs(space_motion.radial_velocity(state) - velocity) > 1e-4)
         if covariance is not None:
             stored &= ~(
@@ -252,7 +252,10 @@ def _clear_rounding(covariance: Array, scale: Array) -> None:
 
 
 def _blank_impossible(covariance: Array) -> int:
-    """Put NaN in matrices with a negative variance or a correlation beyond 1; count them."""
+    """Overwrite with NaN each matrix with a negative variance or a correlation beyond 1.
+
+    Return how many there are.
+    """
     variance = np.einsum("nii->in", covariance)
     impossible = (variance < 0).any(axis=0)
     for i, j in combinations(range(6), 2):  # rounding may carry a perfect correlation past 1

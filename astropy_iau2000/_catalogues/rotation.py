@@ -20,13 +20,13 @@ from .columns import (
     EpochLike,
     Flags,
     TableLike,
+    fill_rows,
     julian_years,
-    spread,
     tcb_time,
     to_columns,
     to_quantity,
 )
-from .matching import COMPARED, Pairs, bring_together, has_motion
+from .matching import COMPARED, MatchedSources, at_common_epoch, has_motion
 
 _ITERATIONS = 20
 _GROSS_RESIDUAL = 1000.0  # in errors; no radio-optical offset or orbit comes near it
@@ -40,15 +40,16 @@ class FrameRotation:
     Attributes
     ----------
     orientation, spin, glide, glide_rate : `~astropy.units.Quantity` or None
-        In mas and mas/yr; None if not fitted.
+        In mas and mas/yr; None if not fitted. The orientation is a rotation of the axes, and the
+        spin its rate. The glide is a dipole pattern of shifts towards one point of the sky.
     epoch : `~astropy.time.Time` or None
-        When the orientation and the glide hold; None without a spin.
+        The epoch of the orientation and the glide; None without a spin.
     covariance : `~numpy.ndarray`
         The formal covariance of the fitted vectors, in the order and the units above.
     chi2 : float
         The weighted sum of squares of the sources used.
     degrees_of_freedom : int
-        Its expected value.
+        The expected value of ``chi2``.
     residuals : `~astropy.table.QTable`
         For each row, a minus b minus the model: ``ra`` (times cos dec) and ``dec`` in mas,
         with a spin ``pmra`` and ``pmdec``, their ``normalized`` length in errors, and whether the
@@ -215,7 +216,7 @@ def fit_frame_rotation(
     tables = Catalogue(a, "table 'a'"), Catalogue(b, "table 'b'")
     spin = all(map(has_motion, tables)) if spin is None else spin
     stated = _stated_epoch(epoch, spin)
-    pairs = bring_together(*tables, spin, stated)
+    pairs = at_common_epoch(*tables, spin, stated)
     names = _vector_names(spin, glide)
     size = pairs.weights.shape[1]
     # The fit is best conditioned at the epoch of the data, and is moved from there.
@@ -268,7 +269,7 @@ def _common_epoch(table: Catalogue, rows: Flags) -> float:
     return years.item()
 
 
-def _design_matrix(pairs: Pairs, years: Array, spin: bool, glide: bool) -> Array:
+def _design_matrix(pairs: MatchedSources, years: Array, spin: bool, glide: bool) -> Array:
     """Return the first-order model, with the shape (sources, components, parameters)."""
     east, north = pairs.axes[:, 0], pairs.axes[:, 1]
     fields = [np.stack([-north, east], axis=1), *([pairs.axes] if glide else [])]
@@ -278,7 +279,7 @@ def _design_matrix(pairs: Pairs, years: Array, spin: bool, glide: bool) -> Array
     return np.concatenate(fields, axis=-1)
 
 
-def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _RotationSolution:
+def _solve(pairs: MatchedSources, years: Array, design: Array, used: Flags) -> _RotationSolution:
     """Solve by Gauss-Newton steps on the exact rotation."""
     parameters = np.zeros(design.shape[-1])
     used_design, used_weights = design[used], pairs.weights[used]
@@ -294,7 +295,7 @@ def _solve(pairs: Pairs, years: Array, design: Array, used: Flags) -> _RotationS
     raise least_squares.undetermined(_REMEDY)
 
 
-def _residuals(pairs: Pairs, years: Array, design: Array, parameters: Array) -> Array:
+def _residuals(pairs: MatchedSources, years: Array, design: Array, parameters: Array) -> Array:
     """Return a minus b minus the model, with the rotation exact and the glide to first order."""
     has_spin = design.shape[1] == 4
     rotation = parameters[:3, None] * MAS
@@ -335,13 +336,13 @@ def _result(
         name: vector * (MAS_PER_YEAR if name in ("spin", "glide_rate") else u.mas)
         for name, vector in zip(names, solution.parameters.reshape(-1, 3), strict=True)
     }
-    components = zip(COMPARED, spread(solution.residuals, rows).T, strict=False)
+    components = zip(COMPARED, fill_rows(solution.residuals, rows).T, strict=False)
     units = (u.mas, u.mas, MAS_PER_YEAR, MAS_PER_YEAR)
     residuals = QTable(
         {name: to_quantity(row, unit) for (name, row), unit in zip(components, units, strict=False)}
     )
-    residuals.update(to_columns({"normalized": spread(np.sqrt(solution.chi2), rows)}))
-    residuals["used"] = spread(used, rows) == 1
+    residuals.update(to_columns({"normalized": fill_rows(np.sqrt(solution.chi2), rows)}))
+    residuals["used"] = fill_rows(used, rows) == 1
     return FrameRotation(
         orientation=vectors["orientation"],
         spin=vectors.get("spin"),

@@ -32,7 +32,7 @@ def convert_radial_velocity(
     - "astrometric": resolution C2's dr/dt_B, in the time of its arrival, v_r / (1 + v_r/c);
     - "measure": resolution C1's c z_B, where
       1 + z_B = gamma (1 + v_r/c) (1 + z_gravitational) (1 + z_convective), and the Lorentz
-      factor gamma of the whole speed holds the transverse Doppler shift.
+      factor gamma of the whole speed gives the transverse Doppler shift.
 
     The conversions are exact, so the result is as good as the shifts given. Those left out
     count as zero; for a star like the Sun they are +636 m/s and about -300 m/s.

@@ -47,8 +47,8 @@ def described_epoch(column: Any) -> float | None:
 def epoch_from_motion(position: Array, at_2000: Array, motion: Array) -> float | None:
     """Return the epoch from which VizieR moved the positions to 2000, if the rows agree on one.
 
-    The arrays have the shape (2, stars), in degrees and mas/yr. Catalogues have their epochs at
-    quarters of a year, and no other answer is given.
+    The arrays have the shape (2, stars), in degrees and mas/yr. The result is a Julian year, or
+    None. It is rounded to a quarter of a year, as catalogues' epochs are.
     """
     shift = ((position - at_2000 + 180) % 360 - 180) * _MAS_PER_DEGREE
     shift[0] *= np.cos(np.radians((position[1] + at_2000[1]) / 2))

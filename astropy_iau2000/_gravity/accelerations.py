@@ -24,7 +24,7 @@ from .evaluation import RotationToUserAxes, cartesian_vectors, check_orientation
 from .field import ACCELERATION
 
 # The terms reach 3e-8 m/s2, and what the formula leaves out is up to a few thousandths of that.
-_SENSITIVITY = Sensitivity("the acceleration", "m/s2", 1e-11, 3e-8)
+_SENSITIVITY = Sensitivity("the acceleration", "m/s2", accuracy=1e-11, per_radian=3e-8)
 
 
 class RelativisticAcceleration(NamedTuple):
@@ -101,8 +101,10 @@ def relativistic_acceleration(
                 "but this place is more than 0.01 au away. For the BCRS use metric."
             )
         require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
-        three = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
-        return [component for term in three for component in to_user_axes(term, epochs, *axes)]
+        accelerations = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
+        return [
+            component for term in accelerations for component in to_user_axes(term, epochs, *axes)
+        ]
 
     arrays, mask = events.evaluate(GCRS2000, terms, 9, *to_user_axes.parameters, check=False)
     return RelativisticAcceleration(

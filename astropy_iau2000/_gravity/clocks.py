@@ -78,10 +78,11 @@ def clock_rate(
     coord : place
         Any place that has a velocity: a coordinate, a `Trajectory`, a site or a name. An
         `~astropy.coordinates.EarthLocation` is on a rigid Earth, and a `Station` on an elastic one.
-        A body's name is its centre, less its own potential: "earth" keeps TCG.
+        A body's name means a clock at its centre, without that body's own potential: so "earth"
+        keeps TCG.
     scale : {"tt", "tai", "tcg", "tdb", "tcb", "tcl"}
-        It is read at the clock's own place. Beyond 0.05 au from the Earth, all but "tdb" and "tcb"
-        lose accuracy, and bring a warning.
+        The time scale to compare with, at the clock's own place. Beyond 0.05 au from the Earth, all
+        but "tdb" and "tcb" lose accuracy, and bring a warning.
     time : time-like, optional
         For a ``coord`` without an ``obstime``. A site without a time gets its mean rate, and a
         `Trajectory` the rate at its samples.
@@ -133,7 +134,7 @@ def clock_rates(
     geopotential_number: u.Quantity | None,
     place: Any,
 ) -> tuple[Array, Mask]:
-    """Return `clock_rate` as plain numbers and a mask; ``place`` is as the user gave it."""
+    """Return `clock_rate` as plain numbers and a mask; ``place`` is the user's argument."""
     system, slowing = SCALES[scale]
     station = place if isinstance(place, Station) else None
     if geopotential_number is None:
@@ -165,8 +166,9 @@ def _rate_from_field(events: PlaceAtTimes, system: type, model: Model) -> tuple[
 
 def _sensitivity(events: PlaceAtTimes, system: type) -> Sensitivity:
     """Return how a clock's rate changes with an error in the Earth's orientation."""
-    # The field turns with the Earth. So does the velocity of a clock that is given on its axes,
-    # which the rate has multiplied by that of the ground or, outside the GCRS, of the Earth itself.
+    # An error in the orientation turns the gravity field. For a clock that is given on the Earth's
+    # axes it also turns the velocity. In the rate, that velocity is multiplied by the ground's or,
+    # outside the GCRS, by the Earth's orbital velocity.
     per_radian, per_spin = (
         POTENTIAL_SENSITIVITY.per_radian,
         POTENTIAL_SENSITIVITY.per_radian_of_spin,
@@ -202,8 +204,8 @@ def _mean_rate(site: Array, model: Model) -> Array:
         raise ValueError(
             f"Only a site below {HIGHEST_SITE / 1e3:.0f} km has a rate without a time. Pass time=."
         )
-    w = model.potential(site, None) + permanent_tide(site)
-    return Gravity(w, np.zeros(3), np.array(False)).clock_rate(corotation_velocity(site))
+    w = model.potential(site, days=None) + permanent_tide(site)
+    return Gravity(w, np.zeros(3)).clock_rate(corotation_velocity(site))
 
 
 def _rate_from_geopotential(
@@ -252,11 +254,14 @@ def _warn_if_number_disagrees(events: PlaceAtTimes, number: Array, mask: Mask) -
 
     def from_field(site: Array, _: Epochs | None, number: Array) -> list[Array]:
         velocity = corotation_velocity(site.real)
-        potential = gravity_model_of(None).potential(site.real, None) + dot(velocity, velocity) / 2
+        potential = (
+            gravity_model_of(field=None).potential(site.real, days=None)
+            + dot(velocity, velocity) / 2
+        )
         return [L_G * C2 - potential, number]
 
     with collect_warnings():  # any about the site itself has been given already
-        site = PlaceAtTimes(events.location, None, events.context, velocity=False)
+        site = PlaceAtTimes(events.location, time=None, context=events.context, velocity=False)
     (expected, given), _ = site.evaluate(ITRS, from_field, 2, number, mask=mask)
     misfit = np.abs(given - expected)
     wrong_sign = np.abs(given + expected) < _ERROR_OF_FIELD

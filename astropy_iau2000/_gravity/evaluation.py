@@ -33,7 +33,9 @@ _POTENTIALS_IN = {
 
 # Per radian, the Earth's flattening changes the potential on the ground by up to 1e5 m2/s2, and
 # the rest of its field by 6e3. The accuracy is that of a millimetre in height.
-POTENTIAL_SENSITIVITY = Sensitivity("the potential", "m2/s2", 0.01, 1e5, per_radian_of_spin=6e3)
+POTENTIAL_SENSITIVITY = Sensitivity(
+    "the potential", "m2/s2", accuracy=0.01, per_radian=1e5, per_radian_of_spin=6e3
+)
 
 # Beyond this the post-Newtonian tides, which the local metrics lack, pass 1e-18.
 _LOCAL_REACH = 0.05 * AU
@@ -43,11 +45,11 @@ def evaluate_with_potentials(
     events: PlaceAtTimes,
     system: Any,
     model: Model,
-    kernel: Callable[[spacetime.Gravity, Array], Sequence[Array]],
+    compute: Callable[[spacetime.Gravity, Array], Sequence[Array]],
     count: int,
     sensitivity: Sensitivity,
 ) -> tuple[list[Array], Mask]:
-    """Return the ``count`` arrays of ``kernel(potentials, positions)`` at events, and their mask.
+    """Return the ``count`` arrays of ``compute(potentials, positions)`` at events, and their mask.
 
     ``system`` is BCRS, GCRS2000 or LCRS, and ``model`` is the Earth's field. ``sensitivity``
     decides whether predicted IERS data bring a warning.
@@ -65,14 +67,16 @@ def evaluate_with_potentials(
                 local, events.body, position.real, epochs, model
             )
         farthest.append(dot(position.real, position.real).max())
-        return [*kernel(gravity, position), gravity.oriented]
+        return [*compute(gravity, position), np.asarray(gravity.needs_earth_orientation)]
 
-    (*arrays, oriented), mask = events.evaluate(system, with_gravity, count + 1, check=False)
+    (*arrays, needs_earth_orientation), mask = events.evaluate(
+        system, with_gravity, count + 1, check=False
+    )
     # Missing IERS data matter only at the events near the Earth, or if their frame needs them.
-    if oriented.all() and oriented.size:
+    if needs_earth_orientation.all() and needs_earth_orientation.size:
         timing.check_orientation()
-    elif oriented.any() and Needs.ROTATION not in events.route(system).needs:
-        near = np.broadcast_to(timing.time, oriented.shape)[oriented]
+    elif needs_earth_orientation.any() and Needs.ROTATION not in events.route(system).needs:
+        near = np.broadcast_to(timing.time, needs_earth_orientation.shape)[needs_earth_orientation]
         Timing(near, events.context, lunar=True).for_result(sensitivity).check_orientation()
     else:
         events.route(system).check(timing)

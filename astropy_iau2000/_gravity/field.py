@@ -53,7 +53,7 @@ _GM = u.m**3 / u.s**2
 _MOST_COEFFICIENTS = 5 * 10**7
 # Only the part of the field that is not spherical turns with the Earth. 1e-8 m/s2 is a microgal.
 _ACCELERATION_SENSITIVITY = Sensitivity(
-    "the acceleration", "m/s2", 1e-8, 0.05, per_radian_of_spin=3e-3
+    "the acceleration", "m/s2", accuracy=1e-8, per_radian=0.05, per_radian_of_spin=3e-3
 )
 
 TideSystem = Literal["tide_free", "zero_tide", "mean_tide"]
@@ -62,9 +62,9 @@ TideSystem = Literal["tide_free", "zero_tide", "mean_tide"]
 class GravityField:
     """The Earth's potential W_E as a series of spherical harmonics (resolution B1.4).
 
-    Most fields come from `default` or `read`. The series is summed to a double's precision at any
-    latitude, up to degree 3000. It has no tides but the permanent one that ``tide_system`` names.
-    Immutable.
+    Usually you get a field from `default` or `read`. The series is summed to a double's precision
+    at any latitude, up to degree 3000. It has no tides but the permanent one that ``tide_system``
+    names. Immutable.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ class GravityField:
     gm, radius : `~astropy.units.Quantity`
         The constants that go with them, compatible with TT.
     tide_system : {"unknown", "tide_free", "zero_tide", "mean_tide"}
-        How much of the permanent tide C20 holds.
+        The convention for the permanent tide that C20 follows.
     name : str
         A name, for the record.
 
@@ -221,7 +221,8 @@ class GravityField:
         time : time-like, optional
             For a ``coord`` without an ``obstime``. A static field needs none in the ITRS.
         centrifugal : bool
-            Whether to add the potential of the Earth's mean rotation, which gives that of gravity.
+            Whether to add the centrifugal potential of the Earth's mean rotation. The sum is
+            geodesy's gravity potential.
         earth_orientation, ephemeris : optional
             The data to use in place of the defaults.
 
@@ -330,7 +331,7 @@ class GravityField:
         if time is None:
             if axes == "gcrs":
                 raise ValueError("On the GCRS's axes the coefficients need a time.")
-            values, mask = self._model.coefficients(None)[0], None
+            values, mask = self._model.coefficients(days=None)[0], None
         else:
             timing = Timing(require_time(time), context_of(earth_orientation, ephemeris))
             values = self._coefficients_at(timing, axes)
@@ -390,7 +391,8 @@ class GravityField:
 def gravity_model_of(field: GravityField | None) -> Model:
     """Return the model for a metric's ``gravity_field`` argument.
 
-    A metric has the tidal potential as a term of its own, so a mean-tide field gives up its share.
+    A metric has the tidal potential as a term of its own, so a mean-tide field is converted to
+    zero-tide, or the permanent tide would count twice. None gives the built-in EGM2008.
     """
     if field is None:
         return _egm2008(70)

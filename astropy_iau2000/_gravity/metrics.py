@@ -45,7 +45,7 @@ class Metric(NamedTuple):
 
     @property
     def g(self) -> Array:
-        """The tensor itself, in whose diagonal a double loses the terms in c^-4."""
+        """The tensor itself. Rounding loses the terms in c^-4 from its diagonal: `h` keeps them."""
         return self.h + np.diag([-1.0, 1.0, 1.0, 1.0])
 
 
@@ -82,7 +82,7 @@ def metric(
     -------
     Metric
         On the axes of that system, which do not rotate, whatever the axes of ``coord``. It is the
-        same whichever of a frame's two units ``coord`` has.
+        same whether ``coord`` has the units of TCB or TDB, or those of TCG or TT.
 
     Examples
     --------

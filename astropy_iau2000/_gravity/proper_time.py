@@ -19,12 +19,13 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.dates import Date
 from .._kernels.numerics.sampling import derivatives, integrals
 from .._kernels.numerics.vectors import Array, dot, norm
-from .._kernels.solar_system.bodies import BODIES, EARTH, MOON, SUN
+from .._kernels.solar_system.bodies import BODIES
 from .._messages.warnings import warn
 from .._places.place_at_times import PlaceAtTimes
+from .._places.resolver import CENTRAL_BODY
 from .._places.trajectory.trajectory import Trajectory, integration_times
 from .._places.worldline import PlaceLike
-from .._time.differences import difference
+from .._time.differences import difference_in_seconds
 from ..frames import BCRS, GCRS2000, LCRS, TIRS, MoonPA
 from ..frames._base import mask_of
 from ..frames._classes import MoonFixed
@@ -36,7 +37,6 @@ _PHASE_ACCURACY = 0.2e-12  # s: that of resolution B1.5
 
 _GROUND_TIDE = 3e-17  # the amplitude of the semidiurnal tides in a clock's rate
 
-_CENTRAL_BODY = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 _USUAL_SCALE = {BCRS: "tdb", GCRS2000: "tt", LCRS: "tcl"}
 
 # The fraction by which TDB runs slower than TCB, and TT than TCG.
@@ -54,11 +54,11 @@ def proper_time(
     earth_orientation: EarthOrientation | None = None,
     ephemeris: Ephemeris | None = None,
 ) -> u.Quantity:
-    """Return tau - scale for an ideal clock along a track, in seconds; zero at its first epoch.
+    """Return the seconds that an ideal clock gains on a time scale since a track's first epoch.
 
-    This is the integral of `clock_rate`, through polynomials of degree 9. The steps may be uneven.
-    If the track has no velocities, they come from such polynomials too. Masked samples are
-    bridged, and stay masked.
+    This is the clock's proper time less ``scale``. It is the integral of `clock_rate`, through
+    polynomials of degree 9. The steps may be uneven. If the track has no velocities, they come from
+    such polynomials too. Masked samples are bridged, and stay masked.
 
     Parameters
     ----------
@@ -67,7 +67,7 @@ def proper_time(
         returns it, or any other place of `clock_rate`. Time increases along the last axis; other
         axes hold other clocks.
     scale : {"tt", "tai", "tcg", "tdb", "tcb", "tcl"}
-        It is read at the clock's own place.
+        The time scale to compare with, at the clock's own place.
     time : time-like, optional
         For a ``track`` without an ``obstime``. A `Trajectory` is by default taken at its samples.
     geopotential_number : `~astropy.units.Quantity`, optional
@@ -94,7 +94,7 @@ def proper_time(
     """
     context = context_of(earth_orientation, ephemeris)
     times = None if time is None else require_time(time)
-    requested: Any = slice(None)  # which of the times that are integrated over the user asked for
+    requested: Any = slice(None)  # the indices of the user's times among those of the integral
     masked_times = None
     if isinstance(track, Trajectory) and times is not None and _is_row_of_times(times):
         masked_times, present = mask_of(times), ~np.asarray(times.mask)
@@ -119,7 +119,7 @@ def proper_time(
     gain, error, span = _for_each_track(_accumulate, 3, mask, samples.elapsed, rate, rate_error)
     gain /= 1 - _L_OF_SCALE.get(system_scale, 0.0)  # elapsed is in seconds of TDB or TT
     if name != system_scale and span.any():
-        ahead, _ = difference(system_scale, name, events.timing, events.given)
+        ahead, _ = difference_in_seconds(system_scale, name, events.timing, events.given)
         gain += _for_each_track(lambda _, a: a - a[..., :1], 1, mask, samples.elapsed, ahead)[0]
     _warn_if_coarse(error, _PHASE_ACCURACY + RATE_ACCURACY * span if allowed is None else allowed)
     if mask is not None:
@@ -218,7 +218,7 @@ def _require_increasing(elapsed: Array, _: Array) -> float:
 def _with_velocities(events: PlaceAtTimes, samples: _TrackSamples) -> tuple[PlaceAtTimes, Array]:
     """Return the events with velocities from their positions, and the resulting error in rate."""
     position, mask = samples.state, samples.mask
-    body = _CENTRAL_BODY[events.system]
+    body = CENTRAL_BODY[events.system]
     gm = events.context.kernel.masses.bodies[body]
 
     def motion(elapsed: Array, x: Array) -> list[Array]:

@@ -15,17 +15,19 @@ from .solar_system.transformation import Centre
 
 
 class Context(NamedTuple):
-    """The data of one call. The rotation model is asked for when needed: that may read a file."""
+    """The ephemeris and the Earth orientation that one call of a public function uses."""
 
     kernel: PlanetaryEphemeris
-    rotation_model: PerCallRotation
+    rotation_model: PerCallRotation  # call it for the model; the first call may read a file
     strict: bool  # whether to refuse dates outside the IERS data
 
 
 class Epochs:
-    """Dates in TT or TDB, related at the geocentre. What depends on them is computed once.
+    """Dates, with the Earth's orientation and the bodies' motion at them, each computed once.
 
-    With ``rates`` that state is in dual numbers, as velocities require.
+    ``scale`` is that of ``date``, "tt" or "tdb". The two are related at the geocentre. With
+    ``rates``, the orientation and the motion are dual numbers (`.numerics.dual`), which carry the
+    time derivatives that velocities need.
     """
 
     def __init__(self, date: Date, scale: str, context: Context, rates: bool = False) -> None:
@@ -33,7 +35,11 @@ class Epochs:
         self.kernel = context.kernel
 
     def blocks(self, rates: bool = False) -> Callable[[list[Array]], "Epochs"]:
-        """Return a function from a block of ``self.date``, inside `blockwise`, to its epochs."""
+        """Return a function that makes the `Epochs` of a block of ``self.date``.
+
+        Call it inside `blockwise`. If successive blocks have the very same dates, as for many stars
+        at one time, it returns the same object, with all that has been computed.
+        """
         last: list[Epochs] = []
 
         def block(parts: list[Array]) -> Epochs:

@@ -5,7 +5,10 @@ from typing import Any
 
 
 def import_optional(module: str, subject: str) -> Any:
-    """Return a module, or say how to install it. ``subject``, a plural, is what needs it."""
+    """Import a module, or raise an error that says how to install it.
+
+    ``subject`` is a plural noun for what needs the module, and begins the message.
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:

@@ -16,8 +16,8 @@ from .solar_system.potentials import SolarSystem
 from .solar_system.time_ephemeris import GEOCENTRIC
 from .solar_system.transformation import Centre
 
-_FEW_PIECES = 32  # so few are fitted, since the next call is likely to need them again
-_DATES_A_PIECE = 4  # from which fitting pays
+_FEW_PIECES = 32  # up to this many are always fitted, since the next call may reuse them
+_DATES_A_PIECE = 4  # the mean number of dates in a piece from which fitting is quicker
 
 
 def are_scattered(date: Date) -> bool:

@@ -1,1 +1,1 @@
-"""Places: sites, bodies, stations and trajectories, and how a kernel gets their positions."""
+"""Places (sites, bodies, stations and trajectories), and their positions as plain arrays."""

@@ -27,8 +27,8 @@ _GEOSTATIONARY, _GEOSTATIONARY_WIDTH = 42_164e3, 500e3
 def resolve_name(place: Any, name: str = "observer") -> Any:
     """Return an observatory's name as its EarthLocation, and a body's name in lower case.
 
-    A body's name wins over an observatory's, and any other text is refused. A place that is not
-    text is returned as it is. ``name`` is the argument's, for messages.
+    A name that is both is taken as the body's, and any other text is refused. A place that is not
+    text is returned as it is. ``name`` is the argument's name, for messages.
     """
     if not isinstance(place, str):
         return place
@@ -95,8 +95,9 @@ def ground_location(place: Any, name: str) -> EarthLocation:
 def warn_if_off_the_ground(xyz: list[Array], mask: Mask, name: str, *, velocity: bool) -> None:
     """Warn of an EarthLocation, given in metres, whose unit is probably wrong.
 
-    The geocentre and a geostationary satellite are accepted. If the place's ``velocity`` is not
-    used, so is any point in the Earth's surroundings.
+    The geocentre and a geostationary satellite are accepted. If ``velocity`` is false, the caller
+    does not use the place's velocity, and any point above the ground within 2 million km is
+    accepted too.
     """
     x, y, z = xyz
     radius = np.sqrt(x * x + y * y + z * z)

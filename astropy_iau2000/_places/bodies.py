@@ -41,7 +41,7 @@ _POSITION = Sensitivity("the position", "m", 2e-3, per_radian=0.0, per_second=59
 
 
 class UnknownBodyError(ValueError, TypeError):
-    """A word that names no body. To a caller who meant a site, it is of the wrong type too."""
+    """A name that is no known body's. It is a TypeError too, for a caller who expected a site."""
 
 
 def body_state(
@@ -53,7 +53,7 @@ def body_state(
 ) -> SkyCoord:
     """Return where a body is: its geometric position and velocity in the `BCRS`.
 
-    This is the ephemeris itself, within 2 mm, in units compatible with TDB. It has no light time
+    The values are the ephemeris's, within 2 mm, in units compatible with TDB. It has no light time
     and no aberration: for where a body is seen, use `observe`.
 
     Parameters
@@ -87,7 +87,7 @@ def body_state(
 
 
 def cartesian(state: Array, mask: Mask) -> CartesianRepresentation:
-    """Return a position in dual numbers as Astropy holds it, with its velocity."""
+    """Return a position in metres, given as dual numbers, as a representation with its velocity."""
     velocity = CartesianDifferential(quantity(dual.rate(state), u.m / u.s, mask), copy=False)
     position = quantity(state.real.copy(), u.m, mask)
     return CartesianRepresentation(position, differentials=velocity, copy=False)

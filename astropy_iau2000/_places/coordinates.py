@@ -24,15 +24,18 @@ from ..frames._offsets import parent_of
 
 
 def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = True) -> Any:
-    """Return a place as a frame that `Conversion` takes; a site is at rest in the ITRS.
+    """Return a place as a coordinate that `Conversion` takes; a site is at rest in the ITRS.
 
-    With ``at_rest``, so is a point that has no velocity in a frame that turns with the Moon.
-    Without ``velocity`` no place has one. ``name`` is the argument's, for messages.
+    If ``at_rest`` is true, a Moon-fixed point without a velocity is given a velocity of zero. If
+    ``velocity`` is false, the result has no velocity. ``name`` is the argument's name, for
+    messages.
     """
     if isinstance(place, EarthLocation):
         data = CartesianRepresentation(*place.geocentric, copy=False)
         return ITRS(with_zero_velocity(data) if velocity else data, copy=False)
-    frame = on_joined_axes(place.frame if isinstance(place, SkyCoord) else place)
+    frame = to_supported_parent_frame(place.frame if isinstance(place, SkyCoord) else place)
+    # None is an unsupported frame. An HCRS's obstime dates its origin, the Sun, so it cannot serve
+    # as the place's time. A position in the ICRS is accepted, and is the same in the BCRS.
     if supported_class(frame) in (None, HCRS):
         raise _not_a_place(frame, name)
     if not frame.has_data or not layout_of(frame.data).has_distance:
@@ -48,7 +51,7 @@ def as_frame(place: Any, name: str, *, velocity: bool = True, at_rest: bool = Tr
     return frame
 
 
-def on_joined_axes(frame: Any) -> Any:
+def to_supported_parent_frame(frame: Any) -> Any:
     """Return a coordinate of a derived frame, such as a SkyOffsetFrame, in its parent frame."""
     parent = supported_parent(frame)
     if parent is None or supported_class(frame) or not frame.has_data:

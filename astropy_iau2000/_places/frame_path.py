@@ -1,4 +1,4 @@
-"""The transformation of a place from its own frame to the frame in which a kernel works."""
+"""The transformation of a place from its own frame to the frame that a calculation needs."""
 
 import functools
 from typing import Any
@@ -54,7 +54,11 @@ class FramePath:
 
 
 def placeholder(frame: Any, velocity: bool) -> Any:
-    """Return a coordinate in a frame, for a conversion whose points a `Motion` supplies."""
+    """Return a dummy point at a frame's origin, with a zero velocity if ``velocity`` is true.
+
+    A `Conversion` is built from a coordinate. This one serves where a `Motion` supplies the real
+    points.
+    """
     return frame.realize_frame(AT_REST if velocity else _ORIGIN)
 
 
@@ -73,9 +77,9 @@ def from_a_body(target: Any, velocity: bool) -> Conversion:
 
 
 def conversion_of(frame: Any, target: Any) -> Conversion:
-    """Return the conversion of a coordinate, as events, to a class of frame."""
+    """Return the conversion of a coordinate to a class of frame, with no aberration."""
     if target is ITRS and type(frame) is ITRS and at_geocentre(frame.location):
-        # Already there. Like every frame of the chain, TIRS reaches itself in no step.
+        # No transformation is needed. ITRS to ITRS is replaced by TIRS to TIRS, which has no steps.
         frame, target = TIRS(frame.data, copy=False), TIRS
     return Conversion(frame, _empty(target), events=True)
 

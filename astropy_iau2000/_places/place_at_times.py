@@ -45,7 +45,7 @@ class PlaceAtTimes(Place):
         return Timing(self.require_time(), self.context, lunar=self.system is LCRS)
 
     def require_time(self) -> Time:
-        """Return the time, if there is one."""
+        """Return the time; raise an error if there is none."""
         if self.time is None:
             raise FrameError("A time is needed: give the coordinate an obstime, or pass time=.")
         return self.time
@@ -61,17 +61,18 @@ class PlaceAtTimes(Place):
     def evaluate(
         self,
         target: Any,
-        kernel: Callable[..., Sequence[Array]],
+        compute: Callable[..., Sequence[Array]],
         count: int,
         *extra: Array,
         mask: Mask = None,
         check: bool = True,
     ) -> tuple[list[Array], Mask]:
-        """Return the ``count`` arrays of ``kernel(position, epochs, *extra)``, and a mask.
+        """Return the ``count`` arrays of ``compute(position, epochs, *extra)``, and a mask.
 
-        The position is in the frame ``target``.
-        The epochs are None if there is no time and the transformation needs none. With ``check``,
-        predicted or missing IERS data bring a warning.
+        The position is in metres, in the class of frame ``target``. ``extra`` are further arrays
+        that broadcast against it, and ``mask`` is theirs. The epochs are None if there is no time
+        and the transformation needs none. With ``check``, predicted or missing IERS data bring a
+        warning.
         """
         route = self.route(target)
         timed = self.time is not None or Needs.TIME in route.needs
@@ -86,7 +87,7 @@ class PlaceAtTimes(Place):
 
         def run(block: list[Array], date: list[Array], extra: list[Array]) -> Sequence[Array]:
             epochs = block_epochs(date)
-            return kernel(route.position(block, epochs), epochs, *extra)
+            return compute(route.position(block, epochs), epochs, *extra)
 
         arrays = _where_unmasked(run, count, mask, route.arrays, date, extra)
         if self.motion:
@@ -95,20 +96,20 @@ class PlaceAtTimes(Place):
 
 
 def _where_unmasked(
-    kernel: Callable[..., Sequence[Array]], count: int, mask: Mask, *groups: Sequence[Array]
+    compute: Callable[..., Sequence[Array]], count: int, mask: Mask, *groups: Sequence[Array]
 ) -> list[Array]:
-    """Run a kernel on the unmasked entries, and give zero for the others.
+    """Return the ``count`` arrays of ``compute`` at the unmasked entries, and zero elsewhere.
 
     The substitute for a masked entry might lie inside a moving body, which would be refused.
     """
     shape = common_shape(*groups)
     if 0 not in shape and (mask is None or not mask.any()):
-        return blockwise(kernel, *groups)
+        return blockwise(compute, *groups)
     valid = ~np.broadcast_to(False if mask is None else mask, shape)
     if not valid.any():
         return [np.zeros(shape) for _ in range(count)]
     selected = ([np.broadcast_to(array, shape)[valid] for array in group] for group in groups)
-    parts = blockwise(kernel, *selected)
+    parts = blockwise(compute, *selected)
     results = [np.zeros(shape, part.dtype) for part in parts]
     for result, part in zip(results, parts, strict=True):
         result[valid] = part

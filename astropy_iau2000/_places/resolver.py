@@ -39,7 +39,7 @@ from .coordinates import as_frame, system_of
 from .frame_path import FramePath, conversion_of, from_a_body, from_the_ground, placeholder
 from .worldline import TRIAL, Motion, Worldline
 
-# How far, in seconds, a coordinate is moved along its velocity from its own obstime.
+# The most seconds by which a coordinate is moved along its velocity from its own obstime.
 _SAME_TIME = 1.0
 # Twice the Earth's Hill radius. Missions beyond it give TT at the geocentre, not at the spacecraft.
 _NEAR_THE_EARTH = 0.02 * AU
@@ -49,28 +49,32 @@ _SLACK = 2e-3
 
 _HIGHEST_GROUND = 20e3  # metres above the equatorial radius
 
-# The arguments whose positions are needed a light time away from the user's times.
+# The names of the arguments whose positions are needed a light time away from the user's times.
 _FAR_ENDS = ("target", "transmitter")
-_CENTRES = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
+CENTRAL_BODY = {BCRS: SUN, GCRS2000: EARTH, LCRS: MOON}
 _ITRS = ITRS()
 
 
 class PlaceEvent(NamedTuple):
     """Where a place is at a block of dates, and what TDB reads there."""
 
-    tdb_ahead: Array | float  # their TDB less their given dates, in seconds
-    position: Array  # barycentric
-    epochs: Epochs  # at their TDB, but for the position term near the Earth
+    tdb_ahead: Array | float  # the events' TDB less their given dates, in seconds
+    position: Array  # barycentric, in metres
+    epochs: Epochs  # at the events' TDB; near the Earth that may lack the position term
 
 
 class Place:
     """An EarthLocation, a coordinate, a `Worldline`, or the name of a body or an observatory.
 
-    ``name`` is the argument's, for messages. A coordinate stays fixed in its own frame. Without
-    ``velocity`` the place has none, and a coordinate's ``obstime`` is ignored.
+    ``name`` is the argument's name, for messages. A coordinate stays fixed in its own frame. If
+    ``velocity`` is false the place has no velocity, and a coordinate's ``obstime`` is ignored.
 
     Call `check` first. Then give ``arrays`` to `blockwise`, and its blocks to `event`, `readings`
     or `position`. Last call `report`, which issues one warning for all the blocks.
+
+    In the methods, ``base`` is the scale of ``date``: "tt", "tdb" or "tcl". ``trial`` marks the
+    dates as an iteration's guess, which brings no error or warning. With ``rates``, positions are
+    dual numbers (``_kernels/numerics/dual.py``), which carry their velocities.
 
     Attributes
     ----------
@@ -101,7 +105,7 @@ class Place:
         self._last_event: tuple[tuple[Any, ...], PlaceEvent] | None = None
         self._all_masked = False  # whether every date is masked, so that none may be refused
         self._stale_distance = 0.0  # the farthest that a coordinate has moved since its obstime
-        self._position_term = 0.0  # the largest one, beyond _NEAR_THE_EARTH
+        self._position_term = 0.0  # the largest position term met beyond _NEAR_THE_EARTH, in s
 
     @functools.cached_property
     def frame(self) -> Any:
@@ -202,7 +206,9 @@ class Place:
             return EARTH_RADIUS, EARTH_RADIUS
 
         def radius(date: list[Array], block: list[Array]) -> list[Array]:
-            return [norm(self.local_position(block, Date(*date), timing.epochs.scale, True).real)]
+            return [
+                norm(self.local_position(block, Date(*date), timing.epochs.scale, trial=True).real)
+            ]
 
         # A few dates are enough for the size of an orbit.
         days = np.linspace(*timing.epochs.date.span(), 5 if self.motion else 1)
@@ -249,12 +255,13 @@ class Place:
     ) -> PlaceEvent:
         """Return the place's TDB and barycentric position at dates in TT, TDB or TCL.
 
-        This is quicker than `readings` and then `position`. See also `ScatteredEpochs`.
+        This is quicker than `readings` and then `position`. With ``scattered`` the ephemeris is
+        read at each date, and not from cached polynomials; see `ScatteredEpochs`.
         """
-        asked = (*block, *date, base, rates, trial, scattered)
+        arguments = (*block, *date, base, rates, trial, scattered)
         # Many stars at one epoch come in many blocks, each with the very same date and place.
-        if not (self._last_event and all(map(operator.is_, asked, self._last_event[0]))):
-            self._last_event = asked, self._event(block, date, base, rates, trial, scattered)
+        if not (self._last_event and all(map(operator.is_, arguments, self._last_event[0]))):
+            self._last_event = arguments, self._event(block, date, base, rates, trial, scattered)
         return self._last_event[1]
 
     def _event(
@@ -336,7 +343,10 @@ class Place:
             )
 
     def position_in(self, target: Any, block: list[Array], epochs: Epochs, slack: float) -> Array:
-        """Return the position in a frame; it has a velocity if the epochs have rates."""
+        """Return the position in a class of frame; it has a velocity if the epochs have rates.
+
+        See `Motion` for ``slack``.
+        """
         route, (*state, day, fraction) = self.route(target), block
         slack = TRIAL if self._all_masked else slack
         points = route.start(state, epochs, slack)
@@ -352,8 +362,8 @@ class Place:
         slack = TRIAL if trial else _SLACK
         # A state relative to the Earth or the Moon is for that body's time. The transformation
         # moves it to the event's own time, and so needs the velocity even if the caller does not.
-        flying = self._has_velocity and (self.uses_obstime or (self.motion and not self.is_site))
-        if flying and self.system is not BCRS and not epochs.rates:
+        in_motion = self._has_velocity and (self.uses_obstime or (self.motion and not self.is_site))
+        if in_motion and self.system is not BCRS and not epochs.rates:
             moving = type(epochs)(epochs.tdb, "tdb", self.context, True)
             return self.position_in(BCRS, block, moving, slack).real
         return self.position_in(BCRS, block, epochs, slack)
@@ -375,13 +385,14 @@ class Place:
         return Points(points.position + velocity * np.where(apart, 0, late))
 
     def _likely_displacement(self, block: list[Array], epochs: Epochs, seconds: Array) -> Array:
-        """Return how far a point of unknown velocity may go: as a circular orbit would.
+        """Return how far a point of unknown velocity would move if it were in a circular orbit.
 
-        One at its system's origin stays there, and so does one on the ground in a frame that turns.
+        The result is in metres. It is zero for a point at its system's origin, and for a point on
+        the ground in a frame that turns with the Earth.
         """
         radius, body = (
             norm(self.position_in(self.system, block, epochs, TRIAL).real),
-            _CENTRES[self.system],
+            CENTRAL_BODY[self.system],
         )
         speed = np.sqrt(self.context.kernel.masses.bodies[body] / dual.nonzero(radius))
         grounded = self.turns and radius < BODIES[body].radius + _HIGHEST_GROUND

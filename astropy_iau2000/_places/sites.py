@@ -28,8 +28,8 @@ class Observatory(NamedTuple):
 def site(name: str) -> EarthLocation:
     """Return an observatory's place, with no download.
 
-    The list is that of `astropy.coordinates.EarthLocation.of_site`. Many of its places are good to
-    a few hundred metres only, and one name may stand for all the telescopes of a mountain. Each
+    The list is that of `astropy.coordinates.EarthLocation.of_site`. Many of its positions are good
+    to a few hundred metres only, and one name may stand for all the telescopes of a mountain. Each
     300 m is up to 1 microsecond in an arrival time and 0.02 m/s in a radial velocity: for finer
     work give the telescope's own coordinates.
 
@@ -58,36 +58,36 @@ def site(name: str) -> EarthLocation:
     """
     if not isinstance(name, str):
         raise TypeError(f"Expected an observatory's name, such as 'keck', not {name!r:.60}.")
-    if (found := observatory(name, whole_words=True)) is None:
+    if (listed := observatory(name, whole_words=True)) is None:
         raise ValueError(f"{name!r:.60} is not a known observatory. {_suggestion(name)}")
-    place = EarthLocation.from_geodetic(found.longitude, found.latitude, found.height)
-    place.info.name = found.name
+    place = EarthLocation.from_geodetic(listed.longitude, listed.latitude, listed.height)
+    place.info.name = listed.name
     return place
 
 
 def observatory(name: str, *, whole_words: bool = False) -> Observatory | None:
     """Return the observatory that has a name, or a telescope of that name, if there is one.
 
-    A header's name for a telescope need only begin with a known one. A name that a user types must
-    have ``whole_words``, so that "KPNO 4m" is found and "Magellanic" is not.
+    A header's name for a telescope need only begin with a known one. For a name that a user types,
+    pass ``whole_words=True``, so that "KPNO 4m" is found and "Magellanic" is not.
     """
     from .._formats.headers.cards import fits_pattern, spellings
 
-    if listed := _by_name().get(_plain(name)):
+    if listed := _by_name().get(_normalised(name)):
         return listed
     for key, pattern in spellings()["site"]["telescopes"].items():
         # Where a pattern has a letter and then ".*", no further letter may follow at once.
         strict = re.sub(r"(?<=[A-Za-z])\.\*", "(?![A-Za-z]).*", pattern)
         if fits_pattern(strict if whole_words else pattern, name.strip()):
-            return _by_name().get(_plain(key))
+            return _by_name().get(_normalised(key))
     return None
 
 
 def similar_observatories(name: str) -> list[str]:
     """Return the short names of up to eight observatories whose names resemble one."""
-    known, plain = _by_name(), _plain(name)[:60]
-    spellings = [spelling for spelling in known if len(plain) > 3 and plain in spelling]
-    spellings += difflib.get_close_matches(plain, known, cutoff=0.7)
+    known, wanted = _by_name(), _normalised(name)[:60]
+    spellings = [spelling for spelling in known if len(wanted) > 3 and wanted in spelling]
+    spellings += difflib.get_close_matches(wanted, known, cutoff=0.7)
     return list(dict.fromkeys(known[spelling].key for spelling in spellings))[:8]
 
 
@@ -98,7 +98,7 @@ def _suggestion(name: str) -> str:
     return f"The names are {', '.join(dict.fromkeys(row.key for row in _by_name().values()))}."
 
 
-def _plain(name: str) -> str:
+def _normalised(name: str) -> str:
     """Return a name without case, accents, punctuation, or words such as "observatory"."""
     letters = unicodedata.normalize("NFKD", name).casefold().replace("_", " ")
     return re.sub(r"[\W_]", "", _GENERIC.sub("", letters))
@@ -106,11 +106,11 @@ def _plain(name: str) -> str:
 
 @functools.cache
 def _by_name() -> dict[str, Observatory]:
-    """Return the packaged observatories by every name that they have, as `_plain` spells it."""
+    """Return the packaged observatories by each of their names, as `_normalised` spells it."""
     text = (resources.files("astropy_iau2000") / "data" / "observatories.csv").read_text("utf-8")
     _, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
     return {
-        _plain(spelling): Observatory(key, name, *map(float, place))
+        _normalised(spelling): Observatory(key, name, *map(float, place))
         for key, name, aliases, *place in rows
         for spelling in filter(None, (key, name, *aliases.split("|")))
     }

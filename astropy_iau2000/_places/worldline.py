@@ -19,9 +19,10 @@ class Motion(NamedTuple):
 
     ``state(block, epochs, slack)`` gets a block of ``arrays``, and returns the position in metres
     in ``frame``, at ``epochs.tt`` in a frame of the Earth's and else at ``epochs.tdb``; if
-    ``epochs.rates``, as dual numbers. It refuses dates that are more than ``slack`` seconds outside
-    what it covers. With a slack of TRIAL the dates are an iteration's guess: it returns the nearest
-    state that it has, and neither refuses nor remembers them.
+    ``epochs.rates``, as dual numbers. Dual numbers carry the velocity too
+    (``_kernels/numerics/dual.py``). ``state`` refuses dates that are more than ``slack`` seconds
+    outside what it covers. With a slack of TRIAL the dates are an iteration's guess: it returns the
+    nearest state that it has, and neither refuses the dates nor records them for ``report``.
     """
 
     frame: Any  # without data: the states' origin, axes and units
@@ -29,9 +30,9 @@ class Motion(NamedTuple):
     arrays: Sequence[Array] = ()  # broadcast against the times, as for an array of stations
     mask: Mask = None
     needs: Needs = Needs.TIME  # the data that `state` uses, such as the Earth's rotation
-    report: Callable[[], None] = lambda: None  # warns, once, of what `state` has met
+    report: Callable[[], None] = lambda: None  # warns once of any loss of accuracy in `state`
     on_ground: bool = False  # whether it is a site on the Earth
-    body: int | None = None  # the index of the body whose centre it is
+    body: int | None = None  # if the place is a body's centre, its index in BODIES
     # For a place that masks the dates which it does not cover, and whose ``state`` never refuses.
     # ``missing(epochs, slack, masked)`` takes whole arrays, not blocks, and returns where there is
     # no state. ``report`` then counts those entries, less the ones that were already ``masked``.

@@ -42,9 +42,10 @@ def time_difference(
 ) -> u.Quantity:
     """Return one time scale minus another at an event, in seconds.
 
-    TCB - TCG is resolution B1.5's, with its c^-4 terms, integrated from the ephemeris; TCL has the
-    same form about the Moon. TT follows B1.9, and TDB follows IAU 2006 B3. The result keeps the
-    resolution's 0.2 ps, which the difference of two `~astropy.time.Time` objects cannot.
+    TCB - TCG is the integral of resolution B1.5, with its c^-4 terms, computed from the ephemeris.
+    Lunar Coordinate Time (TCL) has the same form about the Moon. TT is a linear function of TCG
+    (B1.9), and TDB of TCB (IAU 2006 B3). The result keeps B1.5's accuracy of 0.2 ps, which the
+    difference of two `~astropy.time.Time` objects is too coarse to hold.
 
     Parameters
     ----------
@@ -85,7 +86,7 @@ def time_difference(
             "for the Moon's centre."
         )
     timing = Timing(event_time, context, lunar=True)
-    seconds, mask = difference(scales[0], scales[1], timing, place)
+    seconds, mask = difference_in_seconds(scales[0], scales[1], timing, place)
     with merged_warnings():
         for sign, table in tables.items():
             seconds = seconds + sign * ahead_of_tt(timing, table)
@@ -110,7 +111,7 @@ def _bipm_tables(scale: str, other: str, realisation: PathLike | None) -> dict[i
 
 
 def scale_name(name: str) -> str:
-    """Return the name of a scale that has a definition in coordinate time."""
+    """Return a scale's name in lower case; refuse any but TAI, TT, TCG, TDB, TCB and TCL."""
     if not isinstance(name, str) or name.lower() not in BASES:
         raise ValueError(
             f"Unknown time scale {name!r}; choose among {', '.join(BASES)}. For UTC and UT1 see "
@@ -120,8 +121,13 @@ def scale_name(name: str) -> str:
     return name.lower()
 
 
-def difference(scale: str, other: str, timing: Timing, position: Any) -> tuple[Array, Mask]:
-    """Return `time_difference` as plain seconds and a mask."""
+def difference_in_seconds(
+    scale: str, other: str, timing: Timing, position: Any
+) -> tuple[Array, Mask]:
+    """Return `time_difference` as plain seconds, and a mask.
+
+    A ``position`` of None is the geocentre.
+    """
     context = timing.epochs.context
     bases = {timing.base, BASES[scale], BASES[other]}
     place = None if position is None else Place(position, "position", context, velocity=False)

@@ -1,6 +1,7 @@
-"""Our TDB - TT and UT1 - UTC, as the ERFA functions behind a Time's conversions need them.
+"""The package's TDB - TT and UT1 - UTC, in the form that a Time's conversions ask for them.
 
-In a conversion Time passes the two-part date that it has reached; otherwise both parts are None.
+During a conversion, Time passes as ``jd1`` and ``jd2`` the Julian date that it has reached so far.
+When the user reads the offset as an attribute, both are None.
 """
 
 from typing import Any
@@ -21,7 +22,7 @@ from .._kernels.orientation.rotation import Rotation
 from .._kernels.solar_system.time_ephemeris import GEOCENTRIC, local_minus_tdb, tdb_minus_local
 from .._kernels.timescales.linear_scales import BASES
 from .._kernels.timescales.utc import erfa_ut1_minus_utc, tt_ahead_of_utc, tt_to_utc, utc_to_tt
-from .differences import difference
+from .differences import difference_in_seconds
 
 
 def tdb_minus_tt(time: Time, jd1: Any, jd2: Any) -> Any:
@@ -30,12 +31,12 @@ def tdb_minus_tt(time: Time, jd1: Any, jd2: Any) -> Any:
         date = Date(np.asarray(jd1 - J2000), np.asarray(jd2))
         return _at_the_geocentre(date, BASES.get(time.scale, "tt"))
     timing = Timing(time, context_of(), lunar=True)
-    return remask(*difference("tdb", "tt", timing, time.location), fill=0.0)
+    return remask(*difference_in_seconds("tdb", "tt", timing, time.location), fill=0.0)
 
 
 def _at_the_geocentre(date: Date, base: str) -> Array:
-    """Return TDB - TT at dates in TT or TDB. For one date this is quicker than `difference`."""
-    kernel = planetary_ephemeris_of(None)
+    """Return TDB - TT at dates in TT or TDB. This is the quick path for one date."""
+    kernel = planetary_ephemeris_of(ephemeris=None)
 
     def subtract(parts: list[Array]) -> list[Array]:
         if base == "tt":
@@ -50,7 +51,7 @@ def _at_the_geocentre(date: Date, base: str) -> Array:
 def ut1_minus_utc(time: Time, jd1: Any, jd2: Any) -> Any:
     """Return UT1 - UTC in seconds, by the default Earth orientation."""
     context = context_of()
-    timing = Timing(time, context, heeds_tdb=True)
+    timing = Timing(time, context, caller_handles_tdb=True)
     timing.for_result(ut1_sensitivity(time.scale)).check_orientation()
     if jd1 is not None and time.scale == "ut1":
         return erfa_ut1_minus_utc(date_in_own_scale(time)[0], tt_to_utc(timing.date))

@@ -108,7 +108,11 @@ def reading_at(name: str, tai: Time) -> GNSSTime:
 
 
 def tai_of_reading(name: str, week: Any, seconds: Any, near: Any) -> tuple[Date, Mask]:
-    """Return the TAI of a system's weeks and seconds, or of its calendar text."""
+    """Return the TAI of a system's weeks and seconds, and a mask.
+
+    If ``seconds`` is None, ``week`` is calendar text instead. ``near`` is a time that settles a
+    week number's rollover, or None.
+    """
     system = gnss.SYSTEMS[name]
     if seconds is None:
         date, mask = _from_calendar(system, week, near)
@@ -169,6 +173,6 @@ def _from_weeks(
 
 
 def _require(good: Array, values: Array, what: str) -> None:
-    """Refuse the first of the values that is not ``good``."""
+    """Refuse the first of the values that is not ``good``: "<value> is not <what>"."""
     if not good.all():
         raise ValueError(f"{values[~good][0]:g} is not {what}.")

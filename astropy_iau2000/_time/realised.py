@@ -31,7 +31,7 @@ def is_packaged_edition(name: str) -> bool:
 
 
 def realisation_of(given: PathLike) -> Realisation:
-    """Return the packaged table for its name, or the table in a file."""
+    """Return the packaged table for a name such as "tt(bipm)"; else read the file at that path."""
     named = _NAME.fullmatch(given.strip()) if isinstance(given, str) else None
     if not named:
         return bipm.read_file(given)
@@ -46,8 +46,8 @@ def realisation_of(given: PathLike) -> Realisation:
 def ahead_of_tt(timing: Timing, table: Realisation) -> Array:
     """Return a realisation less TAI + 32.184 s, in seconds, with a warning outside its table."""
     all_masked = timing.mask is not None and timing.mask.all()
-    if not all_masked and (shortfalls := table.shortfalls(*timing.date.span())):
-        sizes = (f"{cause}: TT(BIPM) may be {_size(error)} out." for cause, error in shortfalls)
+    if not all_masked and (errors := table.extrapolation_errors(*timing.date.span())):
+        sizes = (f"{cause}: TT(BIPM) may be {_size(error)} out." for cause, error in errors)
         warn(
             f"{' '.join(sizes)} The BIPM's table begins in 1975, and each January it publishes a "
             "longer one, TTBIPM.yyyy: give that file's path as realisation=."
@@ -56,7 +56,7 @@ def ahead_of_tt(timing: Timing, table: Realisation) -> Array:
 
 
 def clock_correction(timing: Timing, realisation: PathLike | None) -> Array | float:
-    """Return the seconds that take times of observation to a realisation; None is TT(TAI)."""
+    """Return a realisation of TT less TAI + 32.184 s, in seconds; zero if it is None."""
     if realisation is None or is_tt_tai(str(realisation)):
         return 0.0
     if timing.base != "tt":

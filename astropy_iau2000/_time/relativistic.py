@@ -54,7 +54,7 @@ def _epoch_scale(format: str | None) -> str | None:
 
 
 def _as_operand(value: Any) -> Any:
-    """Return a plain Time as one of ours, and a masked duration as a TimeDelta.
+    """Return a plain Time as a RelativisticTime, and a masked duration as a TimeDelta.
 
     Astropy drops the unit of a Quantity that has masked entries, and takes it for days.
     """
@@ -66,7 +66,7 @@ def _as_operand(value: Any) -> Any:
     return value
 
 
-def _with_our_conversion(method: Callable[..., Any]) -> Callable[..., Any]:
+def _converting_operand(method: Callable[..., Any]) -> Callable[..., Any]:
     """Wrap a method of Time, so that its last argument goes through `_as_operand`."""
 
     @functools.wraps(method)
@@ -94,11 +94,12 @@ def _setter(name: str) -> Callable[[Time, Any], None]:
 class RelativisticTime(FullTime):
     """A `~astropy.time.Time` whose TCB, TCG, TDB and TT are related by resolution B1.5.
 
-    It takes the same arguments, or a Time, and serves wherever a Time does. Scales are related at
-    its ``location`` if it has one (which may be an observatory's name), and else at the geocentre,
-    with the default ephemeris. UT1 comes from the default Earth orientation. A ``delta_ut1_utc`` or
-    ``delta_tdb_tt`` that you set is used instead. A Time resolves 5 ps: for less, see
-    `time_difference`.
+    That resolution gives TCB - TCG as an integral over the Earth's orbit. This class takes the same
+    arguments as Time, or a Time, and can be used wherever a Time can. Scales are related at its
+    ``location`` if it has one (which may be an observatory's name), and else at the geocentre, with
+    the default ephemeris. UT1 comes from the default Earth orientation. A ``delta_ut1_utc`` or
+    ``delta_tdb_tt`` that you set is used instead. A Time resolves only 5 ps: for finer differences
+    use `time_difference`.
 
     In an ECSV, FITS or ASDF file it is a plain Time; pass that to this class after reading it.
 
@@ -110,11 +111,11 @@ class RelativisticTime(FullTime):
     '2024-01-01T00:00:22.99...'
     """
 
-    __add__, __sub__ = map(_with_our_conversion, (Time.__add__, Time.__sub__))
-    __setitem__ = _with_our_conversion(Time.__setitem__)
-    __eq__, __ne__ = map(_with_our_conversion, (Time.__eq__, Time.__ne__))
-    __lt__, __le__ = map(_with_our_conversion, (Time.__lt__, Time.__le__))
-    __gt__, __ge__ = map(_with_our_conversion, (Time.__gt__, Time.__ge__))
+    __add__, __sub__ = map(_converting_operand, (Time.__add__, Time.__sub__))
+    __setitem__ = _converting_operand(Time.__setitem__)
+    __eq__, __ne__ = map(_converting_operand, (Time.__eq__, Time.__ne__))
+    __lt__, __le__ = map(_converting_operand, (Time.__lt__, Time.__le__))
+    __gt__, __ge__ = map(_converting_operand, (Time.__gt__, Time.__ge__))
     __hash__ = Time.__hash__
 
     # Computed offsets are never stored, so `users_offset` need not ask who set one.
@@ -135,7 +136,7 @@ class RelativisticTime(FullTime):
         value2 = without_pandas(val2)
         if _is_plain(value):
             drop_cached_offsets(self, value)
-            self._take_offsets(self)  # through our setter
+            self._take_offsets(self)  # so that they pass through `_setter`
         elif isinstance(value, list | tuple) and value and _is_plain(value[0]):
             value = [RelativisticTime(time) for time in value]
         if _epoch_scale(format) and scale and not isinstance(value, Time):
@@ -188,7 +189,9 @@ class RelativisticTime(FullTime):
 
     def _convert_ut1(self, scale: str) -> "RelativisticTime":
         """Convert to or from UT1 by way of TT. Time would go by UTC, which old dates lack."""
-        timing = Timing(self if self.scale == "ut1" else self.tt, context_of(), heeds_tdb=True)
+        timing = Timing(
+            self if self.scale == "ut1" else self.tt, context_of(), caller_handles_tdb=True
+        )
         timing.for_result(ut1_sensitivity(self.scale)).check_orientation()
         date, reached = timing.date, "tt"
         if scale == "ut1":
@@ -305,8 +308,9 @@ class RelativisticTime(FullTime):
         seconds : float, `~astropy.units.Quantity` or array, optional
             Seconds from the start of the week.
         near : `~astropy.time.Time`, optional
-            A date within 9 years, to settle a week number that has rolled over. Without it, a GPS
-            or QZSS week below 1024 is ambiguous: it is taken to be before 1999, with a warning.
+            A date within 9 years of the answer, to resolve a week number that has rolled over.
+            Without it, a GPS or QZSS week below 1024 is ambiguous: it is taken to be before 1999,
+            with a warning.
         **kwargs
             Those of Time that describe the result, such as ``location`` and ``scale``.
 
@@ -332,7 +336,7 @@ class RelativisticTime(FullTime):
         With no location that is the geocentre, and a warning says so: for an event at or near
         the Moon use `tcl_at`.
         """
-        return self.tcl_at(None)
+        return self.tcl_at(position=None)
 
     def tcl_at(self, position: PlaceLike | None) -> Time:
         """Return Lunar Coordinate Time at any place, as a Time of scale "local".
@@ -345,7 +349,7 @@ class RelativisticTime(FullTime):
         >>> iau.RelativisticTime("2024-01-01", scale="tdb", precision=6).tcl_at(moon).iso
         '2024-01-01 00:00:01.008195'
         """
-        timing = Timing(self, context_of(), heeds_tdb=True)  # time_difference warns of it
+        timing = Timing(self, context_of(), caller_handles_tdb=True)  # time_difference warns of it
         ahead = time_difference(
             "tcl", "tt" if timing.base == "tt" else "tdb", self, position=position
         )
@@ -369,8 +373,9 @@ class RelativisticTime(FullTime):
         val, val2, **kwargs
             TCL, as a Time of scale "local" or as the arguments that make one.
         position : place, optional
-            The event's place; the default is as for `tcl`. The result keeps a site on the Earth,
-            but no other place: its TT and UTC are then the geocentre's at the same TDB.
+            The event's place; the default is as for `tcl`. A site on the Earth becomes the result's
+            ``location``. For any other place, the result's TT and UTC are the geocentre's at the
+            same TDB.
 
         Examples
         --------
@@ -393,7 +398,7 @@ class RelativisticTime(FullTime):
         )
 
     def _get_delta_tdb_tt(self, jd1: Any = None, jd2: Any = None) -> Any:
-        """Return TDB - TT in seconds. Ours is not stored, so it cannot go stale."""
+        """Return TDB - TT in seconds. A computed value is not stored, so it cannot go stale."""
         given = stored_offset(self, TDB_TT)
         return tdb_minus_tt(self, jd1, jd2) if given is None else given
 

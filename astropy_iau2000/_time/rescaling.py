@@ -18,7 +18,7 @@ _SCALES = {
 
 
 def rescale(quantity: u.Quantity, source: CoordinateScale, target: CoordinateScale) -> u.Quantity:
-    """Return a quantity that is compatible with one time scale as one compatible with another.
+    """Convert a quantity between the units of two time scales, such as TCB's and TDB's.
 
     TDB runs slower than TCB by L_B (IAU 2006 B3), and TT than TCG by L_G (B1.9). Lengths shrink
     with times, so that velocities keep their values: a quantity in m^a s^b is multiplied by

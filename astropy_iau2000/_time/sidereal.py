@@ -1,4 +1,4 @@
-"""Sidereal time and the Earth rotation angle at a longitude, by our Earth orientation."""
+"""Sidereal time and the Earth rotation angle at a longitude, by the default Earth orientation."""
 
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
@@ -25,7 +25,7 @@ from .._places.worldline import Worldline
 SiderealModel: TypeAlias = Literal[
     "IAU1982", "IAU1994", "IAU2000", "IAU2000A", "IAU2000B", "IAU2006", "IAU2006A"
 ]
-Angle = Callable[[Epochs], Array]
+Angle = Callable[[Epochs], Array]  # an hour angle at Greenwich, in radians
 
 
 def rotation_angle(epochs: Epochs) -> Array:
@@ -81,7 +81,11 @@ def sidereal_time(time: Time, kind: str, longitude: Any, model: str | None) -> L
 
 
 def local_angle(time: Time, angle: Angle, longitude: Any, *, from_tio: bool = True) -> Longitude:
-    """Return an angle at Greenwich, carried to a longitude of the ITRS."""
+    """Return an hour angle at Greenwich plus a longitude, which counts east in the ITRS.
+
+    With ``from_tio``, the longitude is first corrected for polar motion and the locator of the
+    Terrestrial Intermediate Origin (TIO).
+    """
     if isinstance(longitude, str) and longitude.lower() in ("tio", "greenwich"):
         longitude, from_tio = 0.0, False
     east, mask = _radians(time.location if longitude is None else longitude)

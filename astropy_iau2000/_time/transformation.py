@@ -59,16 +59,18 @@ def transform_event(
 ) -> SkyCoord | BaseCoordinateFrame:
     """Return the same event in another reference system, with that system's coordinate time.
 
-    This is B1.3's transformation of time and space together, with A, B, B^i, B^ij and C. Where
-    ``transform_to`` gives a position at a time that you choose, here the time is part of the
-    answer. It holds to 0.1 mm and 0.2 ps out to the Moon's distance.
+    An event is a position at one instant. This is resolution B1.3's transformation of time and
+    space together, with all its terms (A, B, B^i, B^ij and C). Where ``transform_to`` gives a
+    position at a time that you choose, here the time is part of the answer. It holds to 0.1 mm and
+    0.2 ps out to the Moon's distance.
 
     Parameters
     ----------
     coord : frame or `~astropy.coordinates.SkyCoord`
-        A position, and perhaps a velocity, in one of our frames or the ITRS. Its ``obstime`` is
-        the event's own coordinate time, or a scale that is tied to that (UTC, TAI or TT for the
-        Earth; TDB for the BCRS; "local" is TCL). Any other is converted at the geocentre.
+        A position, and perhaps a velocity, in one of this package's frames or the ITRS. Its
+        ``obstime`` is the event's own coordinate time, or a scale that is tied to that (UTC, TAI or
+        TT for the Earth; TDB for the BCRS; "local" is TCL). Any other is converted at the
+        geocentre.
     frame_class : frame class, name or instance
         The target. An instance may choose the units, but cannot have an ``obstime``.
     earth_orientation, ephemeris : optional
@@ -77,7 +79,7 @@ def transform_event(
     Returns
     -------
     frame or `~astropy.coordinates.SkyCoord`
-        As ``coord`` was, with ``obstime`` in TCB, TCG or TCL.
+        Of the same kind as ``coord``, with ``obstime`` in TCB, TCG or TCL.
 
     Examples
     --------
@@ -114,7 +116,7 @@ def transform_event(
         if from_system is not to_system:
             position, epochs = _to_barycentric(position, epochs, from_system)
         position, when = _from_barycentric(
-            position, epochs, to_system, from_system is not to_system
+            position, epochs, to_system, barycentric=from_system is not to_system
         )
         if to_system is GCRS2000:
             epochs = epochs.at(when, "tt")
@@ -185,7 +187,7 @@ def _from_barycentric(
 ) -> tuple[Array, Date]:
     """Return the event's position in a system, and its TDB, TT or TCL.
 
-    Unless the position is ``barycentric``, it is in that system already.
+    If ``barycentric`` is false, the position is in that system already, and is returned as it is.
     """
     if system is BCRS:
         return position, epochs.tdb

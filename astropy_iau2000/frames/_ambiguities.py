@@ -22,7 +22,7 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from .._bridge.earth_orientation import context_of
-from .._bridge.ephemeris import astropy_shares
+from .._bridge.ephemeris import is_used_by_astropy
 from .._bridge.masks import Mask, combine
 from .._bridge.times import Timing, date_in_own_scale
 from .._kernels.constants import ARCSEC, AU, EARTH_ROTATION_RATE, JULIAN_YEAR
@@ -39,7 +39,7 @@ from ._layout import CoordinateLayout
 from ._links import FARTHEST_EVENT
 
 ABERRATION = 1.02e-4  # the Earth's greatest speed over c
-DIURNAL_ABERRATION = 1.6e-6
+DIURNAL_ABERRATION = 1.6e-6  # the equator's speed of rotation over c
 # The precession of each frame's axes in rad/s. The pole moves by 20 arcsec a year, and the
 # equinox by 50.
 _PRECESSION = {"cirs": 3.2e-12, "cirs2000": 3.2e-12, "tete": 7.8e-12, "teme": 7.8e-12}
@@ -48,7 +48,7 @@ _MOON_ROTATION = 2.67e-6  # rad/s
 _SAME_INSTANT = 1e-5  # s: TDB at a site is 2 microseconds from that at the geocentre
 
 
-def warn_once(messages: list[str]) -> None:
+def warn_together(messages: list[str]) -> None:
     """Join the messages that are not empty into one warning."""
     if any(messages):
         warn(" ".join(filter(None, messages)))
@@ -58,7 +58,7 @@ def other_ephemeris_message(
     layout: CoordinateLayout, kernel: PlanetaryEphemeris, time: Time | None
 ) -> str:
     """Check a solar-system point in the ICRS: Astropy's ephemeris may have another barycentre."""
-    if not np.any(layout.distances() < FARTHEST_EVENT) or astropy_shares(kernel):
+    if not np.any(layout.distances() < FARTHEST_EVENT) or is_used_by_astropy(kernel):
         return ""
     apart = _earth_position_difference(
         kernel, 0.0 if time is None else date_in_own_scale(time)[0].span()[0]
@@ -75,7 +75,10 @@ def other_ephemeris_message(
 
 
 def _earth_position_difference(kernel: PlanetaryEphemeris, day: float) -> float:
-    """Return the metres between the Earth in Astropy's ephemeris and in ours, near a given day."""
+    """Return the metres between the Earth in Astropy's ephemeris and in ``kernel``.
+
+    ``day`` counts from J2000, and is moved into the span that both cover.
+    """
     day = np.clip(np.clip(day, -18_000, 18_000), *kernel.span)  # 1950 to 2049
     tdb = Date(np.array([day]), np.zeros(1))
     theirs = erfa.ufunc.epv00(*tdb.julian)[1]["p"].T * AU
@@ -125,13 +128,16 @@ def _are_equal(first: Time, second: Time) -> bool:
 
 def _in_tt(time: Time) -> tuple[Date, Mask]:
     """Return a time as a date in TT, and its mask."""
-    timing = Timing(time, context_of(), lunar=True, heeds_tdb=True)
+    timing = Timing(time, context_of(), lunar=True, caller_handles_tdb=True)
     block = timing.epochs.blocks()
     return Date(*blockwise(lambda date: block(date).tt, timing.epochs.date)), timing.mask
 
 
 def _drift(frame: Any, seconds: Array, distances: Array) -> Array:
-    """Return a bound on the angle by which a source at rest in the ICRS moves in a frame."""
+    """Return a bound on the angle by which a source at rest in the ICRS moves in a frame.
+
+    The angle is in radians, for an interval of ``seconds`` and ``distances`` in metres.
+    """
     # The chords of the Earth's orbit and of a site's daily circle, in units of their radii.
     orbit = np.minimum(seconds * (math.tau / JULIAN_YEAR), 2)
     day = np.minimum(seconds * EARTH_ROTATION_RATE, 2)

@@ -49,14 +49,18 @@ def apparent_place_message(
     if not far.any():
         return ""
     index, miss = _body_seen_at(frame, *sample_points(far, make_conversion(), timing))
-    reach = np.max(np.where(far, distances, 0))
+    farthest = np.max(np.where(far, distances, 0))
     if index is not None:
         return _message_for_body(index, miss, "GCRS2000")
-    if isinstance(frame, Frame | ITRS | TEME) or not _is_spherical(frame) or reach < NEAR_THE_EARTH:
+    if (
+        isinstance(frame, Frame | ITRS | TEME)
+        or not _is_spherical(frame)
+        or farthest < NEAR_THE_EARTH
+    ):
         return ""
     return (
         f"Astropy's {type(frame).__name__} holds a far source where it is seen, up to "
-        f"{kilometres(reach * ABERRATION)} and its motion in the light time "
+        f"{kilometres(farthest * ABERRATION)} and its motion in the light time "
         + _REMEDY.format("GCRS2000")
     )
 
@@ -112,13 +116,16 @@ def _is_spherical(frame: Any) -> bool:
     return isinstance(frame.data, SphericalRepresentation)
 
 
-def sample_points(chosen: Array, conversion: Any, timing: Timing) -> tuple[Array, SolarSystem]:
-    """Return a few of the chosen points' positions, and the bodies at their times."""
-    chosen = unmasked(chosen, combine(conversion.mask, timing.mask))
+def sample_points(candidates: Array, conversion: Any, timing: Timing) -> tuple[Array, SolarSystem]:
+    """Return the positions of a few points, in the conversion's target frame, and the bodies then.
+
+    The points are spread evenly over those at which ``candidates`` is true.
+    """
+    candidates = unmasked(candidates, combine(conversion.mask, timing.mask))
     groups = conversion.arrays, timing.epochs.date
-    shape = common_shape([chosen], *groups) or (1,)
-    found = np.flatnonzero(np.broadcast_to(chosen, shape))
-    index = np.unravel_index(found[:: 1 + found.size // _SAMPLES], shape)
+    shape = common_shape([candidates], *groups) or (1,)
+    flat_indices = np.flatnonzero(np.broadcast_to(candidates, shape))
+    index = np.unravel_index(flat_indices[:: 1 + flat_indices.size // _SAMPLES], shape)
     block, date = ([np.broadcast_to(array, shape)[index] for array in group] for group in groups)
     epochs = timing.epochs.at(Date(*date), timing.epochs.scale)
     bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
@@ -131,10 +138,14 @@ def _light_path(bodies: SolarSystem, index: int) -> Array:
 
 
 def _body_seen_at(frame: Any, position: Array, bodies: SolarSystem) -> tuple[int | None, float]:
-    """Return the body that is seen at some geocentric positions, and how far from them it is.
+    """Return the index of the body that is seen at some geocentric positions, and a distance.
 
-    Astropy's built-in bodies are up to 1e-3 of their distance from ours. A spacecraft may be as
-    near, so x, y and z in one of our frames must agree exactly: within a site's aberration.
+    The distance, in metres, is from those positions to where the body really is. The result is
+    (None, 0.0) if no body is seen there.
+
+    Astropy's built-in ephemeris differs from JPL's by up to 1e-3 of a body's distance, so that is
+    the usual tolerance. But a spacecraft may be that near to a body. So Cartesian coordinates in
+    one of the package's frames must match closely: within a site's diurnal aberration.
     """
     exactly = isinstance(frame, Frame) and not _is_spherical(frame)
     tolerance = 2 * DIURNAL_ABERRATION if exactly else 1e-3

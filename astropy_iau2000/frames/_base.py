@@ -23,13 +23,13 @@ from .._bridge.masks import Mask
 from ._offsets import attributes_from_origin, install_offset_transforms
 from ._storage import UNSET, FrameInfo, FullTime, column_record, stored_in_full, with_column_record
 
-# The costs of edges in Astropy's graph, which takes the cheapest route. An edge between two of our
-# frames is cheap, and one between ours and Astropy's is dear. So a route between two of ours never
-# passes through Astropy's frames, and one between two of Astropy's never passes through ours.
-OWN_PRIORITY = 0.1
+# The costs of edges in Astropy's graph, which takes the cheapest route. An edge between two of the
+# package's frames is cheap, and one to or from a frame of Astropy's is costly. So a route between
+# two frames of either group never passes through the other group.
+PACKAGE_PRIORITY = 0.1
 ASTROPY_PRIORITY = 100
 
-# The classes of ``_skycoord.py``, which enter themselves here, by their names in pickles.
+# The subclasses of SkyCoord, by their names in pickles. ``_skycoord.py`` fills this in.
 SKYCOORD_SUBCLASSES: dict[str, Any] = {}
 
 
@@ -40,7 +40,7 @@ class FrameError(ConvertError, ValueError):
 def obstime_of(frame: Any) -> Time | None:
     """Return a frame's time, or None if it has only the J2000 that Astropy gives by default."""
     time = getattr(frame, "obstime", None)
-    # A default that was pickled or copied is no longer UNSET itself.
+    # UNSET is Astropy's default object. After pickling or copying, only the frame knows a default.
     unset = time is None or time is UNSET or frame.is_frame_attr_default("obstime")
     return None if unset else time
 

@@ -31,7 +31,7 @@ class BCRS(_Celestial):
     Parameters
     ----------
     obstime : `~astropy.time.Time`, optional
-        The time; by default, that of the other end of a transformation.
+        The time. By default a transformation takes it from the other frame.
     barycentric_units : {"tdb", "tcb"}
         The time scale with which lengths are compatible; JPL's ephemerides use TDB's.
 
@@ -47,7 +47,7 @@ class BCRS(_Celestial):
     default_representation = CartesianRepresentation
     default_differential = CartesianDifferential
 
-    barycentric_units = ChoiceAttribute("tdb", "tcb", doc="The scale that lengths go with")
+    barycentric_units = ChoiceAttribute("tdb", "tcb", doc="The time scale of the units of length")
 
 
 class GCRS2000(_Celestial):
@@ -59,7 +59,7 @@ class GCRS2000(_Celestial):
     Parameters
     ----------
     obstime : `~astropy.time.Time`, optional
-        The time; by default, that of the other end of a transformation.
+        The time. By default a transformation takes it from the other frame.
     geocentric_units : {"tt", "tcg"}
         The time scale with which lengths are compatible; the ITRF uses TT's.
 
@@ -72,19 +72,19 @@ class GCRS2000(_Celestial):
     '279.227321 38.783398'
     """
 
-    geocentric_units = ChoiceAttribute("tt", "tcg", doc="The scale that lengths go with")
+    geocentric_units = ChoiceAttribute("tt", "tcg", doc="The time scale of the units of length")
 
 
 class EME2000(_Celestial):
     """The mean equator and equinox of J2000, at the geocentre, as the CCSDS's orbit files mean it.
 
-    It is `GCRS2000` turned by the constant frame bias, which is 23 mas, or 0.8 m in a low orbit.
+    It is `GCRS2000` rotated by the constant frame bias, which is 23 mas, or 0.8 m in a low orbit.
     Lengths are compatible with TT. What SPICE calls J2000 has the ICRS's axes, and is not this.
 
     Parameters
     ----------
     obstime : `~astropy.time.Time`, optional
-        The time; by default, that of the other end of a transformation.
+        The time. By default a transformation takes it from the other frame.
 
     Examples
     --------
@@ -97,15 +97,15 @@ class EME2000(_Celestial):
 
 
 class CIRS2000(_Celestial):
-    """The GCRS turned to the equator of the Celestial Intermediate Pole (B1.7, B1.8).
+    """The GCRS rotated to the equator of the Celestial Intermediate Pole (B1.7, B1.8).
 
-    Right ascension counts from the Celestial Ephemeris Origin, today's CIO. Lengths are
-    compatible with TT.
+    Right ascension counts from the Celestial Ephemeris Origin, which is now called the Celestial
+    Intermediate Origin (CIO). Lengths are compatible with TT.
 
     Parameters
     ----------
     obstime : `~astropy.time.Time`, optional
-        The time; by default, that of the other end of a transformation.
+        The time. By default a transformation takes it from the other frame.
 
     Examples
     --------
@@ -120,13 +120,14 @@ class CIRS2000(_Celestial):
 class TIRS(Frame):
     """The Terrestrial Intermediate Reference System: `CIRS2000` turning with the Earth (B1.8).
 
-    Longitude counts from the Terrestrial Ephemeris Origin, today's TIO. Polar motion alone
-    separates it from `~astropy.coordinates.ITRS`. Lengths are compatible with TT.
+    Longitude counts from the Terrestrial Ephemeris Origin, which is now called the Terrestrial
+    Intermediate Origin (TIO). Polar motion alone separates it from `~astropy.coordinates.ITRS`.
+    Lengths are compatible with TT.
 
     Parameters
     ----------
     obstime : `~astropy.time.Time`, optional
-        The time; by default, that of the other end of a transformation.
+        The time. By default a transformation takes it from the other frame.
 
     Examples
     --------
@@ -150,8 +151,9 @@ class LCRS(_Celestial):
     Parameters
     ----------
     obstime : `~astropy.time.Time`, optional
-        The time; by default, that of the other end of a transformation. One of scale "local" is
-        TCL. Any other stands for the TCL that the Moon's centre has at the same TDB.
+        The time. By default a transformation takes it from the other frame. A time of scale "local"
+        is Lunar Coordinate Time (TCL). Any other stands for the TCL that the Moon's centre has at
+        the same TDB.
 
     Examples
     --------
@@ -182,7 +184,7 @@ class MoonFixed(Frame):
 
 
 class MoonPA(MoonFixed):
-    """The `LCRS` turned to the Moon's principal axes, those of its gravity field and reflectors.
+    """The `LCRS` rotated to the Moon's principal axes, those of its gravity field and reflectors.
 
     The librations are DE440's from 1990 to 2049, or those of `default_lunar_orientation`. Lengths
     are compatible with TCL. JPL's coordinates of the reflectors need no rescaling; for their tide
@@ -207,7 +209,7 @@ class MoonPA(MoonFixed):
 
 
 class MoonME(MoonFixed):
-    """The `LCRS` turned to the Moon's mean-Earth axes, those of its maps and landing sites.
+    """The `LCRS` rotated to the Moon's mean-Earth axes, those of its maps and landing sites.
 
     The x axis is the Earth's mean direction, and z the mean pole. They are a constant 104 arcsec
     from `MoonPA`, up to 875 m on the surface, and in all else the two frames are alike.

@@ -35,7 +35,7 @@ from ._steps import (
     TIRS_TO_ITRS,
     Needs,
     Step,
-    at_own_time,
+    step_at_fixed_time,
     steps_to,
 )
 
@@ -61,19 +61,23 @@ class Conversion:
     chain : tuple of type
         The package's frames through which the points pass.
     light : bool
-        Whether a far point is treated as a source of light.
+        Whether a far point is treated as a source of light, and so gets aberration.
     needs : Needs
         What the steps depend on.
     parameters : list of arrays
         What the steps take from the frames' attributes, such as a site's x, y and z.
     arrays : list of arrays
         The coordinate's components, followed by the parameters.
+    mask : array or None
+        Where any of ``arrays`` is masked.
+    lunar : bool
+        Whether either end is a frame of the Moon's, so that a time may be in TCL.
     """
 
     def __init__(
         self, source: Any, target: Any, *, events: bool = False, spherical: bool = False
     ) -> None:
-        self.layout = layout_of(source.data, nan_too=not events)
+        self.layout = layout_of(source.data, nan_is_missing=not events)
         self.result_layout = self.layout.as_spherical() if spherical else self.layout
         self._source, self._target = source, target
         self._hidden_by: set[str] = set()
@@ -128,14 +132,14 @@ class Conversion:
         """Warn if the coordinate may not mean what it is taken for."""
         source, layout, messages = self._source, self.layout, []
         if isinstance(source, ICRS) or isinstance(self._target, ICRS):
-            kernel = timing.epochs.kernel if timing else planetary_ephemeris_of(None)
+            kernel = timing.epochs.kernel if timing else planetary_ephemeris_of(ephemeris=None)
             time = timing.time if timing else obstime_of(self._target)
             messages.append(_ambiguities.other_ephemeris_message(layout, kernel, time))
         if not layout.moving:
             messages.append(self._apparent_place_message(timing))
         elif isinstance(source, GCRS | PrecessedGeocentric):
             messages.append(_ambiguities.obsgeovel_message(source, layout))
-        _ambiguities.warn_once(messages)
+        _ambiguities.warn_together(messages)
 
     def _apparent_place_message(self, timing: Timing | None) -> str:
         """Return a warning's text if a body's apparent place is being used as its position."""
@@ -146,7 +150,7 @@ class Conversion:
                 return ""
             return _apparent_places.retarded_place_message(
                 layout,
-                lambda: timing or Timing(time, context_of(), lunar=True, heeds_tdb=True),
+                lambda: timing or Timing(time, context_of(), lunar=True, caller_handles_tdb=True),
                 lambda: Conversion(source, BCRS()),
             )
         if timing is None or isinstance(source, (BCRS, *LUNAR_FRAMES)):
@@ -174,7 +178,7 @@ class Conversion:
         """
         only_radial_velocity = self.layout.moving and not self.layout.has_proper_motion
         if isinstance(frame, ICRS | HCRS):
-            outwards = functools.partial(_links.gcrs_to_icrs, still=only_radial_velocity)
+            outwards = functools.partial(_links.gcrs_to_icrs, no_proper_motion=only_radial_velocity)
             link: Callable[..., Points] = outwards if sense == OUTWARDS else _links.icrs_to_gcrs
             steps = _to_the_sun(frame, sense)
             if hub is not BCRS:  # parallax, deflection and aberration
@@ -201,7 +205,7 @@ def _to_the_sun(frame: Any, sense: int) -> list[Step]:
     move = functools.partial(_links.to_the_sun, sense=sense)
     if sense == OUTWARDS and obstime_of(frame) is None:
         return [Step(move, Needs.TIME)]
-    return [at_own_time(move, frame.obstime)]
+    return [step_at_fixed_time(move, frame.obstime)]
 
 
 def require_whole_velocity(layout: Any) -> None:

@@ -1,4 +1,4 @@
-"""The edges of Astropy's transformation graph that lead to and from our frames.
+"""The edges of Astropy's transformation graph that lead to and from the package's frames.
 
 Every pair of frames has a direct edge, which costs a little less than a route through the frames
 in between. So Astropy calls `source_to_target` just once for a transformation: the coordinate is
@@ -31,7 +31,15 @@ from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, norm
 from . import _ambiguities
 from ._apparent_places import sample_points
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, SPHERICAL, Frame, FrameError, mask_of, obstime_of
+from ._base import (
+    ASTROPY_PRIORITY,
+    PACKAGE_PRIORITY,
+    SPHERICAL,
+    Frame,
+    FrameError,
+    mask_of,
+    obstime_of,
+)
 from ._classes import BCRS, GCRS2000
 from ._conversion import Conversion
 from ._graph import ATTACHED_FRAMES, LUNAR_FRAMES, PACKAGE_FRAMES, path
@@ -46,10 +54,10 @@ _EARTH_ORBITAL_SPEED = 30e3  # m/s
 def realize_in_frame(target: Any, data: Any, obstime: Time | None) -> Any:
     """Return a representation as a coordinate in the target frame, at ``obstime``.
 
-    One of the package's frames displays the data in the representation that they have.
-
-    Attributes that have their defaults stay defaults. SkyCoord would carry explicit ones along to
-    later frames, and then rebuild each result in that frame's default representation.
+    If the target is one of the package's frames, it displays the data in their own representation.
+    Attributes that have their default values are not passed on, because SkyCoord would carry
+    explicit ones along to later frames, and then rebuild each result in that frame's default
+    representation.
     """
     attributes = {}
     for name, default in target.get_frame_attr_defaults().items():
@@ -64,10 +72,11 @@ def realize_in_frame(target: Any, data: Any, obstime: Time | None) -> Any:
 
 
 def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> Any:
-    """Transform a coordinate at the target's time, keeping it at rest in its own frame till then.
+    """Transform a coordinate to the target frame, at the target's time if it has one.
 
-    The result has the source's representation. With ``spherical``, Cartesian positions become
-    angles and distances, in a fraction of the time that Astropy would take to convert them.
+    If the two times differ, the point keeps its coordinates in the source frame in between. The
+    result has the source's representation. With ``spherical``, Cartesian positions become angles
+    and distances, in a fraction of the time that Astropy would take to convert them.
     """
     source_time, time = obstime_of(source), _time_between(source, target)
     if time is None and _carried_to_j2000(source):
@@ -86,9 +95,9 @@ def source_to_target(source: Any, target: Any, *, spherical: bool = False) -> An
         if timing.base == "tcl" and not isinstance(target, LUNAR_FRAMES):
             time = to_time(timing.epochs.date, "tdb", timing.time, timing.mask)
     else:
-        conversion.warn_if_ambiguous(None)
+        conversion.warn_if_ambiguous(timing=None)
         arrays = blockwise(
-            lambda block: conversion.components(conversion.points(block, None), block),
+            lambda block: conversion.components(conversion.points(block, epochs=None), block),
             conversion.arrays,
         )
     data = conversion.result_layout.representation(arrays, mask)
@@ -148,13 +157,14 @@ def _warn_of_ambiguous_result(source: Any, target: Any, conversion: Conversion, 
         )
     if conversion.layout.moving and isinstance(target, GCRS | PrecessedGeocentric):
         messages.append(_ambiguities.obsgeovel_message(target, layout_of(data)))
-    _ambiguities.warn_once(messages)
+    _ambiguities.warn_together(messages)
 
 
 def _time_between(source: Any, target: Any) -> Time | None:
     """Return the time at which to transform: the target's, or else the source's.
 
-    An HCRS's ``obstime`` only says where the Sun is, so as a target it comes second.
+    An HCRS's ``obstime`` only says where the Sun is, so for that target the source's time is
+    preferred.
     """
     first, second = (source, target) if isinstance(target, HCRS) else (target, source)
     time = obstime_of(first)
@@ -180,11 +190,11 @@ def _missing_time_error(source: Any, target: Any) -> FrameError:
 
 
 def priority(source: type, target: type) -> float:
-    """Return the cost of the edge between two frames, of which one at least is ours."""
+    """Return the cost of the edge between two frames, at least one of which is the package's."""
     links = len(path(source, target)) - 1
     if source in ATTACHED_FRAMES or target in ATTACHED_FRAMES:
-        return ASTROPY_PRIORITY + links * OWN_PRIORITY / 2
-    return OWN_PRIORITY + max(links - 1, 0) * OWN_PRIORITY / 2
+        return ASTROPY_PRIORITY + links * PACKAGE_PRIORITY / 2
+    return PACKAGE_PRIORITY + max(links - 1, 0) * PACKAGE_PRIORITY / 2
 
 
 def _register() -> None:

@@ -30,7 +30,7 @@ def _there_and_back(link: Callable[..., Points], needs: Needs) -> tuple[Step, ..
     return tuple(Step(functools.partial(link, sense=sense), needs) for sense in (OUTWARDS, INWARDS))
 
 
-# For each frame, its neighbour on the way to the BCRS, and the steps from there and back.
+# For each frame: its neighbour towards the BCRS, the step from that neighbour, and the step back.
 _BRANCHES: dict[type, tuple[Any, ...]] = {
     LCRS: (BCRS, Step(_links.bcrs_to_lcrs, _EVENT), Step(_links.lcrs_to_bcrs, _EVENT)),
     MoonPA: (LCRS, *_there_and_back(_links.lcrs_to_moon, Needs.TIME)),
@@ -101,8 +101,8 @@ def path(source: type, target: type, events: bool = False) -> tuple[type, ...]:
     """
     events = events or any(end is BCRS or end in LUNAR_FRAMES for end in (source, target))
     inwards, outwards = (_to_bcrs(_hub(end, events)) for end in (source, target))
-    fork = next(frame for frame in inwards if frame in outwards)
-    return inwards[: inwards.index(fork)] + outwards[outwards.index(fork) :: -1]
+    common = next(frame for frame in inwards if frame in outwards)
+    return inwards[: inwards.index(common)] + outwards[outwards.index(common) :: -1]
 
 
 def _to_bcrs(cls: type) -> tuple[type, ...]:

@@ -13,7 +13,7 @@ from .._kernels.constants import JULIAN_YEAR
 from .._kernels.numerics import dual
 from .._kernels.numerics.blocks import blockwise
 from .._kernels.numerics.vectors import Array, cross, dot, norm, vector
-from ._base import ASTROPY_PRIORITY, OWN_PRIORITY, FrameError, mask_of
+from ._base import ASTROPY_PRIORITY, PACKAGE_PRIORITY, FrameError, mask_of
 from ._classes import _Celestial
 from ._edges import realize_in_frame
 from ._layout import layout_of
@@ -21,7 +21,7 @@ from ._storage import stored_in_full
 
 
 class _VectorAttribute(coords.Attribute):
-    """Three components, held as a scalar representation so that they never count as rows."""
+    """Three components, stored as a scalar representation so that they never count as rows."""
 
     def __init__(self, unit: u.UnitBase) -> None:
         super().__init__(default=coords.CartesianRepresentation([0, 0, 0] * unit))
@@ -30,15 +30,15 @@ class _VectorAttribute(coords.Attribute):
     def convert_input(self, value: Any) -> tuple[coords.CartesianRepresentation, bool]:
         if value is None:
             return self.default, True
-        held = isinstance(value, coords.CartesianRepresentation)
-        xyz = u.Quantity(value.xyz if held else value)
+        is_representation = isinstance(value, coords.CartesianRepresentation)
+        xyz = u.Quantity(value.xyz if is_representation else value)
         if not xyz.unit.is_equivalent(self.unit):
             raise u.UnitConversionError(
                 f"{self.name} needs a unit like {self.unit}, not '{xyz.unit}'."
             )
         if xyz.shape != (3,) or not np.isfinite(xyz).all():
             raise ValueError(f"{self.name} must be three finite components, x, y, z, not {xyz}.")
-        return (value, False) if held else (coords.CartesianRepresentation(xyz), True)
+        return (value, False) if is_representation else (coords.CartesianRepresentation(xyz), True)
 
 
 class _EpochAttribute(coords.TimeAttribute):
@@ -77,7 +77,7 @@ class HCRF(_Celestial):
     hcrf_spin : `~astropy.units.Quantity`, optional
         Their rates.
     hcrf_epoch : `~astropy.time.Time`, optional
-        When the orientation holds; J1991.25 by default.
+        The epoch of ``hcrf_orientation``; J1991.25 by default.
 
     Examples
     --------
@@ -96,7 +96,10 @@ class HCRF(_Celestial):
 
 
 def on_rotated_axes(a: Array, rotation: Array) -> Array:
-    """Return vectors on axes turned by a rotation vector, in radians; either may be dual."""
+    """Return vectors' components on axes that are rotated by a rotation vector, in radians.
+
+    The axes turn, and not the vectors. Either argument may be dual numbers, which carry rates.
+    """
     half_angle = norm(rotation.real) / 2
     if dual.is_dual(rotation):  # by hand, since the vector may be zero while its rate is not
         growth = dot(rotation.real, dual.rate(rotation)) / dual.nonzero(4 * half_angle)
@@ -118,10 +121,10 @@ def icrs_to_hcrf(source: ICRS, target: HCRF) -> HCRF:
 @frame_transform_graph.transform(FunctionTransform, HCRF, ICRS, priority=ASTROPY_PRIORITY)
 def hcrf_to_icrs(source: HCRF, target: ICRS) -> ICRS:
     """Turn from the catalogue's axes to the ICRS's."""
-    return realize_in_frame(target, _rotated(source.data, source, source.obstime, -1), None)
+    return realize_in_frame(target, _rotated(source.data, source, source.obstime, -1), obstime=None)
 
 
-@frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=OWN_PRIORITY)
+@frame_transform_graph.transform(FunctionTransform, HCRF, HCRF, priority=PACKAGE_PRIORITY)
 def hcrf_to_hcrf(source: HCRF, target: HCRF) -> HCRF:
     """Turn from one orientation and spin to another, at the target's time."""
     obstime = source.obstime if target.obstime is None else target.obstime
@@ -136,7 +139,7 @@ def _rotated(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
     mask = mask_of(obstime)
     if not (orientation.any() or spin.any()) and mask is None:
         return data
-    layout = layout_of(data, nan_too=True)
+    layout = layout_of(data, nan_is_missing=True)
     elapsed = _seconds_since_epoch(frame, obstime) if spin.any() else [np.zeros(())]
 
     def convert(block: list[Array], seconds: list[Array]) -> list[Array]:
@@ -153,6 +156,7 @@ def _rotated(data: Any, frame: HCRF, obstime: Time | None, sign: int) -> Any:
 
 
 def _seconds_since_epoch(frame: HCRF, obstime: Time | None) -> list[Array]:
+    """Return, as a list of one array, the seconds of TCB from ``hcrf_epoch`` to ``obstime``."""
     if obstime is None:
         raise FrameError(
             "An HCRF with a spin needs the epoch of the positions. Give it an obstime, which is "

@@ -1,7 +1,7 @@
 """Unpacking an Astropy representation into plain arrays, and packing results the same way.
 
-The kernels work on `Points` in SI units. A layout remembers the representation's class, units and
-mask, so that a transformed coordinate comes back in the form in which it was given.
+The transformations work on `Points` in SI units. A layout remembers the representation's class,
+units and mask, so that a transformed coordinate comes back in the form in which it was given.
 """
 
 from typing import Any
@@ -60,12 +60,12 @@ _SPHERICAL_UNITS = {
 Components = dict[str, Array]
 
 
-def layout_of(data: Any, *, nan_too: bool = False) -> "CoordinateLayout":
-    """Return the layout that serves a representation. Stars' missing values are filled in.
+def layout_of(data: Any, *, nan_is_missing: bool = False) -> "CoordinateLayout":
+    """Return the layout of a representation, with stars' missing values filled in.
 
-    Those are the masked ones and, with ``nan_too``, motions that are NaN.
+    A value is missing if it is masked or, with ``nan_is_missing``, if it is a motion that is NaN.
     """
-    data, missing = fill_missing(data, nan_too=nan_too)
+    data, missing = fill_missing(data, nan_is_missing=nan_is_missing)
     layout = _layout_of_complete(data)
     layout.missing = missing
     return layout
@@ -90,8 +90,8 @@ class CoordinateLayout:
 
     ``arrays`` has the components that ``names`` lists, in the user's units and with valid numbers
     in place of masked ones. ``mask`` says where those were, and ``moving`` whether there is a
-    velocity. `points` converts a block of ``arrays`` for the kernels, `components` converts their
-    result back, and `representation` wraps whole arrays of results for Astropy.
+    velocity. `points` converts a block of ``arrays`` to SI units, `components` converts the result
+    back, and `representation` wraps whole arrays of results for Astropy.
     """
 
     has_distance: bool
@@ -133,10 +133,9 @@ class CoordinateLayout:
         ]
 
     def representation(self, arrays: list[Array], mask: Mask) -> Any:
-        """Return a representation like the first, with other values."""
-        if mask is not None and mask.shape != np.shape(
-            arrays[0]
-        ):  # a time that was not needed has more axes
+        """Return ``arrays`` as a representation of the original's class and units."""
+        # The mask has more axes if it comes from a time that the transformation did not need.
+        if mask is not None and mask.shape != np.shape(arrays[0]):
             mask, *arrays = (np.array(array) for array in np.broadcast_arrays(mask, *arrays))
         values = {
             name: quantity(array, unit, mask)
@@ -152,6 +151,7 @@ class CoordinateLayout:
         return mask_missing(build(self._data, differentials=differentials), self.missing)
 
     def _in_si(self, block: list[Array]) -> Components:
+        """Return a block of ``arrays`` in SI units, by the components' names."""
         return {
             name: array if scale == 1 else array * scale
             for (name, scale), array in zip(self._scales.items(), block, strict=True)
@@ -253,8 +253,10 @@ class _SphericalLayout(CoordinateLayout):
         differential = data.differentials.get("s")
         radial = isinstance(differential, RadialDifferential)
         if radial:
-            still = np.broadcast_to(0 * u.mas / u.yr, data.shape, subok=True)
-            whole = SphericalCosLatDifferential(still, still, differential.d_distance, copy=False)
+            zero_motion = np.broadcast_to(0 * u.mas / u.yr, data.shape, subok=True)
+            whole = SphericalCosLatDifferential(
+                zero_motion, zero_motion, differential.d_distance, copy=False
+            )
             data = data.without_differentials().with_differentials({"s": whole})
         super().__init__(data, _SPHERICAL_UNITS)
         self.has_distance = "distance" in self._units

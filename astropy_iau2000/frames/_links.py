@@ -2,6 +2,8 @@
 
 Points are in SI units, and may be dual numbers that carry their velocities. A function with a
 ``sense`` goes the way that its name says for +1, and the opposite way for -1.
+A rotation turns the axes: the result is the same point's components on the new axes. The names of
+any bodies that hide a source are added to the set ``hidden_by``.
 """
 
 import numpy as np
@@ -114,19 +116,21 @@ def to_the_sun(points: Points, epochs: Epochs, sense: int) -> Points:
     return points.seen_from(sense * sun)
 
 
-def gcrs_to_icrs(points: Points, epochs: Epochs, hidden_by: set[str], still: bool) -> Points:
-    """Undo `icrs_to_gcrs`. With ``still``, the source is given no proper motion in the ICRS."""
+def gcrs_to_icrs(
+    points: Points, epochs: Epochs, hidden_by: set[str], no_proper_motion: bool
+) -> Points:
+    """Undo `icrs_to_gcrs`. With ``no_proper_motion``, the direction in the ICRS gets no rate."""
     direction, distance = points.polar()
     direction = aberrate(direction, -_local_velocity(epochs.earth))
     direction = epochs.deflectors.undeflect(direction, distance, hidden_by)
-    geometric = Points(dual.pair(direction.real, 0) if still else direction, distance)
+    geometric = Points(dual.pair(direction.real, 0) if no_proper_motion else direction, distance)
     if points.distance is None:
         geometric = Points(geometric.position)
     return geometric.seen_from(-epochs.earth.position)
 
 
 def event_position(points: Points) -> Array:
-    """Return the points' positions, unless they are too far to be events in the solar system."""
+    """Return the points' positions; refuse any beyond 1000 au, or without a distance."""
     position = points.position
     if np.count_nonzero(dot(position.real, position.real) > FARTHEST_EVENT**2):
         raise FrameError(

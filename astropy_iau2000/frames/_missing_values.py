@@ -3,7 +3,7 @@
 Most stars of a catalogue lack one of these. A calculation takes such a star to be infinitely far,
 or to have no such motion, and the result is masked in the same components and no others.
 
-This holds for stars alone. In the solar system a direction depends strongly on the distance, so
+This applies to stars alone. In the solar system a direction depends strongly on the distance, so
 there one masked component masks the whole point.
 """
 
@@ -52,14 +52,15 @@ class MissingValues(NamedTuple):
 
 
 def fill_missing(
-    data: Any, distance: u.Quantity = np.inf * u.pc, *, nan_too: bool = False
+    data: Any, distance: u.Quantity = np.inf * u.pc, *, nan_is_missing: bool = False
 ) -> tuple[Any, MissingValues]:
     """Return stars with zero for a masked motion and ``distance`` for a masked distance.
 
     The second result says which values were filled in. ``data`` is a representation, and comes
-    back unchanged unless it holds stars. With ``nan_too``, a motion that is NaN counts as masked.
+    back unchanged unless it holds stars. With ``nan_is_missing``, a motion that is NaN counts as
+    masked.
     """
-    missing = _find_missing(data, nan_too)
+    missing = _find_missing(data, nan_is_missing)
     if not missing.anywhere or not _holds_stars(data):
         return data, MissingValues()
     return _filled(data, missing, distance), missing
@@ -69,9 +70,10 @@ def remove_masks(data: Any, distance: u.Quantity) -> tuple[Any, MissingValues]:
     """Return stars as plain numbers for Astropy, many of whose transformations fail on masks.
 
     Missing values are filled in as by `fill_missing`. A star without a direction gets the numbers
-    of another, which `mask_missing` removes again. A mask that hides nothing is recorded too.
+    of another, which `mask_missing` removes again. The second result records every mask, even one
+    that is false everywhere, so that the result has the same type as the input.
     """
-    missing = _find_missing(data, nan_too=False, keep_empty=True)
+    missing = _find_missing(data, nan_is_missing=False, keep_empty=True)
     if missing.anywhere and not _holds_stars(data):
         missing = MissingValues()
     data = _filled(data, missing, distance)
@@ -113,14 +115,14 @@ def mask_missing(data: Any, missing: MissingValues) -> Any:
     return _replace_components(data, missing, masked)
 
 
-def _find_missing(data: Any, nan_too: bool, keep_empty: bool = False) -> MissingValues:
+def _find_missing(data: Any, nan_is_missing: bool, keep_empty: bool = False) -> MissingValues:
     """Return the masks of the components other than the direction; options are `_mask_of`'s."""
     mask_of = functools.partial(_mask_of, keep_empty=keep_empty)
     differential = data.differentials.get("s")
     if isinstance(data, CartesianRepresentation):
         if not isinstance(differential, CartesianDifferential):
             return MissingValues()
-        velocity = mask_of(differential, *_CARTESIAN_VELOCITY, nan_too=nan_too)
+        velocity = mask_of(differential, *_CARTESIAN_VELOCITY, nan_is_missing=nan_is_missing)
         return MissingValues(None, velocity, velocity)
     spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
     if differential is None:
@@ -129,20 +131,22 @@ def _find_missing(data: Any, nan_too: bool, keep_empty: bool = False) -> Missing
         return MissingValues()
     return MissingValues(
         mask_of(data, "distance"),
-        mask_of(differential, *_PROPER_MOTION, nan_too=nan_too),
-        mask_of(differential, "d_distance", nan_too=nan_too),
+        mask_of(differential, *_PROPER_MOTION, nan_is_missing=nan_is_missing),
+        mask_of(differential, "d_distance", nan_is_missing=nan_is_missing),
     )
 
 
-def _mask_of(data: Any, *names: str, nan_too: bool = False, keep_empty: bool = False) -> Mask:
-    """Return where any of some components is masked, or with ``nan_too`` is NaN.
+def _mask_of(
+    data: Any, *names: str, nan_is_missing: bool = False, keep_empty: bool = False
+) -> Mask:
+    """Return where any of some components is masked, or with ``nan_is_missing`` is NaN.
 
     If that is nowhere the result is None, unless there is a mask and ``keep_empty`` is set.
     """
     mask = None
     for name in set(names) & set(data.components):
         values, masked = get_data_and_mask(getattr(data, name))
-        mask = combine(mask, masked, np.isnan(values.value) if nan_too else None)
+        mask = combine(mask, masked, np.isnan(values.value) if nan_is_missing else None)
     return mask if mask is not None and (keep_empty or mask.any()) else None
 
 

@@ -35,7 +35,7 @@ def parent_of(frame: Any, parent: type[Any]) -> Any:
 
 
 def install_offset_transforms(frame: Any) -> None:
-    """Replace the transformations between an offset frame's class and its parent, once a class."""
+    """Replace the transformations between an offset frame's class and its parent, just once."""
     offset: type = type(frame)
     _install_for_class(offset)
 

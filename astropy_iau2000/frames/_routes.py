@@ -2,7 +2,8 @@
 
 Between two of its own frames, such as TEME and AltAz, Astropy uses its own Earth orientation and
 ephemeris, and may treat a satellite as a source of light. Here the part of Astropy's route that
-lies between two frames that this package supports is replaced by one of its own transformations.
+lies between two frames that this package supports is replaced by one of this package's
+transformations.
 """
 
 import functools
@@ -64,7 +65,7 @@ def route_by_way_of_hcrs(source: type, target: type) -> list[CoordinateTransform
     first, last = (HCRS if end in _SAME_AXES else end for end in (source, target))
     transforms = route(first, last, horizon_angles=True)
     if first is last is HCRS:  # the origin moves if the two have different times
-        transforms = [_direct_transform(HCRS, HCRS, False)]
+        transforms = [_direct_transform(HCRS, HCRS, horizon_angles=False)]
     if first is not source:
         transforms.insert(0, FunctionTransform(_turn_about_the_sun, source, HCRS))
     if last is not target:

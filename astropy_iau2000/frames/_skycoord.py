@@ -96,11 +96,11 @@ class _SkyCoordSubclass(SkyCoord):
         return self.frame.separation_3d(self._operand(other))
 
     def _operand(self, other: Any) -> Any:
-        """Return the second coordinate of a separation, as a frame that transforms as ours do.
+        """Return a separation's second coordinate, as a frame that transforms like this class.
 
         Astropy takes the bare frame out of a SkyCoord and calls its ``transform_to``, which would
-        pass over the subclass's. So a copy of that frame is given the subclass's method, and
-        Astropy's checks and its warning about different origins still apply.
+        bypass the subclass's. So a copy of that frame is given the subclass's method, and Astropy's
+        checks and its warning about different origins still apply.
         """
         if not (isinstance(other, SkyCoord | BaseCoordinateFrame) and other.has_data):
             return other

@@ -81,19 +81,19 @@ ITRS_TO_TIRS = Step(_links.itrs_to_tirs, TERRESTRIAL)
 def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
     """Return the steps between a frame and the package's frame that it is attached to.
 
-    They are listed in outward order, whatever their ``sense``. Without ``light`` the points are
+    They are listed in outward order, whatever their ``sense``. If ``light`` is false the points are
     known to be positions, and get no aberration from an observer's motion.
     """
-    off_centre = functools.partial(_to_observer, sense=sense, light=light)
+    to_observer = functools.partial(_to_observer, sense=sense, light=light)
     if isinstance(frame, BCRS) and frame.barycentric_units == "tcb":
         return [_rescaling(L_B, sense)]
     if isinstance(frame, GCRS2000) and frame.geocentric_units == "tcg":
         return [_rescaling(L_G, sense)]
     if isinstance(frame, GCRS | PrecessedGeocentric):
         state = (*frame.obsgeoloc.xyz.to_value(u.m), *frame.obsgeovel.xyz.to_value(u.m / u.s))
-        return off_centre(_gcrs_observer, Needs.NOTHING, state) + _to_equinox(frame, sense)
+        return to_observer(_gcrs_observer, Needs.NOTHING, state) + _to_equinox(frame, sense)
     if isinstance(frame, CIRS | TETE):
-        steps = off_centre(_cirs_observer, TERRESTRIAL, _site(frame.location))
+        steps = to_observer(_cirs_observer, TERRESTRIAL, _site(frame.location))
         return steps + _to_equinox(frame, sense)
     if isinstance(frame, TEME | GeocentricMeanEcliptic | GeocentricTrueEcliptic):
         return _to_equinox(frame, sense)
@@ -101,11 +101,11 @@ def steps_to(frame: Any, sense: int, light: bool) -> list[Step]:
         return []
     polar = TIRS_TO_ITRS if sense == OUTWARDS else ITRS_TO_TIRS
     if isinstance(frame, ITRS):
-        return [polar, *off_centre(_itrs_observer, Needs.NOTHING, _site(frame.location))]
+        return [polar, *to_observer(_itrs_observer, Needs.NOTHING, _site(frame.location))]
     return [polar, *_observed(frame, sense)]
 
 
-def at_own_time(function: Callable[[Points, Epochs], Points], time: Time) -> Step:
+def step_at_fixed_time(function: Callable[[Points, Epochs], Points], time: Time) -> Step:
     """Return a step that uses ``time``, such as an equinox, in place of the ``obstime``."""
     if time.scale == "local":
         raise FrameError("An equinox, or the HCRS's obstime, cannot be in the scale 'local'.")
@@ -130,7 +130,7 @@ def _to_equinox(frame: Any, sense: int) -> list[Step]:
         axes = _axes_of_date(frame, epochs)
         return Points(equinox.onto_axes(points.vector, axes, sense), points.distance)
 
-    return [at_own_time(turn, frame.equinox)]
+    return [step_at_fixed_time(turn, frame.equinox)]
 
 
 def _axes_of_date(frame: Any, epochs: Epochs) -> Array:
@@ -182,32 +182,32 @@ def _to_observer(
         position, velocity = observer(points, epochs, *state)
         if not dual.is_dual(points.vector):
             position, velocity = position.real, velocity.real
-        return topocentric.off_centre(points, position, velocity if light else None, sense)
+        return topocentric.move_to_observer(points, position, velocity if light else None, sense)
 
     return [] if _all_zero(state) else [Step(move, needs | Needs.OBSERVER, state)]
 
 
 def _gcrs_observer(points: Points, _: Epochs, *state: Array) -> tuple[Array, Array]:
-    """Return ``obsgeoloc`` and ``obsgeovel``. As in Astropy, the first is constant for a star."""
+    """Return ``obsgeoloc`` and ``obsgeovel``; as in Astropy, the position has no rate for stars."""
     position, velocity = vector(*state[:3]), vector(*state[3:])
     if dual.is_dual(points.vector):
-        position = topocentric.held_if_far(dual.pair(position, velocity), points)
+        position = topocentric.without_velocity_if_far(dual.pair(position, velocity), points)
     return position, velocity
 
 
 def _cirs_observer(_: Points, epochs: Epochs, *site: Array) -> tuple[Array, Array]:
     """Return a site's position and velocity on the axes of the CIRS."""
     position = epochs.rotation.tirs_to_cirs(epochs.rotation.itrs_to_tirs(vector(*site)))
-    return position, topocentric.carried_round(position)
+    return position, topocentric.rotational_velocity(position)
 
 
 def _itrs_observer(_: Points, __: Epochs, *site: Array) -> tuple[Array, Array]:
     """Return a site's position, and its velocity in space, on the axes of the ITRS."""
-    return vector(*site), topocentric.carried_round(vector(*site))
+    return vector(*site), topocentric.rotational_velocity(vector(*site))
 
 
 def refraction_constants_of(frame: AltAz | HADec) -> tuple[Array, Array]:
-    """Return a and b of the refraction, a tan z + b tan^3 z, for a frame's weather."""
+    """Return a and b, in radians, of the refraction a tan z + b tan^3 z in a frame's weather."""
     weather, mask = unmask(
         frame.pressure.to_value(u.hPa),
         frame.temperature.to_value(u.deg_C),

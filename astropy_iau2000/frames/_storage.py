@@ -47,7 +47,7 @@ class _FullTimeInfo(TimeInfo):
 
     def _represent_as_dict(self, attrs: Any = None) -> dict[str, Any]:
         stored = super()._represent_as_dict(attrs)
-        # What Astropy has cached would pass for the user's own once its tables are revised.
+        # Drop the offsets that Astropy cached: once its tables change, they would seem the user's.
         for name in OFFSETS:
             if users_offset(self._parent, name) is None:
                 stored.pop(f"_{name}", None)

@@ -17,7 +17,7 @@ from jplephem.excerpter import write_excerpt
 from jplephem.spk import SPK
 
 import astropy_iau2000 as iau
-from astropy_iau2000._bridge.ephemeris import astropy_shares, planetary_ephemeris_of
+from astropy_iau2000._bridge.ephemeris import is_used_by_astropy, planetary_ephemeris_of
 from astropy_iau2000._kernels.numerics.dates import Date
 from astropy_iau2000._kernels.solar_system.bodies import EARTH, MOON, SATURN, SUN
 
@@ -202,10 +202,10 @@ def test_a_replaced_file_is_another_ephemeris(tmp_path):
 
 def test_in_astropy():
     time = Time("2024-03-01", scale="tdb")
-    assert not astropy_shares(planetary_ephemeris_of(None))
+    assert not is_used_by_astropy(planetary_ephemeris_of(None))
     with iau.Ephemeris().in_astropy():
-        assert astropy_shares(planetary_ephemeris_of(None))
-        assert not astropy_shares(planetary_ephemeris_of(DE421))
+        assert is_used_by_astropy(planetary_ephemeris_of(None))
+        assert not is_used_by_astropy(planetary_ephemeris_of(DE421))
         theirs = get_body_barycentric("earth", time).xyz
     assert abs(theirs - geocentre(time, None)).max() < 1 * u.mm
     assert solar_system_ephemeris.get() == "builtin"

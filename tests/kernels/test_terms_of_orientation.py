@@ -32,7 +32,7 @@ def utc(days):
 
 def shortfall(days):
     series = orientation(table())._rotation_model().series
-    (found,) = series.shortfalls(*[FIRST + days + 69.184 / 86_400 - 51_544.5] * 2)
+    (found,) = series.limitations(*[FIRST + days + 69.184 / 86_400 - 51_544.5] * 2)
     return found
 
 

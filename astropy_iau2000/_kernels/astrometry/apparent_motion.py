@@ -24,7 +24,7 @@ def east_and_north_at(direction: Array) -> tuple[Array, Array]:
 
 
 def ground_acceleration(observer: BarycentricEvent, epochs: Epochs, on_the_moon: bool) -> Array:
-    """Return the barycentric acceleration of a site, which makes its aberration change.
+    """Return a site's barycentric acceleration in m/s2, which makes its aberration change.
 
     The Moon's rotation is left out: it adds 1e-8 arcsec/s to a direction's rate.
     """

@@ -22,6 +22,15 @@ from .rays import DEFLECTING, geocentre_offsets, limb_limit
 
 # A point this near the origin, in metres, is the geocentre.
 AT_THE_CENTRE = 1.0
+# The least r + k.r for the Earth, in metres. It keeps the logarithm finite for a source at the
+# nadir.
+_LEAST_LOG_ARGUMENT = 1.0
+# An antenna within this fraction of a body's radius is taken to be at its centre, so the body is
+# not reported as hiding the source.
+_CORE = 0.5
+# The sizes of what the model leaves out: about 4 (v/c)^3 for the Earth's orbital speed v, and the
+# Earth's acceleration towards the Sun in m/s2.
+_THIRD_ORDER, _EARTH_ACCELERATION = 4e-12, 0.006
 
 
 class ConsensusModel:
@@ -40,16 +49,16 @@ class ConsensusModel:
         later: Callable[[Array], Array],
         epochs: Epochs,
     ) -> Array:
-        """Return the arrival at the second antenna less that at the first, in TT, with its rate.
+        """Return the arrival at the second antenna less that at the first, and its rate.
 
-        The source has a direction and an inverse distance from the barycentre. The antennas are
-        given at the moment when the wavefront reaches the first. ``later(seconds)`` returns the
-        second antenna that many seconds afterwards.
+        The delay is in seconds of TT. The source has a unit vector and an inverse distance (1/m)
+        from the barycentre. ``first`` and ``second`` are the antennas' positions at the moment when
+        the wavefront reaches the first. ``later(seconds)`` returns the second antenna that many
+        seconds afterwards.
         """
         earth, k = epochs.earth, direction
-        if (
-            inverse_distance.any()
-        ):  # seen from the baseline's middle, the wavefront's curvature cancels
+        if inverse_distance.any():
+            # Take the direction from the baseline's middle, where the curvature's effect cancels.
             k, _ = direction_and_length(
                 k - inverse_distance * (earth.position + (first + second) / 2)
             )
@@ -76,17 +85,18 @@ class ConsensusModel:
         """Return eq. 11.1 summed over the bodies, and eq. 11.14 for the Sun."""
         total, offsets = np.zeros(()), geocentre_offsets(epochs.kernel, epochs.tdb, rates=True)
         for index, offset in zip(DEFLECTING, offsets, strict=True):
-            near, far = (self._log_argument(index, k, offset + x) for x in (first, second))
+            log_argument_1, log_argument_2 = (
+                self._log_argument(index, k, offset + x) for x in (first, second)
+            )
             strength = _shapiro_factor(index, epochs)
-            term = strength * dual.log(near / far)
+            term = strength * dual.log(log_argument_1 / log_argument_2)
             if index == SUN:
                 outwards, _ = direction_and_length(offset)
                 term += dot(second - first, outwards + k) * (
-                    strength * strength * C / (near * near)
+                    strength * strength * C / (log_argument_1 * log_argument_1)
                 )
-                error = (
-                    abs(term.real) * AU * inverse_distance.real
-                )  # it is for a source at infinity
+                # Eq. 11.1 assumes a source at infinity. This estimates the error of that.
+                error = abs(term.real) * AU * inverse_distance.real
                 self.near_field_error = max(self.near_field_error, error.max(initial=0))
             total = total + term
         return total
@@ -101,7 +111,7 @@ class ConsensusModel:
         limit = outer * limb_limit(body.radius, 1 / outer)
         if not (hidden := excess.real < limit).any():
             return excess
-        if np.any(hidden & (r.real > body.radius / 2)):
+        if np.any(hidden & (r.real > _CORE * body.radius)):
             self.hidden_by.add(body.name)
         return dual.at_least(excess, limit)
 
@@ -115,11 +125,11 @@ def ground_state_later(site: Array, seconds: Array, epochs: Epochs) -> Array:
 
 
 def far_antenna_error(distance: float) -> float:
-    """Return the model's largest error in seconds, for an antenna so far from the geocentre.
+    """Return the model's largest error in seconds, at ``distance`` metres from the geocentre.
 
     The model has no terms of order c^-3 in the Earth's velocity, and none in its acceleration.
     """
-    return 4e-12 * distance / C + 0.006 * distance**2 / C**3
+    return _THIRD_ORDER * distance / C + _EARTH_ACCELERATION * distance**2 / C**3
 
 
 def _shapiro_factor(index: int, epochs: Epochs) -> float:
@@ -128,10 +138,10 @@ def _shapiro_factor(index: int, epochs: Epochs) -> float:
 
 
 def _earth_log_argument(k: Array, position: Array) -> Array:
-    """Return eq. 11.2's ``r + k.r``, and like CALC twice the Earth's radius for the geocentre.
+    """Return eq. 11.2's ``r + k.r``, in metres.
 
-    For a source at the nadir the sum would vanish, so it is kept above a metre.
+    For an antenna at the geocentre it is twice the Earth's radius, as in the VLBI program CALC.
     """
     r = norm(position)
-    excess = dual.at_least(r + dot(k, position), AT_THE_CENTRE)
+    excess = dual.at_least(r + dot(k, position), _LEAST_LOG_ARGUMENT)
     return np.where(r.real < AT_THE_CENTRE, 2 * EARTH_RADIUS, excess)

@@ -10,6 +10,8 @@ smooth even where the altitude has a sharp peak. The search has three steps:
    (`true_zeros`).
 
 So a zero is found however briefly the quantity changes its sign. Times are in seconds.
+
+A value that comes with its rate is a dual number (`..numerics.dual`).
 """
 
 import functools
@@ -35,7 +37,7 @@ _SHORTEST_PIECE = 1.0  # s; a piece that is still not smooth has a jump in it
 _PIECES_AT_ONCE = 400  # bounds the memory, to some 30 MB
 
 # An extremum this near zero gets its sign from the true vector. This is 100 times _TOLERANCE.
-_DOUBTFUL = 1e-5
+_NEAR_ZERO = 1e-5
 _LAST_STEP = 1e-4  # s: Newton's method stops after a step this short
 _LAST_TRUE_STEP = 1e-2  # s: the same with the true vector, which leaves about a microsecond
 _NEWTON_STEPS = 12  # after which bisection takes over
@@ -64,12 +66,12 @@ class Zeros(NamedTuple):
 
     times: Array
     rising: Array  # whether it goes from negative to positive
-    early: Array  # the turning points before and after each
+    early: Array  # early and late are the times of the extrema before and after each zero
     late: Array
 
-    def where(self, chosen: Array) -> "Zeros":
+    def where(self, selection: Array) -> "Zeros":
         """Return some of the zeros."""
-        return Zeros(*(values[chosen] for values in self))
+        return Zeros(*(values[selection] for values in self))
 
 
 def approximate(sample: Sampler, edges: Array) -> Iterator[SampledCurve]:
@@ -126,8 +128,8 @@ def approximate_zeros(
 ) -> Zeros:
     """Return every change in the sign of a quantity, given its `turning_points`."""
     values = measure(curve(turning).real)
-    if (doubtful := abs(values) < _DOUBTFUL).any():
-        values[doubtful] = measure(sample(turning[doubtful]))
+    if (near_zero := abs(values) < _NEAR_ZERO).any():
+        values[near_zero] = measure(sample(turning[near_zero]))
     (before,) = np.nonzero((values[:-1] > 0) != (values[1:] > 0))
     early, late, rising = turning[before], turning[before + 1], values[before + 1] > 0
 
@@ -146,8 +148,8 @@ def true_zeros(
 
     Return the times of one group after another, and the true vector at each.
     """
-    zeros = Zeros(*map(np.concatenate, zip(*(found for _, found in groups), strict=True)))
-    group = np.repeat(np.arange(len(groups)), [found.times.size for _, found in groups])
+    zeros = Zeros(*map(np.concatenate, zip(*(of_group for _, of_group in groups), strict=True)))
+    group = np.repeat(np.arange(len(groups)), [of_group.times.size for _, of_group in groups])
     error = np.zeros((len(curve.rows), group.size))  # the true vector less the curve
 
     def value_and_slope(trial: Array, which: Array) -> tuple[Array, Array]:
@@ -168,7 +170,7 @@ def peaks(times: Array, values: Array, least: float) -> Array:
     A maximum must stand out by ``least`` on both sides, or it is the rounding error of a quantity
     that hardly changes. A jump on the way up or down makes no maximum.
     """
-    found, lowest = [], np.inf
+    maxima, lowest = [], np.inf
     highest: int | None = None  # while the values are climbing, the index of the greatest so far
     for index in _highest_of_each_cluster(times, values):
         value = values[index]
@@ -179,9 +181,9 @@ def peaks(times: Array, values: Array, least: float) -> Array:
         elif value > values[highest]:
             highest = index
         elif value < values[highest] - least:
-            found.append(highest)
+            maxima.append(highest)
             highest, lowest = None, value
-    return np.array(found, int)
+    return np.array(maxima, int)
 
 
 def _highest_of_each_cluster(times: Array, values: Array) -> list[int]:
@@ -240,7 +242,10 @@ def _solve(
 
 
 def _cubic(left: Array, right: Array, width: Array) -> tuple[Array, Array, Array]:
-    """Return the coefficients of x, x^2 and x^3 that join two dual numbers as x goes to 1."""
+    """Return the coefficients of x, x^2 and x^3 of the cubic across a cell, for x from 0 to 1.
+
+    ``left`` and ``right`` are the values and rates at its ends, and ``width`` is in seconds.
+    """
     rise, first, last = right.real - left.real, dual.rate(left) * width, dual.rate(right) * width
     return first, 3 * rise - 2 * first - last, first + last - 2 * rise
 

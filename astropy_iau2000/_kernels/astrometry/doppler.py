@@ -26,7 +26,8 @@ def shift(context: Context, gm: Array, field: Model, events: Sequence[Barycentri
     """Return the shift z of light that passes through these events in turn.
 
     1 + z is the interval between two wave crests on the last clock, over that on the first.
-    ``gm`` has the masses that delay the light, and ``field`` is the Earth's gravity field.
+    ``gm`` has the GM of each of BODIES, or zero for one whose delay is left out, and ``field`` is
+    the Earth's gravity field.
     """
     sent, received = (clock_rate(context, field, end) for end in (events[0], events[-1]))
     z = (received - sent) / (1 + sent)
@@ -37,10 +38,13 @@ def shift(context: Context, gm: Array, field: Model, events: Sequence[Barycentri
 
 
 def clock_rate(context: Context, field: Model, event: BarycentricEvent) -> Array:
-    """Return d(proper time)/d(TCB) - 1 by B1.5, without a body that the clock is inside."""
+    """Return d(proper time)/d(TCB) - 1 for a clock at an event, by resolution B1.5.
+
+    The potential of a body that the clock is inside is left out.
+    """
     bodies, position = SolarSystem.tabulated(context.kernel, event.tdb), event.state.real
     w, wi = bodies.small_bodies(position), np.zeros(())
-    for index in bodies.others(None):
+    for index in bodies.others(without=None):  # every body
         distance = norm(position - bodies.positions[index])
         outside = distance > INSIDE * BODIES[index].radius
         point = np.where(outside, position, _FAR_AWAY)
@@ -52,7 +56,7 @@ def clock_rate(context: Context, field: Model, event: BarycentricEvent) -> Array
             )
         w = w + (potentials.monopole + multipoles - potentials.delta / C2) * outside
         wi = wi + potentials.vector * outside
-    return Gravity(w, wi, np.array(False)).clock_rate(event.velocity)
+    return Gravity(w, wi).clock_rate(event.velocity)
 
 
 def _earth_multipoles(context: Context, field: Model, tdb: Date, position: Array) -> Array:

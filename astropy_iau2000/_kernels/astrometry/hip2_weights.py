@@ -42,7 +42,10 @@ def correlations(
 
 
 def _unit_weight_error(goodness_of_fit: Array, transits: Array) -> Array:
-    """Invert the Wilson-Hilferty transformation that defines F2."""
+    """Return a solution's unit weight error, from its goodness of fit F2 and its transits.
+
+    This inverts the Wilson-Hilferty transformation that defines F2, for five parameters.
+    """
     variance = 2 / (9 * (transits - 5))
     return (np.sqrt(variance) * goodness_of_fit + 1 - variance) ** 1.5
 
@@ -58,5 +61,6 @@ def _covariance(upper: Array) -> Array:
 
 
 def _agrees(covariance: Array, errors: Array) -> Flags:
+    """Tell for each star whether a covariance gives back all five ``errors``."""
     ratio = np.sqrt(covariance[_DIAGONAL, _DIAGONAL]) / errors
     return np.all(np.abs(ratio - 1) < _TOLERANCE, axis=0)

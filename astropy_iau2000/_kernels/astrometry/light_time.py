@@ -1,4 +1,9 @@
-"""The light-time equation between two worldlines in the BCRS, in units compatible with TDB."""
+"""The light-time equation between two worldlines in the BCRS, in units compatible with TDB.
+
+A worldline is a place's position as a function of time. ``kernel`` is the planetary ephemeris.
+``gm`` has the GM of each of BODIES, or zero for one whose gravity is left out. Positions are in
+metres, and as dual numbers (`..numerics.dual`) they carry their velocities.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -78,12 +83,13 @@ def solve_light_time(
     delay of the bodies whose ``gm`` is not zero.
 
     ``is_orbit`` says that the worldline is costly to evaluate and really moves at its velocity,
-    which a fixed coordinate does not. For a near one the second guess is then extrapolated.
+    which a fixed coordinate does not. If it is also near, the second guess is extrapolated from the
+    first, which saves one evaluation.
     """
     seconds = np.zeros(())
     for _ in range(_MOST_PASSES):
         tdb = known.tdb.plus(sense * seconds)
-        state = locate(tdb, True)
+        state = locate(tdb, True)  # a trial
         straight, slope = _straight_line(known, state, sense)
         step = (straight - seconds) / slope
         if is_orbit and (nearby := (seconds == 0) & (straight < _NEARBY)).any():
@@ -92,9 +98,9 @@ def solve_light_time(
             tdb = known.tdb.plus(sense * seconds)
             straight, slope = _straight_line(known, state, sense)
             step = (straight - seconds) / slope
-        if not (far := abs(step) > _NEAR_ENOUGH).any():
+        if not (unconverged := abs(step) > _NEAR_ENOUGH).any():
             break
-        seconds = seconds + step * far
+        seconds = seconds + step * unconverged
     else:
         raise ValueError(
             "The light time does not converge: a place jumps, or its velocity is not that of its "
@@ -105,7 +111,7 @@ def solve_light_time(
     passage = RayPastBodies(source, observer, gm)
     shapiro = passage.delay()
     seconds = seconds + (step + shapiro / slope)
-    state = locate(known.tdb.plus(sense * seconds), False)
+    state = locate(known.tdb.plus(sense * seconds), False)  # no longer a trial
     straight, slope = _straight_line(known, state, sense)
     step = ((straight - seconds) + shapiro) / slope
     seconds = seconds + step

@@ -27,7 +27,7 @@ from .consensus import AT_THE_CENTRE
 from .light_time import BarycentricEvent, light_time_rate, offsets_at
 from .ray_past_bodies import RayPastBodies
 
-# Of Newton's method. Each gains at least the four digits of c over the Earth's speed.
+# The passes of Newton's method. Each gains at least the four digits of c over the Earth's speed.
 _PASSES = 3
 
 
@@ -37,7 +37,7 @@ class AntennaEvent(NamedTuple):
     event: BarycentricEvent
     tdb_minus_tt: Array  # in seconds
     tdb_gain: Array  # d(TDB)/d(TT) - 1 at the antenna
-    at_geocentre: Array
+    at_geocentre: Array  # true where the "antenna" is the geocentre
 
     @classmethod
     def from_gcrs(cls, state: Array, tt: Date, context: Context) -> "AntennaEvent":
@@ -71,7 +71,8 @@ class NearFieldDelay:
     """The arrival at a second antenna, less that at a first, of one emission's wavefront, in TT.
 
     ``second(seconds)`` returns the second antenna that much TT after the first's event, and
-    ``start`` is its value for zero. ``gm`` has the masses that delay the light.
+    ``start`` is its value for zero. ``gm`` has the GM of each body, or zero for one whose delay is
+    left out. The constructor solves for the delay, and stores it as ``seconds``.
     """
 
     def __init__(
@@ -124,7 +125,7 @@ class NearFieldDelay:
         return norm(self._emission.state.real - self._second.event.state.real) / C
 
     def obstacles(self) -> Array:
-        """Return a bit for each body that is in the way of either ray, other than the ground."""
+        """Return the bodies that block either ray, as bits; see `RayPastBodies.obstacles`."""
         source, *antennas = self._ends(rates=False)
         rays = (RayPastBodies(source.offsets, antenna.offsets, self._gm) for antenna in antennas)
         return np.bitwise_or(*(ray.obstacles(from_ground=False, to_ground=True) for ray in rays))
@@ -157,7 +158,10 @@ class NearFieldDelay:
         return delay + np.where(at_geocentre, 2 * self._gm[EARTH] / (C2 * C) * dual.log(radii), 0)
 
     def _slope(self) -> Array:
-        """Return how much of a second's wait at the second antenna the wavefront makes up."""
+        """Return the divisor of Newton's step: d(TDB)/d(TT) at the second antenna, times 1 - v/c.
+
+        Here v is that antenna's speed along the ray, away from the source.
+        """
         antenna = self._second.event
         onwards, _ = direction_and_length(antenna.state.real - self._emission.state.real)
         return (1 + self._second.tdb_gain) * (1 - dot(onwards, antenna.velocity) / C)

@@ -15,8 +15,8 @@ GROUND = 1.0157
 # In radii: how near to a body's centre counts as at it. A giant planet is 300 km from its system's
 # barycentre. For the Earth and the Moon it is 30 m, so that a site in the wrong unit is noticed.
 _CENTRES = np.where(np.isin(np.arange(len(BODIES)), (EARTH, MOON)), 30 / RADII, 0.02)
-_ROUNDING = 1e-16
-_FEW_TERMS = 100
+_ROUNDING = 1e-16  # the least 1 + cos, which rounding could make zero or negative
+_FEW_TERMS = 100  # up to which a call of NumPy costs more than its arithmetic
 
 
 def offsets_from_bodies(point: Array, bodies: Array) -> Array:
@@ -91,10 +91,11 @@ class RayPastBodies:
         return direction_and_length(direction + cross(direction, axis))[0]
 
     def obstacles(self, *, from_ground: bool, to_ground: bool) -> Array:
-        """Return which bodies are in the way, as a bit for each.
+        """Return which bodies are in the way, as an integer whose bit i stands for BODIES[i].
 
-        With ``from_ground`` a body that the source stands on does not count, and with
-        ``to_ground`` one that the observer stands on. Nor does one at whose centre an end is.
+        With ``from_ground``, a body that the source stands on is ignored. With ``to_ground``, a
+        body that the observer stands on is ignored. A body is always ignored if the ray starts or
+        ends at its centre.
         """
         # A ray that touches the limb has 1 + cos <= (a + b)^2, which quickly rules out most bodies.
         a, b = (sine.real for sine in self._sines)

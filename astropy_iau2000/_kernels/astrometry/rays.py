@@ -12,7 +12,8 @@ from ..solar_system.bodies import BODIES, EARTH, PLUTO
 from ..solar_system.ephemeris import PIECE_DAYS, PlanetaryEphemeris
 from ..solar_system.potentials import SolarSystem
 
-# The Earth is where the rays end, and Pluto moves none by more than 7 microarcseconds.
+# The indices of the bodies that deflect light. The Earth is left out because the rays end there,
+# and Pluto because it moves none by more than 7 microarcseconds.
 DEFLECTING = tuple(index for index in range(len(BODIES)) if index not in (EARTH, PLUTO))
 # A point nearer to a body's centre than this fraction of its equatorial radius is inside it.
 INSIDE = 0.9
@@ -60,7 +61,8 @@ def is_the_source(index: int, source_distance: Array, observer_distance: Array) 
 def retarded(offset: Array, velocity: Array, acceleration: Array | None = None) -> Array:
     """Return an observer's offset from where a body was when the light now seen left it.
 
-    ``offset`` is from where the body is now. Without the acceleration a planet is up to 20 km out.
+    ``offset`` is the observer's position less the body's present one, and ``velocity`` and
+    ``acceleration`` are the body's. Without the acceleration a planet is up to 20 km out.
     """
     delay = norm(offset) / C
     if acceleration is None:
@@ -110,8 +112,9 @@ class Deflectors:
     def _bending(self, p: Array, distance: Array, hidden_by: set[str]) -> Array:
         """Return the sum of the first-order deflections (Klioner 2003, eq. 70).
 
-        For a body, e points to the observer and q to the source, and the deflection is
-        ``2 GM / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
+        ``p`` is the unit vector from the observer to the source. From a body, the unit vector e
+        points to the observer, at a distance r, and q to the source. Then the deflection is ``2 GM
+        / (c^2 r) * p x (e x q) / (1 + q.e)``. Within the limb it falls linearly to zero.
         """
         far = all_far(distance)
         shape = np.broadcast(p[0], distance, self._template).shape
@@ -140,7 +143,7 @@ class Deflectors:
 def _geocentre_from_bodies(kernel: PlanetaryEphemeris, tdb: Date) -> Array:
     """Compute what `geocentre_offsets` tabulates."""
     bodies = SolarSystem.exact(kernel, tdb)
-    offsets, accelerations = bodies.positions[EARTH] - bodies.positions, bodies.mutual[1]
+    offsets, accelerations = bodies.positions[EARTH] - bodies.positions, bodies.mutual_gravity[1]
     return np.concatenate(
         [retarded(offsets[i], bodies.velocities[i], accelerations[i]) for i in DEFLECTING]
     )

@@ -1,8 +1,8 @@
 """Uniform space motion on plain arrays (ESA 1997, SP-1200, volume 1, section 1.5.5).
 
 A state has the shape (6, stars): right ascension and declination in degrees, parallax in mas,
-and the proper motions in right ascension, declination and distance in mas/yr. The last is
-``radial_velocity * parallax / au``. Errors of all six are in mas or mas/yr.
+and the proper motions in right ascension (times cos dec), declination and distance in mas/yr. The
+last is ``radial_velocity * parallax / au``. Errors of all six are in mas or mas/yr.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ AU_PER_YEAR = AU / 1000 / JULIAN_YEAR  # in km/s
 
 
 def triad(ra: Array, dec: Array) -> Array:
-    """Return the unit vectors east, north and outwards, with the shape (3, xyz, stars)."""
+    """Return the unit vectors east, north and outwards, as (3, xyz, stars); angles in degrees."""
     (cos_ra, sin_ra), (cos_dec, sin_dec) = cos_sin(np.radians(ra)), cos_sin(np.radians(dec))
     outwards = vector(cos_dec * cos_ra, cos_dec * sin_ra, sin_dec)
     return np.array([*east_and_north(cos_ra, sin_ra, cos_dec, sin_dec), outwards])

@@ -44,7 +44,7 @@ class SpaceMotion:
         )
 
     def at(self, seconds: Array) -> tuple[Array, Array]:
-        """Return the direction and the inverse distance, some time after the catalogue's epoch."""
+        """Return the unit vector and the inverse distance, ``seconds`` after the epoch."""
         if not self._moves:
             return self._direction, self._inverse_distance
         direction, growth = direction_and_length(self._direction + self._motion * seconds)
@@ -73,7 +73,7 @@ class SpaceMotion:
 
 
 class Delays(NamedTuple):
-    """What is added to the observer's TDB to give that of the arrival at the barycentre."""
+    """The seconds to add to the observer's TDB to give that of the arrival at the barycentre."""
 
     roemer: Array  # a plane wave's light time
     parallax: Array  # from the wavefront's curvature

@@ -3,7 +3,8 @@
 A delay is its value at the zenith times a mapping function of the altitude. That altitude is the
 straight line's in a vacuum, since the mapping functions include the bending of the ray. They hold
 down to 3 degrees. Latitudes are geodetic and in radians, heights in metres, pressures in hPa and
-temperatures in kelvin.
+temperatures in kelvin. ``vapour`` is the partial pressure of water vapour. Altitudes are in
+radians, and the delays in metres.
 """
 
 import numpy as np

@@ -86,10 +86,12 @@ class ModelAtmosphere(NamedTuple):
         wavelength: Array,
         lapse_rate: Array,
     ) -> "ModelAtmosphere":
-        """Return the air for pressures in hPa, kelvin, micrometres and kelvin a metre.
+        """Return the model for the weather at some sites.
 
-        The optical refractivity is that of the IAG's resolution of 1999, and the radio one
-        Rueger's (2002), as in ERFA.
+        ``pressure`` and ``vapour`` are in hPa, ``temperature`` in kelvin, ``wavelength`` in
+        micrometres, and ``lapse_rate`` in kelvin a metre, positive if the air cools upwards. The
+        optical refractivity is that of the IAG's resolution of 1999, and the radio one Rueger's
+        (2002), as in ERFA.
         """
         gravity = 9.784 * (1 - 0.0026 * np.cos(2 * latitude) - 2.8e-7 * height)
         pressure_exponent = gravity * _DRY_MOLAR_MASS / (_GAS_CONSTANT * lapse_rate)
@@ -161,15 +163,16 @@ class ModelAtmosphere(NamedTuple):
         gain = (refractivity - at_site) * radius + (1 + at_site) * height
         return gain, 1 + refractivity + radius * gradient
 
-    def select(self, chosen: Array) -> "ModelAtmosphere":
+    def select(self, selection: Array) -> "ModelAtmosphere":
         """Return some entries of an atmosphere whose arrays all have one shape."""
-        return ModelAtmosphere(*(array[chosen] for array in self))
+        return ModelAtmosphere(*(array[selection] for array in self))
 
 
 def refraction(air: ModelAtmosphere, vacuum: Array) -> Array:
     """Return the observed less the vacuum altitude, or NaN below the lowest ray that is followed.
 
-    It is the model's to 0.001 arcsec, or 0.005 inside a duct. See `lowest_ray` for the limit.
+    The integration is good to 0.001 arcsec, or to 0.005 arcsec inside a duct. See `lowest_ray` for
+    the limit.
     """
     atmospheres = np.broadcast(*air).size
     if np.broadcast(*air, vacuum).size > 2 * _TABLE_SIZE * atmospheres:

@@ -1,4 +1,7 @@
-"""The relativistic terms in a satellite's acceleration (IERS Conventions 2010, eq. 10.12)."""
+"""The relativistic terms in a satellite's acceleration (IERS Conventions 2010, eq. 10.12).
+
+``r`` and ``v`` are the satellite's position and velocity in the GCRS. The results are in m/s2.
+"""
 
 from ..constants import C2
 from ..epochs import Epochs

@@ -2,7 +2,8 @@
 
 A tide of potential V lifts the ground by h V / g, and the lifted mass adds k V, where h and k are
 Love numbers. The ratio k / h is the same to 1% in every band of degree 2 and for the pole tide, so
-k V follows from the uplift. ``block`` is a part of the station model's arrays, x, y and z first.
+k V follows from the uplift. Potentials are in m2/s2. ``block`` is a part of `StationModel.arrays`,
+which begin with x, y and z.
 """
 
 from ..epochs import Epochs
@@ -13,11 +14,11 @@ from .model import EARTH_GM, EARTH_RADIUS, LOVE_H, LOVE_K, Model, permanent_tide
 from .spacetime import periodic_tide
 
 _GRAVITY = EARTH_GM / EARTH_RADIUS**2
-_ELASTIC = 1 + LOVE_K - LOVE_H
+_ELASTIC = 1 + LOVE_K - LOVE_H  # the share of a tide's potential that a point on the ground feels
 
 
 def lifted_mass(ground: StationModel, block: list[Array], epochs: Epochs, model: Model) -> Array:
-    """Return the potential k V of the mass that the tides lift, less what the field has of it."""
+    """Return the potential k V of the mass that the tides lift, less its part in the field."""
     solid, pole, _ = _uplifts(ground, block, epochs)
     return (solid + pole) * (LOVE_K / LOVE_H) - _already_in_field(ground, block, model)
 

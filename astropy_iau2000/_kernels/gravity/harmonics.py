@@ -16,8 +16,9 @@ import numpy as np
 from ..numerics.dual import nonzero
 from ..numerics.vectors import Array, dot
 
-# Sectoral terms start this much too large. Without that they underflow from degree 1900 on,
-# although the recursion would raise them to significance; with it, from degree 3500 on.
+# The sectoral terms are multiplied by this factor, which is divided out at the end. Without it they
+# underflow from degree 1900 on, although the recursion would raise them to significance. With it
+# they underflow only from degree 3500 on.
 _HEADROOM = 2.0**900
 MAX_DEGREE = 3000
 

@@ -20,7 +20,7 @@ _PERMANENT_TIDE = 4.4228e-8 * -0.31460
 # The Love numbers of degree 2: the k with which tide-free fields are made, and the IERS's h.
 LOVE_K, LOVE_H = 0.3, 0.6078
 
-# What each convention adds to a tide-free C20.
+# What each convention for the permanent tide adds to a tide-free, normalised C20.
 TIDE_SYSTEMS = {
     "tide_free": 0.0,
     "zero_tide": LOVE_K * _PERMANENT_TIDE,
@@ -68,7 +68,7 @@ class Model(NamedTuple):
         return self._sum(_values, position, days)[0] * (self.gm / self.radius)
 
     def potential(self, position: Array, days: Array | None) -> Array:
-        """Return B1.4's W_E."""
+        """Return the Earth's potential, resolution B1.4's W_E, which is positive."""
         return self.central_gm / norm(position) + self.multipoles(position, days)
 
     def acceleration(self, position: Array, days: Array | None) -> Array:
@@ -132,7 +132,7 @@ class Model(NamedTuple):
 
 
 def require_terrestrial(name: str, value: float, usual: float) -> float:
-    """Return a field's GM or radius if it can be the Earth's, which is ``usual``."""
+    """Return a field's GM or radius; refuse one more than 1% from the Earth's, ``usual``."""
     if not abs(value / usual - 1) < 0.01:
         raise ValueError(
             f"{name} is {value:.7g} in SI units, where the Earth's is {usual:.7g}. Check the "

@@ -1,4 +1,7 @@
-"""The potentials w and w^i in the barycentric, geocentric and lunar systems, and clocks' rates."""
+"""The potentials w and w^i in the barycentric, geocentric and lunar systems, and clocks' rates.
+
+``model`` is the Earth's gravity field, and ``body`` an index in BODIES.
+"""
 
 from typing import NamedTuple
 
@@ -23,9 +26,10 @@ EARTH_SPIN = BODIES[EARTH].figure.spin  # type: ignore[union-attr]
 class Gravity(NamedTuple):
     """The scalar potential w and the vector potential w^i of resolution B1.3, at some points."""
 
-    w: Array
-    wi: Array
-    oriented: Array  # whether the point is near enough for the Earth's orientation to matter
+    w: Array  # m2/s2, positive
+    wi: Array  # m3/s3
+    # True where the point is near enough to the Earth for its orientation to matter.
+    needs_earth_orientation: Array | np.bool_ = np.False_
 
     def clock_rate(self, velocity: Array) -> Array:
         """Return d(tau)/dt - 1, where t is the system's coordinate time."""
@@ -51,52 +55,53 @@ def barycentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
     bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
     for index in bodies.others(EARTH):
         require_outside(index, position - bodies.positions[index])
-    multipoles, oriented = _earth(epochs.earth.to_local(position).real, epochs, model)
+    multipoles, needs_earth_orientation = _earth(
+        epochs.earth.to_local(position).real, epochs, model
+    )
     others, earth = bodies.potentials(position, EARTH), bodies.potentials_of(EARTH, position)
     w = others.scalar + (earth.monopole + multipoles - (others.delta + earth.delta) / C2)
-    return Gravity(w, others.vector + earth.vector, oriented)
+    return Gravity(w, others.vector + earth.vector, needs_earth_orientation)
 
 
 def at_centre(body: int, epochs: Epochs) -> Gravity:
     """Return the barycentric potentials at a body's centre, from all the other bodies."""
     bodies = SolarSystem.tabulated(epochs.kernel, epochs.tdb)
     others = bodies.potentials(bodies.positions[body], body)
-    return Gravity(others.scalar - others.delta / C2, others.vector, np.array(False))
+    return Gravity(others.scalar - others.delta / C2, others.vector)
 
 
 def at_centre_in_local_system(
     system: LocalSystem, body: int, position: Array, epochs: Epochs, model: Model
 ) -> Gravity:
     """Return the potentials of the GCRS or the LCRS at a body's centre, from the other bodies."""
-    nowhere = np.array(False)
     if body == system.body:  # the system's origin, whose clock keeps its coordinate time
-        return Gravity(np.zeros_like(position[0]), np.zeros_like(position), nowhere)
+        return Gravity(np.zeros_like(position[0]), np.zeros_like(position))
     bodies = ExternalPotentials(system, epochs.kernel, epochs.tdb)
     external, _ = bodies.scalar(position, centre_of=body)
     central_gm = model.central_gm if system.body == EARTH else bodies.gm[MOON]
     # The Earth's flattening adds 2e-18 to a clock's rate at the Moon; its spin is left out.
     multipoles = _earth(position, epochs, model)[0] if system.body == EARTH else 0.0
     w = central_gm / norm(position) + (multipoles + external)
-    return Gravity(w, bodies.vector(position), nowhere)
+    return Gravity(w, bodies.vector(position))
 
 
 def geocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
     """Return the potentials in the GCRS: W_E + W_ext and W_E^a + W_iner^a of B1.3 and B1.4."""
-    multipoles, oriented = _earth(position, epochs, model)
+    multipoles, needs_earth_orientation = _earth(position, epochs, model)
     bodies, external = surroundings(GEOCENTRIC, position, epochs)
     inverse = 1 / norm(position)
     spin = cross(earth_axis(epochs), position) * (EARTH_SPIN / 2 * inverse * inverse * inverse)
     w = model.central_gm * inverse + (multipoles + external)
-    return Gravity(w, spin + bodies.vector(position), oriented)
+    return Gravity(w, spin + bodies.vector(position), needs_earth_orientation)
 
 
 def selenocentric(position: Array, epochs: Epochs, model: Model) -> Gravity:
     """Return the potentials in the LCRS, with the Moon as a point mass."""
     require_outside(MOON, position)
     bodies, external = surroundings(SELENOCENTRIC, position, epochs)
-    multipoles, oriented = _earth(position - bodies.positions[EARTH], epochs, model)
+    multipoles, needs_earth_orientation = _earth(position - bodies.positions[EARTH], epochs, model)
     w = bodies.gm[MOON] / norm(position) + (multipoles + external)
-    return Gravity(w, bodies.vector(position), oriented)
+    return Gravity(w, bodies.vector(position), needs_earth_orientation)
 
 
 def surroundings(
@@ -128,5 +133,5 @@ def _earth(position: Array, epochs: Epochs, model: Model) -> tuple[Array, Array]
     """Return the Earth's multipoles at GCRS positions, and where its orientation matters."""
     terrestrial = epochs.rotation.gcrs_to_itrs(position).real
     require_outside(EARTH, terrestrial)
-    oriented = dot(position, position) < _REACH_OF_ORIENTATION**2
-    return model.multipoles(terrestrial, epochs.tt.total), oriented
+    needs_earth_orientation = dot(position, position) < _REACH_OF_ORIENTATION**2
+    return model.multipoles(terrestrial, epochs.tt.total), needs_earth_orientation

@@ -19,15 +19,17 @@ _PLANETS = tuple(index for index in range(len(BODIES)) if index not in (SUN, EAR
 class ExternalPotentials:
     """The potentials that the other bodies cause near the Earth or the Moon, at some dates.
 
-    ``gm`` and ``positions`` are those bodies', in the local system's units and about its origin.
+    ``gm`` and ``positions`` are indexed like BODIES. They are in the local system's units and about
+    its origin.
     """
 
     def __init__(self, system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> None:
         kernel.require(tdb)
         self.gm = np.multiply(kernel.masses.bodies, (1 - system.scaling) / (1 - L_B))
         self.positions: dict[int, Array] = {}
+        companion = MOON if system.body == EARTH else EARTH
         # Only a clock beside a body needs its position to the metre; a tide needs five digits.
-        for bodies, degree in ((_PLANETS, 3), ((SUN,), 5), ((EARTH + MOON - system.body,), 12)):
+        for bodies, degree in ((_PLANETS, 3), ((SUN,), 5), ((companion,), 12)):
             rows = Piecewise(_positions, (system, kernel, bodies), PIECE_DAYS, degree)(tdb)
             self.positions |= zip(bodies, np.split(rows, len(bodies)), strict=True)
         inertial = Piecewise(_inertial, (system.body, kernel), PIECE_DAYS, 5)(tdb)
@@ -60,12 +62,12 @@ class ExternalPotentials:
 
 
 def _positions(
-    system: LocalSystem, kernel: PlanetaryEphemeris, chosen: tuple[int, ...], tdb: Date
+    system: LocalSystem, kernel: PlanetaryEphemeris, indices: tuple[int, ...], tdb: Date
 ) -> Array:
     """Return the bodies' local positions when the system's time is that of its centre."""
     bodies, centre = SolarSystem.exact(kernel, tdb), Centre(system, kernel, tdb)
     rows = []
-    for index in chosen:
+    for index in indices:
         delay = centre.position_term(bodies.positions[index] - centre.position)
         simultaneity_shift = (bodies.velocities[index] - centre.velocity) * delay
         rows.append(centre.to_local(bodies.positions[index]) + simultaneity_shift)

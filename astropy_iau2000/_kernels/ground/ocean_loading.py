@@ -1,9 +1,9 @@
 """The ground's motion under the weight of the ocean tides (IERS Conventions 2010, 7.1.2).
 
-As in the IERS's HARDISP, the admittances of a BLQ file's 11 tides are interpolated in frequency to
-342 constituents. That is linear in the admittances, so each of the 11 is a mode, whose amplitude is
-its share of all the constituents. HARDISP turns the Earth by UTC; UT1 is used here, which differs
-by up to 1.3e-4 of the displacement.
+As in the IERS's HARDISP, the admittances (the ground's response to a tide of unit height) of a BLQ
+file's 11 tides are interpolated in frequency to 342 constituents. That is linear in the
+admittances, so each of the 11 is a mode, whose amplitude is its share of all the constituents.
+HARDISP turns the Earth by UTC; UT1 is used here, which differs by up to 1.3e-4 of the displacement.
 """
 
 import functools
@@ -18,13 +18,14 @@ from ..package_data import package_table
 from .tides import DAYS, DEGREE, Horizon, Modes, slow_frequencies, slow_waves
 
 TIDES = ("M2", "S2", "N2", "K2", "K1", "O1", "P1", "Q1", "MF", "MM", "SSA")
-_ORDERS = (2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0)
+_ORDERS = (2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0)  # each tide's cycles a day
 
 
 def modes(position: Array, phasors: Array) -> Modes:
-    """Return the modes at some sites.
+    """Return the tidal modes (see ``tides.py``) of sites at ITRS positions in metres.
 
-    ``phasors`` holds ``amplitude * exp(-i * lag)`` for each of TIDES: up, west and south.
+    ``phasors`` holds ``amplitude * exp(-i * lag)``, in metres, for each of TIDES: up, west and
+    south.
     """
     site = Horizon.geodetic(position)
     return Modes([site.vector(up, -south, -west) for up, west, south in phasors], _ORDERS)

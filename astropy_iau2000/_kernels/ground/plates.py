@@ -16,7 +16,7 @@ def plate_rotations() -> dict[str, Array]:
 
 
 def plate_velocity(rotation: Array, site: Array) -> Array:
-    """Return a site's velocity in m/s.
+    """Return a site's velocity in m/s, from its plate's rotation in mas a year and its position.
 
     As the model's authors advise, its origin rate bias is added, less the vertical part.
     """

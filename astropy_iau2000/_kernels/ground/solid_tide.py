@@ -2,6 +2,10 @@
 
 The constants are those of sections 7.1.1 and 7.1.4 (credit: IERS Conventions Centre). The tide
 includes its permanent part, as the ITRF's tide-free coordinates require.
+
+"Step 1" and "step 2" are the Conventions' own: the tide with constant Love numbers, and the
+corrections for their dependence on frequency. For modes and amplitudes see ``tides.py``. In the
+formulas, s and c are the sine and the cosine of the geocentric latitude.
 """
 
 import functools
@@ -23,7 +27,7 @@ from ..solar_system.bodies import EARTH, MOON, SUN
 from ..solar_system.ephemeris import PlanetaryEphemeris
 from .tides import DAYS, DEGREE, Horizon, Modes, slow_waves
 
-_MASS_RATIOS = {SUN: 332_946.0482, MOON: 0.0123000371}
+_MASS_RATIOS = {SUN: 332_946.0482, MOON: 0.0123000371}  # over the Earth's mass
 
 # For each degree and order, the Love and the Shida number. Their imaginary parts are the mantle's
 # anelasticity (eqs. 7.10 and 7.11).
@@ -76,7 +80,10 @@ def modes(position: Array) -> Modes:
 
 
 def pole_tide(position: Array, xp: Array, yp: Array, tt: Date) -> Array:
-    """Return the displacement by the pole's wobble about its secular path (eq. 7.26)."""
+    """Return the displacement by the pole's wobble about its secular path (eq. 7.26).
+
+    ``xp`` and ``yp`` are in radians. The result is in metres, on the axes of the ITRS.
+    """
     years = tt.total * (DAY / JULIAN_YEAR)
     years = dual.pair(years, 1 / JULIAN_YEAR) if dual.is_dual(xp) else years
     xs, ys = (start + rate * years for start, rate in _SECULAR_POLE)
@@ -120,11 +127,18 @@ def _powers(n: int, m: int) -> Array:
 @functools.cache
 def _frequency_dependence() -> Waves:
     """Return step 2's amplitudes, which correct for the Love numbers' change with frequency."""
-    diurnal, slow = package_table("solid_tide_diurnal"), package_table("solid_tide_long_period")
-    terms = {name: np.concatenate([diurnal[name], slow[name]]) for name in diurnal}
+    diurnal, long_period = (
+        package_table("solid_tide_diurnal"),
+        package_table("solid_tide_long_period"),
+    )
+    terms = {name: np.concatenate([diurnal[name], long_period[name]]) for name in diurnal}
     parts = [(terms[f"{part}_ip"], terms[f"{part}_op"]) for part in ("dR", "dT")]
-    coefficients = [(out - 1j * inside) * (terms["tau"] == 1) for inside, out in parts]
-    coefficients += [(inside - 1j * out) * (terms["tau"] == 0) for inside, out in parts]
+    coefficients = [
+        (out_of_phase - 1j * in_phase) * (terms["tau"] == 1) for in_phase, out_of_phase in parts
+    ]
+    coefficients += [
+        (in_phase - 1j * out_of_phase) * (terms["tau"] == 0) for in_phase, out_of_phase in parts
+    ]
     return slow_waves(terms, np.array(coefficients) / 1e3)
 
 

@@ -37,8 +37,9 @@ class Displacements(NamedTuple):
 class StationModel(NamedTuple):
     """Stations as plain arrays.
 
-    ``arrays`` holds x, y and z, the velocity's three components, the epoch in days of TT from
-    J2000, and an index into the last axis of ``loadings``, which `ocean_loading.modes` takes.
+    ``arrays`` holds x, y and z in metres (0 to 2), the velocity in m/s (3 to 5), the epoch in days
+    of TT from J2000 (6), and an index into the last axis of ``loadings`` (7). A ``block`` is a part
+    of each of these. ``loadings`` has the phasors that `ocean_loading.modes` takes.
     """
 
     arrays: list[Array]
@@ -66,6 +67,7 @@ class StationModel(NamedTuple):
     def position(self, block: list[Array], epochs: Epochs) -> Array:
         """Return the positions, with all the displacements."""
         site, count = vector(*block[:3]), epochs.tt.fraction.size
+        # A size above 3, which is one station's x, y and z, means that there are several stations.
         if not self.tidal or count < _MANY_EPOCHS or np.broadcast(site, block[7]).size > 3:
             return site + self.displacements(block, epochs).total
         if self.solid_tide:
@@ -74,14 +76,14 @@ class StationModel(NamedTuple):
         kernel = epochs.kernel if self.solid_tide else None
         station = kernel, tuple(site.flat), tuple(phasors.flat)
         harmonics = Piecewise(_harmonics, station, DAYS, DEGREE)(epochs.tt, rates=epochs.rates)
-        tides = sum_of_harmonics(harmonics, *epochs.rotation.slow_angle[1:])
+        tides = sum_of_harmonics(harmonics, *epochs.rotation.era_without_subdaily[1:])
         return site + (tides + self._pole_tide(site, epochs) + _drift(block, epochs))
 
     def _pole_tide(self, site: Array, epochs: Epochs) -> Array:
         if not self.pole_tide:
             return np.zeros_like(site)
-        slow = epochs.rotation.slow
-        return solid_tide.pole_tide(site, slow[XP], slow[YP], epochs.tt)
+        eop = epochs.rotation.eop_without_subdaily
+        return solid_tide.pole_tide(site, eop[XP], eop[YP], epochs.tt)
 
 
 def _drift(block: list[Array], epochs: Epochs) -> Array:
@@ -93,7 +95,7 @@ def _drift(block: list[Array], epochs: Epochs) -> Array:
 def _tide(modes: Modes, table: Piecewise, epochs: Epochs) -> Array:
     """Return the displacement by some modes (see tides.py), whose amplitudes are tabulated."""
     amplitudes = table(epochs.tt, rates=epochs.rates)
-    return modes.displacement(amplitudes, *epochs.rotation.slow_angle[1:])
+    return modes.displacement(amplitudes, *epochs.rotation.era_without_subdaily[1:])
 
 
 def _harmonics(
@@ -102,7 +104,7 @@ def _harmonics(
     phasors: tuple[complex, ...],
     tt: Date,
 ) -> Array:
-    """Return `Modes.harmonics` of one station's loading and, with a kernel, its solid tide."""
+    """Return `Modes.harmonics` of one station's tides; ``kernel`` None omits the solid tide."""
     site, total = np.reshape(xyz, (3, 1, 1)), np.zeros((21, *tt.total.shape))
     if kernel:
         total += solid_tide.modes(site).harmonics(solid_tide.table(kernel)(tt))

@@ -21,7 +21,7 @@ from ..numerics.vectors import Array, direction_and_length, dot, east_and_north,
 from ..numerics.waves import Argument, Waves
 from ..orientation.nutation import DELAUNAY
 
-# Pieces that follow the amplitudes to a micrometre.
+# The length and the degree of polynomial pieces that follow the amplitudes to a micrometre.
 DAYS, DEGREE = 4.0, 6
 
 _POLAR_TO_EQUATORIAL = 1 - 1 / 298.257222101  # GRS80

@@ -9,11 +9,11 @@ from ..numerics import dual
 from ..numerics.points import Points
 from ..numerics.vectors import Array, direction_and_length, rotate, vector
 
-_WGS84 = 1
-NEAR_THE_EARTH = 0.01 * AU  # the reach of its gravity, within which satellites stay
+_WGS84 = 1  # ERFA's number for this ellipsoid
+NEAR_THE_EARTH = 0.01 * AU  # the Earth's Hill radius, within which its satellites stay
 
 
-def carried_round(position: Array) -> Array:
+def rotational_velocity(position: Array) -> Array:
     """Return the velocity that the Earth's rotation gives a point, on axes about its pole."""
     return vector(-position[1], position[0], 0) * EARTH_ROTATION_RATE
 
@@ -21,15 +21,15 @@ def carried_round(position: Array) -> Array:
 def fixed_on_the_sky(points: Points) -> Points:
     """Return directions on Earth-fixed axes, with the motion of a star that has none of its own."""
     direction = points.vector.real
-    return Points(dual.pair(direction, -carried_round(direction)), points.distance)
+    return Points(dual.pair(direction, -rotational_velocity(direction)), points.distance)
 
 
-def off_centre(points: Points, position: Array, velocity: Array | None, sense: int) -> Points:
+def move_to_observer(points: Points, position: Array, velocity: Array | None, sense: int) -> Points:
     """Move the origin to an observer or, with ``sense`` -1, back.
 
     A point near the Earth is a position, and is only translated. A bare direction, or a point
     beyond 0.01 au, is taken as a source of light, and so also gets the aberration of the
-    observer's velocity, as in Astropy's frames. With no velocity every point is a position.
+    observer's velocity, as in Astropy's frames. If ``velocity`` is None, every point is a position.
     """
     if velocity is None:
         return points.seen_from(sense * position)
@@ -38,7 +38,7 @@ def off_centre(points: Points, position: Array, velocity: Array | None, sense: i
     return _aberrated_if_far(points, -velocity).seen_from(-position)
 
 
-def held_if_far(position: Array, points: Points) -> Array:
+def without_velocity_if_far(position: Array, points: Points) -> Array:
     """Return an observer's position, with its velocity dropped for points beyond 0.01 au."""
     return np.where(points.polar()[1].real > NEAR_THE_EARTH, position.real, position)
 
@@ -46,17 +46,21 @@ def held_if_far(position: Array, points: Points) -> Array:
 def to_topocentric(points: Points, site: Array) -> Points:
     """Apply parallax and diurnal aberration, on the axes of the ITRS."""
     direction, distance = points.seen_from(site).polar()
-    return Points(aberrate(direction, carried_round(site)), distance)
+    return Points(aberrate(direction, rotational_velocity(site)), distance)
 
 
 def from_topocentric(points: Points, site: Array) -> Points:
     """Undo `to_topocentric`."""
     direction, distance = points.polar()
-    return Points(aberrate(direction, -carried_round(site)), distance).seen_from(-site)
+    return Points(aberrate(direction, -rotational_velocity(site)), distance).seen_from(-site)
 
 
 def to_observed(points: Points, site: Array, a: Array, b: Array, altaz: bool) -> Points:
-    """Turn topocentric directions to the axes of AltAz or HADec, and refract them."""
+    """Turn topocentric directions to the axes of AltAz or HADec, and refract them.
+
+    ``site`` is in the ITRS, in metres. The refraction is ``a tan z + b tan^3 z``, in radians.
+    ``altaz`` is true for AltAz and false for HADec.
+    """
     lon, lat = _geodetic(site)
     direction = _horizon(_meridian(points.vector, lon), lat)
     if np.any(a):

@@ -1,4 +1,4 @@
-"""Evaluation of an element-wise kernel in blocks that fit the processor's cache."""
+"""Evaluation of an element-wise function in blocks that fit the processor's cache."""
 
 import itertools
 import math
@@ -13,22 +13,23 @@ BLOCK_SIZE = 30_000
 
 
 def blockwise(
-    kernel: Callable[..., Sequence[Array]], *groups: Sequence[ArrayLike], size: int = BLOCK_SIZE
+    compute: Callable[..., Sequence[Array]], *groups: Sequence[ArrayLike], size: int = BLOCK_SIZE
 ) -> list[Array]:
-    """Return the arrays that ``kernel(*groups)`` would, with temporaries of bounded size.
+    """Return the arrays that ``compute(*groups)`` would, with temporaries of bounded size.
 
-    The groups' arrays are broadcast against each other, but never expanded: the kernel sees them
-    with the same number of axes (one at least), and with length 1 along an axis on which they do
-    not vary. So what depends on a single epoch is not computed for every star.
+    The groups' arrays are broadcast against each other, but never expanded. ``compute`` gets a list
+    of arrays for each group, all with the same number of axes (one at least), and with length 1
+    along an axis on which they do not vary. So what depends on a single epoch is not computed for
+    every star.
     """
     shape = common_shape(*groups)
     if not shape:  # a single entry, which needs no blocks
-        results = kernel(*([np.asarray(array)[None] for array in group] for group in groups))
+        results = compute(*([np.asarray(array)[None] for array in group] for group in groups))
         return [np.array(result).reshape(()) for result in results]
     inputs = [[_compact(array, len(shape)) for array in group] for group in groups]
     outputs: list[Array] = []
     for block in blocks(shape, size):
-        results = kernel(*([_part(array, block) for array in group] for group in inputs))
+        results = compute(*([_part(array, block) for array in group] for group in inputs))
         outputs = outputs or [np.empty(shape, result.dtype) for result in results]
         for output, result in zip(outputs, results, strict=True):
             output[block] = result

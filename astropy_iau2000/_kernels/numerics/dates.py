@@ -11,7 +11,7 @@ from .vectors import Array
 
 
 class Date(NamedTuple):
-    """Days from J2000, as an exact multiple of half a day and a small rest."""
+    """Days from J2000, as an exact multiple of half a day and a small remainder, also in days."""
 
     day: Array
     fraction: Array
@@ -34,12 +34,15 @@ class Date(NamedTuple):
         """Return the seconds from other dates, with the large parts subtracted first."""
         return ((self.day - other.day) + (self.fraction - other.fraction)) * DAY
 
-    def where(self, chosen: Array) -> "Date":
-        """Return the dates at which ``chosen``, of their common shape, is true."""
-        return Date(*(np.broadcast_to(part, chosen.shape)[chosen] for part in self))
+    def where(self, selection: Array) -> "Date":
+        """Return the dates at which ``selection``, of their common shape, is true."""
+        return Date(*(np.broadcast_to(part, selection.shape)[selection] for part in self))
 
     def span(self) -> tuple[float, float]:
-        """Return the earliest and the latest date; with no dates, an interval inside any other."""
+        """Return the earliest and the latest date, in days from J2000.
+
+        With no dates the result is (inf, -inf), which passes every test of being within a range.
+        """
         total = self.total
         if total.size == 1:
             return (total.item(),) * 2

@@ -16,11 +16,12 @@ _MOST_PIECES = 4_000_000  # between the first date and the last
 
 
 class DenseFit:
-    """A function's polynomials, in those pieces of ``days`` that hold many of some dates.
+    """Polynomials that stand in for a function, in the pieces of time that hold many dates.
 
     ``function(date)`` returns its value, and then any margins that must stay positive for the value
     to be smooth. A piece is used only if they do throughout, and if the last two terms of its
-    Chebyshev series are within ``tolerance``. ``days`` is a power of two.
+    Chebyshev series are within ``tolerance``. ``days`` is the length of a piece, and must be a
+    power of two.
     """
 
     def __init__(
@@ -47,11 +48,14 @@ class DenseFit:
         return bool((self._slots >= 0).any())
 
     def __call__(self, date: Date) -> tuple[Array, Array]:
-        """Return the values at some of the dates, and where no polynomial gives one."""
+        """Return the values at some of the dates, and flags for those that have no polynomial.
+
+        The values at the flagged dates mean nothing, and the caller must replace them.
+        """
         piece = self._piece(date)
         argument = ((date.day - piece * self._days) + date.fraction) * (2 / self._days) - 1
         slots = self._slots[piece.astype(np.intp) - self._first]
-        return evaluate(self._coefficients, slots, argument, 1.0, False)[0], slots < 0
+        return evaluate(self._coefficients, slots, argument, unit=1.0, rates=False)[0], slots < 0
 
     def _piece(self, date: Date) -> Array:
         return np.floor(date.total * (1 / self._days))
@@ -66,6 +70,6 @@ class DenseFit:
         for block in blocks(day.shape):
             pieces = (self._piece(Date(day[block], fraction[block])) - first).astype(np.intp)
             lowest = pieces.min()
-            found = np.bincount(pieces.ravel() - lowest)
-            counts[lowest : lowest + found.size] += found
+            in_block = np.bincount(pieces.ravel() - lowest)
+            counts[lowest : lowest + in_block.size] += in_block
         return int(first), counts

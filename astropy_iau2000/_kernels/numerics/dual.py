@@ -2,7 +2,7 @@
 
 A dual number is stored as the complex ``value + 1j * EPSILON * rate``. EPSILON is so small that
 its square vanishes from every sum, so complex arithmetic applies the chain rule exactly: this is
-forward-mode differentiation, with no difference taken and no step to choose. Each kernel is thus
+forward-mode differentiation, with no difference taken and no step to choose. Each formula is thus
 written once, and yields velocities when it is given them. A real array is a constant, or a value
 whose rate nobody asked for.
 """
@@ -68,7 +68,7 @@ def at_least(z: Array, floor: Array | float) -> Array:
 
 
 def nonzero(z: Array) -> Array:
-    """Return ``z`` with 1 for 0, as the divisor of something that vanishes with it."""
+    """Return ``z`` with 1 in place of 0: a safe divisor where the numerator is then zero too."""
     return z if np.count_nonzero(z.real) == z.size else np.where(z.real == 0, 1, z)
 
 

@@ -18,7 +18,10 @@ _ROUNDS_WITH_RETURN = 10
 
 
 def weight_matrices(covariance: Array, rows: Flags) -> Array:
-    """Return the inverse of each matrix; ``rows`` says where they stand in the user's table."""
+    """Return the inverse of each covariance matrix.
+
+    ``rows`` flags the rows of the user's table that the matrices belong to, for the error message.
+    """
     try:
         np.linalg.cholesky(covariance)
         return np.linalg.inv(covariance)
@@ -43,7 +46,8 @@ def apply(matrices: Array, vectors: Array) -> Array:
 def solve(design: Array, weights: Array, residuals: Array, remedy: str) -> tuple[Array, Array]:
     """Return the weighted least-squares parameters and their covariance.
 
-    ``design`` has the shape (sources, components, parameters).
+    ``design`` has the shape (sources, components, parameters). ``remedy`` ends the error message if
+    the fit is singular.
     """
     weighted = (weights @ design).reshape(-1, design.shape[-1])
     normal = weighted.T @ design.reshape(weighted.shape)
@@ -71,10 +75,11 @@ def require_sources(usable: int, total: int, needed: int) -> None:
 def fit_with_rejection(
     fit: Callable[[Flags], tuple[Solution, Array]], shape: tuple[int, ...], limit: float | None
 ) -> tuple[Solution, Flags]:
-    """Fit again and again until the same sources stay within ``limit``; return those too.
+    """Refit until the set of outliers stops changing; return the solution and the sources used.
 
     ``fit`` takes the sources to use, and returns its solution and every source's chi-squared.
-    ``shape`` is (sources, components).
+    ``shape`` is (sources, components). ``limit`` is the largest normalised residual to keep, or
+    None to keep all. It is scaled up if the median residual is larger than expected.
     """
     if limit is not None and (isinstance(limit, bool) or not limit > 1):
         raise ValueError(
@@ -88,7 +93,8 @@ def fit_with_rejection(
             return solution, used
         length = np.sqrt(chi2)
         kept = length <= limit * max(1.0, float(np.median(length)) / _MEDIAN_LENGTH[shape[1]])
-        # At first a source may return, as outliers distort the fit; later not, so that it ends.
+        # Outliers distort the first fits, so a rejected source may come back. After some rounds it
+        # may not, so that the loop ends.
         if (rounds := rounds + 1) > _ROUNDS_WITH_RETURN:
             kept &= used
         if np.array_equal(kept, used):

@@ -27,10 +27,11 @@ CACHE_BYTES = 256 * 2**20
 # JD 2451536.5, in days from J2000: the records of JPL's ephemerides begin on this grid.
 GRID_ORIGIN = -8.5
 
-PACKAGED_YEARS = (-14_632.5, 22_263.5)  # 1960 to 2060, out to whole pieces of 4 or 8 days
+# 1960 to 2060 in days from J2000, extended to whole pieces of 4 or 8 days.
+PACKAGED_YEARS = (-14_632.5, 22_263.5)
 
 _PIECES_AT_ONCE = 512
-_FEW_ROWS = 16
+_FEW_ROWS = 16  # up to which Python's floats are quicker than NumPy for one date
 
 
 class Piecewise(NamedTuple):
@@ -96,11 +97,13 @@ class Piecewise(NamedTuple):
         inside = (pieces >= packaged.start) & (pieces < packaged.stop)
         if not (self.packaged and inside.any()):
             return self.fit(pieces)
-        found = np.moveaxis(package_array(self.packaged)[pieces[inside] - packaged.start], 0, -1)
+        from_file = np.moveaxis(
+            package_array(self.packaged)[pieces[inside] - packaged.start], 0, -1
+        )
         if inside.all():
-            return found
-        coefficients = np.empty((*found.shape[:2], pieces.size))
-        coefficients[..., inside], coefficients[..., ~inside] = found, self.fit(pieces[~inside])
+            return from_file
+        coefficients = np.empty((*from_file.shape[:2], pieces.size))
+        coefficients[..., inside], coefficients[..., ~inside] = from_file, self.fit(pieces[~inside])
         return coefficients
 
     def fit(self, pieces: Array) -> Array:
@@ -138,7 +141,9 @@ def as_powers(constant: Array, series: Array) -> Array:
 def evaluate(coefficients: Array, slots: Array, argument: Array, unit: float, rates: bool) -> Array:
     """Evaluate ``coefficients[power, row, slot]`` by Horner's rule.
 
-    ``unit`` is the argument's unit in seconds. The result has shape ``(rows, *argument.shape)``.
+    ``slots`` says which polynomial each argument uses. With ``rates`` the result is dual numbers
+    with rates per second, for which ``unit`` is the argument's unit in seconds. The result has
+    shape ``(rows, *argument.shape)``.
     """
     shape = (coefficients.shape[1], *argument.shape)
     slots, argument = slots.ravel(), argument.ravel()

@@ -1,4 +1,4 @@
-"""Positions and directions, with or without velocities, as the kernels pass them on."""
+"""Positions and directions, with or without velocities, as transformations pass them on."""
 
 from typing import NamedTuple
 

@@ -12,9 +12,11 @@ from numpy.polynomial import legendre
 from .vectors import Array
 
 _DEGREE = 9
+# A pair of terms more than this many times the largest earlier pair ends the sum.
+_MOST_GROWTH = 4
 _SAMPLES_AT_ONCE = 8192
 
-Estimate = tuple[Array, Array]  # values, and their errors
+Estimate = tuple[Array, Array]  # values, and signed estimates of their errors (not bounds)
 
 
 def derivatives(t: Array, values: Array) -> Estimate:
@@ -71,28 +73,35 @@ def _integrals(t: Array, values: Array) -> Estimate:
 
 
 def _newton(t: Array, values: Array, count: int) -> Iterator[tuple[Array, Array]]:
-    """Yield, for the first samples, each order's divided difference and the node that it adds."""
+    """Yield each order's divided difference and the node that it adds.
+
+    Both are given for the polynomials about the first ``count`` samples.
+    """
     size = t.shape[-1]
     index = previous = np.arange(count)
     for order in range(1, min(_DEGREE, size - 1) + 1):
         values = np.diff(values) / (t[..., order:] - t[..., :-order])
         first = np.minimum(np.maximum(index - order // 2, 0), size - 1 - order)
-        node = first + order * (first == previous)
+        # The window grew to the right if its start did not move, and otherwise to the left.
+        node = np.where(first == previous, first + order, first)
         yield values.take(first, axis=-1), t.take(node, axis=-1)
         previous = first
 
 
 def _converged(terms: Iterator[Array]) -> Estimate:
-    """Sum the terms in pairs until they grow, as they do where a gap magnifies the rounding."""
+    """Sum the terms in pairs until they grow, as they do where a gap magnifies the rounding.
+
+    Return the sum, and the last pair that was added as the estimate of its error.
+    """
     total = error = next(terms)
     largest: Array | None = None
-    going = np.ones(total.shape, bool)
+    converging = np.ones(total.shape, bool)
     for term in terms:
         other = next(terms, 0.0)
         pair, size = term + other, np.abs(term) + np.abs(other)
         if largest is None:
             largest = size
-        going &= size <= 4 * largest
+        converging &= size <= _MOST_GROWTH * largest
         largest = np.maximum(largest, size)
-        total, error = total + pair * going, np.where(going, pair, error)
+        total, error = total + pair * converging, np.where(converging, pair, error)
     return total, error

@@ -64,7 +64,10 @@ def east_and_north(
 
 
 def rotate(a: Array, axis: int, cos: ArrayLike, sin: ArrayLike) -> Array:
-    """Turn the axes anticlockwise about one of them: the IERS Conventions' R1, R2 and R3."""
+    """Return a vector's components on axes that are turned anticlockwise about one of them.
+
+    ``axis`` 0, 1 or 2 gives the IERS Conventions' R1, R2 or R3. The vector itself does not turn.
+    """
     i, j = (axis + 1) % 3, (axis + 2) % 3
     along_i, along_j = a[i], a[j]
     first = cos * along_i + sin * along_j

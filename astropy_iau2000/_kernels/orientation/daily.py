@@ -40,9 +40,9 @@ class DailyValues(NamedTuple):
         """UT1 - TAI, which has no leap seconds."""
         return self.ut1_utc - tai_minus_utc(self.utc)
 
-    def rows(self, chosen: Array | slice) -> "DailyValues":
+    def rows(self, selection: Array | slice) -> "DailyValues":
         """Return some of the rows."""
-        return DailyValues(*(column[chosen] for column in self))
+        return DailyValues(*(column[selection] for column in self))
 
     def digest(self) -> str:
         """Return a fingerprint of the numbers."""

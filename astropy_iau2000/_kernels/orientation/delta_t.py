@@ -10,10 +10,10 @@ from ..package_data import package_table
 
 
 def delta_t(year: Array, rates: bool = False) -> Array:
-    """Return TT - UT1 in seconds.
+    """Return TT - UT1 in seconds, at Julian years; with ``rates``, as dual numbers.
 
-    The spline covers -720 to 2019. Later its last value holds; earlier it is continued by the
-    long-term parabola of Stephenson, Morrison and Hohenkerk (2016).
+    The spline covers -720 to 2019. Later dates get its last value. For earlier dates it is
+    continued by the long-term parabola of Stephenson, Morrison and Hohenkerk (2016).
     """
     table = package_table("delta_t_spline")
     starts, lengths = table["year0"], table["year1"] - table["year0"]

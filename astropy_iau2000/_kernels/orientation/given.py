@@ -14,7 +14,8 @@ from ..numerics.vectors import Array
 from .rotation import Rotation, RotationModel
 from .series import UT1_TT, DataLimitation, Series
 
-# In days. A call looks at dates up to a light time from those that it was given.
+# In days: how far from the user's dates the shift applies. A call also needs the Earth's rotation
+# up to a light time away from them.
 _REACH = 1.0
 # In days. An event's TT is up to 2 microseconds from the geocentre's at the same TDB.
 _SAME_DATE = 1e-5 / DAY
@@ -42,9 +43,9 @@ class ShiftedSeries:
         """Return the status of the series."""
         return self._series.status(tt)
 
-    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
+    def limitations(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return the limitations of the underlying series between two dates."""
-        return self._series.shortfalls(earliest, latest)
+        return self._series.limitations(earliest, latest)
 
     def conflict(self) -> float:
         """Return the largest difference between the shifts of one date, in seconds."""
@@ -54,19 +55,19 @@ class ShiftedSeries:
 class PerCallRotation:
     """Supplies the rotation model during one call of a public function.
 
-    ``chosen`` returns the model of the `EarthOrientation` in use. After `follow`, a copy of that
-    model with the user's own UT1 is supplied in its place.
+    ``model_in_use`` returns the model of the `EarthOrientation` in use. After `impose_ut1`, a copy
+    of that model with the user's own UT1 is supplied in its place.
     """
 
-    def __init__(self, chosen: Callable[[], RotationModel]) -> None:
-        self._chosen = chosen
-        self._followed: RotationModel | None = None
+    def __init__(self, model_in_use: Callable[[], RotationModel]) -> None:
+        self._model_in_use = model_in_use
+        self._with_users_ut1: RotationModel | None = None
 
     def __call__(self) -> RotationModel:
         """Return the model."""
-        return self._followed or self._chosen()
+        return self._with_users_ut1 or self._model_in_use()
 
-    def follow(self, tt: Date, ut1_tt: Array) -> float:
+    def impose_ut1(self, tt: Date, ut1_tt: Array) -> float:
         """Make UT1 - TT take these values at these dates. The arrays have one axis.
 
         The table still gives the rate, and the rest of the orientation. Return the largest
@@ -77,7 +78,7 @@ class PerCallRotation:
         for _ in range(2):  # the sub-daily terms turn with the Earth, and so with the shift
             shifts = shifts + (ut1_tt - _ut1_tt(self(), tt))
             series = ShiftedSeries(model.series, total, shifts)
-            self._followed = model._replace(series=series)
+            self._with_users_ut1 = model._replace(series=series)
             if (conflict := series.conflict()) > 1e-9:
                 return conflict
         return 0.0

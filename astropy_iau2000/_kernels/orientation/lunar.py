@@ -19,7 +19,7 @@ class LibrationSegment(NamedTuple):
     start: float
     end: float
     origin: float  # of the first record
-    days: float
+    days: float  # the length of a record
     series: Array  # of shape (orders, angles, records)
 
 
@@ -33,7 +33,7 @@ class Librations:
         self.end = max(segment.end for segment in segments)
 
     def angles(self, tdb: Date, rates: bool) -> Array:
-        """Return phi, theta and psi; with ``rates``, as dual numbers."""
+        """Return phi, theta and psi in radians; with ``rates``, as dual numbers."""
         self._require(tdb)
         total = tdb.total
         angles = np.zeros(())
@@ -60,7 +60,10 @@ def to_principal_axes(a: Array, angles: Array, sense: int) -> Array:
 
 
 def to_mean_earth_axes(a: Array, angles: Array, sense: int) -> Array:
-    """Turn the principal axes back by three angles about z, y and x, or undo that."""
+    """Return components on the mean-Earth axes from the principal axes; ``sense`` -1 reverses it.
+
+    ``angles`` are the rotations about z, y and x from the mean-Earth to the principal axes.
+    """
     return _turns(a, (2, 1, 0), -angles, sense)
 
 

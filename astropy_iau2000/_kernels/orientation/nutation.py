@@ -49,14 +49,16 @@ _LARGE = 5e-4 * ARCSEC  # a term above this is evaluated anew at every node
 
 
 def pole(model: str, tt: Date, rates: bool) -> Array:
-    """Return X, Y and s by one of the MODELS."""
+    """Return X, Y and s in radians, by one of the MODELS."""
     return pole_table(model)(tt, rates=rates)
 
 
 @functools.cache
 def pole_table(model: str) -> Piecewise:
     """Return X, Y and s as a function of TT."""
-    return Piecewise(_pole, (model,), 8.0, 14, "pole_2006a" if model == "2006A" else None)
+    return Piecewise(
+        _pole, (model,), days=8.0, degree=14, packaged="pole_2006a" if model == "2006A" else None
+    )
 
 
 def _pole(model: str, tt: Date) -> Array:

@@ -1,4 +1,12 @@
-"""The rotations from the GCRS to the ITRS (resolution B1.8; IERS Conventions 2010, eq. 5.1)."""
+"""The rotations from the GCRS to the ITRS (resolution B1.8; IERS Conventions 2010, eq. 5.1).
+
+Angles are in radians. A method such as ``gcrs_to_cirs`` returns the same vector's components on the
+second system's axes: it turns the axes, and not the vector. With ``sense`` -1 it does the reverse.
+Equation numbers are those of the Conventions.
+
+CIP and CIO are the Celestial Intermediate Pole and Origin, TIO is the Terrestrial Intermediate
+Origin, ERA the Earth rotation angle, and EOP the Earth orientation parameters.
+"""
 
 import functools
 from typing import NamedTuple
@@ -48,28 +56,28 @@ class Rotation:
         self._model, self._tt, self._rates = model, tt, rates
 
     @functools.cached_property
-    def slow(self) -> Array:
+    def eop_without_subdaily(self) -> Array:
         """The daily series: xp, yp, UT1 - TT, dX and dY, without the sub-daily terms."""
         return self._model.series(self._tt, self._rates)
 
     @property
     def offsets(self) -> Array:
         """The celestial pole offsets dX and dY."""
-        offsets = self.slow[DX : DY + 1]
+        offsets = self.eop_without_subdaily[DX : DY + 1]
         return offsets if self._model.pole_offsets else np.zeros_like(offsets)
 
     @functools.cached_property
     def cip(self) -> Array:
-        """X and Y with the observed offsets, and the model's s, as in the SOFA cookbook."""
+        """The CIP's X and Y with the observed offsets, and the model's s, as in SOFA's cookbook."""
         cip = nutation.pole(self._model.precession_nutation, self._tt, self._rates)
         if self._model.pole_offsets:
             cip[:2] += self.offsets
         return cip
 
     @functools.cached_property
-    def slow_angle(self) -> tuple[Array, Array, Array]:
+    def era_without_subdaily(self) -> tuple[Array, Array, Array]:
         """The rotation angle without the sub-daily terms, its cosine and its sine."""
-        ut1_tt = self.slow[UT1_TT]
+        ut1_tt = self.eop_without_subdaily[UT1_TT]
         angle = erfa.ufunc.era00(*self._tt.plus(ut1_tt.real).julian)
         if self._rates:
             angle = dual.pair(angle, EARTH_ROTATION_RATE * (1 + dual.rate(ut1_tt)))
@@ -80,22 +88,26 @@ class Rotation:
         """The diurnal and semidiurnal terms of xp, yp and UT1."""
         if not self._model.subdaily_tables:
             return np.zeros(3)
-        return variations(self._model.subdaily_tables, self._tt, *self.slow_angle[1:], self._rates)
+        return variations(
+            self._model.subdaily_tables, self._tt, *self.era_without_subdaily[1:], self._rates
+        )
 
     @property
-    def pole(self) -> tuple[Array, Array]:
+    def polar_motion(self) -> tuple[Array, Array]:
         """The polar motion xp and yp."""
-        return self.slow[XP] + self._subdaily[0], self.slow[YP] + self._subdaily[1]
+        return self.eop_without_subdaily[XP] + self._subdaily[0], self.eop_without_subdaily[
+            YP
+        ] + self._subdaily[1]
 
     @property
     def ut1_tt(self) -> Array:
         """UT1 - TT in seconds."""
-        return self.slow[UT1_TT] + self._subdaily[2]
+        return self.eop_without_subdaily[UT1_TT] + self._subdaily[2]
 
     @property
     def angle(self) -> Array:
         """The Earth rotation angle."""
-        return self.slow_angle[0] + EARTH_ROTATION_RATE * self._subdaily[2]
+        return self.era_without_subdaily[0] + EARTH_ROTATION_RATE * self._subdaily[2]
 
     @property
     def equation_of_the_origins(self) -> Array:
@@ -115,18 +127,18 @@ class Rotation:
         return -y * inverse, x * inverse
 
     def cirs_to_tete(self, a: Array, sense: int = 1) -> Array:
-        """Turn a vector about the pole to the true equinox or, with ``sense`` -1, back."""
+        """Return a CIRS vector's components on the axes of the true equator and equinox."""
         cos, sin = self._equinox
         return rotate(a, 2, cos, sense * sin)
 
     def cirs_to_teme(self, a: Array, sense: int = 1) -> Array:
-        """Turn a vector about the pole to the origin of GMST 1982, or back."""
-        ut1 = self._tt.plus(self.slow[UT1_TT].real)
+        """Return a CIRS vector's components in TEME, whose x axis is the origin of GMST 1982."""
+        ut1 = self._tt.plus(self.eop_without_subdaily[UT1_TT].real)
         cos, sin = dual.cos_sin(equinox.teme_origin(ut1, self._rates))
         return rotate(a, 2, cos, sense * sin)
 
     def gcrs_to_cirs(self, a: Array) -> Array:
-        """Turn a vector to the CIP's equator and its origin (eq. 5.10)."""
+        """Return a GCRS vector's components in the CIRS, the axes of the CIP and CIO (eq. 5.10)."""
         x, y, s = self.cip
         cos, sin = dual.cos_sin(s)
         return rotate(_tilt(a, x, y), 2, cos, -sin)
@@ -137,8 +149,8 @@ class Rotation:
         return _tilt(rotate(a, 2, *dual.cos_sin(s)), -x, -y)
 
     def cirs_to_tirs(self, a: Array, sense: int = 1) -> Array:
-        """Turn a vector by the Earth rotation angle (eq. 5.5)."""
-        _, cos, sin = self.slow_angle
+        """Return a CIRS vector's components in the TIRS (eq. 5.5)."""
+        _, cos, sin = self.era_without_subdaily
         extra = EARTH_ROTATION_RATE * self._subdaily[2]  # 1e-8 at most
         return rotate(a, 2, cos - extra * sin, sense * (sin + extra * cos))
 
@@ -169,7 +181,7 @@ class Rotation:
     def _polar_turns(self) -> list[tuple[int, Array]]:
         """Return the axis and the small angle of each rotation from the TIRS to the ITRS."""
         locator = self._tt.total * (_TIO_LOCATOR_RATE * DAY)
-        xp, yp = self.pole
+        xp, yp = self.polar_motion
         return [
             (2, dual.pair(locator, _TIO_LOCATOR_RATE) if self._rates else locator),
             (1, -xp),

@@ -24,11 +24,11 @@ _YEAR = 365.25
 class DataLimitation(NamedTuple):
     """Why some dates are less accurate, and by how much at worst."""
 
-    cause: str
+    cause: str  # the start of a message
     ut1: float  # s
-    pole: float  # rad
-    offsets: float  # rad
-    extrapolated: bool
+    pole: float  # of polar motion, rad
+    offsets: float  # of the celestial pole, rad
+    extrapolated: bool  # whether the dates are outside the table, and not just predicted in it
 
 
 class Series(Protocol):
@@ -40,7 +40,7 @@ class Series(Protocol):
     def status(self, tt: Date) -> Array:
         """Return indices into STATUSES."""
 
-    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
+    def limitations(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return where the data are predicted or missing between two dates, in days from J2000."""
 
 
@@ -64,7 +64,7 @@ class FixedSeries(NamedTuple):
         """Return "final" everywhere."""
         return np.full(tt.total.shape, FINAL)
 
-    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
+    def limitations(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return nothing: the values are the user's own."""
         return []
 
@@ -73,8 +73,8 @@ class DailySeries:
     """Daily values, interpolated by 4-point Lagrange polynomials, and UT1 as UT1 - TAI.
 
     dX and dY keep their first and last values where the table has none. Past the table's end the
-    pole stays put and UT1 follows `delta_t`; before its start they join the origin and `delta_t`
-    within a year.
+    pole stays where it is, and UT1 follows the model `delta_t`. Going back from its start, the
+    angles fade to zero and UT1 to that model within a year.
     """
 
     def __init__(self, values: DailyValues) -> None:
@@ -123,18 +123,20 @@ class DailySeries:
         status = np.maximum(*(self.values.status.take(row, mode="clip") for row in rows))
         return np.where(np.logical_or(*self._outside(total)), EXTRAPOLATED, status)
 
-    def shortfalls(self, earliest: float, latest: float) -> list[DataLimitation]:
+    def limitations(self, earliest: float, latest: float) -> list[DataLimitation]:
         """Return where the data are predicted or missing between two dates, in days from J2000.
 
         Predictions have the errors that IERS Bulletin A states. Past them, the length of day is
         taken to be up to 2 ms out, and the pole to move up to 4 mas a day within 0.6 arcsec.
         """
-        found = []
+        limitations = []
         mas = ARCSEC / 1e3
         if earliest < self.start - _ROUNDING:
             cause = f"{calendar(earliest)} is before the IERS data begin ({calendar(self.start)})"
             ut1 = delta_t_error(2000 + earliest / _YEAR)
-            found.append(DataLimitation(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True))
+            limitations.append(
+                DataLimitation(cause, ut1, 0.6 * ARCSEC, _offsets_error(earliest), True)
+            )
         if latest > self._last_observed + _ROUNDING:
             ahead, beyond = min(latest, self.end) - self._last_observed, max(latest - self.end, 0)
             ut1 = 0.00025 * ahead**0.75 + 0.002 * beyond + 32.5 * (beyond / (100 * _YEAR)) ** 2
@@ -145,8 +147,8 @@ class DailySeries:
                 if past
                 else f"The IERS data are predicted after {calendar(self._last_observed)}"
             )
-            found.append(DataLimitation(cause, ut1, pole, _offsets_error(latest), past))
-        return found
+            limitations.append(DataLimitation(cause, ut1, pole, _offsets_error(latest), past))
+        return limitations
 
     def _at_one_date(self, tt: Date, rates: bool) -> Array:
         """Interpolate at a single date in Python's floats: quicker than arrays, with equal bits."""
@@ -162,7 +164,7 @@ class DailySeries:
         return dual.pair(values, np.array(slopes) / DAY)
 
     def _row(self, total: Array, last: int = 1) -> Array:
-        """Return the row at or before each date. The ``last`` rows of the table are not chosen."""
+        """Return the row at or before each date, but never one of the table's ``last`` rows."""
         top = self._dates.size - 1 - last
         # Rows are a day apart, but for leap seconds: the guess is the row or the next.
         row = np.clip(total - self.start + 0.01, 0, top).astype(np.intp)

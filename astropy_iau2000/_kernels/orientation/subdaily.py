@@ -25,7 +25,10 @@ _UNITS = {"xp": 1e-6 * ARCSEC, "yp": 1e-6 * ARCSEC, "ut1": 1e-6}
 
 
 def variations(tables: tuple[str, ...], tt: Date, cos: Array, sin: Array, rates: bool) -> Array:
-    """Return what is added to xp, yp (rad) and UT1 (s), given the Earth rotation angle."""
+    """Return what is added to xp, yp (rad) and UT1 (s), given the Earth rotation angle.
+
+    ``cos`` and ``sin`` are that angle's, and ``tables`` are names from OCEAN_TIDES and LIBRATION.
+    """
     amplitudes = Piecewise(_amplitudes, (tables,), days=4.0, degree=7)(tt, rates=rates)
     result = amplitudes[0:3] * cos
     result += amplitudes[3:6] * sin

@@ -12,7 +12,7 @@ helioseismology (Pijpers 1998), the Earth's is the IERS Conventions' 9.8e8 m2/s 
 import math
 from typing import NamedTuple
 
-_G = 6.6743e-11
+_G = 6.6743e-11  # the constant of gravitation, m3/(kg s2)
 
 
 class Figure(NamedTuple):
@@ -21,14 +21,14 @@ class Figure(NamedTuple):
     j2: float
     radius: float  # to which J2 refers, m
     spin: float  # G times the angular momentum, m5/s3
-    pole: tuple[float, float, float]
+    pole: tuple[float, float, float]  # a unit vector on the axes of the ICRS
 
 
 class Body(NamedTuple):
     """A body of the ephemeris; from Mars outwards, a planet with its satellites."""
 
     name: str
-    route: tuple[int, ...]  # NAIF codes, from the barycentre outwards
+    route: tuple[int, ...]  # the NAIF codes that lead from the solar system's barycentre to it
     radius: float  # equatorial, m
     top_speed: float  # barycentric, m/s
     figure: Figure | None = None

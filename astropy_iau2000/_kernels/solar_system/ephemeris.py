@@ -44,7 +44,8 @@ class PlanetaryEphemeris:
     """The segments that lead to the major bodies, their common span, and the masses.
 
     ``read`` is called when the contents are first needed. ``open_de440`` gives the installed
-    DE440, which supplies what another kernel lacks; it is None for that one itself.
+    DE440, which supplies what another kernel lacks; it is None if this is the installed DE440
+    itself.
     """
 
     def __init__(
@@ -82,7 +83,7 @@ class PlanetaryEphemeris:
         return listed if listed.complete else listed.completed_by(self.de440.masses)
 
     def require(self, tdb: Date) -> None:
-        """Refuse dates outside the span, or in a piece that two ephemerides share."""
+        """Refuse dates outside the span, or near a jump where the file joins two ephemerides."""
         (earliest, latest), (start, end) = tdb.span(), self.span
         if earliest < start or latest > end:
             setting = for_caller(python="default_ephemeris.set", command="--ephemeris")

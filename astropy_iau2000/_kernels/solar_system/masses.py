@@ -1,4 +1,4 @@
-"""The masses that a JPL kernel lists in its comments.
+"""The GM values of a planetary ephemeris, which `_formats.ephemerides.spk` reads from its file.
 
 They must be the ephemeris's own: the IAU's nominal solar GM, for one, is 3e-18 off in clock rate.
 """
@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..constants import AU
 
 # Kernels list the small bodies' masses but not their orbits. Each group is spread over a ring in
-# the ecliptic at its typical distance: JPL's numbers for its members, and the radius in au.
+# the ecliptic at its typical distance: the numbers nnnn of its members' masses, MAnnnn in the file,
+# and the radius in au.
 RINGS = (
     (range(1, 8000), 2.8),  # asteroids
     (range(8001, 8002), 96.0),  # Eris
@@ -19,7 +20,10 @@ RING_RADII = tuple(radius * AU for _, radius in RINGS)
 
 
 class Masses(NamedTuple):
-    """GM in m3/s2, TDB-compatible. What the kernel does not list is empty, or zero."""
+    """GM in m3/s2, compatible with TDB.
+
+    If the file does not list them, ``bodies`` is empty, and an entry of ``rings`` is zero.
+    """
 
     bodies: tuple[float, ...]  # in the order of BODIES
     rings: tuple[float, ...]  # in the order of RING_RADII

@@ -36,7 +36,11 @@ class Potentials(NamedTuple):
 
 
 class SolarSystem:
-    """The bodies' barycentric states at some dates, in SI units compatible with TDB."""
+    """The bodies' barycentric states at some dates, in SI units compatible with TDB.
+
+    ``positions`` and ``velocities`` have the shape (bodies, 3, *dates), and ``gm`` has an entry for
+    each body, all in the order of BODIES.
+    """
 
     def __init__(
         self, kernel: PlanetaryEphemeris, tdb: Date, positions: Array, velocities: Array
@@ -47,7 +51,7 @@ class SolarSystem:
 
     @classmethod
     def exact(cls, kernel: PlanetaryEphemeris, tdb: Date) -> "SolarSystem":
-        """Return the states from the kernel itself, to tabulate something."""
+        """Return the states from the ephemeris's own series, without the cache."""
         return cls(kernel, tdb, *kernel.states(tdb))
 
     @classmethod
@@ -57,7 +61,7 @@ class SolarSystem:
         return cls(kernel, tdb, states.real, dual.rate(states))
 
     @functools.cached_property
-    def mutual(self) -> tuple[Array, Array]:
+    def mutual_gravity(self) -> tuple[Array, Array]:
         """The Newtonian potential at each body, and its acceleration, from all the other bodies."""
         potentials = np.zeros_like(self.positions[:, 0])
         accelerations = np.zeros_like(self.positions)
@@ -72,7 +76,10 @@ class SolarSystem:
         return potentials, accelerations
 
     def others(self, without: int | None) -> Iterator[int]:
-        """Return the bodies' indices, smallest contribution first."""
+        """Return the indices of all bodies but ``without``, or of all if that is None.
+
+        They come in reverse order, the Sun last, so that a sum adds its small terms first.
+        """
         return (index for index in reversed(range(len(BODIES))) if index != without)
 
     def monopole(self, position: Array, without: int | None = None) -> Array:
@@ -93,14 +100,15 @@ class SolarSystem:
     def potentials_of(self, index: int, position: Array, with_delta: bool = True) -> Potentials:
         """Return one body's potentials, by B1.5's note 2; w_L holds J2 alone.
 
-        Delta is most of the cost. Without ``with_delta`` it is not to be used.
+        Delta is most of the cost. If ``with_delta`` is false, the result's ``delta`` is incomplete
+        and must not be used.
         """
         r, v = position - self.positions[index], self.velocities[index]
         inverse = 1 / norm(r)
         w = self.gm[index] * inverse
         delta = np.zeros(())
         if with_delta:
-            potential, acceleration = (values[index] for values in self.mutual)
+            potential, acceleration = (values[index] for values in self.mutual_gravity)
             retardation = (dot(r, v) * inverse) ** 2 + dot(r, acceleration)
             delta = w * (-2 * dot(v, v) + potential + retardation / 2)
         figure = BODIES[index].figure
@@ -131,7 +139,10 @@ class SolarSystem:
 def body_positions(
     kernel: PlanetaryEphemeris, tdb: Date, *, rates: bool = False, only: int | None = None
 ) -> Array:
-    """Return the bodies' positions, of shape ``(bodies, 3, *dates)``, or ``only`` one's."""
+    """Return the bodies' barycentric positions in metres, of shape ``(bodies, 3, *dates)``.
+
+    If ``only`` is an index in BODIES, the result is that body's alone, of shape ``(3, *dates)``.
+    """
     kernel.require(tdb)
     table = Piecewise(_positions, (kernel,), PIECE_DAYS, 12, trimmed=True)
     if only is not None:

@@ -1,4 +1,7 @@
-"""An ephemeris's own Chebyshev series, summed for all its bodies at once."""
+"""An ephemeris's own Chebyshev series, summed for all its bodies at once.
+
+A link is one body's position relative to one centre, as a list of segments.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +22,7 @@ class ChebyshevSegment(NamedTuple):
     start: float
     end: float
     origin: float  # where the first record begins
-    days: float
+    days: float  # the length of a record
     records: Array  # of shape (records, 3, coefficients)
 
 
@@ -46,7 +49,7 @@ def link_states(links: Sequence[Sequence[ChebyshevSegment]], tdb: Date) -> Array
 def _look_up(
     links: Sequence[Sequence[ChebyshevSegment]], tdb: Date, size: int
 ) -> tuple[Array, Array, Array]:
-    """Return each date's coefficients, its place from -1 to 1 in their record, and its length."""
+    """Return each date's coefficients, its argument from -1 to 1, and its record's days."""
     coefficients = np.zeros((size, len(links), 3, tdb.day.size))
     argument, days = np.empty((2, len(links), 1, tdb.day.size))
     for index, link in enumerate(links):
@@ -54,8 +57,8 @@ def _look_up(
             since, fraction = tdb.day[covered] - segment.origin, tdb.fraction[covered]
             record = np.floor((since + fraction) / segment.days)
             record = np.minimum(np.maximum(record, 0), len(segment.records) - 1)
-            found = segment.records[record.astype(np.intp)].T
-            coefficients[: len(found), index][..., covered] = found
+            of_dates = segment.records[record.astype(np.intp)].T
+            coefficients[: len(of_dates), index][..., covered] = of_dates
             offset = (since - record * segment.days) + fraction
             argument[index, 0, covered] = offset * (2 / segment.days) - 1
             days[index, 0, covered] = segment.days
@@ -69,10 +72,10 @@ def _in_force(
     if len(link) == 1:
         return [(link[0], slice(None))]
     total = np.clip(tdb.total, min(s.start for s in link), max(s.end for s in link))
-    chosen = np.zeros(total.shape, int)
+    in_use = np.zeros(total.shape, int)
     for index, segment in enumerate(link):
-        chosen[(segment.start <= total) & (total <= segment.end)] = index
-    return [(segment, chosen == index) for index, segment in enumerate(link)]
+        in_use[(segment.start <= total) & (total <= segment.end)] = index
+    return [(segment, in_use == index) for index, segment in enumerate(link)]
 
 
 def _clenshaw(coefficients: Array, x: Array, reaching: list[int]) -> tuple[Array, Array]:

@@ -38,8 +38,8 @@ class LocalSystem(NamedTuple):
     """A body's own reference system: the GCRS, or the LCRS of IAU 2024 Resolution II."""
 
     name: str
-    body: int
-    scaling: float  # of its usual units against its coordinate time: L_G for TT, none for TCL
+    body: int  # an index in BODIES
+    scaling: float  # 1 - d(its usual scale)/d(its coordinate time): L_G for TT, zero for TCL
     mean_rate: float  # any value near the integrand's mean; the result does not depend on it
     nodes: int  # of the quadrature over a stride, for an error of femtoseconds
 
@@ -122,7 +122,7 @@ def _quadrature(system: LocalSystem, kernel: PlanetaryEphemeris, spans: _Quadrat
 
 
 def _integral(system: LocalSystem, kernel: PlanetaryEphemeris, tdb: Date) -> Array:
-    """Return the integral from the epoch at the nodes of some pieces."""
+    """Return the integral since 1977, in seconds, at the nodes of some `Piecewise` pieces."""
     known, rest = _milestones(system, kernel).towards(tdb.day[:, 0])
     # One call for both kinds of node: with few pieces, its overhead is most of the cost.
     both = np.broadcast_arrays(*rest.nodes()), [part.T for part in np.broadcast_arrays(*tdb)]

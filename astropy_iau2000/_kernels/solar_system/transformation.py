@@ -27,7 +27,10 @@ _FEW_DATES = 100
 class Centre:
     """The motion of a local system's origin at some dates, and the potentials there.
 
-    They are tabulated, or else computed from the ``bodies`` at those very dates.
+    ``position`` and ``velocity`` are barycentric, and ``potential`` is that of the other bodies.
+    They come from cached polynomials or, if ``bodies`` is given, from those states at the same
+    dates. In the methods, ``r`` is an event's barycentric position less the centre's, t is TCB, and
+    T is the local coordinate time.
     """
 
     def __init__(
@@ -61,7 +64,7 @@ class Centre:
         return self._rows(rows=slice(10, None))
 
     def position_term(self, r: Array) -> Array:
-        """Return by how much local time at an offset ``r`` is behind the centre's, in TDB."""
+        """Return the seconds of TDB by which local time at an offset ``r`` lags the centre's."""
         return self.leading_term(r) - _higher_terms(self._fourth_order, r)
 
     def position_term_value(self, r: Array) -> Array:

@@ -69,7 +69,7 @@ def is_second_of_week(seconds: Array) -> Array:
 def unrolled(system: SatelliteSystem, week: Array, seconds: Array, near: Array) -> Array:
     """Return broadcast week numbers with the rollovers added that bring them closest to ``near``.
 
-    That is in days from J2000.
+    ``near`` is in days from J2000. A week number that is already a full one is left as it is.
     """
     late = (near - system.first_day) / 7 - (week + seconds / WEEK)
     turns = np.maximum(np.rint(late / system.rollover), 0)
@@ -77,9 +77,10 @@ def unrolled(system: SatelliteSystem, week: Array, seconds: Array, near: Array) 
 
 
 def ambiguity(system: SatelliteSystem, week: Array) -> str:
-    """Return a sentence on week numbers that may have rolled over, or nothing if none may have.
+    """Return a sentence on week numbers that may have rolled over, or "" if there are none.
 
-    Only the ten bits of GPS and QZSS have run out. Galileo's last until 2078, and BeiDou's 2163.
+    Only the 10-bit week numbers of GPS and QZSS have rolled over yet. Galileo's first does in 2078,
+    and BeiDou's in 2163.
     """
     short = week[week < system.rollover]
     if system.rollover > 1024 or not short.size:

@@ -15,7 +15,7 @@ BASES = {"tai": "tt", "tt": "tt", "tcg": "tt", "tdb": "tdb", "tcb": "tdb", "tcl"
 
 
 def to_base(date: Date, scale: str, context: Context) -> tuple[Date, str]:
-    """Return dates of any scale in TT, TDB or TCL."""
+    """Return dates of any scale in TT, TDB or TCL, and that scale's name. "local" is TCL."""
     if scale in ("tt", "tdb", "local"):
         return date, "tcl" if scale == "local" else scale
 

@@ -20,6 +20,8 @@ def utc_to_tt(utc: Date) -> Date:
     starts, offsets = _whole_second_steps()
     total = utc.total
     earliest, latest = total.min(initial=np.inf), total.max(initial=-np.inf)
+    # Look a day ahead, since the whole day before a leap second is uneven. 1e-6 day covers
+    # rounding.
     first, last = starts.searchsorted((earliest - 1e-6, latest + 1.000001), side="right")
     if first == last > 0:
         return utc.plus(offsets[first - 1] + TT_MINUS_TAI)

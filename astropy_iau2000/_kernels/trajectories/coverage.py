@@ -33,7 +33,7 @@ class States(NamedTuple):
 
 
 class ErrorEstimate(NamedTuple):
-    """The largest estimated error of some states, if it exceeds the tolerance; else zero."""
+    """The largest estimated error of some states; all zero if it is within the tolerance."""
 
     metres: float = 0.0
     seconds: float = 0.0  # the step between the samples there, or the age of the elements
@@ -92,7 +92,7 @@ class Coverage:
         return not self.owners.size
 
     def nearest(self, seconds: Array) -> tuple[Array, Array]:
-        """Return the nearest stretch, and the seconds by which each time is after or before it."""
+        """Return the nearest stretch, and the seconds outside it: negative before, zero within."""
         stretch = np.searchsorted(self._borders, seconds + INSTANT, side="right")
         return stretch, seconds - self.clip(stretch, seconds)
 

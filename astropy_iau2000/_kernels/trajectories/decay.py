@@ -5,8 +5,11 @@ zero and then lets it grow again, so a decayed satellite comes back without an e
 search from the epoch outwards tells whether a later state means anything.
 
 The search goes through fixed intervals, so its answer does not depend on how far it is asked to
-look. Most intervals are cleared by the mean elements at three times. The others are halved, and
-at last scanned. Ages are in minutes here, as in SGP4.
+look. For most intervals, the mean elements at three times show that SGP4 cannot fail. The others
+are halved until they are short, and then scanned in small steps. An age is the time from the epoch,
+negative before it, and is in minutes as in SGP4. ``model`` is a ``Satrec`` of the package sgp4,
+whose ``am`` and ``em`` are the mean semi-major axis (in Earth radii) and eccentricity at the age
+that it last computed.
 """
 
 import itertools
@@ -29,9 +32,9 @@ _LONGEST_SCAN_STEP = 1.0  # minutes
 _PRECISION = 1e-3 / 60  # minutes
 # Earth radii: twice what the Earth's flattening moves a perigee from that of the mean elements.
 _PERIGEE_MARGIN = 0.006
-_LARGEST_CHANGE = 0.1  # of the mean axis, within an interval that is cleared
+_LARGEST_CHANGE = 0.1  # of the mean axis, as a fraction, within an interval that is not scanned
 _LEAST_ECCENTRICITY = 1e-6  # SGP4 raises a smaller one to this
-_FAILING_ECCENTRICITY = -1e-3
+_FAILING_ECCENTRICITY = -1e-3  # SGP4 fails below this
 
 
 class Limit(NamedTuple):
@@ -165,6 +168,7 @@ def _errors_and_radii(model: Any, ages: Array) -> tuple[Array, Array]:
 
 
 def _error_at(model: Any, age: float) -> int:
+    """Return SGP4's error code at an age: 0 for none, and 1 if it gave NaN without a code."""
     error, position, _ = model.sgp4_tsince(age)
     return error or int(not math.isfinite(position[0]))
 

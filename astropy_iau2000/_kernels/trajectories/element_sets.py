@@ -25,7 +25,8 @@ class Propagator:
     """A `StateSource` for one satellite's element sets, which are in order of epoch.
 
     Each time goes to the set whose epoch is nearest. A set covers at most REACH_DAYS either way,
-    and ends where SGP4 first fails.
+    and ends where SGP4 first fails. Each of ``sets`` holds the arguments of `sgp4_model`. An age is
+    the time in seconds from a set's epoch, negative before it.
     """
 
     def __init__(self, name: str, sets: Sequence[Sequence[float]]) -> None:
@@ -51,7 +52,7 @@ class Propagator:
         if not self._usable.size:
             raise ValueError(self.failure_at(self._epochs.total[0] * DAY))
         epochs = Date(*(part[self._usable] for part in self._epochs))
-        state, _ = self.state(epochs, epochs.total * DAY, True)
+        state, _ = self.state(epochs, epochs.total * DAY, rates=True)
         return States(epochs, state.real, dual.rate(state))
 
     def state(self, date: Date, inside: Array, rates: bool) -> tuple[Array, ErrorEstimate]:
@@ -118,11 +119,11 @@ def sgp4_model(
     model = library.Satrec()
     model.sgp4init(
         library.WGS72,
-        "i",
-        0,
+        "i",  # SGP4's improved mode of operation
+        0,  # the satellite's number, which is not used
         (jd1 - _ORIGIN) + jd2,
         bstar,
-        0.0,
+        0.0,  # the mean motion's two derivatives, which SGP4 does not use
         0.0,
         eccentricity,
         math.radians(pericentre),
@@ -135,7 +136,7 @@ def sgp4_model(
 
 
 def epochs_in_tt(sets: Sequence[Sequence[float]]) -> Date:
-    """Return the epochs of element sets."""
+    """Return the epochs of element sets, whose first two numbers are a Julian date in UTC."""
     jd1, jd2 = np.array([elements[:2] for elements in sets]).T
     return utc_to_tt(Date(jd1 - J2000, jd2))
 

@@ -11,9 +11,9 @@ _PASSES = 12  # of Newton's method for Kepler's equation
 def ellipse(position: Array, velocity: Array, seconds: Array, gm: float, spin: float) -> Array:
     """Return the positions ``seconds[node, step]`` after some states, as ``[node, row, step]``.
 
-    The axes turn about the third at the rate ``spin``. These are the f and g functions of the
-    change in eccentric anomaly. A state that is not bound gets a meaningless path, which the
-    caller rejects by its error estimate.
+    Units are SI, and ``gm`` is the central body's. The frame rotates about its z axis at ``spin``
+    rad/s. The method is that of the f and g functions of the change in eccentric anomaly. A state
+    that is not bound gets a meaningless path, which the caller rejects by its error estimate.
     """
     velocity = velocity + spin * cross(_POLE, position)
     distance = norm(position)

@@ -1,9 +1,10 @@
 """The error that a flaw in the samples puts into a step: a bad row, a jump, or a manoeuvre.
 
 For a smooth motion the terms of Newton's interpolating polynomial shrink quickly, and the first
-that are left out measure the error. A flaw's terms do not shrink, and each is only a twentieth of
-the error that it causes. So the highest terms are fitted, by least squares, with those of a unit
-flaw of each kind. One that explains nearly all of them is taken as present, with the fitted size.
+that are left out measure the error. A step is the interval between two samples. A flaw's terms do
+not shrink, and each is only a twentieth of the error that it causes. So the highest terms are
+fitted, by least squares, with those of a unit flaw of each kind. One that explains nearly all of
+them is taken as present, with the fitted size.
 """
 
 import numpy as np
@@ -21,7 +22,7 @@ _KINK = 6.0  # the change of slope in the middle of a step that puts a polynomia
 
 
 def flaw_sizes(nodes: Array, differences: Array, count: Array, hermite: bool) -> Array:
-    """Return the error that a flaw causes in each step, or zero where none is found.
+    """Return the error, in metres, that a flaw causes in each step, or zero where none is found.
 
     ``nodes[node, step]`` are scaled so that the step runs from 0 to 1, ``differences`` are Newton's
     coefficients, and only the first ``count`` nodes of a step are real.
@@ -32,24 +33,24 @@ def flaw_sizes(nodes: Array, differences: Array, count: Array, hermite: bool) ->
     slopes = np.stack([flat, flat, flat, _KINK * after], axis=1) if hermite else None
     orders, steps = np.maximum(count - 1 - np.arange(_LAST)[:, None], 0), np.arange(count.size)
     weights = middle_weights(nodes)[orders, steps][..., None]
-    found, expected = (
+    observed, expected = (
         part[orders, :, steps] * weights
         for part in (differences[:, :3], divided_differences(nodes, shapes, slopes))
     )
     centred = (count == len(nodes)) & (np.abs(nodes.min(axis=0) + nodes.max(axis=0) - 1) < 2.5)
-    total_square = np.where(count >= _LAST + 2, np.square(found).sum(axis=(0, 2)), np.inf)
-    sizes, squares = _projections(found, expected)
+    total_square = np.where(count >= _LAST + 2, np.square(observed).sum(axis=(0, 2)), np.inf)
+    sizes, squares = _projections(observed, expected)
     alone = sizes * (squares > np.where(centred, _EXPLAINED, _EXPLAINED_AT_AN_END) * total_square)
     # A kink elsewhere in the step is one in its middle together with a jump.
     jump, kink = expected[..., 2], expected[..., 3]
     rest = kink - jump * (jump * kink).sum(axis=0) / nonzero(np.square(jump).sum(axis=0))
-    (size,), (square,) = _projections(found, rest[..., None])
+    (size,), (square,) = _projections(observed, rest[..., None])
     together = size * (centred & (squares[2] + square > _EXPLAINED_BY_TWO * total_square))
     return np.maximum(alone.max(axis=0), together)
 
 
-def _projections(found: Array, expected: Array) -> tuple[Array, Array]:
+def _projections(observed: Array, expected: Array) -> tuple[Array, Array]:
     """Return each flaw's size by least squares, and the sum of squares that it explains."""
-    overlap = np.square(np.einsum("osa,osk->aks", found, expected)).sum(axis=0)
+    overlap = np.square(np.einsum("osa,osk->aks", observed, expected)).sum(axis=0)
     scale = nonzero(np.square(expected).sum(axis=0).T)
     return np.sqrt(overlap) / scale, overlap / scale

@@ -26,22 +26,22 @@ MOST_POINTS = 32  # the most samples through which a file or a user may ask a po
 _TERMS = 12  # the most terms of a polynomial whose degree is not prescribed
 _GAP = 8.0  # a step this many times longer than its neighbours is a gap
 _NEIGHBOURS = 8  # the steps on either side with which a step is compared
-_CROWDED = 0.3  # of a step: a sample as near as this to another adds only its rounding
+_CROWDED = 0.3  # of a step: a sample this near to another would add only noise, and is skipped
 _PROBES = 64  # steps from which the method and the rounding of the samples are judged
 _WITHIN = (1 - np.cos(np.linspace(0, np.pi, _TERMS)))[:, None] / 2  # nodes across one step
 _AT_A_SAMPLE = 1e-4  # s: a time this near to a sample has no error of interpolation
 _STANDS_OUT = 3.0  # a real flaw among false ones is this many times their usual size
-_FLAW = 5.0  # tolerances: below this, the noise of ordinary files passes for a flaw
+_FLAW = 5.0  # in units of the tolerance: below this, the noise of ordinary files passes for a flaw
 
 
 class InterpolationOptions(NamedTuple):
-    """How samples are to be interpolated; what is empty is chosen from the samples."""
+    """How samples are to be interpolated. An option that is "", 0 or None is chosen from them."""
 
-    method: str = ""
-    points: int = 0
+    method: str = ""  # "hermite" or "lagrange"
+    points: int = 0  # the samples that each polynomial goes through
     max_gap: float | None = None  # the longest step that is bridged, s
     tolerance: float | None = None  # m
-    second: float = 1.0  # the dates' second, in those of the velocities
+    second: float = 1.0  # a second of TT or TDB, in the velocities' scale (perhaps TCG or TCB)
     gravity: tuple[float, float] = (0.0, 0.0)  # the centre's GM, and the radius of a low orbit
     spin: float = 0.0  # of the frame about its third axis, rad/s
 
@@ -95,12 +95,12 @@ class Interpolant:
         since = date.seconds_since(Date(day, fraction))
         argument = since / seconds
         if not rates:
-            state = evaluate(series[:, :3], slots, argument, 1.0, False)
+            state = evaluate(series[:, :3], slots, argument, unit=1.0, rates=False)
         elif series.shape[1] == 6:
-            rows = evaluate(series, slots, argument, 1.0, False)
+            rows = evaluate(series, slots, argument, unit=1.0, rates=False)
             state = dual.pair(rows[:3], rows[3:])
         else:
-            state = evaluate(series, slots, argument, 1.0, True)
+            state = evaluate(series, slots, argument, unit=1.0, rates=True)
             state.imag /= seconds * self._options.second
         # A sample is exact, but a velocity that comes from the polynomial is not.
         if error.any() and not (rates and self._states.velocity is None):
@@ -145,7 +145,7 @@ class Interpolant:
         """Whether velocities shape the polynomials: they do harm if they are the less exact."""
         if self._states.velocity is None or self._options.method:
             return self._states.velocity is not None and self._options.method == "hermite"
-        fits = self._fit(self._probes, True), self._fit(self._probes, False)
+        fits = self._fit(self._probes, hermite=True), self._fit(self._probes, hermite=False)
         hermite, lagrange = (np.median(np.maximum(fit.error, fit.flaw)) for fit in fits)
         return bool(hermite <= lagrange)
 
@@ -159,7 +159,10 @@ class Interpolant:
         """
         if not self._hermite or self._probes.size < 12:
             return 0.0
-        hermite, lagrange = self._fit(self._probes, True), self._fit(self._probes, False)
+        hermite, lagrange = (
+            self._fit(self._probes, hermite=True),
+            self._fit(self._probes, hermite=False),
+        )
         flaws = hermite.flaw[hermite.flaw > 0]
         is_ripple = np.median(hermite.last_terms) < np.median(lagrange.last_terms) / 4
         return float(np.median(flaws)) if is_ripple and flaws.size > self._probes.size / 3 else 0.0
@@ -215,23 +218,24 @@ class Interpolant:
         return fits._replace(series=series, error=np.where(lone, 0.0, error))
 
     def _with_ellipses(
-        self, plain: _StepFits, nodes: Array, values: Array, count: Array
+        self, fits: _StepFits, nodes: Array, values: Array, count: Array
     ) -> tuple[Array, Array]:
-        """Return the series and their errors, with an ellipse taken off first where that is better.
+        """Return the series and their errors, refitted about a Kepler orbit where that is better.
 
-        Near the end of a run a high degree magnifies the rounding, and this needs a lower one.
+        Near the end of a run a high degree magnifies the rounding, and the residuals from an
+        ellipse need a lower degree.
         """
         gm, lowest = self._options.gravity
         # How many more steps the nodes reach after the step than before it.
         lean = nodes.min(axis=0) + nodes.max(axis=0) - 1
         tried = (np.abs(lean) > 2.5) & (count > 6) & (norm(values[0]) > lowest)
         if not (gm and tried.any()):
-            return plain.series, plain.error
+            return fits.series, fits.error
         series, seconds, error, nodes, values, count = (
-            part[..., tried] for part in (*plain[:3], nodes, values, count)
+            part[..., tried] for part in (*fits[:3], nodes, values, count)
         )
-        inner = 0.5 + 2.5 * np.sign(lean[tried])  # where the plain polynomial is sound
-        state = evaluate(series, np.arange(inner.size), inner, 1.0, True)
+        inner = 0.5 + 2.5 * np.sign(lean[tried])  # where the first polynomial is sound
+        state = evaluate(series, np.arange(inner.size), inner, unit=1.0, rates=True)
         start = state.real, dual.rate(state) / seconds
         guess, within = (
             ellipse(*start, (arguments - inner) * seconds, gm, self._options.spin)
@@ -243,7 +247,7 @@ class Interpolant:
         used, new_error = self._truncation(term_sizes(nodes, rest, count), count, 2)
         new_error += norm(smooth[-1]) * middle_weights(_WITHIN)[-1]
         better = _padded(_series(nodes, rest, used), _TERMS) + power_series(_WITHIN, smooth)
-        whole, errors = _padded(plain.series, _TERMS), plain.error.copy()
+        whole, errors = _padded(fits.series, _TERMS), fits.error.copy()
         whole[..., tried] = np.where(new_error < error, better, whole[..., tried])
         errors[tried] = np.minimum(new_error, error)
         return whole, errors
@@ -307,7 +311,7 @@ def _padded(series: Array, powers: int) -> Array:
 
 
 def _gaps(steps: Array) -> Array:
-    """Tell which steps are far longer than those around them, of which three may be gaps too."""
+    """Tell which steps are gaps: far longer than all but three, at most, of their neighbours."""
     # For each step: how many of its neighbours are not far shorter, and how many it has.
     alike, around = np.zeros((2, steps.size), np.int8)
     for shift in range(1, _NEIGHBOURS + 1):

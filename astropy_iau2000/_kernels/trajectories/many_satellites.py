@@ -41,11 +41,11 @@ class _Ages(NamedTuple):
     sets: Array
     seconds: Array
     excess: Array  # by which the age is beyond the set's limit, with its sign
-    useless: Array  # where the set has no state even at its epoch
+    stateless: Array  # where the set has no state even at its epoch
 
     def missing(self, slack: float) -> Array:
         """Tell where there is no state within ``slack`` seconds."""
-        return (np.abs(self.excess) > slack) | self.useless
+        return (np.abs(self.excess) > slack) | self.stateless
 
 
 class ManySatellites:
@@ -105,6 +105,7 @@ class ManySatellites:
         return self.satellite_of_set + 1j * ends
 
     def _ages(self, satellites: Array, date: Date) -> _Ages:
+        """Return each entry's element set and age, after searching for that set's limits."""
         sets = satellites
         if self._borders is not None:
             sets = np.searchsorted(self._borders, satellites + 1j * (date.total * DAY))
@@ -130,7 +131,7 @@ class ManySatellites:
             np.maximum.at(farthest, position, reach[unknown])
             # A margin twice as wide spares a second trial for the slightly earlier emission.
             trials = nearest - 2 * _LONG_AFTER
-            found: dict[int, Limit] = {}
+            limits: dict[int, Limit] = {}
             for index, trial, last in zip(
                 needed.tolist(), trials.tolist(), farthest.tolist(), strict=True
             ):
@@ -138,12 +139,13 @@ class ManySatellites:
                 if has_ended_by(model, direction, trial) and not fails_at_epoch(model):
                     self._ended_by[side, index] = trial
                 else:
-                    found[index] = find_limit(model, direction, last)
-            if found:
-                self._store_limits(side, found)
+                    limits[index] = find_limit(model, direction, last)
+            if limits:
+                self._store_limits(side, limits)
 
-    def _store_limits(self, side: int, found: dict[int, Limit]) -> None:
-        sets, (limits, errors, is_marginal) = list(found), np.array(list(found.values())).T
+    def _store_limits(self, side: int, by_set: dict[int, Limit]) -> None:
+        """Record the limits of some sets, by index; ``side`` is 0 before the epoch and 1 after."""
+        sets, (limits, errors, is_marginal) = list(by_set), np.array(list(by_set.values())).T
         is_final = (errors > 0) | (limits >= REACH_DAYS * DAY)
         self._limits[side, sets] = limits
         self._searched[side, sets] = np.where(is_final, np.inf, limits)
@@ -167,7 +169,7 @@ class ManySatellites:
         return fails
 
     def _propagate(self, ages: _Ages, date: Date) -> Array:
-        """Return SGP4's positions and velocities, with shape (2, ..., 3)."""
+        """Return SGP4's positions and velocities in km and km/s, with shape (2, ..., 3)."""
         shape = ages.seconds.shape
         day, fraction = np.broadcast_arrays(*date)
         if ages.sets.size * day.size == ages.seconds.size:  # every set at every date
@@ -189,8 +191,8 @@ class ManySatellites:
             sets = np.broadcast_to(ages.sets, shape)[remaining]
             nearest = date.plus(-ages.excess).where(remaining)
             errors[remaining], state[:, remaining] = self._set_by_set(sets, nearest)
-        useless = np.broadcast_to(ages.useless, shape)
-        errors[useless], state[:, useless] = 0, np.array(_STAND_IN)[:, None]
+        stateless = np.broadcast_to(ages.stateless, shape)
+        errors[stateless], state[:, stateless] = 0, np.array(_STAND_IN)[:, None]
         errors = with_nan_as_error(errors, state[0])
         for retreat in _RETREATS:  # `missing` reports these entries
             if not (brief := (errors > 0) & self._is_marginal[ages.sets]).any():

@@ -35,7 +35,8 @@ def middle_weights(nodes: Array) -> Array:
 def term_sizes(nodes: Array, differences: Array, count: Array) -> Array:
     """Return the length of each term, a three-vector, at the argument 1/2.
 
-    Only the first ``count`` terms are real. The others are taken to go on shrinking as those did.
+    Only the first ``count`` terms come from samples. The others are taken to go on shrinking as
+    those did.
     """
     sizes = np.sqrt(np.square(differences[:, :3]).sum(axis=1)) * middle_weights(nodes)
     for term in range(max(2, count.min()), len(sizes)):

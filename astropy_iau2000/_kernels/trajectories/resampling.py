@@ -1,7 +1,7 @@
 """Quick evaluation of an SPK kernel's segments, for which SPICE takes one call a date.
 
 A segment is a run of polynomials that change at known times, its knots. Each half of a step
-between two knots gets a polynomial of ours, through SPICE's states at 14 Chebyshev nodes, when it
+between two knots gets a new polynomial, through SPICE's states at 14 Chebyshev nodes, when it
 is first needed. Steps are halved because an interpolation through an odd number of samples changes
 its samples midway between two.
 """
@@ -37,7 +37,7 @@ class ResampledSegment:
         (series,), slots = self._cache.look_up(pieces)
         middle, half = self._middle_and_half(pieces)
         argument = date.seconds_since(date_of(middle)) / np.where(half > 0, half, np.inf)
-        rows = evaluate(series[:, : 6 if rates else 3], slots, argument, 1.0, False)
+        rows = evaluate(series[:, : 6 if rates else 3], slots, argument, unit=1.0, rates=False)
         return dual.pair(rows[:3], rows[3:]) if rates else rows
 
     def _middle_and_half(self, pieces: Array) -> tuple[Array, Array]:

@@ -111,7 +111,7 @@ def as_quantity(given: Any) -> u.Quantity:
 
 
 def vectors(components: Sequence[Array], mask: Mask) -> CartesianRepresentation:
-    """Return x, y and z in metres as a representation."""
+    """Return x, y and z in metres as a representation, with a mask if there is one."""
     return CartesianRepresentation(*(quantity(x, u.m, mask) for x in components), copy=False)
 
 

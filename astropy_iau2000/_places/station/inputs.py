@@ -21,13 +21,13 @@ SPEED = u.m / u.s
 
 # From the deepest ground at a pole to 20 km above the equator, in metres from the geocentre.
 DEEPEST_GROUND, _HIGHEST = 6_344e3, 6_400e3
-_FASTEST = 5.0  # m a year; only ice is faster
-_ICE_SHEETS = 0.866  # the sine of the latitude beyond which a station may stand on ice
+_FASTEST = 5.0  # m a year; only a station on ice moves faster
+_ICE_SHEETS = 0.866  # the sine of 60 degrees, the latitude beyond which a station may stand on ice
 _YEARS = 1800, 2200  # between which a bare number is believed to be a year
 
 
 def check_options(velocity: Any, plate: Any, epoch: Any, *switches: Any) -> None:
-    """Refuse arguments that do not go together."""
+    """Refuse arguments that do not go together. ``switches`` are solid_tide and pole_tide."""
     if velocity is not None and plate is not None:
         raise ValueError("Give a station its own velocity or its plate, not both.")
     if epoch is None and (velocity is not None or plate is not None):
@@ -40,7 +40,10 @@ def check_options(velocity: Any, plate: Any, epoch: Any, *switches: Any) -> None
 
 
 def checked_site(location: Any) -> tuple[Array, Mask]:
-    """Return the coordinates of places on the ground, and their mask."""
+    """Return the x, y and z in metres of places on the ground, as one array, and their mask.
+
+    If all are masked, a valid dummy position stands in for them.
+    """
     if not isinstance(location, EarthLocation):
         raise TypeError(
             f"location must be an EarthLocation or an observatory's name, not {location!r:.60}. "
@@ -51,11 +54,11 @@ def checked_site(location: Any) -> tuple[Array, Mask]:
     if mask is not None and mask.all():
         return np.full_like(site, _HIGHEST / np.sqrt(3)), mask
     radius = norm(site)
-    astray = ~((radius > DEEPEST_GROUND) & (radius < _HIGHEST))
-    if astray.any():
+    misplaced = ~((radius > DEEPEST_GROUND) & (radius < _HIGHEST))
+    if misplaced.any():
         raise ValueError(
-            f"A station {radius[astray][0] / 1e3:.6g} km from the geocentre is not on the ground. "
-            "Check the location's units, and mask or remove one that is not known."
+            f"A station {radius[misplaced][0] / 1e3:.6g} km from the geocentre is not on the "
+            "ground. Check the location's units, and mask or remove one that is not known."
         )
     return site, mask
 
@@ -77,7 +80,7 @@ def checked_velocity(velocity: Any, shape: tuple[int, ...]) -> u.Quantity:
         )
     if not all(np.isfinite(part).all() for part in unmask(*given)[0]):
         raise ValueError("velocity holds NaN or infinity. Give zero for one that is not known.")
-    return np.stack([_spread(part, shape, "velocity") for part in given])
+    return np.stack([_broadcast(part, shape, "velocity") for part in given])
 
 
 def warn_if_fast(velocity: Array, site: Array, mask: Mask) -> None:
@@ -105,7 +108,7 @@ def velocity_on(plate: Any, site: Array) -> u.Quantity:
             )
         rotations.append(known[code])
     parts = np.reshape(rotations, (-1, 3)).T.reshape(3, *names.shape)
-    rotation = vector(*(_spread(part, site.shape[1:], "plate") for part in parts))
+    rotation = vector(*(_broadcast(part, site.shape[1:], "plate") for part in parts))
     return (plate_velocity(rotation, site) * SPEED).to(u.m / u.yr)
 
 
@@ -121,7 +124,7 @@ def checked_epoch(epoch: Any, shape: tuple[int, ...]) -> Time:
         raise ValueError(
             f"epoch must be a Time, or a year such as 2015.0 (from {_YEARS[0]} to {_YEARS[1]})."
         ) from None
-    return _spread(time, shape, "epoch")
+    return _broadcast(time, shape, "epoch")
 
 
 def checked_loading(loading: Any, shape: tuple[int, ...]) -> Array:
@@ -133,11 +136,15 @@ def checked_loading(loading: Any, shape: tuple[int, ...]) -> Array:
                 f"loading must be an OceanLoading, or a list with one for each station, not "
                 f"{entry!r:.60}. For a BLQ file use OceanLoading.read(path, name)."
             )
-    return _spread(loadings, shape, "loading")
+    return _broadcast(loadings, shape, "loading")
 
 
 def phasors_of(loadings: Array) -> tuple[Array, Array]:
-    """Return the distinct loadings as `StationModel` takes them, and each station's index."""
+    """Return the distinct loadings as `StationModel` takes them, and each station's index.
+
+    A phasor is ``amplitude * exp(-i * lag)``, in metres. The shape is (tides, 3, loadings), and the
+    three components are up, west and south.
+    """
     different: dict[OceanLoading | None, int] = {}
     index = [different.setdefault(loading, len(different)) for loading in loadings.flat]
     phasors = np.zeros((len(TIDES), 3, len(different)), complex)
@@ -148,7 +155,7 @@ def phasors_of(loadings: Array) -> tuple[Array, Array]:
     return phasors, np.array(index, np.intp).reshape(loadings.shape)
 
 
-def _spread(value: Any, shape: tuple[int, ...], name: str) -> Any:
+def _broadcast(value: Any, shape: tuple[int, ...], name: str) -> Any:
     """Broadcast an argument to the stations' shape, or say why that cannot be done."""
     try:
         return np.broadcast_to(value, shape, subok=True)

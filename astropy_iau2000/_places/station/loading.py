@@ -13,14 +13,16 @@ from .base import as_quantity
 
 
 class OceanLoading:
-    """How the ocean tides move one site, for a `Station`. Most come from `read`. Immutable.
+    """How the ocean tides move one site, for a `Station`. Immutable.
+
+    Usually you get one from a BLQ file, with `read`.
 
     Parameters
     ----------
     amplitudes, phases : `~astropy.units.Quantity`
-        Lengths, and lags behind the tide at Greenwich, each of shape ``(3, 11)``. As in a BLQ file
-        the rows are up, west and south, and the columns M2, S2, N2, K2, K1, O1, P1, Q1, Mf, Mm and
-        Ssa.
+        The displacements' amplitudes, and their phase lags behind the tide at Greenwich, each of
+        shape ``(3, 11)``. As in a BLQ file the rows are up, west and south, and the columns M2, S2,
+        N2, K2, K1, O1, P1, Q1, Mf, Mm and Ssa.
     name : str
         A name, for the record.
 
@@ -92,12 +94,12 @@ class OceanLoading:
 
     @property
     def amplitudes(self) -> u.Quantity:
-        """Up, west and south, for each tide."""
+        """The amplitudes: a row each for up, west and south, and a column for each tide."""
         return self._amplitudes * u.m
 
     @property
     def phases(self) -> u.Quantity:
-        """The lags that go with the amplitudes."""
+        """The phase lags, in the same order as `amplitudes`."""
         return self._phases * u.deg
 
     def __eq__(self, other: object) -> bool:

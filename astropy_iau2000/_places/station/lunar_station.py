@@ -32,11 +32,11 @@ _DEEPEST, _HIGHEST = 1_700e3, 1_780e3
 class LunarStation(BaseStation):
     """A site on the Moon that moves with the solid tide which the Earth and the Sun raise there.
 
-    It serves as any place in this package's functions, where a bare `MoonPA` or `MoonME`
-    coordinate stays rigid. The tide is that of degree 2, with the Love numbers of JPL's model of
-    lunar laser ranges (h2 = 0.0423, l2 = 0.0107). It includes its permanent part, which is about
-    0.5 m at the middle of the near side, and varies by 0.1 m. Degree 3, an estimated 2 mm, is left
-    out. Immutable; an array of stations is indexed like any array.
+    Give it wherever this package's functions take a place. A bare `MoonPA` or `MoonME` coordinate
+    would have no tide. The tide is that of degree 2, with the Love numbers of JPL's model of lunar
+    laser ranges (h2 = 0.0423, l2 = 0.0107). It includes its permanent part, which is about 0.5 m at
+    the middle of the near side, and varies by 0.1 m. Degree 3, an estimated 2 mm, is left out.
+    Immutable; an array of stations is indexed like any array.
 
     Parameters
     ----------
@@ -109,7 +109,7 @@ class LunarStation(BaseStation):
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
     ) -> StationDisplacement:
-        """Return the way from `location` to the position `at` some times.
+        """Return the tidal displacement from `location` at some times.
 
         Parameters
         ----------
@@ -180,20 +180,20 @@ class LunarStation(BaseStation):
         librations = orientation._librations.angles(epochs.tdb, epochs.rates)
 
         def to_site_axes(celestial: Array) -> Array:
-            turned = lunar.to_principal_axes(celestial, librations, 1)
+            turned = lunar.to_principal_axes(celestial, librations, sense=1)
             if isinstance(self._location, MoonPA):
                 return turned
-            return lunar.to_mean_earth_axes(turned, orientation._mean_earth(), 1)
+            return lunar.to_mean_earth_axes(turned, orientation._mean_earth(), sense=1)
 
         return lunar_tide(site, epochs, to_site_axes)
 
     def _evaluate(
-        self, kernel: Callable[[Array, Epochs], list[Array]], timing: Timing, rates: bool = False
+        self, compute: Callable[[Array, Epochs], list[Array]], timing: Timing, rates: bool = False
     ) -> tuple[list[Array], Mask]:
-        """Return the arrays of ``kernel(sites, epochs)``, and their mask."""
+        """Return the arrays of ``compute(sites, epochs)``, and their mask."""
         epochs_of = timing.epochs.blocks(rates)
         rows = blockwise(
-            lambda xyz, date: kernel(vector(*xyz), epochs_of(date)), self._xyz, timing.epochs.date
+            lambda xyz, date: compute(vector(*xyz), epochs_of(date)), self._xyz, timing.epochs.date
         )
         return rows, combine(self._mask, timing.mask)
 
@@ -224,10 +224,10 @@ def _plain_coordinates(position: CartesianRepresentation) -> tuple[list[Array], 
     if mask is not None and mask.all():
         return [np.full(mask.shape, _DEEPEST / np.sqrt(3))] * 3, mask
     radius = np.asarray(norm(vector(*xyz)))
-    astray = ~((radius > _DEEPEST) & (radius < _HIGHEST))
-    if astray.any():
+    misplaced = ~((radius > _DEEPEST) & (radius < _HIGHEST))
+    if misplaced.any():
         raise ValueError(
-            f"A site {radius[astray][0] / 1e3:.6g} km from the Moon's centre is not on its "
+            f"A site {radius[misplaced][0] / 1e3:.6g} km from the Moon's centre is not on its "
             "surface, which is at about 1737.4 km. Check the site's units, and mask or remove one "
             "that is not known."
         )

@@ -47,19 +47,19 @@ _BLOCK_SIZE = 8000
 class Station(BaseStation):
     """A site that moves with its plate and the tides, by the IERS Conventions (2010), chapter 7.
 
-    It serves as any place in this package's functions. An `~astropy.coordinates.EarthLocation`
-    stays rigid; Astropy's own classes take only that, which is `location`. The tides follow the
-    IERS's routines to 0.1 mm. Loading by the air (up to 2 cm), by ground water and by the ocean's
-    pole tide (2 mm) is left out, and so are earthquakes. Immutable; an array of stations is
-    indexed like any array. Stations that are made from the same values compare equal, whatever
-    their units and their epochs' time scales.
+    Give it wherever this package's functions take a place. A bare
+    `~astropy.coordinates.EarthLocation` has neither motion. Astropy's own classes do not take a
+    Station: give them its `location`. The tides follow the IERS's routines to 0.1 mm. Loading by
+    the air (up to 2 cm), by ground water and by the ocean's pole tide (2 mm) is left out, and so
+    are earthquakes. Immutable; an array of stations is indexed like any array. Stations that are
+    made from the same values compare equal, whatever their units and their epochs' time scales.
 
     Parameters
     ----------
     location : `~astropy.coordinates.EarthLocation` or str
         Tide-free coordinates, as the ITRF lists them, or an observatory's name as for `site`, which
-        may be hundreds of metres out. For an array, each of the next four arguments is given once
-        for all, or once for each.
+        may be hundreds of metres out. For an array of stations, each of the next four arguments has
+        one value for all, or one for each.
     velocity : `~astropy.units.Quantity` or `~astropy.coordinates.CartesianDifferential`, optional
         In the ITRS, with x, y and z along the first axis. Above 5 m a year there is a warning,
         except for the ice beyond 60 degrees of latitude.
@@ -70,7 +70,7 @@ class Station(BaseStation):
     epoch : `~astropy.time.Time` or float, optional
         The date, or the Julian year, of ``location``. A velocity or a plate needs it.
     loading : `OceanLoading`, optional
-        In a list, None stands for a station without.
+        The coefficients of ocean loading. In a list, None stands for a station without them.
     solid_tide : bool
         Whether to add the solid Earth's tide (section 7.1.1), with its permanent part.
     pole_tide : bool
@@ -124,8 +124,8 @@ class Station(BaseStation):
         self._velocity = None if velocity is None else inputs.checked_velocity(velocity, shape)
         self._epoch = None if epoch is None else inputs.checked_epoch(epoch, shape)
         self._loading = inputs.checked_loading(loading, shape)
-        drift, unknown = self._drift()
-        self._mask = combine(mask, unknown)
+        drift, drift_mask = self._drift()
+        self._mask = combine(mask, drift_mask)
         phasors, index = inputs.phasors_of(unbroadcast(self._loading))
         self._ground = StationModel(
             [*site, *drift, index], phasors, bool(solid_tide), bool(pole_tide)
@@ -202,7 +202,7 @@ class Station(BaseStation):
         earth_orientation: EarthOrientation | None = None,
         ephemeris: Ephemeris | None = None,
     ) -> StationDisplacement:
-        """Return the separate parts of the way from `location` to the position `at` some times.
+        """Return the displacement from `location` at some times, as the drift and each tide.
 
         Parameters
         ----------
@@ -310,17 +310,17 @@ class Station(BaseStation):
 
     def _evaluate(
         self,
-        kernel: Callable[[list[Array], Epochs], list[Array]],
+        compute: Callable[[list[Array], Epochs], list[Array]],
         timing: Timing,
         rates: bool = False,
     ) -> tuple[list[Array], Mask]:
-        """Return the arrays of ``kernel(block, epochs)``, and their mask."""
+        """Return the arrays of ``compute(block, epochs)``, and their mask."""
         ground, report = self._ground, _DriftCheck(self._ground)
         epochs = timing.epochs.blocks(rates)
 
         def run(block: list[Array], date: list[Array]) -> list[Array]:
             report.note(block, epochs(date))
-            return kernel(block, epochs(date))
+            return compute(block, epochs(date))
 
         self._check(timing)
         rows = blockwise(run, ground.arrays, timing.epochs.date, size=_BLOCK_SIZE)
@@ -328,7 +328,7 @@ class Station(BaseStation):
         return rows, combine(self._mask, timing.mask)
 
     def _check(self, timing: Timing) -> None:
-        """Warn, or refuse, if the IERS data fall short for the tides, which ask little of them."""
+        """Warn, or refuse, if predicted or missing IERS data harm the tides at these times."""
         if not self._ground.tidal:
             return
         sensitivity = Sensitivity(
@@ -352,6 +352,7 @@ class _DriftCheck:
         self._tidal, self._farthest = ground.tidal, 0.0
 
     def note(self, block: list[Array], epochs: Epochs) -> None:
+        # In a block of `StationModel.arrays`, 3 to 5 are the velocity and 6 is the epoch.
         drift = norm(vector(*block[3:6])) * abs(epochs.date.total - block[6])
         self._farthest = max(self._farthest, drift.max(initial=0) * DAY)
 

@@ -52,7 +52,7 @@ FRAMES = {
 }
 
 _CENTRAL_BODY = {GCRS2000: bodies.EARTH, LCRS: bodies.MOON}
-_LOWEST_ORBIT = 1.002  # in radii of the central body
+_LOWEST_ORBIT = 1.002  # in radii of the central body; a point below it is not in orbit
 _SAME_PLACE = 1e-3  # m
 _MANY_SEGMENTS = 300  # each takes a millisecond or two
 
@@ -64,7 +64,9 @@ class Arc(NamedTuple):
 
     source: StateSource
     frame: Any  # without data or time
-    body: int | None = None  # in the BCRS: the body from which the states count, if there is one
+    # In the BCRS, the body at the states' origin, as `centre_state` takes it; None is the
+    # barycentre.
+    body: int | None = None
     time: Time | None = None  # the samples' times, as they were given
 
 
@@ -156,7 +158,7 @@ def arc_of_coordinate(coord: Any, options: InterpolationOptions) -> Arc:
 
 
 def arcs_of_orbit(orbit: Orbit, options: InterpolationOptions) -> list[Arc]:
-    """Return the arcs of a file's object. Where they overlap, the later one has precedence."""
+    """Return the arcs of a file's object. Where they overlap, the last in the list is used."""
     if orbit.element_sets:
         return [Arc(Propagator(orbit.name, orbit.element_sets), frame_named("teme"))]
     if orbit.target:
@@ -186,6 +188,7 @@ def counting_segments(items: Sequence[Item], activity: str) -> Iterator[Item]:
 
 
 def _frame_of(segment: OrbitSegment) -> Any:
+    """Return a segment's frame: one of the Earth's or the Moon's, or else the BCRS."""
     if segment.barycentric or segment.centre not in (EARTH, MOON):
         return frame_named("bcrs")
     return frame_named(FRAMES.get((segment.centre, segment.axes), "lcrs"))
@@ -216,7 +219,11 @@ def _arc_of_segment(segment: OrbitSegment, base: str, options: InterpolationOpti
 def _interpolated_arc(
     states: States, time: Time, frame: Any, options: InterpolationOptions, usable: Any = None
 ) -> Arc:
-    """Check some samples, and return their arc. Those outside ``usable`` are only padding."""
+    """Check some samples, and return their arc.
+
+    ``usable`` is the start and the end of the coverage, in seconds from J2000, or None. Samples
+    outside it only shape the polynomials.
+    """
     _, position, velocity = states
     if time.size > MAX_SAMPLES:
         raise ValueError(
@@ -270,6 +277,7 @@ def _with_frames_physics(options: InterpolationOptions, frame: Any) -> Interpola
 
 
 def _without_data_or_time(frame: Any) -> Any:
+    """Return an empty frame with a coordinate's attributes, except ``obstime``."""
     attributes = {
         name: getattr(frame, name)
         for name in frame.frame_attributes

@@ -1,4 +1,4 @@
-"""A warning for an orbit file that counts from another barycentre than the ephemeris in use.
+"""A warning for an orbit file whose barycentre is not that of the ephemeris in use.
 
 DE440 added the Kuiper belt, which moved the barycentre by 110 km against the Sun and the planets.
 """
@@ -48,7 +48,7 @@ class BarycentreCheck:
         )
 
     def _measured_offset(self, context: Context) -> str:
-        """Describe how far the kernel's own Sun or Earth is from the ephemeris's."""
+        """Return, as text, how far the file's Sun or Earth is from the ephemeris's; "" if near."""
         if self._body_in_kernel is None:
             return ""
         code, (date, position, _) = self._body_in_kernel
@@ -59,7 +59,7 @@ class BarycentreCheck:
         return f"{offset / 1e3:.0f} km" if offset > _SMALLEST_OFFSET else ""
 
     def _offset_by_number(self, ephemeris_name: str) -> str:
-        """Describe the offset if only one of the two ephemerides has the Kuiper belt."""
+        """Return the offset as text if just one ephemeris has the Kuiper belt, and else ""."""
         in_use = re.match(r"de(\d{3})", ephemeris_name, re.IGNORECASE)
         if not (in_use and self._de_number):
             return ""

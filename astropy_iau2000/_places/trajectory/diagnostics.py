@@ -78,7 +78,7 @@ def poor_samples(title: str, estimate: ErrorEstimate) -> str:
 
 
 def masked_entries(count: int, total: int, names: list[str]) -> str:
-    """Return the warning for a stack of which the members ``names``, at least, lack states."""
+    """Return the warning for a stack's masked entries; ``names`` are the members concerned."""
     listed = ", ".join(names[:_NAMES_LISTED])
     if len(names) > _NAMES_LISTED:
         listed += f" and {len(names) - _NAMES_LISTED:,} more"
@@ -110,7 +110,7 @@ def timestamp(seconds: float, base: str, scale: str) -> str:
 
 
 def _advice(name: str) -> str:
-    """Name an option of interpolation. Of the commands, only one has these."""
+    """Return an interpolation option's name for a message. Only ``transform`` has such flags."""
     return for_caller(
         python=option(name), command=f"the option {option(name)} of iau2000 transform"
     )

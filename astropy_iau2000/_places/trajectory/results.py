@@ -25,7 +25,7 @@ Units = tuple[u.UnitBase, u.UnitBase]  # of positions and of velocities
 
 KILOMETRES = u.km, u.km / u.s
 
-# That of a geostationary satellite for a rotation, and of a low one for the time.
+# Per radian, a geostationary orbit's radius; per second, the speed in a low orbit.
 _POSITION = Sensitivity("the position", "m", 4e-3, per_radian=4.2e7, per_second=8e3)
 
 
@@ -47,15 +47,18 @@ def states_of_motion(motion: Motion, time: Time, context: Context, units: Units)
         state = motion.state(block, epochs(date), slack)
         return [*state.real, *dual.rate(state)]
 
-    found = blockwise(components, timing.epochs.date, motion.arrays)
+    state_arrays = blockwise(components, timing.epochs.date, motion.arrays)
     motion.report()
-    return as_coordinate(found, motion.frame, units, timing.time, mask)
+    return as_coordinate(state_arrays, motion.frame, units, timing.time, mask)
 
 
 def as_coordinate(
     components: Sequence[Array], frame: Any, units: Units, time: Time, mask: Mask
 ) -> SkyCoord:
-    """Return three or six components in SI units as a coordinate. They are overwritten."""
+    """Return three or six components in SI units as a coordinate in ``units``.
+
+    The arrays are converted in place, so the caller must not use them again.
+    """
     parts = []
     for index, values in enumerate(components):
         unit, si_unit = (units[0], u.m) if index < 3 else (units[1], u.m / u.s)

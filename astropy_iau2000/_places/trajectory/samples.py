@@ -72,7 +72,8 @@ def samples_by_stretch(stitched: StitchedTrajectory, *, padded: bool) -> list[Ar
 def _padding(seconds: Array, end: float) -> int:
     """Return how many samples pad the end of a stretch.
 
-    ``seconds`` are its last sample and those that follow. They count until a gap or a manoeuvre.
+    ``seconds`` are the times of its last sample and of those that follow. The following ones are
+    counted up to the first gap or manoeuvre. For a stretch's start, pass the times negated.
     """
     if seconds.size < 2 or seconds[0] > end - 2 * INSTANT:
         return 0
@@ -81,7 +82,7 @@ def _padding(seconds: Array, end: float) -> int:
 
 
 def short_step(stitched: StitchedTrajectory) -> float:
-    """Return seconds in which the motion changes little.
+    """Return an interval, in seconds, over which the motion changes little.
 
     That is a 200th of an orbit or the usual step between samples, whichever is less, and 1 s at
     least.

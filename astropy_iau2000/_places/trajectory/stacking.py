@@ -2,6 +2,9 @@
 
 Where a single track refuses a time, a stack gives a stand-in, and reports the entry as missing so
 that the caller masks it.
+
+A `Track` is one object's path. ``members`` is an array of indices into the stack's tracks, which
+broadcasts against the times. See `Motion` for ``slack``.
 """
 
 import functools
@@ -110,20 +113,20 @@ class TrackStack:
             if not self._others:
                 return [self.satellites.missing(block[0], block_epochs(date).tt, slack)]
             shape, flat_members, flat_date = self._flatten(block[0], block_epochs(date))
-            found = np.empty(flat_members.size, bool)
+            no_state = np.empty(flat_members.size, bool)
             for group, rows in self._groups(flat_members):
                 part = Epochs(Date(*(a[rows] for a in flat_date)), self.base, epochs.context)
                 if group == _ELEMENT_SETS:
                     satellites = self._satellite[flat_members[rows]]
-                    found[rows] = self.satellites.missing(satellites, part.tt, slack)
+                    no_state[rows] = self.satellites.missing(satellites, part.tt, slack)
                 else:
-                    found[rows] = ~_is_covered(self.tracks[group], part, slack)
-            return [found.reshape(shape)]
+                    no_state[rows] = ~_is_covered(self.tracks[group], part, slack)
+            return [no_state.reshape(shape)]
 
         return blockwise(lacking, [members], epochs.date)[0]
 
     def state(self, members: Array, epochs: Epochs, slack: float) -> tuple[Array, _MemberError]:
-        """Return a block of states, with stand-ins for missing ones, and their largest error."""
+        """Return a block of states, with dummy values for missing ones, and the largest error."""
         slack = max(slack, ROUNDING)
         if not self._others and members.size and epochs.date.total.size:
             states, estimate, member = self.satellites.state(
@@ -200,6 +203,7 @@ class _MissingEntries:
 
 
 def _is_covered(track: Track, epochs: Epochs, slack: float) -> Array:
+    """Tell at which epochs a track has a state within ``slack`` seconds."""
     stitched = track.stitched
     return stitched.stretches(getattr(epochs, stitched.base).total * DAY, slack) >= 0
 

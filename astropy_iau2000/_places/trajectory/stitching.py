@@ -1,4 +1,8 @@
-"""The arcs of one object, joined into one function of time in one frame."""
+"""The arcs of one object, joined into one function of time in one frame.
+
+An arc is one source of states (``arcs.py``). A stretch is an interval in which one arc is used
+without a break (`Coverage`). Times called ``seconds`` count from J2000.
+"""
 
 import functools
 import operator
@@ -129,7 +133,10 @@ class StitchedTrajectory:
 
 
 def centre_state(body: int, epochs: Epochs) -> Array:
-    """Return a body's barycentric state. The index after the last body is the Earth-Moon system."""
+    """Return a body's barycentric position, with its velocity if the epochs have rates.
+
+    ``body`` is an index in BODIES, or ``len(BODIES)`` for the barycentre of the Earth and the Moon.
+    """
     if body < len(BODIES):
         return body_positions(epochs.kernel, epochs.tdb, rates=epochs.rates, only=body)
     gm, earth = epochs.kernel.masses.bodies, centre_state(EARTH, epochs)

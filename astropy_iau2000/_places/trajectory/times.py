@@ -42,7 +42,7 @@ def times_at(stitched: StitchedTrajectory, seconds: Array) -> Time:
     exact time.
     """
     times = _in_scale_of_samples(stitched, as_time(date_of(seconds), stitched.base))
-    # The last arc comes first, since it has precedence.
+    # The arcs are reversed, since the last is the one that is used where they overlap.
     arcs = [a for a in stitched.arcs[::-1] if a.time is not None and a.time.scale == times.scale]
     if not arcs:
         return _formatted_like(times, times.jd1, times.jd2)
@@ -123,10 +123,10 @@ def _to_or_from_ut1(time: Time, scale: str) -> Time:
     timing = Timing(time if time.scale == "ut1" else in_scale(time, "tt"), context_of())
     timing.check_orientation()
     if scale != "ut1":
-        return in_scale(to_time(timing.date, "tt", time, None), scale)
+        return in_scale(to_time(timing.date, "tt", time, mask=None), scale)
     epochs = timing.epochs.blocks()
     (ut1_minus_tt,) = blockwise(lambda tt: [epochs(tt).rotation.ut1_tt], timing.date)
-    return to_time(timing.date.plus(ut1_minus_tt), "ut1", time, None)
+    return to_time(timing.date.plus(ut1_minus_tt), "ut1", time, mask=None)
 
 
 def _in_scale_of_samples(stitched: StitchedTrajectory, time: Time) -> Time:

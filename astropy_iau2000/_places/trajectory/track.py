@@ -32,7 +32,7 @@ from .samples import sample_components, samples_by_stretch
 from .stitching import StitchedTrajectory
 from .times import covered_intervals, has_calendar_date, sample_times
 
-_SMALLEST_GAP = 1e-3  # s, for an integral
+_SMALLEST_GAP = 1e-3  # s: an integral along the track ignores a shorter gap
 
 
 class Track:
@@ -60,9 +60,9 @@ class Track:
 
     @classmethod
     def of_orbit(cls, orbit: Orbit, options: InterpolationOptions, file: str = "") -> Self:
-        """Return the track of an object that was just read, and warn of what its file left open.
+        """Return the track of an object that was just read, and issue its reader's warnings.
 
-        ``file`` is for errors in the samples, which would not name it otherwise.
+        ``file`` is the file's name, which is put before any error about the samples.
         """
         try:
             track = cls(orbit, orbit.name or None, options)
@@ -108,7 +108,9 @@ class Track:
     def samples(self) -> SkyCoord:
         """Return the states that were given."""
         components = sample_components(self.stitched, context_of())
-        return as_coordinate(components, self.frame, self.units, sample_times(self.stitched), None)
+        return as_coordinate(
+            components, self.frame, self.units, sample_times(self.stitched), mask=None
+        )
 
     def span(self) -> Time:
         """Return the first and the last time that are covered, or else those of the samples."""
@@ -125,7 +127,8 @@ class Track:
         """Return the state as a function of time, for one call.
 
         Its ``report`` gives one warning, of ``other_warning`` and the largest error that it met.
-        ``stretches`` go with a row of times, and say on which side of a break each state is taken.
+        ``stretches``, if given, has an index into the `Coverage` for each of a row of times. It
+        says from which side of a manoeuvre or a change of arc each state is taken.
         """
         stitched, worst = self.stitched, ErrorEstimate()
 
@@ -165,7 +168,7 @@ class Track:
         return self.at(times[distinct], context_of())
 
     def seconds_of(self, time: Time) -> Array:
-        """Return times as the seconds from J2000 in which its coverage is stated."""
+        """Return times as seconds from J2000, in the scale of the coverage: TT or TDB."""
         lunar = system_of(self.frame) is LCRS
         return dates_in_base(time, self.stitched.base, lunar=lunar).total * DAY
 

@@ -45,7 +45,7 @@ class SatrecLike(Protocol):
 class Trajectory(Worldline):
     """The path of a satellite, a spacecraft or a small body, with a state at each time.
 
-    It is a place: every ``observer``, ``position`` and clock argument takes it. Between samples
+    Give it wherever a function takes a place, as in ``observer`` or ``position``. Between samples
     the state comes from Hermite's or Lagrange's polynomials, whichever suits them better, of
     degree 11 at most. Nothing is extrapolated, and a time in a gap is refused. Where the samples
     are too sparse, a `TrajectoryWarning` gives the estimated error. It is immutable.
@@ -57,20 +57,20 @@ class Trajectory(Worldline):
     ----------
     coord : frame or `~astropy.coordinates.SkyCoord`
         From 2 to 20 million positions along their ``obstime``, with or without velocities, in one
-        of our frames, the ITRS or TEME. Masked ones are left out. Two velocities at one time are
-        a manoeuvre, across which no polynomial reaches.
+        of this package's frames, the ITRS or TEME. Masked ones are left out. Two velocities at one
+        time are a manoeuvre, across which no polynomial reaches.
     name : str, optional
         For messages.
     method : {"hermite", "lagrange"}, optional
         With ``points``, the polynomial to use whatever the samples or their file suggest.
-        Lagrange's interpolates any velocities apart from the positions.
+        With "lagrange", velocities are interpolated separately from the positions.
     points : int, optional
-        Through how many samples it goes, from 2 to 32.
+        The number of samples that each polynomial goes through, from 2 to 32.
     max_gap : `~astropy.units.Quantity`, optional
         The longest step to bridge. By default, a gap is a step over 8 times those around it.
     tolerance : `~astropy.units.Quantity`, optional
-        The estimated error that needs no warning. The default is 1 m and ten times the samples'
-        rounding, or 1e-11 of the distance from the centre if that is more.
+        The largest estimated error that brings no warning. The default is 1 m plus ten times the
+        samples' rounding, or 1e-11 of the distance from the centre if that is more.
 
     Examples
     --------
@@ -87,8 +87,8 @@ class Trajectory(Worldline):
     7000.000000 km, 7.5340 km / s
     """
 
-    # A single trajectory has a `Track`. A stack has a `TrackStack`, and in its own shape the
-    # indices of its members in that, and their names.
+    # A single trajectory has only `_path`, a `Track`. For a stack `_path` is a `TrackStack`, and
+    # two arrays of the stack's shape have each member's index in it, and each member's name.
     _path: Track | TrackStack
     _members: Array
     _names: Array
@@ -179,8 +179,8 @@ class Trajectory(Worldline):
         """Return a satellite's trajectory from mean elements, which SGP4 propagates.
 
         The states are in TEME. They are good to about 1 km at the epoch, and lose some 3 km a day:
-        beyond 7 days there is a warning, and beyond 90 days no state. Nor is there any from the
-        satellite's first decay on. This needs the extra ``orbits``.
+        beyond 7 days there is a warning, and beyond 90 days no state. There is also none after SGP4
+        first finds that the satellite has decayed. This needs the extra ``orbits``.
 
         Parameters
         ----------
@@ -308,7 +308,7 @@ class Trajectory(Worldline):
     def samples(self) -> SkyCoord:
         """The states that were given, in the trajectory's frame; with velocities if all had them.
 
-        For element sets they are the states at their epochs, and for a kernel those at the ends
+        For element sets they are the states at their epochs, and for an SPK file those at the ends
         of its records. A stack has none: ask one of its members, as for `intervals` and `span`.
         """
         return self._track.samples()
@@ -397,15 +397,15 @@ class Trajectory(Worldline):
         """Return the index that picks members by their names; refuse a name that two share."""
         flat_indices = []
         for name in names.ravel().tolist():
-            found = np.flatnonzero(self._names == name)
-            if not found.size:
+            matches = np.flatnonzero(self._names == name)
+            if not matches.size:
                 raise KeyError(f"The stack has no member called {name!r}; see its names.")
-            if (count := np.unique(self._members.flat[found]).size) > 1:
+            if (count := np.unique(self._members.flat[matches]).size) > 1:
                 raise KeyError(
                     f"{count:,} members of the stack are called {name!r}. Take them all with "
                     f"stack[stack.names == {name!r}], or one by its index."
                 )
-            flat_indices.append(found[0])
+            flat_indices.append(matches[0])
         return np.unravel_index(np.array(flat_indices, np.intp).reshape(names.shape), self.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -438,7 +438,7 @@ def trajectory_of_orbit(orbit: Orbit) -> Trajectory:
 
 
 def finest_step(trajectory: Trajectory) -> float:
-    """Return seconds in which the motion changes little: about a 200th of an orbit, or less."""
+    """Return a step, in seconds, over which the motion changes little; see `short_step`."""
     return min(short_step(track.stitched) for track in _tracks_of(trajectory))
 
 
