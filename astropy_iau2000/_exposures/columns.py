@@ -88,31 +88,37 @@ def _sdfits_target(sheet: Sheet) -> dict[str, str]:
 def star_columns(sheet: Sheet) -> dict[str, str]:
     """Return the columns that describe the star, under the Gaia archive's names."""
     stems = {_UNIT_SUFFIX.sub("", split_brackets(name)[0]): name for name in reversed(sheet.fields)}
-    found = {key: stems[stem] for key, stem in gaia_names(stems).items() if key in STAR_COLUMNS}
+    names = {key: stems[stem] for key, stem in gaia_names(stems).items() if key in STAR_COLUMNS}
     for key, pattern in _OTHER_NAMES.items():
         like = [n for stem, n in stems.items() if re.fullmatch(pattern, "".join(words_of(stem)))]
-        if like and key not in found:
-            found[key] = like[-1]
-    found = _sdfits_target(sheet) | found
-    moving = "pmra" in found or "pmdec" in found
+        if like and key not in names:
+            names[key] = like[-1]
+    names = _sdfits_target(sheet) | names
+    moving = "pmra" in names or "pmdec" in names
     # In a log, RV is what was measured; and Epoch may be the time.
-    if not (moving and "radial" in found.get("radial_velocity", "").lower()):
-        found.pop("radial_velocity", None)
-    if found.get("ref_epoch", "").lower() == "epoch" and not holds_years(sheet, found["ref_epoch"]):
-        del found["ref_epoch"]
-    return {key: found[key] for key in STAR_COLUMNS if key in found}
+    if not (moving and "radial" in names.get("radial_velocity", "").lower()):
+        names.pop("radial_velocity", None)
+    if names.get("ref_epoch", "").lower() == "epoch" and not holds_years(sheet, names["ref_epoch"]):
+        del names["ref_epoch"]
+    return {key: names[key] for key in STAR_COLUMNS if key in names}
 
 
-def warn_of_unused_motion(sheet: Sheet, cards: Cards, used: bool, has_options: bool) -> None:
-    """Warn of columns that seem to hold the star's motion, and are left out."""
-    taken = star_columns(sheet) if used else {}
+def warn_of_unused_motion(
+    sheet: Sheet, cards: Cards, uses_star_columns: bool, motion_is_given: bool
+) -> None:
+    """Warn of columns that seem to hold the star's motion, and are left out.
+
+    ``uses_star_columns`` says that the star comes from the table. ``motion_is_given`` says that the
+    user's options give its motion.
+    """
+    taken = star_columns(sheet) if uses_star_columns else {}
     others = [name for name in sheet.fields if name not in taken.values()]
     unused = [
         n for key in ("pmra", "parallax") if key not in taken for n in lookalikes(others, key)
     ]
-    if unused and not has_options:
+    if unused and not motion_is_given:
         remedy = for_caller(python="source=", command="--pmra, --pmdec, --parallax and --epoch")
-        if used:
+        if uses_star_columns:
             remedy += ", or name the columns pmra, pmdec and parallax"
         cards.warn(
             "unused motion",
@@ -149,7 +155,7 @@ def _geodetic_column_sites(sheet: Sheet) -> list[HeaderSite]:
     east, north, height = (numbers_of(sheet, name).filled(np.nan) for name in names)
     refuse_rows(sheet, "SITELAT", abs(north) > 90, "is no latitude. Correct it.")
     with np.errstate(invalid="ignore"):
-        xyz, _ = erfa.ufunc.gd2gc(1, np.radians(east), np.radians(north), height)
+        xyz, _ = erfa.ufunc.gd2gc(erfa.WGS84, np.radians(east), np.radians(north), height)
     return [HeaderSite(xyz.T, f"columns {', '.join(names)}")]
 
 
@@ -174,7 +180,10 @@ def in_unit(sheet: Sheet, name: str, unit: u.UnitBase) -> np.ma.MaskedArray:
 
 
 def _angles(sheet: Sheet, name: str) -> tuple[Array, bool]:
-    """Return a column of angles, NaN where empty, and whether they are sexagesimal."""
+    """Return a column of angles, NaN where empty, and whether they may be sexagesimal hours.
+
+    Sexagesimal cells come back in the unit of their first part.
+    """
     field = sheet.fields[name]
     sample = as_strings(field.stored[:1000]).tolist() if field.is_text else []
     if all(sexagesimal(cell) is None for cell in sample):
@@ -220,19 +229,19 @@ def _years(sheet: Sheet, name: str) -> Array:
     return np.array([year_of(str(cell).replace(",", ".")) for cell in cells.tolist()], float)[rows]
 
 
-def _in_icrs(sheet: Sheet, cards: Cards, ra: str, star: CatalogueStar) -> CatalogueStar:
-    """Return stars in the ICRS: by a column of equinoxes, the name ``ra``, or the file's system."""
+def _in_icrs(sheet: Sheet, cards: Cards, ra_column: str, star: CatalogueStar) -> CatalogueStar:
+    """Return stars in the ICRS: by a column of equinoxes, the RA's name, or the file's system."""
     name = next((name for name in sheet.fields if name.lower() == "equinox"), None)
     if name is None:
-        system, _, equinox = sheet.fields[ra].position.partition(" ")  # a VOTable's COOSYS
-        named = re.search(r"(?i)(19|20)\d\d(\.\d+)?|icrs|2k", ra)
+        system, _, equinox = sheet.fields[ra_column].position.partition(" ")  # a VOTable's COOSYS
+        named = re.search(r"(?i)(19|20)\d\d(\.\d+)?|icrs|2k", ra_column)
         card: Card | None = Card("the equinox", named[0] if named else equinox)
         if not (named or system):
             system, card = cards.text("RADESYS", "RADECSYS"), cards.first(["EQUINOX", "EPOCH"])
         known = np.isfinite(star.ra + star.dec)
-        turned = star._replace(ra=np.nan_to_num(star.ra), dec=np.nan_to_num(star.dec))
-        turned = at_equinox(cards, turned, system.upper().removeprefix("EQ_"), card)
-        return turned._replace(ra=np.where(known, turned.ra, np.nan))
+        converted = star._replace(ra=np.nan_to_num(star.ra), dec=np.nan_to_num(star.dec))
+        converted = at_equinox(cards, converted, system.upper().removeprefix("EQ_"), card)
+        return converted._replace(ra=np.where(known, converted.ra, np.nan))
     years = np.nan_to_num(_years(sheet, name), nan=2000.0)
     parts = np.array(np.broadcast_arrays(*star[:4]))
     for year in np.unique(years[years != 2000]):

@@ -19,9 +19,12 @@ from .options import ExposureOptions
 from .sky_checks import Interpretation, ObservingCircumstances, sky_conflicts
 
 _ZONES = np.array([*range(-12, 15), -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5, 10.5])
-_FROM_MEAN_TIME = -1.5, 3.0  # hours; China's west and Spain's summer are nearly three ahead
+# The hours by which a zone may be ahead of mean solar time. In China's west and in Spain's summer
+# it is nearly three.
+_FROM_MEAN_TIME = -1.5, 3.0
 
-# Whether a clock may be local: "assumed" and "stated" say how the header makes it UTC.
+# Whether a clock may be local. "fixed": it may not. "assumed": UTC is only the default. "stated":
+# the header says UTC, which takes stronger evidence to overrule.
 ClockZone = Literal["fixed", "assumed", "stated"]
 
 
@@ -53,12 +56,12 @@ def disambiguate(
     conflicts = sky_conflicts(circumstances, usual)
     if ambiguities.stars.stated and not conflicts:
         return usual
-    every = (Interpretation(star, site) for site in sites for star in stars)
-    fitting = [other for other in every if not sky_conflicts(circumstances, other)]
+    interpretations = (Interpretation(star, site) for site in sites for star in stars)
+    fitting = [other for other in interpretations if not sky_conflicts(circumstances, other)]
     if not ambiguities.stars.stated:
         at_usual_site = [other for other in fitting if other.site is sites[0]]
         return _choose_unit(cards, at_usual_site or fitting, ambiguities)
-    # A clock that is said to be in UTC is doubted only for its sidereal time or its airmass.
+    # A clock that is said to be in UTC is questioned only by the sidereal time or the airmass.
     is_contradicted = not fitting and not {"sidereal", "airmass"}.isdisjoint(conflicts)
     if ambiguities.clock == "assumed" or (ambiguities.clock == "stated" and is_contradicted):
         fitting += _fitting_time_zones(circumstances, usual)
@@ -66,7 +69,7 @@ def disambiguate(
         cards.warn(
             "reinterpreted",
             f"{_change(fitting[0], usual).description}, which alone fits the sky. As it is "
-            f"written, {_joined(conflicts)}.",
+            f"written, {_in_words(conflicts)}.",
         )
         return fitting[0]
     _report_conflicts(cards, circumstances, usual, conflicts, fitting, options)
@@ -75,8 +78,14 @@ def disambiguate(
 
 def without_sky_check(cards: Cards, ambiguities: Ambiguities) -> Interpretation:
     """Return the interpretation where there is no sky to check it by."""
-    every = [Interpretation(star, ambiguities.sites[0]) for star in ambiguities.stars.stars]
-    return every[0] if ambiguities.stars.stated else _choose_unit(cards, every, ambiguities)
+    interpretations = [
+        Interpretation(star, ambiguities.sites[0]) for star in ambiguities.stars.stars
+    ]
+    return (
+        interpretations[0]
+        if ambiguities.stars.stated
+        else _choose_unit(cards, interpretations, ambiguities)
+    )
 
 
 def _report_conflicts(
@@ -89,7 +98,7 @@ def _report_conflicts(
 ) -> None:
     """Refuse a file that does not fit the sky; only warn if the user has given a part of it."""
     changes = [_change(other, usual) for other in fitting]
-    text = f"{_joined(conflicts)}."
+    text = f"{_in_words(conflicts)}."
     if changes := changes or _typing_mistakes(circumstances, usual, options):
         hints = (f"{change.description} ({change.remedy})" for change in changes[:3])
         text += f" It would fit if {', or if '.join(hints)}."
@@ -195,7 +204,7 @@ def _star_option(star: CatalogueStar) -> str:
 
 def _site_option(site: HeaderSite) -> str:
     """Return the option that gives a site; for a column of sites, the first."""
-    longitude, latitude, height = erfa.gc2gd(1, np.reshape(site.xyz, (3, -1))[:, 0])
+    longitude, latitude, height = erfa.gc2gd(erfa.WGS84, np.reshape(site.xyz, (3, -1))[:, 0])
     parts = f"{np.degrees(longitude):.5f}", f"{np.degrees(latitude):.5f}", f"{height:.0f}"
     return for_caller(
         python=f"site=EarthLocation.from_geodetic({', '.join(parts)})",
@@ -203,5 +212,6 @@ def _site_option(site: HeaderSite) -> str:
     )
 
 
-def _joined(conflicts: dict[str, str]) -> str:
+def _in_words(conflicts: dict[str, str]) -> str:
+    """Return the first two conflicts as one clause."""
     return ", and ".join(list(conflicts.values())[:2])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from .._formats.headers.cards import Cards, fits_pattern, spellings
+from .._formats.headers.cards import Cards, matches_pattern, spellings
 from .._formats.headers.catalogue_star import CatalogueStar
 from .._formats.headers.exposure import SIDEREAL_LAG, HeaderExposure, read_exposure
 from .._formats.headers.files import printable
@@ -50,7 +50,7 @@ def read_row(cards: Cards, options: ExposureOptions) -> HeaderRow:
     table = spellings()
     row = HeaderRow(printable(cards.path), cards.text(*table["object"]))
     frame_types = cards.find(table["frame_type"])
-    is_calibration = any(fits_pattern(table["calibration"], card.text) for card in frame_types)
+    is_calibration = any(matches_pattern(table["calibration"], card.text) for card in frame_types)
     try:
         return _with_time_star_and_site(row, cards, options, is_calibration)
     except ValueError as error:
@@ -81,8 +81,8 @@ def sheet_of(rows: list[HeaderRow], options: ExposureOptions) -> tuple[Sheet, st
         "file": Field(text_array(files)),
         "object": Field(text_array([row.object for row in rows])),
         **_start_columns(exposures),
-        name: _numbers([e.time.text if e else "" for e in exposures]),
-        "exptime": _numbers([e.length.text if e and e.length else "" for e in exposures]),
+        name: _untyped_field([e.time.text if e else "" for e in exposures]),
+        "exptime": _untyped_field([e.length.text if e and e.length else "" for e in exposures]),
         **_site_columns([row.site for row in rows], options),
         **(_star_columns([row.star for row in rows]) if options.source is None else {}),
         **_origin_columns(rows, options),
@@ -110,7 +110,7 @@ def _with_time_star_and_site(
     try:
         chosen = star_and_site(cards, in_file, circumstances, options, clock, is_calibration)
     except ValueError:
-        # One wrong card must not condemn the file, if another card's time fits the sky.
+        # Do not refuse the file for one wrong card, if another card's time fits the sky.
         others = [] if options.times.column or is_calibration else exposure.others
         for time in (way.time for way in others if way.time.name != exposure.time.name):
             cards.messages.clear()
@@ -121,7 +121,10 @@ def _with_time_star_and_site(
         raise
 
     def reread(time_column: str | None = None, **given: Any) -> HeaderExposure | None:
-        """Try options before a warning offers them."""
+        """Return the exposure with more options, or None if that fails or does not fit the sky.
+
+        A warning tries the options in this way before it offers them.
+        """
         times = options.times._replace(column=time_column or options.times.column)
         quiet = copy.copy(cards)
         quiet.messages = []
@@ -129,7 +132,7 @@ def _with_time_star_and_site(
             other = _read_exposure(quiet, options._replace(times=times, **given), longitudes)
         except ValueError:
             return None
-        then = circumstances._replace(seconds=np.array([other.middle]))
+        then = circumstances._replace(middles=np.array([other.middle]))
         return None if sky_conflicts(then, chosen) else other
 
     warn_of_uncertain_middle(cards, exposure, options.stamp, reread)
@@ -151,15 +154,17 @@ def _read_exposure(
     cards: Cards, options: ExposureOptions, longitudes: list[float]
 ) -> HeaderExposure:
     """Return a header's exposure. An HJD or a BJD is refused, unless the user declares it."""
-    length = options.exposure
-    length = float(length.to_value(u.s)) if isinstance(length, u.Quantity) else length
+    given_length = options.exposure
+    given_length = (
+        float(given_length.to_value(u.s)) if isinstance(given_length, u.Quantity) else given_length
+    )
     statements = keyword_statements(cards)
     if not options.is_reduced:
         require_observers_times(cards.path, "its times", statements, options)
-    lengths = read_lengths(cards, length)
+    lengths = read_lengths(cards, given_length)
     times = read_time_cards(cards, options.times)
     times = observers_times(cards, times, options.times.zone)
-    if options.times.column and (options.stamp or length is not None):  # no end is needed
+    if options.times.column and (options.stamp or given_length is not None):  # no end is needed
         times = times[:1]
     times = with_moments(cards, times, lengths[0].seconds if lengths else 0.0, options.stamp)
     exposure = read_exposure(cards, times, lengths, longitudes)
@@ -200,7 +205,7 @@ def _start_columns(exposures: list[HeaderExposure | None]) -> dict[str, Field]:
     """Return the starts, which programs look for even where a better card gives the middle."""
     starts = [exposure.start if exposure else None for exposure in exposures]
     return {
-        name: _numbers([s.text if s and _column_of(s) == name else "" for s in starts])
+        name: _untyped_field([s.text if s and _column_of(s) == name else "" for s in starts])
         for name in dict.fromkeys(map(_column_of, filter(None, starts)))
     }
 
@@ -209,7 +214,9 @@ def _site_columns(sites: list[HeaderSite], options: ExposureOptions) -> dict[str
     if options.site is not None and not all(site.origin.startswith("OBSGEO") for site in sites):
         return {}
     return {
-        column: _numbers([_digits(site.xyz[axis]) if site.xyz.any() else "" for site in sites], "m")
+        column: _untyped_field(
+            [_digits(site.xyz[axis]) if site.xyz.any() else "" for site in sites], "m"
+        )
         for axis, column in enumerate(SITE_COLUMNS)
     }
 
@@ -220,7 +227,7 @@ def _star_columns(stars: list[CatalogueStar]) -> dict[str, Field]:
     for index, (column, unit) in enumerate(STAR_COLUMNS.items()):
         values = [star.numbers[index] for star in stars]
         if column in ("ra", "dec") or np.nan_to_num(values).any():
-            columns[column] = _numbers(list(map(_digits, values)), unit)
+            columns[column] = _untyped_field(list(map(_digits, values)), unit)
     return columns
 
 
@@ -237,7 +244,7 @@ def _origin_columns(rows: list[HeaderRow], options: ExposureOptions) -> dict[str
     return {column: Field(text_array(texts)) for column, texts in origins.items()}
 
 
-def _numbers(cells: list[str], unit: str = "") -> Field:
+def _untyped_field(cells: list[str], unit: str = "") -> Field:
     return Field(text_array(cells), unit, untyped=True)
 
 

@@ -18,7 +18,7 @@ from .._kernels.numerics.vectors import Array
 from .._messages.options import option
 from . import columns, reduced
 from .log import ObservingLog
-from .middles import ASTROIMAGEJ, LogExposures, best_moment, log_exposures, survey_of
+from .middles import ASTROIMAGEJ, LogExposures, column_for_stamp, log_exposures, survey_of
 from .options import ExposureOptions, MessageSummary
 from .reduced_check import check_against_reduced_column
 from .sky_checks import ObservingCircumstances
@@ -36,7 +36,11 @@ _ROWS_CHECKED = 5000  # against the sky; the mistakes that are sought affect all
 def read_table(
     sheet: Sheet, options: ExposureOptions, summary: MessageSummary, with_name: bool
 ) -> ObservingLog:
-    """Return the log in a table; ``with_name`` adds a column of the file's name."""
+    """Return a table's times, exposures, target and site as an observing log.
+
+    This changes ``sheet``, and adds its messages to ``summary``. ``with_name`` adds a column of the
+    file's name.
+    """
     if with_name and "file" not in sheet.fields:
         sheet.fields = {
             "file": Field(text_array([printable(sheet.path)] * len(sheet)))
@@ -46,9 +50,10 @@ def read_table(
     exposures = log_exposures(sheet, times, options, cards)
     if options.weighted:
         cards.warn("unweighted", "it has no flux-weighted middle, so the plain one is used.")
-    seconds = (times.time.jd1 - J2000 + times.time.jd2) * DAY + exposures.to_middle
-    in_file = _stars_and_sites(sheet, cards, options, float(np.median(seconds)))
-    star, site = _checked_by_sky(sheet, exposures, seconds, in_file, cards, options)
+    # In seconds from J2000.
+    middles = (times.time.jd1 - J2000 + times.time.jd2) * DAY + exposures.to_middle
+    in_file = _stars_and_sites(sheet, cards, options, float(np.median(middles)))
+    star, site = _checked_by_sky(sheet, exposures, middles, in_file, cards, options)
     log = ObservingLog(sheet, times, exposures, star, site)
     check_against_reduced_column(log, cards, options)
     summary.add(sheet.path, cards.messages)
@@ -56,14 +61,19 @@ def read_table(
 
 
 def _observers_times(sheet: Sheet, cards: Cards, options: ExposureOptions) -> Times:
-    """Return a log's times. An HJD or a BJD is refused, unless the user says that it is one."""
+    """Return a log's times. An HJD or a BJD is refused, unless the user says that it is one.
+
+    If the column states no time scale, this sets in ``sheet`` the one that the file implies.
+    """
     column = options.times.column or _reduced_column(sheet, options)
-    column = column or survey_of(sheet).get("start", [None])[0] or best_moment(sheet, options.stamp)
+    column = (
+        column or survey_of(sheet).get("start", [None])[0] or column_for_stamp(sheet, options.stamp)
+    )
     time_options = options.times._replace(column=column)
     name = chosen_columns(sheet, time_options)[0]
     field = sheet.fields[name]
     statements = _with_scale(reduced.column_statements(sheet, cards, name), field, cards)
-    if options.reduced:
+    if options.reduced:  # --reduced, even "no", settles what a comment left unclear
         cards.drop_messages("comment")
     reduced.require_observers_times(sheet.path, f"the times in {name}", statements, options)
     if options.is_reduced:
@@ -80,20 +90,20 @@ def _observers_times(sheet: Sheet, cards: Cards, options: ExposureOptions) -> Ti
 
 
 def _reduced_column(sheet: Sheet, options: ExposureOptions) -> str | None:
-    """Return the column of reduced dates that is meant, by --reduced or for want of another."""
+    """Return the HJD or BJD column that --reduced selects, or the first if no other has times."""
     wanted = reduced.reduced_columns(sheet, options.reduced) if options.is_reduced else []
-    every, plain = reduced.reduced_columns(sheet, None), time_columns(sheet)
+    all_reduced, unreduced = reduced.reduced_columns(sheet, None), time_columns(sheet)
     if filled := [name for name in wanted if not _is_empty(sheet.fields[name])]:
         return filled[0]
-    if not (every and plain):
-        return next(iter(every), None)
+    if not (all_reduced and unreduced):
+        return next(iter(all_reduced), None)
     if options.is_reduced:
         fault = (
             f"column {wanted[0]} is empty" if wanted else f"no column is named as {options.reduced}"
         )
         raise ValueError(
-            f"{sheet.path}: {fault}. If {plain[0]} holds the observer's own times, drop --reduced; "
-            "else name the column with --time-column."
+            f"{sheet.path}: {fault}. If {unreduced[0]} holds the observer's own times, drop "
+            "--reduced; else name the column with --time-column."
         )
     return None
 
@@ -120,17 +130,18 @@ def _with_scale(
 
 
 def _mark_as_reduced(sheet: Sheet, cards: Cards, name: str, options: ExposureOptions) -> None:
-    """Make the output, too, say what a column is that only --reduced calls reduced."""
+    """Set TREFPOS for a column that --reduced declares an HJD or a BJD, but the file does not."""
     sheet.meta["TREFPOS"] = "BARYCENTER" if "bjd" in str(options.reduced) else "HELIOCENTER"
     if others := reduced.reduced_columns(sheet, None):
         cards.warn(
-            "beside",
+            "other reduced column",
             f"column {name} is taken as {options.reduced}, though there is a column {others[0]}. "
             "If it holds the observer's own times, that is up to 500 s out: drop --reduced.",
         )
 
 
 def _warn_of_local_time(sheet: Sheet, cards: Cards, name: str) -> None:
+    """Warn if a comment suggests that the times in column ``name`` are local."""
     for line in comment_lines(sheet.meta):
         if zone_of(line) or re.search(r"(?i)\blocal times?\b|\btimes are local", line):
             cards.warn(
@@ -141,38 +152,49 @@ def _warn_of_local_time(sheet: Sheet, cards: Cards, name: str) -> None:
 
 
 def _stars_and_sites(
-    sheet: Sheet, cards: Cards, options: ExposureOptions, seconds: float
+    sheet: Sheet, cards: Cards, options: ExposureOptions, middle: float
 ) -> FileStarAndSite:
-    """Return a log's stars and sites: from its columns, or else from its keywords."""
-    given = options.source is not None
-    keywords = Cards.of_table(sheet.path, sheet.meta) if given else cards  # discards its warnings
+    """Return a log's stars and sites: from its columns, or else from its keywords.
+
+    ``middle`` is a typical time of the log, in seconds from J2000, for positions of date.
+    """
+    has_source = options.source is not None
+    # If the user gives the star, the warnings about the file's star go to a throwaway Cards.
+    keywords = Cards.of_table(sheet.path, sheet.meta) if has_source else cards
     try:
         stars = columns.column_stars(sheet, keywords, options.ra_unit, "epoch" in options.motion)
     except ValueError:
-        if not given:
+        if not has_source:
             raise
         stars = None
     moves = options.source is not None and "s" in options.source.data.differentials
-    used = stars is not None and not given
-    columns.warn_of_unused_motion(sheet, cards, used, moves or "pmra" in options.motion)
+    uses_star_columns = stars is not None and not has_source
+    columns.warn_of_unused_motion(
+        sheet, cards, uses_star_columns, moves or "pmra" in options.motion
+    )
     try:
         sites = (
-            SiteCandidates(found) if (found := columns.column_sites(sheet)) else header_sites(cards)
+            SiteCandidates(in_columns)
+            if (in_columns := columns.column_sites(sheet))
+            else header_sites(cards)
         )
     except ValueError as error:
         sites = SiteCandidates([], str(error))
-    return FileStarAndSite(stars or read_stars(keywords, seconds, options.ra_unit), sites)
+    return FileStarAndSite(stars or read_stars(keywords, middle, options.ra_unit), sites)
 
 
 def _checked_by_sky(
     sheet: Sheet,
     exposures: LogExposures,
-    seconds: Array,
+    middles: Array,
     in_file: FileStarAndSite,
     cards: Cards,
     options: ExposureOptions,
 ) -> tuple[CatalogueStar, HeaderSite]:
-    """Return a log's stars and sites, checked against the sky in a sample of its rows."""
+    """Return a log's stars and sites, checked against the sky in a sample of its rows.
+
+    ``middles`` are in seconds from J2000. See `sky_checks` for what is checked.
+    """
     stars, sites, empty = in_file.stars.stars, in_file.sites.sites, exposures.empty
     if stars and options.source is None:
         empty = empty | np.isnan(stars[0].ra + stars[0].dec)
@@ -185,17 +207,19 @@ def _checked_by_sky(
     rows = rows[:: rows.size // _ROWS_CHECKED + 1]
     sky = columns.column_sky(sheet, rows)
     circumstances = ObservingCircumstances(
-        seconds[rows], exposures.seconds[rows], sky, lambda i: f" in row {rows[i] + 1}"
+        middles[rows], exposures.lengths[rows], sky, lambda i: f" in row {rows[i] + 1}"
     )
     star, site, _ = star_and_site(cards, _some_rows(in_file, rows), circumstances, options)
     if options.source is None:
-        star = with_users_motion(
-            cards, next(full for full in stars if full.unit == star.unit), options
-        )
+        # The sample chose the unit of RA (hours or degrees). Take that candidate with all its rows.
+        all_rows = next(candidate for candidate in stars if candidate.unit == star.unit)
+        star = with_users_motion(cards, all_rows, options)
+    # A site for each row has only one candidate, of which ``site`` has only the sampled rows.
     return star, sites[0] if site.xyz.ndim > 1 else site
 
 
 def _some_rows(in_file: FileStarAndSite, rows: Array) -> FileStarAndSite:
+    """Return the candidates, with those that have a value for each row cut down to some rows."""
     stars = [
         star.with_numbers(part[rows] if np.ndim(part) else part for part in star.numbers)
         for star in in_file.stars.stars

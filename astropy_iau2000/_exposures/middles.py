@@ -37,7 +37,7 @@ class LogExposures(NamedTuple):
     """The exposures of a log's rows."""
 
     to_middle: Array  # in seconds, from the log's times
-    seconds: Array  # zero where the length is neither known nor needed
+    lengths: Array  # in seconds; zero where the length is neither known nor needed
     empty: Array  # the rows that lack a time or a length
     description: str  # such as "utc is the start of each exposure (...)"
 
@@ -90,10 +90,10 @@ def _from_stamp(
             f"start or their middle. Give {option('stamp', 'start')}, {option('stamp', 'middle')} "
             f"or {option('stamp', 'end')}."
         )
-    seconds, part = lengths.filled(0), TO_MIDDLE[stamp or "middle"]
+    seconds, to_middle = lengths.filled(0), TO_MIDDLE[stamp or "middle"]
     description = f"{name} is the {stamp or 'middle'} of each exposure ({origin})"
-    empty = times.empty | (np.ma.getmaskarray(lengths) & bool(part))
-    return LogExposures(part * seconds, seconds, empty, description)
+    empty = times.empty | (np.ma.getmaskarray(lengths) & bool(to_middle))
+    return LogExposures(to_middle * seconds, seconds, empty, description)
 
 
 def survey_of(sheet: Sheet, time_column: str | None = None) -> dict[str, Any]:
@@ -113,8 +113,12 @@ def survey_of(sheet: Sheet, time_column: str | None = None) -> dict[str, Any]:
     return {}
 
 
-def best_moment(sheet: Sheet, stamp: str | None) -> str | None:
-    """Return the column to use, where a log's time columns are each one moment of an exposure."""
+def column_for_stamp(sheet: Sheet, stamp: str | None) -> str | None:
+    """Return the name of the time column to use, if each is marked as a start, middle or end.
+
+    It is the one for the moment ``stamp``, by default the middle, or else the start. For any other
+    log the result is None.
+    """
     names = time_columns(sheet)
     moments = {time_label(name).stamp: name for name in names}
     if "" in moments or len(moments) != len(names) or "time_column" in sheet.record:
@@ -148,7 +152,8 @@ def ask_for_length() -> str:
 def _stamp(sheet: Sheet, times: Times, options: ExposureOptions) -> str:
     """Return the moment that the times mark, if the column's name or the user says."""
     name, named = ",".join(times.columns), times.label.stamp
-    if sheet.files:  # the option has chosen the card already
+    # A sheet with ``files`` was made from headers, where --stamp has already chosen the card.
+    if sheet.files:
         return named
     if options.stamp and named not in ("", options.stamp):
         raise ValueError(
@@ -166,10 +171,16 @@ def _between_start_and_end(
     lengths: np.ma.MaskedArray | None,
     cards: Cards,
 ) -> LogExposures | None:
-    """Return the exposures between a log's starts and ends, or check its lengths against them."""
-    part = TO_MIDDLE.get(times.label.stamp)
-    others = [n for n in time_columns(sheet) if TO_MIDDLE.get(time_label(n).stamp) == -(part or 1)]
-    if not part or len(others) != 1 or len(times.columns) > 1 or options.is_reduced:
+    """Return the exposures between a log's starts and ends.
+
+    The result is None if it lacks such a pair of columns, or if the user's options ask for the
+    lengths to be used. The lengths are compared with the pair in either case.
+    """
+    to_middle = TO_MIDDLE.get(times.label.stamp)
+    others = [
+        n for n in time_columns(sheet) if TO_MIDDLE.get(time_label(n).stamp) == -(to_middle or 1)
+    ]
+    if not to_middle or len(others) != 1 or len(times.columns) > 1 or options.is_reduced:
         return None
     by_lengths = lengths is not None and bool(
         options.times.column or options.stamp or options.exposure is not None
@@ -181,7 +192,7 @@ def _between_start_and_end(
             return None
         raise
     empty = times.empty | other.empty
-    span = np.where(empty, 0, (RelativisticTime(other.time) - times.time).sec * 2 * part)
+    span = np.where(empty, 0, (RelativisticTime(other.time) - times.time).sec * 2 * to_middle)
     both = f"{times.columns[0]} and {other.columns[0]}"
     apart = (
         0 if lengths is None else np.where(empty, 0, np.ma.filled(abs(span - lengths), 0) / 2).max()
@@ -199,21 +210,21 @@ def _between_start_and_end(
     fault += f"{option('time_column')}."
     refuse_rows(sheet, other.columns[0], (span < 0) | (span > LONGEST), fault)
     seconds = span if lengths is None else lengths.filled(0)
-    return LogExposures(part * span, seconds, empty, f"the middle is halfway between {both}")
+    return LogExposures(to_middle * span, seconds, empty, f"the middle is halfway between {both}")
 
 
 def _in_bins(
     sheet: Sheet, times: Times, options: ExposureOptions, lengths: np.ma.MaskedArray | None
 ) -> LogExposures | None:
     """Return the exposures of a FITS table whose TIMEPIXR says where in its bin each time lies."""
-    name, place = times.columns[0], sheet.meta["TIMEPIXR"]
-    if type(place) not in (int, float) or not 0 <= place <= 1:
+    name, timepixr = times.columns[0], sheet.meta["TIMEPIXR"]
+    if type(timepixr) not in (int, float) or not 0 <= timepixr <= 1:
         raise ValueError(f"{sheet.path}: TIMEPIXR is not a number from 0 to 1. Correct the header.")
     if times.label.stamp:  # a column of starts or ends, beside the one that the keyword is for
         return None
-    if options.stamp and TO_MIDDLE[options.stamp] != 0.5 - place:
+    if options.stamp and TO_MIDDLE[options.stamp] != 0.5 - timepixr:
         raise ValueError(
-            f"{sheet.path}: TIMEPIXR = {place} says where in its exposure each time lies, and "
+            f"{sheet.path}: TIMEPIXR = {timepixr} says where in its exposure each time lies, and "
             f"{option('stamp', options.stamp)} differs. Drop that option."
         )
     width, origin = (
@@ -225,16 +236,16 @@ def _in_bins(
         width = width * read_time_unit(sheet.meta, sheet.path)
     elif lengths is not None and (options.exposure is not None or not width.any()):
         width, origin = lengths, "the exposure"
-    elif not width.any() and place != 0.5:
+    elif not width.any() and timepixr != 0.5:
         raise ValueError(
-            f"{sheet.path} has TIMEPIXR = {place} but no TIMEDEL, the width of its bins. "
+            f"{sheet.path} has TIMEPIXR = {timepixr} but no TIMEDEL, the width of its bins. "
             f"{ask_for_length()}"
         )
     description = (
-        f"{name} lies {place:g} of the way through each bin (TIMEPIXR; width from {origin})"
+        f"{name} lies {timepixr:g} of the way through each bin (TIMEPIXR; width from {origin})"
     )
-    empty = times.empty | (np.ma.getmaskarray(width) & (place != 0.5))
-    return LogExposures((0.5 - place) * width.filled(0), width.filled(0), empty, description)
+    empty = times.empty | (np.ma.getmaskarray(width) & (timepixr != 0.5))
+    return LogExposures((0.5 - timepixr) * width.filled(0), width.filled(0), empty, description)
 
 
 def _lengths(
@@ -243,7 +254,7 @@ def _lengths(
     """Return the exposures' lengths in seconds, if they are known, and where they come from."""
     if isinstance(exposure, u.Quantity):
         return np.ma.array(np.full(len(sheet), exposure.to_value(u.s))), f"{exposure:g} long"
-    named = exposure and not sheet.files  # in a header it named a keyword
+    named = exposure and not sheet.files  # for headers, it named a keyword
     names = (
         [sheet.named(str(exposure), option("exposure"))]
         if named

@@ -23,9 +23,11 @@ class ExposureOptions(NamedTuple):
     site: EarthLocation | None
     stamp: str | None  # "start", "middle" or "end": the moment that the times mark
     exposure: u.Quantity | str | None  # the length of all, or the column or card that has each
-    weighted: bool
-    ra_unit: str | None
-    reduced: str | None = None  # such as "hjd_utc"; "no" denies what a comment says
+    weighted: bool  # whether to use a header's flux-weighted middle
+    ra_unit: str | None  # "deg" or "hours"
+    # What the times are already, such as "hjd_utc". The value "no" overrules a comment that calls
+    # them an HJD or a BJD. It is truthy, so use `is_reduced`.
+    reduced: str | None = None
     skip_unfit: bool = False
 
     @property
@@ -68,4 +70,5 @@ class MessageSummary:
 
 
 def _first_few(paths: list[str]) -> str:
+    """Return the first dozen of some files' names, in full."""
     return ", ".join(paths if len(paths) <= 12 else [*paths[:12], "..."])

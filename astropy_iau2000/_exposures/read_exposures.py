@@ -47,15 +47,16 @@ def read_exposures(
     """Return the middle, the length, the star and the site of exposures, from their FITS headers.
 
     The files are read as ``iau2000 barycorr`` reads them, and may be observing logs too. The middle
-    comes from the FITS standard's cards, and else is the start plus half the length;
-    :doc:`/commands/barycorr` has the whole rule. The result is checked against the sky. What is
-    doubtful gets an `InputFileWarning` with its size, and what is missing an error that names the
-    argument to give.
+    comes from the FITS standard's cards, or else is the start plus half the length;
+    :doc:`/commands/barycorr` has the whole rule. The result is checked against the sky: the star
+    must be above the horizon, and agree with any airmass or sidereal time in the file. Anything
+    ambiguous brings an `InputFileWarning` that gives its size. Anything missing raises an error
+    that names the argument to give.
 
     Parameters
     ----------
     paths : path-like, `~astropy.io.fits.Header` or `~astropy.io.fits.HDUList`, or an iterable
-        FITS files, which may be compressed, or logs. A name that is no file's is taken as a
+        FITS files, which may be compressed, or logs. If no file has the name, it is taken as a
         pattern, such as ``"night/*.fits"``, whose files are read in order of name.
     source : `~astropy.coordinates.SkyCoord`, optional
         One star for all the files, in the place of theirs.
@@ -64,7 +65,7 @@ def read_exposures(
     weighted : bool
         Whether to use the flux-weighted middle, where a header has one.
     stamp : {"start", "middle", "end"}, optional
-        The moment whose card is to be used, or that a log's times mark.
+        Which moment of each exposure a log's times mark, or which of a header's times to use.
     exposure : `~astropy.units.Quantity`, float or str, optional
         The length of all the exposures, in seconds unless it has a unit, or the card that has it.
     time_column, scale : str, optional
@@ -76,7 +77,7 @@ def read_exposures(
     epoch : float or `~astropy.time.Time`, optional
         The Julian year of the files' positions, for their proper motions.
     time_format, date_order : str, optional
-        What a time that is a number counts, such as "mjd"; and "dmy" or "mdy" for 03/04/2024.
+        How to read a time that is a number, such as "mjd"; and "dmy" or "mdy" for 03/04/2024.
     encoding, decimal : str, optional
         The text encoding of a log, such as "latin-1"; and its decimal mark, "point" or "comma".
     skip_unfit : bool
@@ -130,23 +131,23 @@ def read_exposures(
                 f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}."
             )
     options = ExposureOptions(
-        TimeOptions(time_column, scale, time_format, date_order, _hours(utc_offset)),
-        ReadOptions(
+        times=TimeOptions(time_column, scale, time_format, date_order, _hours(utc_offset)),
+        reading=ReadOptions(
             _encoding(encoding),
             {"point": ".", "comma": ","}.get(decimal or "", decimal or ""),
             time_column,
         ),
-        _one(
+        source=_one(
             SkyCoord(source) if isinstance(source, BaseCoordinateFrame) else source,
             SkyCoord,
             "source",
         ),
-        _epoch(epoch),
-        _one(sites.site(site) if isinstance(site, str) else site, EarthLocation, "site"),
-        stamp,
-        _length(exposure),
-        weighted,
-        ra_unit,
+        motion=_epoch(epoch),
+        site=_one(sites.site(site) if isinstance(site, str) else site, EarthLocation, "site"),
+        stamp=stamp,
+        exposure=_length(exposure),
+        weighted=weighted,
+        ra_unit=ra_unit,
         skip_unfit=skip_unfit,
     )
     summary = MessageSummary()

@@ -89,7 +89,8 @@ def _read_one(
         return read_table(read_log_sheet(source, options.reading), options, summary, is_one_of_many)
     row = read_row(cards, _for_header(cards, options) if is_one_of_many else options)
     exposure = row.exposure
-    # Without a length such a row is masked among others that have one, and else is refused.
+    # A start or an end without a length has no middle. Unless it is skipped here, its row is masked
+    # later or, if no header has a length, the run is refused.
     if options.skip_unfit and exposure and not exposure.length and exposure.time.moment != "middle":
         raise ValueError(f"{cards.path} has no EXPTIME or the like. {ask_for_length()}")
     summary.add(source.name, cards.messages)
@@ -97,7 +98,7 @@ def _read_one(
 
 
 def _for_header(cards: Cards, options: ExposureOptions) -> ExposureOptions:
-    """Return the options without a time card that is only for other files of the night."""
+    """Return the options without a --time-column that this header lacks, as others may have it."""
     column = options.times.column
     if not column or options.is_reduced or all(map(cards.get, column.split(",", 1))):
         return options
@@ -123,11 +124,11 @@ def _distinct(origins: Iterator[str]) -> str:
 
 
 def _objects(sheet: Sheet, known: dict[str, str]) -> dict[str, str]:
-    """Add a table's objects to the known ones; the key is the name without case or spaces."""
-    found = dict(known)
+    """Return the known objects and a table's; the key is the name without case or spaces."""
+    objects = dict(known)
     for name, field in sheet.fields.items():
         aavso = name == "NAME" and "MERR" in sheet.fields
         if ("".join(words_of(name)) in _OBJECT_COLUMNS or aavso) and field.is_text:
             for target in dict.fromkeys(filter(None, field.values.tolist())):
-                found.setdefault("".join(target.lower().split()), target)
-    return found
+                objects.setdefault("".join(target.lower().split()), target)
+    return objects

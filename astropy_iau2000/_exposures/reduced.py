@@ -1,4 +1,7 @@
-"""Telling the observer's times from an HJD or a BJD, so that none is corrected twice."""
+"""Telling the observer's times from an HJD or a BJD, so that none is corrected twice.
+
+A "reduced" time is one that has already been moved to the Sun or to the barycentre.
+"""
 
 import re
 from typing import NamedTuple
@@ -12,8 +15,9 @@ from .star_and_site import geocentre_option
 
 KINDS = tuple(f"{date}_{scale}" for date in ("hjd", "bjd") for scale in ("utc", "tt", "tdb"))
 
+# By the first letters of TREFPOS or TIMEREF: the kind of date, or "" for the observer's own.
 _PLACES = {"TOP": "", "LOC": "", "UNK": "", "BAR": "bjd", "SOL": "bjd", "SSB": "bjd", "HEL": "hjd"}
-# With those of the AAVSO and of NASA's Exoplanet Archive.
+# The keywords whose value may name an HJD or a BJD, with the AAVSO's and the Exoplanet Archive's.
 _KEYWORDS = "TIMESYS", "DATE-TYPE", "DATETYPE", "TIME-TYPE", "DATE", "TIME-REFERENCE-FRAME"
 _DATE = r"[bh]m?jd\w*|b[tk]jd|(?:bary|helio)centric (?:julian|m?jd|dates?|times?)\w*"
 _MENTION = re.compile(rf"(?i)(?<!not )(?<!no )\b(?:{_DATE})(?:[ (_,]+(?:in )?(?:utc|tt|tdb)\b)?")
@@ -42,7 +46,9 @@ def keyword_statements(cards: Cards, position: str = "") -> list[ReductionStatem
     for card in cards.find(_KEYWORDS):
         if (label := time_label(card.text)).reduced:
             statements.append(
-                ReductionStatement(label.reduced, label.scale, str(card), card.name != "TIMESYS")
+                ReductionStatement(
+                    label.reduced, label.scale, str(card), in_comment=card.name != "TIMESYS"
+                )
             )
     return statements
 
@@ -56,10 +62,12 @@ def column_statements(sheet: Sheet, cards: Cards, name: str) -> list[ReductionSt
         if label.reduced
     ]
     described = field.description
-    if found := _MENTION.search(described) or _ARRIVAL.search(described):
-        label = time_label(found[0])
-        kind = label.reduced or ("hjd" if "Sun" in found[0] else "bjd")
-        statements.append(ReductionStatement(kind, label.scale, "its description says so", True))
+    if mention := _MENTION.search(described) or _ARRIVAL.search(described):
+        label = time_label(mention[0])
+        kind = label.reduced or ("hjd" if "Sun" in mention[0] else "bjd")
+        statements.append(
+            ReductionStatement(kind, label.scale, "its description says so", in_comment=True)
+        )
     statements += keyword_statements(cards, field.position)
     return statements + _comment_statements(sheet, cards, name, statements)
 
@@ -78,7 +86,10 @@ def reduced_columns(sheet: Sheet, kind: str | None) -> list[str]:
 def require_observers_times(
     path: str, times: str, statements: list[ReductionStatement], options: ExposureOptions
 ) -> None:
-    """Refuse times that are not the observer's, unless --reduced agrees on what they are."""
+    """Refuse times that are not the observer's, unless --reduced agrees on what they are.
+
+    ``times`` names them for the message, as in "the times in DATE-OBS".
+    """
     date, _, scale = (options.reduced or "").partition("_")
     at_geocentre = options.site is not None and not any(
         axis.value for axis in options.site.geocentric
@@ -136,20 +147,20 @@ def _comment_statements(
     others = [other for other in reduced_columns(sheet, None) if other != name]
     subject = rf"\b{re.escape(name)}\b" if others else rf"\b{_OF_THE_TIMES.format(words)}"
     for line in comment_lines(sheet.meta):
-        for found in _MENTION.finditer(line[:1000]):
-            label = time_label(found[0])
+        for mention in _MENTION.finditer(line[:1000]):
+            label = time_label(mention[0])
             adds_scale = label.scale and not others and label.reduced in (s.kind for s in known)
-            if adds_scale or re.search(subject + _IS, line[: found.start()], re.IGNORECASE):
+            if adds_scale or re.search(subject + _IS, line[: mention.start()], re.IGNORECASE):
                 return [
                     ReductionStatement(
-                        label.reduced, label.scale, f"a comment says {line[:60]!r}", True
+                        label.reduced, label.scale, f"a comment says {line[:60]!r}", in_comment=True
                     )
                 ]
             if not (others or known):
                 cards.warn(
                     "comment",
-                    f"a comment speaks of {found[0]}, but column {name} is taken as the observer's "
-                    "own time. "
+                    f"a comment speaks of {mention[0]}, but column {name} is taken as the "
+                    "observer's own time. "
                     + for_caller(
                         python="If it is reduced already, use observer_time.",
                         command="If it is reduced already, say how with --reduced; else give "

@@ -10,7 +10,7 @@ import numpy as np
 from .._formats.headers.cards import Cards
 from .._formats.tables.columns.labels import time_label
 from .._formats.tables.columns.numbers import numbers_of
-from .._kernels.constants import DAY
+from .._kernels.constants import DAY, TT_MINUS_TAI
 from .._kernels.numerics.vectors import Array
 from .._messages.options import option
 from .log import ObservingLog
@@ -42,7 +42,7 @@ def check_against_reduced_column(log: ObservingLog, cards: Cards, options: Expos
             return
         text = f"{described} is {abs(excess):.1f} s {'after' if excess > 0 else 'before'} the"
         text += f" middle that is used ({log.exposures.description})."
-        if 0 < excess < 3600 and not log.exposures.seconds.any():
+        if 0 < excess < 3600 and not log.exposures.lengths.any():
             remedy = f"{option('stamp', 'start')} and {option('exposure', round(2 * excess, 1))}"
             text += f" If the times are the starts of the exposures, give {remedy}."
         else:
@@ -75,8 +75,8 @@ def _excess(
     """
     time = log.times.time[rows]
     jd1, jd2 = time.jd1, time.jd2 + log.exposures.to_middle[rows] / DAY
-    tt_minus_utc = 32.184 + erfa.ufunc.dat(*erfa.ufunc.jd2cal(jd1, jd2)[:4])[0]
-    tt_minus = {"utc": tt_minus_utc, "tai": 32.184, "tt": 0.0, "tdb": 0.0}
+    tt_minus_utc = TT_MINUS_TAI + erfa.ufunc.dat(*erfa.ufunc.jd2cal(jd1, jd2)[:4])[0]
+    tt_minus = {"utc": tt_minus_utc, "tai": TT_MINUS_TAI, "tt": 0.0, "tdb": 0.0}
     heliocentric, barycentric, _ = erfa.ufunc.epv00(jd1, jd2)
     earth = (heliocentric if kind == "hjd" else barycentric)["p"]
     star = log.star if options.source is None else users_star(options.source)

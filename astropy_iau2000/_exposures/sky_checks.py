@@ -18,7 +18,7 @@ SAME_OBSERVATORY = 30e3  # m; one of the listed places is 9 km from its telescop
 
 # In degrees.
 _HORIZON = -2.0  # refraction, and the dip from a mountain
-_HIGH_SUN = 3.0
+_HIGH_SUN = 3.0  # with the Sun higher than this, it is day
 _POINTING = 1.5  # the width of a field, and a late reading of the telescope
 _SIDEREAL = 2.5  # ten minutes; real headers are five out
 
@@ -29,7 +29,7 @@ _STRAY_ROWS = 0.2  # the share of a log's airmasses that may be mistyped
 class ObservingCircumstances(NamedTuple):
     """The times of some exposures, and what their file records of the sky."""
 
-    seconds: Array  # the middles, from J2000, within a minute or so of UT1
+    middles: Array  # in seconds from J2000, within a minute or so of UT1
     span: Array  # from start to end, in seconds
     sky: RecordedSky
     where: Callable[[int], str] = lambda _: ""  # names an exposure, as in " in row 3"
@@ -47,17 +47,20 @@ class Interpretation(NamedTuple):
 def sky_conflicts(
     circumstances: ObservingCircumstances, interpretation: Interpretation
 ) -> dict[str, str]:
-    """Return a sentence for each check that an interpretation fails, by the check's name."""
-    longitude, latitude, _ = erfa.gc2gd(1, np.transpose(interpretation.site.xyz))
+    """Return a sentence for each check that an interpretation fails, by the check's name.
+
+    The names are "name" (of the observatory), "sidereal", "horizon", "airmass" and "sun".
+    """
+    longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, np.transpose(interpretation.site.xyz))
     days = (
-        circumstances.seconds - 3600 * interpretation.zone + _SAMPLES * circumstances.span
+        circumstances.middles - 3600 * interpretation.zone + _SAMPLES * circumstances.span
     ) / DAY
     sidereal = erfa.gmst82(J2000, days) + longitude
     # Against the Earth rotation angle, ICRS right ascensions need no precession to speak of.
     hour_angle = erfa.era00(J2000, days) + longitude - np.radians(interpretation.star.ra)
     altitude = _altitude(hour_angle, np.radians(interpretation.star.dec), latitude)
     brief = circumstances.span < DAY / 4  # a sum over several nights has no one sky
-    found = {
+    conflicts = {
         "name": _far_from_named(circumstances, interpretation.site),
         "sidereal": _other_sidereal_time(circumstances, np.degrees(sidereal))
         if brief.all()
@@ -66,12 +69,12 @@ def sky_conflicts(
         "airmass": _other_altitude(circumstances, altitude, brief),
     }
     measured = circumstances.sky.airmasses or circumstances.sky.altitudes
-    if circumstances.sky.needs_night and (not measured or found["airmass"]):
+    if circumstances.sky.needs_night and (not measured or conflicts["airmass"]):
         sun_ra, sun_dec = _sun(days)
-        found["sun"] = _by_day(
+        conflicts["sun"] = _by_day(
             circumstances, _altitude(sidereal - sun_ra, sun_dec, latitude), brief
         )
-    return {kind: words for kind, words in found.items() if words}
+    return {kind: words for kind, words in conflicts.items() if words}
 
 
 def distance(a: HeaderSite, b: HeaderSite) -> Array:
@@ -80,6 +83,7 @@ def distance(a: HeaderSite, b: HeaderSite) -> Array:
 
 
 def _altitude(hour_angle: Array, dec: Array, latitude: Array) -> Array:
+    """Return the altitude in degrees, from angles in radians."""
     return np.asarray(np.degrees(erfa.hd2ae(hour_angle, dec, latitude)[1]))
 
 

@@ -9,7 +9,7 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 from .._formats.headers import places
-from .._formats.headers.cards import Cards, fits_pattern, spellings
+from .._formats.headers.cards import Cards, matches_pattern, spellings
 from .._formats.headers.catalogue_star import CatalogueStar, position_options, separation
 from .._formats.headers.places import HeaderSite
 from .._formats.headers.stars import SAME_FIELD, TargetCandidates
@@ -63,10 +63,10 @@ def header_sites(cards: Cards) -> SiteCandidates:
 
 def named_sites(cards: Cards) -> list[HeaderSite]:
     """Return the observatories that a header names."""
-    found = ((observatory(name), card) for name, card in places.site_names(cards))
+    looked_up = ((observatory(name), card) for name, card in places.site_names(cards))
     return [
         places.geodetic_site(*known[2:], f"{known.name} ({card})")._replace(key=known.key)
-        for known, card in found
+        for known, card in looked_up
         if known
     ]
 
@@ -82,7 +82,8 @@ def star_and_site(
     """Return the star, the site and the time zone to use for a file, checked against the sky."""
     in_file = in_file._replace(stars=_unless_in_solar_system(cards, in_file.stars))
     stars, sites = _with_options(cards, in_file, options)
-    # A name checks the file's coordinates, or else the user's site. Both are compared directly.
+    # The observatory's name checks the file's coordinates, or else the user's site. If there are
+    # both, `_compare_sites` compares them with each other instead.
     if in_file.sites.has_coordinates != (options.site is not None):
         circumstances = circumstances._replace(observatories=named_sites(cards))
     if options.is_reduced:  # such dates are up to 500 s from the observer's
@@ -128,7 +129,7 @@ def _unless_in_solar_system(cards: Cards, stars: TargetCandidates) -> TargetCand
     """Return no star if the name or the kind of the target shows a body of the solar system."""
     table = spellings()
     for name in (cards.first(table["object"]), cards.first(table["target_kind"])):
-        if name and fits_pattern(table["solar_system"], name.text):
+        if name and matches_pattern(table["solar_system"], name.text):
             fault = f"{name} is in the solar system, for which a star's correction is wrong"
             return TargetCandidates([], fault=fault)
     return stars

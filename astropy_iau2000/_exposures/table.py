@@ -35,7 +35,7 @@ def as_table(logs: list[ObservingLog], options: ExposureOptions) -> QTable:
     xyz = np.concatenate(sites, axis=1) * u.m
     if (unknown := np.isnan(xyz).any(0)).any():
         xyz = Masked(np.where(unknown, np.nan, xyz), np.broadcast_to(unknown, xyz.shape).copy())
-    lengths = [np.where(log.exposures.empty, np.nan, log.exposures.seconds) for log in logs]
+    lengths = [np.where(log.exposures.empty, np.nan, log.exposures.lengths) for log in logs]
     return QTable(
         {
             "file": _text(logs, "file", [log.sheet.path for log in logs]),
@@ -81,8 +81,8 @@ def _middles(log: ObservingLog) -> Array:
 
 def _each_row(log: ObservingLog, parts: tuple[Array, ...]) -> Array:
     """Return numbers that may be one for the whole log with a value for each row."""
-    plain = (part.to_value(u.m) if isinstance(part, u.Quantity) else part for part in parts)
-    return np.array([np.broadcast_to(part, len(log.sheet)) for part in plain], float)
+    unitless = (part.to_value(u.m) if isinstance(part, u.Quantity) else part for part in parts)
+    return np.array([np.broadcast_to(part, len(log.sheet)) for part in unitless], float)
 
 
 def _origins(logs: list[ObservingLog], given: object, name: str) -> list[str]:

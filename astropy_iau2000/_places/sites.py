@@ -71,14 +71,14 @@ def observatory(name: str, *, whole_words: bool = False) -> Observatory | None:
     A header's name for a telescope need only begin with a known one. For a name that a user types,
     pass ``whole_words=True``, so that "KPNO 4m" is found and "Magellanic" is not.
     """
-    from .._formats.headers.cards import fits_pattern, spellings
+    from .._formats.headers.cards import matches_pattern, spellings
 
     if listed := _by_name().get(_normalised(name)):
         return listed
     for key, pattern in spellings()["site"]["telescopes"].items():
         # Where a pattern has a letter and then ".*", no further letter may follow at once.
         strict = re.sub(r"(?<=[A-Za-z])\.\*", "(?![A-Za-z]).*", pattern)
-        if fits_pattern(strict if whole_words else pattern, name.strip()):
+        if matches_pattern(strict if whole_words else pattern, name.strip()):
             return _by_name().get(_normalised(key))
     return None
 

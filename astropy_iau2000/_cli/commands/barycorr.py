@@ -57,7 +57,7 @@ EXAMPLES = (
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)  # within 0.1 mm/s over 12 hours
 _EQUATOR_SPEED = 465.1  # m/s
-_NOTABLE = 0.1  # m/s
+_NOTABLE = 0.1  # m/s: a smaller difference between the middle and the mean brings no warning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--stamp",
         type=str.lower,
         choices=tuple(TO_MIDDLE),
-        help="the moment that a log's times mark, or whose card to use",
+        help="the moment of exposure that a log's times mark, or which of a header's times to use",
     )
     group.add_argument(
         "--exposure",
@@ -111,7 +111,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--reduced",
         type=lambda text: text.lower().replace("-", "_"),
         choices=(*KINDS, "no"),
-        help="what the times are, if they are heliocentric or barycentric already",
+        help="what the times are, if they are heliocentric or barycentric already; 'no' overrules "
+        "a comment that says they are",
     )
     group.add_argument(
         "--skip-unfit",
@@ -132,8 +133,8 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
     stars, sites = [log.star.origin for log in logs], [log.site.origin for log in logs]
     if options.is_reduced:
         descriptions.append(f"the times are taken as {arguments.reduced.upper()}")
-    exposure = f"{_joined(descriptions)}; results are for the middle"
-    site = _joined(sites) if options.site is None else values.describe_site(options.site)
+    exposure = f"{_distinct(descriptions)}; results are for the middle"
+    site = _distinct(sites) if options.site is None else values.describe_site(options.site)
     details = summary.issue()
     if options.site is not None and options.site.info.name:
         details.append(f"the site is {site}.")
@@ -148,7 +149,7 @@ def run(arguments: argparse.Namespace, messages: Messages) -> None:
         destination,
         messages,
         command="barycorr",
-        source=_joined(stars) if options.source is None else describe_source(arguments),
+        source=_distinct(stars) if options.source is None else describe_source(arguments),
         site=site,
         exposure=exposure,
         cz_b=_describe_correction(arguments),
@@ -179,23 +180,23 @@ def _options(arguments: argparse.Namespace) -> ExposureOptions:
             f"--reduced says that the scale is {scale}. Drop --scale and --utc-offset."
         )
     return ExposureOptions(
-        files.time_options(arguments)._replace(
+        times=files.time_options(arguments)._replace(
             scale=scale or arguments.scale, zone=arguments.utc_offset
         ),
-        files.read_options(arguments),
-        source_of(arguments) if has_star else None,
-        {} if has_star else motion_of(arguments),
-        arguments.site,
-        arguments.stamp,
-        arguments.exposure,
-        arguments.weighted,
-        arguments.ra_unit,
-        arguments.reduced,
-        arguments.skip_unfit,
+        reading=files.read_options(arguments),
+        source=source_of(arguments) if has_star else None,
+        motion={} if has_star else motion_of(arguments),
+        site=arguments.site,
+        stamp=arguments.stamp,
+        exposure=arguments.exposure,
+        weighted=arguments.weighted,
+        ra_unit=arguments.ra_unit,
+        reduced=arguments.reduced,
+        skip_unfit=arguments.skip_unfit,
     )
 
 
-def _joined(words: list[str]) -> str:
+def _distinct(words: list[str]) -> str:
     return "; ".join(dict.fromkeys(words))
 
 
@@ -225,7 +226,7 @@ def _corrected(log: ObservingLog, options: ExposureOptions, arguments: argparse.
         arrival = barycentric_time(source, middle, site, scale="tdb")
         if siteless:
             return np.array([arrival.jd1, arrival.jd2, 0 * rows])
-        shift = _velocity_correction(source, middle, exposures.seconds[rows], site, arguments)
+        shift = _velocity_correction(source, middle, exposures.lengths[rows], site, arguments)
         return np.array([arrival.jd1, arrival.jd2, shift.to_value(u.m / u.s)])
 
     empty = log.empty
@@ -265,12 +266,12 @@ def _observers_times(
 
 
 def _velocity_correction(
-    source: SkyCoord, time: Time, seconds: Array, site: EarthLocation, arguments: argparse.Namespace
+    source: SkyCoord, time: Time, lengths: Array, site: EarthLocation, arguments: argparse.Namespace
 ) -> u.Quantity:
     """Return cz_b at the middles, or its mean over the exposures by Gauss-Legendre quadrature."""
     weights = None
     if arguments.average:
-        time, weights = later(time[:, None], seconds[:, None] * _NODES / 2), _WEIGHTS
+        time, weights = later(time[:, None], lengths[:, None] * _NODES / 2), _WEIGHTS
         source, site = _rows_of(source, np.s_[:, None]), _rows_of(site, np.s_[:, None])
     return radial_velocity_measure(
         source, time, site, weights=weights, remove_secular=arguments.remove_secular
@@ -279,7 +280,7 @@ def _velocity_correction(
 
 def _check_averaging(log: ObservingLog, average: bool) -> None:
     """Warn if the Earth turns so far in an exposure that its middle is not its mean."""
-    longest = log.exposures.seconds.max()
+    longest = log.exposures.lengths.max()
     if average and not longest:
         raise ValueError(f"{log.sheet.path} has no exposure to average over. Give --exposure.")
     error = _EQUATOR_SPEED * (1 - np.sinc(EARTH_ROTATION_RATE * longest / (2 * np.pi)))

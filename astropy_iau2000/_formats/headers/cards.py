@@ -53,9 +53,9 @@ class FileMessage(NamedTuple):
     A night's files repeat each other, so of the messages on one topic only the largest is shown.
     """
 
-    topic: str
+    topic: str  # any short key, which the user never sees
     text: str
-    size: float = 0.0
+    size: float = 0.0  # ranks the messages on one topic, in any unit
     is_warning: bool = True
 
 
@@ -63,7 +63,7 @@ class Cards:
     """The cards of one file, and the messages that arise while they are interpreted.
 
     Keywords are looked up in any letter case, with a hyphen matching an underscore. Where one
-    occurs twice the first holds, so the primary header overrides an extension.
+    occurs twice the first is used, so the primary header overrides an extension.
     """
 
     def __init__(self, path: str, cards: Iterable[Card | fits.Card]) -> None:
@@ -99,7 +99,7 @@ class Cards:
     def match(self, patterns: Mapping[str, str]) -> bool:
         """Return whether the cards' values fit some patterns. "A|B" is either of two keywords."""
         return all(
-            any(fits_pattern(pattern, card.text) for card in self.find(keywords.split("|")))
+            any(matches_pattern(pattern, card.text) for card in self.find(keywords.split("|")))
             for keywords, pattern in patterns.items()
         )
 
@@ -114,7 +114,7 @@ class Cards:
             except ValueError:
                 fault = f"its card {key} holds bytes that are not text"
                 raise ValueError(f"{self.path} is damaged: {fault}. Copy it again.") from None
-        return None if fits_pattern(spellings()["blank"], card.text) else card
+        return None if matches_pattern(spellings()["blank"], card.text) else card
 
     def find(self, names: Iterable[str]) -> Iterator[Card]:
         """Yield those of the named cards that the file has, in the order of the names."""
@@ -133,15 +133,18 @@ class Cards:
         return list(self.find(list(filter(re.compile(pattern).fullmatch, self._cards))))
 
     def written_like(self, pattern: str) -> list[str]:
-        """Return the keywords that fit a pattern before they are rewritten to ESO's."""
+        """Return the keywords that fit a pattern as they are written, before standardising."""
         return list(filter(re.compile(pattern).fullmatch, self._written_keywords))
 
     def warn(self, topic: str, text: str, size: float = 0.0) -> None:
-        """Keep a warning, to be issued when all the files are read."""
+        """Keep a warning, to be issued when all the files are read; see `FileMessage`."""
         self.messages.append(FileMessage(topic, text, size))
 
     def note(self, topic: str, text: str, size: float = 0.0) -> None:
-        """Keep a statement of how the cards were understood, for the output's record."""
+        """Keep a statement of how the cards were understood, for the output's record.
+
+        To have every different text shown, pass the text as the topic too.
+        """
         self.messages.append(FileMessage(topic, text, size, is_warning=False))
 
     def drop_messages(self, *topics: str) -> None:
@@ -157,7 +160,7 @@ def spellings() -> dict[str, Any]:
 
 
 @functools.lru_cache(maxsize=4096)
-def fits_pattern(pattern: str, text: str) -> bool:
+def matches_pattern(pattern: str, text: str) -> bool:
     """Return whether the whole of some text matches a pattern, in any letter case."""
     return re.fullmatch(pattern, text, re.IGNORECASE) is not None
 
@@ -169,7 +172,10 @@ def comment_lines(meta: Mapping[str, Any]) -> list[str]:
 
 
 def sexagesimal(text: str) -> float | None:
-    """Return text such as -15:56:22.4, 01 44 04 or 1h44m04s in the unit of its first part."""
+    """Return text such as -15:56:22.4, 01 44 04 or 1h44m04s in the unit of its first part.
+
+    The result is None for any other text.
+    """
     match = _SEXAGESIMAL.fullmatch(text.replace("\N{MINUS SIGN}", "-").replace(",", "."))
     if match is None:
         return None
@@ -198,5 +204,5 @@ def _as_text(card: fits.Card) -> Card:
         return Card(card.keyword, "")
     if isinstance(value, float):
         value = card.image.partition("=")[2].partition("/")[0].upper().replace("D", "E")
-    is_plain = isinstance(value, str | int) and not isinstance(value, bool)
-    return Card(card.keyword, str(value).strip() if is_plain else "", comment)
+    is_text_or_number = isinstance(value, str | int) and not isinstance(value, bool)
+    return Card(card.keyword, str(value).strip() if is_text_or_number else "", comment)

@@ -19,14 +19,14 @@ class CatalogueStar(NamedTuple):
 
     ra: Any
     dec: Any
-    pmra: Any = 0.0
+    pmra: Any = 0.0  # times cos(dec)
     pmdec: Any = 0.0
     parallax: Any = 0.0
     rv: Any = 0.0
-    epoch: Any = np.nan
+    epoch: Any = np.nan  # NaN if it is not known
     origin: str = ""  # the cards or columns that give it, for messages
     is_pointing: bool = False  # whether it is only where the telescope points
-    unit: str = ""  # how a plain number was taken as the right ascension
+    unit: str = ""  # "deg", "hours" or "rad", in which the file's RA was read if it is a number
 
     @property
     def numbers(self) -> tuple[Any, ...]:
@@ -49,11 +49,16 @@ def separation(a: CatalogueStar, b: CatalogueStar) -> Any:
 
 
 def at_equinox(cards: Cards, star: CatalogueStar, system: str, card: Card | None) -> CatalogueStar:
-    """Return a mean place in the ICRS, by its system and the card of its equinox or its epoch."""
+    """Return a mean place in the ICRS.
+
+    ``system`` is the header's RADESYS or the like, in capitals. ``card`` gives the equinox or an
+    epoch; a card such as EPOCH may mean either, so a doubtful choice adds a warning to ``cards``.
+    """
     year = year_of(card.text) if card else None
     if card is None or year is None:
         return in_icrs(star, 1950.0) if system.startswith("FK4") else star
-    is_epoch = "EPOC" in card.name.upper() and not card.says("equinox")  # as IRAF's often is not
+    # IRAF's EPOCH is often an equinox, and its comment may say so.
+    is_epoch = "EPOC" in card.name.upper() and not card.says("equinox")
     moving = np.any(star.pmra) or np.any(star.pmdec)
     if year == 2000 or (is_epoch and (system == "ICRS" or (moving and year != 1950))):
         return star
@@ -68,17 +73,20 @@ def at_equinox(cards: Cards, star: CatalogueStar, system: str, card: Card | None
 
 
 def in_icrs(star: CatalogueStar, equinox: float) -> CatalogueStar:
-    """Return a mean place in the ICRS. FK5 at J2000, 0.03 arcsec from it, is taken as it."""
+    """Return in the ICRS a mean place of an equinox, which is a year.
+
+    FK5 at J2000 is 0.03 arcsec from the ICRS, and is left unchanged.
+    """
     if equinox == 2000:
         return star
-    old = equinox < 1984  # the standard's rule; telescopes give FK5 whatever the equinox is
-    date = Time(equinox, format="byear" if old else "jyear", scale="tt")
+    is_fk4 = equinox < 1984  # the FITS standard's default system for an equinox
+    date = Time(equinox, format="byear" if is_fk4 else "jyear", scale="tt")
     motion = {"pm_ra_cosdec": star.pmra * u.mas / u.yr, "pm_dec": star.pmdec * u.mas / u.yr}
     moving = np.any(star.pmra) or np.any(star.pmdec)
-    frame = FK4(equinox=date, obstime=date) if old else FK5(equinox=date)
+    frame = FK4(equinox=date, obstime=date) if is_fk4 else FK5(equinox=date)
     place = SkyCoord(star.ra * u.deg, star.dec * u.deg, frame=frame, **(motion if moving else {}))
     place = place.icrs
-    origin = f"{star.origin}, of {'B' if old else 'J'}{equinox:g}"
+    origin = f"{star.origin}, of {'B' if is_fk4 else 'J'}{equinox:g}"
     star = star._replace(ra=place.ra.deg, dec=place.dec.deg, origin=origin)
     if moving:
         return star._replace(pmra=place.pm_ra_cosdec.value, pmdec=place.pm_dec.value)
@@ -86,7 +94,10 @@ def in_icrs(star: CatalogueStar, equinox: float) -> CatalogueStar:
 
 
 def year_of(text: str) -> float | None:
-    """Return a Julian year from one such as 2000.0, J2016 or B1950, or from a JD or an MJD."""
+    """Return a year from text such as 2000.0, J2016 or B1950, or from a JD or an MJD.
+
+    The result is None unless it is between 1700 and 2200.
+    """
     number = Card("", text.lstrip("JBjb ")).number
     dates = [] if number is None else [number, number + 2400000.5]
     years = [

@@ -1,8 +1,12 @@
 """The middle of a header's exposure, by the rule in docs/commands/barycorr.rst.
 
-The FITS standard's cards come first, and only an instrument's entry in ``header_cards.toml``
-overrides them. Other cards stand in for missing ones, and are otherwise checks. Where starts
-disagree the sidereal time decides. The other ways to the middle are returned, for the warning.
+A header usually offers several "ways" to the middle, each a `HeaderExposure`: a card for the
+middle, the start plus half the length, or halfway from the start to the end. The FITS standard's
+cards come first, and only an instrument's entry in ``header_cards.toml`` overrides them. Other
+cards stand in for missing ones, and are otherwise checks. Where starts disagree the sidereal time
+decides. The ways that are not used are returned too, for the warning.
+
+A smaller `Trust` is a more trusted card.
 """
 
 import itertools
@@ -21,11 +25,14 @@ from .time_cards import TO_MIDDLE, TimeCard, Trust, moment_in_comment, tai_minus
 
 # In seconds.
 SIDEREAL_LAG = 15.0  # real headers' sidereal times are within 12 s of the true start
-_USUAL_LEAD, _LONGEST_LEAD = 30.0, 300.0  # of the telescope's clock, before the shutter opens
-_COARSEST = 60.0  # a number with fewer digits than this is more likely round than rounded
+# How long before the shutter opens the telescope's clock is read: usually, and at most.
+_USUAL_LEAD, _LONGEST_LEAD = 30.0, 300.0
+_COARSEST = 60.0  # a time with a coarser last digit is more likely exact than rounded
 _READOUT = 60.0  # the longest that is usual for a CCD
 _NIGHT = DAY / 2  # the most that pauses can add to an exposure that is not marked as a sum
-_Lags = dict[TimeCard, float]  # how far each start is from the header's sidereal time
+_SIDEREAL_DEGREES_A_DAY = 360.9856
+
+_Lags = dict[TimeCard, float]  # the seconds from each start to the header's sidereal time
 
 
 class HeaderExposure(NamedTuple):
@@ -55,7 +62,11 @@ class HeaderExposure(NamedTuple):
 def read_exposure(
     cards: Cards, times: list[TimeCard], lengths: list[ExposureLength], longitudes: list[float]
 ) -> HeaderExposure:
-    """Return the exposure that some cards give. ``longitudes`` are the site's possible ones."""
+    """Return the best way to the middle, with the others in its field ``others``.
+
+    ``times`` and ``lengths`` have the most trusted first. ``longitudes`` are the site's possible
+    ones, in degrees east.
+    """
     starts, middles, ends = ([t for t in times if t.moment == moment] for moment in TO_MIDDLE)
     if middles or ends:  # the elapsed time is not needed, and the exposure time is more useful
         lengths = sorted(lengths, key=lambda length: length.name == "TELAPSE")
@@ -70,7 +81,9 @@ def read_exposure(
     start = _choose_start(cards, starts, lags)
     finest = _with_most_digits(start, starts)
     best, *others = _ranked_ways(cards, finest, next(iter(stated), None), ends, lengths)
-    others += [_from_edge(t, best.length) for t in starts if _casts_doubt(t, start, lags, seconds)]
+    others += [
+        _from_edge(t, best.length) for t in starts if _contradicts_start(t, start, lags, seconds)
+    ]
     span = max(2 * (best.middle - start.tai), seconds)
     lag = lags[start] if lags[start] < SIDEREAL_LAG else _sidereal_lag(cards, start, 0, longitudes)
     return best._replace(start=finest, span=span, others=others, sidereal_lag=lag)
@@ -81,9 +94,10 @@ def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard
     first = starts[0]
 
     def may_replace(time: TimeCard) -> bool:
-        # The telescope's clock always fits the sidereal time, which so proves only a gross error.
-        is_shutters = time.trust != Trust.TELESCOPE or time.name.startswith("DATE-OBS,")
-        is_peer = first.trust > Trust.INSTRUMENT and is_shutters
+        # The telescope computes the sidereal time from its own clock, so those two always agree.
+        # That clock therefore replaces a better card only if they are grossly apart.
+        is_shutter_time = time.trust != Trust.TELESCOPE or time.name.startswith("DATE-OBS,")
+        is_peer = first.trust > Trust.INSTRUMENT and is_shutter_time
         return time is first or is_peer or abs(time.tai - first.tai) > _LONGEST_LEAD
 
     start = next((t for t in starts if lags[t] < SIDEREAL_LAG and may_replace(t)), first)
@@ -93,18 +107,26 @@ def _choose_start(cards: Cards, starts: list[TimeCard], lags: _Lags) -> TimeCard
     return start
 
 
-def _sidereal_lag(cards: Cards, start: TimeCard, length: float, easts: Sequence[float]) -> float:
-    """Return the seconds between a start and the header's sidereal time; infinity for none."""
+def _sidereal_lag(
+    cards: Cards, start: TimeCard, length: float, longitudes: Sequence[float]
+) -> float:
+    """Return the seconds between a start and the header's sidereal time; infinity for none.
+
+    The result is the least for any of the ``longitudes``, in degrees east. A sidereal time that is
+    not said to be the start's may also be that of the middle or the end, ``length`` seconds on.
+    """
     greenwich = np.degrees(erfa.gmst82(J2000, (start.tai - tai_minus_utc(start.tai)) / DAY))
     lags = [np.inf]
-    for (card, angle), east in itertools.product(sidereal_times(cards), easts):
-        elapsed = ((angle - greenwich - east + 180) % 360 - 180) / 360.9856 * DAY
+    for (card, angle), longitude in itertools.product(sidereal_times(cards), longitudes):
+        elapsed = (
+            ((angle - greenwich - longitude + 180) % 360 - 180) / _SIDEREAL_DEGREES_A_DAY * DAY
+        )
         moments = [0] if moment_in_comment(card) == "start" else [0, length / 2, length]
         lags += [abs(elapsed - moment) for moment in moments]
     return float(min(lags))
 
 
-def _casts_doubt(other: TimeCard, start: TimeCard, lags: _Lags, length: float) -> bool:
+def _contradicts_start(other: TimeCard, start: TimeCard, lags: _Lags, length: float) -> bool:
     """Return whether another start is further from the chosen one than such a card usually is."""
     of_any_moment = other.trust > Trust.STANDARD and not other.moment_from
     moments = [0, length / 2, length] if of_any_moment else [0]
@@ -133,43 +155,58 @@ def _ranked_ways(
     ends: list[TimeCard],
     lengths: list[ExposureLength],
 ) -> list[HeaderExposure]:
-    """Return the way to use, and then all the ways, as checks."""
+    """Return the way to use, and then all the ways, as checks.
+
+    ``stated`` is the way by the most trusted card for the middle, if the header has one.
+    """
     checks = [_from_edge(start, length) for length in lengths[1:]]
-    best = plain = _from_edge(start, next(iter(lengths), None))
-    # Half the length misses the readouts between frames, so there any end or middle does better.
-    is_open = not lengths or bool(count_of(cards, "coadds") or count_of(cards, "combined"))
-    has_pauses = is_open or lengths[0].name in spellings()["length"]["without_pauses"]
+    best = by_length = _from_edge(start, next(iter(lengths), None))
+    # In a sum of frames the length leaves out the readouts, so any end or middle does better.
+    is_length_unknown = not lengths or bool(
+        count_of(cards, "coadds") or count_of(cards, "combined")
+    )
+    has_pauses = is_length_unknown or lengths[0].name in spellings()["length"]["without_pauses"]
     least_trust = Trust.TELESCOPE if has_pauses else Trust.STANDARD
-    by_end = _by_end(cards.path, start, ends, lengths, is_open)
+    by_end = _by_end(cards.path, start, ends, lengths, is_length_unknown)
     if by_end and by_end.time.moment == "middle" and by_end.time.trust <= least_trust:
         best = by_end
     if stated and by_end and not stated.differs(by_end):  # two ways agree, and leave no doubt
-        return [_unless_same(stated, plain), by_end]
+        return [_start_and_length_if_same(stated, by_length), by_end]
     if stated:
         half, rounding = best.middle - start.tai, stated.time.precision
-        latest = np.inf if is_open else 2 * half + _READOUT + rounding
+        latest = np.inf if is_length_unknown else 2 * half + _READOUT + rounding
         if not min(1, half / 2) - rounding < stated.middle - start.tai < latest:
             stated = stated._replace(is_credible=False)
         elif stated.time.trust <= least_trust or not stated.differs(best):
             best = stated
-    checks += filter(None, [plain if lengths else None, stated, by_end])
-    return [_unless_same(best, plain), *checks]
+    checks += filter(None, [by_length if lengths else None, stated, by_end])
+    return [_start_and_length_if_same(best, by_length), *checks]
 
 
-def _unless_same(way: HeaderExposure, plain: HeaderExposure) -> HeaderExposure:
-    """Return the start and the length in place of a way that has no more digits, and agrees."""
+def _start_and_length_if_same(way: HeaderExposure, by_length: HeaderExposure) -> HeaderExposure:
+    """Return ``by_length`` in place of a way that agrees with it and has no more digits."""
     # A way that is halfway to an end bears the name of its start.
-    is_coarser = way.time.name == plain.time.name or plain.time.precision < way.time.precision
-    agrees = abs(way.middle - plain.middle) <= min(max(way.time.precision, 0.1), _COARSEST)
-    return plain if plain.length and is_coarser and agrees else way
+    is_coarser = (
+        way.time.name == by_length.time.name or by_length.time.precision < way.time.precision
+    )
+    agrees = abs(way.middle - by_length.middle) <= min(max(way.time.precision, 0.1), _COARSEST)
+    return by_length if by_length.length and is_coarser and agrees else way
 
 
 def _by_end(
-    path: str, start: TimeCard, ends: list[TimeCard], lengths: list[ExposureLength], is_open: bool
+    path: str,
+    start: TimeCard,
+    ends: list[TimeCard],
+    lengths: list[ExposureLength],
+    is_length_unknown: bool,
 ) -> HeaderExposure | None:
-    """Return the way halfway to an end that suits the length, or else back from the first end."""
+    """Return the way halfway to the first end that suits the length.
+
+    If none suits, return the way back from an end by half the length, as a check. The result is
+    None if there is no such way, or if the end is not a standard card and includes the readout.
+    """
     shortest = min((0.0 if n.is_planned else n.seconds for n in lengths), default=0.0)
-    longest = np.inf if is_open else max(length.seconds for length in lengths) + _NIGHT
+    longest = np.inf if is_length_unknown else max(length.seconds for length in lengths) + _NIGHT
     spans = {end: end.tai - start.tai for end in ends}
     if sum(span > longest for span in spans.values()) > 1:  # as a cube of several nights
         text = f"{path} has no single middle, since it runs from {start} to {ends[0]}"
@@ -183,8 +220,8 @@ def _by_end(
             way = HeaderExposure(time, length, f"({start.name} + {end.name})/2")
             return None if is_readout and end.trust > Trust.STANDARD else way
     # Some programs write the start, or the last exposure's end, on the end's card.
-    odd = (end for end in ends if not (start.moment_from and -60 < spans[end] < 1))
-    return next((_from_edge(end, length) for end in odd for length in lengths), None)
+    unsuitable = (end for end in ends if not (start.moment_from and -60 < spans[end] < 1))
+    return next((_from_edge(end, length) for end in unsuitable for length in lengths), None)
 
 
 def _from_edge(time: TimeCard, length: ExposureLength | None) -> HeaderExposure:

@@ -55,19 +55,19 @@ def _exposure_cards(hdus: fits.HDUList, path: str, time_column: str | None) -> C
 
     That is the one which the instrument's entry describes, or else the first that gives a time.
     """
-    first = list(itertools.islice(hdus, 2))
-    cards = _joined(path, first)
-    if _is_log(hdus, first, cards, time_column):
+    first_two = list(itertools.islice(hdus, 2))
+    cards = _cards_of_hdus(path, first_two)
+    if _is_log(hdus, first_two, cards, time_column):
         return None
     if patterns := cards.instrument.get("extension"):
-        science = (hdu for hdu in hdus if _joined(path, [hdu]).match(patterns))
-        return _joined(path, [hdus[0], next(science, first[-1])])
+        science = (hdu for hdu in hdus if _cards_of_hdus(path, [hdu]).match(patterns))
+        return _cards_of_hdus(path, [hdus[0], next(science, first_two[-1])])
     later = itertools.islice(hdus, 2, _EXTENSIONS_SEARCHED)
-    candidates = itertools.chain([cards], (_joined(path, [hdus[0], hdu]) for hdu in later))
+    candidates = itertools.chain([cards], (_cards_of_hdus(path, [hdus[0], hdu]) for hdu in later))
     return next(filter(_has_time_card, candidates), cards)
 
 
-def _joined(path: str, hdus: list[Any]) -> Cards:
+def _cards_of_hdus(path: str, hdus: list[Any]) -> Cards:
     return Cards(path, (card for hdu in hdus for card in hdu.header.cards))
 
 
@@ -77,11 +77,11 @@ def _has_time_card(cards: Cards) -> bool:
     return any(map(cards.first, lists))
 
 
-def _is_log(hdus: fits.HDUList, first: list[Any], cards: Cards, column: str | None) -> bool:
+def _is_log(hdus: fits.HDUList, first_two: list[Any], cards: Cards, column: str | None) -> bool:
     """Return whether a file is a table of times, and not an image or a spectrum with a header."""
     if column is None:
-        extension_is_image = first[-1].is_image and first[-1].header.get("NAXIS")
-        if first[0].header.get("NAXIS") or (extension_is_image and _has_time_card(cards)):
+        extension_is_image = first_two[-1].is_image and first_two[-1].header.get("NAXIS")
+        if first_two[0].header.get("NAXIS") or (extension_is_image and _has_time_card(cards)):
             return False
     table = fits_input.first_table(hdus)
     if table is None:
@@ -90,4 +90,4 @@ def _is_log(hdus: fits.HDUList, first: list[Any], cards: Cards, column: str | No
     if column:
         return column.lower().partition(",")[0] in names
     has_times = any(label.is_time or label.reduced for label in map(time_label, names))
-    return has_times or not _has_time_card(_joined(cards.path, [first[0], table]))
+    return has_times or not _has_time_card(_cards_of_hdus(cards.path, [first_two[0], table]))

@@ -34,7 +34,7 @@ def flux_weighted(
 def _offset_from_dates(
     cards: Cards, exposure: HeaderExposure, options: TimeOptions
 ) -> tuple[str, float] | None:
-    """Return the cards that hold weighted dates, and their median's seconds after the middle."""
+    """Return the cards of weighted dates in words, and their median's seconds after the middle."""
     table, times = spellings()["time"], []
     middles = cards.find(table["standard"]["middle"] + table["other"]["middle"])
     commented = [card for card in middles if card.says(spellings()["weighted"]["comment"])]
@@ -51,7 +51,10 @@ def _offset_from_dates(
 
 
 def _offset_from_fraction(cards: Cards, exposure: HeaderExposure) -> tuple[str, float] | None:
-    """Return the same for a card that gives a fraction of the length, or seconds from the start."""
+    """Return a card's name, and the seconds from the plain middle to the weighted one.
+
+    The card gives a fraction of the length, or seconds from the start.
+    """
     table, length = spellings()["weighted"], exposure.length.seconds if exposure.length else 0.0
     for pattern, unit in ((table["fractions"], length), (table["seconds"], 1.0)):
         for card in cards.like(pattern):

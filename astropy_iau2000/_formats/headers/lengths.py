@@ -9,7 +9,7 @@ from ..._messages.options import option
 from ..fits_time_keywords import read_time_unit
 from .cards import Card, Cards, sexagesimal, spellings, standard_keyword
 
-LONGEST = 10 * DAY
+LONGEST = 10 * DAY  # s: a larger number is not taken for an exposure's length
 _PLANNED = "request|plan|command|demand"  # in the comment of a length that may have been cut short
 
 # The first of these words in a comment gives the unit. A lone letter must be set off as one.
@@ -22,6 +22,7 @@ _UNITS = {
     r"d(ays?)?": DAY,
 }
 _NO_UNIT = re.compile(r"^min\b|(?<!\bin )\b(day|hour) (?=[a-z])")  # "minimum", "day or night"
+# A word that may be a unit, and any factor before it, as in "(1/100 s)".
 _WORD = re.compile(
     r"(?:(?<=[\[(/ ])(1/[1-9]\d*|0?\.\d+) ?)?(?<![a-z'])"
     r"((?<=[\[(/ \d])(?:s|[a-z](?= ?[\])]))|(?:(?<=\bin )|(?<=, )|(?<=\w\w/))[a-z]$|[a-z-]{2,})\b"
@@ -34,8 +35,8 @@ class ExposureLength(NamedTuple):
     name: str
     seconds: float
     text: str  # the seconds, with the card's own digits where possible
-    is_planned: bool = False
-    is_measured: bool = False
+    is_planned: bool = False  # whether its comment says that it was only requested
+    is_measured: bool = False  # whether its comment says "measured"
 
 
 def read_lengths(cards: Cards, given: float | str | None) -> list[ExposureLength]:
@@ -43,13 +44,17 @@ def read_lengths(cards: Cards, given: float | str | None) -> list[ExposureLength
     table, count = spellings()["length"], count_of(cards, "coadds")
     if isinstance(given, float):
         return [ExposureLength(option("exposure"), given, repr(given))]
-    found = list(cards.find([given] if given else cards.instrument.get("length", [])))
-    if not (given or found):
-        found = list(cards.find(table["cards"])) or list(cards.find(table["fallback"]))[:1]
-    actual = [card for card in found if card.number != 0 and not card.says(_PLANNED)]
-    lengths = [length for card in actual or found[:1] if (length := _length_of(cards, card))]
+    length_cards = list(cards.find([given] if given else cards.instrument.get("length", [])))
+    if not (given or length_cards):
+        length_cards = list(cards.find(table["cards"])) or list(cards.find(table["fallback"]))[:1]
+    actual = [card for card in length_cards if card.number != 0 and not card.says(_PLANNED)]
+    lengths = [length for card in actual or length_cards[:1] if (length := _length_of(cards, card))]
     if not lengths and (given or cards.get("EXPTIME")):
-        fault = f"{found[0]} is not the length of an exposure" if found else f"it has no {given}"
+        fault = (
+            f"{length_cards[0]} is not the length of an exposure"
+            if length_cards
+            else f"it has no {given}"
+        )
         raise ValueError(f"{cards.path}: {fault}. Give the seconds with {option('exposure')}.")
     if not count or (given and standard_keyword(given) not in table["integration"]):
         return lengths
@@ -87,6 +92,7 @@ def _with_coadds(cards: Cards, lengths: list[ExposureLength], count: Card) -> li
     table, keyword = spellings()["length"], standard_keyword(count.name)
     for card in cards.find(table["integration"]):
         if single := _length_of(cards, card):
+            # A card that is clearly longer than one integration is taken for the total.
             longer = [other for other in lengths if other.seconds > 1.4 * single.seconds]
             return [*(n for n in longer if n.name not in table["integration"]), total(single)]
     first = cards.get(lengths[0].name) if lengths else None
@@ -94,8 +100,8 @@ def _with_coadds(cards: Cards, lengths: list[ExposureLength], count: Card) -> li
         return lengths
     if first.says(r"\b(per|each|single|one)\b") or keyword in cards.instrument.get("coadds", []):
         return [total(lengths[0])]
-    is_one = keyword in table["coadds_of_exptime"] and not first.says("total")
-    return [total(lengths[0]), *lengths] if is_one else [*lengths, total(lengths[0])]
+    is_one_integration = keyword in table["coadds_of_exptime"] and not first.says("total")
+    return [total(lengths[0]), *lengths] if is_one_integration else [*lengths, total(lengths[0])]
 
 
 def _unit(comment: str) -> float:

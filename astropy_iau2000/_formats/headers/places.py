@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._kernels.numerics.vectors import Array
 from ..tables.read.fits_input import SITE_KEYWORDS
-from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
+from .cards import Card, Cards, matches_pattern, sexagesimal, spellings
 
 _RADII = 6.34e6, 6.48e6  # m: from the deepest sea at the poles to 100 km over the equator
 _HEIGHTS = -500.0, 50_000.0  # m
@@ -24,7 +24,7 @@ class HeaderSite(NamedTuple):
     origin: str  # the cards that give it, for messages
     sense: str = ""  # "east" or "west": the side taken as positive, where the value does not say
     has_height: bool = True
-    key: str = ""  # the observatory's, if the site is known only by its name
+    key: str = ""  # its key in the list of observatories, if the site is known only by its name
 
 
 class RecordedSky(NamedTuple):
@@ -45,12 +45,15 @@ def on_earth(xyz: Array) -> Array:
 def geodetic_site(longitude: float, latitude: float, height: float, origin: str) -> HeaderSite:
     """Return a site from degrees east, degrees north and metres on WGS84."""
     return HeaderSite(
-        erfa.gd2gc(1, np.radians(longitude), np.radians(latitude), height).round(4), origin
+        erfa.gd2gc(erfa.WGS84, np.radians(longitude), np.radians(latitude), height).round(4), origin
     )
 
 
 def read_sites(cards: Cards, usual_height: float | None) -> list[HeaderSite]:
-    """Return the sites that a header's coordinates can mean, the likeliest first."""
+    """Return the sites that a header's coordinates can mean, the likeliest first.
+
+    ``usual_height`` is the named observatory's, in metres, for a header that gives no height.
+    """
     xyz = [card.number for card in cards.find(SITE_KEYWORDS)]
     if len(xyz) == 3 and any(xyz):
         if None in xyz or not on_earth(np.array(xyz)):
@@ -73,7 +76,7 @@ def site_names(cards: Cards) -> list[tuple[str, str]]:
     table, names = spellings()["site"], []
     for card in cards.find(table["names"]):
         for name in dict.fromkeys([card.text, card.text.partition(",")[0]]):  # "UKIRT, Mauna Kea"
-            if not fits_pattern(table["ambiguous"], name):
+            if not matches_pattern(table["ambiguous"], name):
                 names.append((name, str(card)))
     if "site" in cards.instrument:
         names.append((cards.instrument["site"], cards.instrument["name"]))
@@ -83,24 +86,29 @@ def site_names(cards: Cards) -> list[tuple[str, str]]:
 
 
 def spacecraft(cards: Cards) -> str:
-    """Return the card that shows the telescope not to be on the ground, if one does."""
+    """Return words for the card that shows the telescope not to be on the ground, or ""."""
     table = spellings()["site"]
-    if fits_pattern("wise", cards.text("OBSERVAT")):  # the observatory in the Negev
+    if matches_pattern("wise", cards.text("OBSERVAT")):  # in the Negev; not the satellite
         return ""
     for card in cards.find(["TELESCOP", "OBSERVAT", "MISSION"]):
-        if fits_pattern(table["spacecraft"], card.text) or card.says(table["spacecraft_comment"]):
+        if matches_pattern(table["spacecraft"], card.text) or card.says(
+            table["spacecraft_comment"]
+        ):
             return str(card)
     orbit = cards.like(table["orbit_keyword"])
     return f"the telescope, whose orbit is in {orbit[0].name}," if len(orbit) > 1 else ""
 
 
 def read_recorded_sky(cards: Cards) -> RecordedSky:
-    """Return the airmasses, altitudes and sidereal times. Zero, or an airmass of 1, is none."""
+    """Return the airmasses, altitudes and sidereal times that a header records.
+
+    Zero, or an airmass of exactly 1, is a program's placeholder and is left out.
+    """
     table = spellings()["sky"]
 
     def numbers(kind: str, low: float, high: float) -> list[tuple[str, float]]:
-        found = ((str(card), card.number) for card in cards.find(table[kind]))
-        return [(words, value) for words, value in found if value and low < value < high]
+        values = ((str(card), card.number) for card in cards.find(table[kind]))
+        return [(words, value) for words, value in values if value and low < value < high]
 
     altitudes = numbers("altitude", 0, 89)
     altitudes += [(words, 90 - angle) for words, angle in numbers("zenith_distance", 1, 90)]
@@ -108,14 +116,14 @@ def read_recorded_sky(cards: Cards) -> RecordedSky:
     kinds = cards.find(
         ["TELESCOP", "INSTRUME", "OBSERVAT", "FITSTYPE", "CTYPE1", "CTYPE3", "CTYPE4"]
     )
-    by_day = any(fits_pattern(table["by_day"], card.text) for card in kinds)
+    by_day = any(matches_pattern(table["by_day"], card.text) for card in kinds)
     return RecordedSky(numbers("airmass", 1, 20), altitudes, sidereal, not by_day)
 
 
 def sidereal_times(cards: Cards) -> list[tuple[Card, float]]:
     """Return the local sidereal times in degrees. A number without a unit gives several."""
-    found = cards.find(spellings()["sky"]["sidereal_time"])
-    return [(card, angle) for card in found for angle in _sidereal_angles(card)]
+    sidereal_cards = cards.find(spellings()["sky"]["sidereal_time"])
+    return [(card, angle) for card in sidereal_cards for angle in _sidereal_angles(card)]
 
 
 def _sidereal_angles(card: Card) -> list[float]:
@@ -149,9 +157,11 @@ def _height(cards: Cards, name: str) -> tuple[float, str] | None:
         if metres is None:
             continue
         metres *= 1000 if card.says(r"\bkm\b") else 0.3048 if card.says(r"\b(ft|feet)\b") else 1
-        angle = metres <= 90 and not card.says(r"\[m\]|\(m\)|met(er|re)|sea level|observatory|site")
+        may_be_angle = metres <= 90 and not card.says(
+            r"\[m\]|\(m\)|met(er|re)|sea level|observatory|site"
+        )
         if _HEIGHTS[0] < metres < _HEIGHTS[1] and not (
-            angle and card.name in table["height_or_angle"]
+            may_be_angle and card.name in table["height_or_angle"]
         ):
             return metres, card.name
     return None
@@ -165,7 +175,10 @@ def _both_senses(
     height: tuple[float, str] | None,
     usual_height: float | None,
 ) -> list[HeaderSite]:
-    """Return the site with its longitude positive to either side, the likelier one first."""
+    """Return the site with its longitude positive to either side, the likelier one first.
+
+    ``east`` and ``north`` are the cards' values in degrees. A value with E or W gives one site.
+    """
     metres, *names = height or (usual_height or 0.0,)
     origin = ", ".join([longitude.name, latitude.name, *names])
     senses = ["east", "west"]

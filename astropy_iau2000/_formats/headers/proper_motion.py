@@ -78,6 +78,7 @@ def _parallax_and_rv(
         return 0.0, 0.0, []
     if rv_card and rv_card.number:
         rv = rv_card.number / (1000 if rv_card.says(r"(?<!k)m/s") else 1)
+        # In km/s. A larger number is probably in m/s, and is left out.
         if abs(rv) < 3000:
             return parallax, rv, [parallax_card, rv_card]
     return parallax, 0.0, [parallax_card]
@@ -93,10 +94,14 @@ def _epoch(cards: Cards, entry: dict[str, Any]) -> tuple[float, str]:
 
 
 def _in_mas(card: Card | None, usual_unit: str, dec: float) -> float:
-    """Return a parallax or a year's proper motion in mas; NaN if its unit cannot be told."""
+    """Return a parallax or a year's proper motion in mas; NaN if its unit cannot be told.
+
+    ``dec``, in degrees, converts seconds of time. No card gives 0.
+    """
     if card is None or card.number is None:
         return 0.0
     commented = next((unit for unit, pattern in _UNIT_IN_COMMENT.items() if card.says(pattern)), "")
+    # Without a unit, a number over 11 must be in mas: no star moves by 11 arcsec a year.
     unit = commented or usual_unit.partition("/")[0] or ("mas" if abs(card.number) > 11 else "")
     sizes = {"mas": 1.0, "arcsec": 1000.0, "s": 15_000 * np.cos(np.radians(dec))}
     return float(card.number * sizes.get(unit, np.nan) / (100 if card.says("cent|/cy") else 1))

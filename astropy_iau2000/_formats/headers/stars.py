@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._kernels.constants import JULIAN_YEAR
-from .cards import Card, Cards, fits_pattern, sexagesimal, spellings
+from .cards import Card, Cards, matches_pattern, sexagesimal, spellings
 from .catalogue_star import CatalogueStar, at_equinox, from_apparent, position_options, separation
 from .proper_motion import check_motion, with_motion
 
@@ -41,18 +41,20 @@ class _PositionCards(NamedTuple):
 
 def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> TargetCandidates:
     """Return a header's target at some seconds from J2000. A catalogue's position is preferred."""
-    found, faults = [], []
+    positions, faults = [], []
     for entry, ra, dec in _card_pairs(cards):
         try:
             if position := _read_position(cards, entry, ra, dec, seconds, ra_unit):
-                found.append(position)
+                positions.append(position)
         except ValueError as error:
             faults.append(str(error))
-    if not found:
+    if not positions:
         return TargetCandidates([], fault=[*faults, "it has no RA and DEC or the like"][0])
-    best, *rest = sorted(found, key=lambda position: position.candidates.stars[0].is_pointing)
+    best, *rest = sorted(positions, key=lambda position: position.candidates.stars[0].is_pointing)
     others = [position.candidates.stars[0] for position in rest if position.candidates.stated]
-    stars, stated, _ = _compared(cards, best.candidates, others[0]) if others else best.candidates
+    stars, stated, _ = (
+        _compared_with_other_cards(cards, best.candidates, others[0]) if others else best.candidates
+    )
     if not best.follows_star:
         stars = [with_motion(cards, best.entry, star) for star in stars]
     stars = list(map(best.to_icrs, stars))
@@ -61,8 +63,10 @@ def read_stars(cards: Cards, seconds: float, ra_unit: str | None) -> TargetCandi
     return TargetCandidates(stars, stated)
 
 
-def _compared(cards: Cards, candidates: TargetCandidates, other: CatalogueStar) -> TargetCandidates:
-    """Settle the unit by another pair of cards, or warn if that pair is far away."""
+def _compared_with_other_cards(
+    cards: Cards, candidates: TargetCandidates, other: CatalogueStar
+) -> TargetCandidates:
+    """Choose the unit of RA by another pair of cards, or warn if that pair is far away."""
     if not candidates.stated:
         near = [star for star in candidates.stars if separation(star, other) < SAME_FIELD]
         return TargetCandidates(near[:1]) if near else candidates
@@ -83,7 +87,7 @@ def _card_pairs(cards: Cards) -> Iterator[tuple[dict[str, Any], Card, Card]]:
     seen = set()
     for entry in of_instrument + spellings()["star"]:
         needed = entry.get("requires")
-        if not needed or fits_pattern(needed[1], cards.text(needed[0])):
+        if not needed or matches_pattern(needed[1], cards.text(needed[0])):
             for names in zip(entry["ra"].split("|"), entry["dec"].split("|"), strict=True):
                 ra, dec = map(cards.get, names)
                 if ra and dec and names not in seen:
@@ -137,16 +141,19 @@ def _conversion_to_icrs(
 def _possible_positions(
     ra: Card, dec: Card, entry: dict[str, Any], given_unit: str | None
 ) -> tuple[list[tuple[float, float, str]], bool]:
-    """Return each (ra, dec, unit) in degrees that two cards can mean, and whether one is stated."""
-    first, second = (sexagesimal(c.text) if c.number is None else c.number for c in (ra, dec))
+    """Return each (ra, dec, unit of the RA) that two cards can mean, with the angles in degrees.
+
+    Also return whether the unit is certain, in which case its position comes first.
+    """
+    ra_value, dec_value = (sexagesimal(c.text) if c.number is None else c.number for c in (ra, dec))
     in_hours = dec.number is not None and dec.says(_RA_UNIT["hours"])  # as HARPS-N's DEC is
-    if first is None or second is None or in_hours:
+    if ra_value is None or dec_value is None or in_hours:
         raise ValueError(f"{ra} and {dec} are not a position")
     if ra.number is None:
-        in_degrees = re.search("[d°]", ra.text) or first > 24
-        positions, unit = [(first if in_degrees else 15 * first, second, "")], ""
+        in_degrees = re.search("[d°]", ra.text) or ra_value > 24
+        positions, unit = [(ra_value if in_degrees else 15 * ra_value, dec_value, "")], ""
     else:
-        positions, unit = _from_numbers(ra, first, dec, second, entry, given_unit)
+        positions, unit = _from_numbers(ra, ra_value, dec, dec_value, entry, given_unit)
     positions = [p for p in positions if -180 <= p[0] <= 360 and abs(p[1]) <= 90]
     positions.sort(key=lambda position: position[2] != unit)
     if unit and (not positions or positions[0][2] != unit):
@@ -157,21 +164,33 @@ def _possible_positions(
 
 
 def _from_numbers(
-    ra: Card, first: float, dec: Card, second: float, entry: dict[str, Any], given_unit: str | None
+    ra: Card,
+    ra_value: float,
+    dec: Card,
+    dec_value: float,
+    entry: dict[str, Any],
+    given_unit: str | None,
 ) -> tuple[list[tuple[float, float, str]], str]:
-    """Return the positions for a right ascension that is a number, and its unit if it is stated."""
+    """Return the positions for a right ascension that is a number, and its unit if it is stated.
+
+    A "packed" number is ESO's hhmmss.s or ddmmss.s.
+    """
     usual = entry.get("units", [""])[0]
-    if usual == "packed" and first <= 360 and abs(second) <= 90:
+    if usual == "packed" and ra_value <= 360 and abs(dec_value) <= 90:
         usual = "deg"  # as CORALIE writes them; packed, it would be within 1 deg of (0, 0)
-    if usual == "packed" or first > 360 or ra.says("hhmmss"):
+    if usual == "packed" or ra_value > 360 or ra.says("hhmmss"):
         return [
-            (15 * _unpacked(first), second if dec.number is None else _unpacked(second), "")
+            (
+                15 * _unpacked(ra_value),
+                dec_value if dec.number is None else _unpacked(dec_value),
+                "",
+            )
         ], ""
     commented = next((unit for unit, pattern in _RA_UNIT.items() if ra.says(pattern)), "")
-    positions = [(first * size, second, name) for name, size in RA_UNITS.items()]
+    positions = [(ra_value * size, dec_value, name) for name, size in RA_UNITS.items()]
     if commented == "rad" or entry.get("radians"):
-        positions.append((np.degrees(first), np.degrees(second), "rad"))
-    given = given_unit if first <= 24 else ""
+        positions.append((np.degrees(ra_value), np.degrees(dec_value), "rad"))
+    given = given_unit if ra_value <= 24 else ""
     return positions, commented or _unit_by_comment(ra) or usual or given or ""
 
 

@@ -17,14 +17,16 @@ from ..tables.sheet import CellError
 from .cards import Card, Cards, spellings
 from .time_values import from_reference, iso, parse_time, seconds_of_date, standard_date
 
-TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}  # in exposure lengths
+# The time from each moment of an exposure to its middle, in exposure lengths.
+TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 
 _SCALE = re.compile(r"\b(UTC|UT1|TAI|TT|TDB|TCB|TCG|GPS(?= time| scale|\)|\]|$))(?!-[TU])\b")
 _UNIVERSAL = re.compile(r"\b(UTC?|GMT|(?i:universal))\b")
 _REDUCED = re.compile(r"(?i)(?<!not )(?<!non-)(?<!no )\b(?:(bary|bjd)|helio|hjd)")
 _ZONE_SUFFIX = re.compile(r".*(Z|:\d\d(\.\d*)? ?[-+]\d[\d:]*)")
 
-# Who vouches for a card, the most trusted first. The last three are lists in header_cards.toml.
+# Who vouches for a card. The most trusted is first, and so compares as the smallest. USER is a card
+# that an option names. The last three are lists in header_cards.toml.
 Trust = enum.IntEnum("Trust", ["USER", "INSTRUMENT", "STANDARD", "OTHER", "TELESCOPE"])
 
 
@@ -53,8 +55,8 @@ class TimeCard(NamedTuple):
         return self.seconds + TAI_MINUS_GNSS.get(self.scale, 0.0)
 
     @property
-    def dates_others(self) -> bool:
-        """Whether this is a full date of the observer's, which can date a time of day."""
+    def is_full_date(self) -> bool:
+        """Whether this is the observer's date and time, and so can date a bare time of day."""
         is_full = self.form != "clock" and self.precision < DAY / 10
         return is_full and self.scale != "local" and not self.reduced
 
@@ -90,7 +92,11 @@ def read_time_cards(cards: Cards, options: TimeOptions) -> list[TimeCard]:
     dated = _with_dates(cards, list(filter(None, times)), options)
     if faults and (not dated or (options.column and dated[0].trust != Trust.USER)):
         raise ValueError(faults[0])
-    return [_like_its_twin(time, dated) for time in dated if not _is_day_number(time, dated)]
+    return [
+        _with_properties_of_equal_card(time, dated)
+        for time in dated
+        if not _is_day_number(time, dated)
+    ]
 
 
 def read_time_card(
@@ -194,10 +200,13 @@ def _scale(cards: Cards, card: Card, options: TimeOptions, is_local: bool) -> tu
 
 
 def _with_dates(cards: Cards, times: list[TimeCard], options: TimeOptions) -> list[TimeCard]:
-    """Give each time of day its date: a day card's, or else that nearest to the other times."""
+    """Give each time of day its date: a day card's, or else that nearest to the other times.
+
+    A time of day that nothing dates is left out of the result. This changes ``times``.
+    """
     table, named = spellings()["time"], (options.column or "").split(",")[:1]
     ends_last = sorted(times, key=lambda time: time.moment == "end")
-    near = next((time.seconds for time in ends_last if time.dates_others), None)
+    near = next((time.seconds for time in ends_last if time.is_full_date), None)
     clocks = sorted((t for t in times if t.form == "clock"), key=lambda t: t.scale == "local")
     for is_end in (False, True):  # the most trusted start, then end, is joined to its day card
         names = table["end_day"] if is_end else []
@@ -212,7 +221,10 @@ def _with_dates(cards: Cards, times: list[TimeCard], options: TimeOptions) -> li
 def _on_its_day(
     cards: Cards, clock: TimeCard, names: list[str], near: float | None, options: TimeOptions
 ) -> TimeCard | None:
-    """Join a time of day to the first of some cards that is a date, if that is a bare day."""
+    """Join a time of day to the first of some cards that is a date, if that is a bare day.
+
+    ``near`` is another of the header's times, in seconds from J2000, if it has one.
+    """
     days = [card for card in cards.find(names) if card.name != "DATE" or card.says("observation")]
     if clock.scale_stated and clock.scale != "local" and "," not in str(options.column):
         days = list(itertools.filterfalse(_is_local, days))  # no local date for a clock in UTC
@@ -225,8 +237,9 @@ def _on_its_day(
         raise ValueError(f"{cards.path}, {day.name}: {error}") from None
     if re.fullmatch("../../[0-4].", day.text) and near is None:
         cards.warn("century", f"{day} is taken as {text}, as the standard has it.")
+    # Within ten minutes of midnight, the date may have been written on either side of it.
     if near and abs(abs(near - noon) - DAY / 2) < 600:
-        noon = near  # the date may have been written on either side of midnight
+        noon = near
     time = on_nearest_day(clock, noon)._replace(name=f"{day.name},{clock.name}")
     if not time.moment_from and (moment := moment_in_comment(day)):
         time = time._replace(moment=moment, moment_from="comment")
@@ -234,15 +247,18 @@ def _on_its_day(
     return time if time.scale_stated else time._replace(scale=scale, scale_stated=stated)
 
 
-def _like_its_twin(time: TimeCard, times: list[TimeCard]) -> TimeCard:
-    """Apply what is said of a more trusted card with the same value, as of DATE-OBS to MJD-OBS."""
-    for twin in times[: times.index(time)]:
-        if abs(twin.seconds - time.seconds) > min(twin.precision + time.precision, 1.0):
+def _with_properties_of_equal_card(time: TimeCard, times: list[TimeCard]) -> TimeCard:
+    """Return a time with the moment, and any mark as an HJD or a BJD, of an equal, earlier card.
+
+    So what the comment of DATE-OBS says also applies to an MJD-OBS of the same value.
+    """
+    for other in times[: times.index(time)]:
+        if abs(other.seconds - time.seconds) > min(other.precision + time.precision, 1.0):
             continue
-        if not time.moment_from and (twin.moment == "middle" or twin.moment_from == "comment"):
-            time = time._replace(moment=twin.moment, moment_from="comment")
-        if twin.reduced and twin.trust == time.trust:
-            time = time._replace(reduced=twin.reduced)
+        if not time.moment_from and (other.moment == "middle" or other.moment_from == "comment"):
+            time = time._replace(moment=other.moment, moment_from="comment")
+        if other.reduced and other.trust == time.trust:
+            time = time._replace(reduced=other.reduced)
     return time
 
 

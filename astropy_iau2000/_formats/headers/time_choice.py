@@ -6,32 +6,40 @@ from .time_cards import TO_MIDDLE, TimeCard, Trust
 
 
 def observers_times(cards: Cards, times: list[TimeCard], zone: float | None) -> list[TimeCard]:
-    """Return the observer's times that the user's choices leave, or else one reduced date."""
+    """Return the times at the observer that are left by the user's options.
+
+    If there is none, return the first card, which is then an HJD or a BJD. ``zone`` is the hours by
+    which the user says that the clock is ahead of UTC.
+    """
     if not times:
         missing = f"{cards.path} has no DATE-OBS with a time of day, and no MJD-OBS or the like"
         raise ValueError(f"{missing}. If another card has the time, give {option('time_column')}.")
-    if zone is not None:  # it is that of the cards which are marked as local, if any are
+    if zone is not None:  # the zone applies to the cards marked as local, or else to all
         local = [t for t in times if t.scale == "local"] or [t for t in times if not t.reduced]
         times = [time.in_utc(zone) if time in local else time for time in times]
-    first, plain = times[0], [time for time in times if time.scale != "local" and not time.reduced]
+    first, usable = times[0], [time for time in times if time.scale != "local" and not time.reduced]
     if first.trust == Trust.USER:  # a named card displaces the rest, but a start keeps the ends
-        ends = [time for time in plain if (first.moment, time.moment) == ("start", "end")]
-        plain = [first, *ends] if first in plain else []
-    if not (plain or first.reduced):
+        ends = [time for time in usable if (first.moment, time.moment) == ("start", "end")]
+        usable = [first, *ends] if first in usable else []
+    if not (usable or first.reduced):
         raise ValueError(
             f"{cards.path}: {first} is a local time by its name, its comment or TIMESYS. Give the "
             f"hours by which the clock is ahead of UTC, as in {option('utc_offset', -3)}."
         )
-    return plain or [first]
+    return usable or [first]
 
 
 def with_moments(
     cards: Cards, times: list[TimeCard], length: float, stamp: str | None
 ) -> list[TimeCard]:
-    """Check the comments' moments by arithmetic, and keep only the moment that the user wants."""
+    """Return the times with wrong comments overruled, and only those of the moment ``stamp``.
+
+    A card whose comment calls it a middle or an end, but which is nearer to the start, becomes a
+    start, in ``times`` too. ``length`` is in seconds. Without a ``stamp`` all moments are kept.
+    """
     commented = [time for time in times if time.moment_from == "comment" and time.moment != "start"]
-    if firm := next((time for time in times if time.moment_from and time not in commented), None):
-        start = firm.tai - (0.5 - TO_MIDDLE[firm.moment]) * length
+    if anchor := next((time for time in times if time.moment_from and time not in commented), None):
+        start = anchor.tai - (0.5 - TO_MIDDLE[anchor.moment]) * length
         for time in commented:  # one that is nearer to the start than to its moment is the start
             if time.tai - start < (0.5 - TO_MIDDLE[time.moment]) * length / 2:
                 times[times.index(time)] = time._replace(moment="start", moment_from="")

@@ -82,7 +82,7 @@ def _parse_number(card: Card, number: float, form: str | None) -> TimeValue:
     name, text = card.name.upper(), card.text.replace(",", ".")
     if form == "rjd" and number < _LIKELY_MJD[1]:
         text, number = str(Decimal(text) + 2400000), number + 2400000
-    if 5e8 < number < 6e9 or form in ("unix", "gps"):  # SDSS counts seconds from MJD 0
+    if 5e8 < number < 6e9 or form in ("unix", "gps"):  # Unix time, or SDSS's from MJD 0
         origin = ORIGINS[form or ("unix" if number < 3e9 else "mjd")]
         seconds = number + (origin - J2000) * DAY
         return TimeValue(iso(seconds), "", seconds, card.precision)

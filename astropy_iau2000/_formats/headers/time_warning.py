@@ -11,6 +11,7 @@ from .lengths import count_of
 from .time_cards import Trust
 
 _ACCELERATION = 0.034  # m/s for each second: the most that the Earth's rotation changes cz_b
+_SIDEREAL_GAIN = 236  # s: what a sidereal clock gains in a day
 # Reads the header again with more options; None if it is then refused, or does not fit the sky.
 _Reread = Callable[..., HeaderExposure | None]
 
@@ -18,9 +19,9 @@ _Reread = Callable[..., HeaderExposure | None]
 def warn_of_uncertain_middle(
     cards: Cards, exposure: HeaderExposure, stamp: str | None, reread: _Reread
 ) -> None:
-    """Warn of the largest doubt about an exposure's middle. ``stamp`` is the user's option."""
+    """Warn of the largest uncertainty in an exposure's middle. ``stamp`` is the user's option."""
     time, count = exposure.time, count_of(cards, "combined")
-    if abs(exposure.sidereal_lag - 236) < SIDEREAL_LAG:  # what a sidereal clock gains in a day
+    if abs(exposure.sidereal_lag - _SIDEREAL_GAIN) < SIDEREAL_LAG:
         cards.warn("time", f"{time} may be a day out, by the sidereal time. Check the date.", DAY)
     elif rivals := list(filter(exposure.differs, exposure.others)):
         rival = max(rivals, key=lambda way: abs(way.middle - exposure.middle))
@@ -32,7 +33,8 @@ def warn_of_uncertain_middle(
     elif count and not stamp and {w.time.moment for w in [exposure, *exposure.others]} == {"start"}:
         text = f"it is a sum of frames ({count}) with no end, so {exposure.origin} may be only one"
         cards.warn("time", f"{text} frame's middle. If not, give {option('stamp', 'start')}.")
-    elif time.form and time.precision > 2 and time.seconds % (DAY / 8):  # else it is just round
+    # A JD or an MJD with few digits is taken to be exact if it is on a multiple of three hours.
+    elif time.form and time.precision > 2 and time.seconds % (DAY / 8):
         cards.warn("time", f"{time} has few digits, and may be {time.precision / 2:.3g} s out.")
 
 
