@@ -90,7 +90,8 @@ class FrameTransformation:
 
     def transform(self, data: CartesianRepresentation, time: Time) -> CartesianRepresentation:
         """Return positions, and any velocities, in the last frame."""
-        # Astropy's own steps then get UT1 and TDB from this package.
+        # With a RelativisticTime, Astropy's own transformations get UT1 and TDB from this package.
+        # Times in TCL have Astropy's scale "local", and are left as they are.
         time = time if time.scale == "local" else RelativisticTime(time)
         coordinate = self.coordinate(data, time)
         with self._ephemeris():

@@ -62,7 +62,11 @@ def require_one_object(tracks: list[Track], path: str) -> None:
 def write(
     result: Sheet, track: Track, rows: Rows, frame: str, file: Path | None, messages: Messages
 ) -> None:
-    """Write an object's transformed states, with a segment for each stretch of its trajectory."""
+    """Write an object's transformed states, with a segment for each stretch of its trajectory.
+
+    ``result`` holds the states, in ``frame``. ``rows`` are the same states before they were
+    transformed, and give only each one's stretch. Without a ``file``, write to standard output.
+    """
     time = result.fields["time"].values
     if time.scale == "local":
         raise ValueError("An OEM cannot have its times in TCL. Write a table instead.")
@@ -107,7 +111,7 @@ def _segments(whole: OrbitSegment, track: Track, stretches: Array) -> list[Orbit
 def _with_usable_span(segment: OrbitSegment, jd1: Array, jd2: Array) -> OrbitSegment | None:
     """Mark a segment's samples outside its stretch as padding; return None if all of them are.
 
-    ``jd1`` and ``jd2`` are the stretch's start and end.
+    ``jd1`` and ``jd2`` are the two parts of the Julian dates of the stretch's [start, end].
     """
     outer_jd1, outer_jd2 = segment.jd1[[0, -1]], segment.jd2[[0, -1]]
     seconds_inwards = ((jd1 - outer_jd1) + (jd2 - outer_jd2)) * [DAY, -DAY]

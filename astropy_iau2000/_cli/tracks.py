@@ -1,7 +1,8 @@
 """Trajectories at the command line: which object, at which times, and their states as a table.
 
 A `Track` is one object's trajectory, and a "stretch" a span of it without a gap or a manoeuvre. The
-"grid" is the times of --step, and the "window" is --start and --stop.
+"grid" is the times of --step, and the "window" is --start and --stop. "Padding" is samples outside
+a stretch that an Orbit Ephemeris Message (OEM) keeps, for interpolation near the stretch's ends.
 """
 
 import argparse
@@ -47,7 +48,7 @@ class Rows(NamedTuple):
 
     names: Array
     states: SkyCoord
-    # For an OEM: the stretch of the trajectory to which each state belongs, or -1 for none.
+    # Each state's stretch, or -1 for none. Only an OEM uses these; many element sets have None.
     stretches: Array | None = None
 
 
@@ -113,6 +114,7 @@ def limits(arguments: argparse.Namespace) -> Limits:
 def _time_option(arguments: argparse.Namespace, name: str) -> Time | None:
     if getattr(arguments, name) is None:
         return None
+    # The option is read as a table of one column, to which --time-column must not apply.
     return instant(argparse.Namespace(**vars(arguments) | {"time_column": None}), name).time[0]
 
 
@@ -286,7 +288,10 @@ def _with_velocities(track: Track, rows: Rows) -> Rows:
 
 
 def sheet_of(objects_rows: list[Rows], path: str) -> Sheet:
-    """Return the objects' states as one table, which records their frame."""
+    """Return the objects' states as one table, which records their frame.
+
+    ``path`` is the orbit file's, and names the table in messages.
+    """
     kinds = {(rows.states.frame.name, rows.states.obstime.scale) for rows in objects_rows}
     if len(kinds) > 1:
         raise ValueError(

@@ -93,7 +93,7 @@ def relativistic_acceleration(
     to_user_axes = RotationToUserAxes(events, GCRS2000)
     check_orientation(events, GCRS2000, _SENSITIVITY)
 
-    def terms(state: Array, epochs: Epochs, *axes: Array) -> list[Array]:
+    def terms(state: Array, epochs: Epochs, *rotation: Array) -> list[Array]:
         r, v = state.real, dual.rate(state)
         if events.system is not GCRS2000 and np.any(norm(r) > NEAR_THE_EARTH):
             raise FrameError(
@@ -103,9 +103,12 @@ def relativistic_acceleration(
         require_outside(EARTH, epochs.rotation.gcrs_to_itrs(r).real)
         accelerations = schwarzschild(r, v), lense_thirring(r, v, epochs), de_sitter(v, epochs)
         return [
-            component for term in accelerations for component in to_user_axes(term, epochs, *axes)
+            component
+            for term in accelerations
+            for component in to_user_axes(term, epochs, *rotation)
         ]
 
+    # Three components of three terms. The IERS data were checked above, for this result.
     arrays, mask = events.evaluate(GCRS2000, terms, 9, *to_user_axes.parameters, check=False)
     return RelativisticAcceleration(
         *(cartesian_vectors(arrays[first : first + 3], ACCELERATION, mask) for first in (0, 3, 6))

@@ -128,6 +128,7 @@ class Observation(LightPath):
     17.665 us, 6.628279e-05
     """
 
+    # The attributes that are sliced when the result is indexed. Pickles hold their names.
     _INDEXED = (
         *LightPath._INDEXED,
         *("_line", "_apparent", "_ground", "_reception_mask"),
@@ -169,10 +170,12 @@ class Observation(LightPath):
             mask = combine(mask, source.missing(Date(*emission[:2]), "tdb", mask))
             require_apart(light_time, mask, "observer")
             events, self._intervals = [emission, reception], [light_time, shapiro]
-            # The target's location, or a bool: see `location_for_times`.
+            # The location for `emission_time`: the target's site, or else whether the target is
+            # near the Earth, in which case its position in the ITRS is used.
             self._origin = location_for_times(source)
         else:
             events, self._radial_velocity = [reception], details[0]
+        # `_ground` is a dict of what finds the observer's horizon; `horizon_inputs` has its keys.
         self._ground, self._reception_mask = horizon_inputs(receiver), copy.copy(reception_mask)
         super().__init__(problem, receiver, time, events, obstacles, mask)
         problem.report(obstacles, mask)
@@ -400,7 +403,12 @@ class Observation(LightPath):
         return float(np.min(self._intervals[0], initial=np.inf, where=known)) * C
 
     def _check_parallax(self, *, rate: bool = False) -> None:
-        """Warn if predicted or missing IERS data harm a direction among the stars, or its rate."""
+        """Warn if predicted or missing IERS data harm a direction among the stars, or its rate.
+
+        An error in the Earth's orientation displaces either end by the angle times `_lever_arms`:
+        the ends' greatest distances from the geocentre and from the polar axis, in metres. That
+        attribute is None if the IERS data at these times are observed ones.
+        """
         if self._lever_arms is None or self._star is not None:
             return
         arcsec_per_metre = 1 / (self._least_distance() * ARCSEC)
@@ -417,9 +425,10 @@ class Observation(LightPath):
     def _check_horizon(self) -> None:
         """Warn if predicted or missing IERS data harm a direction on the Earth's horizon."""
         if self._ground["checked"] and self._lever_arms is None:
-            return  # the data were found to be observed ones
+            return  # placing the observer has already shown that the IERS data are observed ones
         # For a low satellite the site's displacement matters more than the horizon's turn.
-        parallax = (self._lever_arms or (0.0,))[0] / self._least_distance()
+        geocentric_radius = (self._lever_arms or (0.0,))[0]
+        parallax = geocentric_radius / self._least_distance()
         sensitivity = DIRECTION._replace(per_radian=DIRECTION.per_radian * max(1.0, parallax))
         self._timing().for_result(sensitivity).check_orientation()
 

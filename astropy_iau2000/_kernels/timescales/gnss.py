@@ -36,7 +36,8 @@ SYSTEMS = {
 }
 TAI_MINUS_GNSS = {name: system.behind_tai for name, system in SYSTEMS.items()}
 
-# With the abbreviations of RINEX and SP3. Galileo's "GST" is left out: to most it is sidereal time.
+# The key in SYSTEMS for each name of a system, with the abbreviations of RINEX and SP3. Galileo's
+# "GST" is left out: to most it is sidereal time.
 GNSS_WORDS = {name: name for name in SYSTEMS}
 GNSS_WORDS |= {"gpst": "gps", "gal": "galileo", "bdt": "beidou", "bds": "beidou"}
 GNSS_WORDS |= {"qzs": "qzss", "qzsst": "qzss"}
@@ -71,9 +72,9 @@ def unrolled(system: SatelliteSystem, week: Array, seconds: Array, near: Array) 
 
     ``near`` is in days from J2000. A week number that is already a full one is left as it is.
     """
-    late = (near - system.first_day) / 7 - (week + seconds / WEEK)
-    turns = np.maximum(np.rint(late / system.rollover), 0)
-    return np.where(week < system.rollover, week + system.rollover * turns, week)
+    weeks_short = (near - system.first_day) / 7 - (week + seconds / WEEK)
+    rollovers = np.maximum(np.rint(weeks_short / system.rollover), 0)
+    return np.where(week < system.rollover, week + system.rollover * rollovers, week)
 
 
 def ambiguity(system: SatelliteSystem, week: Array) -> str:
@@ -86,7 +87,8 @@ def ambiguity(system: SatelliteSystem, week: Array) -> str:
     if system.rollover > 1024 or not short.size:
         return ""
     first, *later = (
-        calendar(system.first_day + 7 * (short[0] + turns * system.rollover)) for turns in range(3)
+        calendar(system.first_day + 7 * (short[0] + rollovers * system.rollover))
+        for rollovers in range(3)
     )
     return (
         f"{system.title} week {short[0]:.0f} is ambiguous: the broadcast number rolls over every "

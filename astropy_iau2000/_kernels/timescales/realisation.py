@@ -1,4 +1,4 @@
-"""A realisation of Terrestrial Time (resolution B1.9), as its offset from TAI + 32.184 s."""
+"""A realisation of Terrestrial Time, such as TT(BIPM), as its offset from TAI + 32.184 s."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _LEAST_DRIFT = 6.2e-9 / 365  # seconds a day
 
 
 class Realisation(NamedTuple):
-    """Offsets in seconds at some MJDs, between which they are linear."""
+    """A table of offsets in seconds at some MJDs, interpolated linearly (TT: resolution B1.9)."""
 
     name: str
     mjd: Array
@@ -34,7 +34,7 @@ class Realisation(NamedTuple):
         """Return a phrase and an error in seconds for each end of the table that the dates pass.
 
         The dates are in days from J2000. The error is taken to grow as fast as the offsets ever
-        changed in the two years next to that end.
+        changed in the two years next to that end. Rows after ``measured`` count as past the end.
         """
         count = max(int((self.mjd <= self.measured).sum()), 2)
         mjd, offsets = self.mjd[:count], self.offsets[:count]

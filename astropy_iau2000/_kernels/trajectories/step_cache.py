@@ -1,4 +1,8 @@
-"""The polynomials of a trajectory's steps, each made when it is first needed and then kept."""
+"""The polynomials of a trajectory's steps, each made when it is first needed and then kept.
+
+A "step" is the interval that one polynomial covers: between two samples, or half of that between
+two knots of an SPK segment.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -11,7 +15,7 @@ MOST_STEPS = 200_000  # about 100 MB; past this, all is forgotten and made again
 
 
 class StepCache:
-    """A thread-safe cache of ``make(steps)``, for steps that are numbered from 0 to ``count``.
+    """A thread-safe cache of ``make(steps)``, for steps numbered from 0 to ``count - 1``.
 
     ``make`` returns arrays whose last axis runs over the steps. The cached arrays are only ever
     appended to or replaced, so those that another thread is reading stay right.

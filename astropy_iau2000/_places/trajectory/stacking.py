@@ -4,7 +4,8 @@ Where a single track refuses a time, a stack gives a stand-in, and reports the e
 that the caller masks it.
 
 A `Track` is one object's path. ``members`` is an array of indices into the stack's tracks, which
-broadcasts against the times. See `Motion` for ``slack``.
+broadcasts against the times. ``slack`` is how many seconds outside its coverage a track may be
+evaluated. A slack of TRIAL marks an iteration's guess, which gets the nearest state and no warning.
 """
 
 import functools
@@ -56,14 +57,14 @@ class TrackStack:
         if self._has_elements.any():
             frames.append(frame_named("teme"))
         self.frame = common_frame(frames)
-        self.base = base_scale_of(self.frame)
+        self.base = base_scale_of(self.frame)  # the time scale of the states: "tt" or "tdb"
         is_uniform = all(track.units == tracks[0].units for track in tracks)
         self.units = tracks[0].units if is_uniform else KILOMETRES
         self._conversions = {id(frame): self._conversion_from(frame) for frame in frames}
         needs = [conversion.needs for conversion in self._conversions.values() if conversion]
         needs += [track.stitched.needs for track in others]
         self._needs = functools.reduce(operator.or_, needs, Needs.TIME)
-        self._others = others
+        self._others = others  # the tracks without element sets
 
     @functools.cached_property
     def satellites(self) -> ManySatellites:
@@ -102,7 +103,7 @@ class TrackStack:
         )
 
     def barycentre_warning(self, context: Context) -> str:
-        """Return the first member's warning about the ephemeris, if one has any."""
+        """Return a warning if a member counts from another ephemeris's barycentre, or else ""."""
         return next(filter(None, (track.barycentre_warning(context) for track in self._others)), "")
 
     def missing(self, members: Array, epochs: Epochs, slack: float) -> Array:
@@ -209,7 +210,10 @@ def _is_covered(track: Track, epochs: Epochs, slack: float) -> Array:
 
 
 def _nearest_state(track: Track, epochs: Epochs, slack: float) -> tuple[Array, ErrorEstimate]:
-    """Return a track's states at a row of epochs, and the largest error of those that it covers."""
+    """Return a track's states at a row of epochs, and the largest error of those that it covers.
+
+    An epoch that it does not cover gets the nearest state that it has, as a stand-in.
+    """
     stitched = track.stitched
     if stitched.coverage.is_empty:
         dtype = complex if epochs.rates else float
