@@ -250,6 +250,7 @@ def test_the_sky_settles_a_reading(exposure, cards, said):
         ({"RA": 10.0, "DEC": -80.0}, "degrees or in hours, and both fit"),
         ({"RA": "25:61:00"}, "not a position"),
         ({"OBJECT": "Sun"}, "solar system"),
+        ({"OBJECT": "Titan.eph"}, "solar system"),
         ({"OBJECT": "(4) Vesta"}, "solar system"),
         ({"OBJECT": "x", "SRCTYPE": "MINORPLANET"}, "solar system"),
         ({"RA": None, "SITELAT": None}, "no star.*no site.*Give source=, and site="),
