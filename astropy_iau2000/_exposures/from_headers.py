@@ -11,14 +11,15 @@ from astropy import units as u
 
 from .._formats.headers.cards import Cards, matches_pattern, spellings
 from .._formats.headers.catalogue_star import CatalogueStar
-from .._formats.headers.exposure import SIDEREAL_LAG, HeaderExposure, read_exposure
+from .._formats.headers.exposure import HeaderExposure, read_exposure
 from .._formats.headers.files import printable
 from .._formats.headers.flux_weighted import flux_weighted
 from .._formats.headers.lengths import read_lengths
 from .._formats.headers.places import HeaderSite, read_recorded_sky
 from .._formats.headers.stars import read_stars
-from .._formats.headers.time_cards import TimeCard, read_time_cards
+from .._formats.headers.time_cards import read_time_cards
 from .._formats.headers.time_choice import observers_times, with_moments
+from .._formats.headers.time_values import TimeCard
 from .._formats.headers.time_warning import warn_of_uncertain_middle
 from .._formats.tables.sheet import Field, Sheet, text_array
 from .columns import SITE_COLUMNS, STAR_COLUMNS
@@ -191,7 +192,7 @@ def _longitudes(sites: SiteCandidates, options: ExposureOptions) -> list[float]:
 
 def _clock_zone(exposure: HeaderExposure, options: ExposureOptions) -> ClockZone:
     """Return whether the clock may be local. It is not if the sidereal time confirms it."""
-    time, is_confirmed = exposure.time, exposure.sidereal_lag < SIDEREAL_LAG
+    time, is_confirmed = exposure.time, exposure.fits_lst
     if time.scale != "utc" or options.times.zone is not None or options.is_reduced or is_confirmed:
         return "fixed"
     return "stated" if time.scale_stated else "assumed"

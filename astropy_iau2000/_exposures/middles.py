@@ -11,7 +11,7 @@ from astropy.time import Time
 from .._formats.fits_time_keywords import OFFSET_KEYWORDS, read_time_unit
 from .._formats.headers.cards import Cards, spellings, standard_keyword
 from .._formats.headers.lengths import LONGEST
-from .._formats.headers.time_cards import TO_MIDDLE
+from .._formats.headers.time_values import TO_MIDDLE
 from .._formats.tables.columns.fits_times import seconds_of
 from .._formats.tables.columns.labels import parse_unit, split_brackets, time_label, words_of
 from .._formats.tables.columns.numbers import numbers_of

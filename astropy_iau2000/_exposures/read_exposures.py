@@ -92,6 +92,7 @@ def read_exposures(
         ``time_from``, ``source_from`` and ``site_from`` name the cards, and ``meta["notes"]`` says
         how they were understood. ``middle`` is masked for a calibration frame that has no star,
         and for a row with an empty cell. A missing star or site is masked too, and a length is NaN.
+        Astropy cannot pickle a masked time: first make it a `RelativisticTime`.
 
     Examples
     --------
@@ -110,7 +111,7 @@ def read_exposures(
     -4927 m / s
     """
     from .._formats.headers.stars import RA_UNITS
-    from .._formats.headers.time_cards import TO_MIDDLE
+    from .._formats.headers.time_values import TO_MIDDLE
     from .._formats.synonyms import TIME_SCALES
     from .._formats.tables.columns.times import FORMS, TimeOptions
     from .._formats.tables.read.reading import ReadOptions

@@ -19,7 +19,7 @@ from ..._exposures.read_files import read_logs
 from ..._exposures.reduced import KINDS
 from ..._formats.headers.files import ExposureInput
 from ..._formats.headers.stars import RA_UNITS
-from ..._formats.headers.time_cards import TO_MIDDLE
+from ..._formats.headers.time_values import TO_MIDDLE
 from ..._formats.tables.sheet import Field, Sheet
 from ..._formats.tables.write.assembly import stack_sheets, with_new_columns
 from ..._kernels.constants import EARTH_ROTATION_RATE, FIRST_UTC, J2000

@@ -8,7 +8,7 @@ from ..tables.columns.times import TimeOptions
 from ..tables.sheet import CellError
 from .cards import Cards, spellings
 from .exposure import HeaderExposure
-from .time_cards import on_nearest_day, read_time_card
+from .time_cards import read_time_card
 
 
 def flux_weighted(
@@ -42,7 +42,7 @@ def _offset_from_dates(
         with contextlib.suppress(CellError):
             time = read_time_card(cards, card, options)
             if time and not time.reduced:
-                time = on_nearest_day(time, exposure.time.seconds)
+                time = time.on_nearest_day(exposure.time.seconds)
                 times.append(time if options.zone is None else time.in_utc(options.zone))
     if not times:
         return None

@@ -44,17 +44,13 @@ def read_lengths(cards: Cards, given: float | str | None) -> list[ExposureLength
     table, count = spellings()["length"], count_of(cards, "coadds")
     if isinstance(given, float):
         return [ExposureLength(option("exposure"), given, repr(given))]
-    length_cards = list(cards.find([given] if given else cards.instrument.get("length", [])))
-    if not (given or length_cards):
-        length_cards = list(cards.find(table["cards"])) or list(cards.find(table["fallback"]))[:1]
-    actual = [card for card in length_cards if card.number != 0 and not card.says(_PLANNED)]
-    lengths = [length for card in actual or length_cards[:1] if (length := _length_of(cards, card))]
+    found = list(cards.find([given] if given else cards.instrument.get("length", [])))
+    if not (given or found):
+        found = list(cards.find(table["cards"])) or list(cards.find(table["fallback"]))[:1]
+    actual = [card for card in found if card.number != 0 and not card.says(_PLANNED)]
+    lengths = [length for card in actual or found[:1] if (length := _length_of(cards, card))]
     if not lengths and (given or cards.get("EXPTIME")):
-        fault = (
-            f"{length_cards[0]} is not the length of an exposure"
-            if length_cards
-            else f"it has no {given}"
-        )
+        fault = f"{found[0]} is not the length of an exposure" if found else f"it has no {given}"
         raise ValueError(f"{cards.path}: {fault}. Give the seconds with {option('exposure')}.")
     if not count or (given and standard_keyword(given) not in table["integration"]):
         return lengths
@@ -77,9 +73,8 @@ def _length_of(cards: Cards, card: Card) -> ExposureLength | None:
     if number is None or not 0 <= number * unit <= LONGEST:
         return None
     text = card.text.replace(",", ".") if unit == 1 else f"{number * unit:.12g}"
-    return ExposureLength(
-        card.name, number * unit, text, card.says(_PLANNED), card.says("measured")
-    )
+    is_planned, is_measured = card.says(_PLANNED), card.says("measured")
+    return ExposureLength(card.name, number * unit, text, is_planned, is_measured)
 
 
 def _with_coadds(cards: Cards, lengths: list[ExposureLength], count: Card) -> list[ExposureLength]:

@@ -1,83 +1,21 @@
 """A header's time cards, each with its date, its time scale and the moment that it claims."""
 
-import enum
 import itertools
 import re
-from typing import Any, NamedTuple
 
-import erfa
-
-from ..._kernels.constants import DAY, J2000, TT_MINUS_TAI
-from ..._kernels.timescales.gnss import TAI_MINUS_GNSS
+from ..._kernels.constants import DAY
 from ..._messages.options import option
 from ..tables.columns.dates import is_clock, is_date, is_day
 from ..tables.columns.labels import LOCAL_WORDS, time_label, words_of, zone_of
 from ..tables.columns.times import TimeOptions, scale_of_timesys
 from ..tables.sheet import CellError
 from .cards import Card, Cards, spellings
-from .time_values import from_reference, iso, parse_time, seconds_of_date, standard_date
-
-# The time from each moment of an exposure to its middle, in exposure lengths.
-TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
+from .time_values import TimeCard, Trust, from_reference, parse_time, seconds_of_date, standard_date
 
 _SCALE = re.compile(r"\b(UTC|UT1|TAI|TT|TDB|TCB|TCG|GPS(?= time| scale|\)|\]|$))(?!-[TU])\b")
 _UNIVERSAL = re.compile(r"\b(UTC?|GMT|(?i:universal))\b")
 _REDUCED = re.compile(r"(?i)(?<!not )(?<!non-)(?<!no )\b(?:(bary|bjd)|helio|hjd)")
 _ZONE_SUFFIX = re.compile(r".*(Z|:\d\d(\.\d*)? ?[-+]\d[\d:]*)")
-
-# Who vouches for a card. The most trusted is first, and so compares as the smallest. USER is a card
-# that an option names. The last three are lists in header_cards.toml.
-Trust = enum.IntEnum("Trust", ["USER", "INSTRUMENT", "STANDARD", "OTHER", "TELESCOPE"])
-
-
-class TimeCard(NamedTuple):
-    """A card's time. The four fields after the name are those of `TimeValue`."""
-
-    name: str
-    text: str
-    form: str
-    seconds: float
-    precision: float
-    trust: Trust
-    moment: str  # "start", "middle" or "end"
-    moment_from: str  # "keyword", "comment", or "" where the start is only assumed
-    scale: str  # "local" for a zone that is not known
-    scale_stated: bool
-    reduced: str  # "bjd" or "hjd" for a date that is not the observer's
-
-    @property
-    def tai(self) -> float:
-        """The time in seconds of TAI from J2000, to compare cards by. TCG and TCB count as TT."""
-        if self.scale in ("utc", "ut1"):
-            return self.seconds + tai_minus_utc(self.seconds)
-        if self.scale in ("tt", "tdb", "tcg", "tcb"):
-            return self.seconds - TT_MINUS_TAI
-        return self.seconds + TAI_MINUS_GNSS.get(self.scale, 0.0)
-
-    @property
-    def is_full_date(self) -> bool:
-        """Whether this is the observer's date and time, and so can date a bare time of day."""
-        is_full = self.form != "clock" and self.precision < DAY / 10
-        return is_full and self.scale != "local" and not self.reduced
-
-    def later(self, elapsed: float, **changes: Any) -> "TimeCard":
-        """Return the time some seconds on, as a date, allowing for a leap second between."""
-        leap = self._replace(seconds=self.seconds + elapsed).tai - self.tai - elapsed
-        seconds = self.seconds + elapsed - leap
-        return self._replace(text=iso(seconds), form="", seconds=seconds, **changes)
-
-    def in_utc(self, zone: float) -> "TimeCard":
-        """Return in UTC the time of a clock that is some hours ahead of UTC."""
-        utc = self.seconds - 3600 * zone
-        return self._replace(text=iso(utc), form="", seconds=utc, scale="utc", scale_stated=True)
-
-    def __str__(self) -> str:
-        return f"{self.name} = {self.text}"
-
-
-def tai_minus_utc(seconds: float) -> float:
-    """Return TAI - UTC at some seconds from J2000, without a warning outside the years of UTC."""
-    return float(erfa.ufunc.dat(*erfa.ufunc.jd2cal(J2000, seconds / DAY)[:4])[0])
 
 
 def read_time_cards(cards: Cards, options: TimeOptions) -> list[TimeCard]:
@@ -92,11 +30,7 @@ def read_time_cards(cards: Cards, options: TimeOptions) -> list[TimeCard]:
     dated = _with_dates(cards, list(filter(None, times)), options)
     if faults and (not dated or (options.column and dated[0].trust != Trust.USER)):
         raise ValueError(faults[0])
-    return [
-        _with_properties_of_equal_card(time, dated)
-        for time in dated
-        if not _is_day_number(time, dated)
-    ]
+    return [_like_equal_card(time, dated) for time in dated if not _is_day_number(time, dated)]
 
 
 def read_time_card(
@@ -104,16 +38,14 @@ def read_time_card(
 ) -> TimeCard | None:
     """Return one card's time, or None for a bare day. ``moment`` is what its keyword means."""
     options = options if trust == Trust.USER else options._replace(form=None)
-    if (value := parse_time(card, options)) is None:
+    if (time := parse_time(card, options)) is None:
         return None
     label, commented = time_label(card.name), moment_in_comment(card)
     moment = moment or label.stamp
-    has_zone = not value.form and _ZONE_SUFFIX.fullmatch(value.text)
+    has_zone = not time.form and _ZONE_SUFFIX.fullmatch(time.text)
     scale, scale_stated = _scale(cards, card, options, is_local=not has_zone and _is_local(card))
     reduced = _REDUCED.search(card.comment)
-    time = TimeCard(
-        card.name,
-        *value,
+    time = time._replace(
         trust=trust,
         moment=moment or commented or ("middle" if label.reduced else "start"),
         moment_from="keyword" if moment else "comment" if commented else "",
@@ -121,7 +53,7 @@ def read_time_card(
         scale_stated=bool(scale_stated or has_zone),
         reduced=label.reduced or ("" if not reduced else "bjd" if reduced[1] else "hjd"),
     )
-    zone = None if has_zone or value.form == "clock" else zone_of(card.comment)
+    zone = None if has_zone or time.form == "clock" else zone_of(card.comment)
     return time.in_utc(zone) if zone else time
 
 
@@ -130,15 +62,6 @@ def moment_in_comment(card: Card) -> str:
     patterns = dict(spellings()["moments"])
     card = card._replace(comment=re.sub(patterns.pop("ignore"), "", card.comment.lower()))
     return next((moment for moment, pattern in patterns.items() if card.says(pattern)), "")
-
-
-def on_nearest_day(clock: TimeCard, near: float) -> TimeCard:
-    """Return a time of day on the date that puts it nearest to some seconds from J2000."""
-    if clock.form != "clock":
-        return clock
-    seconds = clock.seconds - DAY / 2
-    seconds += DAY * round((near - seconds) / DAY)
-    return clock._replace(text=iso(seconds), form="", seconds=seconds)
 
 
 def _listed_cards(cards: Cards, column: str | None) -> list[tuple[Card, Trust, str]]:
@@ -187,35 +110,35 @@ def _scale(cards: Cards, card: Card, options: TimeOptions, is_local: bool) -> tu
     if forced := "local" if is_local else given or cards.instrument.get("scale"):
         return forced, True
     usual = "local" if time_label(timesys).local else scale_of_timesys(timesys or "UTC", cards.path)
-    if not word or (word == "UT" and usual == "ut1"):
-        return usual, bool(timesys or word)
-    if (scale := time_label(word).scale) != usual != "local":
-        text = f"{card.name} is taken in {scale.upper()}, as its comment says"
-        remedy = f"If that is wrong, give {option('scale', usual)}."
-        if timesys and re.fullmatch("(DATE|M?JD)(?!.*(UTC|TDB)).*", card.name):
-            cards.warn("scale", f"TIMESYS says {timesys}, but {text}: up to 70 s. {remedy}")
-        elif (timesys, scale) == ("", "gps"):  # a GPS receiver usually sets a clock to UTC
-            cards.warn("scale", f"{text}, which is 18 s from UTC since 2017. {remedy}")
-    return scale, True
+    scale = usual if (word, usual) == ("UT", "ut1") else time_label(word).scale or usual
+    # TIMESYS is meant for the standard's cards, and a GPS receiver usually sets a clock to UTC.
+    text = f"{card.name} is taken in {scale.upper()}, as its comment says"
+    remedy = f"If that is wrong, give {option('scale', usual)}."
+    is_standard = re.fullmatch("(DATE|M?JD)(?!.*(UTC|TDB)).*", card.name)
+    if timesys and is_standard and usual not in (scale, "local"):
+        cards.warn("scale", f"TIMESYS says {timesys}, but {text}: up to 70 s. {remedy}")
+    elif not timesys and scale == "gps":
+        cards.warn("scale", f"{text}, which is 18 s from UTC since 2017. {remedy}")
+    return scale, bool(timesys or word)
 
 
 def _with_dates(cards: Cards, times: list[TimeCard], options: TimeOptions) -> list[TimeCard]:
-    """Give each time of day its date: a day card's, or else that nearest to the other times.
+    """Give each time of day a date, in ``times`` too, and leave out those that nothing dates.
 
-    A time of day that nothing dates is left out of the result. This changes ``times``.
+    The most trusted start and end take their day cards'. The others go nearest to the other times.
     """
     table, named = spellings()["time"], (options.column or "").split(",")[:1]
-    ends_last = sorted(times, key=lambda time: time.moment == "end")
-    near = next((time.seconds for time in ends_last if time.is_full_date), None)
-    clocks = sorted((t for t in times if t.form == "clock"), key=lambda t: t.scale == "local")
-    for is_end in (False, True):  # the most trusted start, then end, is joined to its day card
-        names = table["end_day"] if is_end else []
-        names = names if is_end and near else names + named + table["day"]
-        clock = next((clock for clock in clocks if (clock.moment == "end") == is_end), None)
-        if clock and (dated := _on_its_day(cards, clock, names, near, options)):
+    ranked = sorted(times, key=lambda time: (time.moment == "end", time.scale == "local"))
+    dates = [t for t in ranked if t.form != "clock" and t.scale != "local" and not t.reduced]
+    near = next((time.seconds for time in dates if time.precision < DAY / 10), None)
+    clocks = [time for time in ranked if time.form == "clock"]
+    for is_end, (clock, *_) in itertools.groupby(clocks, lambda clock: clock.moment == "end"):
+        has_start = is_end and near  # then the start's day may not be the end's
+        names = (table["end_day"] if is_end else []) + ([] if has_start else named + table["day"])
+        if dated := _on_its_day(cards, clock, names, near, options):
             times[times.index(clock)] = dated
-            near = near if is_end and near else dated.seconds
-    return [on_nearest_day(time, near or 0.0) for time in times if near or time not in clocks]
+            near = near if has_start else dated.seconds
+    return [time.on_nearest_day(near or 0.0) for time in times if near or time not in clocks]
 
 
 def _on_its_day(
@@ -240,18 +163,15 @@ def _on_its_day(
     # Within ten minutes of midnight, the date may have been written on either side of it.
     if near and abs(abs(near - noon) - DAY / 2) < 600:
         noon = near
-    time = on_nearest_day(clock, noon)._replace(name=f"{day.name},{clock.name}")
+    time = clock.on_nearest_day(noon)._replace(name=f"{day.name},{clock.name}")
     if not time.moment_from and (moment := moment_in_comment(day)):
         time = time._replace(moment=moment, moment_from="comment")
     scale, stated = _scale(cards, day, options, _is_local(day))
     return time if time.scale_stated else time._replace(scale=scale, scale_stated=stated)
 
 
-def _with_properties_of_equal_card(time: TimeCard, times: list[TimeCard]) -> TimeCard:
-    """Return a time with the moment, and any mark as an HJD or a BJD, of an equal, earlier card.
-
-    So what the comment of DATE-OBS says also applies to an MJD-OBS of the same value.
-    """
+def _like_equal_card(time: TimeCard, times: list[TimeCard]) -> TimeCard:
+    """Apply what a better card's comment says to an equal card, as DATE-OBS's to MJD-OBS."""
     for other in times[: times.index(time)]:
         if abs(other.seconds - time.seconds) > min(other.precision + time.precision, 1.0):
             continue
@@ -264,7 +184,6 @@ def _with_properties_of_equal_card(time: TimeCard, times: list[TimeCard]) -> Tim
 
 def _is_day_number(time: TimeCard, times: list[TimeCard]) -> bool:
     """Return whether a JD or an MJD only numbers the day, as MJD = 55831 does."""
-    is_whole = time.form and time.precision >= DAY / 10 and time.seconds % (DAY / 2) == 0
-    is_whole = is_whole and (time.form == "jd" or float(time.text).is_integer())
+    is_whole = time.trust != Trust.USER and re.fullmatch(r"\d+(\.0?)?|\d{7}\.5", time.text)
     near = any(other is not time and abs(other.seconds - time.seconds) < 2 * DAY for other in times)
-    return bool(is_whole) and time.trust != Trust.USER and (near or time.trust == Trust.TELESCOPE)
+    return bool(is_whole) and (near or time.trust == Trust.TELESCOPE)

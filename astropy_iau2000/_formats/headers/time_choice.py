@@ -2,7 +2,7 @@
 
 from ..._messages.options import option
 from .cards import Cards
-from .time_cards import TO_MIDDLE, TimeCard, Trust
+from .time_values import TO_MIDDLE, TimeCard, Trust
 
 
 def observers_times(cards: Cards, times: list[TimeCard], zone: float | None) -> list[TimeCard]:
@@ -35,7 +35,7 @@ def with_moments(
     """Return the times with wrong comments overruled, and only those of the moment ``stamp``.
 
     A card whose comment calls it a middle or an end, but which is nearer to the start, becomes a
-    start, in ``times`` too. ``length`` is in seconds. Without a ``stamp`` all moments are kept.
+    start; ``length`` is in seconds. Only cards that state no moment can be relabelled by ``stamp``.
     """
     commented = [time for time in times if time.moment_from == "comment" and time.moment != "start"]
     if anchor := next((time for time in times if time.moment_from and time not in commented), None):
@@ -43,11 +43,8 @@ def with_moments(
         for time in commented:  # one that is nearer to the start than to its moment is the start
             if time.tai - start < (0.5 - TO_MIDDLE[time.moment]) * length / 2:
                 times[times.index(time)] = time._replace(moment="start", moment_from="")
-    return _of_moment(cards, times, stamp) if stamp else times
-
-
-def _of_moment(cards: Cards, times: list[TimeCard], stamp: str) -> list[TimeCard]:
-    """Return the cards for the user's moment. Only cards that state none can be given it."""
+    if not stamp:
+        return times
     if of_moment := [time for time in times if time.moment == stamp]:
         return of_moment
     if stated := [f"{time.name} is the {time.moment}" for time in times if time.moment_from]:
