@@ -27,7 +27,7 @@ CALLS: dict[str, Callable[[Any, Time], Any]] = {
     "time_difference": lambda place, time: iau.time_difference("tdb", "tt", time, position=place),
     "geometric_delay": lambda place, time: iau.geometric_delay(STAR, time, place),
     "clock_rate, levelled": lambda place, time: iau.clock_rate(
-        place, "tt", time=time, geopotential_number=2e4 * u.m**2 / u.s**2
+        place, "tt", time=time, geopotential_number=21_670 * u.m**2 / u.s**2
     ),
 }
 

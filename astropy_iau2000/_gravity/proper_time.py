@@ -58,7 +58,8 @@ def proper_time(
 
     This is the clock's proper time less ``scale``. It is the integral of `clock_rate`, through
     polynomials of degree 9. The steps may be uneven. If the track has no velocities, they come from
-    such polynomials too. Masked samples are bridged, and stay masked.
+    such polynomials too. Masked samples are bridged, and stay masked. In a stack of trajectories, a
+    member is masked from the first time at which it has no state.
 
     Parameters
     ----------
