@@ -7,7 +7,7 @@ from .objects import assert_same_object
 from .releases import RELEASES, STORED, contents
 from .samples import assert_same_coordinate, assert_same_time
 
-VERSIONS = ["0.1.0", "0.2.0"]
+VERSIONS = ["0.1.0", "0.2.0", "0.3.0"]
 
 
 @pytest.mark.parametrize("version", VERSIONS)
