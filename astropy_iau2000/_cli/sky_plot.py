@@ -13,6 +13,7 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
+from .._formats.tables.columns.times import ORIGINS
 from .._kernels.constants import DAY
 from .._kernels.numerics.vectors import Array
 from .._kernels.timescales.gnss import TAI_MINUS_GNSS
@@ -28,7 +29,6 @@ MOST_DAYS = 366
 
 _FEWEST_POINTS, _POINTS_A_DAY, _POINTS_A_PASS = 600, 144, 120
 _MOST_NAMED_PASSES = 10  # as many as matplotlib has colours
-_UNIX_EPOCH = 2440587.5  # as a Julian date
 # Each shade, the Sun's altitude in degrees below which it lies (None is sunset), and its colour.
 _TWILIGHTS = (
     ("civil twilight", None, "#e8eef7"),
@@ -185,6 +185,6 @@ def _seconds(time: Time, span: Span) -> Array:
 
 def _as_datetime64(seconds: Array, span: Span) -> Array:
     """Return seconds from the start as NumPy's dates, which ignore leap seconds."""
-    start = (span.start.jd1 - _UNIX_EPOCH + span.start.jd2) * DAY
+    start = (span.start.jd1 - ORIGINS["unix"] + span.start.jd2) * DAY
     start -= TAI_MINUS_GNSS.get(span.scale, 0.0)
     return np.rint((start + seconds) * 1e6).astype("datetime64[us]")

@@ -57,7 +57,6 @@ EXAMPLES = (
 
 # The options that describe a table's columns, which an orbit file does not need.
 _FOR_TABLES = ("time_column", "position_columns", "velocity_columns", "unit", "velocity_unit")
-_WGS84 = 1  # ERFA's number for that ellipsoid
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -230,7 +229,7 @@ def _ground_track(cartesian: dict[str, Field]) -> dict[str, Field]:
     xyz, mask = _positions(cartesian)
     unit = cartesian["x"].unit
     metres = u.Unit(unit).to(u.m)
-    lon, lat, height = erfa.gc2gd(_WGS84, xyz.T * metres)
+    lon, lat, height = erfa.gc2gd(erfa.WGS84, xyz.T * metres)
     return {
         "lon": _column(np.degrees(lon), mask, "deg", "longitude, east from Greenwich"),
         "lat": _column(np.degrees(lat), mask, "deg", "geodetic latitude on WGS84"),
