@@ -47,8 +47,10 @@ from ._observing.troposphere import Troposphere
 from ._photons.barycentre_events import barycentre_events
 from ._places.bodies import body_state
 from ._places.sites import site
+from ._places.station.base import StationDisplacement
+from ._places.station.loading import OceanLoading
 from ._places.station.lunar_station import LunarStation
-from ._places.station.station import OceanLoading, Station, StationDisplacement
+from ._places.station.station import Station
 from ._places.trajectory.trajectory import Trajectory
 from ._time.differences import time_difference
 from ._time.gnss import GNSSTime

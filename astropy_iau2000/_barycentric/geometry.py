@@ -1,11 +1,11 @@
 """What every barycentric or heliocentric date needs: a source, an observer and their delays."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from .._bridge.arguments import TimeLike
+from .._bridge.arguments import TimeLike, TimeScale
 from .._bridge.arrival_marks import require_arrival_at
 from .._bridge.masks import Mask, combine
 from .._bridge.orientation_errors import (
@@ -39,7 +39,7 @@ from ..frames._conversion import warn_if_hidden
 from .catalogue_source import CatalogueSource
 from .interpolated_correction import InterpolatedCorrection
 
-OBSERVERS_SCALES = ("utc", "ut1", "tai", "tt", "tcg", "tdb", "tcb")
+OBSERVERS_SCALES = get_args(TimeScale)
 
 ARRIVAL_TIME = SiteSensitivity("the arrival time", "s", 3e-9, per_metre=1 / C, per_second=1.0)
 
