@@ -95,9 +95,8 @@ class Rotation:
     @property
     def polar_motion(self) -> tuple[Array, Array]:
         """The polar motion xp and yp."""
-        return self.eop_without_subdaily[XP] + self._subdaily[0], self.eop_without_subdaily[
-            YP
-        ] + self._subdaily[1]
+        daily, subdaily = self.eop_without_subdaily, self._subdaily
+        return daily[XP] + subdaily[0], daily[YP] + subdaily[1]
 
     @property
     def ut1_tt(self) -> Array:
