@@ -3,12 +3,12 @@
 from typing import Any
 
 from asdf.extension import Converter
-from astropy.coordinates import SkyCoord, frame_transform_graph
+from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
 from .._bridge.offsets import OFFSETS, users_offset
 from ..frames._base import SKYCOORD_SUBCLASSES
-from ..frames._skycoord import RelativisticSkyCoord, as_plain_skycoord
+from ..frames._skycoord import RelativisticSkyCoord, as_plain_skycoord, with_frame
 from ..frames._storage import stored_in_full
 
 
@@ -36,11 +36,7 @@ class SkyCoordConverter(Converter):
         if "obstime" not in plain.frame.frame_attributes:
             plain.obstime = stored_in_full(time)
             return plain
-        attributes = {name: getattr(plain, name) for name in frame_transform_graph.frame_attributes}
-        result = SkyCoord(plain.frame.replicate(obstime=stored_in_full(time)), copy=False)
-        for name, value in attributes.items():
-            if value is not None and name not in result.frame.frame_attributes:
-                setattr(result, name, value)
+        result = with_frame(SkyCoord, plain, plain.frame.replicate(obstime=stored_in_full(time)))
         result.info = plain.info
         return result
 

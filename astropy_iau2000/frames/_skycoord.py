@@ -261,10 +261,13 @@ def _with_class(cls: Any, coordinate: SkyCoord) -> Any:
 
 def _with_data(cls: Any, coordinate: SkyCoord, data: Any) -> Any:
     """Return other data in a SkyCoord's frame, with the further attributes that it carries."""
-    result = cls(coordinate.frame.realize_frame(data), copy=False)
-    for name in frame_transform_graph.frame_attributes.keys() - set(
-        coordinate.frame.frame_attributes
-    ):
+    return with_frame(cls, coordinate, coordinate.frame.realize_frame(data))
+
+
+def with_frame(cls: Any, coordinate: SkyCoord, frame: BaseCoordinateFrame) -> Any:
+    """Return ``frame`` as a ``cls``, with those attributes of a SkyCoord that the frame lacks."""
+    result = cls(frame, copy=False)
+    for name in frame_transform_graph.frame_attributes.keys() - frame.frame_attributes.keys():
         if (value := getattr(coordinate, name)) is not None:
             setattr(result, name, value)
     return result
