@@ -1,6 +1,6 @@
 """Keeping frames, and every digit of their times, in table files and pickles.
 
-This is the one place that relies on the private methods through which Astropy asks a column's
+This module and ``_skycoord.py`` rely on the private methods through which Astropy asks a column's
 ``info`` what to write.
 """
 
