@@ -4,6 +4,7 @@ Such a file is recognised by its content, so that the error can name the format 
 """
 
 import re
+from collections.abc import Iterable
 
 from .text import PathLike
 
@@ -99,6 +100,18 @@ def refuse_unread_format(text: str, path: PathLike) -> None:
     """Raise a `ValueError` that names the format if ``text``, a file's start, is of such a one."""
     lines = text[:20_000].splitlines()
     start = "\n".join(line[:250] for line in lines if line.strip())
-    for pattern, name, remedy in _FORMATS:
-        if re.search(pattern, start, re.MULTILINE):
-            raise ValueError(f"{path} is {name}; that format is not read. {remedy}") from None
+    refuse_first_match(_FORMATS, start, path, re.MULTILINE)
+
+
+def refuse_first_match(
+    formats: Iterable[tuple[str, str, str]], start: str, path: PathLike, flags: re.RegexFlag
+) -> None:
+    """Raise the error of the first format, a (pattern, name, remedy), that ``start`` matches."""
+    for pattern, name, remedy in formats:
+        if re.search(pattern, start, flags):
+            raise unread_format_error(path, name, remedy) from None
+
+
+def unread_format_error(path: PathLike, name: str, remedy: str) -> ValueError:
+    """Return the error for a file in a format that is not read."""
+    return ValueError(f"{path} is {name}; that format is not read. {remedy}")

@@ -3,7 +3,7 @@
 import re
 
 from ..text import PathLike
-from ..unread_formats import refuse_unread_format
+from ..unread_formats import refuse_first_match, refuse_unread_format, unread_format_error
 
 # For `unread_kind_error`. The CSV reader of `iers` recognises these two by their values.
 BULLETIN_A_CSV = "the CSV of an IERS Bulletin A, whose offsets and pole are of different days"
@@ -43,15 +43,13 @@ _KINDS = (
 )
 
 
-def unread_kind_error(path: PathLike, kind: str, remedy: str = _DAILY) -> ValueError:
+def unread_kind_error(path: PathLike, kind: str) -> ValueError:
     """Return the error for a file in an unsupported format, which ``kind`` names."""
-    return ValueError(f"{path} is {kind}; that format is not read. {remedy}")
+    return unread_format_error(path, kind, _DAILY)
 
 
 def refuse_unsupported_eop_format(text: str, path: PathLike) -> None:
     """Raise a ValueError that names the format, if the text is in a known unsupported one."""
     refuse_unread_format(text, path)  # SINEX, ORBEX and other unsupported formats of geodesy
     head = "\n".join(line[:200].rstrip() for line in text[:20_000].split("\n") if line.strip())
-    for mark, kind, remedy in _KINDS:
-        if re.search(mark, head, re.IGNORECASE | re.MULTILINE):
-            raise unread_kind_error(path, kind, remedy) from None
+    refuse_first_match(_KINDS, head, path, re.IGNORECASE | re.MULTILINE)
