@@ -22,6 +22,11 @@ _RECORDS_SAMPLED = 64  # of a Chebyshev segment too long to check whole
 _WORDS_CHECKED_WHOLE = 2**19
 
 
+def is_spk(start: bytes) -> bool:
+    """Tell whether some bytes begin as an SPK kernel does."""
+    return start[:8].upper().startswith((b"DAF/SPK", b"NAIF/DAF"))
+
+
 def damaged_kernel(path: PathLike, kind: str, cause: str = "") -> ValueError:
     """Return the error for a damaged file; ``kind`` is "SPK kernel" or "binary PCK"."""
     cause = f" ({cause})" if cause else ""

@@ -20,7 +20,7 @@ from ..._kernels.locks import fork_safe_lock
 from ..._kernels.numerics.vectors import Array
 from ..._kernels.optional import import_optional
 from ..text import existing_file, read_bytes
-from .daf import RECORD_BYTES, damaged_kernel, open_daf
+from .daf import RECORD_BYTES, damaged_kernel, is_spk, open_daf
 from .spk_layouts import CHEBYSHEV_COMPONENTS, TYPES, checked_knots
 
 WHAT = "an SPK kernel"
@@ -55,11 +55,6 @@ class SegmentSummary(NamedTuple):
     def is_readable(self) -> bool:
         """Whether its type and its frame are among those that are read."""
         return self.type in TYPES and self.frame in _INERTIAL_FRAMES
-
-
-def is_spk(start: bytes) -> bool:
-    """Tell whether some bytes begin as an SPK kernel does."""
-    return start[:8].upper().startswith((b"DAF/SPK", b"NAIF/DAF"))
 
 
 def body_name(code: int) -> str:

@@ -23,7 +23,7 @@ from ..._kernels.solar_system.masses import RINGS, Masses
 from ..._kernels.solar_system.segments import ChebyshevSegment
 from ..compression import compression_of
 from ..text import PathLike, existing_file, read_bytes
-from .daf import check_chebyshev_segment, damaged_kernel, open_daf
+from .daf import check_chebyshev_segment, damaged_kernel, is_spk, open_daf
 from .spk_layouts import CHEBYSHEV_COMPONENTS
 
 _KIND = "SPK kernel"
@@ -135,7 +135,7 @@ def _mapped_segment(segment: Any) -> ChebyshevSegment:
 
 def _open_spk(path: Path, file: IO[bytes]) -> SPK:
     start = file.read(64)
-    if not start.upper().startswith((b"DAF/SPK", b"NAIF/DAF")):
+    if not is_spk(start):
         kind = "an HTML page" if start.lstrip().startswith(b"<") else "another kind of file"
         raise ValueError(
             f"{path} is {kind if start else 'empty'}, not a JPL SPK kernel. "

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..._kernels.trajectories.coverage import INSTANT, States, date_of
 from ..._kernels.trajectories.resampling import ResampledSegment, SegmentChain
-from ..ephemerides.spice_kernel import SegmentSummary, SpiceKernel, body_name, is_spk
+from ..ephemerides.daf import is_spk
+from ..ephemerides.spice_kernel import SegmentSummary, SpiceKernel, body_name
 from . import naif
 from .records import (
     BARYCENTRE,
