@@ -45,7 +45,6 @@ _WEATHER = {
     "obswl": (u.micron, 0.1, np.inf),
 }
 _NO_REFRACTION = np.zeros(()), np.zeros(())
-_WGS84 = 1  # ERFA's number for that ellipsoid
 
 
 class NoHorizonError(ValueError):
@@ -201,7 +200,7 @@ def as_angular_rates(components: list[Array], mask: Mask) -> u.Quantity:
     return quantity(rates, ANGULAR_RATE, mask)
 
 
-def checked_weather(weather: dict[str, Any]) -> dict[str, u.Quantity]:
+def checked_altaz_weather(weather: dict[str, Any]) -> dict[str, u.Quantity]:
     """Return copies of a user's weather arguments, in the units that AltAz uses."""
     if unknown := set(weather) - set(_WEATHER):
         raise TypeError(
@@ -259,14 +258,14 @@ def _on_local_axes(apparent: list[Array], event: BarycentricEvent, centre: Centr
 
 def _geodetic_latitude_and_height(site: Array) -> tuple[Array, Array]:
     """Return them in radians and metres, for ITRS positions in metres of shape (3, ...)."""
-    _, latitude, height, _ = erfa.ufunc.gc2gd(_WGS84, np.moveaxis(site, 0, -1))
+    _, latitude, height, _ = erfa.ufunc.gc2gd(erfa.WGS84, np.moveaxis(site, 0, -1))
     return latitude, height
 
 
 def _latitude_and_meridian_radius(site: Array) -> tuple[Array, Array]:
     """Return the geodetic latitude, and the metres that a site goes north for a radian of it."""
     latitude, height = _geodetic_latitude_and_height(site)
-    equatorial_radius, flattening = erfa.eform(_WGS84)
+    equatorial_radius, flattening = erfa.eform(erfa.WGS84)
     e2 = flattening * (2 - flattening)
     return latitude, height + equatorial_radius * (1 - e2) / (1 - e2 * np.sin(latitude) ** 2) ** 1.5
 

@@ -36,7 +36,7 @@ from .horizon import (
     NoHorizonError,
     as_angular_rates,
     as_direction,
-    checked_weather,
+    checked_altaz_weather,
     horizon_inputs,
     refraction_constants,
 )
@@ -434,7 +434,7 @@ class Observation(LightPath):
 
     def _on_the_horizon(self, frame: type, rates: bool, weather: dict[str, Any]) -> SkyCoord:
         """Return the apparent direction in ``frame``, which is AltAz or HADec."""
-        weather = checked_weather(weather)
+        weather = checked_altaz_weather(weather)
         if "moon" in self._ground and (weather or frame is HADec):
             raise ValueError(
                 "An observer on the Moon has no weather, and no hour angle of the Earth's. Call "

@@ -17,7 +17,6 @@ from .._kernels.numerics.blocks import unbroadcast
 from .._kernels.numerics.vectors import Array, vector
 
 _LOWEST_SITE = -1000.0  # m
-_WGS84 = 1  # ERFA's number for that ellipsoid
 
 
 class WeatherArgument(NamedTuple):
@@ -162,7 +161,7 @@ def _latitude_and_height(location: EarthLocation) -> tuple[Array, Array, Mask]:
     position = vector(*map(unbroadcast, xyz))
     if position.size > 3 and not np.ptp(position.reshape(3, -1), axis=1).any():
         position = position.reshape(3, -1)[:, 0]  # one site, repeated, needs one model of the air
-    _, latitude, height, _ = erfa.ufunc.gc2gd(_WGS84, np.moveaxis(position, 0, -1))
+    _, latitude, height, _ = erfa.ufunc.gc2gd(erfa.WGS84, np.moveaxis(position, 0, -1))
     latitude, height = np.asarray(latitude), np.asarray(height)
     outside = ~((height >= _LOWEST_SITE) & (height <= TROPOPAUSE + 1e-3))
     if outside.any():
