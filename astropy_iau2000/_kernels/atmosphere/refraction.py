@@ -316,7 +316,7 @@ def _secant_method(air: ModelAtmosphere, vacuum: Array, lowest: Array) -> Array:
 
 
 def _interpolated(air: ModelAtmosphere, vacuum: Array) -> Array:
-    """Return `refraction` from a table for each atmosphere, to 0.00001 arcsec of `_solved`."""
+    """Return `refraction` from a table for each atmosphere, to 0.001 arcsec of `_solved`."""
     shape = np.broadcast(*air).shape
     flat = ModelAtmosphere(*(np.broadcast_to(array, shape).ravel() for array in air))
     lowest_observed = lowest_ray(flat)
