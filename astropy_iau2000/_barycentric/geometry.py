@@ -21,7 +21,7 @@ from .._kernels.astrometry.wavefront import (
     Delays,
     delays,
     heliocentric_delay,
-    occultation,
+    occulting_bodies,
 )
 from .._kernels.constants import FIRST_UTC, J2000, C
 from .._kernels.epochs import Context
@@ -132,7 +132,7 @@ class BarycentricGeometry:
         model = self.source.star(star, date.plus(event.tdb_ahead))
         terms, margins = delays(*model, event.position, bodies_at(event.epochs))
         if not trial:
-            self._hidden_by |= occultation(margins)
+            self._hidden_by |= occulting_bodies(margins)
         return event.tdb_ahead, terms, margins
 
     def to_barycentre(

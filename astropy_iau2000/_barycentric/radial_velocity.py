@@ -15,7 +15,7 @@ from .._bridge.masks import Mask, combine, quantity, remask, unmask
 from .._bridge.orientation_errors import Sensitivity
 from .._bridge.spectral import observers_velocity, spectral_shift
 from .._bridge.times import Timing
-from .._kernels.astrometry.wavefront import clock_slowing, delays, emission_delay, occultation
+from .._kernels.astrometry.wavefront import clock_slowing, delays, emission_delay, occulting_bodies
 from .._kernels.constants import C2, EARTH_ROTATION_RATE, C
 from .._kernels.epochs import Context
 from .._kernels.numerics import dual
@@ -185,7 +185,7 @@ def _correction(
         model, seconds = star.star(catalogue, date.plus(event.tdb_ahead))
         terms, margins = delays(model, dual.pair(seconds, 1.0), position, bodies)
         if not trial:
-            hidden_by.update(occultation(margins))
+            hidden_by.update(occulting_bodies(margins))
         shift = (dual.rate(terms.total) + slowing) / (1 - slowing)
         if remove_secular:
             secular, light_travel = model.secular_terms(seconds + terms.total.real)

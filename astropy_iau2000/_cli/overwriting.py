@@ -11,13 +11,13 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from .._formats.compression import unzipped
 from .._formats.events.barycentred import is_barycentred_by_this_package
 from .._formats.events.stream import open_fits_stream
 from .._formats.orbits import reading
 from .._formats.output import require_writable
 from .._formats.tables.columns import gmat
 from .._formats.tables.record import KEYWORDS, VERSION_KEY
-from .._formats.text import unzipped
 
 _BYTES_EXAMINED = 2**20  # so many, since an OEM's comments come before its ORIGINATOR
 _OUR_OEM = re.compile(

@@ -15,6 +15,7 @@ from astropy.io import fits
 
 from ..._kernels.numerics.vectors import Array
 from ..._messages.warnings import InputFileWarning, warn
+from ..compression import unzipped
 from ..fits_integrity import (
     CARD,
     END,
@@ -26,7 +27,7 @@ from ..fits_integrity import (
     warn_if_checksum_fails,
 )
 from ..fits_time_keywords import read_number
-from ..text import PathLike, existing_file, unzipped
+from ..text import PathLike, existing_file
 
 _BYTES_AT_ONCE = 2**23
 _ROWS_AT_ONCE = 2**18

@@ -106,7 +106,7 @@ def delays(
     return Delays(along / C, curvature / C, sun, sum(planets)), margins
 
 
-def occultation(margins: Array) -> set[str]:
+def occulting_bodies(margins: Array) -> set[str]:
     """Return the names of the bodies that hide a star, given the margins of `delays`."""
     least = margins.reshape(len(DEFLECTING), -1).min(axis=1, initial=0)
     return {BODIES[index].name for index, m in zip(DEFLECTING, least, strict=True) if m < 0}

@@ -9,7 +9,6 @@ from ..numerics import dual
 from ..numerics.points import Points
 from ..numerics.vectors import Array, direction_and_length, rotate, vector
 
-_WGS84 = 1  # ERFA's number for this ellipsoid
 NEAR_THE_EARTH = 0.01 * AU  # the Earth's Hill radius, within which its satellites stay
 
 
@@ -80,7 +79,7 @@ def from_observed(points: Points, site: Array, a: Array, b: Array, altaz: bool) 
 
 def _geodetic(site: Array) -> tuple[Array, Array]:
     """Return a site's longitude and geodetic latitude."""
-    lon, lat, _, _ = erfa.ufunc.gc2gd(_WGS84, site.transpose(*range(1, site.ndim), 0))
+    lon, lat, _, _ = erfa.ufunc.gc2gd(erfa.WGS84, site.transpose(*range(1, site.ndim), 0))
     return lon, lat
 
 

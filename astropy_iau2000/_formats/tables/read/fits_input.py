@@ -11,8 +11,8 @@ from astropy.table import Table
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ...astropy_warnings import filter_in_this_thread
+from ...compression import unzipped
 from ...fits_integrity import check_fits_file
-from ...text import unzipped
 from ..columns.fits_times import with_time_keywords
 from ..sheet import MAX_BYTES, Sheet, check_size
 from .from_astropy import sheet_of
