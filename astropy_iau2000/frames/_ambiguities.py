@@ -66,8 +66,9 @@ def other_ephemeris_message(
     if apart < 1e-3:  # a copy, or a part, of the same file
         return ""
     return (
-        "A point in the solar system passes between the ICRS and our frames, and Astropy's "
-        f"ephemeris ({solar_system_ephemeris.get()}) is not ours ({kernel.path.name}): their "
+        "A point in the solar system passes between the ICRS and this package's frames, and "
+        f"Astropy's ephemeris ({solar_system_ephemeris.get()}) is not ours "
+        f"({kernel.path.name}): their "
         f"Earths are {kilometres(apart)} apart. If Astropy or sunpy takes this point to or from "
         "the ICRS, it is that far out. Work inside 'with iau.default_ephemeris.get().in_astropy():'"
         ", or call Ephemeris.in_astropy() once. For a position of your own use the BCRS."
@@ -115,7 +116,7 @@ def changed_obstime_message(
         f"transformed at another, up to {np.max(affected * seconds):.3g} s away. A star would have "
         f"moved in that frame by up to {_angle(angle)}. For a source of light, give both frames "
         "the same obstime, or go by way of the ICRS: coord.icrs.transform_to(frame). To hold it on "
-        "purpose, put it in the ITRS or one of our frames, with no obstime."
+        "purpose, put it in the ITRS or one of this package's frames, with no obstime."
     )
 
 
@@ -167,8 +168,8 @@ def obsgeovel_message(frame: Any, layout: CoordinateLayout) -> str:
     if not (speed and np.any((distances > 1) & (distances < NEAR_THE_EARTH))):
         return ""
     return (
-        f"In a {type(frame).__name__} with an obsgeovel, we take a near point's velocity as "
-        "relative to the observer, and Astropy's own transformations as relative to the "
+        f"In a {type(frame).__name__} with an obsgeovel, this package takes a near point's "
+        "velocity as relative to the observer, and Astropy as relative to the "
         f"geocentre: {speed:.3g} m/s apart. For a site, use CIRS or TETE with its location. For "
         "another observer, subtract the two states in GCRS2000."
     )
