@@ -92,7 +92,7 @@ def _origins(logs: list[ObservingLog], given: object, name: str) -> list[str]:
     return [(log.star if name == "source" else log.site).origin for log in logs]
 
 
-def _text(logs: list[ObservingLog], name: str, defaults: list[str]) -> list[str]:
+def _text(logs: list[ObservingLog], name: str, defaults: list[str]) -> Array:
     """Return a column of text; ``defaults`` stand for it in each log that has none."""
     cells: list[str] = []
     for log, default in zip(logs, defaults, strict=True):
@@ -101,4 +101,5 @@ def _text(logs: list[ObservingLog], name: str, defaults: list[str]) -> list[str]
             cells += field.values.tolist()
         else:
             cells += [default] * len(log.sheet)
-    return cells
+    # For a list, Astropy's Table would enter catch_warnings, which is not safe in threads.
+    return np.array(cells, dtype=str)

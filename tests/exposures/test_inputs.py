@@ -94,6 +94,17 @@ def test_a_date_before_utc_gets_one_warning_of_ours():
     assert table["middle"].mjd[0] == pytest.approx(Time("1952-03-01T06:00", scale="tt").mjd, 1e-12)
 
 
+def test_reading_never_enters_catch_warnings(tmp_path, monkeypatch):
+    # Two threads that are inside it at once can leave each other's filters in force.
+    path = image(tmp_path / "a.fits", CARDS)
+    iau.read_exposures(path)  # which imports the readers
+    entered, enter = [], warnings.catch_warnings.__enter__
+    with monkeypatch.context() as patch:
+        patch.setattr(warnings.catch_warnings, "__enter__", lambda c: entered.append(c) or enter(c))
+        iau.read_exposures(path)
+    assert entered == []
+
+
 def test_threads_leave_the_warning_filters_alone(tmp_path):
     path = image(tmp_path / "a.fits", CARDS)
     iau.read_exposures(path)
